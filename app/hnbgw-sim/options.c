@@ -1,0 +1,153 @@
+#include "options.h"
+
+#include "base/parse.h"
+
+#include <getopt.h>
+
+enum {
+	EXIT_USAGE = 2,
+	MAX_ITEMS = 8000000,
+	FIRST_LONG_OPTION = 256,
+};
+
+#define UNSET (UINT32_MAX - 1)
+
+enum value_kind {
+	FLAG,
+	TEXT,
+	NUMBER,
+	RATE,
+	TIME,
+	PREFIX
+};
+
+#define AT(member) offsetof(struct command_line, member)
+
+static const struct flag {
+	const char *name, *argument;
+	enum value_kind kind;
+	size_t offset;
+	const char *help;
+} flags[] = {
+	{"config", "FILE", TEXT, AT(config_path), "the gateway's configuration (also -c)"},
+	{"access", "DEVICE", TEXT, AT(options.devices[PORT_ACCESS]),
+	 "the device that faces its access port"},
+	{"core", "DEVICE", TEXT, AT(options.devices[PORT_CORE]),
+	 "the device that faces its core port"},
+	{"core-backup", "DEVICE", TEXT, AT(options.devices[PORT_CORE_BACKUP]),
+	 "and its backup port, if it has one"},
+	{"hnb-network", "PREFIX", PREFIX, AT(options.hnb_network),
+	 "the HNBs' addresses (100.64.0.0/10)"},
+	{"hnbs", "N", NUMBER, AT(options.hnbs), "femtocells (100)"},
+	{"ues", "N", NUMBER, AT(options.ues), "UEs in all (two per HNB)"},
+	{"connections", "N", NUMBER, AT(options.connections),
+	 "UEs that hold an Iu connection (all)"},
+	{"rate", "N|max", RATE, AT(options.rate), "RANAP messages a second, half each way (1000)"},
+	{"page-rate", "N", NUMBER, AT(options.page_rate), "pages a second (0)"},
+	{"churn-rate", "N", NUMBER, AT(options.churn_rate),
+	 "connections released and reopened a second (0)"},
+	{"duration", "TIME", TIME, AT(options.duration), "of the traffic (10s)"},
+	{"cut-path", "TIME", TIME, AT(options.cut_path_at),
+	 "then silence the first link's first address"},
+	{"cut-link", "TIME", TIME, AT(options.cut_link_at), "then silence all its addresses"},
+	{"cpu", "N", NUMBER, AT(cpu), "poll on this CPU; without it, sleep when idle"},
+	{"json", "", FLAG, AT(json), "report as JSON"},
+	{"quiet", "", FLAG, AT(quiet), "no progress on stderr"},
+};
+
+static void print_usage(FILE *out)
+{
+	fputs("Usage: hnbgw-sim -c FILE --access DEVICE --core DEVICE [OPTION]...\n\n"
+	      "Plays the HNBs, UEs, STP, MSCs and SGSNs around a gateway, and checks all that it "
+	      "relays.\n"
+	      "A DEVICE is a PCI address, a DPDK vdev (net_...) or a kernel link. Exits 0 if "
+	      "nothing was lost.\n\n",
+	      out);
+	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++)
+		fprintf(out, "  %-22s %s\n",
+			text_printf("--%s %s", flag->name, flag->argument).chars, flag->help);
+}
+
+static bool parse_value(const struct flag *flag, const char *text, void *field)
+{
+	switch (flag->kind) {
+	case FLAG:
+		*(bool *)field = true;
+		return true;
+	case TEXT:
+		*(const char **)field = text;
+		return true;
+	case TIME:
+		return parse_duration(text, field);
+	case PREFIX:
+		return ip_prefix_parse(text, field);
+	default:
+		*(uint32_t *)field = SIM_UNLIMITED;
+		return (flag->kind == RATE && strcmp(text, "max") == 0) ||
+		       parse_number(text, MAX_ITEMS, field);
+	}
+}
+
+static _Noreturn void refuse(const char *message)
+{
+	fprintf(stderr, "hnbgw-sim: %s; see --help\n", message);
+	exit(EXIT_USAGE);
+}
+
+static void take_option(int option, struct command_line *command)
+{
+	if (option == 'h' || option == 'V') {
+		if (option == 'h')
+			print_usage(stdout);
+		else
+			puts("hnbgw-sim " HNBGW_VERSION);
+		exit(EXIT_SUCCESS);
+	}
+	if (option == '?')
+		refuse("cannot use this command line");
+
+	const struct flag *flag = &flags[option == 'c' ? 0 : option - FIRST_LONG_OPTION];
+	if (!parse_value(flag, optarg, (char *)command + flag->offset))
+		refuse(text_printf("--%s takes %s, not '%s'", flag->name,
+				   flag->kind == TIME ? "a time such as 10s" : flag->argument,
+				   optarg)
+			       .chars);
+}
+
+static void complete(struct sim_options *options)
+{
+	if (options->ues == UNSET)
+		options->ues = MIN(2 * options->hnbs, MAX_ITEMS);
+	if (options->connections == UNSET)
+		options->connections = options->ues;
+	if (!options->hnbs)
+		refuse("--hnbs must be at least 1");
+	if (options->connections > options->ues)
+		refuse("there are more --connections than --ues");
+	if (options->page_rate && !options->ues)
+		refuse("--page-rate needs some --ues");
+}
+
+void command_line_parse(int argc, char **argv, struct command_line *command)
+{
+	struct option options[ARRAY_SIZE(flags) + 3] = {{"help", no_argument, NULL, 'h'},
+							{"version", no_argument, NULL, 'V'}};
+
+	*command = (struct command_line){
+		.options = {.hnbs = 100,
+			    .ues = UNSET,
+			    .connections = UNSET,
+			    .rate = 1000,
+			    .duration = 10000},
+		.cpu = CPU_ANY,
+	};
+	ip_prefix_parse("100.64.0.0/10", &command->options.hnb_network);
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		options[2 + i] = (struct option){flags[i].name, flags[i].kind != FLAG, NULL,
+						 FIRST_LONG_OPTION + (int)i};
+	for (int option; (option = getopt_long(argc, argv, "c:hV", options, NULL)) != -1;)
+		take_option(option, command);
+	if (optind < argc || !command->config_path)
+		refuse("give the gateway's configuration with -c, and no other words");
+	complete(&command->options);
+}

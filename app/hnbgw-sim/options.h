@@ -1,0 +1,14 @@
+/* The simulator's command line. */
+#pragma once
+
+#include "sim/sim.h"
+
+struct command_line {
+	struct sim_options options; /* all but the gateway's configuration */
+	const char *config_path;
+	uint32_t cpu;
+	bool json, quiet;
+};
+
+/* Exits after --help, --version, or a message about what is wrong. */
+void command_line_parse(int argc, char **argv, struct command_line *command);

@@ -1,0 +1,139 @@
+/* hnbgwd: the gateway. Its main thread is the management thread. */
+#include "mgmt/control.h"
+#include "net/eal.h"
+
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+
+enum {
+	EXIT_USAGE = 2,
+	LOG_INTERVAL_MS = 20,
+};
+
+static const char usage[] =
+	"Usage: hnbgwd [--check] -c FILE\n"
+	"\n"
+	"Runs the HNB gateway in the foreground, logging to stderr, until SIGTERM or SIGINT.\n"
+	"\n"
+	"  -c, --config FILE    the YAML configuration\n"
+	"      --check          validate it, print the effective settings and exit\n"
+	"      --list-keys      print every configuration key and exit\n"
+	"      --list-counters  print every counter and exit\n"
+	"  -V, --version\n"
+	"  -h, --help\n";
+
+static int report(const struct failure *failure)
+{
+	fprintf(stderr, "%s\n", failure->message);
+	return EXIT_FAILURE;
+}
+
+static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
+{
+	const struct timespec interval = {.tv_nsec = LOG_INTERVAL_MS * 1000000L};
+
+	while (sigtimedwait(signals, NULL, &interval) < 0)
+		gateway_drain_logs(gateway);
+}
+
+static int run(const struct config *config)
+{
+	struct gateway *gateway = NULL;
+	struct failure failure;
+	sigset_t signals;
+
+	/* Blocked before any thread exists, so that only this one takes them. */
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGTERM);
+	sigaddset(&signals, SIGINT);
+	pthread_sigmask(SIG_BLOCK, &signals, NULL);
+	signal(SIGPIPE, SIG_IGN);
+	log_set_level(config->log.level);
+
+	struct control *control = control_open(config->management.socket, &failure);
+	if (!control && strcmp(config->management.socket, DEFAULT_CONTROL_SOCKET) != 0)
+		return report(&failure);
+	if (!control)
+		LOG(WARNING, "%s. Running without hnbgwctl", failure.message);
+	if (gateway_start_dpdk(config, &failure))
+		gateway = gateway_create(config, &failure);
+	if (!gateway) {
+		control_close(control);
+		return report(&failure);
+	}
+	gateway_launch(gateway);
+	control_serve(control, gateway);
+	LOG(INFO, "ready: Iuh on %s:%u, %u workers",
+	    ip_text(config->ports[PORT_ACCESS].address[0].address).chars, config->iuh.port,
+	    config->lcores.workers_count);
+
+	wait_for_signal(gateway, &signals);
+	control_close(control);
+	gateway_stop(gateway);
+	gateway_destroy(gateway);
+	eal_stop();
+	LOG(INFO, "stopped");
+	return EXIT_SUCCESS;
+}
+
+static int load_and_run(const char *path, bool check_only)
+{
+	struct failure failure;
+	struct config *config = config_load(path, &failure);
+	int status = EXIT_SUCCESS;
+
+	if (!config)
+		return report(&failure);
+	if (check_only)
+		config_print(config, stdout);
+	else
+		status = run(config);
+	free(config);
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{"config", required_argument, NULL, 'c'},
+		{"check", no_argument, NULL, 'k'},
+		{"list-keys", no_argument, NULL, 'K'},
+		{"list-counters", no_argument, NULL, 'C'},
+		{"version", no_argument, NULL, 'V'},
+		{"help", no_argument, NULL, 'h'},
+		{0},
+	};
+	const char *path = NULL;
+	bool check_only = false;
+
+	for (int option; (option = getopt_long(argc, argv, "c:Vh", options, NULL)) != -1;) {
+		switch (option) {
+		case 'c':
+			path = optarg;
+			break;
+		case 'k':
+			check_only = true;
+			break;
+		case 'K':
+			config_print_reference(stdout);
+			return EXIT_SUCCESS;
+		case 'C':
+			counters_print_reference(stdout);
+			return EXIT_SUCCESS;
+		case 'V':
+			puts("hnbgwd " HNBGW_VERSION);
+			return EXIT_SUCCESS;
+		case 'h':
+			fputs(usage, stdout);
+			return EXIT_SUCCESS;
+		default:
+			fputs(usage, stderr);
+			return EXIT_USAGE;
+		}
+	}
+	if (path && optind == argc)
+		return load_and_run(path, check_only);
+	fputs(usage, stderr);
+	return EXIT_USAGE;
+}

@@ -1,0 +1,48 @@
+#include "base/fifo.h"
+
+#include <stdlib.h>
+
+void fifo_clear(struct fifo *fifo)
+{
+	free(fifo->words);
+	*fifo = (struct fifo){0};
+}
+
+static void make_room(struct fifo *fifo, uint32_t count)
+{
+	uint32_t used = fifo_words(fifo);
+
+	if (fifo->head)
+		memmove(fifo->words, fifo->words + fifo->head, used * sizeof(uint64_t));
+	fifo->head = 0;
+	fifo->tail = used;
+	/* Keeping as much free as was moved makes the moves cost a constant per word. */
+	if (2 * used + count > fifo->capacity) {
+		fifo->capacity = round_up_pow2(2 * used + count);
+		fifo->words = must_realloc(fifo->words, fifo->capacity * sizeof(uint64_t));
+	}
+}
+
+uint64_t *fifo_reserve(struct fifo *fifo, uint32_t count)
+{
+	if (fifo->head == fifo->tail)
+		fifo->head = fifo->tail = 0;
+	if (count > fifo->capacity - fifo->tail)
+		make_room(fifo, count);
+	return fifo->words + fifo->tail;
+}
+
+void fifo_push(struct fifo *fifo, struct bytes first, struct bytes second)
+{
+	size_t len = first.len + second.len;
+	uint32_t count = fifo_record_words(len);
+	uint64_t *record = fifo_reserve(fifo, count);
+	uint8_t *data = (uint8_t *)(record + 1);
+
+	record[0] = len;
+	if (first.len)
+		memcpy(data, first.data, first.len);
+	if (second.len)
+		memcpy(data + first.len, second.data, second.len);
+	fifo->tail += count;
+}

@@ -1,0 +1,58 @@
+/*
+ * A fixed number of equal objects with one owner. Memory becomes resident as objects are first
+ * used. A handle names an object to other lcores, and goes stale when the object is freed.
+ */
+#pragma once
+
+#include "base/util.h"
+
+typedef uint64_t handle_t; /* generation << 32 | index; never 0 for an object */
+
+struct pool_slot {
+	uint32_t generation; /* odd while in use */
+	uint32_t index;	     /* its own while in use, else the next free one */
+};
+
+struct pool {
+	uint8_t *slots;
+	uint32_t stride;
+	uint32_t capacity;
+	uint32_t touched; /* slots that have ever been used */
+	uint32_t in_use;
+	uint32_t first_free;
+};
+
+void pool_init(struct pool *pool, size_t object_size, uint32_t capacity);
+void pool_destroy(struct pool *pool);
+
+/* Returns a zeroed object, or NULL when all are in use. */
+void *pool_alloc(struct pool *pool);
+void pool_free(struct pool *pool, void *object);
+
+static inline struct pool_slot *pool_slot_at(const struct pool *pool, uint32_t index)
+{
+	return (struct pool_slot *)(pool->slots + (size_t)index * pool->stride);
+}
+
+/* The object at an index, or NULL; indexes below pool->touched reach every object. */
+static inline void *pool_at(const struct pool *pool, uint32_t index)
+{
+	if (index >= pool->touched || !(pool_slot_at(pool, index)->generation & 1))
+		return NULL;
+	return pool_slot_at(pool, index) + 1;
+}
+
+static inline handle_t pool_handle(const void *object)
+{
+	const struct pool_slot *slot = (const struct pool_slot *)object - 1;
+
+	return (handle_t)slot->generation << 32 | slot->index;
+}
+
+/* NULL for a stale handle. */
+static inline void *pool_find(const struct pool *pool, handle_t handle)
+{
+	void *object = pool_at(pool, (uint32_t)handle);
+
+	return object && pool_handle(object) == handle ? object : NULL;
+}

@@ -1,0 +1,68 @@
+/* Small macros and allocation helpers that every module uses. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/param.h> /* MIN, MAX */
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define CONTAINER_OF(pointer, type, member) \
+	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#define CACHE_LINE 64
+
+/* Milliseconds on a monotonic clock. Protocol logic is handed the time and never reads it. */
+typedef uint64_t millis_t;
+
+/* A short formatted value, returned by value so that it can be an argument of printf. */
+struct text {
+	char chars[64];
+};
+
+struct text text_printf(const char *format, ...) PRINTF_LIKE(1);
+
+/* Why an operation outside the data path failed, in words for the operator. */
+struct failure {
+	char message[640];
+};
+
+/* Fills in the failure and returns false. */
+bool fail(struct failure *failure, const char *format, ...) PRINTF_LIKE(2);
+
+/*
+ * These end the process when the kernel has no memory left. What a peer can make the gateway hold
+ * is bounded before they are reached.
+ */
+void *must_calloc(size_t count, size_t size);
+void *must_realloc(void *memory, size_t size);
+void *must_copy(const void *memory, size_t size);
+
+/* Zeroed address space that becomes resident only as it is touched. */
+void *lazy_map(size_t size);
+void lazy_unmap(void *memory, size_t size);
+
+uint64_t random_seed(void);
+
+/* SplitMix64: a fast generator for values that need to be spread, not secret. */
+static inline uint64_t mix64(uint64_t value)
+{
+	value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9ULL;
+	value = (value ^ (value >> 27)) * 0x94d049bb133111ebULL;
+	return value ^ (value >> 31);
+}
+
+static inline uint64_t random_next(uint64_t *state)
+{
+	return mix64(*state += 0x9e3779b97f4a7c15ULL);
+}
+
+static inline uint32_t random_below(uint64_t *state, uint32_t bound)
+{
+	return (uint32_t)(((random_next(state) >> 32) * bound) >> 32);
+}
+
+static inline uint32_t round_up_pow2(uint32_t value)
+{
+	return value <= 1 ? 1 : 1U << (32 - __builtin_clz(value - 1));
+}

@@ -1,0 +1,110 @@
+/*
+ * Aligned PER (X.691) primitives that read in place. A reader's failures are sticky and a failed
+ * read yields zeros, so a decoder reads straight through and checks once, at the end.
+ */
+#pragma once
+
+#include "base/bytes.h"
+
+/* Longer values need fragments (X.691 11.9.3.8), which signalling on Iuh and Iu never reaches. */
+#define APER_MAX_LENGTH 16383
+
+enum criticality {
+	CRITICALITY_REJECT,
+	CRITICALITY_IGNORE,
+	CRITICALITY_NOTIFY,
+};
+
+struct aper {
+	struct bytes bytes;
+	size_t bit;
+	bool malformed;	     /* a transfer syntax error */
+	bool not_understood; /* a value from a later version that may not be passed over */
+};
+
+static inline struct aper aper_reader(struct bytes bytes)
+{
+	return (struct aper){.bytes = bytes};
+}
+
+/* Up to 32 bits from wherever the reader stands. */
+uint32_t aper_bits(struct aper *in, unsigned count);
+
+static inline bool aper_flag(struct aper *in)
+{
+	return aper_bits(in, 1);
+}
+
+static inline void aper_align(struct aper *in)
+{
+	in->bit = (in->bit + 7) & ~(size_t)7;
+}
+
+/* Whole octets from the next octet boundary. */
+static inline struct bytes aper_octets(struct aper *in, size_t count)
+{
+	aper_align(in);
+	size_t offset = in->bit / 8;
+	if (count > in->bytes.len - offset) {
+		in->malformed = true;
+		return NO_BYTES;
+	}
+	in->bit += 8 * count;
+	return bytes_slice(in->bytes, offset, count);
+}
+
+/* Up to four aligned octets as a big-endian number. */
+static inline uint32_t aper_uint(struct aper *in, size_t count)
+{
+	struct bytes octets = aper_octets(in, count);
+	uint32_t value = 0;
+
+	for (size_t i = 0; i < octets.len; i++)
+		value = value << 8 | octets.data[i];
+	return value;
+}
+
+/* An open type or an unconstrained OCTET STRING. */
+static inline struct bytes aper_open(struct aper *in)
+{
+	size_t len = aper_uint(in, 1);
+
+	if (len >= 0xc0)
+		in->malformed = true;
+	else if (len >= 0x80)
+		len = (len & 0x3f) << 8 | aper_uint(in, 1);
+	return aper_octets(in, len);
+}
+
+/* INTEGER (low..high), and likewise a constrained length or a plain CHOICE index. */
+uint32_t aper_integer(struct aper *in, uint32_t low, uint32_t high);
+
+/* An extensible ENUMERATED or CHOICE index. Additions count on from root_count. */
+uint32_t aper_extensible(struct aper *in, uint32_t root_count);
+
+/* The same, marking as not understood all but the first known_count values. */
+uint32_t aper_enumerated(struct aper *in, uint32_t root_count, uint32_t known_count);
+
+/* Passes over a ProtocolExtensionContainer. One of criticality reject is not understood. */
+void aper_skip_extensions(struct aper *in);
+
+/* Passes over the extension additions of a SEQUENCE whose extension bit was set. */
+void aper_skip_additions(struct aper *in);
+
+/* The preamble of the usual 3GPP SEQUENCE: extensible, and its last option is iE-Extensions. */
+struct aper_sequence {
+	uint32_t present; /* bit 0 is iE-Extensions, bit 1 the option before it, and so on */
+	bool extended;
+};
+
+struct aper_sequence aper_sequence_begin(struct aper *in, unsigned option_count);
+void aper_sequence_end(struct aper *in, struct aper_sequence sequence);
+
+void aper_put_bits(struct writer *out, uint32_t value, unsigned count);
+void aper_put_integer(struct writer *out, uint32_t value, uint32_t low, uint32_t high);
+void aper_put_extensible(struct writer *out, uint32_t value, uint32_t root_count);
+void aper_put_open(struct writer *out, struct bytes value);
+
+/* An open type whose content is written between the two calls. */
+size_t aper_open_begin(struct writer *out);
+void aper_open_end(struct writer *out, size_t begin);

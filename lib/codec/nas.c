@@ -1,0 +1,160 @@
+#include "codec/nas.h"
+
+/* The protocol discriminator in the high octet, and the message type in the low one. */
+enum nas_type {
+	MM_IMSI_DETACH = 0x0501,
+	MM_LOCATION_UPDATING_REQUEST = 0x0508,
+	MM_CM_SERVICE_REQUEST = 0x0524,
+	MM_CM_REESTABLISHMENT_REQUEST = 0x0528,
+	RR_PAGING_RESPONSE = 0x0627,
+	GMM_ATTACH_REQUEST = 0x0801,
+	GMM_DETACH_REQUEST = 0x0805,
+	GMM_ROUTING_AREA_UPDATE_REQUEST = 0x0808,
+	GMM_SERVICE_REQUEST = 0x080c,
+};
+
+enum {
+	DISCRIMINATOR_MM = 5,
+	IDENTITY_IMSI = 1,
+	IDENTITY_TMSI = 4,
+	CM_SERVICE_EMERGENCY = 2,
+	GMM_SERVICE_PAGING_RESPONSE = 2,
+	GMM_ATTACH_EMERGENCY = 4,
+	LAI_SIZE = 5,
+	RAI_SIZE = 6,
+	IEI_NRI_CONTAINER = 0x10,
+	IEI_READY_TIMER = 0x17,
+	IEI_PTMSI = 0x18,
+	IEI_PTMSI_SIGNATURE = 0x19,
+	IEI_DRX_PARAMETER = 0x27,
+};
+
+/* Past the end there is nothing, so that a cut message needs no other check. */
+static struct bytes take(struct bytes *rest, size_t len)
+{
+	if (len > rest->len) {
+		*rest = NO_BYTES;
+		return NO_BYTES;
+	}
+	struct bytes taken = {rest->data, len};
+	if (len)
+		*rest = bytes_from(*rest, len);
+	return taken;
+}
+
+static uint8_t take_octet(struct bytes *rest)
+{
+	struct bytes octet = take(rest, 1);
+
+	return octet.len ? octet.data[0] : 0;
+}
+
+static struct bytes take_sized(struct bytes *rest)
+{
+	return take(rest, take_octet(rest));
+}
+
+/* 10.5.1.4 */
+static void read_identity(struct bytes identity, struct nas_summary *summary)
+{
+	unsigned kind = identity.len ? identity.data[0] & 7 : 0;
+
+	if (kind == IDENTITY_IMSI) {
+		summary->imsi = imsi_from_nibbles(identity, 1);
+	} else if (kind == IDENTITY_TMSI && identity.len == 5) {
+		summary->tmsi = load_be32(identity.data + 1);
+		summary->nri = summary->tmsi >> 14 & 0x3ff;
+		summary->has_tmsi = summary->has_nri = true;
+	}
+}
+
+static void read_old_area(struct bytes area, struct nas_summary *summary)
+{
+	if (area.len)
+		summary->old_plmn = load_be24(area.data);
+}
+
+static void read_gmm_options(struct bytes rest, struct nas_summary *summary)
+{
+	while (rest.len) {
+		uint8_t iei = take_octet(&rest);
+		size_t fixed_size = iei == IEI_PTMSI_SIGNATURE ? 3
+				    : iei == IEI_DRX_PARAMETER ? 2
+							       : iei == IEI_READY_TIMER;
+
+		if (iei & 0x80) /* the whole IE is this octet */
+			continue;
+		struct bytes value = fixed_size ? take(&rest, fixed_size) : take_sized(&rest);
+		if (iei == IEI_PTMSI) {
+			read_identity(value, summary);
+		} else if (iei == IEI_NRI_CONTAINER && value.len == 2) {
+			summary->nri = load_be16(value.data) >> 6;
+			summary->has_nri = true;
+		}
+	}
+}
+
+static enum nas_type take_type(struct bytes *rest)
+{
+	unsigned discriminator = take_octet(rest) & 15;
+	unsigned type = take_octet(rest);
+
+	/* The top bits of an MM message type are a sequence number. */
+	return discriminator << 8 | (discriminator == DISCRIMINATOR_MM ? type & 0x3f : type);
+}
+
+struct nas_summary nas_summarise(struct bytes nas)
+{
+	struct nas_summary summary = {.old_plmn = PLMN_NONE};
+	enum nas_type type = take_type(&nas);
+
+	switch (type) {
+	case MM_LOCATION_UPDATING_REQUEST:
+		summary.registration = true;
+		take(&nas, 1);
+		read_old_area(take(&nas, LAI_SIZE), &summary);
+		take(&nas, 1); /* classmark 1 */
+		read_identity(take_sized(&nas), &summary);
+		break;
+	case MM_IMSI_DETACH:
+		take(&nas, 1); /* classmark 1 */
+		read_identity(take_sized(&nas), &summary);
+		break;
+	case MM_CM_SERVICE_REQUEST:
+	case MM_CM_REESTABLISHMENT_REQUEST:
+	case RR_PAGING_RESPONSE:
+		summary.emergency = (take_octet(&nas) & 15) == CM_SERVICE_EMERGENCY &&
+				    type == MM_CM_SERVICE_REQUEST;
+		summary.paging_response = type == RR_PAGING_RESPONSE;
+		take_sized(&nas); /* classmark 2 */
+		read_identity(take_sized(&nas), &summary);
+		break;
+	case GMM_ATTACH_REQUEST:
+		summary.registration = true;
+		take_sized(&nas); /* network capability */
+		summary.emergency = (take_octet(&nas) & 7) == GMM_ATTACH_EMERGENCY;
+		take(&nas, 2); /* DRX parameter */
+		read_identity(take_sized(&nas), &summary);
+		read_old_area(take(&nas, RAI_SIZE), &summary);
+		take_sized(&nas); /* radio access capability */
+		read_gmm_options(nas, &summary);
+		break;
+	case GMM_ROUTING_AREA_UPDATE_REQUEST:
+		summary.registration = true;
+		take(&nas, 1);
+		read_old_area(take(&nas, RAI_SIZE), &summary);
+		take_sized(&nas); /* radio access capability */
+		read_gmm_options(nas, &summary);
+		break;
+	case GMM_DETACH_REQUEST:
+		take(&nas, 1);
+		read_gmm_options(nas, &summary);
+		break;
+	case GMM_SERVICE_REQUEST:
+		summary.paging_response =
+			(take_octet(&nas) >> 4 & 7) == GMM_SERVICE_PAGING_RESPONSE;
+		read_identity(take_sized(&nas), &summary);
+		break;
+	}
+	return summary;
+}

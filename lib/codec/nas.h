@@ -1,0 +1,20 @@
+/* What the first NAS message of a connection (TS 24.008) says about where it should be routed. */
+#pragma once
+
+#include "base/identity.h"
+
+struct nas_summary {
+	imsi_t imsi;	 /* 0 if the UE gave none */
+	uint32_t tmsi;	 /* or P-TMSI */
+	plmn_t old_plmn; /* where the TMSI was allocated, or PLMN_NONE if the message does not say
+			  */
+	uint16_t nri;	 /* ten bits of a TMSI from bit 23 down, or the NRI container */
+	bool has_tmsi;
+	bool has_nri;
+	bool paging_response;
+	bool emergency;
+	bool registration; /* a location or routing area update, or an attach */
+};
+
+/* A message that is unknown or cut short gives what could be read of it. */
+struct nas_summary nas_summarise(struct bytes nas);

@@ -1,0 +1,245 @@
+#include "codec/ranap.h"
+
+enum {
+	RNC_ID_MAX = 4095
+};
+
+void ranap_put_cause(struct writer *out, enum ranap_cause cause)
+{
+	static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
+	unsigned group = 0;
+
+	while (cause >= group_starts[group + 1])
+		group++;
+	aper_put_extensible(out, group, ARRAY_SIZE(group_starts) - 1);
+	aper_put_integer(out, cause, group_starts[group], group_starts[group + 1] - 1);
+}
+
+void ranap_put_domain(struct pdu_builder *pdu, enum cn_domain domain, enum criticality criticality)
+{
+	put_u8(pdu_ie(pdu, RANAP_IE_CN_DOMAIN, criticality), domain << 7);
+}
+
+void ranap_put_imsi(struct writer *out, imsi_t imsi)
+{
+	WRITER(digits, 8);
+
+	imsi_put_tbcd(&digits, imsi);
+	aper_put_extensible(out, 0, 1);
+	aper_put_integer(out, digits.len, 3, 8);
+	put_bytes(out, written(&digits));
+}
+
+void ranap_put_lai(struct writer *out, struct area area)
+{
+	aper_put_bits(out, 0, 1);
+	put_be24(out, area.plmn);
+	put_be16(out, area.lac);
+}
+
+void ranap_put_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc)
+{
+	if (!rnc)
+		return;
+	struct writer *out = pdu_ie(pdu, RANAP_IE_GLOBAL_RNC_ID, CRITICALITY_IGNORE);
+	put_be24(out, rnc->plmn);
+	put_be16(out, rnc->id & RNC_ID_MAX);
+}
+
+void ranap_put_extended_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc)
+{
+	if (rnc && rnc->id > RNC_ID_MAX)
+		aper_put_integer(pdu_extension(pdu, RANAP_IE_EXTENDED_RNC_ID, CRITICALITY_REJECT),
+				 rnc->id, RNC_ID_MAX + 1, UINT16_MAX);
+}
+
+bool ranap_read_domain(const struct pdu *pdu, enum cn_domain *domain)
+{
+	struct aper in = pdu_find(pdu, RANAP_IE_CN_DOMAIN);
+
+	*domain = aper_flag(&in);
+	return !in.malformed;
+}
+
+imsi_t ranap_read_permanent_id(struct aper *in)
+{
+	if (aper_extensible(in, 1) != 0)
+		return 0;
+	return imsi_from_tbcd(aper_octets(in, aper_integer(in, 3, 8)));
+}
+
+imsi_t ranap_read_imsi(const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, RANAP_IE_PERMANENT_UE_ID);
+
+	return ranap_read_permanent_id(&in);
+}
+
+struct area ranap_read_lai(struct aper *in)
+{
+	bool has_extensions = aper_flag(in);
+	struct area area = {.plmn = aper_uint(in, 3)};
+
+	area.lac = aper_uint(in, 2);
+	if (has_extensions)
+		aper_skip_extensions(in);
+	return area;
+}
+
+struct bytes ranap_read_item(struct aper *list, unsigned id)
+{
+	struct bytes value = NO_BYTES;
+
+	for (uint32_t left = aper_uint(list, 2); left && !list->malformed; left--) {
+		struct ie ie = ie_read(list);
+
+		if (ie.id == id)
+			value = ie.value;
+	}
+	return value;
+}
+
+/* An area of a kind from a later version is ignored, as its criticality says. */
+static bool read_paging_area(struct aper *in, struct ranap_paging *paging)
+{
+	uint32_t choice = aper_extensible(in, 2);
+
+	if (choice == 1)
+		aper_sequence_begin(in, 1);
+	paging->has_area = choice <= 1;
+	if (paging->has_area)
+		paging->area = ranap_read_lai(in);
+	if (choice == 1) {
+		paging->area.rac = aper_bits(in, 8);
+		paging->area.has_rac = true;
+	}
+	return !in->malformed;
+}
+
+bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging)
+{
+	struct ie_cursor cursor = ie_cursor(pdu);
+	struct ie ie;
+
+	*paging = (struct ranap_paging){.imsi = ranap_read_imsi(pdu)};
+	while (ie_next(&cursor, &ie)) {
+		struct aper in = aper_reader(ie.value);
+
+		if (ie.id == RANAP_IE_PAGING_AREA && !read_paging_area(&in, paging))
+			return false;
+		if (ie.id == RANAP_IE_TEMPORARY_UE_ID && aper_extensible(&in, 2) <= 1) {
+			paging->tmsi = aper_uint(&in, 4);
+			paging->has_tmsi = !in.malformed;
+		}
+	}
+	return !cursor.in.malformed;
+}
+
+static struct bytes end_reset(struct pdu_builder *pdu, enum cn_domain domain,
+			      const struct rnc_identity *rnc)
+{
+	ranap_put_domain(pdu, domain, CRITICALITY_REJECT);
+	ranap_put_rnc_id(pdu, rnc);
+	ranap_put_extended_rnc_id(pdu, rnc);
+	return pdu_end(pdu);
+}
+
+struct bytes ranap_encode_reset(struct writer *out, enum cn_domain domain,
+				const struct rnc_identity *rnc)
+{
+	struct pdu_builder pdu = pdu_begin(out, PDU_INITIATING, RANAP_RESET, CRITICALITY_REJECT);
+
+	ranap_put_cause(pdu_ie(&pdu, RANAP_IE_CAUSE, CRITICALITY_IGNORE),
+			RANAP_CAUSE_TRANSPORT_FAILURE);
+	return end_reset(&pdu, domain, rnc);
+}
+
+struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
+				    const struct rnc_identity *rnc)
+{
+	struct pdu_builder pdu = pdu_begin(out, PDU_SUCCESSFUL, RANAP_RESET, CRITICALITY_REJECT);
+
+	return end_reset(&pdu, domain, rnc);
+}
+
+struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause cause,
+					   const struct pdu_header *about, enum cn_domain domain,
+					   const struct rnc_identity *rnc)
+{
+	struct pdu_builder pdu =
+		pdu_begin(out, PDU_INITIATING, RANAP_ERROR_INDICATION, CRITICALITY_IGNORE);
+
+	ranap_put_cause(pdu_ie(&pdu, RANAP_IE_CAUSE, CRITICALITY_IGNORE), cause);
+	if (about) {
+		pdu_ie(&pdu, RANAP_IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE);
+		aper_put_bits(out, 0x1c, 6); /* the first three options */
+		put_u8(out, about->procedure);
+		aper_put_bits(out, about->type << 2 | about->criticality, 4);
+	}
+	ranap_put_domain(&pdu, domain, CRITICALITY_IGNORE);
+	ranap_put_rnc_id(&pdu, rnc);
+	ranap_put_extended_rnc_id(&pdu, rnc);
+	return pdu_end(&pdu);
+}
+
+struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
+				  const struct rnc_identity *rnc)
+{
+	if (pdu->header.criticality == CRITICALITY_IGNORE)
+		return NO_BYTES;
+	return ranap_encode_error_indication(out,
+					     pdu->header.criticality == CRITICALITY_REJECT
+						     ? RANAP_CAUSE_ABSTRACT_SYNTAX_REJECT
+						     : RANAP_CAUSE_ABSTRACT_SYNTAX_NOTIFY,
+					     &pdu->header, domain, rnc);
+}
+
+unsigned ranap_read_overload_steps(const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, RANAP_IE_NUMBER_OF_STEPS);
+
+	return aper_integer(&in, 1, 16);
+}
+
+static bool read_reset_item(struct aper *list, uint32_t *first, uint32_t *last)
+{
+	struct aper item = aper_reader(ranap_read_item(list, RANAP_IE_CONNECTION_ID_ITEM));
+	struct aper_sequence sequence = aper_sequence_begin(&item, 1);
+
+	*first = *last = aper_uint(&item, 3);
+	for (uint32_t left = sequence.present ? aper_integer(&item, 1, 65535) : 0;
+	     left && !item.malformed; left--) {
+		struct ie extension = ie_read(&item);
+
+		if (extension.id == RANAP_IE_CONNECTION_ID_RANGE_END && extension.value.len == 3)
+			*last = load_be24(extension.value.data);
+	}
+	return !item.malformed;
+}
+
+bool ranap_decode_reset_resource(const struct pdu *pdu, struct ranap_reset_list *list)
+{
+	struct aper in = pdu_find(pdu, RANAP_IE_CONNECTION_ID_LIST);
+
+	list->encoded = in.bytes;
+	list->count = aper_integer(&in, 1, RANAP_MAX_RESET_ITEMS);
+	for (unsigned i = 0; i < list->count; i++)
+		if (!read_reset_item(&in, &list->ranges[i].first, &list->ranges[i].last))
+			return false;
+	return !in.malformed;
+}
+
+/* The acknowledgement's list has the same encoding as the request's. */
+struct bytes ranap_encode_reset_resource_ack(struct writer *out, enum cn_domain domain,
+					     const struct ranap_reset_list *list,
+					     const struct rnc_identity *rnc)
+{
+	struct pdu_builder pdu =
+		pdu_begin(out, PDU_SUCCESSFUL, RANAP_RESET_RESOURCE, CRITICALITY_REJECT);
+
+	ranap_put_domain(&pdu, domain, CRITICALITY_REJECT);
+	put_bytes(pdu_ie(&pdu, RANAP_IE_CONNECTION_ID_LIST, CRITICALITY_IGNORE), list->encoded);
+	ranap_put_rnc_id(&pdu, rnc);
+	ranap_put_extended_rnc_id(&pdu, rnc);
+	return pdu_end(&pdu);
+}

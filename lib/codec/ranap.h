@@ -1,0 +1,139 @@
+/*
+ * The parts of RANAP (TS 25.413) that the gateway reads or writes itself. All else is relayed as it
+ * came, and a rewritten message keeps every IE that is not named here.
+ */
+#pragma once
+
+#include "base/identity.h"
+#include "codec/pdu.h"
+
+/* The longest message that is relayed; with RUA around it, it still needs no PER fragments. */
+#define RANAP_MAX_SIZE 16000
+
+enum ranap_procedure {
+	RANAP_RAB_ASSIGNMENT = 0,
+	RANAP_IU_RELEASE = 1,
+	RANAP_RESET = 9,
+	RANAP_IU_RELEASE_REQUEST = 11,
+	RANAP_PAGING = 14,
+	RANAP_COMMON_ID = 15,
+	RANAP_INITIAL_UE_MESSAGE = 19,
+	RANAP_DIRECT_TRANSFER = 20,
+	RANAP_OVERLOAD = 21,
+	RANAP_ERROR_INDICATION = 22,
+	RANAP_RESET_RESOURCE = 27,
+};
+
+enum ranap_ie {
+	RANAP_IE_CN_DOMAIN = 3,
+	RANAP_IE_CAUSE = 4,
+	RANAP_IE_CRITICALITY_DIAGNOSTICS = 9,
+	RANAP_IE_LAI = 15,
+	RANAP_IE_NAS_PDU = 16,
+	RANAP_IE_NUMBER_OF_STEPS = 18,
+	RANAP_IE_PAGING_AREA = 21,
+	RANAP_IE_PERMANENT_UE_ID = 23,
+	RANAP_IE_RAC = 55,
+	RANAP_IE_SAI = 58,
+	RANAP_IE_SAPI = 59,
+	RANAP_IE_TEMPORARY_UE_ID = 64,
+	RANAP_IE_CONNECTION_ID_LIST = 77,
+	RANAP_IE_CONNECTION_ID_ITEM = 78,
+	RANAP_IE_CONNECTION_ID = 79,
+	RANAP_IE_GLOBAL_RNC_ID = 86,
+	RANAP_IE_GERAN_CLASSMARK = 108,
+	RANAP_IE_SELECTED_PLMN = 127,
+	RANAP_IE_REDIRECTION_COMPLETED = 128,
+	RANAP_IE_REDIRECTION_INDICATION = 129,
+	RANAP_IE_NAS_SEQUENCE_NUMBER = 130,
+	RANAP_IE_REJECT_CAUSE = 131,
+	RANAP_IE_REDIRECT_ATTEMPT = 166,
+	RANAP_IE_EXTENDED_RNC_ID = 171,
+	RANAP_IE_CONNECTION_ID_RANGE_END = 282,
+};
+
+/* TS 25.413 9.2.1.4 numbers the causes of all groups in one range. */
+enum ranap_cause {
+	RANAP_CAUSE_UTRAN_GENERATED = 15,
+	RANAP_CAUSE_TRANSPORT_FAILURE = 65,
+	RANAP_CAUSE_IU_TRANSPORT_FAILED = 66,
+	RANAP_CAUSE_NORMAL_RELEASE = 83,
+	RANAP_CAUSE_TRANSFER_SYNTAX = 97,
+	RANAP_CAUSE_SEMANTIC_ERROR = 98,
+	RANAP_CAUSE_ABSTRACT_SYNTAX_REJECT = 100,
+	RANAP_CAUSE_ABSTRACT_SYNTAX_NOTIFY = 101,
+	RANAP_CAUSE_OM_INTERVENTION = 113,
+	RANAP_CAUSE_NO_RESOURCE = 114,
+};
+
+struct rnc_identity {
+	plmn_t plmn;
+	uint32_t id; /* above 4095, it travels as an Extended RNC-ID */
+};
+
+/* The procedure of a message's initiating form, read without decoding; -1 for any other form. */
+static inline int ranap_initiates(struct bytes ranap)
+{
+	return ranap.len > 3 && ranap.data[0] >> 5 == PDU_INITIATING ? ranap.data[1] : -1;
+}
+
+void ranap_put_cause(struct writer *out, enum ranap_cause cause);
+void ranap_put_domain(struct pdu_builder *pdu, enum cn_domain domain, enum criticality criticality);
+void ranap_put_imsi(struct writer *out, imsi_t imsi);
+void ranap_put_lai(struct writer *out, struct area area);
+void ranap_put_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc);
+void ranap_put_extended_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc);
+
+bool ranap_read_domain(const struct pdu *pdu, enum cn_domain *domain);
+/* The Permanent NAS UE Identity at a reader, or in a message; 0 if there is none. */
+imsi_t ranap_read_permanent_id(struct aper *in);
+imsi_t ranap_read_imsi(const struct pdu *pdu);
+struct area ranap_read_lai(struct aper *in);
+
+/* Reads one entry of a list whose entries are IE containers, and returns its IE with this id. */
+struct bytes ranap_read_item(struct aper *list, unsigned id);
+
+struct ranap_paging {
+	imsi_t imsi;
+	uint32_t tmsi;
+	struct area area;
+	bool has_tmsi;
+	bool has_area;
+};
+
+bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging);
+
+/* In these, rnc is NULL in a message that plays the core's part, towards an HNB. */
+struct bytes ranap_encode_reset(struct writer *out, enum cn_domain domain,
+				const struct rnc_identity *rnc);
+struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
+				    const struct rnc_identity *rnc);
+
+/* `about` is the header of the message at fault, if it could be read. */
+struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause cause,
+					   const struct pdu_header *about, enum cn_domain domain,
+					   const struct rnc_identity *rnc);
+
+/* Clause 10.3.4.1: the answer to a connectionless procedure that is not comprehended; may be empty.
+ */
+struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
+				  const struct rnc_identity *rnc);
+
+/* The Number of Steps of an OVERLOAD, which is 1 if it has none. */
+unsigned ranap_read_overload_steps(const struct pdu *pdu);
+
+#define RANAP_MAX_RESET_ITEMS 250
+
+/* The Iu signalling connections that a RESET RESOURCE names. */
+struct ranap_reset_list {
+	struct bytes encoded;
+	unsigned count;
+	struct {
+		uint32_t first, last;
+	} ranges[RANAP_MAX_RESET_ITEMS];
+};
+
+bool ranap_decode_reset_resource(const struct pdu *pdu, struct ranap_reset_list *list);
+struct bytes ranap_encode_reset_resource_ack(struct writer *out, enum cn_domain domain,
+					     const struct ranap_reset_list *list,
+					     const struct rnc_identity *rnc);

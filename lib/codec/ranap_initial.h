@@ -1,0 +1,56 @@
+/* The INITIAL UE MESSAGE (TS 25.413 8.22), and its rerouting among operators (8.23.2, TS 23.251).
+ */
+#pragma once
+
+#include "codec/ranap.h"
+
+/* The most that rewriting adds to a message, apart from a longer NAS-PDU. */
+#define RANAP_INITIAL_GROWTH 64
+
+struct ranap_initial {
+	struct bytes nas;
+	plmn_t selected_plmn;	/* or PLMN_NONE */
+	uint32_t connection_id; /* the HNB's own */
+	bool has_connection_id;
+};
+
+bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial);
+
+/* TS 25.413 9.2.3.36 */
+enum ranap_reject_cause {
+	REJECT_PLMN_NOT_ALLOWED,
+	REJECT_LOCATION_AREA_NOT_ALLOWED,
+	REJECT_ROAMING_NOT_ALLOWED,
+	REJECT_NO_SUITABLE_CELL,
+	REJECT_GPRS_NOT_ALLOWED,
+	REJECT_COORDINATION_REQUIRED,
+	REJECT_NETWORK_FAILURE,
+};
+
+/* What a DIRECT TRANSFER with a Redirection Indication holds. */
+struct ranap_redirection {
+	struct bytes reject;	      /* the NAS message for the UE, should no operator take it */
+	struct bytes nas;	      /* the UE's first NAS message */
+	struct bytes sequence_number; /* these two are IE values, and may be empty */
+	struct bytes identity;
+	imsi_t imsi;
+	enum ranap_reject_cause cause;
+};
+
+bool ranap_decode_redirection(const struct pdu *pdu, struct ranap_redirection *redirection);
+
+struct ranap_initial_changes {
+	struct rnc_identity rnc;
+	bool redirect_attempt;
+	const struct ranap_redirection *redirection; /* or NULL */
+};
+
+/* A copy of the message with the gateway's RNC-ID and what rerouting adds. */
+struct bytes ranap_rewrite_initial(struct writer *out, const struct pdu *pdu,
+				   const struct ranap_initial_changes *changes);
+
+/* Where in a message its Iu Signalling Connection Identifier stands, or 0. */
+size_t ranap_connection_id_offset(struct bytes ranap);
+
+/* A downlink DIRECT TRANSFER on SAPI 0. */
+struct bytes ranap_encode_direct_transfer(struct writer *out, struct bytes nas);

@@ -1,0 +1,79 @@
+/*
+ * Decoding by table, with the error handling of clause 10 of TS 25.468 and TS 25.469. A protocol
+ * lists its messages and each message its IEs; syntax_decode() reads a PDU into the protocol's
+ * struct, and its verdict says whether to act on the message and what to report to the sender.
+ */
+#pragma once
+
+#include "codec/cause.h"
+#include "codec/pdu.h"
+
+enum presence {
+	OPTIONAL,
+	MANDATORY,
+	CONDITIONAL, /* mandatory if the message's condition holds, forbidden otherwise */
+	EXTENSION,   /* optional, in protocolExtensions */
+};
+
+struct ie_rule {
+	uint16_t id;
+	enum criticality criticality;
+	enum presence presence;
+	/* Stores the value in the protocol's struct, if it was understood. NULL passes over it. */
+	void (*read)(struct aper *in, void *message);
+};
+
+struct message_rule {
+	enum pdu_type type;
+	uint8_t procedure;
+	const struct ie_rule *ies;
+	size_t ie_count;
+	bool (*condition)(const void *message);
+};
+
+#define RULES(table) table, ARRAY_SIZE(table)
+
+struct protocol {
+	const struct message_rule *messages;
+	size_t message_count;
+	enum cause_radio_root radio_root;
+};
+
+/* Both protocols give these the same numbers. */
+enum {
+	PROCEDURE_ERROR_INDICATION = 5,
+	IE_CAUSE = 1,
+	IE_CRITICALITY_DIAGNOSTICS = 2,
+};
+
+#define VERDICT_MAX_IES 256 /* maxNrOfErrors */
+
+struct verdict {
+	struct pdu_header header;
+	bool has_header;
+	bool execute; /* act on the message */
+	bool report;  /* tell the sender the cause and the diagnostics */
+	enum cause cause;
+	uint16_t ie_count;
+	struct ie_fault {
+		uint16_t id;
+		uint8_t criticality;
+		bool missing; /* else not understood */
+	} ies[VERDICT_MAX_IES];
+};
+
+/* The caller has set the message to its defaults. Views in it point into the bytes. */
+void syntax_decode(const struct protocol *protocol, struct bytes bytes, void *message,
+		   struct verdict *verdict);
+
+/* Turns the verdict into a logical error (10.4), for a message that decoded but cannot be done. */
+void verdict_refuse(struct verdict *verdict, enum cause cause);
+
+/* Adds Criticality Diagnostics to a failure message, if the verdict names any IE. */
+void verdict_put_diagnostics(struct pdu_builder *builder, const struct verdict *verdict);
+
+/* Room for any ERROR INDICATION or failure message. */
+#define VERDICT_MESSAGE_SIZE (128 + 4 * VERDICT_MAX_IES)
+
+struct bytes verdict_encode_error_indication(struct writer *out, const struct protocol *protocol,
+					     const struct verdict *verdict);

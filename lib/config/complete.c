@@ -1,0 +1,263 @@
+/* Checks that concern several keys, and the defaults that depend on other keys. */
+#include "config/setting.h"
+
+#include <sys/un.h>
+
+enum {
+	M3UA_PORT = 2905
+};
+
+static const char *const node_keys[DOMAIN_COUNT] = {"msc", "sgsn"};
+
+static void choose_idle_mode(struct lcores_config *lcores)
+{
+	uint32_t cpus[MAX_LCORES];
+	unsigned count = lcore_cpus(lcores, cpus);
+	bool shared = false;
+
+	for (unsigned i = 0; i < count; i++) {
+		shared |= cpus[i] == CPU_ANY;
+		for (unsigned j = 0; j < i; j++)
+			shared |= cpus[i] == cpus[j];
+	}
+	if (lcores->idle == IDLE_AUTO)
+		lcores->idle = shared ? IDLE_SLEEP : IDLE_POLL;
+}
+
+static bool check_neighbour(struct loader *loader, const struct port_config *port,
+			    const struct ip_address *router)
+{
+	bool on_link = router->family == IP_NONE;
+
+	for (unsigned i = 0; i < port->address_count; i++) {
+		if (ip_equal(port->address[i].address, *router))
+			return loader_reject(loader, router, "%s is the gateway's own address",
+					     ip_text(*router).chars);
+		on_link |= ip_prefix_contains(&port->address[i], *router);
+	}
+	return on_link ||
+	       loader_reject(loader, router, "%s is outside the port's network %s",
+			     ip_text(*router).chars, ip_prefix_text(&port->address[0]).chars);
+}
+
+static bool check_address(struct loader *loader, const struct config *config,
+			  const struct ip_prefix *prefix)
+{
+	uint32_t host_mask = ~ip_v4_mask(prefix->length);
+	uint32_t host = prefix->address.v4 & host_mask;
+
+	if (!ip_v4_is_unicast(prefix->address.v4) ||
+	    (prefix->length < 31 && (host == 0 || host == host_mask)))
+		return loader_reject(loader, prefix, "%s is not a host's address",
+				     ip_prefix_text(prefix).chars);
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+		for (unsigned i = 0; i < config->ports[id].address_count; i++) {
+			const struct ip_prefix *earlier = &config->ports[id].address[i];
+
+			if (earlier == prefix)
+				return true;
+			if (ip_equal(earlier->address, prefix->address))
+				return loader_reject(loader, prefix,
+						     "%s is already an address of ports.%s",
+						     ip_text(prefix->address).chars, port_name(id));
+		}
+	}
+	return true;
+}
+
+static bool check_port(struct loader *loader, const struct config *config,
+		       const struct port_config *port)
+{
+	int devices = !!port->pci[0] + !!port->interface[0] + !!port->vdev[0];
+
+	if (devices != 1)
+		return loader_reject(loader, &port->address_count,
+				     "give exactly one of pci, interface and vdev");
+	for (unsigned i = 0; i < port->address_count; i++)
+		if (!check_address(loader, config, &port->address[i]))
+			return false;
+	for (unsigned i = 0; i < port->routes_count; i++)
+		if (!check_neighbour(loader, port, &port->routes[i].via))
+			return false;
+	return check_neighbour(loader, port, &port->router);
+}
+
+static bool check_sctp(struct loader *loader, const struct sctp_config *sctp)
+{
+	return (sctp->rto_min <= sctp->rto_initial && sctp->rto_initial <= sctp->rto_max) ||
+	       loader_reject(
+		       loader, &sctp->rto_initial,
+		       "rto_initial (%u ms) must lie between rto_min (%u ms) and rto_max (%u ms)",
+		       sctp->rto_initial, sctp->rto_min, sctp->rto_max);
+}
+
+static bool have_same_peer(const struct link_config *a, const struct link_config *b)
+{
+	for (unsigned i = 0; i < a->remote_count; i++)
+		for (unsigned j = 0; j < b->remote_count; j++)
+			if (a->port == b->port && ip_equal(a->remote[i], b->remote[j]))
+				return true;
+	return false;
+}
+
+static bool is_node(const struct iu_config *iu, uint32_t point_code)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		for (unsigned i = 0; i < iu->pools[domain].nodes_count; i++)
+			if (iu->pools[domain].nodes[i].point_code == point_code)
+				return true;
+	return false;
+}
+
+static bool complete_link(struct loader *loader, const struct config *config,
+			  struct link_config *link)
+{
+	const struct link_config *links = config->iu.links;
+	uint32_t free_port = M3UA_PORT;
+
+	for (unsigned i = 0; i < link->remote_count; i++)
+		if (core_port_towards(config->ports, link->remote[i]) == PORT_COUNT)
+			return loader_reject(loader, &link->remote[i],
+					     "no route to %s; give ports.core a router",
+					     ip_text(link->remote[i]).chars);
+	for (unsigned i = 0; i < link->reaches_count; i++)
+		if (!is_node(&config->iu, link->reaches[i]))
+			return loader_reject(loader, &link->reaches[i],
+					     "%s is not in iu.msc or iu.sgsn",
+					     point_code_text(link->reaches[i]).chars);
+	for (const struct link_config *earlier = links; earlier < link; earlier++) {
+		if (!have_same_peer(earlier, link))
+			continue;
+		if (earlier->local_port == link->local_port)
+			return loader_reject(loader, &link->local_port,
+					     "iu.links[%td] uses this port for the same peer",
+					     earlier - links);
+		free_port = MAX(free_port, earlier->local_port + 1);
+	}
+	if (!link->local_port)
+		link->local_port = free_port;
+	return true;
+}
+
+static bool check_nri_length(struct loader *loader, const struct pool_config *pool,
+			     const struct range *nri)
+{
+	return nri->last >> pool->nri_bits == 0 ||
+	       loader_reject(loader, nri, "%u does not fit an NRI of %u bits", nri->last,
+			     pool->nri_bits);
+}
+
+static bool check_nri(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
+		      const struct node_config *node, const struct range *nri)
+{
+	const struct pool_config *pool = &iu->pools[domain];
+
+	for (const struct node_config *earlier = pool->nodes; earlier < node; earlier++)
+		for (const struct range *taken = earlier->nri;
+		     taken < earlier->nri + earlier->nri_count; taken++)
+			if (nri->first <= taken->last && taken->first <= nri->last)
+				return loader_reject(
+					loader, nri, "%u-%u overlaps iu.%s[%td] (%u-%u)",
+					nri->first, nri->last, node_keys[domain],
+					earlier - pool->nodes, taken->first, taken->last);
+	return check_nri_length(loader, pool, nri);
+}
+
+static bool is_reached(const struct iu_config *iu, uint32_t point_code)
+{
+	for (const struct link_config *link = iu->links; link < iu->links + iu->links_count;
+	     link++) {
+		if (!link->reaches_count)
+			return true;
+		for (unsigned i = 0; i < link->reaches_count; i++)
+			if (link->reaches[i] == point_code)
+				return true;
+	}
+	return false;
+}
+
+static bool check_distinct(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
+			   const struct node_config *node)
+{
+	for (enum cn_domain other = 0; other <= domain; other++) {
+		const struct pool_config *pool = &iu->pools[other];
+
+		for (unsigned i = 0; i < pool->nodes_count && &pool->nodes[i] != node; i++) {
+			/* An MSC and an SGSN may be one signalling point, and nodes with titles
+			 * share a relay. */
+			if (other == domain && pool->nodes[i].point_code == node->point_code &&
+			    strcmp(pool->nodes[i].global_title, node->global_title) == 0)
+				return loader_reject(loader, &node->point_code,
+						     "iu.%s[%u] has this point code too",
+						     node_keys[other], i);
+			if (strcmp(pool->nodes[i].name, node->name) == 0)
+				return loader_reject(loader, node->name,
+						     "iu.%s[%u] is named '%s' too",
+						     node_keys[other], i, node->name);
+		}
+	}
+	return true;
+}
+
+static bool complete_node(struct loader *loader, struct config *config, enum cn_domain domain,
+			  unsigned index)
+{
+	struct iu_config *iu = &config->iu;
+	struct node_config *node = &iu->pools[domain].nodes[index];
+
+	if (!node->name[0])
+		snprintf(node->name, sizeof(node->name), "%s%u", node_keys[domain], index);
+	if (!node->plmn_count)
+		node->plmn[node->plmn_count++] = config->gateway.plmn;
+	iu->pools[domain].shared |= node->plmn[0] != iu->pools[domain].nodes[0].plmn[0];
+	if (node->point_code == iu->point_code)
+		return loader_reject(loader, &node->point_code,
+				     "this is the gateway's own point code");
+	if (!is_reached(iu, node->point_code))
+		return loader_reject(loader, &node->point_code,
+				     "no link reaches this node; add it to a link's reaches");
+	for (unsigned i = 0; i < node->nri_count; i++)
+		if (!check_nri(loader, iu, domain, node, &node->nri[i]))
+			return false;
+	return check_distinct(loader, iu, domain, node);
+}
+
+static bool complete_iu(struct loader *loader, struct config *config)
+{
+	struct iu_config *iu = &config->iu;
+
+	if (!iu->pools[DOMAIN_CS].nodes_count && !iu->pools[DOMAIN_PS].nodes_count)
+		return loader_reject(loader, &iu->links_count,
+				     "give at least one node, under msc or sgsn");
+	for (unsigned i = 0; i < iu->links_count; i++)
+		if (!complete_link(loader, config, &iu->links[i]))
+			return false;
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct pool_config *pool = &iu->pools[domain];
+
+		for (unsigned i = 0; i < pool->nodes_count; i++)
+			if (!complete_node(loader, config, domain, i))
+				return false;
+		for (unsigned i = 0; i < pool->null_nri_count; i++)
+			if (!check_nri_length(loader, pool, &pool->null_nri[i]))
+				return false;
+	}
+	return check_sctp(loader, &iu->sctp);
+}
+
+bool config_complete(struct loader *loader, struct config *config)
+{
+	const size_t socket_room = sizeof(((struct sockaddr_un *)0)->sun_path);
+
+	choose_idle_mode(&config->lcores);
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (config->ports[id].address_count &&
+		    !check_port(loader, config, &config->ports[id]))
+			return false;
+	if (strlen(config->management.socket) >= socket_room)
+		return loader_reject(
+			loader, config->management.socket,
+			"the full path is longer than the %zu characters that a socket can have",
+			socket_room - 1);
+	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config);
+}

@@ -1,0 +1,91 @@
+#include "config/setting.h"
+
+#include "config/text_file.h"
+
+#include <stdlib.h>
+
+struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure)
+{
+	struct config *config = must_calloc(1, sizeof(*config));
+	struct loader loader = {.path = path, .failure = failure};
+	bool good = loader_read(&loader, yaml, config) && config_complete(&loader, config);
+
+	free(loader.origins);
+	if (good)
+		return config;
+	free(config);
+	return NULL;
+}
+
+struct config *config_load(const char *path, struct failure *failure)
+{
+	struct text_file file;
+
+	if (!text_file_read(path, &file, failure))
+		return NULL;
+	struct config *config =
+		config_parse(path, (struct bytes){(uint8_t *)file.chars, file.len}, failure);
+	free(file.chars);
+	return config;
+}
+
+unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES])
+{
+	cpus[0] = lcores->core_facing;
+	memcpy(cpus + 1, lcores->workers, lcores->workers_count * sizeof(*cpus));
+	return 1 + lcores->workers_count;
+}
+
+const char *port_name(enum port_id port)
+{
+	static const char *const names[PORT_COUNT] = {"access", "core", "core_backup"};
+
+	return names[port];
+}
+
+int port_next_hop(const struct port_config *port, struct ip_address to, struct ip_address *next_hop)
+{
+	int best = port->router.family == IP_NONE ? -1 : 0;
+
+	*next_hop = port->router;
+	for (unsigned i = 0; i < port->routes_count; i++) {
+		if (port->routes[i].to.length >= best &&
+		    ip_prefix_contains(&port->routes[i].to, to)) {
+			best = port->routes[i].to.length;
+			*next_hop = port->routes[i].via;
+		}
+	}
+	for (unsigned i = 0; i < port->address_count; i++) {
+		if (port->address[i].length >= best && ip_prefix_contains(&port->address[i], to)) {
+			best = port->address[i].length;
+			*next_hop = to;
+		}
+	}
+	return best;
+}
+
+enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struct ip_address to)
+{
+	struct ip_address next_hop;
+	int main = port_next_hop(&ports[PORT_CORE], to, &next_hop);
+	int backup = port_next_hop(&ports[PORT_CORE_BACKUP], to, &next_hop);
+
+	if (backup > main)
+		return PORT_CORE_BACKUP;
+	return main >= 0 ? PORT_CORE : PORT_COUNT;
+}
+
+bool ports_share_device(const struct port_config *a, const struct port_config *b)
+{
+	return strcmp(a->pci, b->pci) == 0 && strcmp(a->interface, b->interface) == 0 &&
+	       strcmp(a->vdev, b->vdev) == 0;
+}
+
+uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)
+{
+	uint64_t nodes = 0;
+
+	for (unsigned i = 0; i < pool->nodes_count; i++)
+		nodes |= (uint64_t)node_serves(&pool->nodes[i], plmn) << i;
+	return nodes;
+}

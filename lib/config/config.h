@@ -1,0 +1,245 @@
+/*
+ * The gateway's settings, validated and with every default filled in. The struct holds no pointer,
+ * and nothing changes it once it is loaded. schema.c describes each key.
+ */
+#pragma once
+
+#include "base/address.h"
+#include "base/identity.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+enum {
+	MAX_WORKERS = 31,
+	MAX_LCORES = 1 + MAX_WORKERS,
+	MAX_PORT_ADDRESSES = 64,
+	MAX_ROUTES = 16,
+	MAX_LINKS = 16,
+	MAX_LINK_PATHS = 4,
+	MAX_DOMAIN_NODES = 64,
+	MAX_NODES = DOMAIN_COUNT * MAX_DOMAIN_NODES,
+	MAX_NRI_RANGES = 16,
+	MAX_NRI_BITS = 10,
+	MAX_PLMNS = 6,
+	CONFIG_STRING_SIZE = 256,
+};
+
+#define CPU_ANY UINT32_MAX
+#define DEFAULT_CONTROL_SOCKET "/run/hnbgw/control.sock"
+
+struct range {
+	uint32_t first, last;
+};
+
+enum idle_mode {
+	IDLE_AUTO, /* only while loading */
+	IDLE_POLL,
+	IDLE_SLEEP,
+};
+
+struct lcores_config {
+	uint32_t workers[MAX_WORKERS], workers_count;
+	uint32_t core_facing;
+	uint32_t idle;
+};
+
+enum port_id {
+	PORT_ACCESS,
+	PORT_CORE,
+	PORT_CORE_BACKUP,
+	PORT_COUNT,
+};
+
+struct route_config {
+	struct ip_prefix to;
+	struct ip_address via;
+};
+
+struct port_config {
+	char pci[CONFIG_STRING_SIZE];
+	char interface[CONFIG_STRING_SIZE];
+	char vdev[CONFIG_STRING_SIZE];
+	struct ip_prefix address[MAX_PORT_ADDRESSES]; /* signalling uses the first */
+	uint32_t address_count;			      /* 0 for a port that is not configured */
+	struct ip_address router;
+	struct route_config routes[MAX_ROUTES];
+	uint32_t routes_count;
+	uint32_t vlan;
+	uint32_t mtu;
+	uint32_t queues;
+};
+
+struct sctp_config {
+	uint32_t rto_initial, rto_min, rto_max;
+	uint32_t heartbeat;
+	uint32_t sack_delay;
+	uint32_t max_retransmissions;
+	uint32_t path_max_retransmissions;
+};
+
+struct iuh_config {
+	uint32_t port;
+	uint32_t register_timeout;
+	struct sctp_config sctp;
+};
+
+enum routing_context_mode {
+	ROUTING_CONTEXT_DYNAMIC,
+	ROUTING_CONTEXT_NONE,
+	ROUTING_CONTEXT_STATIC,
+};
+
+struct routing_context {
+	enum routing_context_mode mode;
+	uint32_t value;
+};
+
+struct link_config {
+	struct ip_address remote[MAX_LINK_PATHS];
+	uint32_t remote_count;
+	uint32_t port;
+	uint32_t local_port;
+	struct routing_context routing_context;
+	uint32_t asp_id;
+	uint32_t reaches[MAX_NODES], reaches_count;
+	bool audit;
+};
+
+struct node_config {
+	uint32_t point_code;
+	char name[CONFIG_STRING_SIZE];
+	char global_title[CONFIG_STRING_SIZE];
+	struct range nri[MAX_NRI_RANGES];
+	uint32_t nri_count;
+	plmn_t plmn[MAX_PLMNS];
+	uint32_t plmn_count;
+	uint32_t weight;
+	uint32_t cr_data_limit;
+	bool drain;
+};
+
+/* The nodes of one domain. */
+struct pool_config {
+	struct node_config nodes[MAX_DOMAIN_NODES];
+	uint32_t nodes_count;
+	uint32_t nri_bits;
+	struct range null_nri[MAX_NRI_RANGES];
+	uint32_t null_nri_count;
+	bool shared; /* by several operators; a node's first PLMN names its operator */
+};
+
+enum traffic_mode {
+	TRAFFIC_MODE_AUTO,
+	TRAFFIC_MODE_OVERRIDE, /* these two have M3UA's numbers */
+	TRAFFIC_MODE_LOADSHARE,
+};
+
+struct iu_timers {
+	uint32_t reconnect, ack, heartbeat;
+	uint32_t reset, paging;
+	uint32_t overload_ignore, overload_step;
+	uint32_t connect, release_wait, release, release_give_up;
+	uint32_t inactivity_send, inactivity_receive;
+	uint32_t reassembly, subsystem_test;
+	uint32_t redirect;
+};
+
+struct iu_config {
+	uint32_t point_code;
+	char global_title[CONFIG_STRING_SIZE];
+	uint32_t network_indicator;
+	uint32_t traffic_mode;
+	struct link_config links[MAX_LINKS];
+	uint32_t links_count;
+	struct pool_config pools[DOMAIN_COUNT];
+	struct iu_timers timers;
+	struct sctp_config sctp;
+};
+
+struct dscp_config {
+	uint32_t iuh, iu;
+};
+
+struct limits_config {
+	uint32_t hnbs, ues, connections;
+	uint32_t ues_per_hnb;
+	uint32_t hnb_queue;
+	uint32_t neighbours;
+};
+
+struct config {
+	struct {
+		plmn_t plmn;
+		uint32_t rnc_id;
+	} gateway;
+	struct lcores_config lcores;
+	struct port_config ports[PORT_COUNT];
+	struct iuh_config iuh;
+	struct iu_config iu;
+	struct dscp_config dscp;
+	struct limits_config limits;
+	struct {
+		char socket[PATH_MAX];
+	} management;
+	struct {
+		uint32_t level;
+	} log;
+};
+
+/* Returns the settings, for free(), or NULL with "FILE:LINE:COLUMN: cause". */
+struct config *config_load(const char *path, struct failure *failure);
+
+/* The same from UTF-8 text; the path names it in messages and anchors relative paths. */
+struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure);
+
+/* The effective settings, as YAML that loads to the same struct. */
+void config_print(const struct config *config, FILE *out);
+
+/* A Markdown table of every key. */
+void config_print_reference(FILE *out);
+
+/* The CPU of each lcore, the core-facing one first and then the workers. Returns how many. */
+unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES]);
+
+const char *port_name(enum port_id port);
+
+/* The neighbour through which a port reaches an address. Returns the prefix length that matched, or
+ * -1. */
+int port_next_hop(const struct port_config *port, struct ip_address to,
+		  struct ip_address *next_hop);
+
+/* The core-side port with the best route to an address, or PORT_COUNT. */
+enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struct ip_address to);
+
+bool ports_share_device(const struct port_config *a, const struct port_config *b);
+
+/* Nodes are numbered across both domains, for messages between lcores. */
+static inline unsigned node_number(enum cn_domain domain, unsigned index)
+{
+	return domain * MAX_DOMAIN_NODES + index;
+}
+
+static inline const struct node_config *config_node(const struct config *config, unsigned number)
+{
+	return &config->iu.pools[number / MAX_DOMAIN_NODES].nodes[number % MAX_DOMAIN_NODES];
+}
+
+static inline bool node_serves(const struct node_config *node, plmn_t plmn)
+{
+	for (unsigned i = 0; i < node->plmn_count; i++)
+		if (node->plmn[i] == plmn)
+			return true;
+	return false;
+}
+
+/* The nodes that serve a PLMN, a bit each. */
+uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn);
+
+/* What one worker holds of a gateway-wide limit: its share, and room for an uneven spread. */
+static inline uint32_t config_worker_share(const struct config *config, uint32_t limit)
+{
+	uint32_t share = limit / config->lcores.workers_count;
+
+	return MIN(limit, share + share / 8 + 1024);
+}

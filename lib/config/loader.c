@@ -1,0 +1,304 @@
+/* Walks a YAML document along the schema, filling in the struct. */
+#include "config/setting.h"
+
+#include "base/parse.h"
+#include "config/text_file.h"
+
+#include <libgen.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <yaml.h>
+
+struct walk {
+	struct loader *loader;
+	yaml_document_t *document;
+};
+
+/* A place in the document: a node, which is NULL for what the file leaves out, and its full key. */
+struct place {
+	yaml_node_t *node;
+	yaml_mark_t mark;
+	struct text key;
+};
+
+static bool vreject(struct loader *loader, const struct origin *at, const char *format,
+		    va_list arguments)
+{
+	char cause[sizeof(loader->failure->message)];
+
+	vsnprintf(cause, sizeof(cause), format, arguments);
+	return fail(loader->failure, "%s:%zu:%zu: %s%s%s", loader->path, at->line + 1,
+		    at->column + 1, at->key.chars, at->key.chars[0] ? ": " : "", cause);
+}
+
+static PRINTF_LIKE(3) bool reject(struct loader *loader, const struct place *place,
+				  const char *format, ...)
+{
+	struct origin at = {
+		.line = place->mark.line, .column = place->mark.column, .key = place->key};
+	va_list arguments;
+
+	va_start(arguments, format);
+	vreject(loader, &at, format, arguments);
+	va_end(arguments);
+	return false;
+}
+
+bool loader_reject(struct loader *loader, const void *field, const char *format, ...)
+{
+	struct origin best = {.size = SIZE_MAX};
+	va_list arguments;
+
+	for (size_t i = 0; i < loader->origin_count; i++) {
+		const struct origin *origin = &loader->origins[i];
+
+		if ((uintptr_t)field - (uintptr_t)origin->field < origin->size &&
+		    origin->size <= best.size)
+			best = *origin;
+	}
+	va_start(arguments, format);
+	vreject(loader, &best, format, arguments);
+	va_end(arguments);
+	return false;
+}
+
+static void note_origin(struct loader *loader, const struct place *place, const void *field,
+			size_t size)
+{
+	loader->origins =
+		must_realloc(loader->origins, (loader->origin_count + 1) * sizeof(struct origin));
+	loader->origins[loader->origin_count++] =
+		(struct origin){field, size, place->mark.line, place->mark.column, place->key};
+}
+
+static const char *scalar_of(const yaml_node_t *node)
+{
+	return node->type == YAML_SCALAR_NODE ? (const char *)node->data.scalar.value : NULL;
+}
+
+static bool is_null(const yaml_node_t *node)
+{
+	const char *text = scalar_of(node);
+
+	return text && node->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+	       (!*text || strcmp(text, "~") == 0 || strcmp(text, "null") == 0);
+}
+
+/* Relative paths start at the directory of the file. */
+static bool anchor_path(const struct loader *loader, char *path, size_t size)
+{
+	char file[PATH_MAX], directory[PATH_MAX], relative[PATH_MAX];
+
+	if (path[0] == '/')
+		return true;
+	snprintf(file, sizeof(file), "%s", loader->path);
+	snprintf(relative, sizeof(relative), "%s", path);
+	return realpath(dirname(file), directory) &&
+	       (size_t)snprintf(path, size, "%s/%s", directory, relative) < size;
+}
+
+static bool load_value(struct walk *walk, const struct setting *setting, const struct place *place,
+		       void *field)
+{
+	const char *text = scalar_of(place->node);
+
+	if (!text)
+		return reject(walk->loader, place, "expected %s, not a %s",
+			      setting_expects(setting).chars,
+			      place->node->type == YAML_MAPPING_NODE ? "section" : "list");
+	if (strlen(text) != place->node->data.scalar.length ||
+	    !setting->type->parse(setting, text, field) ||
+	    (setting->type == &path_value && !anchor_path(walk->loader, field, setting->size)))
+		return reject(walk->loader, place, "expected %s, not '%.80s'",
+			      setting_expects(setting).chars, text);
+	return true;
+}
+
+static bool load_section(struct walk *walk, const struct setting *table, const struct place *place,
+			 char *base);
+
+static bool load_item(struct walk *walk, const struct setting *setting, const struct place *place,
+		      char *field)
+{
+	note_origin(walk->loader, place, field, setting->size);
+	return setting->children ? load_section(walk, setting->children, place, field)
+				 : load_value(walk, setting, place, field);
+}
+
+static bool load_list(struct walk *walk, const struct setting *setting, const struct place *place,
+		      char *base)
+{
+	uint32_t *count = (uint32_t *)(void *)(base + setting->count_offset);
+	const yaml_node_t *list = place->node;
+
+	if (list->type != YAML_SEQUENCE_NODE) {
+		*count = 1;
+		return load_item(walk, setting, place, base + setting->offset);
+	}
+	*count = list->data.sequence.items.top - list->data.sequence.items.start;
+	if (*count > setting->max_items)
+		return reject(walk->loader, place, "has %u entries; the most is %u", *count,
+			      setting->max_items);
+	if (*count == 0 && (setting->required || setting->fallback))
+		return reject(walk->loader, place, "needs at least one entry");
+	for (uint32_t i = 0; i < *count; i++) {
+		yaml_node_t *node =
+			yaml_document_get_node(walk->document, list->data.sequence.items.start[i]);
+		struct place item = {node, node->start_mark,
+				     setting->children ? text_printf("%s[%u]", place->key.chars, i)
+						       : place->key};
+
+		if (!load_item(walk, setting, &item, base + setting->offset + i * setting->size))
+			return false;
+	}
+	return true;
+}
+
+static bool load_absent(struct walk *walk, const struct setting *setting, const struct place *place,
+			char *base)
+{
+	if (setting->required)
+		return reject(walk->loader, place, "is required (%s)", setting->help);
+	if (setting->children && !setting->omissible && !setting->max_items)
+		return load_section(walk, setting->children, place, base + setting->offset);
+	if (!setting->fallback)
+		return true;
+	if (setting->max_items)
+		*(uint32_t *)(void *)(base + setting->count_offset) = 1;
+	return setting->type->parse(setting, setting->fallback, base + setting->offset);
+}
+
+static struct text full_key(const struct place *section, const char *key)
+{
+	return text_printf("%s%s%s", section->key.chars, section->key.chars[0] ? "." : "", key);
+}
+
+static const struct setting *nearest_setting(const struct setting *table, const char *key)
+{
+	const struct setting *nearest = table;
+
+	for (; table->key; table++) {
+		if (strcmp(key, table->key) == 0)
+			return table;
+		if (edit_distance(key, table->key) < edit_distance(key, nearest->key))
+			nearest = table;
+	}
+	return nearest;
+}
+
+/* The first pair of a mapping that has this key, or NULL. */
+static yaml_node_pair_t *find_pair(struct walk *walk, const yaml_node_t *mapping, const char *key)
+{
+	if (!mapping)
+		return NULL;
+	for (yaml_node_pair_t *pair = mapping->data.mapping.pairs.start;
+	     pair < mapping->data.mapping.pairs.top; pair++)
+		if (strcmp(scalar_of(yaml_document_get_node(walk->document, pair->key)), key) == 0)
+			return pair;
+	return NULL;
+}
+
+static bool check_keys(struct walk *walk, const struct setting *table, const struct place *place)
+{
+	const yaml_node_t *mapping = place->node;
+
+	if (mapping->type != YAML_MAPPING_NODE)
+		return reject(walk->loader, place, "expected a section with keys such as '%s'",
+			      table->key);
+	for (yaml_node_pair_t *pair = mapping->data.mapping.pairs.start;
+	     pair < mapping->data.mapping.pairs.top; pair++) {
+		yaml_node_t *node = yaml_document_get_node(walk->document, pair->key);
+		const char *key = scalar_of(node) ? scalar_of(node) : "?";
+		const char *nearest = nearest_setting(table, key)->key;
+		struct place at = {node, node->start_mark, full_key(place, key)};
+
+		if (strcmp(key, nearest) != 0)
+			return reject(walk->loader, &at, "unknown key; did you mean '%s'?",
+				      nearest);
+		if (find_pair(walk, mapping, key) != pair)
+			return reject(walk->loader, &at, "is given twice");
+	}
+	return true;
+}
+
+static bool load_section(struct walk *walk, const struct setting *table, const struct place *place,
+			 char *base)
+{
+	if (place->node && !check_keys(walk, table, place))
+		return false;
+	for (const struct setting *setting = table; setting->key; setting++) {
+		yaml_node_pair_t *pair = find_pair(walk, place->node, setting->key);
+		struct place child = {NULL, place->mark, full_key(place, setting->key)};
+		bool loaded;
+
+		if (pair) {
+			child.node = yaml_document_get_node(walk->document, pair->value);
+			child.mark = child.node->start_mark;
+			if (is_null(child.node))
+				child.node = NULL;
+		}
+		if (!child.node)
+			loaded = load_absent(walk, setting, &child, base);
+		else if (setting->max_items)
+			loaded = load_list(walk, setting, &child, base);
+		else
+			loaded = load_item(walk, setting, &child, base + setting->offset);
+		if (!loaded)
+			return false;
+	}
+	return true;
+}
+
+static bool reject_syntax(struct loader *loader, const yaml_parser_t *parser, struct bytes yaml)
+{
+	struct place place = {.mark = parser->problem_mark};
+	const char *problem = parser->problem ? parser->problem : "cannot be read";
+	struct text_position position;
+
+	if (parser->error == YAML_READER_ERROR) {
+		position = text_position_of(yaml, parser->problem_offset);
+		place.mark = (yaml_mark_t){.line = position.line, .column = position.column};
+	}
+	if (text_line_has_tab_indent(yaml, place.mark.line))
+		return reject(loader, &place, "a tab indents this line; YAML needs spaces");
+	return reject(loader, &place, "%s%s%s", problem, parser->context ? " " : "",
+		      parser->context ? parser->context : "");
+}
+
+static bool load_document(struct loader *loader, yaml_document_t *document, bool first,
+			  struct config *config)
+{
+	yaml_node_t *root = yaml_document_get_root_node(document);
+	struct walk walk = {loader, document};
+	struct place place = {0};
+
+	if (root && !is_null(root))
+		place = (struct place){.node = root, .mark = root->start_mark};
+	if (first)
+		return load_section(&walk, config_schema, &place, (char *)config);
+	return !place.node ||
+	       reject(loader, &place, "a second document begins here; remove the '---' before it");
+}
+
+bool loader_read(struct loader *loader, struct bytes yaml, struct config *config)
+{
+	yaml_parser_t parser;
+	bool good = true;
+
+	if (!yaml_parser_initialize(&parser))
+		return fail(loader->failure, "out of memory");
+	yaml_parser_set_input_string(&parser, yaml.data, yaml.len);
+	for (bool first = true, more = true; good && more; first = false) {
+		yaml_document_t document;
+
+		if (!yaml_parser_load(&parser, &document)) {
+			good = reject_syntax(loader, &parser, yaml);
+			break;
+		}
+		more = yaml_document_get_root_node(&document) != NULL;
+		good = load_document(loader, &document, first, config);
+		yaml_document_delete(&document);
+	}
+	yaml_parser_delete(&parser);
+	return good;
+}

@@ -1,0 +1,266 @@
+/* Every key: its type, range, default and meaning. docs/configuration.md is generated from here. */
+#include "config/setting.h"
+
+#include "base/log.h"
+
+#define SECOND 1000
+#define MINUTE (60 * SECOND)
+#define HOUR (60 * MINUTE)
+
+/* Each table defines IN as the struct that its keys are fields of. */
+#define FIELD(name, member) \
+	.key = (name), .offset = offsetof(IN, member), .size = sizeof(((IN *)0)->member)
+#define FIELDS(name, member)                                                                 \
+	.key = (name), .offset = offsetof(IN, member), .size = sizeof(((IN *)0)->member[0]), \
+	.max_items = ARRAY_SIZE(((IN *)0)->member), .count_offset = offsetof(IN, member##_count)
+#define KEY(member) FIELD(#member, member)
+#define LIST(member) FIELDS(#member, member)
+
+#define NUMBER(low, high) .type = &number_value, .min = (low), .max = (high)
+#define TIME(low, high) .type = &duration_value, .min = (low), .max = (high)
+#define RANGE(low, high) .type = &range_value, .min = (low), .max = (high)
+#define CHOICE(...) .type = &choice_value, .choices = ((const char *const[]){__VA_ARGS__, NULL})
+
+/* clang-format off */
+
+#define IN __typeof__(((struct config *)0)->gateway)
+static const struct setting gateway[] = {
+	{KEY(plmn), .type = &plmn_value, .required = true,
+	 .help = "the PLMN of the Global RNC-ID; MNC 01 and 001 differ"},
+	{KEY(rnc_id), NUMBER(0, 65535), .required = true,
+	 .help = "the RNC-ID of the gateway and of all its HNBs; from 4096 it is an Extended RNC-ID"},
+	{0},
+};
+#undef IN
+
+#define IN struct lcores_config
+static const struct setting lcores[] = {
+	{LIST(workers), .type = &cpu_value, .fallback = "any",
+	 .help = "one worker per entry, on that CPU; a CPU may repeat"},
+	{KEY(core_facing), .type = &cpu_value, .fallback = "any",
+	 .help = "the CPU of the core-facing lcore"},
+	{KEY(idle), CHOICE("auto", "poll", "sleep"), .fallback = "auto",
+	 .help = "what an idle lcore does; auto polls if every lcore has a CPU of its own"},
+	{0},
+};
+#undef IN
+
+#define IN struct route_config
+static const struct setting route[] = {
+	{KEY(to), .type = &prefix_value, .required = true, .help = "the network"},
+	{KEY(via), .type = &address_value, .required = true, .help = "its router"},
+	{0},
+};
+#undef IN
+
+#define IN struct port_config
+static const struct setting port[] = {
+	{KEY(pci), .type = &string_value,
+	 .help = "a NIC bound to DPDK, such as 0000:3b:00.0; device arguments may follow a comma"},
+	{KEY(interface), .type = &string_value,
+	 .help = "a kernel link without an IP address; needs no hugepages"},
+	{KEY(vdev), .type = &string_value,
+	 .help = "a DPDK virtual device with its arguments"},
+	{LIST(address), .type = &prefix_value, .required = true,
+	 .help = "the gateway's addresses; signalling uses the first"},
+	{KEY(router), .type = &address_value, .help = "the default router"},
+	{LIST(routes), .children = route, .help = "further routes; the longest match wins"},
+	{KEY(vlan), NUMBER(1, 4094), .help = "the 802.1Q tag; left out, frames are untagged"},
+	{KEY(mtu), NUMBER(576, 9000), .fallback = "1500", .help = "the largest IP packet to send"},
+	{KEY(queues), NUMBER(1, 64),
+	 .help = "the most queues to use; left out, one per lcore on a NIC and one elsewhere"},
+	{0},
+};
+#undef IN
+
+#define PORT(name, id) .key = (name), .offset = (id) * sizeof(struct port_config), \
+	.size = sizeof(struct port_config), .children = port
+static const struct setting ports[] = {
+	{PORT("access", PORT_ACCESS), .required = true,
+	 .help = "towards the HNBs; takes one of pci, interface and vdev"},
+	{PORT("core", PORT_CORE), .required = true,
+	 .help = "towards the core, with the same keys; it may name the same device"},
+	{PORT("core_backup", PORT_CORE_BACKUP), .omissible = true,
+	 .help = "a second path for multi-homed links, with the same keys"},
+	{0},
+};
+
+#define IN struct sctp_config
+#define SCTP_SETTINGS(initial, least, most, beat, delay, tries, path_tries) {                      \
+	{KEY(rto_initial), TIME(10, MINUTE), .fallback = (initial),                                \
+	 .help = "the retransmission time-out before the first measurement"},                      \
+	{KEY(rto_min), TIME(10, MINUTE), .fallback = (least), .help = "its lower bound"},          \
+	{KEY(rto_max), TIME(10, 2 * MINUTE), .fallback = (most), .help = "its upper bound"},       \
+	{KEY(heartbeat), TIME(10, HOUR), .fallback = (beat),                                       \
+	 .help = "how often an idle path is tested"},                                              \
+	{KEY(sack_delay), TIME(1, 500), .fallback = (delay),                                       \
+	 .help = "the longest that an acknowledgement waits"},                                     \
+	{KEY(max_retransmissions), NUMBER(1, 100), .fallback = (tries),                            \
+	 .help = "time-outs in a row that end an association"},                                    \
+	{KEY(path_max_retransmissions), NUMBER(1, 100), .fallback = (path_tries),                  \
+	 .help = "time-outs in a row that mark a path as failed"},                                 \
+	{0},                                                                                       \
+}
+static const struct setting iuh_sctp[] = SCTP_SETTINGS("1s", "1s", "10s", "30s", "200ms", "8", "8");
+static const struct setting iu_sctp[] = SCTP_SETTINGS("500ms", "300ms", "1s", "1s", "20ms", "5", "2");
+#undef IN
+
+#define IN struct iuh_config
+static const struct setting iuh[] = {
+	{KEY(port), NUMBER(1, 65535), .fallback = "29169", .help = "the SCTP port for HNBs"},
+	{KEY(register_timeout), TIME(100, HOUR), .fallback = "1m",
+	 .help = "how long an association may stay without a registration"},
+	{KEY(sctp), .children = iuh_sctp},
+	{0},
+};
+#undef IN
+
+#define IN struct link_config
+static const struct setting m3ua_link[] = {
+	{LIST(remote), .type = &address_value, .required = true,
+	 .help = "the address of the STP or node; several for multi-homing"},
+	{KEY(port), NUMBER(1, 65535), .fallback = "2905", .help = "its SCTP port"},
+	{KEY(local_port), NUMBER(1, 65535),
+	 .help = "the gateway's SCTP port; left out, 2905, counting up for links to one peer"},
+	{KEY(routing_context), .type = &routing_context_value, .fallback = "dynamic",
+	 .help = "dynamic registers a routing key for the gateway's point code"},
+	{KEY(asp_id), NUMBER(1, UINT32_MAX), .help = "the ASP Identifier, if the peer wants one"},
+	{LIST(reaches), .type = &point_code_value,
+	 .help = "the nodes behind this link, for a link straight to a node; left out, all"},
+	{KEY(audit), .type = &flag_value, .fallback = "false",
+	 .help = "ask with DAUD about every node when the link comes up"},
+	{0},
+};
+#undef IN
+
+#define IN struct node_config
+static const struct setting node[] = {
+	{KEY(point_code), .type = &point_code_value, .required = true, .help = "the node's point code"},
+	{KEY(name), .type = &string_value, .help = "its name in logs; left out, msc0, msc1, ..."},
+	{KEY(global_title), .type = &digits_value, .help = "address it by this E.164 number"},
+	{LIST(nri), RANGE(0, 1023), .help = "the NRIs that it owns"},
+	{LIST(plmn), .type = &plmn_value, .help = "the PLMNs that it serves; left out, gateway.plmn"},
+	{KEY(weight), NUMBER(1, 255), .fallback = "1", .help = "its share of new subscribers"},
+	{KEY(drain), .type = &flag_value, .fallback = "false",
+	 .help = "give it only its own subscribers, and emergencies that have no other node"},
+	{KEY(cr_data_limit), NUMBER(0, 255), .fallback = "128",
+	 .help = "the most RANAP octets in an SCCP CR; a longer message follows an empty CR"},
+	{0},
+};
+#undef IN
+
+#define IN struct iu_timers
+static const struct setting iu_timers[] = {
+	{KEY(reconnect), TIME(10, HOUR), .fallback = "1s", .help = "between attempts to open a link"},
+	{KEY(ack), TIME(10, MINUTE), .fallback = "2s", .help = "M3UA T(ack): repeats a request"},
+	{KEY(heartbeat), TIME(0, HOUR), .fallback = "10s",
+	 .help = "between M3UA heartbeats; after two unanswered the link is closed; 0s sends none"},
+	{KEY(reset), TIME(10, HOUR), .fallback = "5s", .help = "repeats an unanswered RANAP RESET"},
+	{KEY(paging), TIME(10, HOUR), .fallback = "15s", .help = "remembers which node paged a UE"},
+	{KEY(overload_ignore), TIME(10, HOUR), .fallback = "1s",
+	 .help = "RANAP TigOR: further OVERLOAD messages are ignored"},
+	{KEY(overload_step), TIME(10, HOUR), .fallback = "5s",
+	 .help = "RANAP TinTR: throttling eases by one step of 16"},
+	{KEY(connect), TIME(10, HOUR), .fallback = "1m", .help = "SCCP T(conn est): waits for the CC"},
+	{KEY(release_wait), TIME(10, HOUR), .fallback = "15s",
+	 .help = "waits for the core to release after the HNB's last message"},
+	{KEY(release), TIME(10, HOUR), .fallback = "10s",
+	 .help = "SCCP T(rel) and T(repeat rel): repeats an unanswered RLSD"},
+	{KEY(release_give_up), TIME(10, HOUR), .fallback = "1m",
+	 .help = "SCCP T(int): stops repeating it"},
+	{KEY(inactivity_send), TIME(10, HOUR), .fallback = "5m",
+	 .help = "SCCP T(ias): sends IT on a quiet connection"},
+	{KEY(inactivity_receive), TIME(10, 2 * HOUR), .fallback = "21m",
+	 .help = "SCCP T(iar): releases a connection on which nothing arrives"},
+	{KEY(reassembly), TIME(10, MINUTE), .fallback = "10s",
+	 .help = "SCCP T(reassembly): waits for the segments of an XUDT"},
+	{KEY(subsystem_test), TIME(10, HOUR), .fallback = "10s",
+	 .help = "SCCP T(stat info): asks again about a node that is reported down"},
+	{KEY(redirect), TIME(10, MINUTE), .fallback = "20s",
+	 .help = "how long a UE's first message may be rerouted among operators"},
+	{0},
+};
+#undef IN
+
+#define IN struct iu_config
+static const struct setting iu[] = {
+	{KEY(point_code), .type = &point_code_value, .required = true,
+	 .help = "the gateway's point code, in 3.8.3 form or as a number"},
+	{KEY(global_title), .type = &digits_value,
+	 .help = "the gateway's E.164 number, given to nodes that have a global title"},
+	{KEY(network_indicator), CHOICE("international", "spare", "national", "reserved"),
+	 .fallback = "international", .help = "the MTP network indicator"},
+	{KEY(traffic_mode), CHOICE("auto", "override", "loadshare"), .fallback = "auto",
+	 .help = "override keeps one link active; auto shares load, and names no mode on one link"},
+	{LIST(links), .children = m3ua_link, .required = true, .help = "the M3UA links"},
+	{FIELDS("msc", pools[DOMAIN_CS].nodes), .children = node, .help = "the CS nodes"},
+	{FIELDS("sgsn", pools[DOMAIN_PS].nodes), .children = node,
+	 .help = "the PS nodes, with the same keys"},
+	{FIELD("cs_nri_bits", pools[DOMAIN_CS].nri_bits), NUMBER(1, MAX_NRI_BITS), .fallback = "10",
+	 .help = "the length of an MSC's NRI"},
+	{FIELD("ps_nri_bits", pools[DOMAIN_PS].nri_bits), NUMBER(1, MAX_NRI_BITS), .fallback = "10",
+	 .help = "the length of an SGSN's NRI"},
+	{FIELDS("cs_null_nri", pools[DOMAIN_CS].null_nri), RANGE(0, 1023),
+	 .help = "NRIs that ask for another MSC, even where one owns them"},
+	{FIELDS("ps_null_nri", pools[DOMAIN_PS].null_nri), RANGE(0, 1023),
+	 .help = "the same for SGSNs"},
+	{KEY(timers), .children = iu_timers},
+	{KEY(sctp), .children = iu_sctp},
+	{0},
+};
+#undef IN
+
+#define IN struct dscp_config
+static const struct setting dscp[] = {
+	{KEY(iuh), NUMBER(0, 63), .fallback = "40", .help = "for signalling to HNBs"},
+	{KEY(iu), NUMBER(0, 63), .fallback = "40", .help = "for signalling to the core"},
+	{0},
+};
+#undef IN
+
+#define IN struct limits_config
+static const struct setting limits[] = {
+	{KEY(hnbs), NUMBER(1, 4000000), .fallback = "100000", .help = "HNBs"},
+	{KEY(ues), NUMBER(1, 8000000), .fallback = "400000", .help = "UE contexts"},
+	{KEY(connections), NUMBER(1, 4000000), .fallback = "200000", .help = "Iu connections"},
+	{KEY(ues_per_hnb), NUMBER(1, 10000), .fallback = "256",
+	 .help = "UE contexts of one HNB; past it, the longest idle one makes room"},
+	{KEY(hnb_queue), NUMBER(32768, 16777216), .fallback = "262144",
+	 .help = "octets waiting for one HNB; past it, its association is aborted"},
+	{KEY(neighbours), NUMBER(1, 4000000), .fallback = "65536", .help = "ARP entries per lcore"},
+	{0},
+};
+#undef IN
+
+#define IN __typeof__(((struct config *)0)->management)
+static const struct setting management[] = {
+	{KEY(socket), .type = &path_value, .fallback = DEFAULT_CONTROL_SOCKET,
+	 .help = "the control socket, for hnbgwctl"},
+	{0},
+};
+#undef IN
+
+#define IN __typeof__(((struct config *)0)->log)
+static const struct setting logging[] = {
+	{KEY(level), .type = &choice_value, .choices = log_level_names, .fallback = "info",
+	 .help = "the least important lines to write"},
+	{0},
+};
+#undef IN
+
+#define IN struct config
+const struct setting config_schema[] = {
+	{KEY(gateway), .children = gateway, .required = true, .help = "who the gateway is"},
+	{KEY(lcores), .children = lcores},
+	{KEY(ports), .children = ports, .required = true, .help = "the network ports"},
+	{KEY(iuh), .children = iuh},
+	{KEY(iu), .children = iu, .required = true, .help = "the way to the core"},
+	{KEY(dscp), .children = dscp},
+	{KEY(limits), .children = limits},
+	{KEY(management), .children = management},
+	{KEY(log), .children = logging},
+	{0},
+};
+#undef IN
+
+/* clang-format on */

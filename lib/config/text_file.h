@@ -1,0 +1,20 @@
+/* Reads text as editors and spreadsheets save it. */
+#pragma once
+
+#include "base/bytes.h"
+
+struct text_file {
+	char *chars; /* UTF-8 without a byte-order mark, ended by a NUL; for free() */
+	size_t len;
+};
+
+/* Takes UTF-8, UTF-16 and UTF-32 of either byte order, and else Windows-1252. */
+bool text_file_read(const char *path, struct text_file *file, struct failure *failure);
+
+/* Counted from 0. */
+struct text_position {
+	size_t line, column;
+};
+
+struct text_position text_position_of(struct bytes text, size_t offset);
+bool text_line_has_tab_indent(struct bytes text, size_t line);

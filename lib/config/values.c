@@ -1,0 +1,233 @@
+/* The types of values: how each is read, written and described. */
+#include "config/setting.h"
+
+#include "base/parse.h"
+
+#include <sched.h>
+#include <strings.h>
+
+static bool within(const struct setting *setting, uint32_t value)
+{
+	return value >= setting->min && value <= setting->max;
+}
+
+static uint32_t number_at(const void *field)
+{
+	return *(const uint32_t *)field;
+}
+
+static bool parse_ranged(const struct setting *setting, const char *text, void *field)
+{
+	return parse_number(text, UINT32_MAX, field) && within(setting, number_at(field));
+}
+
+static void print_number(const struct setting *setting, const void *field, FILE *out)
+{
+	fprintf(out, "%u", number_at(field));
+}
+
+const struct value_type number_value = {"a number", parse_ranged, print_number};
+
+static bool parse_time(const struct setting *setting, const char *text, void *field)
+{
+	return parse_duration(text, field) && within(setting, number_at(field));
+}
+
+static void print_time(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(duration_text(number_at(field)).chars, out);
+}
+
+const struct value_type duration_value = {"a time with its unit", parse_time, print_time};
+
+static bool find_word(const char *const *words, const char *text, uint32_t *index)
+{
+	for (*index = 0; words[*index]; ++*index)
+		if (strcasecmp(text, words[*index]) == 0)
+			return true;
+	return false;
+}
+
+static bool parse_flag(const struct setting *setting, const char *text, void *field)
+{
+	static const char *const words[] = {"false", "true", "no", "yes", "off", "on", NULL};
+	uint32_t index;
+	bool found = find_word(words, text, &index);
+
+	*(bool *)field = index % 2;
+	return found;
+}
+
+static void print_flag(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(*(const bool *)field ? "true" : "false", out);
+}
+
+const struct value_type flag_value = {"true or false", parse_flag, print_flag};
+
+static bool parse_choice(const struct setting *setting, const char *text, void *field)
+{
+	return find_word(setting->choices, text, field);
+}
+
+static void print_choice(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(setting->choices[number_at(field)], out);
+}
+
+const struct value_type choice_value = {"one of", parse_choice, print_choice};
+
+static bool parse_string(const struct setting *setting, const char *text, void *field)
+{
+	for (const char *c = text; *c; c++)
+		if ((unsigned char)*c < ' ')
+			return false;
+	return *text && (size_t)snprintf(field, setting->size, "%s", text) < setting->size;
+}
+
+static void print_string(const struct setting *setting, const void *field, FILE *out)
+{
+	fputc('"', out);
+	for (const char *c = field; *c; c++)
+		fprintf(out, *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+	fputc('"', out);
+}
+
+const struct value_type string_value = {"a line of text", parse_string, print_string};
+const struct value_type path_value = {"a path", parse_string, print_string};
+
+static bool parse_digits(const struct setting *setting, const char *text, void *field)
+{
+	text += *text == '+';
+	return all_digits(text) && strlen(text) <= 15 && parse_string(setting, text, field);
+}
+
+const struct value_type digits_value = {"up to 15 digits", parse_digits, print_string};
+
+static bool parse_cpu(const struct setting *setting, const char *text, void *field)
+{
+	*(uint32_t *)field = CPU_ANY;
+	return strcasecmp(text, "any") == 0 || parse_number(text, CPU_SETSIZE - 1, field);
+}
+
+static void print_cpu(const struct setting *setting, const void *field, FILE *out)
+{
+	if (number_at(field) == CPU_ANY)
+		fputs("any", out);
+	else
+		print_number(setting, field, out);
+}
+
+const struct value_type cpu_value = {"a CPU number or any", parse_cpu, print_cpu};
+
+static bool parse_range(const struct setting *setting, const char *text, void *field)
+{
+	struct range *range = field;
+	struct text first;
+	const char *last = split_at(text, '-', &first);
+
+	return parse_ranged(setting, last ? first.chars : text, &range->first) &&
+	       parse_ranged(setting, last ? last : text, &range->last) &&
+	       range->first <= range->last;
+}
+
+static void print_range(const struct setting *setting, const void *field, FILE *out)
+{
+	const struct range *range = field;
+
+	fprintf(out, "%u-%u", range->first, range->last);
+}
+
+const struct value_type range_value = {"a number or a range FIRST-LAST", parse_range, print_range};
+
+static bool parse_plmn(const struct setting *setting, const char *text, void *field)
+{
+	return plmn_parse(text, field);
+}
+
+static void print_plmn(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(plmn_text(number_at(field)).chars, out);
+}
+
+const struct value_type plmn_value = {"MCC-MNC, such as 001-01", parse_plmn, print_plmn};
+
+static bool parse_point_code(const struct setting *setting, const char *text, void *field)
+{
+	return point_code_parse(text, field);
+}
+
+static void print_point_code(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(point_code_text(number_at(field)).chars, out);
+}
+
+const struct value_type point_code_value = {"a point code, up to 7.255.7 or 16383",
+					    parse_point_code, print_point_code};
+
+static bool parse_address(const struct setting *setting, const char *text, void *field)
+{
+	return ip_parse(text, field) && ip_v4_is_unicast(((struct ip_address *)field)->v4);
+}
+
+static void print_address(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(ip_text(*(const struct ip_address *)field).chars, out);
+}
+
+const struct value_type address_value = {"a host's IPv4 address", parse_address, print_address};
+
+static bool parse_prefix(const struct setting *setting, const char *text, void *field)
+{
+	return ip_prefix_parse(text, field);
+}
+
+static void print_prefix(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(ip_prefix_text(field).chars, out);
+}
+
+const struct value_type prefix_value = {"an IPv4 address and prefix length, such as 192.0.2.1/24",
+					parse_prefix, print_prefix};
+
+static const char *const routing_context_words[] = {"dynamic", "none", NULL};
+
+static bool parse_routing_context(const struct setting *setting, const char *text, void *field)
+{
+	struct routing_context *context = field;
+
+	return find_word(routing_context_words, text, &context->mode) ||
+	       parse_number(text, UINT32_MAX, &context->value);
+}
+
+static void print_routing_context(const struct setting *setting, const void *field, FILE *out)
+{
+	const struct routing_context *context = field;
+
+	if (context->mode == ROUTING_CONTEXT_STATIC)
+		print_number(setting, &context->value, out);
+	else
+		fputs(routing_context_words[context->mode], out);
+}
+
+const struct value_type routing_context_value = {"a number, dynamic or none", parse_routing_context,
+						 print_routing_context};
+
+struct expectation setting_expects(const struct setting *setting)
+{
+	struct expectation text = {""};
+	FILE *out = fmemopen(text.chars, sizeof(text.chars) - 1, "w");
+
+	if (!out)
+		return text;
+	fputs(setting->type->expects, out);
+	for (size_t i = 0; setting->choices && setting->choices[i]; i++)
+		fprintf(out, "%s %s", i ? "," : "", setting->choices[i]);
+	if (setting->type == &duration_value)
+		fprintf(out, ", from %s to %s", duration_text(setting->min).chars,
+			duration_text(setting->max).chars);
+	else if (setting->max)
+		fprintf(out, " from %u to %u", setting->min, setting->max);
+	fclose(out);
+	return text;
+}

@@ -1,0 +1,347 @@
+/* A link's life as an M3UA application server process (RFC 4666 4.3 and 4.4). */
+#include "iu/internal.h"
+
+enum {
+	MAX_REQUESTS = 5,
+	MAX_MISSED_HEARTBEATS = 2,
+	MAX_CONTROL_QUEUE = 64 * 1024,
+	CONTROL_SIZE = 2048,
+};
+
+const char *link_state_name(enum link_state state)
+{
+	static const char *const names[] = {"down",	"connecting", "starting", "registering",
+					    "inactive", "activating", "active"};
+
+	return names[state];
+}
+
+static void send_control(struct link *link, struct writer *out)
+{
+	struct bytes message = m3ua_end(out);
+
+	if (message.len && fifo_size(&link->control) < MAX_CONTROL_QUEUE)
+		fifo_push(&link->control, message, NO_BYTES);
+	else
+		COUNT(m3ua_control_queue_full);
+}
+
+static void put_routing_context(struct writer *out, const struct link *link)
+{
+	if (link->has_routing_context)
+		m3ua_put_u32(out, M3UA_TAG_ROUTING_CONTEXT, link->routing_context);
+}
+
+static void put_traffic_mode(struct writer *out, const struct iu_config *config)
+{
+	if (config->traffic_mode != TRAFFIC_MODE_AUTO)
+		m3ua_put_u32(out, M3UA_TAG_TRAFFIC_MODE, config->traffic_mode);
+	else if (config->links_count > 1)
+		m3ua_put_u32(out, M3UA_TAG_TRAFFIC_MODE, M3UA_LOADSHARE);
+}
+
+static void put_routing_key(struct writer *out, const struct iu_config *config)
+{
+	WRITER(key, 32);
+
+	m3ua_put_u32(&key, M3UA_TAG_LOCAL_KEY_ID, 1);
+	put_traffic_mode(&key, config);
+	m3ua_put_u32(&key, M3UA_TAG_DESTINATION_POINT_CODE, config->point_code);
+	m3ua_put(out, M3UA_TAG_ROUTING_KEY, written(&key));
+}
+
+void asp_send_error(struct link *link, enum m3ua_error error)
+{
+	WRITER(out, CONTROL_SIZE);
+
+	m3ua_begin(&out, M3UA_ERR);
+	m3ua_put_u32(&out, M3UA_TAG_ERROR_CODE, error);
+	send_control(link, &out);
+}
+
+void asp_send_audit(struct link *link, uint32_t point_code)
+{
+	WRITER(out, CONTROL_SIZE);
+
+	m3ua_begin(&out, M3UA_DAUD);
+	put_routing_context(&out, link);
+	m3ua_put_u32(&out, M3UA_TAG_AFFECTED_POINT_CODE, point_code);
+	send_control(link, &out);
+}
+
+/* Sends what the link's state waits for an answer to. Once up, that is a heartbeat. */
+static void send_request(struct iu *iu, struct link *link)
+{
+	uint32_t timeout = iu_timers(iu)->ack;
+	WRITER(out, CONTROL_SIZE);
+
+	if (link->state == LINK_STARTING) {
+		m3ua_begin(&out, M3UA_ASPUP);
+		if (link->config->asp_id)
+			m3ua_put_u32(&out, M3UA_TAG_ASP_IDENTIFIER, link->config->asp_id);
+	} else if (link->state == LINK_REGISTERING) {
+		m3ua_begin(&out, M3UA_REG_REQ);
+		put_routing_key(&out, &iu->config->iu);
+	} else if (link->state == LINK_ACTIVATING) {
+		m3ua_begin(&out, M3UA_ASPAC);
+		put_traffic_mode(&out, &iu->config->iu);
+		put_routing_context(&out, link);
+	} else {
+		m3ua_begin(&out, M3UA_BEAT);
+		m3ua_put_u32(&out, M3UA_TAG_HEARTBEAT_DATA, iu->now);
+		timeout = iu_timers(iu)->heartbeat;
+	}
+	send_control(link, &out);
+	link->unanswered++;
+	link->deadline = iu->now + timeout;
+}
+
+static bool is_settled(const struct link *link)
+{
+	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE;
+}
+
+static void enter(struct iu *iu, struct link *link, enum link_state state)
+{
+	uint32_t heartbeat = iu_timers(iu)->heartbeat;
+
+	COUNT_BY(links_active, (state == LINK_ACTIVE) - (link->state == LINK_ACTIVE));
+	link->state = state;
+	link->unanswered = 0;
+	if (state == LINK_DOWN)
+		link->deadline = iu->now + iu_timers(iu)->reconnect;
+	else if (state == LINK_CONNECTING || (is_settled(link) && !heartbeat))
+		link->deadline = UINT64_MAX;
+	else if (is_settled(link))
+		link->deadline = iu->now + heartbeat;
+	else
+		send_request(iu, link);
+}
+
+static bool has_active_rival(const struct iu *iu, const struct link *link)
+{
+	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
+		if (link->rivals >> i & 1 && iu->links[i].state >= LINK_ACTIVATING)
+			return true;
+	return false;
+}
+
+static bool should_activate(const struct iu *iu, const struct link *link)
+{
+	bool standby = link->displaced || iu->config->iu.traffic_mode == TRAFFIC_MODE_OVERRIDE;
+
+	return link->state == LINK_INACTIVE && iu->now >= link->activate_after &&
+	       !(standby && has_active_rival(iu, link));
+}
+
+/* A standby link takes the traffic at once, and holds it until the peer has acknowledged. */
+static void stop_carrying(struct iu *iu, struct link *link)
+{
+	if (!(iu->carrying & link_bit(iu, link)))
+		return;
+	iu->carrying &= ~link_bit(iu, link);
+	for (struct link *other = iu->links; other < iu->links + iu->config->iu.links_count;
+	     other++) {
+		if (!(link->rivals & link_bit(iu, other)))
+			continue;
+		if (should_activate(iu, other))
+			enter(iu, other, LINK_ACTIVATING);
+		if (other->state == LINK_ACTIVATING)
+			iu->carrying |= link_bit(iu, other);
+	}
+	mtp_change_over(iu, link);
+	nodes_review(iu);
+}
+
+static void become_active(struct iu *iu, struct link *link)
+{
+	LINK_LOG(INFO, iu, link, "active");
+	enter(iu, link, LINK_ACTIVE);
+	link->displaced = false;
+	link->failure_logged = false;
+	iu->carrying |= link_bit(iu, link);
+	FOR_EACH_NODE(iu, node)
+	{
+		node->unavailable &= ~link_bit(iu, link);
+		if (link->config->audit && node->links & link_bit(iu, link))
+			asp_send_audit(link, node->config->point_code);
+	}
+	nodes_review(iu);
+}
+
+static void fall_back(struct iu *iu, struct link *link, enum link_state state, const char *reason)
+{
+	LINK_LOG(WARNING, iu, link, "%s", reason);
+	enter(iu, link, state);
+	link->activate_after = iu->now + iu_timers(iu)->ack;
+	stop_carrying(iu, link);
+}
+
+void iu_link_up(struct iu *iu, unsigned index, struct association *association)
+{
+	struct link *link = &iu->links[index];
+
+	link->association = association;
+	link->has_routing_context = link->config->routing_context.mode == ROUTING_CONTEXT_STATIC;
+	link->routing_context = link->config->routing_context.value;
+	link->displaced = false;
+	link->activate_after = 0;
+	enter(iu, link, LINK_STARTING);
+}
+
+void iu_link_down(struct iu *iu, unsigned index)
+{
+	struct link *link = &iu->links[index];
+
+	if (link->association) {
+		COUNT(link_losses);
+		LINK_LOG(WARNING, iu, link, "its association has ended");
+	} else if (!link->failure_logged) {
+		link->failure_logged = true;
+		LINK_LOG(WARNING, iu, link, "no SCTP association with port %u; trying on",
+			 link->config->port);
+	}
+	link->association = NULL;
+	enter(iu, link, LINK_DOWN);
+	stop_carrying(iu, link);
+	fifo_clear(&link->control);
+	fifo_clear(&link->returned);
+}
+
+void asp_run_timer(struct iu *iu, struct link *link)
+{
+	if (should_activate(iu, link))
+		enter(iu, link, LINK_ACTIVATING);
+	if (iu->now < link->deadline)
+		return;
+	if (link->state == LINK_DOWN) {
+		enter(iu, link,
+		      iu->host.connect(iu->host.context, link_index(iu, link)) ? LINK_CONNECTING
+									       : LINK_DOWN);
+	} else if (link->unanswered < (is_settled(link) ? MAX_MISSED_HEARTBEATS : MAX_REQUESTS)) {
+		send_request(iu, link);
+	} else {
+		LINK_LOG(WARNING, iu, link, "no answer while %s; closing",
+			 link_state_name(link->state));
+		link->deadline = UINT64_MAX;
+		iu->host.transport->abort(link->association);
+	}
+}
+
+static void on_registration_result(struct iu *iu, struct link *link,
+				   const struct m3ua_message *message)
+{
+	struct bytes result = m3ua_find(message->parameters, M3UA_TAG_REGISTRATION_RESULT);
+	uint32_t status = UINT32_MAX;
+
+	m3ua_find_u32(result, M3UA_TAG_REGISTRATION_STATUS, &status);
+	link->has_routing_context =
+		(status == M3UA_REGISTERED || status == M3UA_ALREADY_REGISTERED) &&
+		m3ua_find_u32(result, M3UA_TAG_ROUTING_CONTEXT, &link->routing_context);
+	if (link->has_routing_context)
+		enter(iu, link, LINK_INACTIVE);
+	else
+		LINK_LOG(ERROR, iu, link,
+			 "the peer refuses the routing key (status %u): allow dynamic registration "
+			 "there, or set routing_context",
+			 status);
+}
+
+static void on_error(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	uint32_t code = 0;
+
+	COUNT(m3ua_errors_received);
+	m3ua_find_u32(message->parameters, M3UA_TAG_ERROR_CODE, &code);
+	LINK_LOG(WARNING, iu, link, "the peer reports '%s' while the link is %s",
+		 m3ua_error_name(code), link_state_name(link->state));
+	/* A peer without routing key management has its routing configured. */
+	if (link->state == LINK_REGISTERING &&
+	    (code == M3UA_UNSUPPORTED_CLASS || code == M3UA_UNSUPPORTED_TYPE))
+		enter(iu, link, LINK_INACTIVE);
+}
+
+static void on_notify(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	uint32_t status = 0;
+
+	m3ua_find_u32(message->parameters, M3UA_TAG_STATUS, &status);
+	if (status == M3UA_ALTERNATE_ASP_ACTIVE && link->state == LINK_ACTIVE) {
+		link->displaced = true;
+		fall_back(iu, link, LINK_INACTIVE, "another ASP has taken over");
+	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE) {
+		/* The peer has lost the active ASP, perhaps before we have noticed. */
+		enter(iu, link, LINK_ACTIVATING);
+	}
+}
+
+/* Heartbeats, and the peer's own ASP messages when it is a node and not an STP (4.3.4.1.2). */
+static void acknowledge(struct link *link, enum m3ua_type type, struct bytes parameters)
+{
+	WRITER(out, CONTROL_SIZE);
+
+	m3ua_begin(&out, type);
+	put_bytes(&out, parameters);
+	send_control(link, &out);
+}
+
+static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	bool dynamic = link->config->routing_context.mode == ROUTING_CONTEXT_DYNAMIC;
+
+	if (message->type == M3UA_ASPUP_ACK && link->state == LINK_STARTING)
+		enter(iu, link, dynamic ? LINK_REGISTERING : LINK_INACTIVE);
+	else if (message->type == M3UA_REG_RSP && link->state == LINK_REGISTERING)
+		on_registration_result(iu, link, message);
+	else if (message->type == M3UA_ASPAC_ACK && link->state == LINK_ACTIVATING)
+		become_active(iu, link);
+	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_ACTIVE)
+		fall_back(iu, link, LINK_INACTIVE, "the peer has made it inactive");
+	else if (message->type == M3UA_ASPDN_ACK && link->state > LINK_STARTING)
+		fall_back(iu, link, LINK_STARTING, "the peer has taken it down");
+}
+
+static bool is_known_class(enum m3ua_type type)
+{
+	return type >> 8 <= M3UA_ASPAC >> 8 || type >> 8 == M3UA_REG_REQ >> 8;
+}
+
+void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	switch (message->type) {
+	case M3UA_ASPUP_ACK:
+	case M3UA_ASPDN_ACK:
+	case M3UA_ASPAC_ACK:
+	case M3UA_ASPIA_ACK:
+	case M3UA_BEAT_ACK:
+	case M3UA_REG_RSP:
+		on_acknowledgement(iu, link, message);
+		break;
+	case M3UA_ERR:
+		on_error(iu, link, message);
+		break;
+	case M3UA_NTFY:
+		on_notify(iu, link, message);
+		break;
+	case M3UA_BEAT:
+		acknowledge(link, M3UA_BEAT_ACK, message->parameters);
+		break;
+	case M3UA_ASPUP:
+		acknowledge(link, M3UA_ASPUP_ACK, NO_BYTES);
+		break;
+	case M3UA_ASPAC:
+		acknowledge(link, M3UA_ASPAC_ACK, message->parameters);
+		break;
+	case M3UA_DUNA:
+	case M3UA_DAVA:
+	case M3UA_DRST:
+	case M3UA_SCON:
+	case M3UA_DUPU:
+		nodes_handle_network_status(iu, link, message);
+		break;
+	default:
+		COUNT(m3ua_malformed);
+		asp_send_error(link, is_known_class(message->type) ? M3UA_UNSUPPORTED_TYPE
+								   : M3UA_UNSUPPORTED_CLASS);
+	}
+}

@@ -1,0 +1,71 @@
+/* Connectionless RANAP from a node. But for PAGING, it ends here and concerns that node alone. */
+#include "iu/internal.h"
+
+static bool page(struct iu *iu, const struct node *node, const struct pdu *pdu, struct bytes ranap)
+{
+	struct ranap_paging paging;
+
+	if (ranap.len > RANAP_MAX_SIZE || !ranap_decode_paging(pdu, &paging))
+		return false;
+	COUNT(pages_received);
+	selection_note_paging(iu, node, &paging);
+	iu_tell_workers(
+		iu,
+		&(struct message){.type = MESSAGE_PAGING,
+				  .area = paging.has_area ? area_key(paging.area) : EVERYWHERE},
+		ranap);
+	return true;
+}
+
+static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap, struct writer *out)
+{
+	struct rnc_identity rnc = iu_rnc(iu);
+	struct ranap_reset_list list;
+	struct pdu pdu;
+
+	switch (pdu_decode(ranap, &pdu) ? pdu.header.type << 8 | pdu.header.procedure : -1) {
+	case -1:
+		break;
+	case RANAP_PAGING:
+		if (!page(iu, node, &pdu, ranap))
+			break;
+		return NO_BYTES;
+	case RANAP_RESET:
+		node_reset_received(iu, node);
+		return ranap_encode_reset_ack(out, node->domain, &rnc);
+	case PDU_SUCCESSFUL << 8 | RANAP_RESET:
+		node_reset_acknowledged(iu, node);
+		return NO_BYTES;
+	case RANAP_RESET_RESOURCE:
+		if (!ranap_decode_reset_resource(&pdu, &list))
+			break;
+		for (unsigned i = 0; i < list.count; i++)
+			connections_reset_range(iu, node, list.ranges[i].first,
+						list.ranges[i].last);
+		return ranap_encode_reset_resource_ack(out, node->domain, &list, &rnc);
+	case RANAP_OVERLOAD:
+		NODE_LOG(WARNING, node, "it reports overload");
+		node_congested(iu, node, ranap_read_overload_steps(&pdu));
+		return NO_BYTES;
+	default:
+		COUNT(ranap_unsupported);
+		return ranap_answer_unknown(out, &pdu, node->domain, &rnc);
+	}
+	COUNT(ranap_errors);
+	return ranap_encode_error_indication(out, RANAP_CAUSE_TRANSFER_SYNTAX, NULL, node->domain,
+					     &rnc);
+}
+
+void common_receive(struct iu *iu, struct node *node, struct bytes ranap)
+{
+	WRITER(out, RANAP_MAX_SIZE);
+
+	if (ranap_initiates(ranap) == RANAP_ERROR_INDICATION) {
+		COUNT(error_indications_received);
+		NODE_LOG(WARNING, node, "it reports a RANAP error");
+		return;
+	}
+	struct bytes reply = answer(iu, node, ranap, &out);
+	if (reply.len)
+		connectionless_send(iu, node, reply);
+}

@@ -1,0 +1,115 @@
+/* What the files of lib/iu share. */
+#pragma once
+
+#include "base/counters.h"
+#include "base/log.h"
+#include "iu/iu.h"
+
+static inline const struct iu_timers *iu_timers(const struct iu *iu)
+{
+	return &iu->config->iu.timers;
+}
+
+static inline struct rnc_identity iu_rnc(const struct iu *iu)
+{
+	return (struct rnc_identity){iu->config->gateway.plmn, iu->config->gateway.rnc_id};
+}
+
+static inline unsigned link_index(const struct iu *iu, const struct link *link)
+{
+	return link - iu->links;
+}
+
+static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
+{
+	return 1U << link_index(iu, link);
+}
+
+static inline struct bytes party_bytes(const struct sccp_party *party)
+{
+	return (struct bytes){party->encoded, party->len};
+}
+
+static inline link_set_t node_usable_links(const struct iu *iu, const struct node *node)
+{
+	return node->links & iu->carrying & ~node->unavailable;
+}
+
+#define LINK_LOG(level, iu, link, format, ...)                     \
+	LOG(level, "link %u to %s: " format, link_index(iu, link), \
+	    ip_text((link)->config->remote[0]).chars, ##__VA_ARGS__)
+#define NODE_LOG(level, node, format, ...)                   \
+	LOG(level, "%s (%s): " format, (node)->config->name, \
+	    point_code_text((node)->config->point_code).chars, ##__VA_ARGS__)
+
+void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes payload);
+
+/* asp.c: a link's life as an ASP. */
+void asp_run_timer(struct iu *iu, struct link *link);
+void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message);
+void asp_send_error(struct link *link, enum m3ua_error error);
+void asp_send_audit(struct link *link, uint32_t point_code);
+
+/* mtp.c: SCCP messages over the links. */
+
+/* Where a connectionless message came from, for answering it. */
+struct origin_point {
+	uint32_t opc;
+	uint8_t link;
+	uint8_t sls;
+};
+
+/* Sends on `*link` if that can reach the node, and else moves `*link` on to one that can. */
+void mtp_send(struct iu *iu, struct node *node, uint8_t *link, uint32_t dpc, unsigned sls,
+	      struct bytes sccp);
+void mtp_reply(struct iu *iu, const struct origin_point *origin, const struct sccp_message *sccp);
+/* The link for a new connection: the usable ones take turns. */
+uint8_t mtp_choose_link(const struct iu *iu, struct node *node);
+/* Moves what a link that has stopped carrying still holds to the others. */
+void mtp_change_over(struct iu *iu, struct link *link);
+
+/* node.c */
+void nodes_init(struct iu *iu);
+void nodes_review(struct iu *iu);
+void node_run_timers(struct iu *iu, struct node *node);
+void nodes_handle_network_status(struct iu *iu, struct link *link,
+				 const struct m3ua_message *message);
+void node_set_available(struct iu *iu, struct node *node, unsigned link, bool available);
+void node_set_prohibited(struct iu *iu, struct node *node, bool prohibited);
+void node_congested(struct iu *iu, struct node *node, unsigned steps);
+/* The node may have lost its state: clear its connections and begin again with a RESET. */
+void node_restart(struct iu *iu, struct node *node, const char *reason);
+void node_reset_received(struct iu *iu, struct node *node);
+void node_reset_acknowledged(struct iu *iu, struct node *node);
+
+/* connectionless.c: SCCP classes 0 and 1, and subsystem management. */
+void connectionless_receive(struct iu *iu, const struct origin_point *origin,
+			    const struct sccp_message *sccp);
+void connectionless_send(struct iu *iu, struct node *node, struct bytes ranap);
+void connectionless_test_subsystem(struct iu *iu, struct node *node);
+
+/* common.c: connectionless RANAP from a node. */
+void common_receive(struct iu *iu, struct node *node, struct bytes ranap);
+
+/* connections.c */
+void references_init(struct references *references, uint32_t capacity);
+void references_destroy(struct references *references);
+void connections_handle_message(struct iu *iu, unsigned worker, struct message *message,
+				struct bytes payload);
+void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes sccp);
+void connections_reset_range(struct iu *iu, const struct node *node, uint32_t first, uint32_t last);
+
+/* selection.c */
+void selection_init(struct iu *iu);
+void selection_destroy(struct iu *iu);
+void selection_note_paging(struct iu *iu, const struct node *node,
+			   const struct ranap_paging *paging);
+/* NULL if no node will take it; then `overloaded` says whether one would have but for OVERLOAD. */
+struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded);
+
+/* directory.c */
+void directory_init(struct directory *directory, uint32_t capacity);
+void directory_destroy(struct directory *directory);
+void directory_claim(struct iu *iu, unsigned worker, const struct message *claim,
+		     struct bytes identity);
+void directory_yield(struct iu *iu, unsigned worker, const struct message *yield);

@@ -1,0 +1,168 @@
+/*
+ * The core-facing logic: M3UA links, the state of the core's nodes, node selection, the owners of
+ * SCCP references, and the directory of HNBs. It takes bytes, messages and the time, and gives
+ * sends on associations and messages for the workers. Only the core-facing lcore may touch it.
+ */
+#pragma once
+
+#include "base/hash.h"
+#include "base/message.h"
+#include "base/throttle.h"
+#include "base/transport.h"
+#include "codec/m3ua.h"
+#include "codec/ranap.h"
+#include "codec/sccp.h"
+#include "config/config.h"
+
+/* A bit per link. */
+typedef uint32_t link_set_t;
+
+enum link_state {
+	LINK_DOWN,
+	LINK_CONNECTING,
+	LINK_STARTING, /* ASP Up is unanswered */
+	LINK_REGISTERING,
+	LINK_INACTIVE,
+	LINK_ACTIVATING,
+	LINK_ACTIVE,
+};
+
+struct link {
+	const struct link_config *config;
+	struct association *association;
+	enum link_state state;
+	millis_t deadline;
+	millis_t activate_after;
+	unsigned unanswered; /* requests or heartbeats in a row */
+	bool has_routing_context;
+	bool displaced; /* the peer has made another ASP active in its place */
+	bool failure_logged;
+	uint32_t routing_context;
+	link_set_t rivals;    /* the other links that reach any of its nodes */
+	struct fifo control;  /* M3UA management, which goes before data */
+	struct fifo backlog;  /* SCCP that SCTP has not taken yet */
+	struct fifo returned; /* M3UA that a dying association has given back */
+	uint64_t received, sent;
+};
+
+enum node_state {
+	NODE_UNREACHABLE,
+	NODE_PROHIBITED, /* its SCCP says that RANAP is down */
+	NODE_RESETTING,
+	NODE_UP,
+};
+
+struct node {
+	const struct node_config *config;
+	uint8_t number;
+	enum cn_domain domain;
+	enum node_state state;
+	millis_t deadline, audit_deadline;
+	link_set_t links;	/* that are configured to reach it */
+	link_set_t unavailable; /* on which the peer has said that it cannot be reached */
+	unsigned next_link;
+	struct throttle overload;
+	struct sccp_party {
+		uint8_t len;
+		uint8_t encoded[SCCP_MAX_ADDRESS_SIZE];
+	} called, calling;
+	uint32_t connections;
+	uint64_t selected, received, sent;
+};
+
+/* Selection within one domain. */
+struct node_pool {
+	uint64_t up;			      /* a bit per node */
+	uint64_t accepting;		      /* not draining */
+	int8_t nri_owners[1 << MAX_NRI_BITS]; /* a node's index, NRI_UNOWNED or NRI_NULL */
+	unsigned turn, turns_taken;
+};
+
+/* What a reference in use stands for. */
+struct owner {
+	handle_t connection;
+	uint32_t reference; /* 0 if the slot is free */
+	uint16_t point_code;
+	uint8_t worker;
+	uint8_t node;
+	uint8_t link;
+};
+
+struct references {
+	struct owner *owners; /* indexed by the low bits of the reference */
+	uint32_t mask;
+	uint32_t last;
+	uint32_t in_use, capacity;
+};
+
+struct directory {
+	struct pool entries;
+	struct hash_table by_identity, by_cell;
+};
+
+/* Which node paged whom lately. */
+struct paging_records {
+	struct paging_record *records; /* a ring: the newest overwrites the oldest */
+	struct hash_table table;
+	uint32_t next;
+};
+
+struct reassembly {
+	millis_t deadline; /* 0 if it is not in use */
+	uint32_t opc, reference;
+	uint8_t remaining;
+	uint16_t len;
+	uint8_t data[16 * SCCP_MAX_DATA];
+};
+
+struct iu_host {
+	const struct transport *transport;
+	void *context;
+	/* Begins to open a link's association. If it returns true, up or down will follow. */
+	bool (*connect)(void *context, unsigned link);
+};
+
+struct iu {
+	const struct config *config;
+	struct iu_host host;
+	millis_t now;
+	struct fifo to_workers[MAX_WORKERS];
+
+	struct link links[MAX_LINKS];
+	link_set_t carrying; /* the active links, and any that is taking over from one */
+	struct node nodes[MAX_NODES];
+	struct node_pool pools[DOMAIN_COUNT];
+	struct references references;
+	struct directory directory;
+	struct paging_records paged;
+	struct reassembly reassemblies[16];
+	uint32_t next_segmentation;
+};
+
+#define FOR_EACH_NODE(iu, node) \
+	for (struct node *node = iu_next_node(iu, NULL); node; node = iu_next_node(iu, node))
+
+struct node *iu_next_node(struct iu *iu, const struct node *previous);
+
+struct iu *iu_create(const struct config *config, const struct iu_host *host, millis_t now);
+void iu_destroy(struct iu *iu);
+
+/* Sets the clock and runs the timers. */
+void iu_poll(struct iu *iu, millis_t now);
+
+void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
+		       struct bytes payload);
+
+/* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
+unsigned iu_flush(struct iu *iu);
+
+/* While this holds, take no more from the workers. */
+bool iu_congested(const struct iu *iu);
+
+void iu_link_up(struct iu *iu, unsigned link, struct association *association);
+void iu_link_receive(struct iu *iu, unsigned link, struct bytes message);
+void iu_link_undelivered(struct iu *iu, unsigned link, struct bytes message);
+void iu_link_down(struct iu *iu, unsigned link);
+
+const char *link_state_name(enum link_state state);
+const char *node_state_name(enum node_state state);

@@ -1,0 +1,221 @@
+/*
+ * SCCP messages over the M3UA links. A connection keeps to one link and one stream, which keeps its
+ * messages in order; when that link fails, what it still held goes to the next one first.
+ */
+#include "iu/internal.h"
+
+enum {
+	SLS_MASK = 0x0f,
+	FLUSH_PER_POLL = 256,
+	CONGESTED_BACKLOG = 1 << 20,
+	MAX_BACKLOG = 16 << 20, /* answers to the core still come while the workers are held up */
+};
+
+/* What stands before each message in a backlog. */
+struct label {
+	uint16_t dpc;
+	uint8_t sls;
+};
+
+/* The first link of the set from `start` on, going round. The set is not empty. */
+static unsigned first_from(link_set_t links, unsigned start)
+{
+	return links >> start ? start + __builtin_ctz(links >> start)
+			      : (unsigned)__builtin_ctz(links);
+}
+
+uint8_t mtp_choose_link(const struct iu *iu, struct node *node)
+{
+	link_set_t usable = node_usable_links(iu, node);
+
+	if (usable)
+		node->next_link = first_from(usable, node->next_link + 1);
+	return node->next_link;
+}
+
+static void enqueue(struct link *link, uint32_t dpc, unsigned sls, struct bytes sccp)
+{
+	struct label label = {dpc, sls & SLS_MASK};
+
+	if (fifo_size(&link->backlog) < MAX_BACKLOG)
+		fifo_push(&link->backlog, BYTES_OF(label), sccp);
+	else
+		COUNT(link_backlog_full);
+}
+
+void mtp_send(struct iu *iu, struct node *node, uint8_t *link, uint32_t dpc, unsigned sls,
+	      struct bytes sccp)
+{
+	link_set_t usable = node_usable_links(iu, node);
+
+	if (!usable) {
+		COUNT(node_unreachable);
+		return;
+	}
+	*link = first_from(usable, *link);
+	node->sent++;
+	enqueue(&iu->links[*link], dpc, sls, sccp);
+}
+
+void mtp_reply(struct iu *iu, const struct origin_point *origin, const struct sccp_message *sccp)
+{
+	WRITER(out, SCCP_MAX_SIZE);
+	struct bytes encoded = sccp_encode(&out, sccp);
+
+	if (encoded.len && iu->carrying >> origin->link & 1)
+		enqueue(&iu->links[origin->link], origin->opc, origin->sls, encoded);
+	else
+		COUNT(node_unreachable);
+}
+
+static void divert(struct iu *iu, const struct link *from, uint32_t dpc, unsigned sls,
+		   struct bytes sccp)
+{
+	link_set_t usable = from->rivals & iu->carrying;
+
+	FOR_EACH_NODE(iu, node)
+	if (node->config->point_code == dpc)
+		usable = node_usable_links(iu, node);
+	if (!usable) {
+		COUNT(node_unreachable);
+		return;
+	}
+	COUNT(messages_changed_over);
+	enqueue(&iu->links[first_from(usable, link_index(iu, from))], dpc, sls, sccp);
+}
+
+static struct bytes unlabel(struct bytes record, struct label *label)
+{
+	memcpy(label, record.data, sizeof(*label));
+	return bytes_from(record, sizeof(*label));
+}
+
+void mtp_change_over(struct iu *iu, struct link *link)
+{
+	struct m3ua_message message;
+	struct mtp_transfer transfer;
+	struct bytes record;
+	struct label label;
+
+	while (fifo_pop(&link->returned, &record))
+		if (m3ua_decode(record, &message) == M3UA_NO_ERROR &&
+		    m3ua_find_transfer(&message, &transfer))
+			divert(iu, link, transfer.dpc, transfer.sls, transfer.data);
+	while (fifo_pop(&link->backlog, &record)) {
+		struct bytes sccp = unlabel(record, &label);
+
+		divert(iu, link, label.dpc, label.sls, sccp);
+	}
+}
+
+void iu_link_undelivered(struct iu *iu, unsigned link, struct bytes message)
+{
+	fifo_push(&iu->links[link].returned, message, NO_BYTES);
+}
+
+static bool send_data(struct iu *iu, struct link *link, struct bytes record, bool more)
+{
+	const struct transport *transport = iu->host.transport;
+	unsigned streams = transport->stream_count(link->association);
+	struct label label;
+	struct mtp_transfer transfer = {
+		.opc = iu->config->iu.point_code,
+		.service = M3UA_SERVICE_SCCP,
+		.network = iu->config->iu.network_indicator,
+		.data = unlabel(record, &label),
+	};
+	WRITER(out, SCCP_MAX_SIZE + M3UA_DATA_OVERHEAD);
+
+	transfer.dpc = label.dpc;
+	transfer.sls = label.sls;
+	m3ua_begin(&out, M3UA_DATA);
+	if (link->has_routing_context)
+		m3ua_put_u32(&out, M3UA_TAG_ROUTING_CONTEXT, link->routing_context);
+	m3ua_put_transfer(&out, &transfer);
+	/* RFC 4666 1.4.7: stream 0 is not for data. */
+	return transport->send(link->association, streams > 1 ? 1 + label.sls % (streams - 1) : 0,
+			       PPID_M3UA, m3ua_end(&out), more);
+}
+
+static unsigned flush_link(struct iu *iu, struct link *link)
+{
+	struct bytes record;
+	unsigned count = 0;
+
+	for (; fifo_peek(&link->control, &record); count++) {
+		if (!iu->host.transport->send(link->association, 0, PPID_M3UA, record, false))
+			return count;
+		fifo_pop(&link->control, &record);
+	}
+	for (; count < FLUSH_PER_POLL && link->state == LINK_ACTIVE &&
+	       fifo_peek(&link->backlog, &record);
+	     count++) {
+		if (!send_data(iu, link, record,
+			       fifo_words(&link->backlog) > fifo_record_words(record.len)))
+			break;
+		fifo_pop(&link->backlog, &record);
+		link->sent++;
+		COUNT(iu_messages_sent);
+	}
+	return count;
+}
+
+unsigned iu_flush(struct iu *iu)
+{
+	unsigned count = 0;
+
+	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
+		if (iu->links[i].association)
+			count += flush_link(iu, &iu->links[i]);
+	return count;
+}
+
+bool iu_congested(const struct iu *iu)
+{
+	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
+		if (fifo_size(&iu->links[i].backlog) > CONGESTED_BACKLOG)
+			return true;
+	return false;
+}
+
+static void receive_data(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	struct mtp_transfer transfer;
+
+	if (!m3ua_find_transfer(message, &transfer)) {
+		COUNT(m3ua_malformed);
+		asp_send_error(link, M3UA_MISSING_PARAMETER);
+	} else if (transfer.dpc != iu->config->iu.point_code ||
+		   transfer.service != M3UA_SERVICE_SCCP) {
+		COUNT(not_for_gateway);
+	} else {
+		/* It is taken in any state: on its own stream it can overtake the ASP Active Ack.
+		 */
+		COUNT(iu_messages_received);
+		link->received++;
+		connections_receive(
+			iu,
+			&(struct origin_point){transfer.opc, link_index(iu, link), transfer.sls},
+			transfer.data);
+	}
+}
+
+void iu_link_receive(struct iu *iu, unsigned index, struct bytes bytes)
+{
+	struct link *link = &iu->links[index];
+	struct m3ua_message message;
+	enum m3ua_error error = m3ua_decode(bytes, &message);
+
+	/* Any message shows that the peer is alive. */
+	if (link->state == LINK_ACTIVE || link->state == LINK_INACTIVE)
+		link->unanswered = 0;
+	if (error) {
+		COUNT(m3ua_malformed);
+		if (message.type != M3UA_ERR)
+			asp_send_error(link, error);
+	} else if (message.type == M3UA_DATA) {
+		receive_data(iu, link, &message);
+	} else {
+		asp_receive(iu, link, &message);
+	}
+}

@@ -1,0 +1,233 @@
+/* Whether each MSC and SGSN can be used: reachability (RFC 4666 4.5), and RANAP RESET
+ * (TS 25.413 8.26). */
+#include "iu/internal.h"
+
+const char *node_state_name(enum node_state state)
+{
+	static const char *const names[] = {"unreachable", "prohibited", "resetting", "up"};
+
+	return names[state];
+}
+
+struct node *iu_next_node(struct iu *iu, const struct node *previous)
+{
+	const struct pool_config *pools = iu->config->iu.pools;
+	unsigned number = previous ? previous->number + 1 : 0;
+
+	if (number < MAX_DOMAIN_NODES && number >= pools[DOMAIN_CS].nodes_count)
+		number = MAX_DOMAIN_NODES;
+	return number < node_number(DOMAIN_PS, pools[DOMAIN_PS].nodes_count) ? &iu->nodes[number]
+									     : NULL;
+}
+
+static struct sccp_party party_of(uint32_t point_code, const char *global_title)
+{
+	struct sccp_address address = {
+		.point_code = point_code, .has_point_code = !*global_title, .ssn = SCCP_SSN_RANAP};
+	struct sccp_party party;
+	struct writer out = {.data = party.encoded, .size = sizeof(party.encoded)};
+
+	snprintf(address.global_title, sizeof(address.global_title), "%.15s", global_title);
+	party.len = sccp_encode_address(&out, &address).len;
+	return party;
+}
+
+static bool link_reaches(const struct link_config *link, uint32_t point_code)
+{
+	for (unsigned i = 0; i < link->reaches_count; i++)
+		if (link->reaches[i] == point_code)
+			return true;
+	return !link->reaches_count;
+}
+
+static void node_init(struct iu *iu, enum cn_domain domain, unsigned index)
+{
+	const struct iu_config *config = &iu->config->iu;
+	struct node *node = &iu->nodes[node_number(domain, index)];
+
+	node->config = &config->pools[domain].nodes[index];
+	node->number = node_number(domain, index);
+	node->domain = domain;
+	node->called = party_of(node->config->point_code, node->config->global_title);
+	node->calling = party_of(config->point_code,
+				 node->config->global_title[0] ? config->global_title : "");
+	for (unsigned i = 0; i < config->links_count; i++)
+		node->links |= link_reaches(&config->links[i], node->config->point_code) << i;
+	for (unsigned i = 0; i < config->links_count; i++)
+		if (node->links >> i & 1)
+			iu->links[i].rivals |= node->links & ~(1U << i);
+}
+
+void nodes_init(struct iu *iu)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		for (unsigned i = 0; i < iu->config->iu.pools[domain].nodes_count; i++)
+			node_init(iu, domain, i);
+}
+
+static void clear_connections(struct iu *iu, const struct node *node)
+{
+	if (node->connections)
+		iu_tell_workers(iu,
+				&(struct message){.type = MESSAGE_RESET_NODE, .node = node->number},
+				NO_BYTES);
+}
+
+static void enter(struct iu *iu, struct node *node, enum node_state state)
+{
+	uint64_t bit = 1ULL << node->number % MAX_DOMAIN_NODES;
+	uint64_t *up = &iu->pools[node->domain].up;
+
+	if (node->state == NODE_UP)
+		clear_connections(iu, node);
+	COUNT_BY(nodes_up, (state == NODE_UP) - (node->state == NODE_UP));
+	*up = state == NODE_UP ? *up | bit : *up & ~bit;
+	node->state = state;
+	node->overload = (struct throttle){0};
+}
+
+static void send_reset(struct iu *iu, struct node *node)
+{
+	struct rnc_identity rnc = iu_rnc(iu);
+	WRITER(out, 64);
+
+	COUNT(resets_sent);
+	node->deadline = iu->now + iu_timers(iu)->reset;
+	connectionless_send(iu, node, ranap_encode_reset(&out, node->domain, &rnc));
+}
+
+static void begin_reset(struct iu *iu, struct node *node)
+{
+	enter(iu, node, NODE_RESETTING);
+	send_reset(iu, node);
+}
+
+static void review(struct iu *iu, struct node *node)
+{
+	bool reachable = node_usable_links(iu, node);
+
+	if (reachable && node->state == NODE_UNREACHABLE) {
+		begin_reset(iu, node);
+	} else if (!reachable && node->state != NODE_UNREACHABLE) {
+		NODE_LOG(WARNING, node, "unreachable");
+		enter(iu, node, NODE_UNREACHABLE);
+	}
+}
+
+void nodes_review(struct iu *iu)
+{
+	FOR_EACH_NODE(iu, node)
+	review(iu, node);
+}
+
+/* The RESET waits for its timer, or it would chase each return of the one before. */
+void node_restart(struct iu *iu, struct node *node, const char *reason)
+{
+	if (node->state != NODE_UP)
+		return;
+	NODE_LOG(WARNING, node, "down: %s", reason);
+	enter(iu, node, NODE_RESETTING);
+	node->deadline = iu->now + iu_timers(iu)->reset;
+}
+
+void node_set_prohibited(struct iu *iu, struct node *node, bool prohibited)
+{
+	if (prohibited && node->state > NODE_PROHIBITED) {
+		NODE_LOG(WARNING, node, "down: its RANAP subsystem is prohibited");
+		enter(iu, node, NODE_PROHIBITED);
+		node->deadline = iu->now + iu_timers(iu)->subsystem_test;
+	} else if (!prohibited && node->state == NODE_PROHIBITED) {
+		begin_reset(iu, node);
+	}
+}
+
+/* 8.26.3.3: it also ends the wait for the answer to our own. */
+void node_reset_received(struct iu *iu, struct node *node)
+{
+	COUNT(resets_received);
+	NODE_LOG(INFO, node, "up: it has sent RESET");
+	if (node_usable_links(iu, node))
+		enter(iu, node, NODE_UP);
+}
+
+void node_reset_acknowledged(struct iu *iu, struct node *node)
+{
+	if (node->state != NODE_RESETTING)
+		return;
+	NODE_LOG(INFO, node, "up");
+	enter(iu, node, NODE_UP);
+}
+
+void node_congested(struct iu *iu, struct node *node, unsigned steps)
+{
+	COUNT(core_overloads);
+	throttle_raise(&node->overload, steps, iu->now, iu_timers(iu)->overload_ignore,
+		       iu_timers(iu)->overload_step);
+}
+
+static void audit(struct iu *iu, struct node *node)
+{
+	node->audit_deadline = iu->now + iu_timers(iu)->subsystem_test;
+	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
+		if ((node->unavailable & iu->carrying) >> i & 1)
+			asp_send_audit(&iu->links[i], node->config->point_code);
+}
+
+void node_run_timers(struct iu *iu, struct node *node)
+{
+	if (node->unavailable && iu->now >= node->audit_deadline)
+		audit(iu, node);
+	if (iu->now < node->deadline)
+		return;
+	if (node->state == NODE_RESETTING) {
+		send_reset(iu, node);
+	} else if (node->state == NODE_PROHIBITED) {
+		node->deadline = iu->now + iu_timers(iu)->subsystem_test;
+		connectionless_test_subsystem(iu, node);
+	}
+}
+
+void node_set_available(struct iu *iu, struct node *node, unsigned link, bool available)
+{
+	if (!node->unavailable)
+		node->audit_deadline = iu->now + iu_timers(iu)->subsystem_test;
+	node->unavailable =
+		available ? node->unavailable & ~(1U << link) : node->unavailable | 1U << link;
+	review(iu, node);
+}
+
+static void apply_network_status(struct iu *iu, const struct link *link, struct node *node,
+				 const struct m3ua_message *message)
+{
+	uint32_t value = 1;
+
+	if (message->type == M3UA_SCON) {
+		m3ua_find_u32(message->parameters, M3UA_TAG_CONGESTION, &value);
+		if (value & 0xff)
+			node_congested(iu, node, 1);
+	} else if (message->type == M3UA_DUPU) {
+		m3ua_find_u32(message->parameters, M3UA_TAG_USER_CAUSE, &value);
+		if ((value & 0xffff) == M3UA_SERVICE_SCCP)
+			node_restart(iu, node, "its SCCP is unavailable");
+	} else {
+		node_set_available(iu, node, link_index(iu, link), message->type != M3UA_DUNA);
+	}
+}
+
+/* Each affected point code has a mask, which is the number of its low bits that may be anything. */
+void nodes_handle_network_status(struct iu *iu, struct link *link,
+				 const struct m3ua_message *message)
+{
+	struct bytes affected = m3ua_find(message->parameters, M3UA_TAG_AFFECTED_POINT_CODE);
+
+	if (affected.len < 4) {
+		COUNT(m3ua_malformed);
+		asp_send_error(link, M3UA_MISSING_PARAMETER);
+	}
+	for (; affected.len >= 4; affected = bytes_from(affected, 4))
+		FOR_EACH_NODE(iu, node)
+	if ((node->config->point_code ^ load_be24(affected.data + 1)) >>
+		    MIN(affected.data[0], 24) ==
+	    0)
+		apply_network_status(iu, link, node, message);
+}

@@ -1,0 +1,222 @@
+/* Which node gets a new connection: TS 23.236 within an operator, and TS 23.251 among operators. */
+#include "iu/internal.h"
+
+enum {
+	NRI_UNOWNED = -1,
+	NRI_NULL = -2,
+	PAGING_RECORDS = 1 << 18,
+};
+
+struct paging_record {
+	struct hash_link link;
+	millis_t expiry;
+	uint8_t node; /* its index in the domain */
+};
+
+static void assign_nris(struct node_pool *pool, const struct range *ranges, unsigned count,
+			int owner)
+{
+	for (const struct range *range = ranges; range < ranges + count; range++)
+		memset(pool->nri_owners + range->first, owner, range->last - range->first + 1);
+}
+
+void selection_init(struct iu *iu)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct pool_config *config = &iu->config->iu.pools[domain];
+		struct node_pool *pool = &iu->pools[domain];
+
+		memset(pool->nri_owners, NRI_UNOWNED, sizeof(pool->nri_owners));
+		for (unsigned i = 0; i < config->nodes_count; i++) {
+			assign_nris(pool, config->nodes[i].nri, config->nodes[i].nri_count, (int)i);
+			pool->accepting |= (uint64_t)!config->nodes[i].drain << i;
+		}
+		assign_nris(pool, config->null_nri, config->null_nri_count, NRI_NULL);
+	}
+	iu->paged.records = lazy_map(PAGING_RECORDS * sizeof(struct paging_record));
+	hash_init(&iu->paged.table, PAGING_RECORDS);
+}
+
+void selection_destroy(struct iu *iu)
+{
+	lazy_unmap(iu->paged.records, PAGING_RECORDS * sizeof(struct paging_record));
+	hash_destroy(&iu->paged.table);
+}
+
+/* An IMSI leaves the top three bits free. */
+static uint64_t imsi_key(enum cn_domain domain, imsi_t imsi)
+{
+	return (uint64_t)domain << 63 | imsi;
+}
+
+static uint64_t tmsi_key(enum cn_domain domain, uint32_t tmsi)
+{
+	return (uint64_t)domain << 63 | 1ULL << 62 | tmsi;
+}
+
+static struct paging_record *find_record(const struct iu *iu, uint64_t key)
+{
+	return HASH_FIND(&iu->paged.table, key, struct paging_record, link);
+}
+
+static void record_paging(struct iu *iu, const struct node *node, uint64_t key)
+{
+	struct paging_record *earlier = find_record(iu, key);
+	struct paging_record *record = &iu->paged.records[iu->paged.next++ % PAGING_RECORDS];
+
+	if (earlier)
+		hash_remove(&earlier->link);
+	hash_remove(&record->link);
+	record->node = node->number % MAX_DOMAIN_NODES;
+	record->expiry = iu->now + iu_timers(iu)->paging;
+	hash_insert(&iu->paged.table, &record->link, key);
+}
+
+void selection_note_paging(struct iu *iu, const struct node *node,
+			   const struct ranap_paging *paging)
+{
+	if (iu->config->iu.pools[node->domain].nodes_count == 1)
+		return;
+	if (paging->imsi)
+		record_paging(iu, node, imsi_key(node->domain, paging->imsi));
+	if (paging->has_tmsi)
+		record_paging(iu, node, tmsi_key(node->domain, paging->tmsi));
+}
+
+/* These two give a set of one node, or an empty one. */
+static uint64_t node_that_paged(const struct iu *iu, const struct routing *routing)
+{
+	const struct paging_record *record = NULL;
+
+	if (routing->paging_response && routing->has_tmsi)
+		record = find_record(iu, tmsi_key(routing->domain, routing->tmsi));
+	if (routing->paging_response && (!record || record->expiry <= iu->now))
+		record = find_record(iu, imsi_key(routing->domain, routing->imsi));
+	return record && record->expiry > iu->now ? 1ULL << record->node : 0;
+}
+
+static uint64_t node_of_nri(const struct iu *iu, const struct routing *routing)
+{
+	unsigned bits = iu->config->iu.pools[routing->domain].nri_bits;
+
+	if (!routing->has_nri)
+		return 0;
+	int8_t owner = iu->pools[routing->domain].nri_owners[routing->nri >> (MAX_NRI_BITS - bits)];
+	if (owner == NRI_NULL)
+		COUNT(null_nris);
+	else if (owner != NRI_UNOWNED && !(iu->pools[routing->domain].up >> owner & 1))
+		COUNT(nri_owner_down);
+	return owner >= 0 ? 1ULL << owner : 0;
+}
+
+static bool is_subscriber_of(imsi_t imsi, plmn_t plmn)
+{
+	struct text operator= plmn_text(plmn), digits = imsi_text(imsi);
+	const char *mnc = operator.chars + strlen("001-");
+
+	return strncmp(digits.chars, operator.chars, 3) == 0 &&
+	       strncmp(digits.chars + 3, mnc, strlen(mnc)) == 0;
+}
+
+/*
+ * TS 23.251 7.1.4: both domains must arrive at the same operator. That is the subscriber's own, or
+ * else the one that ranks highest for this IMSI, which does not depend on the order of the nodes.
+ */
+static uint64_t operator_for_imsi(const struct pool_config *config, uint64_t candidates,
+				  imsi_t imsi)
+{
+	plmn_t chosen = PLMN_NONE;
+	uint64_t best = 0;
+
+	for (uint64_t left = candidates; left; left &= left - 1) {
+		plmn_t plmn = config->nodes[__builtin_ctzll(left)].plmn[0];
+		uint64_t rank =
+			is_subscriber_of(imsi, plmn) ? UINT64_MAX : mix64(imsi ^ mix64(plmn));
+
+		if (rank >= best) {
+			best = rank;
+			chosen = plmn;
+		}
+	}
+	return candidates & pool_nodes_serving(config, chosen);
+}
+
+static uint64_t candidates_for(const struct iu *iu, const struct routing *routing)
+{
+	const struct pool_config *config = &iu->config->iu.pools[routing->domain];
+	const struct node_pool *pool = &iu->pools[routing->domain];
+	uint64_t candidates = pool->up & ~routing->tried_nodes;
+
+	if (config->shared && routing->plmn != PLMN_NONE)
+		return candidates & pool_nodes_serving(config, routing->plmn);
+	if (routing->redirected && routing->imsi)
+		return operator_for_imsi(config, candidates & pool->accepting, routing->imsi);
+	return candidates;
+}
+
+/* Weighted round robin: a node keeps the turn for as many connections as its weight. */
+static uint64_t next_in_turn(struct iu *iu, enum cn_domain domain, uint64_t candidates)
+{
+	struct node_pool *pool = &iu->pools[domain];
+
+	if (!(candidates >> pool->turn & 1) ||
+	    pool->turns_taken >= iu->config->iu.pools[domain].nodes[pool->turn].weight) {
+		uint64_t later = candidates & ~1ULL << pool->turn;
+
+		pool->turn = __builtin_ctzll(later ? later : candidates);
+		pool->turns_taken = 0;
+	}
+	pool->turns_taken++;
+	return 1ULL << pool->turn;
+}
+
+static struct node *admit(struct iu *iu, const struct routing *routing, uint64_t chosen,
+			  enum counter reason)
+{
+	struct node *node = &iu->nodes[node_number(routing->domain, __builtin_ctzll(chosen))];
+
+	if (!routing->emergency &&
+	    !throttle_admit(&node->overload, iu->now, iu_timers(iu)->overload_step))
+		return NULL;
+	counter_add(reason, 1);
+	return node;
+}
+
+/* A new subscriber whom an overloaded node turns away is offered to the others. */
+static struct node *balance(struct iu *iu, const struct routing *routing, uint64_t candidates)
+{
+	struct node *node = NULL;
+
+	while (candidates && !node) {
+		uint64_t chosen = next_in_turn(iu, routing->domain, candidates);
+
+		node = admit(iu, routing, chosen, COUNTER_selected_by_weight);
+		candidates &= ~chosen;
+	}
+	return node;
+}
+
+struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded)
+{
+	const struct node_pool *pool = &iu->pools[routing->domain];
+	uint64_t candidates = candidates_for(iu, routing);
+	uint64_t chosen = node_that_paged(iu, routing) & pool->up;
+	struct node *node;
+
+	if (chosen) {
+		node = admit(iu, routing, chosen, COUNTER_selected_by_paging);
+	} else if ((chosen = node_of_nri(iu, routing) & candidates)) {
+		node = admit(iu, routing, chosen, COUNTER_selected_by_nri);
+	} else {
+		chosen = candidates & pool->accepting;
+		if (!chosen && routing->emergency)
+			chosen = candidates ? candidates : pool->up;
+		node = balance(iu, routing, chosen);
+	}
+	*overloaded = chosen;
+	if (!node)
+		counter_add(chosen ? COUNTER_connections_throttled
+				   : COUNTER_connections_refused_no_node,
+			    1);
+	return node;
+}

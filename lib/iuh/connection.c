@@ -1,0 +1,387 @@
+#include "iuh/connection.h"
+
+#include "base/counters.h"
+#include "codec/sccp.h"
+
+#include <stdlib.h>
+
+enum {
+	MAX_WAITING = 32 * 1024,
+	SWEEP_PER_POLL = 128,
+};
+
+const char *connection_state_name(enum connection_state state)
+{
+	static const char *const names[] = {"routing", "connecting", "established", "ending",
+					    "releasing"};
+
+	return names[state];
+}
+
+static const struct iu_timers *timers_of(const struct shard *shard)
+{
+	return &shard->config->iu.timers;
+}
+
+static uint32_t elapsed(const struct shard *shard, uint32_t since)
+{
+	return (uint32_t)shard->now - since;
+}
+
+static void enter(struct shard *shard, struct connection *connection, enum connection_state state,
+		  uint32_t timeout)
+{
+	connection->state = state;
+	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
+}
+
+static void send_sccp(struct shard *shard, struct connection *connection, struct sccp_message sccp)
+{
+	WRITER(out, SCCP_MAX_SIZE);
+
+	sccp.source = connection->reference;
+	sccp.destination = connection->remote_reference;
+	connection->last_sent = shard->now;
+	message_send(&shard->to_core,
+		     &(struct message){.type = MESSAGE_SCCP, .reference = connection->reference},
+		     sccp_encode(&out, &sccp));
+}
+
+static void send_data(struct shard *shard, struct connection *connection, struct bytes ranap)
+{
+	COUNT(ranap_uplink);
+	for (size_t sent = 0; sent < ranap.len; sent += SCCP_MAX_DATA) {
+		struct bytes segment =
+			bytes_slice(ranap, sent, MIN(ranap.len - sent, SCCP_MAX_DATA));
+
+		send_sccp(shard, connection,
+			  (struct sccp_message){.type = SCCP_DT1,
+						.more = sent + segment.len < ranap.len,
+						.data = segment});
+	}
+}
+
+static void send_release(struct shard *shard, struct connection *connection, enum sccp_cause cause)
+{
+	send_sccp(shard, connection, (struct sccp_message){.type = SCCP_RLSD, .cause = cause});
+}
+
+/* From here on, last_received is when the release began. */
+static void begin_release(struct shard *shard, struct connection *connection, enum sccp_cause cause)
+{
+	send_release(shard, connection, cause);
+	connection->last_received = shard->now;
+	enter(shard, connection, CONNECTION_AWAITING_RLC, timers_of(shard)->release);
+}
+
+struct connection *connection_create(struct shard *shard, struct ue *ue,
+				     const struct routing *routing, struct bytes ranap)
+{
+	struct connection *connection = pool_alloc(&shard->connections);
+
+	if (!connection) {
+		COUNT(connections_refused_full);
+		return NULL;
+	}
+	connection->ue = ue;
+	connection->domain = routing->domain;
+	ue->connections[routing->domain] = connection;
+	enter(shard, connection, CONNECTION_ROUTING, timers_of(shard)->connect);
+	message_send(&shard->to_core,
+		     &(struct message){.type = MESSAGE_CONNECT,
+				       .handle = pool_handle(connection),
+				       .routing = *routing},
+		     ranap);
+	COUNT(connections);
+	return connection;
+}
+
+static void free_reference(struct shard *shard, uint32_t reference)
+{
+	message_send(&shard->to_core,
+		     &(struct message){.type = MESSAGE_FREE_REFERENCE, .reference = reference},
+		     NO_BYTES);
+}
+
+void connection_free(struct shard *shard, struct connection *connection)
+{
+	connection_detach(shard, connection);
+	if (connection->reference)
+		free_reference(shard, connection->reference);
+	timer_stop(&connection->timer);
+	fifo_clear(&connection->waiting);
+	free(connection->segments);
+	pool_free(&shard->connections, connection);
+	COUNT_BY(connections, -1);
+}
+
+/* The SCCP side is over. */
+static void end(struct shard *shard, struct connection *connection, enum cause cause)
+{
+	connection_disconnect(shard, connection, cause);
+	connection_free(shard, connection);
+}
+
+bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap)
+{
+	if (connection->state == CONNECTION_ESTABLISHED) {
+		send_data(shard, connection, ranap);
+	} else if (fifo_size(&connection->waiting) < MAX_WAITING) {
+		fifo_push(&connection->waiting, ranap, NO_BYTES);
+	} else {
+		COUNT(uplink_queue_overflows);
+		return false;
+	}
+	return true;
+}
+
+/* Before the CC there is nothing to release yet; on_confirm() does it. */
+void connection_abandon(struct shard *shard, struct connection *connection)
+{
+	connection_detach(shard, connection);
+	if (connection->state == CONNECTION_ESTABLISHED)
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+}
+
+void connection_await_release(struct shard *shard, struct connection *connection)
+{
+	connection_detach(shard, connection);
+	if (connection->state == CONNECTION_ESTABLISHED)
+		enter(shard, connection, CONNECTION_AWAITING_RLSD, timers_of(shard)->release_wait);
+}
+
+void connection_fail(struct shard *shard, struct connection *connection, enum cause cause)
+{
+	connection_disconnect(shard, connection, cause);
+	connection_abandon(shard, connection);
+}
+
+static void on_data(struct shard *shard, struct connection *connection, struct bytes data,
+		    bool more)
+{
+	if (connection->segments_len + data.len > RANAP_MAX_SIZE) {
+		COUNT(ranap_not_relayable);
+		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
+		return;
+	}
+	if (!more && !connection->segments) {
+		connection_downlink(shard, connection, data);
+		return;
+	}
+	connection->segments =
+		must_realloc(connection->segments, connection->segments_len + data.len);
+	memcpy(connection->segments + connection->segments_len, data.data, data.len);
+	connection->segments_len += data.len;
+	if (more)
+		return;
+	connection_downlink(shard, connection,
+			    (struct bytes){connection->segments, connection->segments_len});
+	free(connection->segments);
+	connection->segments = NULL;
+	connection->segments_len = 0;
+}
+
+static void on_confirm(struct shard *shard, struct connection *connection,
+		       const struct sccp_message *confirm)
+{
+	const struct iu_timers *timers = timers_of(shard);
+	struct bytes ranap;
+
+	COUNT(connections_established);
+	connection->remote_reference = confirm->source;
+	connection->last_sent = connection->last_received = shard->now;
+	enter(shard, connection, CONNECTION_ESTABLISHED,
+	      MIN(timers->inactivity_send, timers->inactivity_receive));
+	while (fifo_pop(&connection->waiting, &ranap))
+		send_data(shard, connection, ranap);
+	fifo_clear(&connection->waiting);
+	if (!connection->ue)
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+	else if (confirm->data.len)
+		connection_downlink(shard, connection, confirm->data);
+}
+
+/* CREF and RLSD may carry a last message. */
+static void end_with(struct shard *shard, struct connection *connection, struct bytes data,
+		     enum cause cause)
+{
+	if (data.len && connection->ue)
+		connection_send_to_hnb(shard, connection, data);
+	end(shard, connection, cause);
+}
+
+static void on_release(struct shard *shard, struct connection *connection,
+		       const struct sccp_message *release)
+{
+	connection->remote_reference = release->source;
+	send_sccp(shard, connection, (struct sccp_message){.type = SCCP_RLC});
+	end_with(shard, connection, release->data, RUA_NETWORK_RELEASE);
+}
+
+static void on_sccp_before_confirm(struct shard *shard, struct connection *connection,
+				   const struct sccp_message *sccp)
+{
+	if (sccp->type == SCCP_CC) {
+		on_confirm(shard, connection, sccp);
+	} else if (sccp->type == SCCP_RLSD) {
+		on_release(shard, connection, sccp);
+	} else if (sccp->type == SCCP_CREF || sccp->type == SCCP_ERR) {
+		COUNT(connections_refused_by_core);
+		end_with(shard, connection, sccp->data, RUA_CONNECT_FAILED);
+	} else {
+		COUNT(sccp_unexpected);
+	}
+}
+
+static void on_sccp_after_confirm(struct shard *shard, struct connection *connection,
+				  const struct sccp_message *sccp)
+{
+	bool from_peer = sccp->source == connection->remote_reference;
+	bool releasing = connection->state == CONNECTION_AWAITING_RLC;
+
+	if (!releasing)
+		connection->last_received = shard->now;
+	if (sccp->type == SCCP_DT1 && connection->ue) {
+		on_data(shard, connection, sccp->data, sccp->more);
+	} else if (sccp->type == SCCP_DT1) {
+		COUNT(downlink_after_disconnect);
+	} else if (sccp->type == SCCP_RLSD && from_peer) {
+		on_release(shard, connection, sccp);
+	} else if (sccp->type == SCCP_ERR || (sccp->type == SCCP_RLC && from_peer && releasing)) {
+		end(shard, connection, RUA_NETWORK_RELEASE);
+	} else if (sccp->type != SCCP_IT) {
+		COUNT(sccp_unexpected);
+	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {
+		/* Q.714 3.4: the two ends disagree about this connection. */
+		COUNT(sccp_unexpected);
+		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
+		begin_release(shard, connection, SCCP_RELEASE_INCONSISTENT_DATA);
+	}
+}
+
+static void on_sccp(struct shard *shard, struct connection *connection, struct bytes bytes)
+{
+	struct sccp_message sccp;
+
+	if (!sccp_decode(bytes, &sccp) || (sccp.type == SCCP_DT1 && !sccp.data.len))
+		COUNT(sccp_malformed);
+	else if (connection->state == CONNECTION_AWAITING_CC)
+		on_sccp_before_confirm(shard, connection, &sccp);
+	else
+		on_sccp_after_confirm(shard, connection, &sccp);
+}
+
+static void on_routed(struct shard *shard, struct connection *connection,
+		      const struct message *message, struct bytes first)
+{
+	struct fifo later = connection->waiting;
+	struct bytes ranap;
+
+	connection->state = CONNECTION_AWAITING_CC;
+	connection->reference = message->reference;
+	connection->node = message->node;
+	connection->node_epoch = shard->node_epochs[message->node];
+	if (!first.len) {
+		COUNT(ranap_uplink);
+		return;
+	}
+	connection->waiting = (struct fifo){0};
+	fifo_push(&connection->waiting, first, NO_BYTES);
+	while (fifo_pop(&later, &ranap))
+		fifo_push(&connection->waiting, ranap, NO_BYTES);
+	fifo_clear(&later);
+}
+
+/* The node has forgotten the connection, but its SCCP may not have: it is told once, and not waited
+ * for. */
+static void reset(struct shard *shard, struct connection *connection)
+{
+	COUNT(connections_reset);
+	if (connection->state == CONNECTION_ESTABLISHED ||
+	    connection->state == CONNECTION_AWAITING_RLSD)
+		send_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+	end(shard, connection, RUA_NETWORK_RELEASE);
+}
+
+/* The connection ended while the message was in the ring. The core-facing lcore answers for it. */
+static void on_late_message(struct shard *shard, const struct message *message,
+			    struct bytes payload)
+{
+	if (message->type == MESSAGE_ROUTED)
+		free_reference(shard, message->reference);
+	else if (message->type == MESSAGE_SCCP)
+		message_send(&shard->to_core,
+			     &(struct message){.type = MESSAGE_UNASSIGNED, .node = message->node},
+			     payload);
+}
+
+void connection_handle_message(struct shard *shard, const struct message *message,
+			       struct bytes payload)
+{
+	struct connection *connection = pool_find(&shard->connections, message->handle);
+
+	if (!connection)
+		on_late_message(shard, message, payload);
+	else if (message->type == MESSAGE_SCCP)
+		on_sccp(shard, connection, payload);
+	else if (message->type == MESSAGE_ROUTED)
+		on_routed(shard, connection, message, payload);
+	else if (message->type == MESSAGE_REFUSED)
+		end(shard, connection,
+		    message->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED);
+	else
+		reset(shard, connection);
+}
+
+/* Q.714 3.4. Traffic only notes the time, so the timer is set for the earliest that either can be
+ * due. */
+static void check_inactivity(struct shard *shard, struct connection *connection)
+{
+	const struct iu_timers *timers = timers_of(shard);
+	uint32_t unheard = elapsed(shard, connection->last_received);
+
+	if (unheard >= timers->inactivity_receive) {
+		COUNT(connections_timed_out);
+		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
+		begin_release(shard, connection, SCCP_RELEASE_INACTIVITY);
+		return;
+	}
+	if (elapsed(shard, connection->last_sent) >= timers->inactivity_send)
+		send_sccp(shard, connection,
+			  (struct sccp_message){.type = SCCP_IT, .protocol_class = SCCP_CLASS_2});
+	enter(shard, connection, CONNECTION_ESTABLISHED,
+	      MIN(timers->inactivity_send - elapsed(shard, connection->last_sent),
+		  timers->inactivity_receive - unheard));
+}
+
+void connection_timer_expired(struct shard *shard, struct connection *connection)
+{
+	const struct iu_timers *timers = timers_of(shard);
+
+	if (connection->state == CONNECTION_ESTABLISHED) {
+		check_inactivity(shard, connection);
+	} else if (connection->state == CONNECTION_AWAITING_RLSD) {
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+	} else if (connection->state == CONNECTION_AWAITING_RLC &&
+		   elapsed(shard, connection->last_received) < timers->release_give_up) {
+		send_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+		enter(shard, connection, CONNECTION_AWAITING_RLC, timers->release);
+	} else {
+		COUNT(connections_timed_out);
+		end(shard, connection, RUA_CONNECT_FAILED);
+	}
+}
+
+unsigned connections_sweep(struct shard *shard)
+{
+	unsigned count = MIN(shard->sweep_left, SWEEP_PER_POLL);
+
+	for (unsigned i = 0; i < count; i++) {
+		struct connection *connection = pool_at(&shard->connections, --shard->sweep_left);
+
+		if (connection && connection->reference &&
+		    connection->node_epoch != shard->node_epochs[connection->node])
+			reset(shard, connection);
+	}
+	return count;
+}

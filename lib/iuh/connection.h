@@ -1,0 +1,72 @@
+/*
+ * One UE's signalling connection in one domain: RUA on one side and SCCP class 2 (Q.714 3) on the
+ * other. The RUA side is up for as long as `ue` is set. The SCCP side has the states below, and may
+ * outlive the UE and the HNB, so that an HNB can reuse a context at once.
+ */
+#pragma once
+
+#include "iuh/ue.h"
+
+enum connection_state {
+	CONNECTION_ROUTING, /* the core-facing lcore is choosing a node and sending the CR */
+	CONNECTION_AWAITING_CC,
+	CONNECTION_ESTABLISHED,
+	CONNECTION_AWAITING_RLSD, /* the HNB has finished, and the core should release */
+	CONNECTION_AWAITING_RLC,
+};
+
+struct connection {
+	struct ue *ue;
+	uint32_t reference; /* ours; 0 while routing */
+	uint32_t remote_reference;
+	uint32_t last_sent, last_received; /* the low bits of millis_t */
+	uint8_t state;
+	uint8_t domain;
+	uint8_t node;
+	uint32_t node_epoch;
+	uint32_t hnb_connection_id; /* the HNB's Iu Signalling Connection Identifier */
+	uint32_t segments_len;
+	uint8_t *segments; /* of a downlink message that is not yet whole */
+	struct redirect *redirect;
+	struct fifo waiting; /* uplink messages, until the CC */
+	struct timer timer;
+};
+
+const char *connection_state_name(enum connection_state state);
+
+/* connection.c: the SCCP side. */
+
+/* A connection for the UE, on its way to a node; NULL if there is no room. */
+struct connection *connection_create(struct shard *shard, struct ue *ue,
+				     const struct routing *routing, struct bytes ranap);
+
+/* Sends RANAP to the core, or queues it. False if the queue is full. */
+bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap);
+
+/* The HNB has let go. The first releases towards the core; the second gives the core time to. */
+void connection_abandon(struct shard *shard, struct connection *connection);
+void connection_await_release(struct shard *shard, struct connection *connection);
+
+/* Releases both sides. */
+void connection_fail(struct shard *shard, struct connection *connection, enum cause cause);
+
+void connection_handle_message(struct shard *shard, const struct message *message,
+			       struct bytes payload);
+void connection_timer_expired(struct shard *shard, struct connection *connection);
+void connection_free(struct shard *shard, struct connection *connection);
+
+/* Clears a bounded number of the connections of nodes that were reset; returns the work done. */
+unsigned connections_sweep(struct shard *shard);
+
+/* relay.c: the RANAP that passes through. */
+
+bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect);
+/* False if the connection cannot go on. */
+bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap);
+void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap);
+void connection_send_to_hnb(struct shard *shard, const struct connection *connection,
+			    struct bytes ranap);
+
+/* Ends the RUA side, if it is up. The first tells the HNB. */
+void connection_disconnect(struct shard *shard, struct connection *connection, enum cause cause);
+void connection_detach(struct shard *shard, struct connection *connection);

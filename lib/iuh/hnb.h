@@ -1,0 +1,86 @@
+/* An HNB: its association, from the moment that is up, and its registration. */
+#pragma once
+
+#include "base/log.h"
+#include "base/throttle.h"
+#include "codec/hnbap.h"
+#include "codec/rua.h"
+#include "iuh/shard.h"
+
+enum hnb_state {
+	HNB_UNREGISTERED,
+	HNB_REGISTERING, /* the directory has been asked for its identity and cell */
+	HNB_REGISTERED,
+	HNB_CLOSING,
+};
+
+enum area_level {
+	LEVEL_ROUTING_AREA,
+	LEVEL_LOCATION_AREA,
+	LEVEL_EVERYWHERE,
+	AREA_LEVELS,
+};
+
+struct hnb {
+	struct association *association;
+	uint8_t state;
+	uint8_t identity_len;
+	uint16_t ue_count;
+	struct ip_endpoint peer;
+	uint8_t *identity;    /* of its last attempt to register, or NULL */
+	TAILQ_HEAD(, ue) ues; /* the least recently used first */
+	struct timer timer;
+	struct fifo held; /* what it sent while registering */
+	millis_t since;	  /* when it entered its state */
+	const char *last_refusal;
+	struct throttle overload;
+	struct area_member {
+		LIST_ENTRY(hnb) link;
+		struct paging_area *area;
+	} areas[AREA_LEVELS];
+	struct cell cell;
+};
+
+const char *hnb_state_name(enum hnb_state state);
+
+static inline struct bytes hnb_identity(const struct hnb *hnb)
+{
+	return (struct bytes){hnb->identity, hnb->identity_len};
+}
+
+struct hnb_label {
+	char chars[200];
+};
+
+/* How logs name it. */
+struct hnb_label hnb_label(const struct hnb *hnb);
+
+#define HNB_LOG(level, hnb, format, ...) \
+	LOG(level, "%s: " format, hnb_label(hnb).chars, ##__VA_ARGS__)
+
+void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state);
+void hnb_timer_expired(struct shard *shard, struct hnb *hnb);
+void hnb_free(struct shard *shard, struct hnb *hnb);
+
+/* Handles what the HNB sent while it was registering. */
+void hnb_resume(struct shard *shard, struct hnb *hnb);
+
+/* An HNB whose queue is full is aborted; that is reported later, so the caller's objects stay
+ * valid. */
+void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message);
+void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure procedure,
+		  const struct rua_message *message);
+void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
+			       const struct protocol *protocol, const struct verdict *verdict);
+
+/* registration.c */
+void registration_request(struct shard *shard, struct hnb *hnb,
+			  const struct hnbap_message *request);
+void registration_handle_message(struct shard *shard, const struct message *message);
+/* Releases all that the HNB holds. The caller gives it its next state. */
+void registration_end(struct shard *shard, struct hnb *hnb);
+
+/* hnbap_input.c, rua_input.c and ranap_input.c */
+void hnbap_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes);
+void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes);
+void ranap_receive_connectionless(struct shard *shard, struct hnb *hnb, struct bytes ranap);

@@ -1,0 +1,81 @@
+/* Connectionless RANAP from an HNB. It concerns that HNB alone, and none of it reaches the core. */
+#include "iuh/connection.h"
+
+#include "base/counters.h"
+
+static bool is_listed(const struct ranap_reset_list *list, const struct connection *connection)
+{
+	for (unsigned i = 0; i < list->count; i++)
+		if (connection->hnb_connection_id >= list->ranges[i].first &&
+		    connection->hnb_connection_id <= list->ranges[i].last)
+			return true;
+	return false;
+}
+
+/* With no list, all in the domain. */
+static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_domain domain,
+				const struct ranap_reset_list *list)
+{
+	struct ue *ue;
+
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
+		if (ue->connections[domain] && (!list || is_listed(list, ue->connections[domain])))
+			connection_abandon(shard, ue->connections[domain]);
+	}
+}
+
+static struct bytes answer(struct shard *shard, struct hnb *hnb, struct bytes ranap,
+			   struct writer *out)
+{
+	const struct iu_timers *timers = &shard->config->iu.timers;
+	enum cn_domain domain = DOMAIN_CS;
+	struct ranap_reset_list list;
+	struct pdu pdu;
+
+	if (ranap_initiates(ranap) == RANAP_ERROR_INDICATION) {
+		COUNT(error_indications_received);
+		HNB_LOG(WARNING, hnb, "it reports a RANAP error");
+		return NO_BYTES;
+	}
+	if (!pdu_decode(ranap, &pdu)) {
+		COUNT(ranap_errors);
+		return ranap_encode_error_indication(out, RANAP_CAUSE_TRANSFER_SYNTAX, NULL, domain,
+						     NULL);
+	}
+	bool has_domain = ranap_read_domain(&pdu, &domain);
+	switch (ranap_initiates(ranap)) {
+	case RANAP_RESET:
+		if (!has_domain)
+			break;
+		COUNT(hnb_resets);
+		release_connections(shard, hnb, domain, NULL);
+		return ranap_encode_reset_ack(out, domain, NULL);
+	case RANAP_RESET_RESOURCE:
+		if (!has_domain || !ranap_decode_reset_resource(&pdu, &list))
+			break;
+		COUNT(hnb_resets);
+		release_connections(shard, hnb, domain, &list);
+		return ranap_encode_reset_resource_ack(out, domain, &list, NULL);
+	case RANAP_OVERLOAD:
+		COUNT(hnb_overloads);
+		throttle_raise(&hnb->overload, ranap_read_overload_steps(&pdu), shard->now,
+			       timers->overload_ignore, timers->overload_step);
+		return NO_BYTES;
+	default:
+		COUNT(ranap_unsupported);
+		return ranap_answer_unknown(out, &pdu, domain, NULL);
+	}
+	COUNT(ranap_errors);
+	return ranap_encode_error_indication(out, RANAP_CAUSE_ABSTRACT_SYNTAX_REJECT, &pdu.header,
+					     domain, NULL);
+}
+
+void ranap_receive_connectionless(struct shard *shard, struct hnb *hnb, struct bytes ranap)
+{
+	WRITER(out, RANAP_MAX_SIZE);
+	struct bytes reply = answer(shard, hnb, ranap, &out);
+
+	if (reply.len)
+		hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
+			     &(struct rua_message){.ranap = reply});
+}

@@ -1,0 +1,140 @@
+#include "iuh/redirect.h"
+
+#include "base/counters.h"
+#include "codec/ranap_initial.h"
+
+#include <stdlib.h>
+
+enum {
+	MAX_REJECT_SIZE = 255
+};
+
+struct redirect {
+	millis_t deadline;
+	uint64_t tried_nodes;
+	bool coordinated;
+	uint8_t reject_harshness;
+	uint8_t reject_len;
+	uint8_t reject[MAX_REJECT_SIZE];
+	size_t initial_len;
+	uint8_t initial[];
+};
+
+void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial)
+{
+	struct redirect *redirect = must_calloc(1, sizeof(*redirect) + initial.len);
+
+	redirect->deadline = shard->now + shard->config->iu.timers.redirect;
+	redirect->initial_len = initial.len;
+	memcpy(redirect->initial, initial.data, initial.len);
+	connection->redirect = redirect;
+}
+
+void redirect_end(struct connection *connection)
+{
+	free(connection->redirect);
+	connection->redirect = NULL;
+}
+
+void redirect_give_up(struct shard *shard, struct connection *connection)
+{
+	const struct redirect *redirect = connection->redirect;
+	WRITER(out, MAX_REJECT_SIZE + 32);
+
+	if (redirect && redirect->reject_len) {
+		COUNT(redirections_exhausted);
+		connection_send_to_hnb(
+			shard, connection,
+			ranap_encode_direct_transfer(
+				&out, (struct bytes){redirect->reject, redirect->reject_len}));
+	}
+	redirect_end(connection);
+}
+
+/* How much of the network a cause bars the UE from. The UE should be left to try all that it may.
+ */
+static uint8_t harshness(enum ranap_reject_cause cause)
+{
+	static const uint8_t ranks[] = {
+		[REJECT_NO_SUITABLE_CELL] = 1,
+		[REJECT_ROAMING_NOT_ALLOWED] = 2,
+		[REJECT_LOCATION_AREA_NOT_ALLOWED] = 3,
+		[REJECT_GPRS_NOT_ALLOWED] = 4,
+		[REJECT_PLMN_NOT_ALLOWED] = 5,
+		/* This one is a request to choose again, and no verdict on the UE. */
+		[REJECT_COORDINATION_REQUIRED] = 6,
+	};
+
+	return cause < ARRAY_SIZE(ranks) ? ranks[cause] : 0;
+}
+
+static void note_rejection(const struct pool_config *pool, const struct node_config *node,
+			   struct redirect *redirect, const struct ranap_redirection *indication)
+{
+	if (indication->reject.len <= MAX_REJECT_SIZE &&
+	    (!redirect->reject_len || harshness(indication->cause) < redirect->reject_harshness)) {
+		redirect->reject_harshness = harshness(indication->cause);
+		redirect->reject_len = indication->reject.len;
+		memcpy(redirect->reject, indication->reject.data, indication->reject.len);
+	}
+	/* For CS/PS coordination the IMSI decides, and may pick the same operator again: once. */
+	if (indication->cause == REJECT_COORDINATION_REQUIRED && !redirect->coordinated)
+		redirect->coordinated = true;
+	else
+		redirect->tried_nodes |= pool_nodes_serving(pool, node->plmn[0]);
+}
+
+/* Moves the UE to a new connection, and releases the old one. */
+static bool try_again(struct shard *shard, struct connection *connection,
+		      const struct ranap_redirection *indication)
+{
+	struct redirect *redirect = connection->redirect;
+	struct ranap_initial_changes changes = {shard_rnc(shard), true, indication};
+	struct pdu initial;
+	WRITER(out, RANAP_MAX_SIZE);
+
+	pdu_decode((struct bytes){redirect->initial, redirect->initial_len}, &initial);
+	struct bytes ranap = ranap_rewrite_initial(&out, &initial, &changes);
+	struct routing routing = {
+		.domain = connection->domain,
+		.plmn = PLMN_NONE,
+		.imsi = indication->imsi,
+		.tried_nodes = redirect->tried_nodes,
+		.id_offset = ranap_connection_id_offset(ranap),
+		.redirected = true,
+	};
+	struct connection *next =
+		ranap.len ? connection_create(shard, connection->ue, &routing, ranap) : NULL;
+
+	if (!next)
+		return false;
+	COUNT(redirections);
+	next->hnb_connection_id = connection->hnb_connection_id;
+	next->redirect = redirect;
+	connection->redirect = NULL;
+	connection_abandon(shard, connection);
+	next->ue->connections[next->domain] = next;
+	return true;
+}
+
+bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap)
+{
+	const struct pool_config *pool = &shard->config->iu.pools[connection->domain];
+	struct redirect *redirect = connection->redirect;
+	struct ranap_redirection indication;
+	struct pdu pdu;
+
+	if (!pdu_decode(ranap, &pdu))
+		return false;
+	if (!ranap_decode_redirection(&pdu, &indication)) {
+		if (!pdu_find(&pdu, RANAP_IE_REDIRECTION_COMPLETED).malformed)
+			redirect_end(connection);
+		return false;
+	}
+	note_rejection(pool, config_node(shard->config, connection->node), redirect, &indication);
+	bool any_left = (unsigned)__builtin_popcountll(redirect->tried_nodes) < pool->nodes_count;
+	if (!any_left || shard->now >= redirect->deadline ||
+	    !try_again(shard, connection, &indication))
+		redirect_give_up(shard, connection);
+	return true;
+}

@@ -1,0 +1,19 @@
+/*
+ * Network sharing (MOCN, TS 23.251 7.1.4): a UE that names no operator is offered to one after
+ * another, until one takes it. The HNB sees one connection throughout.
+ */
+#pragma once
+
+#include "iuh/connection.h"
+
+/* Keeps the INITIAL UE MESSAGE, as the HNB sent it, for further attempts. */
+void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial);
+
+/* Looks at a downlink DIRECT TRANSFER. Returns true if it was a Redirection Indication, and is
+ * dealt with. */
+bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);
+
+/* Gives the UE the mildest of the rejections so far, if there were any. */
+void redirect_give_up(struct shard *shard, struct connection *connection);
+
+void redirect_end(struct connection *connection);

@@ -1,0 +1,130 @@
+/* RUA from an HNB (TS 25.468 8). */
+#include "iuh/connection.h"
+
+#include "base/counters.h"
+
+static void refuse(struct shard *shard, struct hnb *hnb, const struct rua_message *message,
+		   enum cause cause)
+{
+	hnb_send_rua(shard, hnb, RUA_DISCONNECT,
+		     &(struct rua_message){.domain = message->domain,
+					   .context_id = message->context_id,
+					   .cause = cause});
+}
+
+static struct connection *connection_of(const struct shard *shard, const struct hnb *hnb,
+					const struct rua_message *message)
+{
+	struct ue *ue = ue_find(shard, hnb, message->context_id);
+
+	return ue ? ue->connections[message->domain] : NULL;
+}
+
+/* The common procedures end at the gateway, even when they are slipped into a connection. */
+static bool may_relay(struct bytes ranap)
+{
+	int procedure = ranap_initiates(ranap);
+
+	if (ranap.len && ranap.len <= RANAP_MAX_SIZE && procedure != RANAP_RESET &&
+	    procedure != RANAP_RESET_RESOURCE && procedure != RANAP_OVERLOAD)
+		return true;
+	COUNT(ranap_not_relayable);
+	return false;
+}
+
+static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
+{
+	struct ue *ue = ue_find(shard, hnb, message->context_id);
+
+	if (!ue) {
+		COUNT(unknown_context);
+		hnb->last_refusal = "it sent CONNECT for a UE that it has not registered";
+		refuse(shard, hnb, message, RUA_CONNECT_FAILED);
+		return;
+	}
+	/* The HNB has forgotten the connection that it had under this context. */
+	if (ue->connections[message->domain])
+		connection_abandon(shard, ue->connections[message->domain]);
+	if (!may_relay(message->ranap))
+		refuse(shard, hnb, message, CAUSE_SEMANTIC_ERROR);
+	else if (!connection_open(shard, ue, message))
+		refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
+}
+
+static void on_direct_transfer(struct shard *shard, struct hnb *hnb,
+			       const struct rua_message *message)
+{
+	struct connection *connection = connection_of(shard, hnb, message);
+
+	if (!connection) {
+		COUNT(unknown_context);
+		refuse(shard, hnb, message, CAUSE_WRONG_STATE);
+	} else if (!may_relay(message->ranap) ||
+		   !connection_uplink(shard, connection, message->ranap)) {
+		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
+	}
+}
+
+/* Never answered, or two sides that have both forgotten a context would not stop. */
+static void on_disconnect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
+{
+	struct connection *connection = connection_of(shard, hnb, message);
+
+	if (!connection) {
+		COUNT(unknown_context);
+		return;
+	}
+	bool relayed = message->ranap.len && may_relay(message->ranap) &&
+		       connection_uplink(shard, connection, message->ranap);
+	if (relayed && message->cause == RUA_NORMAL)
+		connection_await_release(shard, connection);
+	else
+		connection_abandon(shard, connection);
+}
+
+/*
+ * A faulty DISCONNECT is reported, but still done if it names its connection: the HNB has let go of
+ * that in any case, and the core would otherwise hold it for ever.
+ */
+static bool is_usable(const struct rua_message *message, const struct verdict *verdict)
+{
+	return verdict->execute || (verdict->header.procedure == RUA_DISCONNECT &&
+				    verdict->cause != CAUSE_TRANSFER_SYNTAX &&
+				    message->has_domain && message->has_context_id);
+}
+
+void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)
+{
+	struct rua_message message;
+	struct verdict verdict;
+
+	if (hnb->state != HNB_REGISTERED) {
+		COUNT(hnb_not_registered);
+		return;
+	}
+	rua_decode(bytes, &message, &verdict);
+	if (!verdict.execute)
+		COUNT(rua_errors);
+	if (verdict.report)
+		hnb_send_error_indication(shard, hnb, &rua_protocol, &verdict);
+	if (!is_usable(&message, &verdict))
+		return;
+	switch (verdict.header.procedure) {
+	case RUA_DIRECT_TRANSFER:
+		on_direct_transfer(shard, hnb, &message);
+		break;
+	case RUA_CONNECT:
+		on_connect(shard, hnb, &message);
+		break;
+	case RUA_DISCONNECT:
+		on_disconnect(shard, hnb, &message);
+		break;
+	case RUA_CONNECTIONLESS_TRANSFER:
+		ranap_receive_connectionless(shard, hnb, message.ranap);
+		break;
+	default:
+		COUNT(error_indications_received);
+		HNB_LOG(WARNING, hnb, "it reports an RUA error, cause %u/%u", message.cause >> 8,
+			message.cause & 0xff);
+	}
+}

@@ -1,0 +1,68 @@
+include = include_directories('.')
+
+usrsctp_headers = usrsctp.partial_dependency(compile_args: true, includes: true)
+usrsctp_copies = declare_dependency(
+  dependencies: usrsctp_headers,
+  link_whole: static_library('usrsctp_copies', custom_target('usrsctp_copies',
+    input: static_library('sctp_adapter', 'sctp/adapter.c', dependencies: usrsctp_headers),
+    output: 'usrsctp_copies.o',
+    command: [find_program('../scripts/build-aux/link-usrsctp'), '@OUTPUT@',
+              get_option('sctp_instances').to_string(), '@INPUT@',
+              usrsctp.get_variable('libdir') / 'libusrsctp.a'])))
+
+# Each module becomes a dependency of its own name, and may use only those before it.
+modules = {
+  'base': [['xxhash'], files(
+    'base/address.c', 'base/counters.c', 'base/fifo.c', 'base/hash.c', 'base/identity.c',
+    'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/util.c',
+  )],
+  'config': [['base', 'yaml'], files(
+    'config/complete.c', 'config/config.c', 'config/loader.c', 'config/print.c',
+    'config/schema.c', 'config/text_file.c', 'config/values.c',
+  )],
+  'codec': [['base', 'asn1_types'], files(
+    'codec/aper.c', 'codec/cause.c', 'codec/hnb_location.c', 'codec/hnbap_decode.c',
+    'codec/hnbap_encode.c', 'codec/m3ua.c', 'codec/nas.c', 'codec/pdu.c', 'codec/ranap.c',
+    'codec/ranap_initial.c', 'codec/rua.c', 'codec/sccp.c', 'codec/syntax.c',
+    'codec/ue_identity.c',
+  )],
+  'net': [['config', 'dpdk'], files(
+    'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/net.c',
+    'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
+  )],
+  'sctp': [['config', 'usrsctp_copies'], files(
+    'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',
+  )],
+  'iuh': [['codec', 'config'], files(
+    'iuh/connection.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/paging.c', 'iuh/ranap_input.c',
+    'iuh/redirect.c', 'iuh/registration.c', 'iuh/relay.c', 'iuh/rua_input.c', 'iuh/shard.c',
+    'iuh/ue.c',
+  )],
+  'iu': [['codec', 'config'], files(
+    'iu/asp.c', 'iu/common.c', 'iu/connectionless.c', 'iu/connections.c', 'iu/directory.c',
+    'iu/iu.c', 'iu/mtp.c', 'iu/node.c', 'iu/selection.c',
+  )],
+  'runtime': [['iu', 'iuh', 'net', 'sctp', 'threads', 'allocator'], files(
+    'runtime/channel.c', 'runtime/core_facing.c', 'runtime/gateway.c', 'runtime/lcore.c',
+    'runtime/worker.c',
+  )],
+  'mgmt': [['runtime', 'jansson'], files(
+    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/shard_rows.c', 'mgmt/show_iu.c',
+    'mgmt/show_iuh.c', 'mgmt/show_system.c',
+  )],
+  'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
+    'sim/hnbs.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/report.c', 'sim/sim.c',
+    'sim/stp.c', 'sim/traffic.c',
+  )],
+}
+
+foreach name, module : modules
+  needs = []
+  foreach needed : module[0]
+    needs += get_variable(needed)
+  endforeach
+  set_variable(name, declare_dependency(
+    link_with: static_library(name, module[1], include_directories: include, dependencies: needs),
+    include_directories: include,
+    dependencies: needs))
+endforeach

@@ -1,0 +1,19 @@
+/*
+ * The control socket. A client sends one line, {"words": ["show", "hnbs"]}, and gets lines of JSON:
+ * {"columns": [...]} with the fields that a table should show, a {"row": {...}} for each item, and
+ * last {"done": true} or {"error": "..."}. Each client has a thread, so a slow one holds up
+ * nothing.
+ */
+#pragma once
+
+#include "runtime/gateway.h"
+
+struct control;
+
+/* Takes the socket's path, replacing what a gateway that is no longer running has left there. */
+struct control *control_open(const char *path, struct failure *failure);
+
+void control_serve(struct control *control, struct gateway *gateway);
+
+/* Ends all clients. The gateway's lcores must still be running. */
+void control_close(struct control *control);

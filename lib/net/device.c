@@ -1,0 +1,140 @@
+/* Configures and starts one ethdev with as many of the wanted queues and offloads as it has. */
+#include "net/internal.h"
+
+#include "net/eal.h"
+
+#include <rte_errno.h>
+
+#define RX_OFFLOADS                                                     \
+	(RTE_ETH_RX_OFFLOAD_IPV4_CKSUM | RTE_ETH_RX_OFFLOAD_UDP_CKSUM | \
+	 RTE_ETH_RX_OFFLOAD_SCTP_CKSUM)
+#define TX_OFFLOADS (RTE_ETH_TX_OFFLOAD_UDP_CKSUM | RTE_ETH_TX_OFFLOAD_SCTP_CKSUM)
+
+/* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
+#define RSS_TYPES (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
+
+static unsigned choose_queue_count(const struct port_config *port, const struct queue_plan *plan,
+				   const struct rte_eth_dev_info *info)
+{
+	unsigned wanted = port->queues ? port->queues : port->pci[0] ? plan->count : 1;
+
+	return MIN(MIN(wanted, plan->count), MIN(info->max_rx_queues, info->max_tx_queues));
+}
+
+static int configure(struct device *device, const struct rte_eth_dev_info *info,
+		     unsigned frame_size)
+{
+	uint8_t key[RSS_KEY_SIZE];
+	struct rte_eth_conf conf = {
+		.rxmode.mtu = frame_size - RTE_ETHER_HDR_LEN - RTE_VLAN_HLEN - RTE_ETHER_CRC_LEN,
+		.rxmode.offloads = info->rx_offload_capa & RX_OFFLOADS,
+		.txmode.offloads = info->tx_offload_capa & TX_OFFLOADS,
+	};
+
+	if (device->queue_count > 1 && info->flow_type_rss_offloads & RSS_TYPES) {
+		memcpy(key, rss_key, sizeof(key));
+		conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
+		conf.rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
+			.rss_key = info->hash_key_size && info->hash_key_size <= sizeof(key) ? key
+											     : NULL,
+			.rss_key_len = info->hash_key_size,
+			.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
+		};
+	}
+	device->tx_offloads = conf.txmode.offloads;
+	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
+}
+
+static int set_up_queues(const struct net *net, const struct device *device)
+{
+	uint16_t rx_size = DESCRIPTORS, tx_size = DESCRIPTORS;
+	int socket = rte_eth_dev_socket_id(device->id);
+	int error = rte_eth_dev_adjust_nb_rx_tx_desc(device->id, &rx_size, &tx_size);
+
+	for (unsigned queue = 0; !error && queue < device->queue_count; queue++) {
+		error = rte_eth_rx_queue_setup(device->id, queue, rx_size, socket, NULL,
+					       net->packets);
+		if (!error)
+			error = rte_eth_tx_queue_setup(device->id, queue, tx_size, socket, NULL);
+	}
+	return error;
+}
+
+/* Some NICs pass tagged frames only for VLANs that they have been told of. */
+static void admit_vlans(const struct net *net, const struct device *device, enum port_id first_port)
+{
+	const struct port_config *ports = net->setup.ports;
+
+	for (enum port_id id = first_port; id < PORT_COUNT; id++)
+		if (ports[id].vlan && ports[id].pci[0] &&
+		    ports_share_device(&ports[id], &ports[first_port]) &&
+		    rte_eth_dev_set_vlan_offload(device->id, RTE_ETH_VLAN_FILTER_OFFLOAD) == 0)
+			rte_eth_dev_vlan_filter(device->id, ports[id].vlan, 1);
+}
+
+bool device_open(struct net *net, struct device *device, enum port_id first_port,
+		 struct failure *failure)
+{
+	const struct port_config *ports = net->setup.ports;
+	const struct queue_plan *plan = &net->setup.plans[first_port];
+	struct text name = eal_device_name(ports, first_port);
+	struct rte_eth_dev_info info;
+
+	if (rte_eth_dev_get_port_by_name(name.chars, &device->id) != 0 ||
+	    rte_eth_dev_info_get(device->id, &info) != 0)
+		return fail(failure,
+			    "ports.%s: DPDK has no port %s; check that its driver (a librte-net-* "
+			    "package) "
+			    "is installed and that no other process uses it",
+			    port_name(first_port), name.chars);
+	device->queue_count = choose_queue_count(&ports[first_port], plan, &info);
+	memcpy(device->pollers, plan->lcores, sizeof(device->pollers));
+
+	int error = configure(device, &info, eal_frame_size(ports, first_port));
+	if (!error)
+		error = set_up_queues(net, device);
+	if (!error)
+		error = rte_eth_dev_start(device->id);
+	device->started = !error;
+	if (!error)
+		error = rte_eth_macaddr_get(device->id, &device->mac);
+	if (error)
+		return fail(failure,
+			    "ports.%s: %s did not start with %u queues (%s); try a lower mtu or "
+			    "fewer queues",
+			    port_name(first_port), name.chars, device->queue_count,
+			    rte_strerror(abs(error)));
+	admit_vlans(net, device, first_port);
+	if (device->queue_count > 1 && info.flow_type_rss_offloads & RSS_TYPES)
+		rss_steer_queues(device, plan, info.reta_size);
+	return true;
+}
+
+void device_close(struct device *device)
+{
+	if (device->started && rte_eth_dev_stop(device->id) == 0)
+		rte_eth_dev_close(device->id);
+}
+
+struct port_status net_port_status(const struct net *net, enum port_id port)
+{
+	const struct device *device = &net->devices[net->ports[port].device];
+	struct port_status status = {.queues = device->queue_count};
+	struct rte_eth_dev_info info;
+	struct rte_eth_stats stats;
+	struct rte_eth_link link;
+
+	rte_ether_format_addr(status.mac, sizeof(status.mac), &device->mac);
+	if (rte_eth_dev_info_get(device->id, &info) == 0)
+		snprintf(status.driver, sizeof(status.driver), "%s", info.driver_name);
+	if (rte_eth_link_get_nowait(device->id, &link) == 0) {
+		status.up = link.link_status == RTE_ETH_LINK_UP;
+		status.speed = link.link_speed == RTE_ETH_SPEED_NUM_UNKNOWN ? 0 : link.link_speed;
+	}
+	if (rte_eth_stats_get(device->id, &stats) == 0) {
+		status.received = stats.ipackets;
+		status.sent = stats.opackets;
+		status.missed = stats.imissed + stats.rx_nombuf;
+	}
+	return status;
+}

@@ -1,0 +1,171 @@
+#include "net/eal.h"
+
+#include "net/preflight.h"
+
+#include <rte_cycles.h>
+#include <rte_eal.h>
+#include <rte_errno.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+/* DPDK keeps pointers into its arguments. */
+static struct {
+	char text[32768];
+	size_t used;
+	char *words[32];
+	int count;
+} arguments;
+
+static uint64_t microseconds_per_cycle; /* in units of 2^-48 */
+
+static PRINTF_LIKE(1) void extend_argument(const char *format, ...)
+{
+	va_list values;
+
+	va_start(values, format);
+	arguments.used += vsnprintf(arguments.text + arguments.used,
+				    sizeof(arguments.text) - arguments.used, format, values);
+	arguments.used = MIN(arguments.used, sizeof(arguments.text) - 2);
+	va_end(values);
+}
+
+static void add_argument(const char *word)
+{
+	arguments.words[arguments.count++] = arguments.text + ++arguments.used;
+	extend_argument("%s", word);
+}
+
+static void extend_with_cpus(uint32_t cpu)
+{
+	cpu_set_t allowed;
+	char separator = '(';
+
+	if (cpu != CPU_ANY) {
+		extend_argument("%u", cpu);
+		return;
+	}
+	sched_getaffinity(0, sizeof(allowed), &allowed);
+	for (unsigned first = 0, next; first < RTE_MAX_LCORE; first = next + 1) {
+		for (next = first; next < RTE_MAX_LCORE && CPU_ISSET(next, &allowed);)
+			next++;
+		if (next > first) {
+			extend_argument("%c%u-%u", separator, first, next - 1);
+			separator = ',';
+		}
+	}
+	extend_argument(")");
+}
+
+enum port_id eal_first_on_device(const struct port_config *ports, enum port_id port)
+{
+	enum port_id first = 0;
+
+	while (!ports_share_device(&ports[first], &ports[port]))
+		first++;
+	return first;
+}
+
+unsigned eal_frame_size(const struct port_config *ports, enum port_id port)
+{
+	unsigned mtu = RTE_ETHER_MTU;
+
+	for (enum port_id other = 0; other < PORT_COUNT; other++)
+		if (ports_share_device(&ports[other], &ports[port]))
+			mtu = MAX(mtu, ports[other].mtu);
+	return mtu + RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + RTE_ETHER_CRC_LEN;
+}
+
+struct text eal_device_name(const struct port_config *ports, enum port_id port)
+{
+	if (ports[port].pci[0])
+		return pci_address_of(&ports[port]);
+	if (ports[port].interface[0])
+		return text_printf("net_af_packet_%s", port_name(port));
+	return text_printf("%.*s", (int)strcspn(ports[port].vdev, ","), ports[port].vdev);
+}
+
+static void add_device(const struct net_setup *setup, enum port_id id)
+{
+	const struct port_config *port = &setup->ports[id];
+
+	if (port->pci[0]) {
+		add_argument("--allow=");
+		extend_argument("%s", port->pci);
+	} else if (port->vdev[0]) {
+		add_argument("--vdev=");
+		extend_argument("%s", port->vdev);
+	} else {
+		unsigned frame = round_up_pow2(eal_frame_size(setup->ports, id) + 128);
+
+		add_argument("--vdev=");
+		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=2048",
+				eal_device_name(setup->ports, id).chars, port->interface,
+				MAX(1, MIN(port->queues, setup->plans[id].count)), frame,
+				4 * frame);
+	}
+}
+
+static bool add_devices(const struct net_setup *setup, struct failure *failure)
+{
+	unsigned megabytes = net_memory_needed(setup);
+	bool any_pci = false;
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+		if (!setup->ports[id].address_count || eal_first_on_device(setup->ports, id) != id)
+			continue;
+		if (!preflight_port(&setup->ports[id], port_name(id), failure))
+			return false;
+		add_device(setup, id);
+		any_pci |= setup->ports[id].pci[0] != '\0';
+	}
+	if (any_pci) {
+		add_argument("--in-memory");
+		return preflight_hugepages(megabytes, failure);
+	}
+	add_argument("--no-pci");
+	add_argument("--no-huge");
+	add_argument("--no-shconf");
+	add_argument(text_printf("-m%u", megabytes).chars);
+	return true;
+}
+
+bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
+	       struct failure *failure)
+{
+	add_argument("hnbgw");
+	add_argument("--no-telemetry");
+	add_argument("--log-level=*:error");
+	add_argument("--lcores=0@");
+	extend_with_cpus(CPU_ANY);
+	for (unsigned i = 0; i < cpu_count; i++) {
+		if (!preflight_cpu(cpus[i], failure))
+			return false;
+		extend_argument(",%u@", i + 1);
+		extend_with_cpus(cpus[i]);
+	}
+	if (!add_devices(setup, failure))
+		return false;
+	if (rte_eal_init(arguments.count, arguments.words) < 0)
+		return fail(failure,
+			    "DPDK did not start (%s); check the ports' devices against its "
+			    "messages above",
+			    rte_strerror(rte_errno));
+	microseconds_per_cycle = (uint64_t)(((__uint128_t)US_PER_S << 48) / rte_get_tsc_hz());
+	return true;
+}
+
+void eal_stop(void)
+{
+	rte_eal_cleanup();
+}
+
+uint64_t eal_microseconds(uint64_t cycles)
+{
+	return (uint64_t)((__uint128_t)cycles * microseconds_per_cycle >> 48);
+}
+
+void eal_back_off(unsigned idle_rounds)
+{
+	rte_delay_us_sleep(MIN(idle_rounds, 100) * 10);
+}

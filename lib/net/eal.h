@@ -1,0 +1,28 @@
+/* Starts DPDK for a set-up, with messages that say what to do when the machine is not ready. */
+#pragma once
+
+#include "net/net.h"
+
+/*
+ * The calling thread becomes DPDK's main lcore, on any CPU. Lcore 1 + i runs on cpus[i], which may
+ * be CPU_ANY. Only the ports' own devices are touched.
+ */
+bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
+	       struct failure *failure);
+void eal_stop(void);
+
+/* The name by which DPDK knows a port's device. */
+struct text eal_device_name(const struct port_config *ports, enum port_id port);
+
+/* The first port that names the same device. */
+enum port_id eal_first_on_device(const struct port_config *ports, enum port_id port);
+
+/* The largest frame on that device, for all ports that share it. */
+unsigned eal_frame_size(const struct port_config *ports, enum port_id port);
+
+/* Microseconds on DPDK's clock, which needs no system call. */
+uint64_t eal_microseconds(uint64_t cycles);
+
+/* For a loop on a shared CPU that has found nothing to do so many times in a row: sleeps up to 1
+ * ms. */
+void eal_back_off(unsigned idle_rounds);

@@ -1,0 +1,149 @@
+/* What the files of lib/net share. */
+#pragma once
+
+#include "base/counters.h"
+#include "base/hash.h"
+#include "base/pool.h"
+#include "base/timer.h"
+#include "net/net.h"
+
+#include <rte_ethdev.h>
+#include <rte_ip_frag.h>
+
+enum {
+	NO_QUEUE = -1,
+	RSS_BUCKETS = 512,
+	RSS_KEY_SIZE = 52,
+	DESCRIPTORS = 1024,
+	HANDOFF_RING_SIZE = 2048,
+	REASSEMBLIES = 256,	   /* datagrams in progress, per lcore */
+	LARGE_PACKET_SIZE = 16384, /* the longest that is reassembled */
+	ARP_WAITING_PER_LCORE = 1024,
+};
+
+/* One ethdev, which several ports may share. */
+struct device {
+	uint16_t id;
+	bool started;
+	struct rte_ether_addr mac;
+	uint64_t tx_offloads;
+	unsigned queue_count;
+	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
+};
+
+struct port {
+	struct port_config config;
+	unsigned device;
+	bool one_network; /* a single prefix and at most a default router, as is usual */
+	uint32_t network_mask;
+};
+
+struct net {
+	struct net_setup setup;
+	struct port ports[PORT_COUNT];
+	struct device devices[PORT_COUNT];
+	unsigned device_count;
+	struct rte_mempool *packets, *large_packets;
+	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* [to][from] */
+	uint16_t rss_of_octet[4][256];
+	uint16_t rss_of_destination;
+};
+
+/* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
+enum handoff {
+	HANDOFF_DELIVER,
+	HANDOFF_TRANSMIT, /* a frame, with a device's index in mbuf->port */
+	HANDOFF_ARP,
+};
+
+struct batch {
+	struct rte_mbuf *packets[NET_BURST];
+	unsigned count;
+};
+
+struct neighbour {
+	struct hash_link link;
+	struct timer timer;
+	struct rte_ether_addr mac;
+	bool resolved;
+	bool used; /* since it was last confirmed */
+	uint8_t requests;
+	uint16_t waiting_count;
+	struct rte_mbuf *waiting, *last_waiting; /* linked through mbuf->next */
+};
+
+struct net_lcore {
+	struct net *net;
+	unsigned index;
+	millis_t now;
+	int queues[PORT_COUNT]; /* by device */
+	struct batch to_device[PORT_COUNT];
+	struct batch to_lcore[MAX_LCORES];
+	uint64_t lcores_to_flush;
+	unsigned next_ring;
+	uint16_t next_ip_id;
+
+	struct neighbour *recent[PORT_COUNT];
+	struct pool neighbours;
+	struct hash_table neighbour_table;
+	unsigned waiting_count;
+
+	millis_t icmp_second;
+	unsigned icmp_replies;
+	struct rte_ip_frag_tbl *fragments;
+	struct rte_ip_frag_death_row dead_fragments;
+	struct timer_wheel neighbour_timers;
+};
+
+static inline void drop(struct rte_mbuf *packet, enum counter reason)
+{
+	counter_add(reason, 1);
+	rte_pktmbuf_free(packet);
+}
+
+static inline bool port_has_address(const struct port *port, uint32_t address)
+{
+	for (unsigned i = 0; i < port->config.address_count; i++)
+		if (port->config.address[i].address.v4 == address)
+			return true;
+	return false;
+}
+
+/* device.c */
+bool device_open(struct net *net, struct device *device, enum port_id first_port,
+		 struct failure *failure);
+void device_close(struct device *device);
+
+/* rss.c */
+extern const uint8_t rss_key[RSS_KEY_SIZE];
+void rss_prepare(struct net *net);
+void rss_steer_queues(const struct device *device, const struct queue_plan *plan,
+		      unsigned table_size);
+
+/* transmit.c */
+void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);
+void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame);
+void transmit_to(struct net_lcore *lcore, enum port_id port, const struct rte_ether_addr *mac,
+		 uint16_t ether_type, struct rte_mbuf *packet);
+
+/* arp.c */
+static inline uint64_t neighbour_key(enum port_id port, uint32_t address)
+{
+	return (uint64_t)port << 32 | address;
+}
+
+void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
+		  struct rte_mbuf *packet);
+void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);
+void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet);
+void arp_announce(struct net_lcore *lcore);
+unsigned arp_run_timers(struct net_lcore *lcore);
+void arp_forget_all(struct net_lcore *lcore);
+
+/* fragment.c */
+struct rte_mbuf *reassemble(struct net_lcore *lcore, struct rte_mbuf *fragment);
+struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packet);
+void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
+
+/* icmp.c */
+void icmp_receive(struct net_lcore *lcore, struct rte_mbuf *packet);

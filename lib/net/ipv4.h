@@ -1,0 +1,76 @@
+/* Writing IPv4 headers, and the arithmetic of the Internet checksum (RFC 1071). */
+#pragma once
+
+#include <rte_ip.h>
+#include <rte_udp.h>
+
+enum {
+	IPV4_HEADER_SIZE = sizeof(struct rte_ipv4_hdr),
+	UDP_HEADER_SIZE = sizeof(struct rte_udp_hdr),
+	IPV4_TTL = 64,
+};
+
+/* Sums are kept in the byte order of the packet, and wide enough to need no carries until here. */
+static inline uint16_t checksum_fold(uint64_t sum)
+{
+	sum = (sum & 0xffffffff) + (sum >> 32);
+	uint32_t half = (uint32_t)sum + (uint32_t)(sum >> 32);
+	return (half + (half << 16 | half >> 16)) >> 16;
+}
+
+static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
+{
+	const uint8_t *next = data;
+	uint32_t word;
+
+	for (; len >= sizeof(word); len -= sizeof(word), next += sizeof(word)) {
+		memcpy(&word, next, sizeof(word));
+		sum += word;
+	}
+	if (len & 2) {
+		sum += rte_cpu_to_be_16(next[0] << 8 | next[1]);
+		next += 2;
+	}
+	return len & 1 ? sum + rte_cpu_to_be_16(next[0] << 8) : sum;
+}
+
+static inline void ipv4_set_checksum(struct rte_ipv4_hdr *ip)
+{
+	ip->hdr_checksum = 0;
+	ip->hdr_checksum = ~checksum_fold(checksum_add(0, ip, IPV4_HEADER_SIZE));
+}
+
+/* Routers may fragment the packet: paths to homes often lose the ICMP that MTU discovery needs. */
+static inline void ipv4_write(struct rte_ipv4_hdr *ip, rte_be32_t source, rte_be32_t destination,
+			      uint8_t protocol, uint8_t dscp, uint16_t id, uint16_t total_length)
+{
+	rte_be16_t length = rte_cpu_to_be_16(total_length);
+	uint64_t sum = (uint64_t)source + destination + length + rte_cpu_to_be_16(id) +
+		       rte_cpu_to_be_16(RTE_IPV4_VHL_DEF << 8 | dscp << 2) +
+		       rte_cpu_to_be_16(IPV4_TTL << 8 | protocol);
+
+	*ip = (struct rte_ipv4_hdr){
+		.version_ihl = RTE_IPV4_VHL_DEF,
+		.type_of_service = dscp << 2,
+		.total_length = length,
+		.packet_id = rte_cpu_to_be_16(id),
+		.time_to_live = IPV4_TTL,
+		.next_proto_id = protocol,
+		.hdr_checksum = ~checksum_fold(sum),
+		.src_addr = source,
+		.dst_addr = destination,
+	};
+}
+
+static inline uint64_t udp_pseudo_sum(rte_be32_t source, rte_be32_t destination, rte_be16_t length)
+{
+	return (uint64_t)source + destination + length + RTE_BE16(IPPROTO_UDP);
+}
+
+/* 0 would mean that the datagram has no checksum. */
+static inline uint16_t udp_checksum_of(uint64_t sum)
+{
+	uint16_t checksum = ~checksum_fold(sum);
+
+	return checksum ? checksum : 0xffff;
+}

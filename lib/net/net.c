@@ -1,0 +1,181 @@
+/* Sets up and takes down the ports, the pools, the rings and each lcore's part. */
+#include "net/internal.h"
+
+#include "net/eal.h"
+
+#include <rte_cycles.h>
+#include <rte_errno.h>
+#include <stdlib.h>
+
+enum {
+	MEMPOOL_CACHE = 256,
+	LARGE_PACKETS = 255,
+	REASSEMBLY_SECONDS = 2,
+	FRAGMENT_BUCKET_ENTRIES = 16,
+};
+
+static unsigned packet_room(const struct net_setup *setup)
+{
+	unsigned room = RTE_MBUF_DEFAULT_DATAROOM;
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		room = MAX(room, roundup(eal_frame_size(setup->ports, id), 1024));
+	return RTE_PKTMBUF_HEADROOM + room;
+}
+
+static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
+{
+	const struct port_config *port = &setup->ports[id];
+
+	return port->pci[0] ? setup->plans[id].count : MAX(1, port->queues);
+}
+
+/* Enough for every place that can hold packets to be full, with one full ring into each lcore. */
+static unsigned packet_count(const struct net_setup *setup)
+{
+	unsigned count = setup->lcore_count *
+			 (2 * MEMPOOL_CACHE + HANDOFF_RING_SIZE + ARP_WAITING_PER_LCORE +
+			  REASSEMBLIES * RTE_LIBRTE_IP_FRAG_MAX_FRAG);
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (setup->ports[id].address_count)
+			count += 2 * DESCRIPTORS * queues_wanted(setup, id);
+	return count;
+}
+
+unsigned net_memory_needed(const struct net_setup *setup)
+{
+	size_t packets = (size_t)packet_count(setup) * (packet_room(setup) + 512);
+	size_t rings = (size_t)setup->lcore_count * setup->lcore_count * HANDOFF_RING_SIZE *
+		       sizeof(void *);
+
+	/* Without hugepages no packet may cross a 4 kB page, and the callers have rings of their
+	 * own. */
+	return 32 + 2 * setup->lcore_count + (unsigned)((2 * packets + rings) >> 20);
+}
+
+/* Pools and rings need names that are unique in the process. */
+static struct text unique_name(const char *kind)
+{
+	static unsigned serial;
+
+	return text_printf("%s-%u", kind, serial++);
+}
+
+static bool create_memory(struct net *net, struct failure *failure)
+{
+	const struct net_setup *setup = &net->setup;
+	uint16_t first_device = 0;
+
+	rte_eth_dev_get_port_by_name(eal_device_name(setup->ports, PORT_ACCESS).chars,
+				     &first_device);
+	int socket = rte_eth_dev_socket_id(first_device);
+	net->packets = rte_pktmbuf_pool_create(unique_name("packets").chars, packet_count(setup),
+					       MEMPOOL_CACHE, 0, packet_room(setup), socket);
+	net->large_packets =
+		rte_pktmbuf_pool_create(unique_name("large").chars, LARGE_PACKETS, 0, 0,
+					RTE_PKTMBUF_HEADROOM + LARGE_PACKET_SIZE, socket);
+	bool good = net->packets && net->large_packets;
+	for (unsigned to = 0; to < setup->lcore_count; to++) {
+		for (unsigned from = 0; good && from < setup->lcore_count; from++) {
+			net->handoff[to][from] =
+				rte_ring_create(unique_name("handoff").chars, HANDOFF_RING_SIZE,
+						SOCKET_ID_ANY, RING_F_SP_ENQ | RING_F_SC_DEQ);
+			good = net->handoff[to][from];
+		}
+	}
+	return good || fail(failure,
+			    "DPDK has too little memory for packets (%s); reserve more hugepages "
+			    "on the NIC's NUMA node",
+			    rte_strerror(rte_errno));
+}
+
+static bool open_port(struct net *net, enum port_id id, struct failure *failure)
+{
+	struct port *port = &net->ports[id];
+	const struct port_config *config = &port->config;
+	enum port_id first = eal_first_on_device(net->setup.ports, id);
+
+	port->config = net->setup.ports[id];
+	port->network_mask = ip_v4_mask(config->address[0].length);
+	port->one_network = !config->routes_count;
+	for (unsigned i = 1; i < config->address_count; i++)
+		port->one_network &=
+			config->address[i].length == config->address[0].length &&
+			ip_prefix_contains(&config->address[0], config->address[i].address);
+	if (first != id) {
+		port->device = net->ports[first].device;
+		return true;
+	}
+	port->device = net->device_count++;
+	return device_open(net, &net->devices[port->device], id, failure);
+}
+
+struct net *net_open(const struct net_setup *setup, struct failure *failure)
+{
+	struct net *net = must_calloc(1, sizeof(*net));
+
+	net->setup = *setup;
+	bool good = create_memory(net, failure);
+	for (enum port_id id = 0; good && id < PORT_COUNT; id++)
+		good = !setup->ports[id].address_count || open_port(net, id, failure);
+	if (!good) {
+		net_close(net);
+		return NULL;
+	}
+	rss_prepare(net);
+	return net;
+}
+
+void net_close(struct net *net)
+{
+	if (!net)
+		return;
+	for (unsigned i = 0; i < net->device_count; i++)
+		device_close(&net->devices[i]);
+	for (unsigned to = 0; to < net->setup.lcore_count; to++)
+		for (unsigned from = 0; from < net->setup.lcore_count; from++)
+			rte_ring_free(net->handoff[to][from]);
+	rte_mempool_free(net->packets);
+	rte_mempool_free(net->large_packets);
+	free(net);
+}
+
+struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now)
+{
+	struct net_lcore *lcore = lazy_map(sizeof(*lcore));
+
+	lcore->net = net;
+	lcore->index = index;
+	lcore->now = now;
+	/* Lcores that fragment packets for one peer must not count through the same identifiers. */
+	lcore->next_ip_id = index * (0x10000 / net->setup.lcore_count);
+	for (unsigned i = 0; i < net->device_count; i++) {
+		lcore->queues[i] = NO_QUEUE;
+		for (unsigned queue = 0; queue < net->devices[i].queue_count; queue++)
+			if (net->devices[i].pollers[queue] == index)
+				lcore->queues[i] = (int)queue;
+	}
+	pool_init(&lcore->neighbours, sizeof(struct neighbour), net->setup.neighbours);
+	hash_init(&lcore->neighbour_table, net->setup.neighbours);
+	timer_wheel_init(&lcore->neighbour_timers, now);
+	lcore->fragments =
+		rte_ip_frag_table_create(REASSEMBLIES / 8, FRAGMENT_BUCKET_ENTRIES, REASSEMBLIES,
+					 REASSEMBLY_SECONDS * rte_get_tsc_hz(), SOCKET_ID_ANY);
+	if (index == 0)
+		arp_announce(lcore);
+	return lcore;
+}
+
+void net_lcore_destroy(struct net_lcore *lcore)
+{
+	if (!lcore)
+		return;
+	net_flush(lcore);
+	arp_forget_all(lcore);
+	if (lcore->fragments)
+		rte_ip_frag_table_destroy(lcore->fragments);
+	hash_destroy(&lcore->neighbour_table);
+	pool_destroy(&lcore->neighbours);
+	lazy_unmap(lcore, sizeof(*lcore));
+}

@@ -1,0 +1,133 @@
+/*
+ * Ports and IPv4 on DPDK. A struct net is set up once and then only read. Each lcore has its own
+ * struct net_lcore, through which it receives the packets that are meant for it and sends on any
+ * port, whether or not the device has a queue for it.
+ *
+ * Packets on this interface start at the IPv4 header, lie in one segment, and have an enum port_id
+ * in mbuf->port.
+ */
+#pragma once
+
+#include "config/config.h"
+
+#include <rte_ether.h>
+#include <rte_ip.h>
+#include <rte_mbuf.h>
+
+enum {
+	NET_BURST = 32,
+	NET_MAX_RECEIVE = 8 * NET_BURST, /* the most that net_receive() gives at once */
+};
+
+struct net;
+struct net_lcore;
+
+/* Who polls a port's queues, in order of preference if the device has fewer. */
+struct queue_plan {
+	uint8_t lcores[MAX_LCORES];
+	unsigned count;
+	unsigned udp_count;  /* the first so many want the UDP packets */
+	unsigned sctp_first; /* and from this one on, */
+	unsigned sctp_count; /* so many want the SCTP packets, by net_shard() */
+};
+
+struct net_setup {
+	const struct port_config *ports; /* PORT_COUNT of them */
+	struct queue_plan plans[PORT_COUNT];
+	unsigned lcore_count;
+	unsigned neighbours;
+	/* Names the lcore for a UDP or SCTP packet. Any lcore calls it. With one lcore, not needed.
+	 */
+	unsigned (*steer)(const void *context, const struct rte_mbuf *packet);
+	const void *context;
+	/* For a port that plays a router and the hosts behind it: take packets for any address. */
+	bool any_destination;
+};
+
+/* The megabytes that DPDK needs for a set-up. */
+unsigned net_memory_needed(const struct net_setup *setup);
+
+struct net *net_open(const struct net_setup *setup, struct failure *failure);
+void net_close(struct net *net);
+
+/* Spreads the access port's peers over `count` shards, as the NIC's RSS is set up to. */
+unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
+
+struct port_status {
+	char driver[32];
+	char mac[RTE_ETHER_ADDR_FMT_SIZE];
+	bool up;
+	unsigned queues;
+	uint32_t speed; /* Mbit/s */
+	uint64_t received, sent, missed;
+};
+
+struct port_status net_port_status(const struct net *net, enum port_id port);
+
+struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now);
+void net_lcore_destroy(struct net_lcore *lcore);
+
+struct net_burst {
+	struct rte_mbuf *packets[NET_MAX_RECEIVE];
+	unsigned count;
+};
+
+/*
+ * Polls the lcore's queues and rings, and does ARP, ICMP and reassembly. The UDP and SCTP packets
+ * for this lcore are left in the burst, for the caller to free. Returns how much there was to do.
+ */
+unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst);
+
+/* Sends what has been gathered. Call it at the end of each round. */
+void net_flush(struct net_lcore *lcore);
+
+/* When stopping: sends what other lcores have handed this one to send, and discards what is
+ * received. */
+void net_drain(struct net_lcore *lcore);
+
+/* Empty packets, with room in front for the headers. They fail, counted, as a whole. */
+bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
+
+/* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
+void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
+
+struct net_flow {
+	struct ip_address source, destination;
+	enum port_id port;
+	uint8_t dscp;
+};
+
+/* These copy the bytes into a new packet and fill in its checksums. */
+void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct bytes sctp);
+void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,
+		  uint16_t destination_port, struct bytes payload);
+
+/* Verifies the CRC32c unless the NIC has. */
+bool net_sctp_checksum_ok(struct rte_mbuf *packet);
+
+static inline struct rte_ipv4_hdr *packet_ip(const struct rte_mbuf *packet)
+{
+	return rte_pktmbuf_mtod(packet, struct rte_ipv4_hdr *);
+}
+
+static inline struct ip_address packet_source(const struct rte_mbuf *packet)
+{
+	return ip_v4(rte_be_to_cpu_32(packet_ip(packet)->src_addr));
+}
+
+static inline struct ip_address packet_destination(const struct rte_mbuf *packet)
+{
+	return ip_v4(rte_be_to_cpu_32(packet_ip(packet)->dst_addr));
+}
+
+/* What follows the IP header. Received packets have had their IP options taken out. */
+static inline uint8_t *packet_transport(const struct rte_mbuf *packet)
+{
+	return rte_pktmbuf_mtod_offset(packet, uint8_t *, sizeof(struct rte_ipv4_hdr));
+}
+
+static inline struct bytes packet_payload(const struct rte_mbuf *packet)
+{
+	return (struct bytes){packet_transport(packet),
+			      packet->data_len - sizeof(struct rte_ipv4_hdr)};
+}

@@ -1,0 +1,199 @@
+/* The way in: Ethernet, VLAN and IPv4, and then on to the lcore that the packet is for. */
+#include "net/internal.h"
+
+#include "net/ipv4.h"
+
+#define IPV4_FRAGMENT_BITS RTE_BE16(RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK)
+
+/* The checksums that the NIC found good. What it found bad is checked again in software. */
+static uint64_t good_checksums(uint64_t flags)
+{
+	return ((flags & RTE_MBUF_F_RX_IP_CKSUM_MASK) == RTE_MBUF_F_RX_IP_CKSUM_GOOD
+			? RTE_MBUF_F_RX_IP_CKSUM_GOOD
+			: 0) |
+	       (flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD) | (flags & RTE_MBUF_F_EXTERNAL);
+}
+
+static void strip(struct rte_mbuf *packet, unsigned len)
+{
+	packet->data_off += len;
+	packet->data_len -= len;
+	packet->pkt_len = packet->data_len;
+}
+
+static enum port_id port_for(const struct net *net, unsigned device, uint16_t vlan,
+			     uint32_t address)
+{
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+		const struct port *port = &net->ports[id];
+
+		if (port->device == device && port->config.vlan == vlan &&
+		    port->config.address_count &&
+		    (port_has_address(port, address) || net->setup.any_destination))
+			return id;
+	}
+	return PORT_COUNT;
+}
+
+/* Checks the header, and leaves the packet without options or padding. */
+static bool tidy_ipv4(struct rte_mbuf *packet)
+{
+	struct rte_ipv4_hdr *ip = packet_ip(packet);
+
+	if (unlikely(packet->data_len < IPV4_HEADER_SIZE))
+		return false;
+	unsigned header_len = rte_ipv4_hdr_len(ip);
+	unsigned total_len = rte_be_to_cpu_16(ip->total_length);
+	if (unlikely(total_len > packet->data_len || total_len < header_len))
+		return false;
+	packet->pkt_len = packet->data_len = total_len;
+	if (likely(ip->version_ihl == RTE_IPV4_VHL_DEF))
+		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD ||
+		       checksum_fold(checksum_add(0, ip, IPV4_HEADER_SIZE)) == 0xffff;
+
+	if (ip->version != 4 || header_len < IPV4_HEADER_SIZE ||
+	    checksum_fold(checksum_add(0, ip, header_len)) != 0xffff)
+		return false;
+	strip(packet, header_len - IPV4_HEADER_SIZE);
+	ip = memmove(packet_ip(packet), ip, IPV4_HEADER_SIZE);
+	ip->version_ihl = RTE_IPV4_VHL_DEF;
+	ip->total_length = rte_cpu_to_be_16(packet->data_len);
+	return true;
+}
+
+static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan,
+			 struct rte_mbuf *packet, struct net_burst *burst)
+{
+	const struct net_setup *setup = &lcore->net->setup;
+
+	if (unlikely(!tidy_ipv4(packet) || !ip_v4_is_unicast(packet_source(packet).v4))) {
+		drop(packet, COUNTER_ip_malformed);
+		return;
+	}
+	packet->port = port_for(lcore->net, device, vlan, packet_destination(packet).v4);
+	if (unlikely(packet->port == PORT_COUNT)) {
+		drop(packet, COUNTER_not_for_gateway);
+		return;
+	}
+	if (unlikely(packet_ip(packet)->fragment_offset & IPV4_FRAGMENT_BITS)) {
+		packet = reassemble(lcore, packet);
+		if (!packet)
+			return;
+	}
+
+	uint8_t protocol = packet_ip(packet)->next_proto_id;
+	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP)) {
+		unsigned owner = setup->steer ? setup->steer(setup->context, packet) : 0;
+
+		if (likely(owner == lcore->index))
+			burst->packets[burst->count++] = packet;
+		else
+			hand_off(lcore, owner, packet, HANDOFF_DELIVER);
+	} else if (protocol == IPPROTO_ICMP) {
+		icmp_receive(lcore, packet);
+	} else {
+		drop(packet, COUNTER_unknown_protocol);
+	}
+}
+
+static void receive_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
+			  struct net_burst *burst)
+{
+	/* The kernel takes the tag off before AF_PACKET sees the frame. */
+	uint16_t vlan = packet->ol_flags & RTE_MBUF_F_RX_VLAN_STRIPPED ? packet->vlan_tci : 0;
+	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(packet, struct rte_ether_hdr *);
+
+	if (unlikely(packet->data_len < RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN)) {
+		drop(packet, COUNTER_frame_too_short);
+		return;
+	}
+	bool unicast = rte_is_same_ether_addr(&ether->dst_addr, &lcore->net->devices[device].mac);
+	rte_be16_t type = ether->ether_type;
+	packet->ol_flags = good_checksums(packet->ol_flags);
+	strip(packet, RTE_ETHER_HDR_LEN);
+	if (type == RTE_BE16(RTE_ETHER_TYPE_VLAN)) {
+		const struct rte_vlan_hdr *tag = rte_pktmbuf_mtod(packet, struct rte_vlan_hdr *);
+
+		vlan = rte_be_to_cpu_16(tag->vlan_tci);
+		type = tag->eth_proto;
+		strip(packet, RTE_VLAN_HLEN);
+	}
+	vlan &= RTE_ETHER_MAX_VLAN_ID;
+	if (likely(type == RTE_BE16(RTE_ETHER_TYPE_IPV4) && unicast))
+		receive_ipv4(lcore, device, vlan, packet, burst);
+	else if (type == RTE_BE16(RTE_ETHER_TYPE_ARP))
+		arp_receive(lcore, device, vlan, packet);
+	else
+		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
+}
+
+static unsigned poll_device(struct net_lcore *lcore, unsigned device, struct net_burst *burst)
+{
+	struct rte_mbuf *frames[NET_BURST];
+	unsigned count = rte_eth_rx_burst(lcore->net->devices[device].id, lcore->queues[device],
+					  frames, NET_BURST);
+
+	for (unsigned i = 0; i < count; i++)
+		rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
+	for (unsigned i = 0; i < count; i++) {
+		struct rte_mbuf *frame = likely(frames[i]->nb_segs == 1)
+						 ? frames[i]
+						 : make_contiguous(lcore, frames[i]);
+
+		if (frame)
+			receive_frame(lcore, device, frame, burst);
+	}
+	COUNT_BY(packets_received, count);
+	return count;
+}
+
+static unsigned poll_ring(struct net_lcore *lcore, unsigned from, struct net_burst *burst)
+{
+	struct rte_mbuf *packets[NET_BURST];
+	unsigned count = rte_ring_sc_dequeue_burst(lcore->net->handoff[lcore->index][from],
+						   (void **)packets, NET_BURST, NULL);
+
+	for (unsigned i = 0; i < count; i++) {
+		if (packets[i]->hash.usr == HANDOFF_DELIVER)
+			burst->packets[burst->count++] = packets[i];
+		else if (packets[i]->hash.usr == HANDOFF_TRANSMIT)
+			transmit_frame(lcore, packets[i]->port, packets[i]);
+		else
+			arp_learn(lcore, packets[i]);
+	}
+	return count;
+}
+
+unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst)
+{
+	const struct net *net = lcore->net;
+	unsigned work = 0;
+
+	burst->count = 0;
+	if (now != lcore->now) {
+		lcore->now = now;
+		work += arp_run_timers(lcore);
+	}
+	for (unsigned device = 0; device < net->device_count; device++)
+		if (lcore->queues[device] != NO_QUEUE)
+			work += poll_device(lcore, device, burst);
+	/* The rings take turns at being first, as there may not be room for all. */
+	for (unsigned i = 0;
+	     i < net->setup.lcore_count && burst->count + NET_BURST <= NET_MAX_RECEIVE; i++) {
+		work += poll_ring(lcore, lcore->next_ring, burst);
+		if (++lcore->next_ring == net->setup.lcore_count)
+			lcore->next_ring = 0;
+	}
+	return work;
+}
+
+void net_drain(struct net_lcore *lcore)
+{
+	struct net_burst burst;
+
+	for (unsigned from = 0; from < lcore->net->setup.lcore_count; from++) {
+		for (burst.count = 0; poll_ring(lcore, from, &burst); burst.count = 0)
+			rte_pktmbuf_free_bulk(burst.packets, burst.count);
+	}
+	net_flush(lcore);
+}

@@ -1,0 +1,227 @@
+/* The way out: routing, framing, and the batches for devices and other lcores. */
+#include "net/internal.h"
+
+#include "net/ipv4.h"
+
+#include <rte_hash_crc.h>
+#include <rte_sctp.h>
+
+static void drop_rest(struct batch *batch, unsigned taken, enum counter reason)
+{
+	if (unlikely(taken < batch->count)) {
+		counter_add(reason, batch->count - taken);
+		rte_pktmbuf_free_bulk(batch->packets + taken, batch->count - taken);
+	}
+	batch->count = 0;
+}
+
+static void flush_device(struct net_lcore *lcore, unsigned index)
+{
+	struct batch *batch = &lcore->to_device[index];
+	unsigned sent = rte_eth_tx_burst(lcore->net->devices[index].id, lcore->queues[index],
+					 batch->packets, batch->count);
+
+	COUNT_BY(packets_sent, sent);
+	drop_rest(batch, sent, COUNTER_transmit_queue_full);
+}
+
+static void flush_lcore(struct net_lcore *lcore, unsigned to)
+{
+	struct batch *batch = &lcore->to_lcore[to];
+	unsigned passed = rte_ring_sp_enqueue_burst(lcore->net->handoff[to][lcore->index],
+						    (void **)batch->packets, batch->count, NULL);
+
+	COUNT_BY(packets_handed_off, passed);
+	drop_rest(batch, passed, COUNTER_handoff_ring_full);
+}
+
+void net_flush(struct net_lcore *lcore)
+{
+	for (unsigned i = 0; i < lcore->net->device_count; i++)
+		if (lcore->to_device[i].count)
+			flush_device(lcore, i);
+	for (; lcore->lcores_to_flush; lcore->lcores_to_flush &= lcore->lcores_to_flush - 1)
+		flush_lcore(lcore, __builtin_ctzll(lcore->lcores_to_flush));
+}
+
+void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason)
+{
+	struct batch *batch = &lcore->to_lcore[to];
+
+	packet->hash.usr = reason;
+	batch->packets[batch->count++] = packet;
+	lcore->lcores_to_flush |= 1ULL << to;
+	if (batch->count == NET_BURST)
+		flush_lcore(lcore, to);
+}
+
+inline void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame)
+{
+	struct batch *batch = &lcore->to_device[device];
+
+	if (unlikely(lcore->queues[device] == NO_QUEUE)) {
+		frame->port = device;
+		hand_off(lcore, lcore->net->devices[device].pollers[0], frame, HANDOFF_TRANSMIT);
+		return;
+	}
+	batch->packets[batch->count++] = frame;
+	if (batch->count == NET_BURST)
+		flush_device(lcore, device);
+}
+
+/* Every packet has the headroom: it was received with these headers, or is new. */
+inline void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,
+			uint16_t ether_type, struct rte_mbuf *packet)
+{
+	const struct port *port = &lcore->net->ports[id];
+	unsigned header_size = RTE_ETHER_HDR_LEN + (port->config.vlan ? RTE_VLAN_HLEN : 0);
+
+	packet->data_off -= header_size;
+	packet->data_len += header_size;
+	packet->pkt_len = packet->data_len;
+	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
+		packet->tx_offload =
+			rte_mbuf_tx_offload(header_size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
+
+	uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
+	memcpy(frame, mac, RTE_ETHER_ADDR_LEN);
+	memcpy(frame + RTE_ETHER_ADDR_LEN, &lcore->net->devices[port->device].mac,
+	       RTE_ETHER_ADDR_LEN);
+	if (port->config.vlan) {
+		/* The priority is the class of the packet's DSCP. */
+		unsigned priority =
+			ether_type == RTE_ETHER_TYPE_IPV4 ? frame[header_size + 1] >> 5 : 0;
+
+		store_be32(frame + offsetof(struct rte_ether_hdr, ether_type),
+			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | priority << 13 |
+				   port->config.vlan);
+	}
+	store_be16(frame + header_size - 2, ether_type);
+	transmit_frame(lcore, port->device, packet);
+}
+
+/* 0 if there is none. */
+static uint32_t next_hop_to(const struct port *port, struct ip_address destination)
+{
+	struct ip_address next_hop;
+
+	if (likely(port->one_network))
+		return (destination.v4 ^ port->config.address[0].address.v4) & port->network_mask
+			       ? port->config.router.v4
+			       : destination.v4;
+	port_next_hop(&port->config, destination, &next_hop);
+	return next_hop.v4;
+}
+
+void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
+{
+	const struct port *port = &lcore->net->ports[id];
+	uint32_t next_hop = next_hop_to(port, packet_destination(packet));
+	const struct neighbour *recent = lcore->recent[id];
+
+	if (unlikely(packet->data_len > port->config.mtu))
+		send_fragmented(lcore, id, packet);
+	else if (likely(recent && (uint32_t)recent->link.key == next_hop))
+		transmit_to(lcore, id, &recent->mac, RTE_ETHER_TYPE_IPV4, packet);
+	else if (next_hop)
+		arp_send_via(lcore, id, next_hop, packet);
+	else
+		drop(packet, COUNTER_no_route);
+}
+
+bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
+{
+	if (likely(rte_pktmbuf_alloc_bulk(lcore->net->packets, packets, count) == 0))
+		return true;
+	COUNT_BY(no_packet_buffer, count);
+	return false;
+}
+
+/* A new packet with its IP header, and room for `len` octets after it. */
+static struct rte_mbuf *new_packet(struct net_lcore *lcore, const struct net_flow *flow,
+				   uint8_t protocol, size_t len)
+{
+	struct net *net = lcore->net;
+	size_t total = IPV4_HEADER_SIZE + len;
+	struct rte_mbuf *packet = rte_pktmbuf_alloc(
+		total <= RTE_MBUF_DEFAULT_DATAROOM ? net->packets : net->large_packets);
+
+	if (!packet || total > rte_pktmbuf_tailroom(packet)) {
+		drop(packet, COUNTER_no_packet_buffer);
+		return NULL;
+	}
+	packet->pkt_len = packet->data_len = total;
+	ipv4_write(packet_ip(packet), rte_cpu_to_be_32(flow->source.v4),
+		   rte_cpu_to_be_32(flow->destination.v4), protocol, flow->dscp,
+		   lcore->next_ip_id++, total);
+	return packet;
+}
+
+/* A NIC cannot checksum what is sent in fragments. */
+static bool can_offload(const struct net_lcore *lcore, enum port_id id,
+			const struct rte_mbuf *packet, uint64_t offload)
+{
+	const struct port *port = &lcore->net->ports[id];
+
+	return lcore->net->devices[port->device].tx_offloads & offload &&
+	       packet->data_len <= port->config.mtu;
+}
+
+static uint32_t sctp_checksum(struct rte_mbuf *packet)
+{
+	struct bytes sctp = packet_payload(packet);
+
+	((struct rte_sctp_hdr *)(void *)packet_transport(packet))->cksum = 0;
+	return rte_cpu_to_le_32(~rte_hash_crc(sctp.data, sctp.len, UINT32_MAX));
+}
+
+bool net_sctp_checksum_ok(struct rte_mbuf *packet)
+{
+	const struct rte_sctp_hdr *header = (void *)packet_transport(packet);
+
+	if (packet_payload(packet).len < sizeof(*header))
+		return false;
+	if (packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD)
+		return true;
+
+	uint32_t received = header->cksum;
+	return received == sctp_checksum(packet);
+}
+
+void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct bytes sctp)
+{
+	struct rte_mbuf *packet = new_packet(lcore, flow, IPPROTO_SCTP, sctp.len);
+
+	if (!packet)
+		return;
+	struct rte_sctp_hdr *header = memcpy(packet_transport(packet), sctp.data, sctp.len);
+	if (can_offload(lcore, flow->port, packet, RTE_ETH_TX_OFFLOAD_SCTP_CKSUM))
+		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_SCTP_CKSUM;
+	else
+		header->cksum = sctp_checksum(packet);
+	net_send(lcore, flow->port, packet);
+}
+
+void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,
+		  uint16_t destination_port, struct bytes payload)
+{
+	size_t len = UDP_HEADER_SIZE + payload.len;
+	struct rte_mbuf *packet = new_packet(lcore, flow, IPPROTO_UDP, len);
+
+	if (!packet)
+		return;
+	struct rte_udp_hdr *udp = (void *)packet_transport(packet);
+	*udp = (struct rte_udp_hdr){rte_cpu_to_be_16(source_port),
+				    rte_cpu_to_be_16(destination_port), rte_cpu_to_be_16(len), 0};
+	memcpy(udp + 1, payload.data, payload.len);
+
+	uint64_t sum = udp_pseudo_sum(packet_ip(packet)->src_addr, packet_ip(packet)->dst_addr,
+				      udp->dgram_len);
+	if (can_offload(lcore, flow->port, packet, RTE_ETH_TX_OFFLOAD_UDP_CKSUM)) {
+		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM;
+		udp->dgram_cksum = checksum_fold(sum);
+	} else {
+		udp->dgram_cksum = udp_checksum_of(checksum_add(sum, udp, len));
+	}
+	net_send(lcore, flow->port, packet);
+}

@@ -1,0 +1,143 @@
+/* The core-facing lcore: an SCTP stack on the core ports, the Iu logic, and the rings to all
+ * workers. */
+#include "runtime/gateway.h"
+
+#include "sctp/stack.h"
+
+enum {
+	SEND_BUFFER = 512 * 1024,
+	RECEIVE_BUFFER = 2 * 1024 * 1024,
+	STREAMS_IN = 256,
+	STREAMS_OUT = 17, /* one for management, and one per SLS */
+};
+
+/* An association's owner is its link's index plus one. */
+
+static struct iu *iu_of(void *lcore)
+{
+	return ((struct lcore *)lcore)->iu;
+}
+
+/* usrsctp knows no routes, so the source that it chose may belong to the other port. */
+static void output(void *context, struct ip_address source, struct ip_address destination,
+		   struct bytes packet)
+{
+	const struct lcore *lcore = context;
+	const struct config *config = lcore->gateway->config;
+	enum port_id port = core_port_towards(config->ports, destination);
+
+	if (port == PORT_COUNT)
+		COUNT(no_route);
+	else
+		net_send_sctp(lcore->net,
+			      &(struct net_flow){config->ports[port].address[0].address,
+						 destination, port, config->dscp.iu},
+			      packet);
+}
+
+/* A peer that has restarted is aborted, and the link is opened afresh. */
+static handle_t up(void *context, struct association *association, handle_t owner,
+		   const struct ip_endpoint *peer)
+{
+	if (owner)
+		iu_link_up(iu_of(context), owner - 1, association);
+	return owner;
+}
+
+static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
+{
+	iu_link_receive(iu_of(context), owner - 1, message);
+}
+
+static void undelivered(void *context, handle_t owner, struct bytes message)
+{
+	iu_link_undelivered(iu_of(context), owner - 1, message);
+}
+
+static void down(void *context, handle_t owner)
+{
+	iu_link_down(iu_of(context), owner - 1);
+}
+
+static bool connect_link(void *context, unsigned index)
+{
+	const struct lcore *lcore = context;
+	const struct link_config *link = &lcore->gateway->config->iu.links[index];
+
+	return sctp_connect_to(lcore->sctp, link->local_port, link->remote, link->remote_count,
+			       link->port, index + 1);
+}
+
+static bool create(struct lcore *lcore, struct failure *failure)
+{
+	const struct config *config = lcore->gateway->config;
+	struct sctp_setup setup = {
+		.role = SCTP_TRUNKS,
+		.user = {lcore, output, up, receive, undelivered, down},
+		.config = &config->iu.sctp,
+		.associations = 2 * MAX_LINKS,
+		.send_buffer = SEND_BUFFER,
+		.receive_buffer = RECEIVE_BUFFER,
+		.streams_in = STREAMS_IN,
+		.streams_out = STREAMS_OUT,
+		.mtu = UINT16_MAX,
+		.addresses = lcore->core_addresses,
+	};
+
+	for (const struct port_config *port = &config->ports[PORT_CORE];
+	     port < config->ports + PORT_COUNT; port++) {
+		if (!port->address_count)
+			continue;
+		lcore->core_addresses[setup.address_count++] = port->address[0].address;
+		setup.mtu = MIN(setup.mtu, port->mtu);
+	}
+	lcore->iu = iu_create(config, &(struct iu_host){&sctp_transport, lcore, connect_link},
+			      lcore_now(lcore));
+	lcore->sctp = sctp_stack_create(&setup, lcore->now_us, failure);
+	return lcore->sctp;
+}
+
+static bool any_worker_is_behind(const struct iu *iu)
+{
+	for (unsigned i = 0; i < iu->config->lcores.workers_count; i++)
+		if (fifo_size(&iu->to_workers[i]) > CHANNEL_CONGESTED)
+			return true;
+	return false;
+}
+
+static unsigned take_from_worker(struct lcore *lcore, unsigned worker)
+{
+	struct fifo *inbox = channel_pull(&lcore->gateway->to_core[worker]);
+	struct message *message;
+	struct bytes payload;
+	unsigned count = 0;
+
+	for (; (message = message_receive(inbox, &payload)); count++)
+		iu_handle_message(lcore->iu, worker, message, payload);
+	return count;
+}
+
+static unsigned poll_core_facing(struct lcore *lcore, struct net_burst *burst)
+{
+	struct iu *iu = lcore->iu;
+	unsigned workers = iu->config->lcores.workers_count;
+	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
+
+	iu_poll(iu, lcore_now(lcore));
+	for (unsigned i = 0; i < burst->count; i++) {
+		if (packet_ip(burst->packets[i])->next_proto_id == IPPROTO_SCTP) {
+			lcore_receive_sctp(lcore, burst->packets[i], any_worker_is_behind(iu));
+		} else {
+			COUNT(unknown_protocol);
+			rte_pktmbuf_free(burst->packets[i]);
+		}
+	}
+	if (!iu_congested(iu))
+		for (unsigned i = 0; i < workers; i++)
+			work += take_from_worker(lcore, i);
+	for (unsigned i = 0; i < workers; i++)
+		channel_push(&lcore->gateway->to_worker[i], &iu->to_workers[i]);
+	return work + iu_flush(iu);
+}
+
+const struct lcore_role core_facing_role = {"core-facing", create, poll_core_facing};

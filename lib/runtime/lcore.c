@@ -1,0 +1,100 @@
+/* The loop that every lcore runs, whatever its role. */
+#include "runtime/gateway.h"
+
+#include "net/eal.h"
+#include "sctp/stack.h"
+
+#include <rte_cycles.h>
+#include <unistd.h>
+
+#ifdef HAVE_JEMALLOC
+#include <jemalloc/jemalloc.h>
+#endif
+
+/* With an arena of its own, an lcore never waits for another in malloc(). */
+static void take_own_arena(void)
+{
+#ifdef HAVE_JEMALLOC
+	unsigned arena;
+	size_t size = sizeof(arena);
+
+	if (mallctl("arenas.create", &arena, &size, NULL, 0) == 0)
+		mallctl("thread.arena", NULL, NULL, &arena, size);
+#endif
+}
+
+void lcore_receive_sctp(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
+{
+	struct bytes sctp = packet_payload(packet);
+
+	if (!net_sctp_checksum_ok(packet))
+		COUNT(sctp_bad_checksum);
+	else if (congested && sctp_packet_has_data(sctp))
+		COUNT(sctp_pushed_back);
+	else
+		sctp_stack_input(lcore->sctp, packet_source(packet), packet_destination(packet),
+				 packet_transport(packet), sctp.len);
+	rte_pktmbuf_free(packet);
+}
+
+unsigned lcore_poll(struct lcore *lcore)
+{
+	struct counters *callers_counters = counters_here;
+	uint64_t start = rte_rdtsc();
+	struct net_burst burst;
+
+	counters_here = &lcore->counters;
+	lcore->now_us = eal_microseconds(start);
+
+	unsigned work = net_receive(lcore->net, lcore_now(lcore), &burst);
+	work += lcore->role->poll(lcore, &burst);
+	net_flush(lcore->net);
+	if (work)
+		tally(&lcore->busy_cycles, rte_rdtsc() - start);
+	counters_here = callers_counters;
+	return work;
+}
+
+static bool serve_call(struct lcore *lcore)
+{
+	const struct lcore_call *call = atomic_load_explicit(&lcore->call, memory_order_acquire);
+
+	if (!call)
+		return false;
+	call->function(lcore, call->argument);
+	atomic_store_explicit(&lcore->call, NULL, memory_order_release);
+	return true;
+}
+
+int lcore_main(void *argument)
+{
+	struct lcore *lcore = argument;
+	const struct gateway *gateway = lcore->gateway;
+	bool may_sleep = gateway->config->lcores.idle == IDLE_SLEEP;
+	unsigned idle_rounds = 0;
+
+	pthread_setname_np(pthread_self(),
+			   text_printf("%.12s-%u", lcore->role->name, lcore->index).chars);
+	take_own_arena();
+	counters_here = &lcore->counters;
+	log_queue_here = &lcore->log;
+	while (!atomic_load_explicit(&gateway->stopping, memory_order_relaxed)) {
+		if (serve_call(lcore) + lcore_poll(lcore))
+			idle_rounds = 0;
+		else if (may_sleep)
+			eal_back_off(++idle_rounds);
+	}
+	return 0;
+}
+
+void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
+		void *argument)
+{
+	const struct lcore_call call = {function, argument};
+
+	pthread_mutex_lock(&lcore->callers);
+	atomic_store_explicit(&lcore->call, &call, memory_order_release);
+	while (atomic_load_explicit(&lcore->call, memory_order_acquire))
+		usleep(20);
+	pthread_mutex_unlock(&lcore->callers);
+}

@@ -1,0 +1,143 @@
+/* Sockets: their options, and opening associations on them. */
+#include "sctp/internal.h"
+
+enum {
+	IP_AND_SCTP_HEADERS = 32
+};
+
+bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes value)
+{
+	return endpoint->stack->library->setsockopt(endpoint->socket, level, option, value.data,
+						    value.len) == 0;
+}
+
+static bool subscribe(struct endpoint *endpoint, uint16_t type)
+{
+	const struct sctp_event event = {.se_type = type, .se_on = 1};
+
+	return endpoint_set(endpoint, IPPROTO_SCTP, SCTP_EVENT, BYTES_OF(event));
+}
+
+static bool set_options(struct endpoint *endpoint)
+{
+	const struct sctp_setup *setup = &endpoint->stack->setup;
+	const struct sctp_config *config = setup->config;
+	const int on = 1;
+	const struct sctp_initmsg init = {setup->streams_out, setup->streams_in,
+					  config->max_retransmissions,
+					  MIN(config->rto_max, UINT16_MAX)};
+	const struct sctp_rtoinfo rto = {.srto_initial = config->rto_initial,
+					 .srto_max = config->rto_max,
+					 .srto_min = config->rto_min};
+	const struct sctp_assocparams association = {.sasoc_asocmaxrxt =
+							     config->max_retransmissions};
+	const struct sctp_sack_info sack = {.sack_delay = config->sack_delay, .sack_freq = 2};
+	const struct sctp_paddrparams path = {
+		.spp_hbinterval = config->heartbeat,
+		.spp_pathmtu = setup->mtu - IP_AND_SCTP_HEADERS,
+		.spp_flags = SPP_HB_ENABLE | SPP_PMTUD_DISABLE,
+		.spp_pathmaxrxt = config->path_max_retransmissions,
+	};
+	const struct {
+		int level, name;
+		struct bytes value;
+	} options[] = {
+		{SOL_SOCKET, SO_SNDBUF, BYTES_OF(setup->send_buffer)},
+		{SOL_SOCKET, SO_RCVBUF, BYTES_OF(setup->receive_buffer)},
+		{IPPROTO_SCTP, SCTP_NODELAY, BYTES_OF(on)},
+		{IPPROTO_SCTP, SCTP_INITMSG, BYTES_OF(init)},
+		{IPPROTO_SCTP, SCTP_RTOINFO, BYTES_OF(rto)},
+		{IPPROTO_SCTP, SCTP_ASSOCINFO, BYTES_OF(association)},
+		{IPPROTO_SCTP, SCTP_DELAYED_SACK, BYTES_OF(sack)},
+		{IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, BYTES_OF(path)},
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(options); i++)
+		if (!endpoint_set(endpoint, options[i].level, options[i].name, options[i].value))
+			return false;
+	return subscribe(endpoint, SCTP_ASSOC_CHANGE) &&
+	       (!setup->user.undelivered || subscribe(endpoint, SCTP_SEND_FAILED_EVENT));
+}
+
+struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port)
+{
+	if (stack->endpoint_count == ARRAY_SIZE(stack->endpoints))
+		return NULL;
+
+	struct endpoint *endpoint = &stack->endpoints[stack->endpoint_count];
+	*endpoint = (struct endpoint){.stack = stack, .port = port};
+	endpoint->socket = stack->library->socket(
+		stack->setup.role == SCTP_TRUNKS ? AF_INET : AF_CONN, SOCK_SEQPACKET, IPPROTO_SCTP,
+		event_queue, NULL, 0, endpoint);
+	if (!endpoint->socket)
+		return NULL;
+	stack->endpoint_count++;
+	return set_options(endpoint) ? endpoint : NULL;
+}
+
+static struct endpoint *open_bound(struct sctp_stack *stack, const struct ip_address *local,
+				   unsigned count, uint16_t port)
+{
+	struct endpoint *endpoint = endpoint_open(stack, port);
+
+	for (unsigned i = 0; endpoint && i < count; i++) {
+		union sctp_sockstore address = inet_address(local[i], port);
+
+		if (stack->library->bindx(endpoint->socket, &address.sa, 1, SCTP_BINDX_ADD_ADDR) !=
+		    0)
+			return NULL;
+	}
+	return endpoint;
+}
+
+bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsigned local_count,
+		 uint16_t port, handle_t owner)
+{
+	struct endpoint *endpoint = open_bound(stack, local, local_count, port);
+
+	if (!endpoint)
+		return false;
+	endpoint->listener = owner;
+	return stack->library->listen(endpoint->socket, 1) == 0;
+}
+
+static bool may_connect(struct sctp_stack *stack)
+{
+	stack->library->lift_association_cap();
+	return stack->associations.in_use < stack->associations.capacity;
+}
+
+bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner)
+{
+	struct endpoint *endpoint = &stack->endpoints[0];
+	union sctp_sockstore address = conn_address(stack, token_of(local->address, local->port));
+
+	if (!may_connect(stack))
+		return false;
+	/* Its result says little, as it does not wait; whether the association exists says all. */
+	stack->library->connect(endpoint->socket, &address.sa, sizeof(address.sconn));
+
+	sctp_assoc_t id = stack->library->getassocid(endpoint->socket, &address.sa);
+	return id && association_create(endpoint, id, owner);
+}
+
+bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
+		     unsigned remote_count, uint16_t remote_port, handle_t owner)
+{
+	struct endpoint *endpoint = NULL;
+	struct sockaddr_in addresses[MAX_LINK_PATHS];
+	sctp_assoc_t id;
+
+	for (unsigned i = 0; i < stack->endpoint_count; i++)
+		if (stack->endpoints[i].port == local_port)
+			endpoint = &stack->endpoints[i];
+	if (!endpoint)
+		endpoint = open_bound(stack, stack->setup.addresses, stack->setup.address_count,
+				      local_port);
+	for (unsigned i = 0; i < remote_count; i++)
+		addresses[i] = inet_address(remote[i], remote_port).sin;
+	return endpoint && may_connect(stack) &&
+	       stack->library->connectx(endpoint->socket, (struct sockaddr *)addresses,
+					(int)remote_count, &id) == 0 &&
+	       association_create(endpoint, id, owner);
+}

@@ -1,0 +1,61 @@
+/* What the files of lib/sctp share. */
+#pragma once
+
+#include "base/fifo.h"
+#include "base/hash.h"
+#include "sctp/instance.h"
+#include "sctp/stack.h"
+
+/* A one-to-many socket. */
+struct endpoint {
+	struct sctp_stack *stack;
+	struct socket *socket;
+	handle_t listener; /* the owner of what it accepts, if they all have one */
+	uint16_t port;
+	bool bundling;
+};
+
+struct association {
+	struct hash_link by_id;
+	struct endpoint *endpoint;
+	handle_t owner;
+	uint16_t streams;
+	bool aborted;
+};
+
+struct sctp_stack {
+	struct usrsctp_host host;
+	const struct usrsctp_instance *library;
+	struct sctp_setup setup;
+	struct endpoint endpoints[MAX_LINKS];
+	unsigned endpoint_count;
+	struct pool associations;
+	struct hash_table by_id;
+	struct fifo events; /* what the library has reported and the user has not yet seen */
+};
+
+/* An AF_CONN address is the varying end's IPv4 address and port, packed into a pointer. */
+static inline void *token_of(struct ip_address address, uint16_t port)
+{
+	return (void *)((uintptr_t)address.v4 << 16 | port); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+static inline struct ip_endpoint endpoint_of_token(const void *token)
+{
+	return (struct ip_endpoint){ip_v4((uintptr_t)token >> 16), (uint16_t)(uintptr_t)token};
+}
+
+union sctp_sockstore conn_address(const struct sctp_stack *stack, void *token);
+union sctp_sockstore inet_address(struct ip_address address, uint16_t port);
+
+/* A socket with all options set, not yet bound. */
+struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port);
+bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes value);
+void endpoint_send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag);
+
+struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner);
+
+int event_queue(struct socket *socket, union sctp_sockstore from, void *data, size_t len,
+		struct sctp_rcvinfo info, int flags, void *endpoint);
+unsigned events_dispatch(struct sctp_stack *stack);
+void events_discard(struct sctp_stack *stack);

@@ -1,0 +1,187 @@
+/* A stack's life, and its packets in and out. */
+#include "sctp/internal.h"
+
+#include "base/counters.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+enum {
+	COMMON_HEADER_SIZE = 12,
+	CHUNK_HEADER_SIZE = 4,
+	CHUNK_DATA = 0,
+	TIMERS_PER_POLL = 64,
+};
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker defines these */
+extern const struct usrsctp_instance *const __start_usrsctp_instances[];
+extern const struct usrsctp_instance *const __stop_usrsctp_instances[];
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+/* A copy of the library cannot be started twice. */
+static const struct usrsctp_instance *claim_instance(void)
+{
+	static _Atomic ptrdiff_t claimed;
+	ptrdiff_t index = claimed++;
+
+	return index < __stop_usrsctp_instances - __start_usrsctp_instances
+		       ? __start_usrsctp_instances[index]
+		       : NULL;
+}
+
+/*
+ * The library hashes associations on the peer's port alone, and all HNBs use the same one. So it is
+ * shown a port made from the whole token.
+ */
+union sctp_sockstore conn_address(const struct sctp_stack *stack, void *token)
+{
+	uint16_t port = token == USRSCTP_LOCAL_TOKEN
+				? htons(stack->setup.fixed.port)
+				: 1 + mix64((uintptr_t)token ^ stack->by_id.seed) % UINT16_MAX;
+
+	return (union sctp_sockstore){
+		.sconn = {.sconn_family = AF_CONN, .sconn_port = port, .sconn_addr = token}};
+}
+
+union sctp_sockstore inet_address(struct ip_address address, uint16_t port)
+{
+	return (union sctp_sockstore){.sin = {.sin_family = AF_INET,
+					      .sin_port = htons(port),
+					      .sin_addr = {htonl(address.v4)}}};
+}
+
+static void conn_output(struct usrsctp_host *host, void *token, uint8_t *packet, size_t len)
+{
+	const struct sctp_setup *setup = &CONTAINER_OF(host, struct sctp_stack, host)->setup;
+	struct ip_endpoint varying = endpoint_of_token(token);
+	const struct ip_endpoint *source = setup->role == SCTP_SERVER ? &setup->fixed : &varying;
+	const struct ip_endpoint *destination =
+		setup->role == SCTP_SERVER ? &varying : &setup->fixed;
+
+	store_be16(packet, source->port);
+	store_be16(packet + 2, destination->port);
+	setup->user.output(setup->user.context, source->address, destination->address,
+			   (struct bytes){packet, len});
+}
+
+static void inet_output(struct usrsctp_host *host, uint32_t source, uint32_t destination,
+			struct bytes packet)
+{
+	const struct sctp_user *user = &CONTAINER_OF(host, struct sctp_stack, host)->setup.user;
+
+	user->output(user->context, ip_v4(source), ip_v4(destination), packet);
+}
+
+static bool open_conn_endpoint(struct sctp_stack *stack)
+{
+	struct endpoint *endpoint = endpoint_open(stack, stack->setup.fixed.port);
+	union sctp_sockstore local = conn_address(stack, USRSCTP_LOCAL_TOKEN);
+
+	return endpoint &&
+	       stack->library->bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
+	       (stack->setup.role != SCTP_SERVER ||
+		stack->library->listen(endpoint->socket, 1) == 0);
+}
+
+static bool start(struct sctp_stack *stack, struct failure *failure)
+{
+	if (!stack->library)
+		return fail(failure, "this build has too few copies of usrsctp: use fewer workers, "
+				     "or raise the build option sctp_instances");
+
+	const char *mismatch = stack->library->start(&stack->host);
+	if (mismatch)
+		return fail(failure,
+			    "this usrsctp is not the one that the gateway was written for: %s",
+			    mismatch);
+	return stack->setup.role == SCTP_TRUNKS || open_conn_endpoint(stack) ||
+	       fail(failure, "cannot open an SCTP socket: %s", strerror(errno));
+}
+
+struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t now_us,
+				     struct failure *failure)
+{
+	struct sctp_stack *stack = must_calloc(1, sizeof(*stack));
+
+	stack->setup = *setup;
+	stack->host = (struct usrsctp_host){
+		.now_us = now_us,
+		.associations = setup->associations,
+		.addresses = setup->addresses,
+		.address_count = setup->address_count,
+		.conn_output = conn_output,
+		.inet_output = inet_output,
+	};
+	stack->library = claim_instance();
+	pool_init(&stack->associations, sizeof(struct association), setup->associations);
+	hash_init(&stack->by_id, setup->associations);
+	if (start(stack, failure))
+		return stack;
+	sctp_stack_destroy(stack);
+	return NULL;
+}
+
+void sctp_stack_destroy(struct sctp_stack *stack)
+{
+	const struct linger abortive = {.l_onoff = 1};
+
+	if (!stack)
+		return;
+	for (unsigned i = 0; i < stack->endpoint_count; i++) {
+		endpoint_set(&stack->endpoints[i], SOL_SOCKET, SO_LINGER, BYTES_OF(abortive));
+		stack->library->close(stack->endpoints[i].socket);
+	}
+	events_discard(stack);
+	hash_destroy(&stack->by_id);
+	pool_destroy(&stack->associations);
+	free(stack);
+}
+
+unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us)
+{
+	stack->host.now_us = now_us;
+	return stack->library->run_timers(TIMERS_PER_POLL) + events_dispatch(stack);
+}
+
+void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
+		      struct ip_address destination, uint8_t *packet, size_t len)
+{
+	const struct sctp_setup *setup = &stack->setup;
+	union sctp_sockstore from, to;
+
+	if (len < COMMON_HEADER_SIZE + CHUNK_HEADER_SIZE || load_be16(packet) == 0) {
+		COUNT(sctp_malformed);
+		return;
+	}
+	struct ip_endpoint ends[] = {{source, load_be16(packet)},
+				     {destination, load_be16(packet + 2)}};
+	if (setup->role == SCTP_TRUNKS) {
+		from = inet_address(source, ends[0].port);
+		to = inet_address(destination, ends[1].port);
+	} else {
+		const struct ip_endpoint *fixed = &ends[setup->role == SCTP_SERVER];
+		const struct ip_endpoint *varying = &ends[setup->role != SCTP_SERVER];
+
+		if (fixed->port != setup->fixed.port ||
+		    !ip_equal(fixed->address, setup->fixed.address)) {
+			COUNT(sctp_not_listening);
+			return;
+		}
+		from = conn_address(stack, token_of(varying->address, varying->port));
+		to = conn_address(stack, USRSCTP_LOCAL_TOKEN);
+		store_be16(packet, ntohs(from.sconn.sconn_port));
+		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
+	}
+	stack->library->input(&from, &to, (struct bytes){packet, len});
+	events_dispatch(stack);
+}
+
+bool sctp_packet_has_data(struct bytes packet)
+{
+	for (size_t at = COMMON_HEADER_SIZE; at + CHUNK_HEADER_SIZE <= packet.len;) {
+		if (packet.data[at] == CHUNK_DATA)
+			return true;
+		at += roundup(MAX(load_be16(packet.data + at + 2), CHUNK_HEADER_SIZE), 4);
+	}
+	return false;
+}

@@ -1,0 +1,79 @@
+/*
+ * An SCTP stack for one lcore, on a copy of usrsctp of its own. It takes and gives packets whose
+ * checksum is someone else's business, and calls its user back only from sctp_stack_input() and
+ * sctp_stack_poll(), never from inside the library or a send, so a callback may call anything here.
+ */
+#pragma once
+
+#include "base/pool.h"
+#include "base/transport.h"
+#include "config/config.h"
+
+struct sctp_stack;
+
+enum sctp_role {
+	SCTP_SERVER,  /* very many single-homed peers, which connect to one local address */
+	SCTP_CLIENTS, /* very many local addresses, which connect to one peer */
+	SCTP_TRUNKS,  /* a few multi-homed associations */
+};
+
+/* An owner is the user's name for an association, and is never 0. */
+struct sctp_user {
+	void *context;
+	void (*output)(void *context, struct ip_address source, struct ip_address destination,
+		       struct bytes packet);
+	/*
+	 * Returns the owner, or 0 to abort. `owner` is 0 if the peer began, and then `peer` is its
+	 * address. A peer's restart is reported as down and then up.
+	 */
+	handle_t (*up)(void *context, struct association *association, handle_t owner,
+		       const struct ip_endpoint *peer);
+	void (*receive)(void *context, handle_t owner, uint32_t ppid, struct bytes message);
+	/* Optional: before down, each message that the peer has not acknowledged, in order. */
+	void (*undelivered)(void *context, handle_t owner, struct bytes message);
+	/* The association is gone, or could not be opened. */
+	void (*down)(void *context, handle_t owner);
+};
+
+struct sctp_setup {
+	enum sctp_role role;
+	struct sctp_user user;
+	const struct sctp_config *config;
+	uint32_t associations;
+	uint32_t send_buffer; /* octets per association */
+	uint32_t receive_buffer;
+	uint16_t streams_in, streams_out;
+	uint16_t mtu;
+	struct ip_endpoint fixed;	    /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
+	const struct ip_address *addresses; /* SCTP_TRUNKS: every local address */
+	unsigned address_count;
+};
+
+struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t now_us,
+				     struct failure *failure);
+
+/* Aborts every association, without calling the user back except to send. */
+void sctp_stack_destroy(struct sctp_stack *stack);
+
+/* Sets the clock, runs timers and reports what is pending. Returns how much there was to do. */
+unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
+
+/* The packet's ports may be overwritten. */
+void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
+		      struct ip_address destination, uint8_t *packet, size_t len);
+
+bool sctp_packet_has_data(struct bytes packet);
+
+/* For SCTP_CLIENTS. Like the next, it returns false if no attempt could be begun. */
+bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);
+
+/* For SCTP_TRUNKS: associations that use all local addresses. */
+bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
+		     unsigned remote_count, uint16_t remote_port, handle_t owner);
+
+/* For SCTP_TRUNKS: accepts associations to these addresses, and names them all `owner`. */
+bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsigned local_count,
+		 uint16_t port, handle_t owner);
+
+/* The operations on an association, in the form that protocol logic takes. */
+extern const struct transport sctp_transport;

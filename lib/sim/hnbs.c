@@ -1,0 +1,231 @@
+/* The HNBs and their UEs. An association's owner is its HNB's number plus one. */
+#include "sim/internal.h"
+
+enum {
+	IUH_PORT = 29169,
+	BUFFER_SIZE = 256 * 1024,
+	MESSAGE_SIZE = 512,
+};
+
+struct ip_address hnb_address(const struct sim *sim, uint32_t hnb)
+{
+	const struct ip_prefix *network = &sim->options.hnb_network;
+
+	return ip_v4((network->address.v4 & ip_v4_mask(network->length)) + 1 + hnb);
+}
+
+static bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
+{
+	return sim->hnbs[hnb] && sctp_transport.send(sim->hnbs[hnb], 0, ppid, message, false);
+}
+
+void hnb_attach(struct sim *sim, uint32_t hnb)
+{
+	if (!sctp_connect_from(sim->iuh, &(struct ip_endpoint){hnb_address(sim, hnb), IUH_PORT},
+			       hnb + 1))
+		sim_wrong(sim, "HNB %u could not begin its association", hnb);
+}
+
+void hnb_leave(struct sim *sim, uint32_t hnb)
+{
+	if (sim->hnbs[hnb])
+		sctp_transport.close(sim->hnbs[hnb]);
+	else
+		sim->completed++;
+}
+
+void ue_attach(struct sim *sim, uint32_t ue)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP, encode_ue_register(&out, ue));
+}
+
+bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap)
+{
+	struct rua_message message = {.ranap = ranap,
+				      .context_id = sim->ues[ue].context_id,
+				      .domain = domain_of(sim, ue),
+				      .cause = RUA_NORMAL};
+	WRITER(out, MESSAGE_SIZE);
+
+	return hnb_say(sim, hnb_of(sim, ue), PPID_RUA, rua_encode(&out, procedure, &message));
+}
+
+void ue_connect(struct sim *sim, uint32_t ue)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	sim->ues[ue].state = SIM_UE_CONNECTING;
+	sim->ues[ue].gateway_reference = 0;
+	ue_send(sim, ue, RUA_CONNECT, encode_initial_ue(&out, sim, ue));
+}
+
+static void receive_ue_accept(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
+{
+	struct aper identity_in = pdu_find(pdu, HNBAP_IE_UE_IDENTITY),
+		    context_in = pdu_find(pdu, HNBAP_IE_CONTEXT_ID);
+	struct ue_identity identity = {0};
+
+	ue_identity_read(&identity_in, &identity);
+	uint32_t ue = ue_of(sim, ue_identity_imsi(&identity));
+	if (ue == UINT32_MAX || hnb_of(sim, ue) != hnb) {
+		sim_wrong(sim, "HNB %u got UE REGISTER ACCEPT for %s, which is not its UE", hnb,
+			  ue_identity_text(&identity).chars);
+		return;
+	}
+	sim->ues[ue].context_id = aper_uint(&context_in, 3);
+	sim->results.ues++;
+	sim->completed++;
+}
+
+static void receive_hnbap(struct sim *sim, uint32_t hnb, struct bytes bytes)
+{
+	struct pdu pdu;
+	bool decoded = pdu_decode(bytes, &pdu);
+
+	if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_HNB_REGISTER)) {
+		sim->results.hnbs++;
+		sim->completed++;
+	} else if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_UE_REGISTER)) {
+		receive_ue_accept(sim, hnb, &pdu);
+	} else {
+		struct aper in = pdu_find(&pdu, IE_CAUSE);
+		enum cause cause = cause_read(&in, HNBAP_RADIO_CAUSES);
+
+		sim_wrong(sim, "HNB %u was refused in HNBAP procedure %u, with cause %u/%u%s", hnb,
+			  pdu.header.procedure, cause >> 8, cause & 0xff,
+			  !in.malformed && cause == HNBAP_OVERLOAD
+				  ? " (overload: see the gateway's limits)"
+				  : "");
+	}
+}
+
+/* A page's TMSI is the low bits of the time at which it was due. */
+static void receive_page(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
+{
+	struct ranap_paging paging;
+	uint32_t ue = ranap_decode_paging(pdu, &paging) ? ue_of(sim, paging.imsi) : UINT32_MAX;
+
+	if (ue == UINT32_MAX || hnb_of(sim, ue) != hnb) {
+		sim_wrong(sim, "HNB %u got a page from outside its area", hnb);
+		return;
+	}
+	sim->results.flows[SIM_PAGES].received++;
+	histogram_add(&sim->results.flows[SIM_PAGES].latency, (uint32_t)sim->now_us - paging.tmsi);
+}
+
+static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	if (pdu_is(pdu, PDU_INITIATING, RANAP_DIRECT_TRANSFER))
+		traffic_receive_probe(sim, ue, DOWNLINK, pdu);
+	else if (pdu_is(pdu, PDU_INITIATING, RANAP_COMMON_ID) &&
+		 ranap_read_imsi(pdu) == imsi_of(ue))
+		traffic_connected(sim, ue);
+	else if (pdu_is(pdu, PDU_INITIATING, RANAP_IU_RELEASE) &&
+		 sim->ues[ue].state == SIM_UE_RELEASING)
+		ue_send(sim, ue, RUA_DISCONNECT, encode_release_complete(&out));
+	else
+		sim_wrong(sim, "UE %u got RANAP procedure %u, which was not for it", ue,
+			  pdu->header.procedure);
+}
+
+static uint32_t find_ue(const struct sim *sim, uint32_t hnb, const struct rua_message *message)
+{
+	for (uint32_t ue = hnb; ue < sim->options.ues; ue += sim->options.hnbs)
+		if (sim->ues[ue].context_id == message->context_id &&
+		    domain_of(sim, ue) == message->domain)
+			return ue;
+	return UINT32_MAX;
+}
+
+static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
+{
+	struct rua_message message;
+	struct verdict verdict;
+	struct pdu pdu;
+
+	rua_decode(bytes, &message, &verdict);
+	unsigned procedure = verdict.execute ? verdict.header.procedure : 0;
+	bool has_ranap = pdu_decode(message.ranap, &pdu);
+	uint32_t ue = message.has_context_id ? find_ue(sim, hnb, &message) : UINT32_MAX;
+
+	if (procedure == RUA_DIRECT_TRANSFER && ue != UINT32_MAX && has_ranap)
+		receive_ranap(sim, ue, &pdu);
+	else if (procedure == RUA_CONNECTIONLESS_TRANSFER && has_ranap &&
+		 pdu_is(&pdu, PDU_INITIATING, RANAP_PAGING))
+		receive_page(sim, hnb, &pdu);
+	else if (procedure == RUA_DISCONNECT && ue != UINT32_MAX)
+		traffic_connection_lost(sim, ue, "RUA DISCONNECT");
+	else
+		sim_wrong(sim, "HNB %u got an unexpected message of RUA procedure %u", hnb,
+			  verdict.header.procedure);
+}
+
+static void receive(void *sim, handle_t owner, uint32_t ppid, struct bytes message)
+{
+	(ppid == PPID_RUA ? receive_rua : receive_hnbap)(sim, owner - 1, message);
+}
+
+static handle_t up(void *context, struct association *association, handle_t owner,
+		   const struct ip_endpoint *peer)
+{
+	struct sim *sim = context;
+	WRITER(out, MESSAGE_SIZE);
+
+	if (owner) {
+		sim->hnbs[owner - 1] = association;
+		hnb_say(sim, owner - 1, PPID_HNBAP, encode_hnb_register(&out, sim, owner - 1));
+	}
+	return owner;
+}
+
+static void down(void *context, handle_t owner)
+{
+	struct sim *sim = context;
+
+	if (sim->results.phase == SIM_LEAVING) {
+		sim->completed++;
+	} else {
+		sim->results.hnbs_lost++;
+		sim_note_failure(
+			sim,
+			sim->hnbs[owner - 1]
+				? "HNB %u lost its association"
+				: "HNB %u got no SCTP answer from the gateway's access port",
+			(unsigned)owner - 1);
+	}
+	sim->hnbs[owner - 1] = NULL;
+}
+
+static void output(void *context, struct ip_address source, struct ip_address destination,
+		   struct bytes packet)
+{
+	net_send_sctp(((struct sim *)context)->lcore,
+		      &(struct net_flow){source, destination, PORT_ACCESS, 0}, packet);
+}
+
+struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure)
+{
+	const struct config *gateway = sim->options.gateway;
+	const struct sctp_setup setup = {
+		.role = SCTP_CLIENTS,
+		.user = {.context = sim,
+			 .output = output,
+			 .up = up,
+			 .receive = receive,
+			 .down = down},
+		.config = &gateway->iuh.sctp,
+		.associations = sim->options.hnbs,
+		.send_buffer = BUFFER_SIZE,
+		.receive_buffer = BUFFER_SIZE,
+		.streams_in = 1,
+		.streams_out = 1,
+		.mtu = gateway->ports[PORT_ACCESS].mtu,
+		.fixed = {gateway->ports[PORT_ACCESS].address[0].address, gateway->iuh.port},
+	};
+
+	return sctp_stack_create(&setup, sim->now_us, failure);
+}

@@ -1,0 +1,122 @@
+/*
+ * What the files of lib/sim share. UE number u lives at HNB u % hnbs, and has at most one
+ * connection, whose SCCP reference in the core is u + 1.
+ */
+#pragma once
+
+#include "base/fifo.h"
+#include "codec/hnbap.h"
+#include "codec/m3ua.h"
+#include "codec/ranap.h"
+#include "codec/rua.h"
+#include "codec/sccp.h"
+#include "sctp/stack.h"
+#include "sim/sim.h"
+
+enum direction {
+	UPLINK,
+	DOWNLINK,
+};
+
+enum sim_ue_state {
+	SIM_UE_IDLE,
+	SIM_UE_CONNECTING,
+	SIM_UE_CONNECTED,
+	SIM_UE_RELEASING,
+};
+
+struct sim_ue {
+	uint32_t context_id;
+	uint32_t gateway_reference;
+	uint32_t sent[2], received[2]; /* probes, by direction */
+	uint64_t churn_began;	       /* or 0 */
+	uint16_t node_point_code;
+	uint8_t link;
+	uint8_t state;
+	bool anonymous; /* its CR was empty */
+};
+
+struct sim_link {
+	struct association *association;
+	bool active;
+	struct fifo backlog, returned;
+};
+
+struct sim {
+	struct sim_options options;
+	struct sim_results results;
+	struct port_config ports[PORT_COUNT];
+	struct net *net;
+	struct net_lcore *lcore;
+	struct sctp_stack *iuh, *iu;
+	struct ip_address stp_addresses[MAX_LINKS * MAX_LINK_PATHS];
+	uint64_t now_us, random;
+
+	uint64_t phase_began, progress_at, progress;
+	uint32_t started, completed; /* items of this phase */
+
+	struct association **hnbs;
+	struct sim_ue *ues;
+	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
+				    */
+	struct sim_link links[MAX_LINKS];
+	uint32_t cut_paths;		    /* a bit per remote address of the first link */
+	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */
+};
+
+/* Keeps the description of the first thing that goes wrong. */
+void sim_note_failure(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
+
+/* Counts something that the gateway should not have done. */
+#define sim_wrong(sim, ...) ((sim)->results.wrong++, sim_note_failure(sim, __VA_ARGS__))
+
+static inline uint32_t hnb_of(const struct sim *sim, uint32_t ue)
+{
+	return ue % sim->options.hnbs;
+}
+
+enum cn_domain domain_of(const struct sim *sim, uint32_t ue);
+
+/* hnbs.c */
+struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure);
+void hnb_attach(struct sim *sim, uint32_t hnb);
+void hnb_leave(struct sim *sim, uint32_t hnb);
+void ue_attach(struct sim *sim, uint32_t ue);
+void ue_connect(struct sim *sim, uint32_t ue);
+bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap);
+struct ip_address hnb_address(const struct sim *sim, uint32_t hnb);
+
+/* stp.c */
+struct sctp_stack *stp_create_stack(struct sim *sim, struct failure *failure);
+void stp_send(struct sim *sim, unsigned link, uint32_t opc, unsigned sls,
+	      const struct sccp_message *sccp);
+unsigned stp_flush(struct sim *sim);
+bool stp_path_is_cut(const struct sim *sim, struct ip_address address);
+bool stp_is_ready(const struct sim *sim);
+
+/* nodes.c */
+void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *transfer);
+void node_send(struct sim *sim, uint32_t ue, struct bytes ranap);
+void node_release(struct sim *sim, uint32_t ue);
+void node_page(struct sim *sim, uint32_t ue, uint64_t due_us);
+
+/* traffic.c */
+unsigned traffic_generate(struct sim *sim);
+void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
+			   const struct pdu *pdu);
+void traffic_connected(struct sim *sim, uint32_t ue);
+void traffic_released(struct sim *sim, uint32_t ue);
+void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
+
+/* messages.c: who the simulated parties are, and what they say. */
+imsi_t imsi_of(uint32_t ue);
+/* UINT32_MAX for an IMSI that is none of the simulator's. */
+uint32_t ue_of(const struct sim *sim, imsi_t imsi);
+struct area area_of(const struct sim *sim, uint32_t hnb);
+struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb);
+struct bytes encode_ue_register(struct writer *out, uint32_t ue);
+struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32_t ue);
+struct bytes encode_common_id(struct writer *out, uint32_t ue);
+struct bytes encode_release_command(struct writer *out);
+struct bytes encode_release_complete(struct writer *out);
+struct bytes encode_paging(struct writer *out, const struct sim *sim, uint32_t ue, uint32_t tmsi);

@@ -1,0 +1,91 @@
+/* The simulator's ports: on each of the gateway's, it is the router and the neighbours that are
+ * named there. */
+#include "sim/internal.h"
+
+#include <rte_pci.h>
+
+static void name_device(struct port_config *port, const char *device)
+{
+	struct text first = text_printf("%.*s", (int)strcspn(device, ","), device);
+	struct rte_pci_addr address;
+	char *field = port->interface;
+
+	if (rte_pci_addr_parse(first.chars, &address) == 0)
+		field = port->pci;
+	else if (strncmp(device, "net_", strlen("net_")) == 0)
+		field = port->vdev;
+	snprintf(field, CONFIG_STRING_SIZE, "%s", device);
+}
+
+/* Takes the place of the neighbour through which the gateway's port reaches an address. */
+static bool stand_towards(struct port_config *own, const struct port_config *gateway,
+			  struct ip_address address)
+{
+	struct ip_address neighbour;
+
+	if (port_next_hop(gateway, address, &neighbour) < 0)
+		return false;
+	for (unsigned i = 0; i < own->address_count; i++)
+		if (ip_equal(own->address[i].address, neighbour))
+			return true;
+	own->address[own->address_count++] =
+		(struct ip_prefix){neighbour, gateway->address[0].length};
+	return true;
+}
+
+static bool check_hnb_network(const struct sim_options *options, struct port_config *access,
+			      struct failure *failure)
+{
+	const struct port_config *gateway = &options->gateway->ports[PORT_ACCESS];
+	const struct ip_prefix *network = &options->hnb_network;
+
+	if (options->hnbs > ~ip_v4_mask(network->length))
+		return fail(failure, "%s has too few addresses for %u HNBs",
+			    ip_prefix_text(network).chars, options->hnbs);
+	if (ip_prefix_contains(&gateway->address[0], network->address) ||
+	    !stand_towards(access, gateway, network->address))
+		return fail(failure,
+			    "the simulated HNBs in %s must be behind a router: give ports.access "
+			    "one, or choose another --hnb-network",
+			    ip_prefix_text(network).chars);
+	return true;
+}
+
+bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_COUNT],
+	       struct failure *failure)
+{
+	const struct config *gateway = options->gateway;
+
+	memset(ports, 0, PORT_COUNT * sizeof(*ports));
+	for (const struct link_config *link = gateway->iu.links;
+	     link < gateway->iu.links + gateway->iu.links_count; link++) {
+		for (unsigned i = 0; i < link->remote_count; i++) {
+			enum port_id id = core_port_towards(gateway->ports, link->remote[i]);
+
+			stand_towards(&ports[id], &gateway->ports[id], link->remote[i]);
+		}
+	}
+	if (!check_hnb_network(options, &ports[PORT_ACCESS], failure))
+		return false;
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+		if (!ports[id].address_count)
+			continue;
+		if (!options->devices[id])
+			return fail(failure, "name the device that faces the gateway's ports.%s",
+				    port_name(id));
+		name_device(&ports[id], options->devices[id]);
+		ports[id].vlan = gateway->ports[id].vlan;
+		ports[id].mtu = gateway->ports[id].mtu;
+	}
+	return true;
+}
+
+struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT])
+{
+	struct net_setup setup = {
+		.ports = ports, .lcore_count = 1, .neighbours = 1024, .any_destination = true};
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		setup.plans[id].count = 1;
+	return setup;
+}

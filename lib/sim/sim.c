@@ -1,0 +1,242 @@
+/* The simulator's loop, and the order of its phases. */
+#include "sim/internal.h"
+
+#include "net/eal.h"
+
+#include <rte_cycles.h>
+#include <stdarg.h>
+
+enum {
+	WINDOW = 128, /* set-ups and releases in progress */
+	STARTS_PER_POLL = 32,
+	PATIENCE_US = 15000000,
+	SETTLING_US = 100000, /* for the gateway to get the last RESET ACKNOWLEDGE */
+	REFERENCES = 1 << 23,
+};
+
+const char *sim_phase_name(enum sim_phase phase)
+{
+	static const char *const names[] = {"linking",	  "hnbs",    "ues",
+					    "connecting", "traffic", "draining",
+					    "releasing",  "leaving", "finished"};
+
+	return names[phase];
+}
+
+void sim_note_failure(struct sim *sim, const char *format, ...)
+{
+	struct failure *failure = &sim->results.failure;
+	va_list arguments;
+
+	if (failure->message[0])
+		return;
+	va_start(arguments, format);
+	vsnprintf(failure->message, sizeof(failure->message), format, arguments);
+	va_end(arguments);
+}
+
+static uint64_t outstanding(const struct sim_results *results)
+{
+	uint64_t count = 0;
+
+	for (const struct sim_flow *flow = results->flows; flow < results->flows + SIM_FLOWS;
+	     flow++)
+		count += flow->sent - MIN(flow->sent, flow->received);
+	return count;
+}
+
+uint64_t sim_lost(const struct sim_results *results)
+{
+	return outstanding(results) + results->wrong + results->hnbs_lost +
+	       results->connections_lost;
+}
+
+static void enter(struct sim *sim, enum sim_phase phase)
+{
+	sim->results.phase_us[sim->results.phase] = sim->now_us - sim->phase_began;
+	sim->results.phase = phase;
+	sim->phase_began = sim->progress_at = sim->now_us;
+	sim->started = sim->completed = 0;
+}
+
+void sim_stop(struct sim *sim)
+{
+	if (sim->results.phase == SIM_TRAFFIC) {
+		enter(sim, SIM_DRAINING);
+	} else if (sim->results.phase != SIM_FINISHED) {
+		sim_note_failure(sim, "interrupted in the phase '%s'",
+				 sim_phase_name(sim->results.phase));
+		enter(sim, SIM_FINISHED);
+	}
+}
+
+/* Whether a count that should be changing has stood still for too long. */
+static bool is_stuck(struct sim *sim, uint64_t progress, uint64_t patience_us)
+{
+	if (progress != sim->progress) {
+		sim->progress = progress;
+		sim->progress_at = sim->now_us;
+	}
+	return sim->now_us - sim->progress_at > patience_us;
+}
+
+static void release(struct sim *sim, uint32_t ue)
+{
+	if (sim->ues[ue].state == SIM_UE_CONNECTED)
+		node_release(sim, ue);
+	else
+		sim->completed++;
+}
+
+/* A phase that does one thing to each of `total` items, a window of them at a time. */
+static unsigned run_each(struct sim *sim, uint32_t total, void (*start)(struct sim *, uint32_t))
+{
+	bool setting_up = sim->results.phase < SIM_TRAFFIC;
+	unsigned count = 0;
+
+	for (; count < STARTS_PER_POLL && sim->started < total &&
+	       sim->started - sim->completed < WINDOW;
+	     count++)
+		start(sim, sim->started++);
+	if (is_stuck(sim, sim->completed, PATIENCE_US)) {
+		sim_wrong(sim, "the gateway stopped answering in the phase '%s', after %u of %u",
+			  sim_phase_name(sim->results.phase), sim->completed, total);
+		enter(sim, SIM_FINISHED);
+	} else if (setting_up && sim_lost(&sim->results)) {
+		enter(sim, SIM_FINISHED);
+	} else if (sim->completed == total) {
+		enter(sim, sim->results.phase + 1);
+	}
+	return count;
+}
+
+static void await_links(struct sim *sim)
+{
+	bool ready = stp_is_ready(sim);
+
+	if (!is_stuck(sim, ready, ready ? SETTLING_US : 2 * PATIENCE_US))
+		return;
+	if (!ready)
+		sim_wrong(sim, "the gateway did not bring up its links and reset every node: is it "
+			       "running, and wired to --core?");
+	enter(sim, ready ? SIM_REGISTERING_HNBS : SIM_FINISHED);
+}
+
+static unsigned run_phase(struct sim *sim)
+{
+	const struct sim_options *options = &sim->options;
+
+	switch (sim->results.phase) {
+	case SIM_LINKING:
+		await_links(sim);
+		return 0;
+	case SIM_REGISTERING_HNBS:
+		return run_each(sim, options->hnbs, hnb_attach);
+	case SIM_REGISTERING_UES:
+		return run_each(sim, options->ues, ue_attach);
+	case SIM_CONNECTING:
+		return run_each(sim, options->connections, ue_connect);
+	case SIM_TRAFFIC:
+		if (sim->now_us - sim->phase_began < options->duration * 1000ULL)
+			return traffic_generate(sim);
+		enter(sim, SIM_DRAINING);
+		return 0;
+	case SIM_DRAINING:
+		if (!outstanding(&sim->results) ||
+		    is_stuck(sim, outstanding(&sim->results), PATIENCE_US / 3))
+			enter(sim, SIM_RELEASING);
+		return 0;
+	case SIM_RELEASING:
+		return run_each(sim, options->connections, release);
+	case SIM_LEAVING:
+		return run_each(sim, options->hnbs, hnb_leave);
+	default:
+		return 0;
+	}
+}
+
+static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
+{
+	/* On a shared device, every packet comes in on the first port. */
+	bool is_iuh = ip_prefix_contains(&sim->options.hnb_network, packet_destination(packet));
+
+	if (packet_ip(packet)->next_proto_id != IPPROTO_SCTP)
+		return;
+	if (!net_sctp_checksum_ok(packet))
+		sim_wrong(sim, "an SCTP packet had a wrong checksum");
+	else if (!stp_path_is_cut(sim, packet_destination(packet)))
+		sctp_stack_input(is_iuh ? sim->iuh : sim->iu, packet_source(packet),
+				 packet_destination(packet), packet_transport(packet),
+				 packet_payload(packet).len);
+}
+
+unsigned sim_poll(struct sim *sim)
+{
+	struct net_burst burst;
+
+	sim->now_us = eal_microseconds(rte_rdtsc());
+	unsigned received = net_receive(sim->lcore, sim->now_us / 1000, &burst);
+	unsigned work = received + sctp_stack_poll(sim->iuh, sim->now_us) +
+			sctp_stack_poll(sim->iu, sim->now_us);
+
+	for (unsigned i = 0; i < burst.count; i++)
+		receive_packet(sim, burst.packets[i]);
+	rte_pktmbuf_free_bulk(burst.packets, burst.count);
+	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
+	if (received < NET_BURST)
+		work += run_phase(sim);
+	work += stp_flush(sim);
+	net_flush(sim->lcore);
+	return work;
+}
+
+static bool open_ports_and_stacks(struct sim *sim, struct failure *failure)
+{
+	struct net_setup setup = sim_net_setup(sim->ports);
+
+	sim->net = sim_ports(&sim->options, sim->ports, failure) ? net_open(&setup, failure) : NULL;
+	if (!sim->net)
+		return false;
+	sim->now_us = sim->phase_began = sim->progress_at = eal_microseconds(rte_rdtsc());
+	sim->lcore = net_lcore_create(sim->net, 0, sim->now_us / 1000);
+	sim->iuh = hnbs_create_stack(sim, failure);
+	sim->iu = sim->iuh ? stp_create_stack(sim, failure) : NULL;
+	return sim->iu;
+}
+
+struct sim *sim_create(const struct sim_options *options, struct failure *failure)
+{
+	struct sim *sim = must_calloc(1, sizeof(*sim));
+
+	sim->options = *options;
+	sim->hnbs = must_calloc(options->hnbs, sizeof(struct association *));
+	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
+	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
+	if (open_ports_and_stacks(sim, failure))
+		return sim;
+	sim_destroy(sim);
+	return NULL;
+}
+
+void sim_destroy(struct sim *sim)
+{
+	if (!sim)
+		return;
+	sctp_stack_destroy(sim->iu);
+	sctp_stack_destroy(sim->iuh);
+	net_lcore_destroy(sim->lcore);
+	net_close(sim->net);
+	for (unsigned i = 0; i < MAX_LINKS; i++) {
+		fifo_clear(&sim->links[i].backlog);
+		fifo_clear(&sim->links[i].returned);
+	}
+	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
+	free(sim->ues);
+	free(sim->hnbs);
+	free(sim);
+}
+
+const struct sim_results *sim_results(const struct sim *sim)
+{
+	return &sim->results;
+}

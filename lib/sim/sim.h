@@ -1,0 +1,88 @@
+/*
+ * The simulator: on one lcore it plays the HNBs and their UEs on a gateway's access side, and the
+ * STP, MSCs and SGSNs on its core side. Because it is both ends, it can check every message that
+ * arrives against what was sent, and time it on one clock.
+ */
+#pragma once
+
+#include "base/histogram.h"
+#include "net/net.h"
+
+/* A rate: as many as the gateway will relay. */
+#define SIM_UNLIMITED UINT32_MAX
+
+struct sim_options {
+	const struct config *gateway;	 /* whose addresses, point codes and links to mirror */
+	const char *devices[PORT_COUNT]; /* a PCI address, a vdev or a kernel link, for each of its
+					    ports */
+	struct ip_prefix hnb_network;
+	uint32_t hnbs, ues, connections;
+	uint32_t rate; /* RANAP messages a second, half each way */
+	uint32_t page_rate;
+	uint32_t churn_rate; /* connections that are released and opened again, a second */
+	uint32_t duration;
+	uint32_t cut_path_at, cut_link_at; /* milliseconds into the traffic; 0 for never */
+};
+
+enum sim_phase {
+	SIM_LINKING,
+	SIM_REGISTERING_HNBS,
+	SIM_REGISTERING_UES,
+	SIM_CONNECTING,
+	SIM_TRAFFIC,
+	SIM_DRAINING,
+	SIM_RELEASING,
+	SIM_LEAVING,
+	SIM_FINISHED,
+};
+
+enum sim_flow_kind {
+	SIM_MESSAGES,
+	SIM_PAGES,
+	SIM_CHURN,
+	SIM_FLOWS,
+};
+
+/* One kind of traffic. */
+struct sim_flow {
+	uint64_t sent, received;
+	uint64_t repeated;	  /* as M3UA may after a link has failed */
+	struct histogram latency; /* microseconds, from when each was due to be sent */
+};
+
+struct sim_results {
+	enum sim_phase phase;
+	uint64_t phase_us[SIM_FINISHED]; /* how long each took */
+	uint32_t hnbs, ues, connections; /* the most that were held */
+	struct sim_flow flows[SIM_FLOWS];
+	uint64_t wrong; /* messages that were unexpected, changed, misdelivered or out of order */
+	uint64_t hnbs_lost, connections_lost;
+	struct failure failure; /* what first went wrong, or empty */
+};
+
+struct sim;
+
+/* The simulator's own ports, facing the gateway's. */
+bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_COUNT],
+	       struct failure *failure);
+struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT]);
+
+/* DPDK must have been started, with the devices of sim_ports(). */
+struct sim *sim_create(const struct sim_options *options, struct failure *failure);
+void sim_destroy(struct sim *sim);
+
+/* One round. Returns how much there was to do. */
+unsigned sim_poll(struct sim *sim);
+
+/* Ends the traffic early; what is on its way is still waited for. */
+void sim_stop(struct sim *sim);
+
+const struct sim_results *sim_results(const struct sim *sim);
+const char *sim_phase_name(enum sim_phase phase);
+
+/* All that did not arrive, or not as it should. */
+uint64_t sim_lost(const struct sim_results *results);
+
+/* report.c */
+void sim_print_report(const struct sim_results *results, FILE *out);
+void sim_print_json(const struct sim_results *results, FILE *out);

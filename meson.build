@@ -1,0 +1,46 @@
+project('hnbgw', 'c',
+  version: '0.1.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu11', 'buildtype=debugoptimized', 'warning_level=2', 'b_lundef=false'])
+
+cc = meson.get_compiler('c')
+sanitized = get_option('b_sanitize') != 'none'
+
+add_project_arguments(
+  '-D_GNU_SOURCE', '-DALLOW_EXPERIMENTAL_API',
+  '-DHNBGW_VERSION="@0@"'.format(meson.project_version()),
+  cc.get_supported_arguments(
+    '-Wshadow', '-Wformat=2', '-Wno-format-nonliteral', '-Wstrict-prototypes', '-Wvla',
+    # Callbacks have fixed signatures, tables leave fields out, and log text is cut on purpose.
+    '-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wno-format-truncation',
+    # Packet headers are read in place, through their own types.
+    '-fno-strict-aliasing'),
+  language: 'c')
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
+dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
+# lib/sctp/adapter.c depends on the internals of this version.
+usrsctp = dependency('usrsctp', version: '== 0.9.5.0')
+asn1c_runtime = dependency('libasn1c', include_type: 'system')
+jansson = dependency('jansson')
+xxhash = dependency('libxxhash')
+yaml = dependency('yaml-0.1')
+threads = dependency('threads')
+
+# The sanitizers bring their own malloc().
+allocator = []
+if not sanitized
+  allocator = declare_dependency(dependencies: dependency('jemalloc'), compile_args: '-DHAVE_JEMALLOC')
+endif
+
+subdir('asn1')
+subdir('lib')
+
+executable('hnbgwd', 'app/hnbgwd/main.c', dependencies: mgmt, install: true)
+executable('hnbgwctl', 'app/hnbgwctl/main.c', 'app/hnbgwctl/table.c',
+  dependencies: [base, jansson], install: true)
+executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
+  dependencies: sim, install: true)
