@@ -68,6 +68,7 @@ struct port_config {
 	uint32_t vlan;
 	uint32_t mtu;
 	uint32_t queues;
+	uint32_t arp_lifetime;
 };
 
 struct sctp_config {

@@ -67,6 +67,8 @@ static const struct setting port[] = {
 	{LIST(routes), .children = route, .help = "further routes; the longest match wins"},
 	{KEY(vlan), NUMBER(1, 4094), .help = "the 802.1Q tag; left out, frames are untagged"},
 	{KEY(mtu), NUMBER(576, 9000), .fallback = "1500", .help = "the largest IP packet to send"},
+	{KEY(arp_lifetime), TIME(100, HOUR), .fallback = "30s",
+	 .help = "after this, a neighbour is asked again if it is in use, and else forgotten"},
 	{KEY(queues), NUMBER(1, 64),
 	 .help = "the most queues to use; left out, one per lcore on a NIC and one elsewhere"},
 	{0},

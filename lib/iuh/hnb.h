@@ -27,8 +27,8 @@ struct hnb {
 	uint8_t identity_len;
 	uint16_t ue_count;
 	struct ip_endpoint peer;
-	uint8_t *identity;    /* of its last attempt to register, or NULL */
-	TAILQ_HEAD(, ue) ues; /* the least recently used first */
+	uint8_t *identity;	     /* of its last attempt to register, or NULL */
+	TAILQ_HEAD(ue_list, ue) ues; /* the least recently used first */
 	struct timer timer;
 	struct fifo held; /* what it sent while registering */
 	millis_t since;	  /* when it entered its state */

@@ -9,7 +9,6 @@
 enum {
 	REQUEST_INTERVAL = 500,
 	MAX_REQUESTS = 4,
-	LIFETIME = 30000,
 	MAX_WAITING = 256, /* per neighbour; a router takes the packets of many peers */
 	MIN_PAYLOAD = RTE_ETHER_MIN_LEN - RTE_ETHER_HDR_LEN - RTE_ETHER_CRC_LEN,
 };
@@ -178,7 +177,8 @@ void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet)
 		neighbour->used = neighbour->waiting;
 		neighbour->requests = 0;
 		lcore->recent[port] = NULL; /* so that its next use is noticed */
-		timer_start(&lcore->neighbour_timers, &neighbour->timer, lcore->now + LIFETIME);
+		timer_start(&lcore->neighbour_timers, &neighbour->timer,
+			    lcore->now + lcore->net->ports[port].config.arp_lifetime);
 		while (neighbour->waiting)
 			transmit_to(lcore, port, &neighbour->mac, RTE_ETHER_TYPE_IPV4,
 				    take_waiting(lcore, neighbour));

@@ -45,15 +45,14 @@ static int configure(struct device *device, const struct rte_eth_dev_info *info,
 	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
 }
 
-static int set_up_queues(const struct net *net, const struct device *device)
+static int set_up_queues(const struct device *device, struct rte_mempool *packets)
 {
 	uint16_t rx_size = DESCRIPTORS, tx_size = DESCRIPTORS;
 	int socket = rte_eth_dev_socket_id(device->id);
 	int error = rte_eth_dev_adjust_nb_rx_tx_desc(device->id, &rx_size, &tx_size);
 
 	for (unsigned queue = 0; !error && queue < device->queue_count; queue++) {
-		error = rte_eth_rx_queue_setup(device->id, queue, rx_size, socket, NULL,
-					       net->packets);
+		error = rte_eth_rx_queue_setup(device->id, queue, rx_size, socket, NULL, packets);
 		if (!error)
 			error = rte_eth_tx_queue_setup(device->id, queue, tx_size, socket, NULL);
 	}
@@ -92,7 +91,8 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 
 	int error = configure(device, &info, eal_frame_size(ports, first_port));
 	if (!error)
-		error = set_up_queues(net, device);
+		error = set_up_queues(device, ports[first_port].interface[0] ? net->large_packets
+									     : net->packets);
 	if (!error)
 		error = rte_eth_dev_start(device->id);
 	device->started = !error;

@@ -96,13 +96,13 @@ static void add_device(const struct net_setup *setup, enum port_id id)
 		add_argument("--vdev=");
 		extend_argument("%s", port->vdev);
 	} else {
-		unsigned frame = round_up_pow2(eal_frame_size(setup->ports, id) + 128);
-
+		/* The kernel reassembles fragments before this driver sees them, whatever the MTU.
+		 */
 		add_argument("--vdev=");
-		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=2048",
+		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=1024",
 				eal_device_name(setup->ports, id).chars, port->interface,
-				MAX(1, MIN(port->queues, setup->plans[id].count)), frame,
-				4 * frame);
+				MAX(1, MIN(port->queues, setup->plans[id].count)), NET_LARGE_PACKET,
+				NET_LARGE_PACKET);
 	}
 }
 

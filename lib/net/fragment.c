@@ -16,7 +16,7 @@ struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packe
 		return packet;
 
 	struct rte_mbuf *copy = NULL;
-	if (packet->pkt_len <= LARGE_PACKET_SIZE)
+	if (packet->pkt_len <= NET_LARGE_PACKET)
 		copy = rte_pktmbuf_copy(packet, lcore->net->large_packets, 0, UINT32_MAX);
 	if (!copy)
 		COUNT(packet_too_long);

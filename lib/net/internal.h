@@ -16,8 +16,8 @@ enum {
 	RSS_KEY_SIZE = 52,
 	DESCRIPTORS = 1024,
 	HANDOFF_RING_SIZE = 2048,
-	REASSEMBLIES = 256,	   /* datagrams in progress, per lcore */
-	LARGE_PACKET_SIZE = 16384, /* the longest that is reassembled */
+	REASSEMBLIES = 256, /* datagrams in progress, per lcore */
+
 	ARP_WAITING_PER_LCORE = 1024,
 };
 

@@ -9,7 +9,7 @@
 
 enum {
 	MEMPOOL_CACHE = 256,
-	LARGE_PACKETS = 255,
+	LARGE_PACKETS = 256,
 	REASSEMBLY_SECONDS = 2,
 	FRAGMENT_BUCKET_ENTRIES = 16,
 };
@@ -43,15 +43,25 @@ static unsigned packet_count(const struct net_setup *setup)
 	return count;
 }
 
+/* Kernel links receive into large packets. */
+static unsigned large_packet_count(const struct net_setup *setup)
+{
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (setup->ports[id].interface[0])
+			return LARGE_PACKETS + setup->lcore_count * HANDOFF_RING_SIZE;
+	return LARGE_PACKETS + setup->lcore_count * 2 * NET_BURST;
+}
+
 unsigned net_memory_needed(const struct net_setup *setup)
 {
 	size_t packets = (size_t)packet_count(setup) * (packet_room(setup) + 512);
+	size_t large = (size_t)large_packet_count(setup) * (NET_LARGE_PACKET + 512);
 	size_t rings = (size_t)setup->lcore_count * setup->lcore_count * HANDOFF_RING_SIZE *
 		       sizeof(void *);
 
 	/* Without hugepages no packet may cross a 4 kB page, and the callers have rings of their
 	 * own. */
-	return 32 + 2 * setup->lcore_count + (unsigned)((2 * packets + rings) >> 20);
+	return 32 + 2 * setup->lcore_count + (unsigned)((2 * packets + large + rings) >> 20);
 }
 
 /* Pools and rings need names that are unique in the process. */
@@ -72,9 +82,9 @@ static bool create_memory(struct net *net, struct failure *failure)
 	int socket = rte_eth_dev_socket_id(first_device);
 	net->packets = rte_pktmbuf_pool_create(unique_name("packets").chars, packet_count(setup),
 					       MEMPOOL_CACHE, 0, packet_room(setup), socket);
-	net->large_packets =
-		rte_pktmbuf_pool_create(unique_name("large").chars, LARGE_PACKETS, 0, 0,
-					RTE_PKTMBUF_HEADROOM + LARGE_PACKET_SIZE, socket);
+	net->large_packets = rte_pktmbuf_pool_create(
+		unique_name("large").chars, large_packet_count(setup), NET_BURST, 0,
+		RTE_PKTMBUF_HEADROOM + NET_LARGE_PACKET, socket);
 	bool good = net->packets && net->large_packets;
 	for (unsigned to = 0; to < setup->lcore_count; to++) {
 		for (unsigned from = 0; good && from < setup->lcore_count; from++) {

@@ -16,6 +16,7 @@
 
 enum {
 	NET_BURST = 32,
+	NET_LARGE_PACKET = 16384,	 /* the longest that is reassembled */
 	NET_MAX_RECEIVE = 8 * NET_BURST, /* the most that net_receive() gives at once */
 };
 

@@ -76,6 +76,7 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 		name_device(&ports[id], options->devices[id]);
 		ports[id].vlan = gateway->ports[id].vlan;
 		ports[id].mtu = gateway->ports[id].mtu;
+		ports[id].arp_lifetime = gateway->ports[id].arp_lifetime;
 	}
 	return true;
 }
