@@ -44,3 +44,5 @@ executable('hnbgwctl', 'app/hnbgwctl/main.c', 'app/hnbgwctl/table.c',
   dependencies: [base, jansson], install: true)
 executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
   dependencies: sim, install: true)
+
+subdir('tests')

@@ -1,0 +1,91 @@
+#include "bench.h"
+
+#include "net/eal.h"
+
+#include <rte_eth_ring.h>
+
+enum {
+	RING_SIZE = 4096
+};
+
+static const char config_format[] =
+	"gateway: {plmn: 001-01, rnc_id: 23}\n"
+	"ports:\n"
+	"  access: {vdev: net_ring_access, address: 198.18.0.1/24, router: 198.18.0.2}\n"
+	"  core: {vdev: net_ring_core, address: 198.19.0.1/24}\n"
+	"iu:\n"
+	"  point_code: 0.23.5\n"
+	"  links: {remote: 198.19.0.2, routing_context: 1}\n"
+	"  msc: {point_code: 0.23.1}\n"
+	"  sgsn: {point_code: 0.23.4}\n"
+	"limits: {hnbs: %u, ues: %u, connections: %u}\n";
+
+static bool wire(struct rig *rig, enum port_id port)
+{
+	const char *name = port_name(port);
+	struct rte_ring **in = &rig->to_gateway[port], **out = &rig->from_gateway[port];
+
+	*in = rte_ring_create(text_printf("%s-in", name).chars, RING_SIZE, 0,
+			      RING_F_SP_ENQ | RING_F_SC_DEQ);
+	*out = rte_ring_create(text_printf("%s-out", name).chars, RING_SIZE, 0,
+			       RING_F_SP_ENQ | RING_F_SC_DEQ);
+	return *in && *out && rte_eth_from_rings(name, in, 1, out, 1, 0) >= 0 &&
+	       rte_eth_from_rings(text_printf("sim_%s", name).chars, out, 1, in, 1, 0) >= 0;
+}
+
+/* DPDK starts without devices, and with memory for both the gateway and the simulator. */
+static bool start_dpdk(struct rig *rig, unsigned workers, struct failure *failure)
+{
+	static const struct port_config none[PORT_COUNT];
+
+	return eal_start(&(struct net_setup){.ports = none, .lcore_count = workers + 6}, NULL, 0,
+			 failure) &&
+	       ((wire(rig, PORT_ACCESS) && wire(rig, PORT_CORE)) ||
+		fail(failure, "cannot make the net_ring ports"));
+}
+
+bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
+	       struct failure *failure)
+{
+	char yaml[1024];
+	int len = snprintf(yaml, sizeof(yaml), config_format, options->hnbs, options->ues,
+			   options->connections);
+
+	log_set_level(LOG_LEVEL_ERROR);
+	rig->config = config_parse("bench", (struct bytes){(uint8_t *)yaml, len}, failure);
+	if (!rig->config || !start_dpdk(rig, workers, failure))
+		return false;
+	rig->config->lcores.workers_count = workers;
+	options->gateway = rig->config;
+	options->devices[PORT_ACCESS] = "net_ring_sim_access";
+	options->devices[PORT_CORE] = "net_ring_sim_core";
+	ip_prefix_parse("100.64.0.0/10", &options->hnb_network);
+	rig->gateway = gateway_create(rig->config, failure);
+	rig->sim = rig->gateway ? sim_create(options, failure) : NULL;
+	return rig->sim;
+}
+
+void rig_step(struct rig *rig)
+{
+	sim_poll(rig->sim);
+	/* An lcore goes on while it has work, as it would on a CPU of its own. */
+	for (unsigned i = 0; i < rig->gateway->lcore_count; i++)
+		while (lcore_poll(rig->gateway->lcores[i]))
+			;
+}
+
+void rig_run_until(struct rig *rig, enum sim_phase phase)
+{
+	while (sim_results(rig->sim)->phase < phase)
+		rig_step(rig);
+}
+
+uint64_t rig_busy(const struct rig *rig, int lcore)
+{
+	uint64_t cycles = 0;
+
+	for (unsigned i = 0; i < rig->gateway->lcore_count; i++)
+		if (lcore < 0 || (unsigned)lcore == i)
+			cycles += rig->gateway->lcores[i]->busy_cycles;
+	return cycles;
+}

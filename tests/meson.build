@@ -1,0 +1,18 @@
+executable('hnbgw-bench',
+  'bench/echo.c', 'bench/main.c', 'bench/relay.c', 'bench/rig.c',
+  dependencies: [runtime, sim, cc.find_library('rte_net_ring')],
+  build_by_default: false)
+
+cmocka = dependency('cmocka', required: get_option('tests'))
+if cmocka.found()
+  foreach name : ['base', 'identifiers']
+    test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, cmocka]))
+  endforeach
+endif
+
+if get_option('fuzzers')
+  foreach name : ['codecs']
+    executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c',
+      dependencies: [iu, iuh], link_args: '-fsanitize=fuzzer')
+  endforeach
+endif

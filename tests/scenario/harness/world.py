@@ -1,0 +1,138 @@
+"""A gateway with all that surrounds it in one test."""
+
+import itertools
+import subprocess
+from collections import namedtuple
+
+from . import ranap
+from .gateway import Gateway
+from .iuh import Hnb
+from .ranap import CS, PS
+from .sigtran import Link, Node
+from .wire import Network, Wire
+
+TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c", "-o", "ip.check_checksum:TRUE",
+          "-o", "udp.check_checksum:TRUE", "-o", "sctp.tsn_analysis:FALSE"]
+FROM_GATEWAY = f"eth.src[0:3] == {Wire.GATEWAY_OUI}"
+
+Call = namedtuple("Call", "ue rua sccp")
+
+
+class World:
+    def __init__(self, build, directory, pdus):
+        self.build, self.directory, self.pdus = build, directory, pdus
+        self.network = Network()
+        self.access, self.core = Wire(self.network, "iuh0"), Wire(self.network, "iu0")
+        self.gateway = None
+        self.links, self.nodes, self.hnbs = [], {}, []
+        self.relays_garbage = False
+        self.subscribers = (f"00101{n:010d}" for n in itertools.count(1000))
+
+    def note_pdu(self, protocol, data):
+        if not self.relays_garbage:
+            self.pdus.add((protocol, data))
+
+    def prepare(self, **settings):
+        """Sets up the gateway and the core that its settings name, without starting it."""
+        self.gateway = Gateway(self.build, self.directory, self.network, settings)
+        iu = self.gateway.settings["iu"]
+        if "core_backup" in self.gateway.settings["ports"]:
+            self.backup = Wire(self.network, "iu1")
+        for link in iu["links"]:
+            remotes = [link["remote"]] if isinstance(link["remote"], str) else link["remote"]
+            self.links.append(Link(self, [(self.backup if remote.startswith("198.19.1.") else self.core,
+                                           remote) for remote in remotes]))
+        self.pools = [[Node(self, domain, node["point_code"], node.get("global_title"))
+                       for node in iu.get(key, [])] for domain, key in ((CS, "msc"), (PS, "sgsn"))]
+        self.nodes = {node.point_code: node for pool in self.pools for node in pool}
+        self.link = self.links[0]
+        self.msc, self.sgsn = (pool[0] if pool else None for pool in self.pools)
+        return self
+
+    def launch(self):
+        """Returns once every node that acknowledges RESET is up."""
+        self.gateway.start()
+        self.gateway.expect_counters(nodes_up=sum(node.acknowledging for node in self.nodes.values()))
+        return self
+
+    def start(self, **settings):
+        return self.prepare(**settings).launch()
+
+    def start_on_tap(self, **settings):
+        """A tap has checksum offloads and, unlike a kernel link, passes IP fragments on as they are."""
+        tap = f"net_tap0,iface=tap0,mac={self.access.gateway_mac.hex(':')}"
+        self.start(ports={"access": {"interface": None, "vdev": tap}}, **settings)
+        self.access.socket.close()
+        self.access.listen("tap0")
+        return self
+
+    def associate(self, address=None, **registration):
+        number = len(self.hnbs) + 1
+        hnb = Hnb(self, address or f"198.18.{1 + number // 250}.{1 + number % 250}",
+                  **{"identity": f"hnb-{number}", "cell": number, **registration})
+        self.hnbs.append(hnb)
+        hnb.connect()
+        return hnb
+
+    def hnb(self, address=None, **registration):
+        return self.associate(address, **registration).register()
+
+    def hnb_row(self, hnb):
+        return next(row for row in self.gateway.show("hnbs")
+                    if (row["address"], row["port"]) == (hnb.address, hnb.port))
+
+    def associate_on_other_worker(self, other, **registration):
+        while True:
+            hnb = self.associate(**registration)
+            if self.hnb_row(hnb)["lcore"] != self.hnb_row(other)["lcore"]:
+                return hnb
+            hnb.abort()
+
+    def expect_any_connection(self):
+        node = self.network.until(lambda: next((n for n in self.nodes.values() if n.requests), None), "CR")
+        return node.expect_connection()
+
+    def call(self, hnb, domain=CS, nas=None, ue=None, first=None, **how):
+        """A UE with a connection that is established from end to end."""
+        ue = ue or hnb.register_ue(next(self.subscribers))
+        rua = ue.connect(domain, first or ranap.initial_ue(domain, nas), **how)
+        sccp = self.expect_any_connection().confirm()
+        if not sccp.data:
+            sccp.data = sccp.expect()
+        call = Call(ue, rua, sccp)
+        exchange(call)
+        return call
+
+    def dissect(self, condition, *fields):
+        """What tshark reads in the frames that the gateway has sent."""
+        capture = self.directory / "capture.pcap"
+        self.network.write_pcap(capture)
+        options = [word for field in fields for word in ("-e", field)]
+        done = subprocess.run([*TSHARK, "-r", capture, "-Y", f"{FROM_GATEWAY} && ({condition})",
+                               "-T", "fields", *options], capture_output=True, text=True, check=True)
+        return [tuple(line.split("\t")) for line in done.stdout.splitlines()]
+
+    def check_and_stop(self):
+        """Whatever the test did, nothing may be left over, and nothing sent may be malformed."""
+        try:
+            for wire in self.network.wires:
+                wire.silent.clear()
+            for hnb in self.hnbs:
+                hnb.abort()
+            for link in self.links:
+                link.fail()
+            self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0)
+            assert {node["connections"] for node in self.gateway.show("nodes")} == {0}
+        finally:
+            self.gateway.stop()
+        faults = "_ws.malformed || _ws.expert.severity == error"
+        assert self.dissect(f"({faults})" + " && !(hnbap || rua || sccp)" * self.relays_garbage,
+                            "frame.number", "_ws.col.Info") == []
+
+
+def exchange(call, number=0):
+    """A message passes each way."""
+    call.sccp.send(ranap.numbered(number))
+    assert call.rua.expect() == bytes(ranap.numbered(number))
+    call.rua.send(ranap.numbered(number + 1))
+    assert call.sccp.expect() == bytes(ranap.numbered(number + 1))

@@ -1,0 +1,81 @@
+"""hnbgw-sim against the real gateway, over shared memory."""
+
+import json
+import subprocess
+
+import pytest
+from harness.gateway import Gateway
+from harness.wire import Network
+
+PORTS = {"access": 0, "core": 1, "core_backup": 2}
+
+
+class Bench:
+    def __init__(self, build, directory):
+        self.build, self.directory, self.gateway = build, directory, None
+
+    def start(self, backup=False, **settings):
+        self.ports = list(PORTS)[:2 + backup]
+        self.gateway = Gateway(self.build, self.directory, Network(), settings)
+        self.gateway.configure(ports={
+            port: {"interface": None, "vdev": self.device(port) + ",role=server"} for port in self.ports})
+        if backup:
+            self.gateway.configure(ports={"core_backup": {"address": "198.19.1.1/24"}})
+        self.gateway.start()
+
+    def device(self, port):
+        return f"net_memif{PORTS[port]},id={PORTS[port]},socket={self.gateway.sockets.name}/memif"
+
+    def simulate(self, *options):
+        devices = [f"--{port.replace('_', '-')}={self.device(port)}" for port in self.ports]
+        done = subprocess.run([self.build / "hnbgw-sim", "-c", self.gateway.config_path, "--json", *devices, *options],
+                              capture_output=True, text=True, timeout=120)
+        report = json.loads(done.stdout)
+        assert (done.returncode == 0) == (report["lost"] == 0), done.stderr
+        return report
+
+
+@pytest.fixture
+def bench(build, tmp_path):
+    bench = Bench(build, tmp_path)
+    yield bench
+    try:
+        bench.gateway.expect_counters(hnbs=0, ues=0, connections=0)
+    finally:
+        bench.gateway.stop()
+
+
+@pytest.mark.parametrize("cr_data_limit", [128, 0])
+def test_everything_arrives(bench, cr_data_limit):
+    bench.start(iu={"msc": [{"point_code": 185 + i, "cr_data_limit": cr_data_limit} for i in range(2)]})
+    report = bench.simulate("--hnbs=500", "--duration=1s", "--rate=2000", "--page-rate=200", "--churn-rate=200")
+    assert [report[key] for key in ("hnbs", "ues", "connections", "lost")] == [500, 1000, 1000, 0]
+    counters = bench.gateway.counters()
+    assert report["pages"]["received"] == counters["pages_sent"] > 0
+    assert report["reconnections"]["received"] == counters["connections_established"] - 1000 > 0
+    assert 0 < report["messages"]["latency_us"]["p50"] <= report["messages"]["latency_us"]["max"]
+
+
+def test_refusal_is_reported_and_fails_the_run(bench):
+    bench.start(limits={"hnbs": 10})
+    report = bench.simulate("--hnbs=20")
+    assert report["lost"] > 0
+    assert "overload" in report["failure"]
+
+
+def test_private_and_public_addresses_may_be_mixed(bench):
+    bench.start(ports={"core": {"address": "10.0.0.1/24", "router": "10.0.0.2"}})
+    assert bench.simulate("--duration=100ms")["lost"] == 0
+
+
+def test_path_and_then_link_fail_under_load(bench):
+    bench.start(backup=True, iu={"links": [{"remote": ["198.19.0.2", "198.19.1.2"]}, {"remote": "198.19.1.3"}]})
+    report = bench.simulate("--duration=4s", "--cut-path=1s", "--cut-link=2s")
+    assert (report["lost"], report["connections_lost"]) == (0, 0)
+    assert bench.gateway.counters()["messages_changed_over"] > 0
+
+
+def test_more_associations_than_usrsctp_allows(bench):
+    bench.start(lcores={"workers": ["any"]}, limits={"hnbs": 41000})
+    report = bench.simulate("--hnbs=41000", "--ues=100", "--duration=100ms")
+    assert (report["hnbs"], report["lost"]) == (41000, 0)

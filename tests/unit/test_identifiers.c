@@ -1,0 +1,81 @@
+/* What happens where the counters for references and Context-IDs wrap, which no scenario reaches.
+ */
+#include "unit.h"
+
+#include "iu/internal.h"
+#include "iuh/ue.h"
+
+#include <stdlib.h>
+
+static const char yaml[] =
+	"gateway: {plmn: 001-01, rnc_id: 1}\n"
+	"lcores: {workers: [any, any, any]}\n"
+	"ports:\n"
+	"  access: {interface: a, address: 198.18.0.1/24}\n"
+	"  core: {interface: b, address: 198.19.0.1/24}\n"
+	"iu: {point_code: 1, links: {remote: 198.19.0.2}, msc: {point_code: 2}}\n";
+
+static struct config *load(void)
+{
+	struct failure failure;
+
+	return config_parse("test", (struct bytes){(const uint8_t *)yaml, strlen(yaml)}, &failure);
+}
+
+static uint32_t next_reference(struct iu *iu)
+{
+	struct bytes payload;
+
+	iu_handle_message(iu, 0, &(struct message){.type = MESSAGE_CONNECT, .handle = 1},
+			  OCTETS(1));
+	return message_receive(&iu->to_workers[0], &payload)->reference;
+}
+
+TEST(references_wrap_and_skip_those_in_use)
+{
+	struct config *config = load();
+	struct iu *iu = iu_create(config, &(struct iu_host){0}, 1);
+
+	iu->pools[DOMAIN_CS].up = 1;
+	iu->references.last = 0;
+	assert_int_equal(next_reference(iu), 1);
+	iu->references.last = 0x7ffffe;
+	assert_int_equal(next_reference(iu), 0x7fffff);
+	assert_int_equal(next_reference(iu), 2);
+	iu_destroy(iu);
+	free(config);
+}
+
+static bool accept_all(struct association *association, unsigned stream, uint32_t ppid,
+		       struct bytes message, bool more)
+{
+	return true;
+}
+
+static uint32_t next_context_id(struct shard *shard, struct hnb *hnb, const char *imsi)
+{
+	ue_register(shard, hnb,
+		    &(struct ue_registration){.identity = ue_identity_of_imsi(imsi_parse(imsi))});
+	return ue_context_id(TAILQ_LAST(&hnb->ues, ue_list));
+}
+
+TEST(context_ids_wrap_within_the_workers_share)
+{
+	static const struct transport transport = {.send = accept_all};
+	struct config *config = load();
+	struct shard *shard = shard_create(config, &transport, 2, 1);
+	handle_t handle = shard_association_up(shard, NULL, &(struct ip_endpoint){0});
+	struct hnb *hnb = pool_find(&shard->hnbs, handle);
+
+	registration_request(shard, hnb, &(struct hnbap_message){.hnb_identity = OCTETS('a')});
+	shard_handle_message(
+		shard, &(struct message){.type = MESSAGE_CLAIM_RESULT, .handle = handle}, NO_BYTES);
+	assert_int_equal(next_context_id(shard, hnb, "001011"), 5);
+	shard->last_context_id = 0xfffffb;
+	assert_int_equal(next_context_id(shard, hnb, "001012"), 0xfffffe);
+	assert_int_equal(next_context_id(shard, hnb, "001013"), 8);
+	shard_destroy(shard);
+	free(config);
+}
+
+RUN_TESTS(T(references_wrap_and_skip_those_in_use), T(context_ids_wrap_within_the_workers_share))
