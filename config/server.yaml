@@ -1,0 +1,46 @@
+# A server with a two-port NIC bound to DPDK. Before starting:
+#
+#   dpdk-hugepages.py -p 2M --setup 2G
+#   modprobe vfio-pci && dpdk-devbind.py --bind=vfio-pci 0000:3b:00.0 0000:3b:00.1
+#
+# Choose CPUs on the NIC's NUMA node, and keep other work off them (isolcpus). Every key is in
+# docs/configuration.md.
+
+gateway:
+  plmn: 001-01
+  rnc_id: 23
+
+lcores:
+  core_facing: 1
+  workers: [2, 3, 4, 5, 6, 7]
+
+ports:
+  access:
+    pci: 0000:3b:00.0
+    address: 192.0.2.10/24
+    router: 192.0.2.1          # the security gateway, behind which the HNBs' tunnels end
+    mtu: 1400                  # leaves room for IPsec
+  core:
+    pci: 0000:3b:00.1
+    vlan: 100
+    address: 198.51.100.10/24
+  core_backup:                 # a second path to the STPs, here another VLAN of the same port
+    pci: 0000:3b:00.1
+    vlan: 200
+    address: 203.0.113.10/24
+
+iu:
+  point_code: 0.23.5
+  links:
+    - {remote: [198.51.100.1, 203.0.113.1], routing_context: 1}
+    - {remote: [203.0.113.2, 198.51.100.2], routing_context: 1}
+  msc:
+    - {point_code: 0.23.1, nri: [1-255]}
+    - {point_code: 0.23.2, nri: [256-511]}
+  sgsn:
+    - {point_code: 0.23.4}
+
+limits:
+  hnbs: 1000000
+  ues: 4000000
+  connections: 1000000
