@@ -27,5 +27,8 @@ iu:
   sgsn:
     - point_code: 0.23.4
 
+user_plane:
+  mux_port: 5000
+
 management:
   socket: /tmp/hnbgw-demo.sock

@@ -17,13 +17,13 @@ lcores:
 ports:
   access:
     pci: 0000:3b:00.0
-    address: 192.0.2.10/24
+    address: [192.0.2.10/24, 192.0.2.11/24]   # each holds 30,000 calls
     router: 192.0.2.1          # the security gateway, behind which the HNBs' tunnels end
     mtu: 1400                  # leaves room for IPsec
   core:
     pci: 0000:3b:00.1
     vlan: 100
-    address: 198.51.100.10/24
+    address: [198.51.100.10/24, 198.51.100.11/24]
   core_backup:                 # a second path to the STPs, here another VLAN of the same port
     pci: 0000:3b:00.1
     vlan: 200
@@ -39,6 +39,9 @@ iu:
     - {point_code: 0.23.2, nri: [256-511]}
   sgsn:
     - {point_code: 0.23.4}
+
+user_plane:
+  mux_port: 5000
 
 limits:
   hnbs: 1000000

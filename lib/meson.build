@@ -17,13 +17,13 @@ modules = {
     'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/util.c',
   )],
   'config': [['base', 'yaml'], files(
-    'config/complete.c', 'config/config.c', 'config/loader.c', 'config/print.c',
-    'config/schema.c', 'config/text_file.c', 'config/values.c',
+    'config/complete.c', 'config/config.c', 'config/loader.c', 'config/print.c', 'config/schema.c',
+    'config/text_file.c', 'config/values.c',
   )],
   'codec': [['base', 'asn1_types'], files(
     'codec/aper.c', 'codec/cause.c', 'codec/hnb_location.c', 'codec/hnbap_decode.c',
     'codec/hnbap_encode.c', 'codec/m3ua.c', 'codec/nas.c', 'codec/pdu.c', 'codec/ranap.c',
-    'codec/ranap_initial.c', 'codec/rua.c', 'codec/sccp.c', 'codec/syntax.c',
+    'codec/ranap_initial.c', 'codec/ranap_rab.c', 'codec/rua.c', 'codec/sccp.c', 'codec/syntax.c',
     'codec/ue_identity.c',
   )],
   'net': [['config', 'dpdk'], files(
@@ -34,25 +34,29 @@ modules = {
     'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',
   )],
   'iuh': [['codec', 'config'], files(
-    'iuh/connection.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/paging.c', 'iuh/ranap_input.c',
-    'iuh/redirect.c', 'iuh/registration.c', 'iuh/relay.c', 'iuh/rua_input.c', 'iuh/shard.c',
-    'iuh/ue.c',
+    'iuh/bearer.c', 'iuh/connection.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/paging.c',
+    'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c', 'iuh/relay.c',
+    'iuh/rua_input.c', 'iuh/shard.c', 'iuh/ue.c',
   )],
   'iu': [['codec', 'config'], files(
     'iu/asp.c', 'iu/common.c', 'iu/connectionless.c', 'iu/connections.c', 'iu/directory.c',
     'iu/iu.c', 'iu/mtp.c', 'iu/node.c', 'iu/selection.c',
   )],
-  'runtime': [['iu', 'iuh', 'net', 'sctp', 'threads', 'allocator'], files(
+  'userplane': [['net'], files(
+    'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/relay.c',
+    'userplane/rtp.c', 'userplane/user_plane.c',
+  )],
+  'runtime': [['iu', 'iuh', 'userplane', 'sctp', 'threads', 'allocator'], files(
     'runtime/channel.c', 'runtime/core_facing.c', 'runtime/gateway.c', 'runtime/lcore.c',
-    'runtime/worker.c',
+    'runtime/user_plane.c', 'runtime/worker.c',
   )],
   'mgmt': [['runtime', 'jansson'], files(
-    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/shard_rows.c', 'mgmt/show_iu.c',
-    'mgmt/show_iuh.c', 'mgmt/show_system.c',
+    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/shard_rows.c', 'mgmt/show_bearers.c',
+    'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_system.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
-    'sim/hnbs.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/report.c', 'sim/sim.c',
-    'sim/stp.c', 'sim/traffic.c',
+    'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c',
+    'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c',
   )],
 }
 

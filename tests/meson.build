@@ -1,7 +1,6 @@
 executable('hnbgw-bench',
-  'bench/echo.c', 'bench/main.c', 'bench/relay.c', 'bench/rig.c',
-  dependencies: [runtime, sim, cc.find_library('rte_net_ring')],
-  build_by_default: false)
+  'bench/echo.c', 'bench/main.c', 'bench/media.c', 'bench/relay.c', 'bench/rig.c',
+  dependencies: [runtime, sim, cc.find_library('rte_net_ring')])
 
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()

@@ -39,13 +39,19 @@ static const struct flag {
 	{"hnb-network", "PREFIX", PREFIX, AT(options.hnb_network),
 	 "the HNBs' addresses (100.64.0.0/10)"},
 	{"hnbs", "N", NUMBER, AT(options.hnbs), "femtocells (100)"},
-	{"ues", "N", NUMBER, AT(options.ues), "UEs in all (two per HNB)"},
+	{"ues", "N", NUMBER, AT(options.ues), "UEs in all (two per HNB, or one per bearer)"},
 	{"connections", "N", NUMBER, AT(options.connections),
 	 "UEs that hold an Iu connection (all)"},
 	{"rate", "N|max", RATE, AT(options.rate), "RANAP messages a second, half each way (1000)"},
 	{"page-rate", "N", NUMBER, AT(options.page_rate), "pages a second (0)"},
 	{"churn-rate", "N", NUMBER, AT(options.churn_rate),
 	 "connections released and reopened a second (0)"},
+	{"calls", "N", NUMBER, AT(options.calls), "connections with an AMR 12.2 call (0)"},
+	{"tunnels", "N", NUMBER, AT(options.tunnels), "connections with a GTP-U tunnel (0)"},
+	{"packet-rate", "N", NUMBER, AT(options.packet_rate),
+	 "GTP-U packets a second, half each way (1000)"},
+	{"flood", "", FLAG, AT(options.flood),
+	 "uplink voice and GTP-U only, as fast as they are relayed"},
 	{"duration", "TIME", TIME, AT(options.duration), "of the traffic (10s)"},
 	{"cut-path", "TIME", TIME, AT(options.cut_path_at),
 	 "then silence the first link's first address"},
@@ -117,13 +123,15 @@ static void take_option(int option, struct command_line *command)
 static void complete(struct sim_options *options)
 {
 	if (options->ues == UNSET)
-		options->ues = MIN(2 * options->hnbs, MAX_ITEMS);
+		options->ues = MIN(MAX(2 * options->hnbs, bearer_count(options)), MAX_ITEMS);
 	if (options->connections == UNSET)
 		options->connections = options->ues;
 	if (!options->hnbs)
 		refuse("--hnbs must be at least 1");
 	if (options->connections > options->ues)
 		refuse("there are more --connections than --ues");
+	if (bearer_count(options) > options->connections)
+		refuse("there are more --calls and --tunnels than --connections");
 	if (options->page_rate && !options->ues)
 		refuse("--page-rate needs some --ues");
 }
@@ -138,6 +146,7 @@ void command_line_parse(int argc, char **argv, struct command_line *command)
 			    .ues = UNSET,
 			    .connections = UNSET,
 			    .rate = 1000,
+			    .packet_rate = 1000,
 			    .duration = 10000},
 		.cpu = CPU_ANY,
 	};

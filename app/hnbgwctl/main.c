@@ -20,6 +20,7 @@ static const char usage[] =
 	"Commands:\n"
 	"  show hnbs       the femtocells, registered or not\n"
 	"  show ues        the UE contexts and their connections\n"
+	"  show bearers    the relayed calls and tunnels, with their packets\n"
 	"  show cores      the lcores: load, and what each holds\n"
 	"  show links      the M3UA links\n"
 	"  show nodes      the MSCs and SGSNs\n"

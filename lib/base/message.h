@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/address.h"
 #include "base/fifo.h"
 #include "base/identity.h"
 #include "base/pool.h"
@@ -26,6 +27,10 @@ enum message_type {
 	MESSAGE_RESET_CONNECTION, /* handle */
 	MESSAGE_RESET_NODE,	  /* node: all its connections are void */
 	MESSAGE_PAGING,		  /* area; payload: the RANAP message */
+	/* From a worker to its user-plane lcore, and the last one back. */
+	MESSAGE_SET_BEARER,   /* bearer; payload: a struct bearer_plan */
+	MESSAGE_CLOSE_BEARER, /* bearer; handle: its HNB */
+	MESSAGE_BEARER_USAGE, /* the same; payload: its final struct usage */
 };
 
 enum claim_result {
@@ -50,6 +55,33 @@ struct routing {
 	bool redirected : 1;
 };
 
+/* What to relay. An id is a UDP port or a TEID. */
+struct bearer_plan {
+	struct ip_address hnb, core;
+	uint32_t hnb_id; /* 0 until the HNB has said */
+	uint32_t core_id, own_id;
+	bool learn_port; /* take the HNB's port from its packets */
+};
+
+/* Octets are those of the UDP payload. */
+struct usage {
+	uint64_t uplink_packets, uplink_octets;
+	uint64_t downlink_packets, downlink_octets;
+};
+
+static inline void usage_add(struct usage *total, const struct usage *part)
+{
+	total->uplink_packets += part->uplink_packets;
+	total->uplink_octets += part->uplink_octets;
+	total->downlink_packets += part->downlink_packets;
+	total->downlink_octets += part->downlink_octets;
+}
+
+struct bearer_name {
+	enum cn_domain domain;
+	uint32_t slot;
+};
+
 /* The area key of a page for all HNBs. */
 #define EVERYWHERE UINT64_MAX
 
@@ -64,6 +96,7 @@ struct message {
 		enum claim_result claim;
 		bool overloaded;
 		struct routing routing;
+		struct bearer_name bearer;
 	};
 };
 

@@ -3,7 +3,7 @@
 #include <sanitizer/asan_interface.h>
 #include <string.h>
 
-#define NO_SLOT UINT32_MAX
+#define NO_FREE_SLOT UINT32_MAX
 
 static size_t object_room(const struct pool *pool)
 {
@@ -15,7 +15,7 @@ void pool_init(struct pool *pool, size_t object_size, uint32_t capacity)
 	*pool = (struct pool){
 		.stride = sizeof(struct pool_slot) + roundup(object_size, sizeof(uint64_t)),
 		.capacity = capacity,
-		.first_free = NO_SLOT,
+		.first_free = NO_FREE_SLOT,
 	};
 	pool->slots = lazy_map((size_t)pool->stride * capacity);
 }
@@ -30,7 +30,7 @@ void *pool_alloc(struct pool *pool)
 {
 	uint32_t index = pool->first_free;
 
-	if (index != NO_SLOT)
+	if (index != NO_FREE_SLOT)
 		pool->first_free = pool_slot_at(pool, index)->index;
 	else if (pool->touched < pool->capacity)
 		index = pool->touched++;

@@ -77,6 +77,11 @@ static inline int ranap_initiates(struct bytes ranap)
 	return ranap.len > 3 && ranap.data[0] >> 5 == PDU_INITIATING ? ranap.data[1] : -1;
 }
 
+static inline bool ranap_is(struct bytes ranap, enum pdu_type type, enum ranap_procedure procedure)
+{
+	return ranap.len > 1 && ranap.data[1] == procedure && ranap.data[0] >> 5 == type;
+}
+
 void ranap_put_cause(struct writer *out, enum ranap_cause cause);
 void ranap_put_domain(struct pdu_builder *pdu, enum cn_domain domain, enum criticality criticality);
 void ranap_put_imsi(struct writer *out, imsi_t imsi);

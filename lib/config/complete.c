@@ -1,6 +1,8 @@
 /* Checks that concern several keys, and the defaults that depend on other keys. */
 #include "config/setting.h"
 
+#include "config/bearer_space.h"
+
 #include <sys/un.h>
 
 enum {
@@ -245,6 +247,24 @@ static bool complete_iu(struct loader *loader, struct config *config)
 	return check_sctp(loader, &iu->sctp);
 }
 
+static bool check_user_plane(struct loader *loader, const struct config *config)
+{
+	const struct user_plane_config *plane = &config->user_plane;
+
+	if (config->lcores.user_plane_count > config->lcores.workers_count)
+		return loader_reject(
+			loader, config->lcores.user_plane,
+			"each serves whole workers, so there can be no more of them than workers");
+	if (plane->mux_port == GTPU_PORT)
+		return loader_reject(loader, &plane->mux_port, "this is GTP-U's port");
+	if (plane->mux_port && plane->modes[DOMAIN_CS] == BEARERS_DIRECT)
+		return loader_reject(loader, &plane->mux_port,
+				     "with cs: direct, no RTP passes the gateway; leave this out");
+	return bearer_space_of(config).blocks ||
+	       loader_reject(loader, &plane->rtp_ports,
+			     "needs at least an even port and the one above it");
+}
+
 bool config_complete(struct loader *loader, struct config *config)
 {
 	const size_t socket_room = sizeof(((struct sockaddr_un *)0)->sun_path);
@@ -259,5 +279,6 @@ bool config_complete(struct loader *loader, struct config *config)
 			loader, config->management.socket,
 			"the full path is longer than the %zu characters that a socket can have",
 			socket_room - 1);
-	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config);
+	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config) &&
+	       check_user_plane(loader, config);
 }

@@ -33,7 +33,9 @@ unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES
 {
 	cpus[0] = lcores->core_facing;
 	memcpy(cpus + 1, lcores->workers, lcores->workers_count * sizeof(*cpus));
-	return 1 + lcores->workers_count;
+	memcpy(cpus + 1 + lcores->workers_count, lcores->user_plane,
+	       lcores->user_plane_count * sizeof(*cpus));
+	return 1 + lcores->workers_count + lcores->user_plane_count;
 }
 
 const char *port_name(enum port_id port)

@@ -12,7 +12,8 @@
 
 enum {
 	MAX_WORKERS = 31,
-	MAX_LCORES = 1 + MAX_WORKERS,
+	MAX_USER_PLANE_LCORES = 16,
+	MAX_LCORES = 1 + MAX_WORKERS + MAX_USER_PLANE_LCORES,
 	MAX_PORT_ADDRESSES = 64,
 	MAX_ROUTES = 16,
 	MAX_LINKS = 16,
@@ -41,6 +42,7 @@ enum idle_mode {
 struct lcores_config {
 	uint32_t workers[MAX_WORKERS], workers_count;
 	uint32_t core_facing;
+	uint32_t user_plane[MAX_USER_PLANE_LCORES], user_plane_count;
 	uint32_t idle;
 };
 
@@ -158,12 +160,24 @@ struct iu_config {
 	struct sctp_config sctp;
 };
 
+enum bearer_mode {
+	BEARERS_RELAYED,
+	BEARERS_DIRECT,
+};
+
+struct user_plane_config {
+	uint32_t modes[DOMAIN_COUNT];
+	uint32_t mux_port; /* 0 for none */
+	struct range rtp_ports;
+	uint32_t reuse_after;
+};
+
 struct dscp_config {
-	uint32_t iuh, iu;
+	uint32_t iuh, iu, voice, data;
 };
 
 struct limits_config {
-	uint32_t hnbs, ues, connections;
+	uint32_t hnbs, ues, connections, tunnels;
 	uint32_t ues_per_hnb;
 	uint32_t hnb_queue;
 	uint32_t neighbours;
@@ -178,6 +192,7 @@ struct config {
 	struct port_config ports[PORT_COUNT];
 	struct iuh_config iuh;
 	struct iu_config iu;
+	struct user_plane_config user_plane;
 	struct dscp_config dscp;
 	struct limits_config limits;
 	struct {
@@ -200,7 +215,7 @@ void config_print(const struct config *config, FILE *out);
 /* A Markdown table of every key. */
 void config_print_reference(FILE *out);
 
-/* The CPU of each lcore, the core-facing one first and then the workers. Returns how many. */
+/* The CPU of each lcore, in the order core-facing, workers, user plane. Returns how many. */
 unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES]);
 
 const char *port_name(enum port_id port);

@@ -39,6 +39,8 @@ static const struct setting lcores[] = {
 	 .help = "one worker per entry, on that CPU; a CPU may repeat"},
 	{KEY(core_facing), .type = &cpu_value, .fallback = "any",
 	 .help = "the CPU of the core-facing lcore"},
+	{LIST(user_plane), .type = &cpu_value,
+	 .help = "lcores for the user plane, at most one per worker; left out, the core-facing one"},
 	{KEY(idle), CHOICE("auto", "poll", "sleep"), .fallback = "auto",
 	 .help = "what an idle lcore does; auto polls if every lcore has a CPU of its own"},
 	{0},
@@ -212,10 +214,28 @@ static const struct setting iu[] = {
 };
 #undef IN
 
+#define IN struct user_plane_config
+static const struct setting user_plane[] = {
+	{FIELD("cs", modes[DOMAIN_CS]), CHOICE("relay", "direct"), .fallback = "relay",
+	 .help = "direct leaves CS bearers between the HNB and the core"},
+	{FIELD("ps", modes[DOMAIN_PS]), CHOICE("relay", "direct"), .fallback = "relay",
+	 .help = "the same for PS bearers"},
+	{KEY(mux_port), NUMBER(1024, 65535),
+	 .help = "the UDP port for multiplexed RTP; left out, none is offered"},
+	{KEY(rtp_ports), RANGE(1024, 65535), .fallback = "4096-65535",
+	 .help = "the UDP ports for RTP and RTCP; a call takes two, on one address of each side"},
+	{KEY(reuse_after), TIME(0, HOUR), .fallback = "5s",
+	 .help = "the least that a freed port or TEID rests"},
+	{0},
+};
+#undef IN
+
 #define IN struct dscp_config
 static const struct setting dscp[] = {
 	{KEY(iuh), NUMBER(0, 63), .fallback = "40", .help = "for signalling to HNBs"},
 	{KEY(iu), NUMBER(0, 63), .fallback = "40", .help = "for signalling to the core"},
+	{KEY(voice), NUMBER(0, 63), .fallback = "46", .help = "for RTP and RTCP"},
+	{KEY(data), NUMBER(0, 63), .fallback = "0", .help = "for GTP-U"},
 	{0},
 };
 #undef IN
@@ -225,6 +245,7 @@ static const struct setting limits[] = {
 	{KEY(hnbs), NUMBER(1, 4000000), .fallback = "100000", .help = "HNBs"},
 	{KEY(ues), NUMBER(1, 8000000), .fallback = "400000", .help = "UE contexts"},
 	{KEY(connections), NUMBER(1, 4000000), .fallback = "200000", .help = "Iu connections"},
+	{KEY(tunnels), NUMBER(1, 4000000), .fallback = "250000", .help = "relayed PS bearers"},
 	{KEY(ues_per_hnb), NUMBER(1, 10000), .fallback = "256",
 	 .help = "UE contexts of one HNB; past it, the longest idle one makes room"},
 	{KEY(hnb_queue), NUMBER(32768, 16777216), .fallback = "262144",
@@ -257,6 +278,7 @@ const struct setting config_schema[] = {
 	{KEY(ports), .children = ports, .required = true, .help = "the network ports"},
 	{KEY(iuh), .children = iuh},
 	{KEY(iu), .children = iu, .required = true, .help = "the way to the core"},
+	{KEY(user_plane), .children = user_plane},
 	{KEY(dscp), .children = dscp},
 	{KEY(limits), .children = limits},
 	{KEY(management), .children = management},

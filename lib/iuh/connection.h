@@ -28,6 +28,7 @@ struct connection {
 	uint32_t segments_len;
 	uint8_t *segments; /* of a downlink message that is not yet whole */
 	struct redirect *redirect;
+	struct bearer *bearers;
 	struct fifo waiting; /* uplink messages, until the CC */
 	struct timer timer;
 };

@@ -38,6 +38,7 @@ struct hnb {
 		LIST_ENTRY(hnb) link;
 		struct paging_area *area;
 	} areas[AREA_LEVELS];
+	struct usage usage[DOMAIN_COUNT]; /* of its bearers that have been closed */
 	struct cell cell;
 };
 

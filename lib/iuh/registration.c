@@ -54,7 +54,8 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb)
 	hnb_enter(shard, hnb, HNB_REGISTERED);
 	paging_join(&shard->paging, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP,
-		 hnbap_encode_hnb_accept(&out, shard->config->gateway.rnc_id, 0));
+		 hnbap_encode_hnb_accept(&out, shard->config->gateway.rnc_id,
+					 shard->config->user_plane.mux_port));
 	COUNT(hnbs);
 	COUNT(hnb_registrations);
 	HNB_LOG(INFO, hnb, "registered cell %s/%u", plmn_text(hnb->cell.area.plmn).chars,

@@ -4,6 +4,7 @@
 #include "base/counters.h"
 #include "codec/nas.h"
 #include "codec/ranap_initial.h"
+#include "iuh/bearer.h"
 #include "iuh/redirect.h"
 
 static bool is_home(const struct shard *shard, const struct ue *ue, enum cn_domain domain,
@@ -74,8 +75,17 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	return true;
 }
 
+static bool concerns_relayed_rabs(const struct shard *shard, const struct connection *connection,
+				  struct bytes ranap, enum pdu_type type)
+{
+	return ranap_is(ranap, type, RANAP_RAB_ASSIGNMENT) &&
+	       shard->config->user_plane.modes[connection->domain] == BEARERS_RELAYED;
+}
+
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
+	if (concerns_relayed_rabs(shard, connection, ranap, PDU_OUTCOME))
+		return rab_relay_response(shard, connection, ranap);
 	return connection_send(shard, connection, ranap);
 }
 
@@ -107,7 +117,10 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 		return;
 	if (procedure == RANAP_COMMON_ID)
 		learn_imsi(connection->ue, ranap);
-	connection_send_to_hnb(shard, connection, ranap);
+	if (!concerns_relayed_rabs(shard, connection, ranap, PDU_INITIATING))
+		connection_send_to_hnb(shard, connection, ranap);
+	else if (!rab_relay_request(shard, connection, ranap))
+		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
 }
 
 void connection_disconnect(struct shard *shard, struct connection *connection, enum cause cause)
@@ -127,6 +140,8 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	if (!connection->ue)
 		return;
 	redirect_end(connection);
+	while (connection->bearers)
+		bearer_free(shard, connection->bearers);
 	connection->ue->connections[connection->domain] = NULL;
 	connection->ue = NULL;
 }

@@ -1,6 +1,6 @@
 #include "iuh/shard.h"
 
-#include "iuh/connection.h"
+#include "iuh/bearer.h"
 #include "iuh/paging.h"
 
 enum {
@@ -32,6 +32,7 @@ struct shard *shard_create(const struct config *config, const struct transport *
 	hash_init(&shard->ues_by_context, ues);
 	hash_init(&shard->ues_by_identity, ues);
 	paging_init(&shard->paging, shard->hnbs.capacity);
+	bearers_init(shard);
 	timer_wheel_init(&shard->hnb_timers, now);
 	timer_wheel_init(&shard->connection_timers, now);
 	return shard;
@@ -47,6 +48,7 @@ void shard_destroy(struct shard *shard)
 	for (uint32_t i = 0; i < shard->hnbs.touched; i++)
 		if (pool_at(&shard->hnbs, i))
 			hnb_free(shard, pool_at(&shard->hnbs, i));
+	bearers_destroy(shard);
 	paging_destroy(&shard->paging);
 	hash_destroy(&shard->ues_by_context);
 	hash_destroy(&shard->ues_by_identity);
@@ -81,6 +83,9 @@ void shard_handle_message(struct shard *shard, const struct message *message, st
 		break;
 	case MESSAGE_PAGING:
 		paging_add(shard, message->area, payload);
+		break;
+	case MESSAGE_BEARER_USAGE:
+		bearer_account(shard, message, payload);
 		break;
 	case MESSAGE_RESET_NODE:
 		shard->node_epochs[message->node]++;

@@ -10,7 +10,8 @@
 #include "base/timer.h"
 #include "base/transport.h"
 #include "codec/ranap.h"
-#include "config/config.h"
+#include "config/bearer_space.h"
+#include "iuh/slots.h"
 
 struct hnb;
 
@@ -29,12 +30,16 @@ struct shard {
 	unsigned index;
 	millis_t now;
 	uint64_t random;
-	struct fifo to_core;
+	struct fifo to_core, to_user_plane;
 
 	struct pool hnbs, ues, connections;
 	struct hash_table ues_by_context, ues_by_identity;
 	uint32_t last_context_id;
 	struct paging paging;
+
+	struct bearer_space space;
+	struct pool bearers;
+	struct slot_queue rtp_slots[MAX_PORT_ADDRESSES], tunnel_slots;
 
 	/* A node's reset advances its epoch, and a sweep then clears the connections of earlier
 	 * ones. */

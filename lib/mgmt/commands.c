@@ -4,8 +4,8 @@
 #include "base/parse.h"
 
 static const struct listing *const listings[] = {
-	&hnb_listing,  &ue_listing,   &core_listing,	&link_listing,
-	&node_listing, &port_listing, &counter_listing,
+	&hnb_listing,  &ue_listing,   &bearer_listing, &core_listing,
+	&link_listing, &node_listing, &port_listing,   &counter_listing,
 };
 
 static json_t *split_columns(const char *names)

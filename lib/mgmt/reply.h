@@ -24,19 +24,21 @@ struct listing {
 	void (*send_rows)(struct reply *reply);
 };
 
-extern const struct listing hnb_listing, ue_listing, core_listing, link_listing, node_listing,
-	port_listing, counter_listing;
+extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, link_listing,
+	node_listing, port_listing, counter_listing;
 
 /* The objects of one pool of every worker. A worker copies them in small batches, and never
  * formats. */
 struct shard_rows {
 	size_t pool; /* its offset in struct shard */
 	size_t row_size;
-	void (*capture)(const struct shard *shard, const void *object, void *row);
+	void (*capture)(const struct lcore *lcore, const void *object, void *row);
 	json_t *(*render)(const struct gateway *gateway, unsigned lcore, const void *row);
 };
 
 void send_shard_rows(struct reply *reply, const struct shard_rows *rows);
+
+json_t *usage_json(const struct usage *usage);
 
 static inline json_t *json_text(struct text text)
 {

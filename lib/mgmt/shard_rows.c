@@ -25,7 +25,7 @@ static void capture_batch(struct lcore *lcore, void *argument)
 		const void *object = pool_at(pool, batch->next_slot);
 
 		if (object)
-			batch->rows->capture(lcore->shard, object,
+			batch->rows->capture(lcore, object,
 					     batch->buffer +
 						     batch->count++ * batch->rows->row_size);
 	}

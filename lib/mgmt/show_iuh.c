@@ -2,7 +2,7 @@
  */
 #include "mgmt/reply.h"
 
-#include "iuh/connection.h"
+#include "iuh/bearer.h"
 
 struct identity_copy {
 	uint8_t len;
@@ -29,13 +29,34 @@ struct hnb_row {
 	millis_t now;
 };
 
-static void capture_hnb(const struct shard *shard, const void *object, void *target)
+static void add_open_bearers(const struct lcore *lcore, const struct hnb *hnb,
+			     struct usage totals[DOMAIN_COUNT])
+{
+	const struct ue *ue;
+
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
+		for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+			const struct bearer *bearer =
+				ue->connections[domain] ? ue->connections[domain]->bearers : NULL;
+
+			for (; bearer; bearer = bearer->next) {
+				struct usage usage =
+					relay_usage(&lcore->gateway->relays, domain, bearer->slot);
+
+				usage_add(&totals[domain], &usage);
+			}
+		}
+	}
+}
+
+static void capture_hnb(const struct lcore *lcore, const void *object, void *target)
 {
 	struct hnb_row *row = target;
 
 	row->hnb = *(const struct hnb *)object;
-	row->now = shard->now;
+	row->now = lcore->shard->now;
 	copy_identity(&row->identity, object);
+	add_open_bearers(lcore, object, row->hnb.usage);
 }
 
 static json_t *location_json(const struct hnb_location *location)
@@ -101,6 +122,8 @@ static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const v
 		"last_refusal", hnb->last_refusal);
 	/* clang-format on */
 
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		json_object_set_new(json, cn_domain_name(domain), usage_json(&hnb->usage[domain]));
 	if (row->identity.len)
 		json_object_update_new(json, cell_json(&hnb->cell));
 	return json;
@@ -124,13 +147,13 @@ struct ue_row {
 	millis_t now;
 };
 
-static void capture_ue(const struct shard *shard, const void *object, void *target)
+static void capture_ue(const struct lcore *lcore, const void *object, void *target)
 {
 	const struct ue *ue = object;
 	struct ue_row *row = target;
 
 	row->ue = *ue;
-	row->now = shard->now;
+	row->now = lcore->shard->now;
 	copy_identity(&row->hnb, ue->hnb);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])

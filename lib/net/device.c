@@ -86,6 +86,7 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    "package) "
 			    "is installed and that no other process uses it",
 			    port_name(first_port), name.chars);
+	device->first_port = first_port;
 	device->queue_count = choose_queue_count(&ports[first_port], plan, &info);
 	memcpy(device->pollers, plan->lcores, sizeof(device->pollers));
 

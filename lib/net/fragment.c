@@ -27,7 +27,6 @@ struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packe
 struct rte_mbuf *reassemble(struct net_lcore *lcore, struct rte_mbuf *fragment)
 {
 	struct rte_ip_frag_death_row *dead = &lcore->dead_fragments;
-	uint16_t port = fragment->port;
 
 	if (!lcore->fragments) {
 		drop(fragment, COUNTER_fragments_discarded);
@@ -42,7 +41,6 @@ struct rte_mbuf *reassemble(struct net_lcore *lcore, struct rte_mbuf *fragment)
 	if (!packet)
 		return NULL;
 	COUNT(packets_reassembled);
-	packet->port = port;
 	packet->ol_flags &= RTE_MBUF_F_EXTERNAL;
 	return make_contiguous(lcore, packet);
 }

@@ -27,6 +27,7 @@ struct device {
 	bool started;
 	struct rte_ether_addr mac;
 	uint64_t tx_offloads;
+	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
 };
@@ -36,6 +37,7 @@ struct port {
 	unsigned device;
 	bool one_network; /* a single prefix and at most a default router, as is usual */
 	uint32_t network_mask;
+	uint32_t consecutive_addresses;
 };
 
 struct net {
@@ -101,12 +103,23 @@ static inline void drop(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
+/* -1 if the port does not have it. Consecutive addresses, the usual way to have many, need no
+ * search. */
+static inline int port_address_index(const struct port *port, uint32_t address)
+{
+	uint32_t offset = address - port->config.address[0].address.v4;
+
+	if (likely(offset < port->consecutive_addresses))
+		return (int)offset;
+	for (unsigned i = port->consecutive_addresses; i < port->config.address_count; i++)
+		if (port->config.address[i].address.v4 == address)
+			return (int)i;
+	return -1;
+}
+
 static inline bool port_has_address(const struct port *port, uint32_t address)
 {
-	for (unsigned i = 0; i < port->config.address_count; i++)
-		if (port->config.address[i].address.v4 == address)
-			return true;
-	return false;
+	return port_address_index(port, address) >= 0;
 }
 
 /* device.c */

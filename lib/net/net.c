@@ -113,6 +113,10 @@ static bool open_port(struct net *net, enum port_id id, struct failure *failure)
 		port->one_network &=
 			config->address[i].length == config->address[0].length &&
 			ip_prefix_contains(&config->address[0], config->address[i].address);
+	while (port->consecutive_addresses < config->address_count &&
+	       config->address[port->consecutive_addresses].address.v4 ==
+		       config->address[0].address.v4 + port->consecutive_addresses)
+		port->consecutive_addresses++;
 	if (first != id) {
 		port->device = net->ports[first].device;
 		return true;

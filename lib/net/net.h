@@ -16,6 +16,7 @@
 
 enum {
 	NET_BURST = 32,
+	NET_STEERED = MAX_LCORES,
 	NET_LARGE_PACKET = 16384,	 /* the longest that is reassembled */
 	NET_MAX_RECEIVE = 8 * NET_BURST, /* the most that net_receive() gives at once */
 };
@@ -37,8 +38,8 @@ struct net_setup {
 	struct queue_plan plans[PORT_COUNT];
 	unsigned lcore_count;
 	unsigned neighbours;
-	/* Names the lcore for a UDP or SCTP packet. Any lcore calls it. With one lcore, not needed.
-	 */
+	/* The lcore for all packets of a protocol, or NET_STEERED to have any lcore ask `steer`. */
+	unsigned udp_lcore, sctp_lcore;
 	unsigned (*steer)(const void *context, const struct rte_mbuf *packet);
 	const void *context;
 	/* For a port that plays a router and the hosts behind it: take packets for any address. */
@@ -92,6 +93,16 @@ bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned coun
 /* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
+/* The same for packets of one DSCP. */
+void net_send_burst(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **packets,
+		    unsigned count);
+
+/* Whether the port's device fills in a UDP checksum that holds the pseudo-header's sum. */
+bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port);
+
+/* Has a received packet delivered again, on the lcore with the next index. */
+void net_pass_to_next_lcore(struct net_lcore *lcore, struct rte_mbuf *packet);
+
 struct net_flow {
 	struct ip_address source, destination;
 	enum port_id port;
@@ -119,6 +130,12 @@ static inline struct ip_address packet_source(const struct rte_mbuf *packet)
 static inline struct ip_address packet_destination(const struct rte_mbuf *packet)
 {
 	return ip_v4(rte_be_to_cpu_32(packet_ip(packet)->dst_addr));
+}
+
+/* Which of its port's addresses a received packet is for. */
+static inline unsigned packet_address_index(const struct rte_mbuf *packet)
+{
+	return packet->hash.fdir.hi;
 }
 
 /* What follows the IP header. Received packets have had their IP options taken out. */

@@ -21,18 +21,22 @@ static void strip(struct rte_mbuf *packet, unsigned len)
 	packet->pkt_len = packet->data_len;
 }
 
-static enum port_id port_for(const struct net *net, unsigned device, uint16_t vlan,
-			     uint32_t address)
+/* Notes the port and the address that the packet is for. */
+static inline bool find_port(const struct net *net, unsigned device, uint16_t vlan,
+			     struct rte_mbuf *packet)
 {
-	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+	for (enum port_id id = net->devices[device].first_port; id < PORT_COUNT; id++) {
 		const struct port *port = &net->ports[id];
+		int index = port_address_index(port, packet_destination(packet).v4);
 
-		if (port->device == device && port->config.vlan == vlan &&
-		    port->config.address_count &&
-		    (port_has_address(port, address) || net->setup.any_destination))
-			return id;
+		if (likely((index >= 0 || net->setup.any_destination) && port->device == device &&
+			   port->config.vlan == vlan)) {
+			packet->port = id;
+			packet->hash.fdir.hi = index;
+			return true;
+		}
 	}
-	return PORT_COUNT;
+	return false;
 }
 
 /* Checks the header, and leaves the packet without options or padding. */
@@ -70,8 +74,7 @@ static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan
 		drop(packet, COUNTER_ip_malformed);
 		return;
 	}
-	packet->port = port_for(lcore->net, device, vlan, packet_destination(packet).v4);
-	if (unlikely(packet->port == PORT_COUNT)) {
+	if (unlikely(!find_port(lcore->net, device, vlan, packet))) {
 		drop(packet, COUNTER_not_for_gateway);
 		return;
 	}
@@ -79,11 +82,15 @@ static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan
 		packet = reassemble(lcore, packet);
 		if (!packet)
 			return;
+		find_port(lcore->net, device, vlan, packet);
 	}
 
 	uint8_t protocol = packet_ip(packet)->next_proto_id;
 	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP)) {
-		unsigned owner = setup->steer ? setup->steer(setup->context, packet) : 0;
+		unsigned owner = protocol == IPPROTO_UDP ? setup->udp_lcore : setup->sctp_lcore;
+
+		if (owner == NET_STEERED)
+			owner = setup->steer(setup->context, packet);
 
 		if (likely(owner == lcore->index))
 			burst->packets[burst->count++] = packet;

@@ -6,23 +6,36 @@
 #include <rte_hash_crc.h>
 #include <rte_sctp.h>
 
-static void drop_rest(struct batch *batch, unsigned taken, enum counter reason)
+static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
+		      enum counter reason)
 {
-	if (unlikely(taken < batch->count)) {
-		counter_add(reason, batch->count - taken);
-		rte_pktmbuf_free_bulk(batch->packets + taken, batch->count - taken);
+	if (unlikely(taken < count)) {
+		counter_add(reason, count - taken);
+		rte_pktmbuf_free_bulk(packets + taken, count - taken);
 	}
-	batch->count = 0;
 }
 
-static void flush_device(struct net_lcore *lcore, unsigned index)
+/* Some drivers take only so many at a time, however much room they have. */
+static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
+		     unsigned count)
 {
-	struct batch *batch = &lcore->to_device[index];
-	unsigned sent = rte_eth_tx_burst(lcore->net->devices[index].id, lcore->queues[index],
-					 batch->packets, batch->count);
+	unsigned sent = 0, taken;
 
+	do {
+		taken = rte_eth_tx_burst(lcore->net->devices[device].id, lcore->queues[device],
+					 frames + sent, count - sent);
+		sent += taken;
+	} while (taken && sent < count);
 	COUNT_BY(packets_sent, sent);
-	drop_rest(batch, sent, COUNTER_transmit_queue_full);
+	drop_rest(frames, count, sent, COUNTER_transmit_queue_full);
+}
+
+static void flush_device(struct net_lcore *lcore, unsigned device)
+{
+	struct batch *batch = &lcore->to_device[device];
+
+	transmit(lcore, device, batch->packets, batch->count);
+	batch->count = 0;
 }
 
 static void flush_lcore(struct net_lcore *lcore, unsigned to)
@@ -32,7 +45,8 @@ static void flush_lcore(struct net_lcore *lcore, unsigned to)
 						    (void **)batch->packets, batch->count, NULL);
 
 	COUNT_BY(packets_handed_off, passed);
-	drop_rest(batch, passed, COUNTER_handoff_ring_full);
+	drop_rest(batch->packets, batch->count, passed, COUNTER_handoff_ring_full);
+	batch->count = 0;
 }
 
 void net_flush(struct net_lcore *lcore)
@@ -55,7 +69,7 @@ void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enu
 		flush_lcore(lcore, to);
 }
 
-inline void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame)
+void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame)
 {
 	struct batch *batch = &lcore->to_device[device];
 
@@ -69,39 +83,58 @@ inline void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_
 		flush_device(lcore, device);
 }
 
-/* Every packet has the headroom: it was received with these headers, or is new. */
-inline void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,
-			uint16_t ether_type, struct rte_mbuf *packet)
-{
-	const struct port *port = &lcore->net->ports[id];
-	unsigned header_size = RTE_ETHER_HDR_LEN + (port->config.vlan ? RTE_VLAN_HLEN : 0);
+/* An Ethernet header, at the end of its array, so that any is written with one copy of a fixed
+ * size. */
+struct frame_header {
+	uint8_t octets[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN];
+	uint16_t size;
+};
 
-	packet->data_off -= header_size;
-	packet->data_len += header_size;
+static inline struct frame_header frame_header(const struct net *net, const struct port *port,
+					       const struct rte_ether_addr *mac,
+					       uint16_t ether_type, uint8_t type_of_service)
+{
+	struct frame_header header = {.size = RTE_ETHER_HDR_LEN +
+					      (port->config.vlan ? RTE_VLAN_HLEN : 0)};
+	uint8_t *start = header.octets + sizeof(header.octets) - header.size;
+
+	memcpy(start, mac, RTE_ETHER_ADDR_LEN);
+	memcpy(start + RTE_ETHER_ADDR_LEN, &net->devices[port->device].mac, RTE_ETHER_ADDR_LEN);
+	/* The priority is the class of the DSCP. */
+	if (port->config.vlan)
+		store_be32(start + offsetof(struct rte_ether_hdr, ether_type),
+			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | (type_of_service >> 5) << 13 |
+				   port->config.vlan);
+	store_be16(start + header.size - 2, ether_type);
+	return header;
+}
+
+static inline void put_frame_header(struct rte_mbuf *packet, const struct frame_header *header)
+{
+	memcpy(rte_pktmbuf_mtod(packet, uint8_t *) - sizeof(header->octets), header->octets,
+	       sizeof(header->octets));
+	packet->data_off -= header->size;
+	packet->data_len += header->size;
 	packet->pkt_len = packet->data_len;
 	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
 		packet->tx_offload =
-			rte_mbuf_tx_offload(header_size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
+			rte_mbuf_tx_offload(header->size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
+}
 
-	uint8_t *frame = rte_pktmbuf_mtod(packet, uint8_t *);
-	memcpy(frame, mac, RTE_ETHER_ADDR_LEN);
-	memcpy(frame + RTE_ETHER_ADDR_LEN, &lcore->net->devices[port->device].mac,
-	       RTE_ETHER_ADDR_LEN);
-	if (port->config.vlan) {
-		/* The priority is the class of the packet's DSCP. */
-		unsigned priority =
-			ether_type == RTE_ETHER_TYPE_IPV4 ? frame[header_size + 1] >> 5 : 0;
+void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,
+		 uint16_t ether_type, struct rte_mbuf *packet)
+{
+	const struct port *port = &lcore->net->ports[id];
+	struct frame_header header = frame_header(
+		lcore->net, port, mac, ether_type,
+		ether_type == RTE_ETHER_TYPE_IPV4 ? packet_ip(packet)->type_of_service : 0);
 
-		store_be32(frame + offsetof(struct rte_ether_hdr, ether_type),
-			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | priority << 13 |
-				   port->config.vlan);
-	}
-	store_be16(frame + header_size - 2, ether_type);
+	put_frame_header(packet, &header);
 	transmit_frame(lcore, port->device, packet);
 }
 
 /* 0 if there is none. */
-static uint32_t next_hop_to(const struct port *port, struct ip_address destination)
+static inline uint32_t next_hop_to(const struct port *port, struct ip_address destination)
 {
 	struct ip_address next_hop;
 
@@ -127,6 +160,57 @@ void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
 		arp_send_via(lcore, id, next_hop, packet);
 	else
 		drop(packet, COUNTER_no_route);
+}
+
+void net_pass_to_next_lcore(struct net_lcore *lcore, struct rte_mbuf *packet)
+{
+	hand_off(lcore, lcore->index + 1, packet, HANDOFF_DELIVER);
+}
+
+bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
+{
+	return lcore->net->devices[lcore->net->ports[port].device].tx_offloads &
+	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
+}
+
+/* The packets up to the first that is not for the recent neighbour share a header, and need no
+ * batch. */
+static unsigned send_to_recent(struct net_lcore *lcore, enum port_id id, struct rte_mbuf **packets,
+			       unsigned count)
+{
+	const struct port *port = &lcore->net->ports[id];
+	const uint32_t neighbour = lcore->recent[id]->link.key, mtu = port->config.mtu;
+	const struct frame_header header =
+		frame_header(lcore->net, port, &lcore->recent[id]->mac, RTE_ETHER_TYPE_IPV4,
+			     packet_ip(packets[0])->type_of_service);
+	unsigned run = 0;
+
+	for (; run < count; run++) {
+		struct rte_mbuf *packet = packets[run];
+
+		if (unlikely(packet->data_len > mtu ||
+			     next_hop_to(port, packet_destination(packet)) != neighbour))
+			break;
+		put_frame_header(packet, &header);
+	}
+	if (!run)
+		return 0;
+	if (lcore->to_device[port->device].count)
+		flush_device(lcore, port->device);
+	transmit(lcore, port->device, packets, run);
+	return run;
+}
+
+void net_send_burst(struct net_lcore *lcore, enum port_id id, struct rte_mbuf **packets,
+		    unsigned count)
+{
+	bool has_queue = lcore->queues[lcore->net->ports[id].device] != NO_QUEUE;
+	unsigned sent = count && has_queue && lcore->recent[id]
+				? send_to_recent(lcore, id, packets, count)
+				: 0;
+
+	for (; sent < count; sent++)
+		net_send(lcore, id, packets[sent]);
 }
 
 bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)

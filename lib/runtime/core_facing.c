@@ -91,6 +91,8 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		lcore->core_addresses[setup.address_count++] = port->address[0].address;
 		setup.mtu = MIN(setup.mtu, port->mtu);
 	}
+	if (first_user_plane_lcore(config) == lcore->index)
+		lcore_start_user_plane(lcore, 0);
 	lcore->iu = iu_create(config, &(struct iu_host){&sctp_transport, lcore, connect_link},
 			      lcore_now(lcore));
 	lcore->sctp = sctp_stack_create(&setup, lcore->now_us, failure);
@@ -107,7 +109,7 @@ static bool any_worker_is_behind(const struct iu *iu)
 
 static unsigned take_from_worker(struct lcore *lcore, unsigned worker)
 {
-	struct fifo *inbox = channel_pull(&lcore->gateway->to_core[worker]);
+	struct fifo *inbox = channel_pull(&lcore->gateway->channels[worker].to_core);
 	struct message *message;
 	struct bytes payload;
 	unsigned count = 0;
@@ -123,20 +125,16 @@ static unsigned poll_core_facing(struct lcore *lcore, struct net_burst *burst)
 	unsigned workers = iu->config->lcores.workers_count;
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
 
+	if (lcore->user_plane)
+		work += lcore_poll_user_plane(lcore, burst);
 	iu_poll(iu, lcore_now(lcore));
-	for (unsigned i = 0; i < burst->count; i++) {
-		if (packet_ip(burst->packets[i])->next_proto_id == IPPROTO_SCTP) {
-			lcore_receive_sctp(lcore, burst->packets[i], any_worker_is_behind(iu));
-		} else {
-			COUNT(unknown_protocol);
-			rte_pktmbuf_free(burst->packets[i]);
-		}
-	}
+	for (unsigned i = 0; i < burst->count; i++)
+		lcore_receive_sctp(lcore, burst->packets[i], any_worker_is_behind(iu));
 	if (!iu_congested(iu))
 		for (unsigned i = 0; i < workers; i++)
 			work += take_from_worker(lcore, i);
 	for (unsigned i = 0; i < workers; i++)
-		channel_push(&lcore->gateway->to_worker[i], &iu->to_workers[i]);
+		channel_push(&lcore->gateway->channels[i].from_core, &iu->to_workers[i]);
 	return work + iu_flush(iu);
 }
 

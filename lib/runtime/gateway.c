@@ -9,31 +9,52 @@
 static unsigned steer(const void *context, const struct rte_mbuf *packet)
 {
 	const struct gateway *gateway = context;
+	const struct config *config = gateway->config;
 
-	if (packet->port == PORT_ACCESS && packet_ip(packet)->next_proto_id == IPPROTO_SCTP)
-		return FIRST_WORKER_LCORE + net_shard(gateway->net, packet_source(packet),
-						      gateway->config->lcores.workers_count);
+	if (packet_ip(packet)->next_proto_id == IPPROTO_UDP)
+		return first_user_plane_lcore(config) +
+		       user_plane_for(config, &gateway->relays, packet);
+	if (packet->port == PORT_ACCESS)
+		return FIRST_WORKER_LCORE +
+		       net_shard(gateway->net, packet_source(packet), config->lcores.workers_count);
 	return CORE_FACING_LCORE;
+}
+
+/* The user plane comes first: on a device with one queue, most packets are its own. */
+static struct queue_plan plan_queues(const struct config *config, unsigned first_sctp_lcore,
+				     unsigned sctp_lcores)
+{
+	struct queue_plan plan = {.udp_count = user_plane_count(config), .sctp_count = sctp_lcores};
+
+	for (; plan.count < plan.udp_count; plan.count++)
+		plan.lcores[plan.count] = first_user_plane_lcore(config) + plan.count;
+	if (plan.lcores[0] == first_sctp_lcore)
+		return plan;
+	plan.sctp_first = plan.count;
+	for (unsigned i = 0; i < sctp_lcores; i++)
+		plan.lcores[plan.count++] = first_sctp_lcore + i;
+	return plan;
 }
 
 static struct net_setup net_setup_for(const struct config *config)
 {
-	unsigned workers = config->lcores.workers_count;
-	struct net_setup setup = {
+	const struct lcores_config *lcores = &config->lcores;
+
+	return (struct net_setup){
 		.ports = config->ports,
-		.lcore_count = 1 + workers,
+		.plans[PORT_ACCESS] =
+			plan_queues(config, FIRST_WORKER_LCORE, lcores->workers_count),
+		.plans[PORT_CORE] = plan_queues(config, CORE_FACING_LCORE, 1),
+		.plans[PORT_CORE_BACKUP] = {.lcores = {CORE_FACING_LCORE},
+					    .count = 1,
+					    .sctp_count = 1},
+		.lcore_count = 1 + lcores->workers_count + lcores->user_plane_count,
 		.neighbours = config->limits.neighbours,
+		.udp_lcore = user_plane_count(config) == 1 ? first_user_plane_lcore(config)
+							   : NET_STEERED,
+		.sctp_lcore = NET_STEERED,
 		.steer = steer,
 	};
-	struct queue_plan *access = &setup.plans[PORT_ACCESS];
-
-	*access = (struct queue_plan){
-		.count = 1 + workers, .udp_count = 1, .sctp_first = 1, .sctp_count = workers};
-	for (unsigned i = 0; i < access->count; i++)
-		access->lcores[i] = i;
-	setup.plans[PORT_CORE] = (struct queue_plan){.count = 1, .sctp_count = 1};
-	setup.plans[PORT_CORE_BACKUP] = setup.plans[PORT_CORE];
-	return setup;
 }
 
 bool gateway_start_dpdk(const struct config *config, struct failure *failure)
@@ -60,6 +81,22 @@ static bool add_lcore(struct gateway *gateway, const struct lcore_role *role, ui
 	return role->create(lcore, failure);
 }
 
+static bool open_channels(struct worker_channels *channels, struct failure *failure)
+{
+	return channel_open(&channels->to_core, failure) &&
+	       channel_open(&channels->from_core, failure) &&
+	       channel_open(&channels->to_user_plane, failure) &&
+	       channel_open(&channels->from_user_plane, failure);
+}
+
+static void close_channels(struct worker_channels *channels)
+{
+	channel_close(&channels->to_core);
+	channel_close(&channels->from_core);
+	channel_close(&channels->to_user_plane);
+	channel_close(&channels->from_user_plane);
+}
+
 static bool populate(struct gateway *gateway, struct failure *failure)
 {
 	const struct lcores_config *lcores = &gateway->config->lcores;
@@ -70,9 +107,11 @@ static bool populate(struct gateway *gateway, struct failure *failure)
 	if (!gateway->net || !add_lcore(gateway, &core_facing_role, lcores->core_facing, failure))
 		return false;
 	for (unsigned i = 0; i < lcores->workers_count; i++)
-		if (!channel_open(&gateway->to_core[i], failure) ||
-		    !channel_open(&gateway->to_worker[i], failure) ||
+		if (!open_channels(&gateway->channels[i], failure) ||
 		    !add_lcore(gateway, &worker_role, lcores->workers[i], failure))
+			return false;
+	for (unsigned i = 0; i < lcores->user_plane_count; i++)
+		if (!add_lcore(gateway, &user_plane_role, lcores->user_plane[i], failure))
 			return false;
 	return true;
 }
@@ -83,6 +122,7 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 
 	gateway->config = config;
 	gateway->start_cycles = rte_rdtsc();
+	relay_table_init(&gateway->relays, config);
 	if (populate(gateway, failure))
 		return gateway;
 	gateway_destroy(gateway);
@@ -124,15 +164,17 @@ void gateway_destroy(struct gateway *gateway)
 		counters_here = &lcore->counters;
 		shard_destroy(lcore->shard);
 		iu_destroy(lcore->iu);
+		user_plane_destroy(lcore->user_plane);
+		for (unsigned worker = 0; worker < MAX_WORKERS; worker++)
+			fifo_clear(&lcore->usage_reports[worker]);
 		net_lcore_destroy(lcore->net);
 		log_drain(&lcore->log);
 		lazy_unmap(lcore, sizeof(*lcore));
 	}
 	counters_here = counters;
-	for (unsigned i = 0; i < MAX_WORKERS; i++) {
-		channel_close(&gateway->to_core[i]);
-		channel_close(&gateway->to_worker[i]);
-	}
+	for (unsigned i = 0; i < MAX_WORKERS; i++)
+		close_channels(&gateway->channels[i]);
+	relay_table_destroy(&gateway->relays);
 	net_close(gateway->net);
 	lazy_unmap(gateway, sizeof(*gateway));
 }

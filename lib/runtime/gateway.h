@@ -1,6 +1,7 @@
 /*
  * The running gateway: its lcores and the rings between them. The functions here are for the
- * management threads. Lcore 0 is the core-facing one, and the workers follow.
+ * management threads. Lcore 0 is the core-facing one, and the workers and any user-plane lcores
+ * follow.
  */
 #pragma once
 
@@ -10,6 +11,7 @@
 #include "iuh/shard.h"
 #include "net/net.h"
 #include "runtime/channel.h"
+#include "userplane/user_plane.h"
 
 #include <pthread.h>
 
@@ -28,7 +30,7 @@ struct lcore_role {
 	unsigned (*poll)(struct lcore *lcore, struct net_burst *burst);
 };
 
-extern const struct lcore_role core_facing_role, worker_role;
+extern const struct lcore_role core_facing_role, worker_role, user_plane_role;
 
 struct lcore_call {
 	void (*function)(struct lcore *lcore, void *argument);
@@ -51,10 +53,17 @@ struct lcore {
 	struct shard *shard; /* of a worker */
 	struct iu *iu;	     /* of the core-facing lcore */
 	struct ip_address core_addresses[PORT_COUNT];
+	struct user_plane *user_plane;
+	unsigned user_plane_index;
+	struct fifo usage_reports[MAX_WORKERS];
 
 	_Alignas(CACHE_LINE) _Atomic(const struct lcore_call *) call;
 	pthread_mutex_t callers;
 	struct log_queue log;
+};
+
+struct worker_channels {
+	struct channel to_core, from_core, to_user_plane, from_user_plane;
 };
 
 struct gateway {
@@ -62,7 +71,8 @@ struct gateway {
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
-	struct channel to_core[MAX_WORKERS], to_worker[MAX_WORKERS];
+	struct worker_channels channels[MAX_WORKERS];
+	struct relay_table relays;
 	uint64_t start_cycles;
 	atomic_bool stopping;
 };
@@ -102,3 +112,13 @@ static inline millis_t lcore_now(const struct lcore *lcore)
 {
 	return lcore->now_us / 1000;
 }
+
+static inline unsigned first_user_plane_lcore(const struct config *config)
+{
+	return config->lcores.user_plane_count ? FIRST_WORKER_LCORE + config->lcores.workers_count
+					       : CORE_FACING_LCORE;
+}
+
+/* For the roles that run the user plane. The second takes the UDP packets out of the burst. */
+void lcore_start_user_plane(struct lcore *lcore, unsigned index);
+unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst);

@@ -16,11 +16,18 @@ static struct shard *shard_of(void *lcore)
 	return ((struct lcore *)lcore)->shard;
 }
 
+static struct worker_channels *channels_of(const struct lcore *lcore)
+{
+	return &lcore->gateway->channels[lcore->shard->index];
+}
+
 static void output(void *context, struct ip_address source, struct ip_address destination,
 		   struct bytes packet)
 {
 	const struct lcore *lcore = context;
 
+	/* The user plane must have a bearer before the HNB hears of it. */
+	channel_push(&channels_of(lcore)->to_user_plane, &lcore->shard->to_user_plane);
 	net_send_sctp(lcore->net,
 		      &(struct net_flow){source, destination, PORT_ACCESS,
 					 lcore->gateway->config->dscp.iuh},
@@ -70,23 +77,34 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	return lcore->sctp;
 }
 
-/* A worker always takes what the core-facing lcore sends, so the two cannot wait for each other. */
+static unsigned take_messages(struct shard *shard, struct channel *channel)
+{
+	struct fifo *inbox = channel_pull(channel);
+	const struct message *message;
+	struct bytes payload;
+	unsigned count = 0;
+
+	for (; (message = message_receive(inbox, &payload)); count++)
+		shard_handle_message(shard, message, payload);
+	return count;
+}
+
+/* A worker always takes what other lcores send, so that no two can wait for each other. */
 static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 {
 	struct shard *shard = lcore->shard;
-	struct fifo *inbox = channel_pull(&lcore->gateway->to_worker[shard->index]);
+	struct worker_channels *channels = channels_of(lcore);
 	bool congested = fifo_size(&shard->to_core) > CHANNEL_CONGESTED;
-	const struct message *message;
-	struct bytes payload;
 
 	shard->now = lcore_now(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
 	for (unsigned i = 0; i < burst->count; i++)
 		lcore_receive_sctp(lcore, burst->packets[i], congested);
-	for (; (message = message_receive(inbox, &payload)); work++)
-		shard_handle_message(shard, message, payload);
+	work += take_messages(shard, &channels->from_core);
+	work += take_messages(shard, &channels->from_user_plane);
 	work += shard_poll(shard);
-	channel_push(&lcore->gateway->to_core[shard->index], &shard->to_core);
+	channel_push(&channels->to_user_plane, &shard->to_user_plane);
+	channel_push(&channels->to_core, &shard->to_core);
 	return work;
 }
 

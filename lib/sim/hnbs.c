@@ -85,6 +85,9 @@ static void receive_hnbap(struct sim *sim, uint32_t hnb, struct bytes bytes)
 	bool decoded = pdu_decode(bytes, &pdu);
 
 	if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_HNB_REGISTER)) {
+		struct aper in = pdu_find(&pdu, HNBAP_IE_MUX_PORT);
+
+		sim->mux_port = in.malformed ? 0 : aper_integer(&in, 1024, 65535);
 		sim->results.hnbs++;
 		sim->completed++;
 	} else if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_UE_REGISTER)) {
@@ -124,6 +127,9 @@ static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
 	else if (pdu_is(pdu, PDU_INITIATING, RANAP_COMMON_ID) &&
 		 ranap_read_imsi(pdu) == imsi_of(ue))
 		traffic_connected(sim, ue);
+	else if (pdu_is(pdu, PDU_INITIATING, RANAP_RAB_ASSIGNMENT) &&
+		 ue < bearer_count(&sim->options))
+		ue_receive_assignment(sim, ue, pdu);
 	else if (pdu_is(pdu, PDU_INITIATING, RANAP_IU_RELEASE) &&
 		 sim->ues[ue].state == SIM_UE_RELEASING)
 		ue_send(sim, ue, RUA_DISCONNECT, encode_release_complete(&out));

@@ -1,13 +1,14 @@
 /*
  * What the files of lib/sim share. UE number u lives at HNB u % hnbs, and has at most one
- * connection, whose SCCP reference in the core is u + 1.
+ * connection, whose SCCP reference in the core is u + 1. The first UEs have the calls, and the next
+ * ones the tunnels.
  */
 #pragma once
 
 #include "base/fifo.h"
 #include "codec/hnbap.h"
 #include "codec/m3ua.h"
-#include "codec/ranap.h"
+#include "codec/ranap_rab.h"
 #include "codec/rua.h"
 #include "codec/sccp.h"
 #include "sctp/stack.h"
@@ -36,6 +37,12 @@ struct sim_ue {
 	bool anonymous; /* its CR was empty */
 };
 
+/* One direction of a bearer. */
+struct sim_stream {
+	uint32_t gateway_address, gateway_id; /* where it is sent */
+	uint32_t sent, received;
+};
+
 struct sim_link {
 	struct association *association;
 	bool active;
@@ -59,6 +66,9 @@ struct sim {
 	struct sim_ue *ues;
 	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
 				    */
+	struct sim_stream (*streams)[2]; /* by UE and direction */
+	uint16_t mux_port;		 /* as the gateway has offered it */
+	uint64_t voice_turns, written_off, media_heard_at;
 	struct sim_link links[MAX_LINKS];
 	uint32_t cut_paths;		    /* a bit per remote address of the first link */
 	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */
@@ -99,6 +109,17 @@ void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *tr
 void node_send(struct sim *sim, uint32_t ue, struct bytes ranap);
 void node_release(struct sim *sim, uint32_t ue);
 void node_page(struct sim *sim, uint32_t ue, uint64_t due_us);
+
+/* rabs.c */
+/* The end of a UE's bearer that sends in this direction. */
+struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sending);
+void node_assign(struct sim *sim, uint32_t ue);
+void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *request);
+void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *response);
+
+/* media.c */
+unsigned media_generate(struct sim *sim);
+void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
 
 /* traffic.c */
 unsigned traffic_generate(struct sim *sim);

@@ -28,6 +28,8 @@ enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
 {
 	enum cn_domain domain = mix64(ue) & 1;
 
+	if (ue < bearer_count(&sim->options))
+		return ue < sim->options.calls ? DOMAIN_CS : DOMAIN_PS;
 	return sim->options.gateway->iu.pools[domain].nodes_count ? domain : !domain;
 }
 

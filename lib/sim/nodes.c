@@ -151,6 +151,9 @@ static void receive_ranap(struct sim *sim, uint32_t ue, struct bytes ranap)
 
 	if (decoded && pdu_is(&pdu, PDU_INITIATING, RANAP_DIRECT_TRANSFER))
 		traffic_receive_probe(sim, ue, UPLINK, &pdu);
+	else if (decoded && pdu_is(&pdu, PDU_OUTCOME, RANAP_RAB_ASSIGNMENT) &&
+		 ue < bearer_count(&sim->options))
+		node_receive_assignment(sim, ue, &pdu);
 	else if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, RANAP_IU_RELEASE))
 		send_on_connection(sim, ue, (struct sccp_message){.type = SCCP_RLSD});
 	else

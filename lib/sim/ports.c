@@ -65,6 +65,10 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 			stand_towards(&ports[id], &gateway->ports[id], link->remote[i]);
 		}
 	}
+	if ((options->calls && gateway->user_plane.modes[DOMAIN_CS] == BEARERS_DIRECT) ||
+	    (options->tunnels && gateway->user_plane.modes[DOMAIN_PS] == BEARERS_DIRECT))
+		return fail(failure,
+			    "--calls and --tunnels need their domain's user_plane to be relay");
 	if (!check_hnb_network(options, &ports[PORT_ACCESS], failure))
 		return false;
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {

@@ -9,6 +9,8 @@ static const struct {
 	[SIM_MESSAGES] = {"messages", "RANAP messages"},
 	[SIM_PAGES] = {"pages", "Pages"},
 	[SIM_CHURN] = {"reconnections", "Reconnections"},
+	[SIM_FRAMES] = {"voice_frames", "Voice frames"},
+	[SIM_PACKETS] = {"gtpu_packets", "GTP-U packets"},
 };
 
 static double per_second(uint64_t count, const struct sim_results *results, enum sim_phase phase)
@@ -38,6 +40,9 @@ void sim_print_report(const struct sim_results *results, FILE *out)
 		per_second(results->ues, results, SIM_REGISTERING_UES));
 	fprintf(out, "%-16s %10u at %.0f/s\n", "Connections", results->connections,
 		per_second(results->connections, results, SIM_CONNECTING));
+	if (results->bearers)
+		fprintf(out, "%-16s %10u at %.0f/s\n", "Bearers", results->bearers,
+			per_second(results->bearers, results, SIM_ASSIGNING));
 	fprintf(out, "\n%-16s %10s %10s %10s %8s %8s %8s %8s\n", "", "sent", "received",
 		"per second", "p50 us", "p99 us", "p99.9 us", "max us");
 	for (enum sim_flow_kind kind = 0; kind < SIM_FLOWS; kind++)
@@ -67,10 +72,11 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 void sim_print_json(const struct sim_results *results, FILE *out)
 {
 	/* clang-format off */
-	json_t *json = json_pack("{si si si sf sf sf sI sI sI sI ss?}",
+	json_t *json = json_pack("{si si si si sf sf sf sI sI sI sI ss?}",
 		"hnbs", results->hnbs,
 		"ues", results->ues,
 		"connections", results->connections,
+		"bearers", results->bearers,
 		"hnbs_per_second", per_second(results->hnbs, results, SIM_REGISTERING_HNBS),
 		"ues_per_second", per_second(results->ues, results, SIM_REGISTERING_UES),
 		"connections_per_second", per_second(results->connections, results, SIM_CONNECTING),

@@ -16,9 +16,9 @@ enum {
 
 const char *sim_phase_name(enum sim_phase phase)
 {
-	static const char *const names[] = {"linking",	  "hnbs",    "ues",
-					    "connecting", "traffic", "draining",
-					    "releasing",  "leaving", "finished"};
+	static const char *const names[] = {"linking", "hnbs",	  "ues",      "connecting",
+					    "bearers", "traffic", "draining", "releasing",
+					    "leaving", "finished"};
 
 	return names[phase];
 }
@@ -136,9 +136,11 @@ static unsigned run_phase(struct sim *sim)
 		return run_each(sim, options->ues, ue_attach);
 	case SIM_CONNECTING:
 		return run_each(sim, options->connections, ue_connect);
+	case SIM_ASSIGNING:
+		return run_each(sim, bearer_count(options), node_assign);
 	case SIM_TRAFFIC:
 		if (sim->now_us - sim->phase_began < options->duration * 1000ULL)
-			return traffic_generate(sim);
+			return traffic_generate(sim) + media_generate(sim);
 		enter(sim, SIM_DRAINING);
 		return 0;
 	case SIM_DRAINING:
@@ -160,9 +162,9 @@ static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 	/* On a shared device, every packet comes in on the first port. */
 	bool is_iuh = ip_prefix_contains(&sim->options.hnb_network, packet_destination(packet));
 
-	if (packet_ip(packet)->next_proto_id != IPPROTO_SCTP)
-		return;
-	if (!net_sctp_checksum_ok(packet))
+	if (packet_ip(packet)->next_proto_id == IPPROTO_UDP)
+		media_receive(sim, packet, is_iuh ? DOWNLINK : UPLINK);
+	else if (!net_sctp_checksum_ok(packet))
 		sim_wrong(sim, "an SCTP packet had a wrong checksum");
 	else if (!stp_path_is_cut(sim, packet_destination(packet)))
 		sctp_stack_input(is_iuh ? sim->iuh : sim->iu, packet_source(packet),
@@ -211,6 +213,7 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 	sim->options = *options;
 	sim->hnbs = must_calloc(options->hnbs, sizeof(struct association *));
 	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
+	sim->streams = must_calloc(bearer_count(options), sizeof(*sim->streams));
 	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
 	if (open_ports_and_stacks(sim, failure))
 		return sim;
@@ -231,6 +234,7 @@ void sim_destroy(struct sim *sim)
 		fifo_clear(&sim->links[i].returned);
 	}
 	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
+	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnbs);
 	free(sim);

@@ -19,16 +19,25 @@ struct sim_options {
 	uint32_t hnbs, ues, connections;
 	uint32_t rate; /* RANAP messages a second, half each way */
 	uint32_t page_rate;
-	uint32_t churn_rate; /* connections that are released and opened again, a second */
+	uint32_t churn_rate;	 /* connections that are released and opened again, a second */
+	uint32_t calls, tunnels; /* of the connections, so many have a CS or a PS bearer */
+	uint32_t packet_rate;	 /* GTP-U packets a second, half each way */
+	bool flood; /* uplink voice and data as fast as the gateway relays them, and no downlink */
 	uint32_t duration;
 	uint32_t cut_path_at, cut_link_at; /* milliseconds into the traffic; 0 for never */
 };
+
+static inline uint32_t bearer_count(const struct sim_options *options)
+{
+	return options->calls + options->tunnels;
+}
 
 enum sim_phase {
 	SIM_LINKING,
 	SIM_REGISTERING_HNBS,
 	SIM_REGISTERING_UES,
 	SIM_CONNECTING,
+	SIM_ASSIGNING,
 	SIM_TRAFFIC,
 	SIM_DRAINING,
 	SIM_RELEASING,
@@ -40,6 +49,8 @@ enum sim_flow_kind {
 	SIM_MESSAGES,
 	SIM_PAGES,
 	SIM_CHURN,
+	SIM_FRAMES,
+	SIM_PACKETS,
 	SIM_FLOWS,
 };
 
@@ -52,8 +63,8 @@ struct sim_flow {
 
 struct sim_results {
 	enum sim_phase phase;
-	uint64_t phase_us[SIM_FINISHED]; /* how long each took */
-	uint32_t hnbs, ues, connections; /* the most that were held */
+	uint64_t phase_us[SIM_FINISHED];	  /* how long each took */
+	uint32_t hnbs, ues, connections, bearers; /* the most that were held */
 	struct sim_flow flows[SIM_FLOWS];
 	uint64_t wrong; /* messages that were unexpected, changed, misdelivered or out of order */
 	uint64_t hnbs_lost, connections_lost;

@@ -28,10 +28,10 @@ static struct probe make_probe(uint32_t ue, uint32_t sequence, uint64_t due_us)
 }
 
 /* UINT32_MAX if the few that were tried are all being released or opened. */
-static uint32_t pick_connected(struct sim *sim)
+static uint32_t pick_connected(struct sim *sim, uint32_t first)
 {
-	for (unsigned i = 0; sim->options.connections && i < PICKS; i++) {
-		uint32_t ue = random_below(&sim->random, sim->options.connections);
+	for (unsigned i = 0; first < sim->options.connections && i < PICKS; i++) {
+		uint32_t ue = first + random_below(&sim->random, sim->options.connections - first);
 
 		if (sim->ues[ue].state == SIM_UE_CONNECTED)
 			return ue;
@@ -42,7 +42,7 @@ static uint32_t pick_connected(struct sim *sim)
 static bool send_probe(struct sim *sim, uint64_t due_us)
 {
 	enum direction direction = sim->results.flows[SIM_MESSAGES].sent % 2;
-	uint32_t ue = pick_connected(sim);
+	uint32_t ue = pick_connected(sim, 0);
 	WRITER(out, 128);
 
 	if (ue == UINT32_MAX)
@@ -95,7 +95,7 @@ static bool send_page(struct sim *sim, uint64_t due_us)
 
 static bool begin_churn(struct sim *sim, uint64_t due_us)
 {
-	uint32_t ue = pick_connected(sim);
+	uint32_t ue = pick_connected(sim, bearer_count(&sim->options));
 
 	if (ue == UINT32_MAX)
 		return false;

@@ -25,7 +25,7 @@ struct rig {
 /* Fills in the options' gateway, devices and network. */
 bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
 	       struct failure *failure);
-void rig_step(struct rig *rig);
+void rig_run_slice(struct rig *rig); /* of the traffic */
 void rig_run_until(struct rig *rig, enum sim_phase phase);
 
 /* Cycles of rounds that had work, on one lcore or, for -1, on all. */
@@ -49,3 +49,5 @@ void echo_run_slice(struct echo *echo);
 double echo_nanoseconds(const struct echo *echo);
 
 json_t *measure_relay(uint32_t hnbs, uint32_t workers, uint32_t seconds, struct failure *failure);
+json_t *measure_demux(uint32_t calls, uint32_t workers, uint32_t seconds, struct failure *failure);
+json_t *measure_gtpu(uint32_t tunnels, uint32_t workers, uint32_t seconds, struct failure *failure);

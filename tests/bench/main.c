@@ -8,12 +8,14 @@ static const struct {
 			   struct failure *failure);
 } measurements[] = {
 	{"relay", measure_relay},
+	{"demux", measure_demux},
+	{"gtpu", measure_gtpu},
 };
 
 int main(int argc, char **argv)
 {
-	struct failure failure = {
-		"usage: hnbgw-bench relay COUNT WORKERS SECONDS; scripts/bench runs this"};
+	struct failure failure = {"usage: hnbgw-bench relay|demux|gtpu COUNT WORKERS SECONDS; "
+				  "scripts/bench runs this"};
 	uint32_t count, workers, seconds;
 	json_t *figures = NULL;
 

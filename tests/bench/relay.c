@@ -30,9 +30,7 @@ json_t *measure_relay(uint32_t hnbs, uint32_t workers, uint32_t seconds, struct 
 	uint64_t all = rig_busy(&rig, -1), core_facing = rig_busy(&rig, CORE_FACING_LCORE);
 
 	while (results->phase == SIM_TRAFFIC) {
-		for (uint64_t end = slice_end();
-		     rte_rdtsc() < end && results->phase == SIM_TRAFFIC;)
-			rig_step(&rig);
+		rig_run_slice(&rig);
 		echo_run_slice(echo);
 	}
 	rig_run_until(&rig, SIM_RELEASING);

@@ -11,8 +11,14 @@ enum {
 static const char config_format[] =
 	"gateway: {plmn: 001-01, rnc_id: 23}\n"
 	"ports:\n"
-	"  access: {vdev: net_ring_access, address: 198.18.0.1/24, router: 198.18.0.2}\n"
-	"  core: {vdev: net_ring_core, address: 198.19.0.1/24}\n"
+	"  access:\n"
+	"    vdev: net_ring_access\n"
+	"    address: [198.18.0.11/24, 198.18.0.12/24, 198.18.0.13/24, 198.18.0.14/24]\n"
+	"    router: 198.18.0.2\n"
+	"  core:\n"
+	"    vdev: net_ring_core\n"
+	"    address: [198.19.0.11/24, 198.19.0.12/24, 198.19.0.13/24, 198.19.0.14/24]\n"
+	"user_plane: {mux_port: 5000}\n"
 	"iu:\n"
 	"  point_code: 0.23.5\n"
 	"  links: {remote: 198.19.0.2, routing_context: 1}\n"
@@ -65,13 +71,20 @@ bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
 	return rig->sim;
 }
 
-void rig_step(struct rig *rig)
+static void rig_step(struct rig *rig)
 {
 	sim_poll(rig->sim);
 	/* An lcore goes on while it has work, as it would on a CPU of its own. */
 	for (unsigned i = 0; i < rig->gateway->lcore_count; i++)
 		while (lcore_poll(rig->gateway->lcores[i]))
 			;
+}
+
+void rig_run_slice(struct rig *rig)
+{
+	for (uint64_t end = slice_end();
+	     rte_rdtsc() < end && sim_results(rig->sim)->phase == SIM_TRAFFIC;)
+		rig_step(rig);
 }
 
 void rig_run_until(struct rig *rig, enum sim_phase phase)

@@ -1,0 +1,67 @@
+/*
+ * The lists of RAB ASSIGNMENT (TS 25.413 8.2). A RAB's transport address is found by walking what
+ * comes before it, and is replaced by splicing, so every other bit of the message stays as it was.
+ */
+#pragma once
+
+#include "base/address.h"
+#include "codec/ranap.h"
+
+enum {
+	RANAP_IE_RAB_FAILED_LIST = 35,
+	RANAP_IE_RAB_RELEASE_LIST = 41,
+	RANAP_IE_RAB_RELEASED_LIST = 43,
+	RANAP_IE_RAB_RESPONSE_ITEM = 51,
+	RANAP_IE_RAB_RESPONSE_LIST = 52,
+	RANAP_IE_RAB_REQUEST_ITEM = 53,
+	RANAP_IE_RAB_REQUEST_LIST = 54,
+};
+
+enum {
+	RANAP_MAX_RABS = 256,
+	ADDRESS_BARE_SIZE = 4, /* the forms of a Transport Layer Address, by their octets */
+	ADDRESS_SHORT_NSAP_SIZE = 7,
+	ADDRESS_NSAP_SIZE = 20,
+};
+
+/* One end of a bearer. */
+struct bearer_end {
+	struct ip_address address;
+	uint32_t id; /* a UDP port or a TEID */
+};
+
+struct rab {
+	uint8_t id;
+	bool malformed; /* nothing but the id could be read */
+	bool has_address, has_association;
+	bool is_tunnel;	       /* the association is a TEID, and no Binding ID */
+	uint8_t address_size;  /* its form */
+	struct bearer_end end; /* with no family if the address is not IPv4 */
+};
+
+enum rab_action {
+	RAB_KEEP,
+	RAB_CHANGE, /* to the end and the address size that the editor has left in the struct */
+	RAB_REMOVE,
+};
+
+typedef enum rab_action rab_editor(void *context, struct rab *rab);
+
+/* Copies a request's or a response's list of RABs through an editor. Returns how many remain, or
+ * -1. */
+int ranap_edit_rabs(struct writer *out, const struct ie *list, rab_editor *edit, void *context);
+
+struct rab_ids {
+	unsigned count;
+	uint8_t ids[RANAP_MAX_RABS];
+};
+
+/* The RABs of a release, released or failed list. */
+bool ranap_read_rab_ids(const struct ie *list, struct rab_ids *ids);
+
+/* A RAB ASSIGNMENT RESPONSE with only a failed list; causes[i] is for ids->ids[i]. */
+struct bytes ranap_encode_rab_failure(struct writer *out, const struct rab_ids *ids,
+				      const uint8_t *causes);
+
+void ranap_put_transport_address(struct writer *out, struct ip_address address, unsigned size);
+void ranap_put_transport_association(struct writer *out, bool is_tunnel, uint32_t id);

@@ -1,0 +1,148 @@
+#include "iuh/bearer.h"
+
+#include "base/counters.h"
+
+void bearers_init(struct shard *shard)
+{
+	const struct bearer_space space = bearer_space_of(shard->config);
+	uint32_t workers = shard->config->lcores.workers_count;
+
+	shard->space = space;
+	for (unsigned i = 0; i < space.addresses; i++)
+		shard->rtp_slots[i] =
+			slot_queue(i * space.blocks, (i + 1) * space.blocks, workers, shard->index);
+	shard->tunnel_slots = slot_queue(0, space.tunnels, workers, shard->index);
+	pool_init(&shard->bearers, sizeof(struct bearer),
+		  (space.addresses * space.blocks + space.tunnels) / workers + 2);
+}
+
+void bearers_destroy(struct shard *shard)
+{
+	for (unsigned i = 0; i < shard->space.addresses; i++)
+		fifo_clear(&shard->rtp_slots[i].freed);
+	fifo_clear(&shard->tunnel_slots.freed);
+	fifo_clear(&shard->to_user_plane);
+	pool_destroy(&shard->bearers);
+}
+
+struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id)
+{
+	struct bearer *bearer = connection->bearers;
+
+	while (bearer && bearer->rab_id != rab_id)
+		bearer = bearer->next;
+	return bearer;
+}
+
+static bool is_reserved(const struct shard *shard, uint32_t slot)
+{
+	unsigned block = rtp_port_of(&shard->space, slot) / 2;
+
+	return block == GTPU_PORT / 2 || block == shard->config->user_plane.mux_port / 2;
+}
+
+/* An HNB's calls keep to one address while that has ports, so that it can put them in one packet.
+ */
+static bool take_rtp_slot(struct shard *shard, const struct hnb *hnb, uint32_t *slot)
+{
+	for (unsigned i = 0; i < shard->space.addresses; i++) {
+		struct slot_queue *queue = &shard->rtp_slots[((uint32_t)pool_handle(hnb) + i) %
+							     shard->space.addresses];
+
+		while (slot_take(queue, shard->now, slot))
+			if (!is_reserved(shard, *slot))
+				return true;
+	}
+	return false;
+}
+
+/* The bits above the slot are random, so that a stale or guessed TEID misses. They are never 0. */
+static uint32_t make_teid(struct shard *shard, uint32_t slot)
+{
+	uint32_t slots = shard->space.tunnel_mask + 1;
+
+	return (1 + random_below(&shard->random, UINT32_MAX / slots)) * slots + slot;
+}
+
+struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id)
+{
+	bool is_tunnel = connection->domain == DOMAIN_PS;
+	uint32_t slot;
+
+	if (!(is_tunnel ? slot_take(&shard->tunnel_slots, shard->now, &slot)
+			: take_rtp_slot(shard, connection->ue->hnb, &slot)))
+		return NULL;
+
+	struct bearer *bearer = pool_alloc(&shard->bearers); /* there is one for every slot */
+	bearer->connection = connection;
+	bearer->slot = slot;
+	bearer->own_id = is_tunnel ? make_teid(shard, slot) : rtp_port_of(&shard->space, slot);
+	bearer->rab_id = rab_id;
+	bearer->next = connection->bearers;
+	connection->bearers = bearer;
+	counter_add(is_tunnel ? COUNTER_ps_bearers : COUNTER_cs_bearers, 1);
+	return bearer;
+}
+
+static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
+			    enum message_type type, struct bytes plan)
+{
+	const struct connection *connection = bearer->connection;
+
+	message_send(&shard->to_user_plane,
+		     &(struct message){.type = type,
+				       .handle = pool_handle(connection->ue->hnb),
+				       .bearer = {connection->domain, bearer->slot}},
+		     plan);
+}
+
+/* Until the HNB has named its end, its packets are expected from its Iuh address. */
+void bearer_publish(struct shard *shard, const struct bearer *bearer)
+{
+	const struct bearer_plan plan = {
+		.hnb = bearer->hnb.address.family ? bearer->hnb.address
+						  : bearer->connection->ue->hnb->peer.address,
+		.core = bearer->core.address,
+		.hnb_id = bearer->hnb.id,
+		.core_id = bearer->core.id,
+		.own_id = bearer->own_id,
+		.learn_port = bearer->pending,
+	};
+
+	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER, BYTES_OF(plan));
+}
+
+void bearer_free(struct shard *shard, struct bearer *bearer)
+{
+	bool is_tunnel = bearer->connection->domain == DOMAIN_PS;
+	struct bearer **link = &bearer->connection->bearers;
+
+	while (*link != bearer)
+		link = &(*link)->next;
+	*link = bearer->next;
+	tell_user_plane(shard, bearer, MESSAGE_CLOSE_BEARER, NO_BYTES);
+	slot_return(is_tunnel ? &shard->tunnel_slots
+			      : &shard->rtp_slots[address_index_of(&shard->space, DOMAIN_CS,
+								   bearer->slot)],
+		    bearer->slot, shard->now + shard->config->user_plane.reuse_after);
+	counter_add(is_tunnel ? COUNTER_ps_bearers : COUNTER_cs_bearers, -1);
+	pool_free(&shard->bearers, bearer);
+}
+
+struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
+				 enum port_id port)
+{
+	unsigned index = address_index_of(&shard->space, bearer->connection->domain, bearer->slot);
+
+	return (struct bearer_end){shard->config->ports[port].address[index].address,
+				   bearer->own_id};
+}
+
+void bearer_account(struct shard *shard, const struct message *message, struct bytes usage)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+
+	if (hnb)
+		usage_add(&hnb->usage[message->bearer.domain],
+			  (const struct usage *)(const void *)usage.data);
+}

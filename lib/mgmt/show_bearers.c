@@ -1,0 +1,79 @@
+/* show bearers. */
+#include "mgmt/reply.h"
+
+#include "iuh/bearer.h"
+
+struct bearer_row {
+	struct bearer bearer;
+	struct bearer_end access_end, core_end; /* the gateway's */
+	struct usage usage;
+	enum cn_domain domain;
+	uint32_t context_id;
+	imsi_t imsi;
+};
+
+static void capture(const struct lcore *lcore, const void *object, void *target)
+{
+	const struct bearer *bearer = object;
+	const struct connection *connection = bearer->connection;
+
+	*(struct bearer_row *)target = (struct bearer_row){
+		.bearer = *bearer,
+		.access_end = bearer_own_end(lcore->shard, bearer, PORT_ACCESS),
+		.core_end = bearer_own_end(lcore->shard, bearer, PORT_CORE),
+		.usage = relay_usage(&lcore->gateway->relays, connection->domain, bearer->slot),
+		.domain = connection->domain,
+		.context_id = ue_context_id(connection->ue),
+		.imsi = connection->ue->imsi,
+	};
+}
+
+static json_t *end_json(enum cn_domain domain, const struct bearer_end *end)
+{
+	if (!end->address.family)
+		return json_null();
+	return json_text(text_printf(domain == DOMAIN_CS ? "%s:%u" : "%s/0x%08x",
+				     ip_text(end->address).chars, end->id));
+}
+
+json_t *usage_json(const struct usage *usage)
+{
+	/* clang-format off */
+	return json_pack("{sI sI sI sI}",
+		"uplink_packets", (json_int_t)usage->uplink_packets,
+		"uplink_bytes", (json_int_t)usage->uplink_octets,
+		"downlink_packets", (json_int_t)usage->downlink_packets,
+		"downlink_bytes", (json_int_t)usage->downlink_octets);
+	/* clang-format on */
+}
+
+static json_t *render(const struct gateway *gateway, unsigned lcore, const void *source)
+{
+	const struct bearer_row *row = source;
+	/* clang-format off */
+	json_t *json = json_pack("{si so ss si ss so so so so}",
+		"context_id", row->context_id,
+		"imsi", json_text(imsi_text(row->imsi)),
+		"domain", cn_domain_name(row->domain),
+		"rab", row->bearer.rab_id,
+		"state", row->bearer.pending ? "pending" : "active",
+		"hnb_end", end_json(row->domain, &row->bearer.hnb),
+		"access_side", end_json(row->domain, &row->access_end),
+		"core_side", end_json(row->domain, &row->core_end),
+		"core_end", end_json(row->domain, &row->bearer.core));
+	/* clang-format on */
+
+	json_object_update_new(json, usage_json(&row->usage));
+	return json;
+}
+
+static void send_bearers(struct reply *reply)
+{
+	send_shard_rows(reply, &(struct shard_rows){offsetof(struct shard, bearers),
+						    sizeof(struct bearer_row), capture, render});
+}
+
+const struct listing bearer_listing = {
+	"bearers",
+	"context_id domain rab state hnb_end access_side core_end uplink_packets downlink_packets",
+	send_bearers};

@@ -1,0 +1,217 @@
+/* Voice and data on the bearers. Every frame and packet says whose it is, and is checked where it
+ * arrives. */
+#include "sim/internal.h"
+
+#include "config/bearer_space.h"
+#include "net/ipv4.h"
+
+enum {
+	RTP_HEADER_SIZE = 12,
+	IU_UP_HEADER_SIZE = 4,
+	AMR_12_2_SIZE = 31,
+	FRAME_SIZE = RTP_HEADER_SIZE + IU_UP_HEADER_SIZE + AMR_12_2_SIZE,
+	FRAMES_PER_BUNDLE = 8,
+	FRAMES_PER_SECOND = 50,
+	GTPU_HEADER_SIZE = 8,
+	PACKET_SIZE = GTPU_HEADER_SIZE + 78, /* a frame of 128 octets */
+	BURST = 64,
+	WINDOW = 512, /* on their way, at an unlimited rate */
+	WRITE_OFF_US = 200000,
+};
+
+/* What ends each frame and packet. */
+struct __attribute__((packed)) stamp {
+	uint32_t ue;
+	uint32_t sequence;
+	uint64_t due_us;
+};
+
+static void put_content(struct writer *out, size_t size, const struct stamp *stamp)
+{
+	uint8_t *filler = put_space(out, size - sizeof(*stamp));
+
+	if (filler)
+		memset(filler, (int)(stamp->sequence + stamp->ue), size - sizeof(*stamp));
+	put_bytes(out, BYTES_OF(*stamp));
+}
+
+/* RTP with an Iu UP PDU of type 0, or a G-PDU. */
+static void put_payload(struct writer *out, const struct sim *sim, const struct stamp *stamp,
+			uint32_t teid)
+{
+	if (stamp->ue >= sim->options.calls) {
+		put_be32(out, 0x30ff0000 | (PACKET_SIZE - GTPU_HEADER_SIZE));
+		put_be32(out, teid);
+		put_content(out, PACKET_SIZE - GTPU_HEADER_SIZE, stamp);
+		return;
+	}
+	put_be32(out, 0x80600000 | (uint16_t)stamp->sequence);
+	put_be32(out, stamp->sequence * 320);
+	put_be32(out, stamp->ue);
+	put_be32(out, (stamp->sequence & 15) << 24);
+	put_content(out, AMR_12_2_SIZE, stamp);
+}
+
+static void put_next(struct writer *out, struct sim *sim, uint32_t ue, enum direction direction,
+		     uint64_t due_us)
+{
+	struct sim_stream *stream = &sim->streams[ue][direction];
+
+	put_payload(out, sim, &(struct stamp){ue, stream->sent++, due_us}, stream->gateway_id);
+	sim->results.flows[ue < sim->options.calls ? SIM_FRAMES : SIM_PACKETS].sent++;
+}
+
+static void send_for(struct sim *sim, uint32_t ue, enum direction direction, uint16_t to_port,
+		     struct bytes payload)
+{
+	struct bearer_end own = own_end(sim, ue, direction);
+	struct net_flow flow = {own.address, ip_v4(sim->streams[ue][direction].gateway_address),
+				direction == UPLINK ? PORT_ACCESS : PORT_CORE, 0};
+
+	net_send_udp(sim->lcore, &flow, ue < sim->options.calls ? own.id : GTPU_PORT, to_port,
+		     payload);
+}
+
+static void send_single(struct sim *sim, uint32_t ue, enum direction direction, uint64_t due_us)
+{
+	WRITER(out, PACKET_SIZE);
+
+	put_next(&out, sim, ue, direction, due_us);
+	send_for(sim, ue, direction,
+		 ue < sim->options.calls ? sim->streams[ue][direction].gateway_id : GTPU_PORT,
+		 written(&out));
+}
+
+/* One frame of each of an HNB's calls, in as few packets as their addresses allow. */
+static void send_bundles(struct sim *sim, uint32_t hnb, uint64_t due_us)
+{
+	const struct sim_options *options = &sim->options;
+	WRITER(out, FRAMES_PER_BUNDLE * (5 + FRAME_SIZE));
+
+	for (uint32_t ue = hnb; ue < options->calls; ue += options->hnbs) {
+		const struct sim_stream *stream = &sim->streams[ue][UPLINK];
+		uint32_t next = ue + options->hnbs;
+
+		put_be24(&out, stream->gateway_id / 2 << 8 | FRAME_SIZE);
+		put_be16(&out, own_end(sim, ue, UPLINK).id / 2);
+		put_next(&out, sim, ue, UPLINK, due_us);
+		if (next >= options->calls || out.len == out.size ||
+		    sim->streams[next][UPLINK].gateway_address != stream->gateway_address) {
+			send_for(sim, ue, UPLINK, sim->mux_port, written(&out));
+			out.len = 0;
+		}
+	}
+}
+
+static uint32_t speaking_hnbs(const struct sim *sim)
+{
+	return MIN(sim->options.hnbs, sim->options.calls);
+}
+
+/* The HNBs take turns, in an order that jumps about by a prime larger than their number. */
+static void speak(struct sim *sim, uint64_t due_us)
+{
+	uint32_t hnb = sim->voice_turns++ * 2654435761ULL % speaking_hnbs(sim);
+
+	if (sim->mux_port)
+		send_bundles(sim, hnb, due_us);
+	for (uint32_t ue = hnb; ue < sim->options.calls; ue += sim->options.hnbs) {
+		if (!sim->mux_port)
+			send_single(sim, ue, UPLINK, due_us);
+		if (!sim->options.flood)
+			send_single(sim, ue, DOWNLINK, due_us);
+	}
+}
+
+static void send_packet(struct sim *sim, uint64_t due_us)
+{
+	send_single(sim, sim->options.calls + random_below(&sim->random, sim->options.tunnels),
+		    sim->options.flood ? UPLINK : sim->results.flows[SIM_PACKETS].sent % 2, due_us);
+}
+
+/* What has not arrived when nothing has for a while is lost, and no longer holds up the rest. */
+static bool window_is_open(struct sim *sim)
+{
+	const struct sim_flow *flows = sim->results.flows;
+	uint64_t missing = flows[SIM_FRAMES].sent - flows[SIM_FRAMES].received +
+			   flows[SIM_PACKETS].sent - flows[SIM_PACKETS].received;
+
+	if (sim->now_us - sim->media_heard_at > WRITE_OFF_US) {
+		sim->media_heard_at = sim->now_us;
+		sim->written_off = missing;
+	}
+	return missing < sim->written_off + WINDOW;
+}
+
+static unsigned generate(struct sim *sim, const uint64_t *issued, uint64_t rate,
+			 void (*issue)(struct sim *, uint64_t))
+{
+	unsigned count = 0;
+
+	for (; rate && count < BURST; count++) {
+		uint64_t due_us = sim->options.flood ? sim->now_us
+						     : sim->phase_began + *issued * 1000000 / rate;
+
+		if (sim->options.flood ? !window_is_open(sim) : due_us > sim->now_us)
+			break;
+		issue(sim, due_us);
+	}
+	return count;
+}
+
+unsigned media_generate(struct sim *sim)
+{
+	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * speaking_hnbs(sim),
+			speak) +
+	       generate(sim, &sim->results.flows[SIM_PACKETS].sent,
+			sim->options.tunnels ? sim->options.packet_rate : 0, send_packet);
+}
+
+/* Whether a datagram is exactly what the gateway should have made of the stamp's frame or packet.
+ */
+static bool is_faithful(const struct sim *sim, const struct rte_mbuf *packet,
+			const struct stamp *stamp, enum direction direction)
+{
+	const struct sim_stream *back = &sim->streams[stamp->ue][!direction];
+	const struct rte_ipv4_hdr *ip = packet_ip(packet);
+	struct bearer_end receiver = own_end(sim, stamp->ue, !direction);
+	struct bytes udp = packet_payload(packet);
+	bool is_call = stamp->ue < sim->options.calls;
+	WRITER(expected, PACKET_SIZE);
+
+	put_payload(&expected, sim, stamp, receiver.id);
+	return packet_source(packet).v4 == back->gateway_address &&
+	       packet_destination(packet).v4 == receiver.address.v4 &&
+	       load_be32(udp.data) == (is_call ? back->gateway_id << 16 | receiver.id
+					       : GTPU_PORT << 16 | GTPU_PORT) &&
+	       bytes_equal(bytes_from(udp, UDP_HEADER_SIZE), written(&expected)) &&
+	       checksum_fold(checksum_add(
+		       udp_pseudo_sum(ip->src_addr, ip->dst_addr, rte_cpu_to_be_16(udp.len)),
+		       udp.data, udp.len)) == 0xffff;
+}
+
+void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction)
+{
+	struct bytes udp = packet_payload(packet);
+	struct stamp stamp = {.ue = UINT32_MAX};
+
+	if (udp.len >= UDP_HEADER_SIZE + sizeof(stamp))
+		memcpy(&stamp, udp.data + udp.len - sizeof(stamp), sizeof(stamp));
+	if (stamp.ue >= bearer_count(&sim->options) ||
+	    !is_faithful(sim, packet, &stamp, direction)) {
+		sim_wrong(sim, "a UDP packet from %s was changed, misdelivered or unexpected",
+			  ip_text(packet_source(packet)).chars);
+		return;
+	}
+	struct sim_stream *stream = &sim->streams[stamp.ue][direction];
+	struct sim_flow *flow =
+		&sim->results.flows[stamp.ue < sim->options.calls ? SIM_FRAMES : SIM_PACKETS];
+	if (stamp.sequence < stream->received) {
+		sim_wrong(sim, "a packet of UE %u's bearer came twice, or out of order", stamp.ue);
+		return;
+	}
+	stream->received = stamp.sequence + 1;
+	sim->media_heard_at = sim->now_us;
+	flow->received++;
+	histogram_add(&flow->latency, sim->now_us - stamp.due_us);
+}

@@ -1,0 +1,122 @@
+/* GTP-U's own messages: Echo (TS 29.281 7.2) and Error Indication (7.3.1). */
+#include "userplane/gtpu.h"
+
+#include "userplane/internal.h"
+
+enum {
+	IE_RECOVERY = 14,
+	IE_TEID_DATA = 16,
+	IE_PEER_ADDRESS = 133,
+	ERRORS_PER_SECOND = 1000,
+};
+
+static void begin(struct writer *out, enum gtpu_type type, unsigned body_size, uint16_t sequence)
+{
+	put_be32(out, (uint32_t)(GTPU_VERSION_1 | GTPU_HAS_SEQUENCE) << 24 | type << 16 |
+			      (GTPU_OPTIONS_SIZE + body_size));
+	put_be32(out, 0);
+	put_be32(out, (uint32_t)sequence << 16);
+}
+
+static struct net_flow back_to_sender(const struct user_plane *plane, const struct rte_mbuf *packet)
+{
+	return (struct net_flow){packet_destination(packet), packet_source(packet), packet->port,
+				 plane->config->dscp.data};
+}
+
+static void answer_echo(struct user_plane *plane, const struct rte_mbuf *request)
+{
+	const uint8_t *header = udp_data(request);
+	struct net_flow flow = back_to_sender(plane, request);
+	WRITER(out, 32);
+
+	COUNT(gtpu_echoes);
+	begin(&out, GTPU_ECHO_RESPONSE, 2,
+	      header[0] & GTPU_HAS_SEQUENCE ? load_be16(header + GTPU_HEADER_SIZE) : 0);
+	put_be16(&out, IE_RECOVERY << 8);
+	net_send_udp(plane->net, &flow, GTPU_PORT, rte_be_to_cpu_16(packet_udp(request)->src_port),
+		     written(&out));
+}
+
+static void send_error(struct user_plane *plane, const struct net_flow *flow, rte_be32_t teid)
+{
+	WRITER(out, 32);
+
+	if (plane->signalling_second != plane->now / 1000) {
+		plane->signalling_second = plane->now / 1000;
+		plane->signalling_sent = 0;
+	}
+	if (plane->signalling_sent++ >= ERRORS_PER_SECOND)
+		return;
+	COUNT(gtpu_errors_sent);
+	begin(&out, GTPU_ERROR_INDICATION, 12, 0);
+	put_u8(&out, IE_TEID_DATA);
+	put_bytes(&out, BYTES_OF(teid));
+	put_be24(&out, IE_PEER_ADDRESS << 16 | sizeof(uint32_t));
+	put_be32(&out, flow->source.v4);
+	net_send_udp(plane->net, flow, GTPU_PORT, GTPU_PORT, written(&out));
+}
+
+void gtpu_report_unknown_teid(struct user_plane *plane, const struct rte_mbuf *packet,
+			      rte_be32_t teid)
+{
+	struct net_flow flow = back_to_sender(plane, packet);
+
+	send_error(plane, &flow, teid);
+}
+
+/* The TEID Data I of an Error Indication, which is its first IE; 0 if it has none. */
+static rte_be32_t reported_teid(const struct rte_mbuf *packet)
+{
+	const uint8_t *message = udp_data(packet);
+	size_t len = udp_data_len(packet);
+	size_t at = GTPU_HEADER_SIZE + (message[0] & GTPU_HAS_OPTIONS ? GTPU_OPTIONS_SIZE : 0);
+	rte_be32_t teid = 0;
+
+	/* Each extension header has its length first, in words, and the next one's type last. */
+	while (message[0] & GTPU_HAS_EXTENSION && at < len && message[at - 1] && message[at])
+		at += 4 * message[at];
+	if (at + 1 + sizeof(teid) <= len && message[at] == IE_TEID_DATA)
+		memcpy(&teid, message + at + 1, sizeof(teid));
+	return teid;
+}
+
+/* One end has lost the tunnel. The other is told so in its own terms, and has the RAB released. */
+static void pass_on_error(struct user_plane *plane, const struct rte_mbuf *packet, enum side from)
+{
+	struct hash_link *link =
+		hash_find(&plane->tunnel_ends,
+			  tunnel_end_key(packet_ip(packet)->src_addr, reported_teid(packet)));
+	size_t index = link ? link - plane->table.tunnel_ends[0] : 0;
+
+	if (!link || index % SIDES != from)
+		return;
+	const struct relay *relay = &plane->table.relays[DOMAIN_PS][index / SIDES];
+	const struct relay_end *to = &relay->ends[!from];
+	struct net_flow flow = {ip_v4(rte_be_to_cpu_32(to->own_address)),
+				ip_v4(rte_be_to_cpu_32(to->address)), port_of(!from),
+				plane->config->dscp.data};
+
+	send_error(plane, &flow, relay->own_id);
+}
+
+void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, enum side from)
+{
+	enum gtpu_type type = udp_data(packet)[1];
+
+	if (type == GTPU_ECHO_REQUEST) {
+		answer_echo(plane, packet);
+	} else if (type == GTPU_ERROR_INDICATION) {
+		/* It does not show whose tunnel it is about, so it visits every user-plane lcore in
+		 * turn. */
+		pass_on_error(plane, packet, from);
+		if (plane->index + 1 < plane->count) {
+			net_pass_to_next_lcore(plane->net, packet);
+			return;
+		}
+		COUNT(gtpu_errors_received);
+	} else {
+		COUNT(gtpu_unsupported);
+	}
+	rte_pktmbuf_free(packet);
+}

@@ -1,0 +1,108 @@
+/* What the files of lib/userplane share. */
+#pragma once
+
+#include "base/counters.h"
+#include "net/ipv4.h"
+#include "userplane/user_plane.h"
+
+enum {
+	RTP_HEADER_SIZE = 12,
+	MUX_HEADER_SIZE = 5,
+	GTPU_HEADER_SIZE = 8,
+};
+
+struct user_plane {
+	const struct config *config;
+	struct relay_table table; /* a copy, to save a step per packet */
+	struct net_lcore *net;
+	unsigned index, count;
+	uint16_t next_ip_id;
+	bool checksum_offload; /* towards the core */
+	struct hash_table tunnel_ends;
+	millis_t now, signalling_second;
+	unsigned signalling_sent;
+};
+
+/* Packets of one kind and side, gathered so that their bearers can be fetched ahead. */
+struct packets {
+	unsigned count;
+	struct rte_mbuf *packets[NET_MAX_RECEIVE];
+};
+
+static inline struct rte_udp_hdr *packet_udp(const struct rte_mbuf *packet)
+{
+	return (struct rte_udp_hdr *)(void *)packet_transport(packet);
+}
+
+static inline uint8_t *udp_data(const struct rte_mbuf *packet)
+{
+	return packet_transport(packet) + UDP_HEADER_SIZE;
+}
+
+static inline unsigned udp_data_len(const struct rte_mbuf *packet)
+{
+	return packet->data_len - IPV4_HEADER_SIZE - UDP_HEADER_SIZE;
+}
+
+static inline enum port_id port_of(enum side side)
+{
+	return side == SIDE_HNB ? PORT_ACCESS : PORT_CORE;
+}
+
+/* A packet can name any slot, but another lcore's may not be touched. */
+static inline bool owns_slot(const struct user_plane *plane, uint32_t slot)
+{
+	return slot != NO_SLOT &&
+	       (likely(plane->count == 1) ||
+		slot % plane->config->lcores.workers_count % plane->count == plane->index);
+}
+
+static inline void discard(struct rte_mbuf *packet, enum counter reason)
+{
+	counter_add(reason, 1);
+	rte_pktmbuf_free(packet);
+}
+
+static inline void count_on(struct relay *relay, enum side from, unsigned octets)
+{
+	tally(&relay->packets[from], 1);
+	tally(&relay->octets[from], octets);
+}
+
+static inline uint64_t tunnel_end_key(rte_be32_t address, rte_be32_t teid)
+{
+	return (uint64_t)address << 32 | teid;
+}
+
+/*
+ * Readdresses a received datagram. Its checksum is adjusted and not made anew (RFC 1624), so the
+ * receiver still notices what was damaged on the way here. `change` is for what else was replaced:
+ * the sum of the new words and of the old ones' complements.
+ */
+static inline void readdress(struct user_plane *plane, struct rte_mbuf *packet,
+			     const struct relay_end *to, rte_be16_t source_port,
+			     rte_be16_t destination_port, uint8_t dscp, uint64_t change)
+{
+	struct rte_ipv4_hdr *ip = packet_ip(packet);
+	struct rte_udp_hdr *udp = packet_udp(packet);
+
+	if (udp->dgram_cksum) {
+		change += (uint64_t)~ip->src_addr + ~ip->dst_addr + (uint16_t)~udp->src_port +
+			  (uint16_t)~udp->dst_port;
+		change += (uint64_t)to->own_address + to->address + source_port + destination_port;
+		udp->dgram_cksum = udp_checksum_of(change + (uint16_t)~udp->dgram_cksum);
+	}
+	udp->src_port = source_port;
+	udp->dst_port = destination_port;
+	ipv4_write(ip, to->own_address, to->address, IPPROTO_UDP, dscp, plane->next_ip_id++,
+		   packet->data_len);
+}
+
+void mux_demultiplex(struct user_plane *plane, struct packets *bundles);
+void rtp_relay(struct user_plane *plane, struct packets *packets, enum side from);
+void gtpu_relay(struct user_plane *plane, struct packets *packets, enum side from);
+
+/* Echo and Error Indication. */
+void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, enum side from);
+void gtpu_report_unknown_teid(struct user_plane *plane, const struct rte_mbuf *packet,
+			      rte_be32_t teid);

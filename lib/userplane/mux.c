@@ -1,0 +1,165 @@
+/*
+ * The mux port (TS 25.444 5.3.2.2.1): each frame of a packet leaves as an RTP packet of its own. A
+ * first pass finds the frames and fetches their bearers, and a second copies them out.
+ */
+#include "userplane/internal.h"
+
+#include "userplane/vector_sum.h"
+
+enum {
+	FRAMES_PER_PASS = 128,
+	COMPRESSED = 0x8000, /* the T bit */
+	ID_MASK = 0x7fff,
+	HEADERS_SIZE = IPV4_HEADER_SIZE + UDP_HEADER_SIZE,
+};
+
+struct frames {
+	unsigned count;
+	struct frame {
+		const uint8_t *header;
+		struct relay *relay;
+		rte_be32_t source;
+	} frames[FRAMES_PER_PASS];
+};
+
+static __rte_always_inline bool admit(const struct frame *frame)
+{
+	struct relay *relay = frame->relay;
+
+	if (unlikely(relay->ends[SIDE_HNB].address != frame->source)) {
+		counter_add(relay->own_id ? COUNTER_bearer_wrong_source : COUNTER_mux_unknown_id,
+			    1);
+		return false;
+	}
+	if (unlikely(relay->learn_port))
+		relay->ends[SIDE_HNB].id =
+			rte_cpu_to_be_16(2 * (load_be16(frame->header + 3) & ID_MASK));
+	return true;
+}
+
+static __rte_always_inline void write_packet(struct rte_mbuf *packet, const struct frame *frame,
+					     uint8_t dscp, uint16_t ip_id, bool offload)
+{
+	const struct relay_end *to = &frame->relay->ends[SIDE_CORE];
+	unsigned len = frame->header[2];
+	struct rte_udp_hdr udp = {frame->relay->own_id, to->id,
+				  rte_cpu_to_be_16(UDP_HEADER_SIZE + len), 0};
+	uint64_t pseudo = udp_pseudo_sum(to->own_address, to->address, udp.dgram_len);
+	uint64_t sum = vector_copy_and_sum(udp_data(packet), frame->header + MUX_HEADER_SIZE, len);
+
+	if (offload) {
+		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM;
+		udp.dgram_cksum = checksum_fold(pseudo);
+	} else {
+		udp.dgram_cksum =
+			udp_checksum_of(pseudo + sum + udp.src_port + udp.dst_port + udp.dgram_len);
+	}
+	*packet_udp(packet) = udp;
+	ipv4_write(packet_ip(packet), to->own_address, to->address, IPPROTO_UDP, dscp, ip_id,
+		   HEADERS_SIZE + len);
+	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
+}
+
+static __rte_always_inline void send_frames(struct user_plane *plane, struct frames *frames)
+{
+	struct rte_mbuf *packets[FRAMES_PER_PASS];
+	unsigned found = frames->count, count = 0, octets = 0;
+	uint8_t dscp = plane->config->dscp.voice;
+	bool offload = plane->checksum_offload;
+
+	frames->count = 0;
+	if (!found || !net_alloc(plane->net, packets, found))
+		return;
+	for (const struct frame *frame = frames->frames; frame < frames->frames + found; frame++) {
+		if (!admit(frame))
+			continue;
+		write_packet(packets[count], frame, dscp, plane->next_ip_id + count, offload);
+		count_on(frame->relay, SIDE_HNB, frame->header[2]);
+		octets += frame->header[2];
+		count++;
+	}
+	plane->next_ip_id += count;
+	if (unlikely(count < found))
+		rte_pktmbuf_free_bulk(packets + count, found - count);
+	COUNT_BY(mux_frames, count);
+	COUNT_BY(rtp_uplink_packets, count);
+	COUNT_BY(rtp_uplink_bytes, octets);
+	net_send_burst(plane->net, PORT_CORE, packets, count);
+}
+
+static __rte_always_inline bool is_intact(const struct rte_mbuf *bundle)
+{
+	const struct rte_ipv4_hdr *ip = packet_ip(bundle);
+	const struct rte_udp_hdr *udp = packet_udp(bundle);
+
+	return !udp->dgram_cksum || bundle->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD ||
+	       checksum_fold(udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
+			     vector_sum((const uint8_t *)udp,
+					bundle->data_len - IPV4_HEADER_SIZE)) == 0xffff;
+}
+
+/* After a frame whose length cannot be trusted, the next one cannot be found. */
+static __rte_always_inline void split(struct user_plane *plane, const struct rte_mbuf *bundle,
+				      struct frames *frames)
+{
+	const struct bearer_space space = plane->table.space;
+	const uint8_t *header = udp_data(bundle), *end = header + udp_data_len(bundle);
+	unsigned address_index = packet_address_index(bundle);
+
+	for (; header < end; header += MUX_HEADER_SIZE + header[2]) {
+		if (unlikely(end - header < MUX_HEADER_SIZE ||
+			     end - header < MUX_HEADER_SIZE + header[2])) {
+			COUNT(mux_frame_cut);
+			return;
+		}
+		unsigned id = load_be16(header);
+		uint32_t slot = rtp_slot(&space, address_index, 2 * id);
+		if (unlikely(header[2] < RTP_HEADER_SIZE || !owns_slot(plane, slot))) {
+			counter_add(id & COMPRESSED		  ? COUNTER_mux_frame_compressed
+				    : header[2] < RTP_HEADER_SIZE ? COUNTER_mux_frame_cut
+								  : COUNTER_mux_unknown_id,
+				    1);
+			continue;
+		}
+		struct relay *relay = &plane->table.relays[DOMAIN_CS][slot];
+		rte_prefetch0(relay);
+		frames->frames[frames->count++] =
+			(struct frame){header, relay, packet_ip(bundle)->src_addr};
+		if (unlikely(frames->count == FRAMES_PER_PASS))
+			send_frames(plane, frames);
+	}
+}
+
+/* Vectors are read whole. Nearly always there is room for that behind the packet, and else before
+ * it. */
+static void leave_room_behind(struct rte_mbuf *bundle)
+{
+	const uint8_t *data = rte_pktmbuf_mtod(bundle, uint8_t *);
+
+	if (likely(rte_pktmbuf_tailroom(bundle) >= VECTOR_SIZE))
+		return;
+	bundle->data_off -= MIN(bundle->data_off, VECTOR_SIZE);
+	memmove(rte_pktmbuf_mtod(bundle, uint8_t *), data, bundle->data_len);
+}
+
+FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct packets *bundles)
+{
+	struct frames frames;
+
+	frames.count = 0;
+	for (unsigned i = 0; i < bundles->count; i++) {
+		leave_room_behind(bundles->packets[i]);
+		if (likely(is_intact(bundles->packets[i])))
+			split(plane, bundles->packets[i], &frames);
+		else
+			COUNT(udp_malformed);
+	}
+	send_frames(plane, &frames);
+}
+
+void mux_demultiplex(struct user_plane *plane, struct packets *bundles)
+{
+	demultiplex(plane, bundles);
+	COUNT_BY(mux_packets, bundles->count);
+	rte_pktmbuf_free_bulk(bundles->packets, bundles->count);
+}
