@@ -217,6 +217,14 @@ static bool read_reset_item(struct aper *list, uint32_t *first, uint32_t *last)
 	return !item.malformed;
 }
 
+bool ranap_reset_list_has(const struct ranap_reset_list *list, uint32_t connection_id)
+{
+	for (unsigned i = 0; i < list->count; i++)
+		if (connection_id >= list->ranges[i].first && connection_id <= list->ranges[i].last)
+			return true;
+	return false;
+}
+
 bool ranap_decode_reset_resource(const struct pdu *pdu, struct ranap_reset_list *list)
 {
 	struct aper in = pdu_find(pdu, RANAP_IE_CONNECTION_ID_LIST);

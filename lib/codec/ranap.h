@@ -138,6 +138,7 @@ struct ranap_reset_list {
 	} ranges[RANAP_MAX_RESET_ITEMS];
 };
 
+bool ranap_reset_list_has(const struct ranap_reset_list *list, uint32_t connection_id);
 bool ranap_decode_reset_resource(const struct pdu *pdu, struct ranap_reset_list *list);
 struct bytes ranap_encode_reset_resource_ack(struct writer *out, enum cn_domain domain,
 					     const struct ranap_reset_list *list,

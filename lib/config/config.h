@@ -84,6 +84,7 @@ struct sctp_config {
 struct iuh_config {
 	uint32_t port;
 	uint32_t register_timeout;
+	uint32_t ue_idle_timeout;
 	struct sctp_config sctp;
 };
 
@@ -197,6 +198,7 @@ struct config {
 	struct limits_config limits;
 	struct {
 		char socket[PATH_MAX];
+		struct ip_endpoint metrics; /* with port 0, no listener */
 	} management;
 	struct {
 		uint32_t level;

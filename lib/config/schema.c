@@ -114,6 +114,8 @@ static const struct setting iuh[] = {
 	{KEY(port), NUMBER(1, 65535), .fallback = "29169", .help = "the SCTP port for HNBs"},
 	{KEY(register_timeout), TIME(100, HOUR), .fallback = "1m",
 	 .help = "how long an association may stay without a registration"},
+	{KEY(ue_idle_timeout), TIME(100, 168 * HOUR), .fallback = "24h",
+	 .help = "a UE context that has had no connection for so long is de-registered"},
 	{KEY(sctp), .children = iuh_sctp},
 	{0},
 };
@@ -259,6 +261,8 @@ static const struct setting limits[] = {
 static const struct setting management[] = {
 	{KEY(socket), .type = &path_value, .fallback = DEFAULT_CONTROL_SOCKET,
 	 .help = "the control socket, for hnbgwctl"},
+	{KEY(metrics), .type = &endpoint_value,
+	 .help = "where /metrics and /healthz are served; left out, nowhere"},
 	{0},
 };
 #undef IN

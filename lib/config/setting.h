@@ -14,7 +14,7 @@ struct value_type {
 
 extern const struct value_type number_value, duration_value, flag_value, choice_value, string_value,
 	path_value, digits_value, cpu_value, range_value, plmn_value, point_code_value,
-	address_value, prefix_value, routing_context_value;
+	address_value, prefix_value, endpoint_value, routing_context_value;
 
 /* A table ends with a setting that has no key. */
 struct setting {

@@ -190,6 +190,27 @@ static void print_prefix(const struct setting *setting, const void *field, FILE 
 const struct value_type prefix_value = {"an IPv4 address and prefix length, such as 192.0.2.1/24",
 					parse_prefix, print_prefix};
 
+static bool parse_endpoint(const struct setting *setting, const char *text, void *field)
+{
+	struct ip_endpoint *endpoint = field;
+	struct text address;
+	const char *port_text = split_at(text, ':', &address);
+	uint32_t port;
+
+	if (!port_text || !parse_number(port_text, UINT16_MAX, &port))
+		return false;
+	endpoint->port = port;
+	return port && ip_parse(address.chars, &endpoint->address);
+}
+
+static void print_endpoint(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(ip_endpoint_text(field).chars, out);
+}
+
+const struct value_type endpoint_value = {"ADDRESS:PORT, such as 127.0.0.1:9169", parse_endpoint,
+					  print_endpoint};
+
 static const char *const routing_context_words[] = {"dynamic", "none", NULL};
 
 static bool parse_routing_context(const struct setting *setting, const char *text, void *field)

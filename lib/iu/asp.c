@@ -118,37 +118,59 @@ static void enter(struct iu *iu, struct link *link, enum link_state state)
 		send_request(iu, link);
 }
 
-static bool has_active_rival(const struct iu *iu, const struct link *link)
+/* Whether some node has no other link, or only links that report it unavailable while this one has
+ * not. */
+static bool is_needed(struct iu *iu, const struct link *link)
 {
+	link_set_t active = 0;
+
 	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		if (link->rivals >> i & 1 && iu->links[i].state >= LINK_ACTIVATING)
+		active |= (link_set_t)(iu->links[i].state >= LINK_ACTIVATING) << i;
+	FOR_EACH_NODE(iu, node)
+	{
+		link_set_t hopeful = node->links & ~node->unavailable;
+
+		if (node->links & link_bit(iu, link) &&
+		    !(active & (hopeful & link_bit(iu, link) ? hopeful : node->links)))
 			return true;
+	}
 	return false;
 }
 
-static bool should_activate(const struct iu *iu, const struct link *link)
+static bool should_activate(struct iu *iu, const struct link *link)
 {
 	bool standby = link->displaced || iu->config->iu.traffic_mode == TRAFFIC_MODE_OVERRIDE;
 
 	return link->state == LINK_INACTIVE && iu->now >= link->activate_after &&
-	       !(standby && has_active_rival(iu, link));
+	       (!standby || is_needed(iu, link));
 }
 
-/* A standby link takes the traffic at once, and holds it until the peer has acknowledged. */
+/* RFC 4666 4.5.1: the peer may report unavailable nodes before it acknowledges. */
+static void activate(struct iu *iu, struct link *link)
+{
+	FOR_EACH_NODE(iu, node)
+	node->unavailable &= ~link_bit(iu, link);
+	enter(iu, link, LINK_ACTIVATING);
+}
+
+void asp_call_on_standby(struct iu *iu, link_set_t candidates)
+{
+	for (struct link *link = iu->links; link < iu->links + iu->config->iu.links_count; link++) {
+		if (!(candidates & link_bit(iu, link)))
+			continue;
+		if (should_activate(iu, link))
+			activate(iu, link);
+		if (link->state == LINK_ACTIVATING)
+			iu->carrying |= link_bit(iu, link);
+	}
+}
+
 static void stop_carrying(struct iu *iu, struct link *link)
 {
 	if (!(iu->carrying & link_bit(iu, link)))
 		return;
 	iu->carrying &= ~link_bit(iu, link);
-	for (struct link *other = iu->links; other < iu->links + iu->config->iu.links_count;
-	     other++) {
-		if (!(link->rivals & link_bit(iu, other)))
-			continue;
-		if (should_activate(iu, other))
-			enter(iu, other, LINK_ACTIVATING);
-		if (other->state == LINK_ACTIVATING)
-			iu->carrying |= link_bit(iu, other);
-	}
+	asp_call_on_standby(iu, link->rivals);
 	mtp_change_over(iu, link);
 	nodes_review(iu);
 }
@@ -162,7 +184,6 @@ static void become_active(struct iu *iu, struct link *link)
 	iu->carrying |= link_bit(iu, link);
 	FOR_EACH_NODE(iu, node)
 	{
-		node->unavailable &= ~link_bit(iu, link);
 		if (link->config->audit && node->links & link_bit(iu, link))
 			asp_send_audit(link, node->config->point_code);
 	}
@@ -211,7 +232,7 @@ void iu_link_down(struct iu *iu, unsigned index)
 void asp_run_timer(struct iu *iu, struct link *link)
 {
 	if (should_activate(iu, link))
-		enter(iu, link, LINK_ACTIVATING);
+		activate(iu, link);
 	if (iu->now < link->deadline)
 		return;
 	if (link->state == LINK_DOWN) {
@@ -271,7 +292,7 @@ static void on_notify(struct iu *iu, struct link *link, const struct m3ua_messag
 		fall_back(iu, link, LINK_INACTIVE, "another ASP has taken over");
 	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE) {
 		/* The peer has lost the active ASP, perhaps before we have noticed. */
-		enter(iu, link, LINK_ACTIVATING);
+		activate(iu, link);
 	}
 }
 

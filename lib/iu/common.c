@@ -14,7 +14,24 @@ static bool page(struct iu *iu, const struct node *node, const struct pdu *pdu, 
 		&(struct message){.type = MESSAGE_PAGING,
 				  .area = paging.has_area ? area_key(paging.area) : EVERYWHERE},
 		ranap);
+	/* In a shared network the HNBs have registered the common PLMN, and not each operator's. */
+	if (paging.has_area && paging.area.plmn != iu->config->gateway.plmn &&
+	    node_serves(node->config, paging.area.plmn)) {
+		paging.area.plmn = iu->config->gateway.plmn;
+		iu_tell_workers(
+			iu,
+			&(struct message){.type = MESSAGE_PAGING, .area = area_key(paging.area)},
+			ranap);
+	}
 	return true;
+}
+
+static bool is_for_other_domain(const struct node *node, const struct pdu *pdu)
+{
+	enum cn_domain domain;
+
+	return pdu->header.procedure != RANAP_PAGING && ranap_read_domain(pdu, &domain) &&
+	       domain != node->domain;
 }
 
 static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap, struct writer *out)
@@ -22,8 +39,14 @@ static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap,
 	struct rnc_identity rnc = iu_rnc(iu);
 	struct ranap_reset_list list;
 	struct pdu pdu;
+	bool decoded = pdu_decode(ranap, &pdu);
 
-	switch (pdu_decode(ranap, &pdu) ? pdu.header.type << 8 | pdu.header.procedure : -1) {
+	if (decoded && is_for_other_domain(node, &pdu)) {
+		COUNT(ranap_errors);
+		return ranap_encode_error_indication(out, RANAP_CAUSE_SEMANTIC_ERROR, &pdu.header,
+						     node->domain, &rnc);
+	}
+	switch (decoded ? pdu.header.type << 8 | pdu.header.procedure : -1) {
 	case -1:
 		break;
 	case RANAP_PAGING:
@@ -39,9 +62,7 @@ static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap,
 	case RANAP_RESET_RESOURCE:
 		if (!ranap_decode_reset_resource(&pdu, &list))
 			break;
-		for (unsigned i = 0; i < list.count; i++)
-			connections_reset_range(iu, node, list.ranges[i].first,
-						list.ranges[i].last);
+		connections_reset_listed(iu, node, &list);
 		return ranap_encode_reset_resource_ack(out, node->domain, &list, &rnc);
 	case RANAP_OVERLOAD:
 		NODE_LOG(WARNING, node, "it reports overload");

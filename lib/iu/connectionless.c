@@ -10,9 +10,8 @@ enum {
 	CLASS_SEQUENCED = 1,
 };
 
-static void send_to(struct iu *iu, struct node *node, const struct sccp_message *sccp)
+static void send_to(struct iu *iu, struct node *node, uint8_t link, const struct sccp_message *sccp)
 {
-	uint8_t link = 0;
 	WRITER(out, SCCP_MAX_SIZE);
 
 	mtp_send(iu, node, &link, node->config->point_code, 0, sccp_encode(&out, sccp));
@@ -27,10 +26,12 @@ void connectionless_send(struct iu *iu, struct node *node, struct bytes ranap)
 		.calling = party_bytes(&node->calling),
 		.data = ranap,
 	};
+	/* The links take turns, so that a repeated RESET tries every way to the node. */
+	uint8_t link = mtp_choose_link(iu, node);
 	size_t segments = howmany(ranap.len, SEGMENT_SIZE);
 
 	if (ranap.len <= UNSEGMENTED_SIZE) {
-		send_to(iu, node, &sccp);
+		send_to(iu, node, link, &sccp);
 		return;
 	}
 	if (segments > MAX_SEGMENTS) {
@@ -45,7 +46,7 @@ void connectionless_send(struct iu *iu, struct node *node, struct bytes ranap)
 							       segments - 1 - i, true, i == 0};
 		sccp.data = bytes_slice(ranap, i * SEGMENT_SIZE,
 					MIN(SEGMENT_SIZE, ranap.len - i * SEGMENT_SIZE));
-		send_to(iu, node, &sccp);
+		send_to(iu, node, link, &sccp);
 	}
 }
 
@@ -75,6 +76,16 @@ void connectionless_test_subsystem(struct iu *iu, struct node *node)
 	send_management(iu, &to, &(struct scmg_message){SCMG_STATUS_TEST, SCCP_SSN_RANAP, to.opc});
 }
 
+static void apply_management(struct iu *iu, struct node *node,
+			     const struct scmg_message *management)
+{
+	if (management->type == SCMG_CONGESTED)
+		node_congested(iu, node, 1);
+	else if (management->ssn == SCCP_SSN_RANAP &&
+		 (management->type == SCMG_ALLOWED || management->type == SCMG_PROHIBITED))
+		node_set_prohibited(iu, node, management->type == SCMG_PROHIBITED);
+}
+
 static void receive_management(struct iu *iu, const struct origin_point *origin, struct bytes data)
 {
 	struct scmg_message management;
@@ -85,10 +96,10 @@ static void receive_management(struct iu *iu, const struct origin_point *origin,
 		management.type = SCMG_ALLOWED;
 		if (management.ssn == SCCP_SSN_RANAP || management.ssn == SCCP_SSN_MANAGEMENT)
 			send_management(iu, origin, &management);
-	} else if (management.ssn == SCCP_SSN_RANAP && management.type <= SCMG_PROHIBITED) {
+	} else {
 		FOR_EACH_NODE(iu, node)
 		if (node->config->point_code == management.point_code)
-			node_set_prohibited(iu, node, management.type == SCMG_PROHIBITED);
+			apply_management(iu, node, &management);
 	}
 }
 
@@ -177,11 +188,16 @@ static struct bytes reassemble(struct iu *iu, uint32_t opc, const struct sccp_me
 	return (struct bytes){whole->data, whole->len};
 }
 
-static void receive_return(struct iu *iu, struct node *node, enum sccp_cause cause)
+static void receive_return(struct iu *iu, struct node *node, unsigned link, enum sccp_cause cause)
 {
+	bool from_node =
+		cause == SCCP_RETURN_SUBSYSTEM_FAILURE || cause == SCCP_RETURN_UNEQUIPPED_USER;
+
 	COUNT(sccp_returns);
 	if (cause == SCCP_RETURN_SUBSYSTEM_CONGESTION || cause == SCCP_RETURN_NETWORK_CONGESTION)
 		node_congested(iu, node, 1);
+	else if (!from_node && node_usable_links(iu, node) & ~(1U << link))
+		node_set_available(iu, node, link, false);
 	else
 		node_restart(iu, node, "a message for it came back");
 }
@@ -203,7 +219,7 @@ static void receive_ranap(struct iu *iu, const struct origin_point *origin,
 		LOG(WARNING, "connectionless message from %s, which is not in iu.msc or iu.sgsn",
 		    point_code_text(origin->opc).chars);
 	} else if (returned) {
-		receive_return(iu, node, sccp->cause);
+		receive_return(iu, node, origin->link, sccp->cause);
 	} else {
 		/* It is evidently there, whatever this link last said of it. */
 		if (node->unavailable >> origin->link & 1)

@@ -170,16 +170,31 @@ void connections_receive(struct iu *iu, const struct origin_point *origin, struc
 	}
 }
 
-void connections_reset_range(struct iu *iu, const struct node *node, uint32_t first, uint32_t last)
+static void reset_if_listed(struct iu *iu, const struct node *node,
+			    const struct ranap_reset_list *list, uint32_t slot)
 {
-	const struct references *references = &iu->references;
+	const struct owner *owner = &iu->references.owners[slot & iu->references.mask];
 
-	/* However wide the range, no slot is looked at twice. */
-	for (uint32_t i = 0; first + i <= last && i <= references->mask; i++) {
-		const struct owner *owner = &references->owners[(first + i) & references->mask];
+	if (owner->reference && owner->node == node->number &&
+	    ranap_reset_list_has(list, owner->reference))
+		tell_owner(iu, owner, MESSAGE_RESET_CONNECTION, NO_BYTES);
+}
 
-		if (owner->reference && owner->reference >= first && owner->reference <= last &&
-		    owner->node == node->number)
-			tell_owner(iu, owner, MESSAGE_RESET_CONNECTION, NO_BYTES);
+/* However wide the ranges are, this looks at no more slots than there are. */
+void connections_reset_listed(struct iu *iu, const struct node *node,
+			      const struct ranap_reset_list *list)
+{
+	uint64_t named = 0;
+
+	for (unsigned i = 0; i < list->count; i++)
+		named += list->ranges[i].last - list->ranges[i].first + 1;
+	if (named > iu->references.mask) {
+		for (uint32_t slot = 0; slot <= iu->references.mask; slot++)
+			reset_if_listed(iu, node, list, slot);
+		return;
 	}
+	for (unsigned i = 0; i < list->count; i++)
+		for (uint32_t reference = list->ranges[i].first; reference <= list->ranges[i].last;
+		     reference++)
+			reset_if_listed(iu, node, list, reference);
 }

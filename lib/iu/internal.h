@@ -47,6 +47,9 @@ void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes 
 /* asp.c: a link's life as an ASP. */
 void asp_run_timer(struct iu *iu, struct link *link);
 void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message);
+/* Activates those of these links that are now needed. They take traffic at once, and hold it until
+ * active. */
+void asp_call_on_standby(struct iu *iu, link_set_t candidates);
 void asp_send_error(struct link *link, enum m3ua_error error);
 void asp_send_audit(struct link *link, uint32_t point_code);
 
@@ -97,7 +100,8 @@ void references_destroy(struct references *references);
 void connections_handle_message(struct iu *iu, unsigned worker, struct message *message,
 				struct bytes payload);
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes sccp);
-void connections_reset_range(struct iu *iu, const struct node *node, uint32_t first, uint32_t last);
+void connections_reset_listed(struct iu *iu, const struct node *node,
+			      const struct ranap_reset_list *list);
 
 /* selection.c */
 void selection_init(struct iu *iu);

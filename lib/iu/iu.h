@@ -130,6 +130,7 @@ struct iu {
 
 	struct link links[MAX_LINKS];
 	link_set_t carrying; /* the active links, and any that is taking over from one */
+	link_set_t congested;
 	struct node nodes[MAX_NODES];
 	struct node_pool pools[DOMAIN_COUNT];
 	struct references references;
@@ -156,7 +157,7 @@ void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
 unsigned iu_flush(struct iu *iu);
 
-/* While this holds, take no more from the workers. */
+/* Whether every link is behind. While this holds, take no more from the workers. */
 bool iu_congested(const struct iu *iu);
 
 void iu_link_up(struct iu *iu, unsigned link, struct association *association);

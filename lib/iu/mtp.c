@@ -8,7 +8,7 @@ enum {
 	SLS_MASK = 0x0f,
 	FLUSH_PER_POLL = 256,
 	CONGESTED_BACKLOG = 1 << 20,
-	MAX_BACKLOG = 16 << 20, /* answers to the core still come while the workers are held up */
+	MAX_BACKLOG = 16 << 20,
 };
 
 /* What stands before each message in a backlog. */
@@ -28,6 +28,8 @@ uint8_t mtp_choose_link(const struct iu *iu, struct node *node)
 {
 	link_set_t usable = node_usable_links(iu, node);
 
+	if (usable & ~iu->congested)
+		usable &= ~iu->congested;
 	if (usable)
 		node->next_link = first_from(usable, node->next_link + 1);
 	return node->next_link;
@@ -37,10 +39,7 @@ static void enqueue(struct link *link, uint32_t dpc, unsigned sls, struct bytes 
 {
 	struct label label = {dpc, sls & SLS_MASK};
 
-	if (fifo_size(&link->backlog) < MAX_BACKLOG)
-		fifo_push(&link->backlog, BYTES_OF(label), sccp);
-	else
-		COUNT(link_backlog_full);
+	fifo_push(&link->backlog, BYTES_OF(label), sccp);
 }
 
 void mtp_send(struct iu *iu, struct node *node, uint8_t *link, uint32_t dpc, unsigned sls,
@@ -160,22 +159,35 @@ static unsigned flush_link(struct iu *iu, struct link *link)
 	return count;
 }
 
+/* A link that falls too far behind is closed: its traffic moves on, or its connections are
+ * released. */
+static void watch_backlog(struct iu *iu, struct link *link)
+{
+	if (fifo_size(&link->backlog) > CONGESTED_BACKLOG)
+		iu->congested |= link_bit(iu, link);
+	if (fifo_size(&link->backlog) > MAX_BACKLOG) {
+		LINK_LOG(WARNING, iu, link, "the peer does not keep up; closing");
+		iu->host.transport->abort(link->association);
+	}
+}
+
 unsigned iu_flush(struct iu *iu)
 {
 	unsigned count = 0;
 
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		if (iu->links[i].association)
-			count += flush_link(iu, &iu->links[i]);
+	iu->congested = 0;
+	for (struct link *link = iu->links; link < iu->links + iu->config->iu.links_count; link++) {
+		if (!link->association)
+			continue;
+		count += flush_link(iu, link);
+		watch_backlog(iu, link);
+	}
 	return count;
 }
 
 bool iu_congested(const struct iu *iu)
 {
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		if (fifo_size(&iu->links[i].backlog) > CONGESTED_BACKLOG)
-			return true;
-	return false;
+	return iu->congested && !(iu->carrying & ~iu->congested);
 }
 
 static void receive_data(struct iu *iu, struct link *link, const struct m3ua_message *message)

@@ -193,6 +193,8 @@ void node_set_available(struct iu *iu, struct node *node, unsigned link, bool av
 		node->audit_deadline = iu->now + iu_timers(iu)->subsystem_test;
 	node->unavailable =
 		available ? node->unavailable & ~(1U << link) : node->unavailable | 1U << link;
+	if (!node_usable_links(iu, node))
+		asp_call_on_standby(iu, node->links);
 	review(iu, node);
 }
 

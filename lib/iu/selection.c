@@ -146,9 +146,12 @@ static uint64_t candidates_for(const struct iu *iu, const struct routing *routin
 	const struct pool_config *config = &iu->config->iu.pools[routing->domain];
 	const struct node_pool *pool = &iu->pools[routing->domain];
 	uint64_t candidates = pool->up & ~routing->tried_nodes;
+	uint64_t serving =
+		routing->plmn == PLMN_NONE ? 0 : pool_nodes_serving(config, routing->plmn);
 
-	if (config->shared && routing->plmn != PLMN_NONE)
-		return candidates & pool_nodes_serving(config, routing->plmn);
+	/* A lone operator also gets a PLMN that it has not listed. */
+	if (serving || (config->shared && routing->plmn != PLMN_NONE))
+		return candidates & serving;
 	if (routing->redirected && routing->imsi)
 		return operator_for_imsi(config, candidates & pool->accepting, routing->imsi);
 	return candidates;
@@ -174,9 +177,11 @@ static struct node *admit(struct iu *iu, const struct routing *routing, uint64_t
 			  enum counter reason)
 {
 	struct node *node = &iu->nodes[node_number(routing->domain, __builtin_ctzll(chosen))];
+	bool links_are_behind = iu->congested && !(node_usable_links(iu, node) & ~iu->congested);
 
 	if (!routing->emergency &&
-	    !throttle_admit(&node->overload, iu->now, iu_timers(iu)->overload_step))
+	    (links_are_behind ||
+	     !throttle_admit(&node->overload, iu->now, iu_timers(iu)->overload_step)))
 		return NULL;
 	counter_add(reason, 1);
 	return node;

@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "codec/sccp.h"
+#include "iuh/redirect.h"
 
 #include <stdlib.h>
 
@@ -35,16 +36,22 @@ static void enter(struct shard *shard, struct connection *connection, enum conne
 	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
 }
 
-static void send_sccp(struct shard *shard, struct connection *connection, struct sccp_message sccp)
+static void send_sccp_to(struct shard *shard, struct connection *connection, uint32_t destination,
+			 struct sccp_message sccp)
 {
 	WRITER(out, SCCP_MAX_SIZE);
 
 	sccp.source = connection->reference;
-	sccp.destination = connection->remote_reference;
+	sccp.destination = destination;
 	connection->last_sent = shard->now;
 	message_send(&shard->to_core,
 		     &(struct message){.type = MESSAGE_SCCP, .reference = connection->reference},
 		     sccp_encode(&out, &sccp));
+}
+
+static void send_sccp(struct shard *shard, struct connection *connection, struct sccp_message sccp)
+{
+	send_sccp_to(shard, connection, connection->remote_reference, sccp);
 }
 
 static void send_data(struct shard *shard, struct connection *connection, struct bytes ranap)
@@ -201,12 +208,14 @@ static void on_confirm(struct shard *shard, struct connection *connection,
 		connection_downlink(shard, connection, confirm->data);
 }
 
-/* CREF and RLSD may carry a last message. */
+/* CREF and RLSD may carry a last message. Whatever that leads to, nothing more is sent to the core.
+ */
 static void end_with(struct shard *shard, struct connection *connection, struct bytes data,
 		     enum cause cause)
 {
+	connection->state = CONNECTION_AWAITING_RLC;
 	if (data.len && connection->ue)
-		connection_send_to_hnb(shard, connection, data);
+		connection_downlink(shard, connection, data);
 	end(shard, connection, cause);
 }
 
@@ -227,6 +236,8 @@ static void on_sccp_before_confirm(struct shard *shard, struct connection *conne
 		on_release(shard, connection, sccp);
 	} else if (sccp->type == SCCP_CREF || sccp->type == SCCP_ERR) {
 		COUNT(connections_refused_by_core);
+		if (connection->redirect && !sccp->data.len)
+			redirect_after_refusal(shard, connection);
 		end_with(shard, connection, sccp->data, RUA_CONNECT_FAILED);
 	} else {
 		COUNT(sccp_unexpected);
@@ -249,6 +260,14 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 		on_release(shard, connection, sccp);
 	} else if (sccp->type == SCCP_ERR || (sccp->type == SCCP_RLC && from_peer && releasing)) {
 		end(shard, connection, RUA_NETWORK_RELEASE);
+	} else if ((sccp->type == SCCP_CC || sccp->type == SCCP_RLSD) && !from_peer) {
+		/* A CR that was sent again after a change of link has opened a second connection.
+		 */
+		COUNT(sccp_unexpected);
+		send_sccp_to(
+			shard, connection, sccp->source,
+			(struct sccp_message){.type = sccp->type == SCCP_CC ? SCCP_RLSD : SCCP_RLC,
+					      .cause = SCCP_RELEASE_INCONSISTENT_DATA});
 	} else if (sccp->type != SCCP_IT) {
 		COUNT(sccp_unexpected);
 	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {

@@ -61,6 +61,8 @@ unsigned connections_sweep(struct shard *shard);
 
 /* relay.c: the RANAP that passes through. */
 
+/* False, and counted, for what no connection carries. */
+bool connection_may_carry(struct bytes ranap);
 bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect);
 /* False if the connection cannot go on. */
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap);

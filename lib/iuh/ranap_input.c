@@ -3,15 +3,6 @@
 
 #include "base/counters.h"
 
-static bool is_listed(const struct ranap_reset_list *list, const struct connection *connection)
-{
-	for (unsigned i = 0; i < list->count; i++)
-		if (connection->hnb_connection_id >= list->ranges[i].first &&
-		    connection->hnb_connection_id <= list->ranges[i].last)
-			return true;
-	return false;
-}
-
 /* With no list, all in the domain. */
 static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_domain domain,
 				const struct ranap_reset_list *list)
@@ -19,7 +10,9 @@ static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_do
 	struct ue *ue;
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
-		if (ue->connections[domain] && (!list || is_listed(list, ue->connections[domain])))
+		if (ue->connections[domain] &&
+		    (!list ||
+		     ranap_reset_list_has(list, ue->connections[domain]->hnb_connection_id)))
 			connection_abandon(shard, ue->connections[domain]);
 	}
 }

@@ -16,6 +16,7 @@ struct redirect {
 	uint8_t reject_harshness;
 	uint8_t reject_len;
 	uint8_t reject[MAX_REJECT_SIZE];
+	struct fifo indication; /* the DIRECT TRANSFER that had the last one */
 	size_t initial_len;
 	uint8_t initial[];
 };
@@ -32,6 +33,8 @@ void redirect_begin(struct shard *shard, struct connection *connection, struct b
 
 void redirect_end(struct connection *connection)
 {
+	if (connection->redirect)
+		fifo_clear(&connection->redirect->indication);
 	free(connection->redirect);
 	connection->redirect = NULL;
 }
@@ -84,7 +87,8 @@ static void note_rejection(const struct pool_config *pool, const struct node_con
 		redirect->tried_nodes |= pool_nodes_serving(pool, node->plmn[0]);
 }
 
-/* Moves the UE to a new connection, and releases the old one. */
+/* Moves the UE to a new connection, and releases the old one. False if no operator or time is left.
+ */
 static bool try_again(struct shard *shard, struct connection *connection,
 		      const struct ranap_redirection *indication)
 {
@@ -93,12 +97,16 @@ static bool try_again(struct shard *shard, struct connection *connection,
 	struct pdu initial;
 	WRITER(out, RANAP_MAX_SIZE);
 
+	if (shard->now >= redirect->deadline ||
+	    (unsigned)__builtin_popcountll(redirect->tried_nodes) ==
+		    shard->config->iu.pools[connection->domain].nodes_count)
+		return false;
 	pdu_decode((struct bytes){redirect->initial, redirect->initial_len}, &initial);
 	struct bytes ranap = ranap_rewrite_initial(&out, &initial, &changes);
 	struct routing routing = {
 		.domain = connection->domain,
 		.plmn = PLMN_NONE,
-		.imsi = indication->imsi,
+		.imsi = indication ? indication->imsi : 0,
 		.tried_nodes = redirect->tried_nodes,
 		.id_offset = ranap_connection_id_offset(ranap),
 		.redirected = true,
@@ -132,9 +140,24 @@ bool redirect_intercept(struct shard *shard, struct connection *connection, stru
 		return false;
 	}
 	note_rejection(pool, config_node(shard->config, connection->node), redirect, &indication);
-	bool any_left = (unsigned)__builtin_popcountll(redirect->tried_nodes) < pool->nodes_count;
-	if (!any_left || shard->now >= redirect->deadline ||
-	    !try_again(shard, connection, &indication))
+	fifo_clear(&redirect->indication);
+	fifo_push(&redirect->indication, ranap, NO_BYTES);
+	if (!try_again(shard, connection, &indication))
 		redirect_give_up(shard, connection);
 	return true;
+}
+
+void redirect_after_refusal(struct shard *shard, struct connection *connection)
+{
+	struct redirect *redirect = connection->redirect;
+	struct ranap_redirection indication;
+	struct bytes ranap;
+	struct pdu pdu;
+	bool indicated = fifo_peek(&redirect->indication, &ranap) && pdu_decode(ranap, &pdu) &&
+			 ranap_decode_redirection(&pdu, &indication);
+
+	redirect->tried_nodes |=
+		pool_nodes_serving(&shard->config->iu.pools[connection->domain],
+				   config_node(shard->config, connection->node)->plmn[0]);
+	try_again(shard, connection, indicated ? &indication : NULL);
 }

@@ -13,6 +13,9 @@ void redirect_begin(struct shard *shard, struct connection *connection, struct b
  * dealt with. */
 bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);
 
+/* The node has refused the CR: tries the next operator, if there is one. */
+void redirect_after_refusal(struct shard *shard, struct connection *connection);
+
 /* Gives the UE the mildest of the rejections so far, if there were any. */
 void redirect_give_up(struct shard *shard, struct connection *connection);
 

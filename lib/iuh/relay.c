@@ -71,8 +71,19 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 		initial.has_connection_id ? initial.connection_id : ue_context_id(ue);
 	if (is_initial && changes.redirect_attempt)
 		redirect_begin(shard, connection, connect->ranap);
-	ue_touch(ue);
 	return true;
+}
+
+/* The common procedures end at the gateway, even when they are slipped into a connection. */
+bool connection_may_carry(struct bytes ranap)
+{
+	int procedure = ranap_initiates(ranap);
+
+	if (ranap.len && ranap.len <= RANAP_MAX_SIZE && procedure != RANAP_RESET &&
+	    procedure != RANAP_RESET_RESOURCE && procedure != RANAP_OVERLOAD)
+		return true;
+	COUNT(ranap_not_relayable);
+	return false;
 }
 
 static bool concerns_relayed_rabs(const struct shard *shard, const struct connection *connection,
@@ -112,6 +123,8 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 {
 	int procedure = ranap_initiates(ranap);
 
+	if (!connection_may_carry(ranap))
+		return;
 	if (procedure == RANAP_DIRECT_TRANSFER && connection->redirect &&
 	    redirect_intercept(shard, connection, ranap))
 		return;
@@ -142,6 +155,7 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	redirect_end(connection);
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
+	ue_touch(shard, connection->ue);
 	connection->ue->connections[connection->domain] = NULL;
 	connection->ue = NULL;
 }

@@ -20,18 +20,6 @@ static struct connection *connection_of(const struct shard *shard, const struct 
 	return ue ? ue->connections[message->domain] : NULL;
 }
 
-/* The common procedures end at the gateway, even when they are slipped into a connection. */
-static bool may_relay(struct bytes ranap)
-{
-	int procedure = ranap_initiates(ranap);
-
-	if (ranap.len && ranap.len <= RANAP_MAX_SIZE && procedure != RANAP_RESET &&
-	    procedure != RANAP_RESET_RESOURCE && procedure != RANAP_OVERLOAD)
-		return true;
-	COUNT(ranap_not_relayable);
-	return false;
-}
-
 static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
 {
 	struct ue *ue = ue_find(shard, hnb, message->context_id);
@@ -45,7 +33,7 @@ static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_me
 	/* The HNB has forgotten the connection that it had under this context. */
 	if (ue->connections[message->domain])
 		connection_abandon(shard, ue->connections[message->domain]);
-	if (!may_relay(message->ranap))
+	if (!connection_may_carry(message->ranap))
 		refuse(shard, hnb, message, CAUSE_SEMANTIC_ERROR);
 	else if (!connection_open(shard, ue, message))
 		refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
@@ -59,7 +47,7 @@ static void on_direct_transfer(struct shard *shard, struct hnb *hnb,
 	if (!connection) {
 		COUNT(unknown_context);
 		refuse(shard, hnb, message, CAUSE_WRONG_STATE);
-	} else if (!may_relay(message->ranap) ||
+	} else if (!connection_may_carry(message->ranap) ||
 		   !connection_uplink(shard, connection, message->ranap)) {
 		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
 	}
@@ -74,7 +62,7 @@ static void on_disconnect(struct shard *shard, struct hnb *hnb, const struct rua
 		COUNT(unknown_context);
 		return;
 	}
-	bool relayed = message->ranap.len && may_relay(message->ranap) &&
+	bool relayed = message->ranap.len && connection_may_carry(message->ranap) &&
 		       connection_uplink(shard, connection, message->ranap);
 	if (relayed && message->cause == RUA_NORMAL)
 		connection_await_release(shard, connection);

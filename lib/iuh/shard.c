@@ -31,6 +31,7 @@ struct shard *shard_create(const struct config *config, const struct transport *
 		  config_worker_share(config, config->limits.connections));
 	hash_init(&shard->ues_by_context, ues);
 	hash_init(&shard->ues_by_identity, ues);
+	TAILQ_INIT(&shard->ues_by_use);
 	paging_init(&shard->paging, shard->hnbs.capacity);
 	bearers_init(shard);
 	timer_wheel_init(&shard->hnb_timers, now);
@@ -71,7 +72,7 @@ unsigned shard_poll(struct shard *shard)
 	     work < 2 * TIMERS_PER_POLL && (timer = timer_next_due(&shard->connection_timers, now));
 	     work++)
 		connection_timer_expired(shard, CONTAINER_OF(timer, struct connection, timer));
-	return work + connections_sweep(shard) + paging_run(shard);
+	return work + connections_sweep(shard) + paging_run(shard) + ues_age(shard);
 }
 
 void shard_handle_message(struct shard *shard, const struct message *message, struct bytes payload)

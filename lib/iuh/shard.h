@@ -34,6 +34,7 @@ struct shard {
 
 	struct pool hnbs, ues, connections;
 	struct hash_table ues_by_context, ues_by_identity;
+	TAILQ_HEAD(, ue) ues_by_use; /* the least recently used first */
 	uint32_t last_context_id;
 	struct paging paging;
 

@@ -4,7 +4,8 @@
 #include "iuh/connection.h"
 
 enum {
-	CONTEXT_ID_LIMIT = 1 << 24
+	CONTEXT_ID_LIMIT = 1 << 24,
+	EVICTION_STEPS = 64,
 };
 
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id)
@@ -55,18 +56,52 @@ static bool is_idle(const struct ue *ue)
 	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];
 }
 
-/* Some HNBs never de-register a UE, so a full one gives up its longest idle context. */
-static void make_room(struct shard *shard, struct hnb *hnb)
+static void evict(struct shard *shard, struct ue *ue)
+{
+	COUNT(ue_contexts_evicted);
+	ue_deregister(shard, ue, HNBAP_UNSPECIFIED);
+}
+
+/* Some HNBs never de-register a UE, so a full HNB or shard gives up its longest idle context. */
+static void make_room_in_hnb(struct shard *shard, struct hnb *hnb)
 {
 	struct ue *ue;
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
 		if (is_idle(ue)) {
-			COUNT(ue_contexts_evicted);
-			ue_deregister(shard, ue, HNBAP_UNSPECIFIED);
+			evict(shard, ue);
 			return;
 		}
 	}
+}
+
+/* A context that is in use goes to the back, so that it is not looked at again soon. */
+static void evict_or_renew_oldest(struct shard *shard)
+{
+	struct ue *oldest = TAILQ_FIRST(&shard->ues_by_use);
+
+	if (is_idle(oldest))
+		evict(shard, oldest);
+	else
+		ue_touch(shard, oldest);
+}
+
+static void make_room_in_shard(struct shard *shard)
+{
+	for (unsigned i = 0; i < EVICTION_STEPS && shard->ues.in_use == shard->ues.capacity; i++)
+		evict_or_renew_oldest(shard);
+}
+
+unsigned ues_age(struct shard *shard)
+{
+	const struct ue *oldest;
+	unsigned count = 0;
+
+	for (; count < EVICTION_STEPS && (oldest = TAILQ_FIRST(&shard->ues_by_use)) &&
+	       shard->now - oldest->used_at >= shard->config->iuh.ue_idle_timeout;
+	     count++)
+		evict_or_renew_oldest(shard);
+	return count;
 }
 
 static struct ue *ue_create(struct shard *shard, struct hnb *hnb,
@@ -75,19 +110,23 @@ static struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 	uint32_t most = shard->config->limits.ues_per_hnb;
 
 	if (hnb->ue_count >= most)
-		make_room(shard, hnb);
+		make_room_in_hnb(shard, hnb);
+	if (hnb->ue_count >= most)
+		return NULL;
+	make_room_in_shard(shard);
 
-	struct ue *ue = hnb->ue_count < most ? pool_alloc(&shard->ues) : NULL;
+	struct ue *ue = pool_alloc(&shard->ues);
 	if (!ue)
 		return NULL;
 	ue->hnb = hnb;
 	ue->registration = *request;
 	ue->imsi = ue_identity_imsi(&request->identity);
-	ue->registered_at = shard->now;
+	ue->registered_at = ue->used_at = shard->now;
 	hash_insert(&shard->ues_by_context, &ue->by_context, next_context_id(shard));
 	hash_insert(&shard->ues_by_identity, &ue->by_identity,
 		    identity_key(shard, hnb, &request->identity));
 	TAILQ_INSERT_TAIL(&hnb->ues, ue, in_hnb);
+	TAILQ_INSERT_TAIL(&shard->ues_by_use, ue, in_shard);
 	hnb->ue_count++;
 	COUNT(ues);
 	return ue;
@@ -142,8 +181,11 @@ void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registrat
 		 hnbap_encode_ue_accept(&out, identity, ue_context_id(ue), MEMBERSHIP_UNSTATED));
 }
 
-void ue_touch(struct ue *ue)
+void ue_touch(struct shard *shard, struct ue *ue)
 {
+	ue->used_at = shard->now;
+	TAILQ_REMOVE(&shard->ues_by_use, ue, in_shard);
+	TAILQ_INSERT_TAIL(&shard->ues_by_use, ue, in_shard);
 	TAILQ_REMOVE(&ue->hnb->ues, ue, in_hnb);
 	TAILQ_INSERT_TAIL(&ue->hnb->ues, ue, in_hnb);
 }
@@ -165,6 +207,7 @@ void ue_free(struct shard *shard, struct ue *ue)
 	hash_remove(&ue->by_context);
 	hash_remove(&ue->by_identity);
 	TAILQ_REMOVE(&ue->hnb->ues, ue, in_hnb);
+	TAILQ_REMOVE(&shard->ues_by_use, ue, in_shard);
 	ue->hnb->ue_count--;
 	pool_free(&shard->ues, ue);
 	COUNT_BY(ues, -1);

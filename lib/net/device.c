@@ -41,6 +41,7 @@ static int configure(struct device *device, const struct rte_eth_dev_info *info,
 			.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
 		};
 	}
+	device->rx_offloads = conf.rxmode.offloads;
 	device->tx_offloads = conf.txmode.offloads;
 	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
 }
@@ -106,8 +107,10 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    port_name(first_port), name.chars, device->queue_count,
 			    rte_strerror(abs(error)));
 	admit_vlans(net, device, first_port);
-	if (device->queue_count > 1 && info.flow_type_rss_offloads & RSS_TYPES)
-		rss_steer_queues(device, plan, info.reta_size);
+	if (device->queue_count > 1 && info.flow_type_rss_offloads & RSS_TYPES) {
+		device->rss_table_size = info.reta_size;
+		rss_steer_queues(device, plan);
+	}
 	return true;
 }
 

@@ -26,7 +26,8 @@ struct device {
 	uint16_t id;
 	bool started;
 	struct rte_ether_addr mac;
-	uint64_t tx_offloads;
+	uint64_t rx_offloads, tx_offloads;
+	unsigned rss_table_size; /* 0 without RSS */
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
@@ -48,7 +49,7 @@ struct net {
 	struct rte_mempool *packets, *large_packets;
 	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* [to][from] */
 	uint16_t rss_of_octet[4][256];
-	uint16_t rss_of_destination;
+	uint16_t rss_of_destination, rss_mask;
 };
 
 /* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
@@ -130,8 +131,7 @@ void device_close(struct device *device);
 /* rss.c */
 extern const uint8_t rss_key[RSS_KEY_SIZE];
 void rss_prepare(struct net *net);
-void rss_steer_queues(const struct device *device, const struct queue_plan *plan,
-		      unsigned table_size);
+void rss_steer_queues(const struct device *device, const struct queue_plan *plan);
 
 /* transmit.c */
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);

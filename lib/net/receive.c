@@ -86,6 +86,10 @@ static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan
 	}
 
 	uint8_t protocol = packet_ip(packet)->next_proto_id;
+	/* Some drivers call every checksum good that they have not found bad. */
+	if (protocol == IPPROTO_SCTP &&
+	    !(lcore->net->devices[device].rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM))
+		packet->ol_flags &= ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
 	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP)) {
 		unsigned owner = protocol == IPPROTO_UDP ? setup->udp_lcore : setup->sctp_lcore;
 

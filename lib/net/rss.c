@@ -25,6 +25,10 @@ static uint16_t bucket_of(uint32_t source, uint32_t destination)
 /* The hash is linear, so it is the XOR of what each octet contributes. */
 void rss_prepare(struct net *net)
 {
+	unsigned table_size = net->devices[net->ports[PORT_ACCESS].device].rss_table_size;
+
+	net->rss_mask =
+		(rte_is_power_of_2(table_size) ? MIN(table_size, RSS_BUCKETS) : RSS_BUCKETS) - 1;
 	net->rss_of_destination =
 		bucket_of(0, net->ports[PORT_ACCESS].config.address[0].address.v4);
 	for (unsigned octet = 0; octet < 4; octet++)
@@ -38,12 +42,12 @@ unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count
 
 	for (unsigned octet = 0; octet < 4; octet++)
 		bucket ^= net->rss_of_octet[octet][peer.v4 >> 8 * octet & 0xff];
-	return bucket % count;
+	return (bucket & net->rss_mask) % count;
 }
 
-static bool spread_sctp(const struct device *device, const struct queue_plan *plan,
-			unsigned table_size)
+static bool spread_sctp(const struct device *device, const struct queue_plan *plan)
 {
+	unsigned table_size = device->rss_table_size;
 	struct rte_eth_rss_reta_entry64 table[2048 / RTE_ETH_RETA_GROUP_SIZE] = {0};
 
 	if (!table_size || table_size > ARRAY_SIZE(table) * RTE_ETH_RETA_GROUP_SIZE)
@@ -59,38 +63,49 @@ static bool spread_sctp(const struct device *device, const struct queue_plan *pl
 	return rte_eth_dev_rss_reta_update(device->id, table, table_size) == 0;
 }
 
-static bool divert_udp(const struct device *device, const struct queue_plan *plan)
+static bool add_rule(const struct device *device, enum rte_flow_item_type protocol,
+		     enum rte_flow_action_type action, const void *how)
 {
-	uint16_t queues[MAX_LCORES];
 	const struct rte_flow_attr attributes = {.ingress = 1};
 	const struct rte_flow_item pattern[] = {
 		{.type = RTE_FLOW_ITEM_TYPE_ETH},
 		{.type = RTE_FLOW_ITEM_TYPE_IPV4},
-		{.type = RTE_FLOW_ITEM_TYPE_UDP},
+		{.type = protocol},
 		{.type = RTE_FLOW_ITEM_TYPE_END},
 	};
-	const struct rte_flow_action_queue one = {.index = 0};
-	const struct rte_flow_action_rss several = {
-		.types = RTE_ETH_RSS_IPV4,
-		.queue_num = MIN(plan->udp_count, device->queue_count),
-		.queue = queues};
-	const struct rte_flow_action actions[] = {
-		several.queue_num > 1 ? (struct rte_flow_action){RTE_FLOW_ACTION_TYPE_RSS, &several}
-				      : (struct rte_flow_action){RTE_FLOW_ACTION_TYPE_QUEUE, &one},
-		{.type = RTE_FLOW_ACTION_TYPE_END},
-	};
+	const struct rte_flow_action actions[] = {{action, how},
+						  {.type = RTE_FLOW_ACTION_TYPE_END}};
 	struct rte_flow_error error;
 
-	for (unsigned i = 0; i < several.queue_num; i++)
-		queues[i] = i;
 	return rte_flow_validate(device->id, &attributes, pattern, actions, &error) == 0 &&
 	       rte_flow_create(device->id, &attributes, pattern, actions, &error);
 }
 
-void rss_steer_queues(const struct device *device, const struct queue_plan *plan,
-		      unsigned table_size)
+static bool divert_udp(const struct device *device, const struct queue_plan *plan)
 {
-	if (!spread_sctp(device, plan, table_size))
+	uint16_t queues[MAX_LCORES];
+	const struct rte_flow_action_rss several = {
+		.types = RTE_ETH_RSS_IPV4,
+		.queue_num = MIN(plan->udp_count, device->queue_count),
+		.queue = queues};
+
+	for (unsigned i = 0; i < several.queue_num; i++)
+		queues[i] = i;
+	if (several.queue_num > 1)
+		return add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_RSS, &several);
+	return add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_QUEUE,
+			&(struct rte_flow_action_queue){.index = 0});
+}
+
+void rss_steer_queues(const struct device *device, const struct queue_plan *plan)
+{
+	/* A NIC that hashes each kind of packet apart needs this; the others refuse it and need
+	 * none. */
+	add_rule(device, RTE_FLOW_ITEM_TYPE_SCTP, RTE_FLOW_ACTION_TYPE_RSS,
+		 &(struct rte_flow_action_rss){.types = RTE_ETH_RSS_NONFRAG_IPV4_SCTP |
+							RTE_ETH_RSS_L3_SRC_ONLY |
+							RTE_ETH_RSS_L3_DST_ONLY});
+	if (!spread_sctp(device, plan))
 		LOG(INFO, "DPDK port %u has no RSS table to set: lcores will pass SCTP on by ring",
 		    device->id);
 	if (plan->udp_count && !divert_udp(device, plan))

@@ -20,6 +20,10 @@ enum {
 	FIRST_WORKER_LCORE = 1
 };
 
+enum {
+	ROUND_BUCKETS = 18
+};
+
 struct lcore;
 
 struct lcore_role {
@@ -41,6 +45,9 @@ struct lcore {
 	/* Any thread may read these. */
 	struct counters counters;
 	_Atomic uint64_t busy_cycles; /* in rounds that had something to do */
+	_Atomic uint64_t rounds;      /* all of them: it stands still only if the lcore is stuck */
+	_Atomic uint64_t busy_rounds[ROUND_BUCKETS]; /* [n] took under 2^n microseconds; the last,
+							any time */
 	struct gateway *gateway;
 	const struct lcore_role *role;
 	unsigned index;

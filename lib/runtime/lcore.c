@@ -37,6 +37,15 @@ void lcore_receive_sctp(struct lcore *lcore, struct rte_mbuf *packet, bool conge
 	rte_pktmbuf_free(packet);
 }
 
+/* A round is the longest that any packet or message waits for the lcore. */
+static void count_busy_round(struct lcore *lcore, uint64_t cycles)
+{
+	unsigned bucket = rte_fls_u64(eal_microseconds(cycles));
+
+	tally(&lcore->busy_cycles, cycles);
+	tally(&lcore->busy_rounds[MIN(bucket, ROUND_BUCKETS - 1)], 1);
+}
+
 unsigned lcore_poll(struct lcore *lcore)
 {
 	struct counters *callers_counters = counters_here;
@@ -49,8 +58,9 @@ unsigned lcore_poll(struct lcore *lcore)
 	unsigned work = net_receive(lcore->net, lcore_now(lcore), &burst);
 	work += lcore->role->poll(lcore, &burst);
 	net_flush(lcore->net);
+	tally(&lcore->rounds, 1);
 	if (work)
-		tally(&lcore->busy_cycles, rte_rdtsc() - start);
+		count_busy_round(lcore, rte_rdtsc() - start);
 	counters_here = callers_counters;
 	return work;
 }

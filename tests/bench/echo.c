@@ -11,7 +11,7 @@ enum {
 	SERVER_ADDRESS = 0x01000000,
 };
 
-struct side {
+struct party {
 	struct echo *echo;
 	struct sctp_stack *stack;
 	struct association *associations[ASSOCIATIONS];
@@ -20,7 +20,7 @@ struct side {
 };
 
 struct echo {
-	struct side server, clients;
+	struct party server, clients;
 	uint64_t random, exchanges, cycles;
 };
 
@@ -29,13 +29,13 @@ static void output(void *side, struct ip_address source, struct ip_address desti
 {
 	const uint32_t addresses[] = {source.v4, destination.v4};
 
-	fifo_push(&((struct side *)side)->sent, BYTES_OF(addresses), packet);
+	fifo_push(&((struct party *)side)->sent, BYTES_OF(addresses), packet);
 }
 
 static handle_t up(void *context, struct association *association, handle_t owner,
 		   const struct ip_endpoint *peer)
 {
-	struct side *side = context;
+	struct party *side = context;
 
 	side->associations[side->up] = association;
 	return ++side->up;
@@ -43,7 +43,7 @@ static handle_t up(void *context, struct association *association, handle_t owne
 
 static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
 {
-	struct side *side = context;
+	struct party *side = context;
 
 	if (side == &side->echo->server)
 		side->echo->exchanges +=
@@ -55,7 +55,7 @@ static void down(void *context, handle_t owner)
 	abort(); /* nothing is lost between the two sides, so the figure would be meaningless */
 }
 
-static void deliver(struct side *from, struct side *to)
+static void deliver(struct party *from, struct party *to)
 {
 	uint32_t addresses[2];
 	struct bytes record;
@@ -69,7 +69,7 @@ static void deliver(struct side *from, struct side *to)
 	}
 }
 
-static bool create_side(struct echo *echo, struct side *side, const struct sctp_config *config,
+static bool create_side(struct echo *echo, struct party *side, const struct sctp_config *config,
 			struct failure *failure)
 {
 	const struct sctp_setup setup = {

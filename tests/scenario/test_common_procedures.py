@@ -187,3 +187,17 @@ def test_page_for_more_hnbs_than_one_round_takes(world):
 def test_extended_unitdata_is_accepted(world, hnb, kind):
     world.msc.send_unitdata(ranap.paging(), kind)
     assert hnb.expect_connectionless() == ranap.paging()
+
+
+def test_reset_for_another_domain_or_inside_a_connection_is_not_obeyed(world, hnb):
+    call = world.call(hnb)
+    world.msc.send_unitdata(ranap.reset(PS))
+    assert Pdu.parse(world.msc.expect_unitdata()).procedure == ranap.ERROR_INDICATION
+    call.sccp.send(ranap.reset(CS))
+    exchange(call)
+
+
+def test_reset_resource_for_every_identifier(world, hnb):
+    call = world.call(hnb)
+    world.msc.send_unitdata(ranap.reset_resource(CS, (0, 0xFFFFFF)))
+    call.rua.expect_disconnect()

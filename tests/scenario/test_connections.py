@@ -289,3 +289,10 @@ def test_it_from_another_reference_releases(world, hnb):
     call.sccp.test_inactivity(b"\1\1\1")
     call.rua.expect_disconnect()
     assert call.sccp.expect_release() == 0x05
+
+
+def test_second_confirm_of_one_cr_is_released(world, hnb):
+    call = world.call(hnb)
+    world.msc.receive(call.sccp.request)
+    world.msc.expect_connection().confirm().expect_release()
+    exchange(call)

@@ -32,7 +32,7 @@ def replay_rua(world, hnb, row, context, connections):
 
 
 def test_real_femtocell_session(world, corpus):
-    world.start(gateway={"plmn": "901-98"}, lcores={"workers": ["any"] * 3})
+    world.start(gateway={"plmn": "901-98"}, lcores={"workers": ["any"] * 3}, user_plane={"ps": "direct"})
     hnb, context, connections = world.associate(), 0, {}
     for row in corpus("femtocell-session").values():
         if row["protocol"] == "rua":

@@ -12,6 +12,7 @@ from harness.sigtran import (ASPAC, ASPUP, BEAT, DAUD, DAVA, DUNA, NTFY, REG_REQ
 from harness.world import exchange
 
 TWO_LINKS = [{"remote": "198.19.0.2", "routing_context": 1}, {"remote": "198.19.0.3", "routing_context": 2}]
+PATIENT = {"rto_initial": "2s", "rto_min": "2s", "rto_max": "2s", "max_retransmissions": 50}
 BACKUP_PORT = {"core_backup": {"interface": "iu1", "address": "198.19.1.1/24"}}
 
 
@@ -271,8 +272,7 @@ def test_multi_homed_link_survives_the_loss_of_a_path(world):
 
 
 def test_slow_core_pushes_back_and_nothing_acknowledged_is_lost(world):
-    patient = {"rto_initial": "2s", "rto_min": "2s", "rto_max": "2s", "max_retransmissions": 50}
-    call = world.call(world.start(iu={"sctp": patient, "timers": {"heartbeat": "0s"}}).hnb())
+    call = world.call(world.start(iu={"sctp": PATIENT, "timers": {"heartbeat": "0s"}}).hnb())
     hnb, world.link.acknowledging = call.ue.hnb, False
     sent = 0
     while hnb.acknowledged + 40 > hnb.next_tsn or not world.gateway.counters()["sctp_pushed_back"]:
@@ -302,3 +302,57 @@ def test_one_point_code_may_be_both_msc_and_sgsn(world):
     world.sgsn.send_unitdata(ranap.reset(ranap.PS))
     assert Pdu.parse(world.sgsn.expect_unitdata())[ranap.DOMAIN] == b"\x80"
     assert states(world, "nodes") == ["resetting", "up"]
+
+
+def test_repeated_reset_tries_every_link(world):
+    world.prepare(iu={"links": TWO_LINKS, "timers": {"reset": "50ms"}}).msc.acknowledging = False
+    world.launch()
+    used = set()
+    world.network.until(lambda: used.add(world.msc.last_transfer.link) or len(used) == 2, "RESET on each link")
+
+
+def test_return_from_one_stp_leaves_the_node_to_the_other(world):
+    world.start(iu={"links": TWO_LINKS})
+    expect_states(world, "active", "active")
+    hnb = world.hnb()
+    calls = [world.call(hnb) for _ in range(2)]
+    world.link.transfer(1, sigtran.sccp(bytes([sigtran.UDTS, 5]),
+                                        [sigtran.party(189), sigtran.party(185), bytes(ranap.reset(0))]))
+    world.gateway.expect_counters(sccp_returns=1)
+    for call in calls:
+        exchange(call)
+        assert call.sccp.last.link is world.links[1]
+
+
+def test_standby_takes_over_a_node_that_the_active_link_has_lost(world):
+    world.start(iu={"links": TWO_LINKS, "traffic_mode": "override"})
+    world.network.until(lambda: sorted(states(world)) == ["active", "inactive"], "a standby")
+    call = world.call(world.hnb())
+    call.sccp.request.link.report(DUNA, world.msc)
+    expect_states(world, "active", "active")
+    exchange(call)
+    assert call.sccp.last.link is not call.sccp.request.link
+
+
+def test_duna_before_the_active_ack_counts(world):
+    world.prepare().link.answering.remove(ASPAC)
+    world.gateway.start()
+    request = world.link.expect(ASPAC)
+    world.link.report(DUNA, world.msc)
+    world.link.answer(ASPAC, request)
+    expect_states(world, "unreachable", "up", what="nodes")
+
+
+def test_one_slow_link_does_not_hold_up_the_others(world):
+    world.start(iu={"sctp": PATIENT, "links": [{"remote": "198.19.0.2", "routing_context": 1, "reaches": 185},
+                                               {"remote": "198.19.0.3", "routing_context": 1, "reaches": 188}]})
+    hnb = world.hnb()
+    cs, ps = world.call(hnb), world.call(hnb, ranap.PS)
+    world.link.acknowledging = False
+    for number in range(140):
+        cs.rua.send(numbered(number, 13000))
+        world.network.until(lambda: hnb.acknowledged + 20 > hnb.next_tsn, "acknowledgement")
+    world.network.frames.clear()
+    exchange(ps)
+    assert world.gateway.show("links")[0]["backlog"] > 1 << 20
+    assert world.hnb().register_ue().connect().expect_disconnect() == iuh.PROCESSING_OVERLOAD

@@ -223,3 +223,25 @@ def test_coordination_takes_both_domains_to_one_operator(world):
             assert operators.setdefault(imsi, operator) == operator
     assert operators["001020000000001"] == "001-02"
     assert len(set(operators.values())) > 1
+
+
+def test_refused_cr_moves_on_to_the_next_operator(world):
+    Pool(world, CS, 4, OPERATORS).hnb.register_ue().connect()
+    turn_away(world.expect_any_connection(), rejection(11), PLMN_NOT_ALLOWED)
+    second = world.expect_any_connection()
+    second.refuse()
+    third = world.expect_any_connection()
+    assert {second.node.point_code, third.node.point_code} == {102, 103}
+    assert Pdu.parse(third.data)[ranap.PERMANENT_ID] == ranap.permanent_id(ROAMER)
+
+
+def test_operator_pages_by_its_own_plmn(world):
+    pool = Pool(world, CS, 4, OPERATORS)
+    pool.nodes[2].send_unitdata(ranap.paging(lac=1, network="001-02"))
+    assert pool.hnb.expect_connectionless() == ranap.paging(lac=1, network="001-02")
+
+
+def test_second_plmn_of_one_operator_selects_its_node(world):
+    pool = Pool(world, CS, 2, {1: {"plmn": ["001-01", "001-02"]}})
+    first = ranap.initial_ue(extensions=[(ranap.SELECTED_PLMN, IGNORE, plmn("001-02"))])
+    assert [pool.route(None, first=first) for _ in range(3)] == [1, 1, 1]

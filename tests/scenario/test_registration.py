@@ -277,3 +277,19 @@ def test_hnb_cannot_use_the_context_of_another(world):
     stolen.deregister()
     thief.expect_nothing()
     exchange(call)
+
+
+def test_idle_contexts_age_and_busy_ones_do_not(world):
+    hnb = world.start(iuh={"ue_idle_timeout": "500ms"}).hnb()
+    busy, idle = world.call(hnb), hnb.register_ue()
+    idle.expect_deregistration()
+    exchange(busy)
+
+
+def test_full_worker_gives_up_its_longest_idle_context(world):
+    world.start(lcores={"workers": ["any"]}, limits={"ues": 2})
+    hoarder, other = world.hnb(), world.hnb()
+    busy, idle = world.call(hoarder), hoarder.register_ue()
+    other.register_ue(emergency=True)
+    idle.expect_deregistration()
+    exchange(busy)
