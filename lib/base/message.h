@@ -60,7 +60,9 @@ struct bearer_plan {
 	struct ip_address hnb, core;
 	uint32_t hnb_id; /* 0 until the HNB has said */
 	uint32_t core_id, own_id;
-	bool learn_port; /* take the HNB's port from its packets */
+	bool learn_port;	     /* take the HNB's port from its packets */
+	struct ip_address other_hnb; /* during a relocation, the one that may send as well */
+	millis_t other_until;
 };
 
 /* Octets are those of the UDP payload. */

@@ -52,7 +52,7 @@ static void read_ie(const struct message_rule *rule, const struct ie *ie, void *
 	} else {
 		findings->misconstructed |= index < findings->next_rule;
 		findings->next_rule = MAX(findings->next_rule, index + 1);
-		findings->seen |= 1U << index;
+		findings->seen |= 1U << index % 32;
 		if (rule->ies[index].read)
 			rule->ies[index].read(&in, message);
 	}

@@ -100,8 +100,8 @@ void net_send_burst(struct net_lcore *lcore, enum port_id port, struct rte_mbuf 
 /* Whether the port's device fills in a UDP checksum that holds the pseudo-header's sum. */
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port);
 
-/* Has a received packet delivered again, on the lcore with the next index. */
-void net_pass_to_next_lcore(struct net_lcore *lcore, struct rte_mbuf *packet);
+/* Has a received packet delivered again, on the lcore whose index is so much higher. */
+void net_pass_to_lcore(struct net_lcore *lcore, int distance, struct rte_mbuf *packet);
 
 struct net_flow {
 	struct ip_address source, destination;

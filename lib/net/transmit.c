@@ -162,9 +162,9 @@ void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
 		drop(packet, COUNTER_no_route);
 }
 
-void net_pass_to_next_lcore(struct net_lcore *lcore, struct rte_mbuf *packet)
+void net_pass_to_lcore(struct net_lcore *lcore, int distance, struct rte_mbuf *packet)
 {
-	hand_off(lcore, lcore->index + 1, packet, HANDOFF_DELIVER);
+	hand_off(lcore, lcore->index + distance, packet, HANDOFF_DELIVER);
 }
 
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)

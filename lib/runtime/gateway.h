@@ -64,7 +64,7 @@ struct lcore {
 	unsigned user_plane_index;
 	struct fifo usage_reports[MAX_WORKERS];
 
-	_Alignas(CACHE_LINE) _Atomic(const struct lcore_call *) call;
+	_Atomic(const struct lcore_call *) call;
 	pthread_mutex_t callers;
 	struct log_queue log;
 };

@@ -110,7 +110,7 @@ static bool may_connect(struct sctp_stack *stack)
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner)
 {
 	struct endpoint *endpoint = &stack->endpoints[0];
-	union sctp_sockstore address = conn_address(stack, token_of(local->address, local->port));
+	union sctp_sockstore address = conn_address(stack, token_of(local, false));
 
 	if (!may_connect(stack))
 		return false;

@@ -35,9 +35,13 @@ struct sctp_stack {
 };
 
 /* An AF_CONN address is the varying end's IPv4 address and port, packed into a pointer. */
-static inline void *token_of(struct ip_address address, uint16_t port)
+#define TOKEN_ON_SECOND_PORT ((uintptr_t)1 << 48)
+
+static inline void *token_of(const struct ip_endpoint *end, bool on_second_port)
 {
-	return (void *)((uintptr_t)address.v4 << 16 | port); /* NOLINT(performance-no-int-to-ptr) */
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+	return (void *)(on_second_port * TOKEN_ON_SECOND_PORT | (uintptr_t)end->address.v4 << 16 |
+			end->port);
 }
 
 static inline struct ip_endpoint endpoint_of_token(const void *token)

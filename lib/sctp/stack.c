@@ -35,12 +35,17 @@ static const struct usrsctp_instance *claim_instance(void)
  */
 union sctp_sockstore conn_address(const struct sctp_stack *stack, void *token)
 {
-	uint16_t port = token == USRSCTP_LOCAL_TOKEN
-				? htons(stack->setup.fixed.port)
-				: 1 + mix64((uintptr_t)token ^ stack->by_id.seed) % UINT16_MAX;
+	uint16_t port = 1 + mix64((uintptr_t)token ^ stack->by_id.seed) % UINT16_MAX;
 
 	return (union sctp_sockstore){
 		.sconn = {.sconn_family = AF_CONN, .sconn_port = port, .sconn_addr = token}};
+}
+
+static union sctp_sockstore local_conn_address(uint16_t port)
+{
+	return (union sctp_sockstore){.sconn = {.sconn_family = AF_CONN,
+						.sconn_port = htons(port),
+						.sconn_addr = USRSCTP_LOCAL_TOKEN}};
 }
 
 union sctp_sockstore inet_address(struct ip_address address, uint16_t port)
@@ -58,7 +63,8 @@ static void conn_output(struct usrsctp_host *host, void *token, uint8_t *packet,
 	const struct ip_endpoint *destination =
 		setup->role == SCTP_SERVER ? &varying : &setup->fixed;
 
-	store_be16(packet, source->port);
+	store_be16(packet,
+		   (uintptr_t)token & TOKEN_ON_SECOND_PORT ? setup->second_port : source->port);
 	store_be16(packet + 2, destination->port);
 	setup->user.output(setup->user.context, source->address, destination->address,
 			   (struct bytes){packet, len});
@@ -72,15 +78,26 @@ static void inet_output(struct usrsctp_host *host, uint32_t source, uint32_t des
 	user->output(user->context, ip_v4(source), ip_v4(destination), packet);
 }
 
-static bool open_conn_endpoint(struct sctp_stack *stack)
+static bool open_conn_endpoint(struct sctp_stack *stack, uint16_t port, handle_t listener)
 {
-	struct endpoint *endpoint = endpoint_open(stack, stack->setup.fixed.port);
-	union sctp_sockstore local = conn_address(stack, USRSCTP_LOCAL_TOKEN);
+	struct endpoint *endpoint = endpoint_open(stack, port);
+	union sctp_sockstore local = local_conn_address(port);
 
-	return endpoint &&
-	       stack->library->bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
+	if (!endpoint)
+		return false;
+	endpoint->listener = listener;
+	return stack->library->bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
 	       (stack->setup.role != SCTP_SERVER ||
 		stack->library->listen(endpoint->socket, 1) == 0);
+}
+
+static bool open_conn_endpoints(struct sctp_stack *stack)
+{
+	const struct sctp_setup *setup = &stack->setup;
+
+	return open_conn_endpoint(stack, setup->fixed.port, 0) &&
+	       (!setup->second_port ||
+		open_conn_endpoint(stack, setup->second_port, SCTP_ON_SECOND_PORT));
 }
 
 static bool start(struct sctp_stack *stack, struct failure *failure)
@@ -94,7 +111,7 @@ static bool start(struct sctp_stack *stack, struct failure *failure)
 		return fail(failure,
 			    "this usrsctp is not the one that the gateway was written for: %s",
 			    mismatch);
-	return stack->setup.role == SCTP_TRUNKS || open_conn_endpoint(stack) ||
+	return stack->setup.role == SCTP_TRUNKS || open_conn_endpoints(stack) ||
 	       fail(failure, "cannot open an SCTP socket: %s", strerror(errno));
 }
 
@@ -162,13 +179,15 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		const struct ip_endpoint *fixed = &ends[setup->role == SCTP_SERVER];
 		const struct ip_endpoint *varying = &ends[setup->role != SCTP_SERVER];
 
-		if (fixed->port != setup->fixed.port ||
+		bool second = setup->second_port && fixed->port == setup->second_port;
+
+		if ((fixed->port != setup->fixed.port && !second) ||
 		    !ip_equal(fixed->address, setup->fixed.address)) {
 			COUNT(sctp_not_listening);
 			return;
 		}
-		from = conn_address(stack, token_of(varying->address, varying->port));
-		to = conn_address(stack, USRSCTP_LOCAL_TOKEN);
+		from = conn_address(stack, token_of(varying, second));
+		to = local_conn_address(fixed->port);
 		store_be16(packet, ntohs(from.sconn.sconn_port));
 		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
 	}

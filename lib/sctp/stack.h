@@ -35,6 +35,8 @@ struct sctp_user {
 	void (*down)(void *context, handle_t owner);
 };
 
+#define SCTP_ON_SECOND_PORT ((handle_t)1)
+
 struct sctp_setup {
 	enum sctp_role role;
 	struct sctp_user user;
@@ -44,7 +46,9 @@ struct sctp_setup {
 	uint32_t receive_buffer;
 	uint16_t streams_in, streams_out;
 	uint16_t mtu;
-	struct ip_endpoint fixed;	    /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
+	struct ip_endpoint fixed; /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
+	uint16_t second_port; /* SCTP_SERVER: one more, or 0; it begins with SCTP_ON_SECOND_PORT as
+				 owner */
 	const struct ip_address *addresses; /* SCTP_TRUNKS: every local address */
 	unsigned address_count;
 };

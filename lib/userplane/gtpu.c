@@ -19,6 +19,16 @@ static inline unaligned_uint32_t *teid_of(const struct rte_mbuf *packet)
 	return (unaligned_uint32_t *)(void *)(udp_data(packet) + GTPU_TEID_OFFSET);
 }
 
+/* The source port may be any (4.4.2.3). */
+static inline bool is_from_peer(const struct user_plane *plane, const struct relay *relay,
+				const struct rte_mbuf *packet, enum side from)
+{
+	rte_be32_t source = packet_ip(packet)->src_addr;
+
+	return likely(source == relay->ends[from].address) ||
+	       (from == SIDE_HNB && is_from_other_hnb(plane, DOMAIN_PS, relay, source));
+}
+
 static void refuse(struct user_plane *plane, const struct relay *relay, struct rte_mbuf *packet,
 		   enum side from)
 {
@@ -30,7 +40,7 @@ static void refuse(struct user_plane *plane, const struct relay *relay, struct r
 			gtpu_report_unknown_teid(plane, packet, teid);
 		discard(packet, COUNTER_unknown_bearer);
 	} else {
-		discard(packet, packet_ip(packet)->src_addr == relay->ends[from].address
+		discard(packet, is_from_peer(plane, relay, packet, from)
 					? COUNTER_bearer_not_ready
 					: COUNTER_bearer_wrong_source);
 	}
@@ -74,9 +84,8 @@ void gtpu_relay(struct user_plane *plane, struct packets *packets, enum side fro
 		const struct relay_end *to = &relay->ends[!from];
 		rte_be32_t teid = *teid_of(packet);
 
-		/* The source port may be any (4.4.2.3). */
-		if (unlikely(relay->own_id != teid ||
-			     packet_ip(packet)->src_addr != relay->ends[from].address || !to->id)) {
+		if (unlikely(relay->own_id != teid || !is_from_peer(plane, relay, packet, from) ||
+			     !to->id)) {
 			refuse(plane, relay, packet, from);
 			continue;
 		}

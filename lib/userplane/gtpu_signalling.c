@@ -111,7 +111,7 @@ void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, 
 		 * turn. */
 		pass_on_error(plane, packet, from);
 		if (plane->index + 1 < plane->count) {
-			net_pass_to_next_lcore(plane->net, packet);
+			net_pass_to_lcore(plane->net, 1, packet);
 			return;
 		}
 		COUNT(gtpu_errors_received);

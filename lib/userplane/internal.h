@@ -44,6 +44,11 @@ static inline unsigned udp_data_len(const struct rte_mbuf *packet)
 	return packet->data_len - IPV4_HEADER_SIZE - UDP_HEADER_SIZE;
 }
 
+static inline unsigned user_plane_of_slot(const struct config *config, uint32_t slot)
+{
+	return slot % config->lcores.workers_count % user_plane_count(config);
+}
+
 static inline enum port_id port_of(enum side side)
 {
 	return side == SIDE_HNB ? PORT_ACCESS : PORT_CORE;
@@ -52,9 +57,18 @@ static inline enum port_id port_of(enum side side)
 /* A packet can name any slot, but another lcore's may not be touched. */
 static inline bool owns_slot(const struct user_plane *plane, uint32_t slot)
 {
-	return slot != NO_SLOT &&
-	       (likely(plane->count == 1) ||
-		slot % plane->config->lcores.workers_count % plane->count == plane->index);
+	return slot != NO_SLOT && (likely(plane->count == 1) ||
+				   user_plane_of_slot(plane->config, slot) == plane->index);
+}
+
+/* Whether an uplink packet is from the HNB that the bearer is moving to, or has just left. */
+static inline bool is_from_other_hnb(const struct user_plane *plane, enum cn_domain domain,
+				     const struct relay *relay, rte_be32_t source)
+{
+	const struct other_hnb *other =
+		&plane->table.other_hnbs[domain][relay - plane->table.relays[domain]];
+
+	return relay->own_id && other->address == source && plane->now < other->until;
 }
 
 static inline void discard(struct rte_mbuf *packet, enum counter reason)

@@ -22,11 +22,13 @@ struct frames {
 	} frames[FRAMES_PER_PASS];
 };
 
-static __rte_always_inline bool admit(const struct frame *frame)
+static __rte_always_inline bool admit(const struct user_plane *plane, const struct frame *frame)
 {
 	struct relay *relay = frame->relay;
 
 	if (unlikely(relay->ends[SIDE_HNB].address != frame->source)) {
+		if (is_from_other_hnb(plane, DOMAIN_CS, relay, frame->source))
+			return true;
 		counter_add(relay->own_id ? COUNTER_bearer_wrong_source : COUNTER_mux_unknown_id,
 			    1);
 		return false;
@@ -71,7 +73,7 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	if (!found || !net_alloc(plane->net, packets, found))
 		return;
 	for (const struct frame *frame = frames->frames; frame < frames->frames + found; frame++) {
-		if (!admit(frame))
+		if (!admit(plane, frame))
 			continue;
 		write_packet(packets[count], frame, dscp, plane->next_ip_id + count, offload);
 		count_on(frame->relay, SIDE_HNB, frame->header[2]);
@@ -98,6 +100,39 @@ static __rte_always_inline bool is_intact(const struct rte_mbuf *bundle)
 					bundle->data_len - IPV4_HEADER_SIZE)) == 0xffff;
 }
 
+/* A relocated call stays with the lcore that it began on, and gets its frames there one by one. */
+static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundle,
+			  const uint8_t *header, unsigned owner)
+{
+	unsigned len = MUX_HEADER_SIZE + header[2];
+	struct rte_mbuf *packet;
+
+	if (!net_alloc(plane->net, &packet, 1))
+		return;
+	memcpy(packet_ip(packet), packet_ip(bundle), HEADERS_SIZE);
+	memcpy(udp_data(packet), header, len);
+	packet_udp(packet)->dgram_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
+	packet_udp(packet)->dgram_cksum = 0;
+	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
+	packet->port = bundle->port;
+	packet->hash = bundle->hash;
+	net_pass_to_lcore(plane->net, (int)(owner - plane->index), packet);
+}
+
+/* For a frame that this lcore cannot relay. */
+static void divert(struct user_plane *plane, const struct rte_mbuf *bundle, const uint8_t *header,
+		   uint32_t slot)
+{
+	if (load_be16(header) & COMPRESSED)
+		COUNT(mux_frame_compressed);
+	else if (header[2] < RTP_HEADER_SIZE)
+		COUNT(mux_frame_cut);
+	else if (slot == NO_SLOT)
+		COUNT(mux_unknown_id);
+	else
+		pass_frame_on(plane, bundle, header, user_plane_of_slot(plane->config, slot));
+}
+
 /* After a frame whose length cannot be trusted, the next one cannot be found. */
 static __rte_always_inline void split(struct user_plane *plane, const struct rte_mbuf *bundle,
 				      struct frames *frames)
@@ -115,10 +150,7 @@ static __rte_always_inline void split(struct user_plane *plane, const struct rte
 		unsigned id = load_be16(header);
 		uint32_t slot = rtp_slot(&space, address_index, 2 * id);
 		if (unlikely(header[2] < RTP_HEADER_SIZE || !owns_slot(plane, slot))) {
-			counter_add(id & COMPRESSED		  ? COUNTER_mux_frame_compressed
-				    : header[2] < RTP_HEADER_SIZE ? COUNTER_mux_frame_cut
-								  : COUNTER_mux_unknown_id,
-				    1);
+			divert(plane, bundle, header, slot);
 			continue;
 		}
 		struct relay *relay = &plane->table.relays[DOMAIN_CS][slot];

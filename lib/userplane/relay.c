@@ -7,6 +7,11 @@ static size_t relays_size(const struct relay_table *table, enum cn_domain domain
 	return bearer_space_size(&table->space, domain) * sizeof(struct relay);
 }
 
+static size_t others_size(const struct relay_table *table, enum cn_domain domain)
+{
+	return bearer_space_size(&table->space, domain) * sizeof(struct other_hnb);
+}
+
 static size_t ends_size(const struct relay_table *table)
 {
 	return bearer_space_size(&table->space, DOMAIN_PS) * sizeof(*table->tunnel_ends);
@@ -20,14 +25,17 @@ void relay_table_init(struct relay_table *table, const struct config *config)
 		/* Bearers are visited at random, so small pages would cost a TLB miss per packet.
 		 */
 		madvise(table->relays[domain], relays_size(table, domain), MADV_HUGEPAGE);
+		table->other_hnbs[domain] = lazy_map(others_size(table, domain));
 	}
 	table->tunnel_ends = lazy_map(ends_size(table));
 }
 
 void relay_table_destroy(struct relay_table *table)
 {
-	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		lazy_unmap(table->relays[domain], relays_size(table, domain));
+		lazy_unmap(table->other_hnbs[domain], others_size(table, domain));
+	}
 	lazy_unmap(table->tunnel_ends, ends_size(table));
 }
 

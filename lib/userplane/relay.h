@@ -34,6 +34,10 @@ _Static_assert(sizeof(struct relay) == CACHE_LINE, "a bearer is one cache line")
 struct relay_table {
 	struct bearer_space space;
 	struct relay *relays[DOMAIN_COUNT];
+	struct other_hnb {
+		uint32_t address;
+		millis_t until;
+	} * other_hnbs[DOMAIN_COUNT]; /* by slot; read only for a packet that is not from the HNB */
 	struct hash_link (*tunnel_ends)[SIDES]; /* by slot, for finding a tunnel by a peer's TEID */
 };
 

@@ -7,23 +7,31 @@ static rte_be16_t port_plus(uint32_t port, unsigned rtcp)
 	return rte_cpu_to_be_16(rte_be_to_cpu_16(port) + rtcp);
 }
 
-/* COUNTER_COUNT if the packet may go on. */
-static enum counter check(struct relay *relay, const struct rte_mbuf *packet, enum side from,
-			  unsigned rtcp)
+static bool is_from_own_end(struct relay *relay, const struct rte_mbuf *packet, enum side from,
+			    unsigned rtcp)
 {
 	rte_be16_t source_port = packet_udp(packet)->src_port;
 
-	if (unlikely(!relay || !relay->own_id))
-		return COUNTER_unknown_bearer;
 	if (unlikely(packet_ip(packet)->src_addr != relay->ends[from].address))
-		return COUNTER_bearer_wrong_source;
+		return false;
+	if (likely(!relay->learn_port || from == SIDE_CORE))
+		return source_port == port_plus(relay->ends[from].id, rtcp);
 	/* An HNB initialises Iu UP before it has said which port it uses, and needs the answer. */
-	if (unlikely(relay->learn_port && from == SIDE_HNB)) {
-		if (!rtcp)
-			relay->ends[SIDE_HNB].id = source_port;
-	} else if (unlikely(source_port != port_plus(relay->ends[from].id, rtcp))) {
+	if (!rtcp)
+		relay->ends[SIDE_HNB].id = source_port;
+	return true;
+}
+
+/* COUNTER_COUNT if the packet may go on. */
+static enum counter check(const struct user_plane *plane, struct relay *relay,
+			  const struct rte_mbuf *packet, enum side from, unsigned rtcp)
+{
+	if (unlikely(!relay->own_id))
+		return COUNTER_unknown_bearer;
+	if (unlikely(!is_from_own_end(relay, packet, from, rtcp)) &&
+	    !(from == SIDE_HNB &&
+	      is_from_other_hnb(plane, DOMAIN_CS, relay, packet_ip(packet)->src_addr)))
 		return COUNTER_bearer_wrong_source;
-	}
 	return likely(relay->ends[!from].id) ? COUNTER_COUNT : COUNTER_bearer_not_ready;
 }
 
@@ -45,7 +53,8 @@ void rtp_relay(struct user_plane *plane, struct packets *packets, enum side from
 		struct rte_mbuf *packet = packets->packets[i];
 		rte_be16_t own_port = packet_udp(packet)->dst_port;
 		unsigned rtcp = rte_be_to_cpu_16(own_port) & 1;
-		enum counter fault = check(relays[i], packet, from, rtcp);
+		enum counter fault = relays[i] ? check(plane, relays[i], packet, from, rtcp)
+					       : COUNTER_unknown_bearer;
 
 		if (unlikely(fault != COUNTER_COUNT)) {
 			discard(packet, fault);

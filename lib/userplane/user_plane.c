@@ -37,7 +37,8 @@ static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf
 	return slot;
 }
 
-/* All of an HNB's bearers are one worker's, so the first frame speaks for a multiplexed packet. */
+/* An HNB's bearers are one worker's unless relocated, so a multiplexed packet goes by its first
+ * frame. */
 unsigned user_plane_for(const struct config *config, const struct relay_table *table,
 			const struct rte_mbuf *packet)
 {
@@ -52,7 +53,7 @@ unsigned user_plane_for(const struct config *config, const struct relay_table *t
 		slot = mux_slot(&table->space, packet);
 	else
 		slot = rtp_slot(&table->space, packet_address_index(packet), port);
-	return slot % config->lcores.workers_count % user_plane_count(config);
+	return user_plane_of_slot(config, slot);
 }
 
 static void index_tunnel(struct user_plane *plane, uint32_t slot)
@@ -90,6 +91,11 @@ static void set_relay(const struct user_plane *plane, struct relay *relay,
 				   rte_cpu_to_be_32(ports[PORT_CORE].address[index].address.v4)};
 	relay->own_id = wire_id(domain, plan->own_id);
 	relay->learn_port = plan->learn_port;
+
+	struct other_hnb *other = &plane->table.other_hnbs[domain][message->bearer.slot];
+	if (plan->other_until || other->until) /* else its page need not become resident */
+		*other =
+			(struct other_hnb){rte_cpu_to_be_32(plan->other_hnb.v4), plan->other_until};
 }
 
 static void close_relay(const struct user_plane *plane, struct relay *relay,

@@ -10,6 +10,7 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 from harness import oracle  # noqa: E402
+from harness.record import Record  # noqa: E402
 from harness.world import World  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -71,15 +72,16 @@ def judge(pytestconfig):
 
 
 @pytest.fixture(scope="session")
-def sent_pdus(judge):
-    pdus = set()
-    yield pdus
-    assert not judge or judge(pdus) == []
+def record(judge, tmp_path_factory):
+    record = Record()
+    yield record
+    assert record.malformed(tmp_path_factory.mktemp("record")) == []
+    assert not judge or judge(record.pdus) == []
 
 
 @pytest.fixture
-def world(build, tmp_path, sent_pdus, namespace):
-    world = World(build, tmp_path, sent_pdus)
+def world(build, tmp_path, record, namespace):
+    world = World(build, tmp_path, record)
     yield world
     try:
         if world.gateway and world.gateway.process and world.gateway.process.returncode is None:

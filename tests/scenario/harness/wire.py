@@ -77,12 +77,6 @@ class Network:
         while time.monotonic() < deadline:
             self.pump(0.01)
 
-    def write_pcap(self, path):
-        with open(path, "wb") as out:
-            out.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
-            for number, frame in enumerate(self.frames):
-                out.write(struct.pack("<IIII", 0, number, len(frame), len(frame)) + frame)
-
 
 class Wire:
     """Answers ARP for every address but the gateway's, and plays every host."""

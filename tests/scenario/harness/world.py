@@ -1,36 +1,34 @@
 """A gateway with all that surrounds it in one test."""
 
 import itertools
-import subprocess
 from collections import namedtuple
 
 from . import ranap
 from .gateway import Gateway
 from .iuh import Hnb
+from .rab import Bearer
 from .ranap import CS, PS
+from .record import dissect
 from .sigtran import Link, Node
 from .wire import Network, Wire
-
-TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c", "-o", "ip.check_checksum:TRUE",
-          "-o", "udp.check_checksum:TRUE", "-o", "sctp.tsn_analysis:FALSE"]
-FROM_GATEWAY = f"eth.src[0:3] == {Wire.GATEWAY_OUI}"
 
 Call = namedtuple("Call", "ue rua sccp")
 
 
 class World:
-    def __init__(self, build, directory, pdus):
-        self.build, self.directory, self.pdus = build, directory, pdus
+    def __init__(self, build, directory, record):
+        self.build, self.directory, self.record = build, directory, record
         self.network = Network()
         self.access, self.core = Wire(self.network, "iuh0"), Wire(self.network, "iu0")
         self.gateway = None
         self.links, self.nodes, self.hnbs = [], {}, []
         self.relays_garbage = False
+        self.bearer_numbers = itertools.count()
         self.subscribers = (f"00101{n:010d}" for n in itertools.count(1000))
 
     def note_pdu(self, protocol, data):
         if not self.relays_garbage:
-            self.pdus.add((protocol, data))
+            self.record.pdus.add((protocol, data))
 
     def prepare(self, **settings):
         """Sets up the gateway and the core that its settings name, without starting it."""
@@ -103,17 +101,15 @@ class World:
         exchange(call)
         return call
 
+    def bearer(self, hnb, domain=CS, **how):
+        return Bearer(self, self.call(hnb, domain), **how).request().respond()
+
     def dissect(self, condition, *fields):
         """What tshark reads in the frames that the gateway has sent."""
-        capture = self.directory / "capture.pcap"
-        self.network.write_pcap(capture)
-        options = [word for field in fields for word in ("-e", field)]
-        done = subprocess.run([*TSHARK, "-r", capture, "-Y", f"{FROM_GATEWAY} && ({condition})",
-                               "-T", "fields", *options], capture_output=True, text=True, check=True)
-        return [tuple(line.split("\t")) for line in done.stdout.splitlines()]
+        return dissect(self.directory, self.network.frames, condition, *fields)
 
     def check_and_stop(self):
-        """Whatever the test did, nothing may be left over, and nothing sent may be malformed."""
+        """Whatever the test did, nothing may be left over."""
         try:
             for wire in self.network.wires:
                 wire.silent.clear()
@@ -121,13 +117,11 @@ class World:
                 hnb.abort()
             for link in self.links:
                 link.fail()
-            self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0)
+            self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0, cs_bearers=0, ps_bearers=0)
             assert {node["connections"] for node in self.gateway.show("nodes")} == {0}
         finally:
             self.gateway.stop()
-        faults = "_ws.malformed || _ws.expert.severity == error"
-        assert self.dissect(f"({faults})" + " && !(hnbap || rua || sccp)" * self.relays_garbage,
-                            "frame.number", "_ws.col.Info") == []
+        self.record.add_frames(self.directory.name, self.network.frames, self.relays_garbage)
 
 
 def exchange(call, number=0):
