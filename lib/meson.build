@@ -10,21 +10,26 @@ usrsctp_copies = declare_dependency(
               get_option('sctp_instances').to_string(), '@INPUT@',
               usrsctp.get_variable('libdir') / 'libusrsctp.a'])))
 
+csv = cc.find_library('csv', has_headers: 'csv.h')
+maths = cc.find_library('m')
+
 # Each module becomes a dependency of its own name, and may use only those before it.
 modules = {
   'base': [['xxhash'], files(
     'base/address.c', 'base/counters.c', 'base/fifo.c', 'base/hash.c', 'base/identity.c',
     'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/util.c',
   )],
-  'config': [['base', 'yaml'], files(
-    'config/complete.c', 'config/config.c', 'config/loader.c', 'config/print.c', 'config/schema.c',
-    'config/text_file.c', 'config/values.c',
+  'config': [['base', 'yaml', 'csv', 'maths'], files(
+    'config/access.c', 'config/access_files.c', 'config/complete.c', 'config/config.c',
+    'config/loader.c', 'config/print.c', 'config/reload.c', 'config/schema.c', 'config/sheet.c',
+    'config/site.c', 'config/text_file.c', 'config/values.c',
   )],
   'codec': [['base', 'asn1_types'], files(
     'codec/aper.c', 'codec/cause.c', 'codec/hnb_location.c', 'codec/hnbap_decode.c',
-    'codec/hnbap_encode.c', 'codec/m3ua.c', 'codec/nas.c', 'codec/pdu.c', 'codec/ranap.c',
-    'codec/ranap_initial.c', 'codec/ranap_rab.c', 'codec/rua.c', 'codec/sccp.c', 'codec/syntax.c',
-    'codec/ue_identity.c',
+    'codec/hnbap_encode.c', 'codec/hnbap_mobility.c', 'codec/m3ua.c', 'codec/nas.c', 'codec/pdu.c',
+    'codec/ranap.c', 'codec/ranap_initial.c', 'codec/ranap_rab.c', 'codec/ranap_rab_parameters.c',
+    'codec/ranap_relocation.c', 'codec/rna.c', 'codec/rua.c', 'codec/sabp.c', 'codec/sccp.c',
+    'codec/syntax.c', 'codec/ue_identity.c',
   )],
   'net': [['config', 'dpdk'], files(
     'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/net.c',
@@ -34,21 +39,28 @@ modules = {
     'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',
   )],
   'iuh': [['codec', 'config'], files(
-    'iuh/bearer.c', 'iuh/connection.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/paging.c',
-    'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c', 'iuh/relay.c',
-    'iuh/rua_input.c', 'iuh/shard.c', 'iuh/ue.c',
+    'iuh/admission.c', 'iuh/areas.c', 'iuh/bearer.c', 'iuh/broadcast.c', 'iuh/connection.c',
+    'iuh/facts.c', 'iuh/hand_in.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/load.c', 'iuh/move.c',
+    'iuh/paging.c', 'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c',
+    'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/shard.c', 'iuh/ue.c',
+    'iuh/ue_registration.c',
   )],
   'iu': [['codec', 'config'], files(
     'iu/asp.c', 'iu/common.c', 'iu/connectionless.c', 'iu/connections.c', 'iu/directory.c',
-    'iu/iu.c', 'iu/mtp.c', 'iu/node.c', 'iu/selection.c',
+    'iu/inbound.c', 'iu/iu.c', 'iu/iurh.c', 'iu/mtp.c', 'iu/node.c', 'iu/paging.c',
+    'iu/references.c', 'iu/selection.c', 'iu/subscribers.c',
+  )],
+  'broadcast': [['codec', 'config'], files(
+    'broadcast/peer.c', 'broadcast/transactions.c',
   )],
   'userplane': [['net'], files(
     'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/relay.c',
     'userplane/rtp.c', 'userplane/user_plane.c',
   )],
-  'runtime': [['iu', 'iuh', 'userplane', 'sctp', 'threads', 'allocator'], files(
-    'runtime/channel.c', 'runtime/core_facing.c', 'runtime/gateway.c', 'runtime/lcore.c',
-    'runtime/user_plane.c', 'runtime/worker.c',
+  'runtime': [['iu', 'iuh', 'broadcast',  'userplane', 'sctp', 'threads', 'allocator'], files(
+    'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c', 'runtime/core_facing.c',
+    'runtime/gateway.c', 'runtime/intake.c', 'runtime/lcore.c', 'runtime/user_plane.c',
+    'runtime/worker.c',
   )],
   'mgmt': [['runtime', 'jansson'], files(
     'mgmt/commands.c', 'mgmt/control.c', 'mgmt/shard_rows.c', 'mgmt/show_bearers.c',

@@ -1,6 +1,7 @@
 /* hnbgwd: the gateway. Its main thread is the management thread. */
 #include "mgmt/control.h"
 #include "net/eal.h"
+#include "runtime/broadcast.h"
 
 #include <getopt.h>
 #include <signal.h>
@@ -15,9 +16,10 @@ static const char usage[] =
 	"Usage: hnbgwd [--check] -c FILE\n"
 	"\n"
 	"Runs the HNB gateway in the foreground, logging to stderr, until SIGTERM or SIGINT.\n"
+	"SIGHUP reloads the configuration and the access lists.\n"
 	"\n"
 	"  -c, --config FILE    the YAML configuration\n"
-	"      --check          validate it, print the effective settings and exit\n"
+	"      --check          validate it and its lists, print the effective settings, and exit\n"
 	"      --list-keys      print every configuration key and exit\n"
 	"      --list-counters  print every counter and exit\n"
 	"  -V, --version\n"
@@ -32,13 +34,20 @@ static int report(const struct failure *failure)
 static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 {
 	const struct timespec interval = {.tv_nsec = LOG_INTERVAL_MS * 1000000L};
+	struct key_list need_restart;
+	struct failure failure;
 
-	while (sigtimedwait(signals, NULL, &interval) < 0)
+	for (int number = 0; number != SIGTERM && number != SIGINT;
+	     number = sigtimedwait(signals, NULL, &interval)) {
+		if (number == SIGHUP)
+			gateway_reload(gateway, &need_restart, &failure);
 		gateway_drain_logs(gateway);
+	}
 }
 
 static int run(const struct config *config)
 {
+	struct broadcast *broadcast = NULL;
 	struct gateway *gateway = NULL;
 	struct failure failure;
 	sigset_t signals;
@@ -47,6 +56,7 @@ static int run(const struct config *config)
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGTERM);
 	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGHUP);
 	pthread_sigmask(SIG_BLOCK, &signals, NULL);
 	signal(SIGPIPE, SIG_IGN);
 	log_set_level(config->log.level);
@@ -56,20 +66,24 @@ static int run(const struct config *config)
 		return report(&failure);
 	if (!control)
 		LOG(WARNING, "%s. Running without hnbgwctl", failure.message);
-	if (gateway_start_dpdk(config, &failure))
+	if (broadcast_open(&broadcast, config, &failure) && gateway_start_dpdk(config, &failure))
 		gateway = gateway_create(config, &failure);
 	if (!gateway) {
+		broadcast_close(broadcast);
 		control_close(control);
 		return report(&failure);
 	}
 	gateway_launch(gateway);
 	control_serve(control, gateway);
+	broadcast_serve(broadcast, gateway);
 	LOG(INFO, "ready: Iuh on %s:%u, %u workers",
 	    ip_text(config->ports[PORT_ACCESS].address[0].address).chars, config->iuh.port,
 	    config->lcores.workers_count);
 
 	wait_for_signal(gateway, &signals);
 	control_close(control);
+	broadcast_close(broadcast);
+	gateway_wind_down(gateway);
 	gateway_stop(gateway);
 	gateway_destroy(gateway);
 	eal_stop();
@@ -77,18 +91,29 @@ static int run(const struct config *config)
 	return EXIT_SUCCESS;
 }
 
+static int check(const struct config *config)
+{
+	struct failure failure;
+	struct access_lists *lists = access_load(&config->access, &failure);
+
+	if (!lists)
+		return report(&failure);
+	config_print(config, stdout);
+	printf("# The access lists name %zu HNBs and %zu members.\n", lists->hnb_count,
+	       lists->member_count);
+	access_free(lists);
+	return EXIT_SUCCESS;
+}
+
 static int load_and_run(const char *path, bool check_only)
 {
 	struct failure failure;
 	struct config *config = config_load(path, &failure);
-	int status = EXIT_SUCCESS;
 
 	if (!config)
 		return report(&failure);
-	if (check_only)
-		config_print(config, stdout);
-	else
-		status = run(config);
+
+	int status = check_only ? check(config) : run(config);
 	free(config);
 	return status;
 }

@@ -10,6 +10,8 @@ enum {
 	IMSI_MAX_DIGITS = 15,
 };
 
+const char *const access_mode_names[] = {"closed", "hybrid", "open", NULL};
+
 const char *cn_domain_name(enum cn_domain domain)
 {
 	return domain == DOMAIN_CS ? "cs" : "ps";
@@ -131,4 +133,18 @@ struct identity_text hnb_identity_text(struct bytes identity)
 	}
 	*next = '\0';
 	return text;
+}
+
+bool hnb_identity_parse(const char *text, struct hnb_identity *identity)
+{
+	for (identity->len = 0; *text && identity->len < HNB_IDENTITY_MAX; identity->len++) {
+		uint32_t octet = (uint8_t)*text;
+		bool escaped =
+			text[0] == '\\' && text[1] == 'x' && text[2] && text[3] &&
+			parse_number((char[]){'0', 'x', text[2], text[3], 0}, UINT8_MAX, &octet);
+
+		identity->octets[identity->len] = escaped ? octet : (uint8_t)*text;
+		text += escaped ? strlen("\\xff") : 1;
+	}
+	return identity->len && !*text;
 }

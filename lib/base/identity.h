@@ -43,6 +43,39 @@ static inline uint64_t area_key(struct area area)
 	       (area.has_rac ? 0x100U | area.rac : 0);
 }
 
+/* The same for a service area. */
+static inline uint64_t service_area_key(plmn_t plmn, uint16_t lac, uint16_t sac)
+{
+	return 1ULL << 56 | (uint64_t)plmn << 32 | (uint64_t)lac << 16 | sac;
+}
+
+#define CELL_ID_MAX 0xfffffffU
+#define CSG_ID_MAX 0x7ffffffU
+
+/* A cell is named by its PLMN and its cell identity (TS 25.469 9.2.42). No cell's key is NO_CELL.
+ */
+#define NO_CELL UINT64_MAX
+
+static inline uint64_t cell_key_of(plmn_t plmn, uint32_t cell_id)
+{
+	return (uint64_t)plmn << 32 | cell_id;
+}
+
+enum access_mode {
+	ACCESS_CLOSED,
+	ACCESS_HYBRID,
+	ACCESS_OPEN,
+	ACCESS_UNSTATED,
+};
+
+extern const char *const access_mode_names[]; /* NULL for the last */
+
+enum membership {
+	MEMBERSHIP_UNSTATED,
+	MEMBERSHIP_MEMBER,
+	MEMBERSHIP_NON_MEMBER,
+};
+
 /* 14 bits, written 3.8.3 or as a number. */
 #define POINT_CODE_MAX 0x3fffU
 
@@ -58,3 +91,16 @@ struct identity_text {
 
 /* Printable ASCII stays; every other octet, and the backslash, becomes \xNN. */
 struct identity_text hnb_identity_text(struct bytes identity);
+
+struct hnb_identity {
+	uint8_t len;
+	uint8_t octets[HNB_IDENTITY_MAX];
+};
+
+/* The reverse. False if it is empty or too long. */
+bool hnb_identity_parse(const char *text, struct hnb_identity *identity);
+
+static inline struct bytes hnb_identity_bytes(const struct hnb_identity *identity)
+{
+	return (struct bytes){identity->octets, identity->len};
+}

@@ -11,23 +11,54 @@
 
 enum message_type {
 	/* From a worker to the core-facing lcore. */
-	MESSAGE_CLAIM_CELL, /* handle: an HNB; cell; payload: its identity */
+	MESSAGE_CLAIM_CELL, /* handle: an HNB; payload: a struct cell_claim, then its identity */
 	MESSAGE_YIELD_CELL, /* handle: an HNB; cell */
+	MESSAGE_UE_SEEN,    /* handle: a UE; sighting */
+	MESSAGE_UE_GONE,    /* the same */
 	MESSAGE_CONNECT,    /* handle: a connection; routing; payload: its first RANAP message */
 	MESSAGE_FREE_REFERENCE, /* reference */
-	MESSAGE_UNASSIGNED, /* node; payload: an SCCP message that came too late for its connection
-			     */
-	/* Either way. */
-	MESSAGE_SCCP, /* reference, and downlink also handle and node; payload: the SCCP message */
+	MESSAGE_UNASSIGNED,	/* reference; node; payload: SCCP whose connection was not found */
+	MESSAGE_REASSIGN,	/* reference; worker: the connection's new owner */
+	MESSAGE_NEIGHBOURS,	/* cell: who asks; payload: a struct cell_list */
+	MESSAGE_URNTI,		/* cell: who asks; payload: the U-RNTI */
+	MESSAGE_RNA,		/* cell: the sender; payload: the RNA message */
+
+	/* Either way. Without a handle, a connection is found by its reference. */
+	MESSAGE_SCCP,  /* reference, and downlink also handle and node; payload: the SCCP message */
+	MESSAGE_FENCE, /* reference; a worker sends it back once it has seen all that came before */
+
+	/* From a target HNB's worker, by way of the directory, to the source's. */
+	MESSAGE_PREPARE_MOVE, /* handle and worker: the target; move; payload: a struct tnl_update
+			       */
+	MESSAGE_REQUEST_MOVE, /* the same, without payload */
+
 	/* From the core-facing lcore to a worker. */
-	MESSAGE_CLAIM_RESULT,	  /* handle: an HNB; claim */
-	MESSAGE_EVICT,		  /* handle: an HNB whose identity has registered anew */
-	MESSAGE_ROUTED,		  /* handle; reference; node; payload: what did not fit the CR */
-	MESSAGE_REFUSED,	  /* handle: a connection; overloaded */
-	MESSAGE_RESET_CONNECTION, /* handle */
+	MESSAGE_CLAIM_RESULT, /* handle: an HNB; claim; payload: its struct srnti_prefix */
+	MESSAGE_EVICT,	      /* handle: an HNB whose identity has registered anew */
+	MESSAGE_FOR_HNB,      /* handle: an HNB; ppid; payload: what to send it */
+	MESSAGE_UE_ELSEWHERE, /* handle: a UE that another HNB has registered */
+	MESSAGE_ROUTED,	      /* handle; reference; node; payload: what did not fit the CR */
+	MESSAGE_REFUSED,      /* handle: a connection; overloaded */
+	MESSAGE_HAND_IN, /* handle: the target, or 0; reference; node; remote_reference; payload:
+			    RANAP */
+	MESSAGE_RESET_CONNECTION, /* handle; reference */
 	MESSAGE_RESET_NODE,	  /* node: all its connections are void */
-	MESSAGE_PAGING,		  /* area; payload: the RANAP message */
-	/* From a worker to its user-plane lcore, and the last one back. */
+	MESSAGE_PAGE_HNB,	  /* handle: an HNB; node; payload: the RANAP message */
+	MESSAGE_PAGE_AREA,	  /* page; node; the same payload */
+
+	/* From a worker to the broadcast thread, and the first one back. */
+	MESSAGE_BROADCAST, /* reference: a transaction; payload: a struct sabp_request, then its
+			      area keys */
+	MESSAGE_BROADCAST_REACHED, /* reference; payload: the area of an HNB that was sent it, or
+				      none at the end */
+	MESSAGE_BROADCAST_ANSWER,  /* payload: a struct area_answer */
+	MESSAGE_BROADCAST_NOTICE,  /* payload: a RESTART or FAILURE */
+
+	/* The core-facing lcore passes the rest on to `worker`. */
+	MESSAGE_MOVE_RESULT, /* handle: the target HNB; move; payload: after a move, what has moved
+			      */
+
+	/* From the worker that owns the slot to its user-plane lcore, and the last one back. */
 	MESSAGE_SET_BEARER,   /* bearer; payload: a struct bearer_plan */
 	MESSAGE_CLOSE_BEARER, /* bearer; handle: its HNB */
 	MESSAGE_BEARER_USAGE, /* the same; payload: its final struct usage */
@@ -82,25 +113,55 @@ static inline void usage_add(struct usage *total, const struct usage *part)
 struct bearer_name {
 	enum cn_domain domain;
 	uint32_t slot;
+	uint8_t worker; /* of its HNB */
 };
 
 /* The area key of a page for all HNBs. */
 #define EVERYWHERE UINT64_MAX
 
+struct page {
+	uint64_t area;
+	imsi_t imsi;
+	uint64_t paged_cells[2]; /* that have had it already, or NO_CELL */
+};
+
+struct sighting {
+	imsi_t imsi;
+	uint64_t cell;
+	bool proven; /* the core has confirmed the IMSI */
+};
+
+/* A UE's relocation over Iurh. */
+struct move {
+	imsi_t imsi;
+	uint64_t cell;	     /* the target's */
+	handle_t source_ue;  /* as the directory has found it */
+	uint32_t context_id; /* at the target */
+	uint16_t cause;	     /* of HNBAP, if it is refused */
+	bool completes, refused;
+};
+
 struct message {
 	uint8_t type;
 	uint8_t node;
+	uint8_t worker;
 	uint32_t reference; /* the gateway's SCCP local reference */
 	handle_t handle;
 	union {
 		uint64_t cell;
-		uint64_t area;
+		uint32_t ppid, remote_reference;
 		enum claim_result claim;
 		bool overloaded;
 		struct routing routing;
 		struct bearer_name bearer;
+		struct page page;
+		struct sighting sighting;
+		struct move move;
 	};
 };
+
+/* A payload that is a struct. Payloads begin on an 8-byte boundary. */
+#define PAYLOAD_AS(type, payload) ((const type *)(const void *)(payload).data)
 
 static inline void message_send(struct fifo *queue, const struct message *message,
 				struct bytes payload)

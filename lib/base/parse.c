@@ -89,3 +89,11 @@ unsigned edit_distance(const char *a, const char *b)
 	}
 	return row[columns];
 }
+
+bool parse_word(const char *const *words, const char *text, uint32_t *index)
+{
+	for (*index = 0; words[*index]; ++*index)
+		if (strcasecmp(text, words[*index]) == 0)
+			return true;
+	return false;
+}

@@ -13,6 +13,9 @@ struct text duration_text(uint32_t milliseconds);
 /* Copies what stands before the separator and returns what follows it, or NULL without one. */
 const char *split_at(const char *text, char separator, struct text *head);
 
+/* Finds the text among words that end with NULL, in any letter case. */
+bool parse_word(const char *const *words, const char *text, uint32_t *index);
+
 bool all_digits(const char *text);
 
 /* Levenshtein distance, ignoring case, for "did you mean". */

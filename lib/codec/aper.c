@@ -1,5 +1,11 @@
 #include "codec/aper.h"
 
+enum {
+	FRAGMENT_MARK = 0xc0,
+	FRAGMENT_UNIT = APER_MAX_LENGTH + 1,
+	MAX_FRAGMENT_UNITS = 4,
+};
+
 static unsigned bits_for(uint32_t span)
 {
 	return span ? 32 - __builtin_clz(span) : 0;
@@ -23,6 +29,34 @@ uint32_t aper_bits(struct aper *in, unsigned count)
 		window = window << 8 | in->bytes.data[i];
 	in->bit = end;
 	return window >> (-end & 7) & ((1ULL << count) - 1);
+}
+
+/* The size of the fragment that comes next, or 0. */
+static size_t take_fragment_size(struct aper *in)
+{
+	struct aper ahead = *in;
+	uint32_t units = aper_uint(&ahead, 1) - FRAGMENT_MARK;
+
+	if (units < 1 || units > MAX_FRAGMENT_UNITS)
+		return 0;
+	*in = ahead;
+	return (size_t)units * FRAGMENT_UNIT;
+}
+
+struct bytes aper_open_long(struct aper *in, struct writer *spare)
+{
+	struct writer nowhere = {0};
+	size_t size = take_fragment_size(in);
+
+	if (!size)
+		return aper_open(in);
+	spare = spare ? spare : &nowhere;
+
+	size_t start = spare->len;
+	for (; size && !in->malformed; size = take_fragment_size(in))
+		put_bytes(spare, aper_octets(in, size));
+	put_bytes(spare, aper_open(in));
+	return spare->overflow ? NO_BYTES : bytes_from(written(spare), start);
 }
 
 /* X.691 11.5.7 */
@@ -157,6 +191,18 @@ void aper_put_open(struct writer *out, struct bytes value)
 	else
 		put_u8(out, value.len);
 	put_bytes(out, value);
+}
+
+void aper_put_open_long(struct writer *out, struct bytes value)
+{
+	while (value.len >= FRAGMENT_UNIT) {
+		size_t units = MIN(value.len / FRAGMENT_UNIT, MAX_FRAGMENT_UNITS);
+
+		put_u8(out, FRAGMENT_MARK + units);
+		put_bytes(out, bytes_slice(value, 0, units * FRAGMENT_UNIT));
+		value = bytes_from(value, units * FRAGMENT_UNIT);
+	}
+	aper_put_open(out, value);
 }
 
 size_t aper_open_begin(struct writer *out)

@@ -6,7 +6,7 @@
 
 #include "base/bytes.h"
 
-/* Longer values need fragments (X.691 11.9.3.8), which signalling on Iuh and Iu never reaches. */
+/* Longer values need fragments (X.691 11.9.3.8), which only SABP reaches. */
 #define APER_MAX_LENGTH 16383
 
 enum criticality {
@@ -76,6 +76,9 @@ static inline struct bytes aper_open(struct aper *in)
 	return aper_octets(in, len);
 }
 
+/* The same for any length. Fragments are joined in `spare`; without that, they are passed over. */
+struct bytes aper_open_long(struct aper *in, struct writer *spare);
+
 /* INTEGER (low..high), and likewise a constrained length or a plain CHOICE index. */
 uint32_t aper_integer(struct aper *in, uint32_t low, uint32_t high);
 
@@ -104,6 +107,7 @@ void aper_put_bits(struct writer *out, uint32_t value, unsigned count);
 void aper_put_integer(struct writer *out, uint32_t value, uint32_t low, uint32_t high);
 void aper_put_extensible(struct writer *out, uint32_t value, uint32_t root_count);
 void aper_put_open(struct writer *out, struct bytes value);
+void aper_put_open_long(struct writer *out, struct bytes value);
 
 /* An open type whose content is written between the two calls. */
 size_t aper_open_begin(struct writer *out);

@@ -1,4 +1,4 @@
-/* The Cause IE of HNBAP and RUA. The two differ only in their radio network values. */
+/* The Cause IE of HNBAP, RUA and RNA. They differ only in their radio network values. */
 #pragma once
 
 #include "codec/aper.h"
@@ -54,6 +54,7 @@ enum cause {
 enum cause_radio_root {
 	HNBAP_RADIO_CAUSES = HNBAP_NO_NEIGHBOUR_INFORMATION,
 	RUA_RADIO_CAUSES = RUA_UNSPECIFIED + 1,
+	RNA_RADIO_CAUSES = 5, /* the first three are those of RUA */
 };
 
 /* A value from a later version reads as CAUSE_UNSPECIFIED: no cause is worth refusing a message. */

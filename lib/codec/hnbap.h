@@ -2,6 +2,7 @@
 #pragma once
 
 #include "codec/hnbap_ie.h"
+#include "codec/hnbap_mobility.h"
 #include "codec/syntax.h"
 
 #define PPID_HNBAP 20
@@ -13,6 +14,10 @@ enum hnbap_procedure {
 	HNBAP_UE_DEREGISTER = 4,
 	HNBAP_ERROR_INDICATION = 5,
 	HNBAP_CSG_MEMBERSHIP_UPDATE = 7,
+	HNBAP_TNL_UPDATE = 9,
+	HNBAP_CONFIGURATION_TRANSFER = 10,
+	HNBAP_RELOCATION_COMPLETE = 11,
+	HNBAP_URNTI_QUERY = 14,
 };
 
 enum hnbap_ie {
@@ -35,20 +40,20 @@ enum hnbap_ie {
 	HNBAP_IE_MUX_PORT = 19,
 	HNBAP_IE_BROADCAST_SAC = 20,
 	HNBAP_IE_CSG_MEMBERSHIP_STATUS = 21,
+	HNBAP_IE_RAB_LIST = 22,
+	HNBAP_IE_UPDATE_CAUSE = 26,
+	HNBAP_IE_NEIGHBOUR_LIST = 27,
+	HNBAP_IE_NEIGHBOUR_REQUESTS = 28,
 	HNBAP_IE_IURH_ADDRESS = 29,
 	HNBAP_IE_PSC = 30,
 	HNBAP_IE_TUNNEL_INFORMATION = 41,
 	HNBAP_IE_CELL_FACH_MOBILITY = 42,
+	HNBAP_IE_SRNTI_PREFIX = 43,
 	HNBAP_IE_HNB_CAPACITY = 46,
 	HNBAP_IE_NEIGHBOUR_CELLS = 47,
+	HNBAP_IE_URNTI = 49,
+	HNBAP_IE_GATEWAY_RESPONSE = 51,
 	HNBAP_IE_URA_LIST = 52,
-};
-
-enum access_mode {
-	ACCESS_CLOSED,
-	ACCESS_HYBRID,
-	ACCESS_OPEN,
-	ACCESS_UNSTATED,
 };
 
 enum registration_cause {
@@ -57,13 +62,6 @@ enum registration_cause {
 	REGISTRATION_RELOCATION,
 };
 
-enum membership {
-	MEMBERSHIP_UNSTATED,
-	MEMBERSHIP_MEMBER,
-	MEMBERSHIP_NON_MEMBER,
-};
-
-#define HNBAP_MAX_URAS 8
 #define HNBAP_MAX_BACKOFF 3600
 
 /* What an HNB says of itself when it registers. */
@@ -89,10 +87,9 @@ struct cell {
 	struct ip_endpoint tunnel;
 };
 
-/* A cell is named by its PLMN and its cell identity (TS 25.469 9.2.42). */
 static inline uint64_t cell_key(const struct cell *cell)
 {
-	return (uint64_t)cell->area.plmn << 32 | cell->id;
+	return cell_key_of(cell->area.plmn, cell->id);
 }
 
 struct ue_registration {
@@ -107,15 +104,25 @@ struct hnbap_message {
 	struct cell cell;
 	struct ue_registration ue;
 	uint32_t context_id;
+	bool has_context_id;
 	enum cause cause;
+	uint32_t urnti;
+	struct cell_list neighbours;
+	struct tnl_update update;
 };
 
 extern const struct protocol hnbap_protocol;
 
 void hnbap_decode(struct bytes bytes, struct hnbap_message *message, struct verdict *verdict);
 
-/* A mux_port of 0 offers no multiplexing. */
-struct bytes hnbap_encode_hnb_accept(struct writer *out, uint16_t rnc_id, uint16_t mux_port);
+/* What is 0, or has no family, is left out. */
+struct hnb_acceptance {
+	uint16_t rnc_id, mux_port;
+	struct ip_address iurh_address;
+	struct srnti_prefix prefix;
+};
+
+struct bytes hnbap_encode_hnb_accept(struct writer *out, const struct hnb_acceptance *acceptance);
 
 /* The back-off time, in seconds, goes only with the cause overload. The verdict may be NULL. */
 struct bytes hnbap_encode_hnb_reject(struct writer *out, enum cause cause, unsigned backoff,
@@ -127,3 +134,8 @@ struct bytes hnbap_encode_ue_accept(struct writer *out, const struct ue_identity
 struct bytes hnbap_encode_ue_reject(struct writer *out, const struct ue_identity *identity,
 				    enum cause cause, const struct verdict *verdict);
 struct bytes hnbap_encode_ue_deregister(struct writer *out, uint32_t context_id, enum cause cause);
+struct bytes hnbap_encode_membership_update(struct writer *out, uint32_t context_id,
+					    enum membership membership);
+struct bytes hnbap_encode_tnl_response(struct writer *out, uint32_t context_id);
+struct bytes hnbap_encode_tnl_failure(struct writer *out, uint32_t context_id, enum cause cause,
+				      const struct verdict *verdict);

@@ -143,6 +143,27 @@ static void read_ue_capabilities(struct aper *in, void *target)
 static void read_context_id(struct aper *in, void *target)
 {
 	message_of(target)->context_id = aper_uint(in, 3);
+	message_of(target)->has_context_id = !in->malformed;
+}
+
+static void read_rab_list(struct aper *in, void *target)
+{
+	hnbap_read_rab_list(in, &message_of(target)->update);
+}
+
+static void read_update_cause(struct aper *in, void *target)
+{
+	aper_enumerated(in, 1, 1);
+}
+
+static void read_neighbour_requests(struct aper *in, void *target)
+{
+	hnbap_read_neighbour_requests(in, &message_of(target)->neighbours);
+}
+
+static void read_urnti(struct aper *in, void *target)
+{
+	message_of(target)->urnti = aper_uint(in, 4);
 }
 
 static void read_cause(struct aper *in, void *target)
@@ -191,6 +212,24 @@ static const struct ie_rule ue_deregister_ies[] = {
 	{IE_CAUSE, CRITICALITY_IGNORE, MANDATORY, read_cause},
 };
 
+static const struct ie_rule tnl_update_ies[] = {
+	{HNBAP_IE_CONTEXT_ID, CRITICALITY_REJECT, MANDATORY, read_context_id},
+	{HNBAP_IE_RAB_LIST, CRITICALITY_REJECT, MANDATORY, read_rab_list},
+	{HNBAP_IE_UPDATE_CAUSE, CRITICALITY_REJECT, MANDATORY, read_update_cause},
+};
+
+static const struct ie_rule configuration_transfer_ies[] = {
+	{HNBAP_IE_NEIGHBOUR_REQUESTS, CRITICALITY_REJECT, MANDATORY, read_neighbour_requests},
+};
+
+static const struct ie_rule relocation_complete_ies[] = {
+	{HNBAP_IE_CONTEXT_ID, CRITICALITY_IGNORE, MANDATORY, read_context_id},
+};
+
+static const struct ie_rule urnti_query_ies[] = {
+	{HNBAP_IE_URNTI, CRITICALITY_REJECT, MANDATORY, read_urnti},
+};
+
 static const struct ie_rule error_indication_ies[] = {
 	{IE_CAUSE, CRITICALITY_IGNORE, MANDATORY, read_cause},
 	{IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE, OPTIONAL, NULL},
@@ -201,6 +240,10 @@ static const struct message_rule messages[] = {
 	{PDU_INITIATING, HNBAP_UE_DEREGISTER, RULES(ue_deregister_ies), NULL},
 	{PDU_INITIATING, HNBAP_HNB_REGISTER, RULES(hnb_register_ies), NULL},
 	{PDU_INITIATING, HNBAP_HNB_DEREGISTER, RULES(hnb_deregister_ies), is_overload},
+	{PDU_INITIATING, HNBAP_TNL_UPDATE, RULES(tnl_update_ies), NULL},
+	{PDU_INITIATING, HNBAP_CONFIGURATION_TRANSFER, RULES(configuration_transfer_ies), NULL},
+	{PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, RULES(relocation_complete_ies), NULL},
+	{PDU_INITIATING, HNBAP_URNTI_QUERY, RULES(urnti_query_ies), NULL},
 	{PDU_INITIATING, HNBAP_ERROR_INDICATION, RULES(error_indication_ies), NULL},
 };
 

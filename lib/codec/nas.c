@@ -3,13 +3,19 @@
 /* The protocol discriminator in the high octet, and the message type in the low one. */
 enum nas_type {
 	MM_IMSI_DETACH = 0x0501,
+	MM_LOCATION_UPDATING_ACCEPT = 0x0502,
+	MM_LOCATION_UPDATING_REJECT = 0x0504,
 	MM_LOCATION_UPDATING_REQUEST = 0x0508,
 	MM_CM_SERVICE_REQUEST = 0x0524,
 	MM_CM_REESTABLISHMENT_REQUEST = 0x0528,
 	RR_PAGING_RESPONSE = 0x0627,
 	GMM_ATTACH_REQUEST = 0x0801,
+	GMM_ATTACH_ACCEPT = 0x0802,
+	GMM_ATTACH_REJECT = 0x0804,
 	GMM_DETACH_REQUEST = 0x0805,
 	GMM_ROUTING_AREA_UPDATE_REQUEST = 0x0808,
+	GMM_ROUTING_AREA_UPDATE_ACCEPT = 0x0809,
+	GMM_ROUTING_AREA_UPDATE_REJECT = 0x080b,
 	GMM_SERVICE_REQUEST = 0x080c,
 };
 
@@ -110,7 +116,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 
 	switch (type) {
 	case MM_LOCATION_UPDATING_REQUEST:
-		summary.registration = true;
+		summary.registration = NAS_LOCATION_UPDATE;
 		take(&nas, 1);
 		read_old_area(take(&nas, LAI_SIZE), &summary);
 		take(&nas, 1); /* classmark 1 */
@@ -125,12 +131,13 @@ struct nas_summary nas_summarise(struct bytes nas)
 	case RR_PAGING_RESPONSE:
 		summary.emergency = (take_octet(&nas) & 15) == CM_SERVICE_EMERGENCY &&
 				    type == MM_CM_SERVICE_REQUEST;
+		summary.ordinary_service = type == MM_CM_SERVICE_REQUEST && !summary.emergency;
 		summary.paging_response = type == RR_PAGING_RESPONSE;
 		take_sized(&nas); /* classmark 2 */
 		read_identity(take_sized(&nas), &summary);
 		break;
 	case GMM_ATTACH_REQUEST:
-		summary.registration = true;
+		summary.registration = NAS_ATTACH;
 		take_sized(&nas); /* network capability */
 		summary.emergency = (take_octet(&nas) & 7) == GMM_ATTACH_EMERGENCY;
 		take(&nas, 2); /* DRX parameter */
@@ -140,7 +147,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 		read_gmm_options(nas, &summary);
 		break;
 	case GMM_ROUTING_AREA_UPDATE_REQUEST:
-		summary.registration = true;
+		summary.registration = NAS_ROUTING_AREA_UPDATE;
 		take(&nas, 1);
 		read_old_area(take(&nas, RAI_SIZE), &summary);
 		take_sized(&nas); /* radio access capability */
@@ -155,6 +162,24 @@ struct nas_summary nas_summarise(struct bytes nas)
 			(take_octet(&nas) >> 4 & 7) == GMM_SERVICE_PAGING_RESPONSE;
 		read_identity(take_sized(&nas), &summary);
 		break;
+	default:
+		break;
 	}
 	return summary;
+}
+
+enum nas_outcome nas_outcome_of(struct bytes nas)
+{
+	switch (take_type(&nas)) {
+	case MM_LOCATION_UPDATING_ACCEPT:
+	case GMM_ATTACH_ACCEPT:
+	case GMM_ROUTING_AREA_UPDATE_ACCEPT:
+		return NAS_ACCEPTED;
+	case MM_LOCATION_UPDATING_REJECT:
+	case GMM_ATTACH_REJECT:
+	case GMM_ROUTING_AREA_UPDATE_REJECT:
+		return NAS_REJECTED;
+	default:
+		return NAS_UNDECIDED;
+	}
 }

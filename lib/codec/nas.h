@@ -3,6 +3,13 @@
 
 #include "base/identity.h"
 
+enum nas_registration {
+	NAS_NO_REGISTRATION,
+	NAS_LOCATION_UPDATE,
+	NAS_ATTACH,
+	NAS_ROUTING_AREA_UPDATE,
+};
+
 struct nas_summary {
 	imsi_t imsi;	 /* 0 if the UE gave none */
 	uint32_t tmsi;	 /* or P-TMSI */
@@ -13,8 +20,18 @@ struct nas_summary {
 	bool has_nri;
 	bool paging_response;
 	bool emergency;
-	bool registration; /* a location or routing area update, or an attach */
+	bool ordinary_service; /* a CM Service Request for anything but an emergency */
+	enum nas_registration registration;
 };
 
 /* A message that is unknown or cut short gives what could be read of it. */
 struct nas_summary nas_summarise(struct bytes nas);
+
+enum nas_outcome {
+	NAS_UNDECIDED,
+	NAS_ACCEPTED,
+	NAS_REJECTED,
+};
+
+/* What a downlink message says about a registration. */
+enum nas_outcome nas_outcome_of(struct bytes nas);

@@ -1,4 +1,5 @@
-/* The framing that HNBAP, RUA and RANAP share: the PDU header and the two containers of IEs. */
+/* The framing that HNBAP, RUA, RANAP, RNA and SABP share: the PDU header and the two containers of
+ * IEs. */
 #pragma once
 
 #include "codec/aper.h"

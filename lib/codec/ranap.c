@@ -7,12 +7,16 @@ enum {
 void ranap_put_cause(struct writer *out, enum ranap_cause cause)
 {
 	static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
+	const unsigned root_count = ARRAY_SIZE(group_starts) - 1;
 	unsigned group = 0;
 
-	while (cause >= group_starts[group + 1])
+	while (group < root_count && cause >= group_starts[group + 1])
 		group++;
-	aper_put_extensible(out, group, ARRAY_SIZE(group_starts) - 1);
-	aper_put_integer(out, cause, group_starts[group], group_starts[group + 1] - 1);
+	aper_put_extensible(out, group, root_count);
+	if (group == root_count) /* an extension, and so an open type */
+		put_be16(out, 1 << 8 | (cause - group_starts[group]));
+	else
+		aper_put_integer(out, cause, group_starts[group], group_starts[group + 1] - 1);
 }
 
 void ranap_put_domain(struct pdu_builder *pdu, enum cn_domain domain, enum criticality criticality)
@@ -127,12 +131,32 @@ bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging)
 
 		if (ie.id == RANAP_IE_PAGING_AREA && !read_paging_area(&in, paging))
 			return false;
+
 		if (ie.id == RANAP_IE_TEMPORARY_UE_ID && aper_extensible(&in, 2) <= 1) {
 			paging->tmsi = aper_uint(&in, 4);
 			paging->has_tmsi = !in.malformed;
 		}
 	}
 	return !cursor.in.malformed;
+}
+
+/* A list that is cut short rules nothing out. */
+bool ranap_csg_list_has(struct bytes csg_list, uint32_t csg_id)
+{
+	struct aper in = aper_reader(csg_list);
+
+	for (uint32_t left = aper_integer(&in, 1, 256); left && !in.malformed; left--)
+		if (aper_uint(&in, 4) >> 5 == csg_id)
+			return true;
+	return in.malformed;
+}
+
+struct bytes ranap_encode_release_complete(struct writer *out)
+{
+	struct pdu_builder pdu =
+		pdu_begin(out, PDU_SUCCESSFUL, RANAP_IU_RELEASE, CRITICALITY_REJECT);
+
+	return pdu_end(&pdu);
 }
 
 static struct bytes end_reset(struct pdu_builder *pdu, enum cn_domain domain,

@@ -13,14 +13,22 @@
 enum ranap_procedure {
 	RANAP_RAB_ASSIGNMENT = 0,
 	RANAP_IU_RELEASE = 1,
+	RANAP_RELOCATION_ALLOCATION = 3,
+	RANAP_SECURITY_MODE = 6,
+	RANAP_DATA_VOLUME_REPORT = 7,
 	RANAP_RESET = 9,
 	RANAP_IU_RELEASE_REQUEST = 11,
+	RANAP_RELOCATION_COMPLETE = 13,
 	RANAP_PAGING = 14,
 	RANAP_COMMON_ID = 15,
+	RANAP_INVOKE_TRACE = 16,
+	RANAP_LOCATION_CONTROL = 17,
+	RANAP_LOCATION_REPORT = 18,
 	RANAP_INITIAL_UE_MESSAGE = 19,
 	RANAP_DIRECT_TRANSFER = 20,
 	RANAP_OVERLOAD = 21,
 	RANAP_ERROR_INDICATION = 22,
+	RANAP_DEACTIVATE_TRACE = 26,
 	RANAP_RESET_RESOURCE = 27,
 };
 
@@ -49,12 +57,18 @@ enum ranap_ie {
 	RANAP_IE_REJECT_CAUSE = 131,
 	RANAP_IE_REDIRECT_ATTEMPT = 166,
 	RANAP_IE_EXTENDED_RNC_ID = 171,
+	RANAP_IE_CSG_ID = 203,
+	RANAP_IE_CSG_ID_LIST = 229,
+	RANAP_IE_ACCESS_MODE = 235,
 	RANAP_IE_CONNECTION_ID_RANGE_END = 282,
 };
 
 /* TS 25.413 9.2.1.4 numbers the causes of all groups in one range. */
 enum ranap_cause {
+	RANAP_CAUSE_UNKNOWN_TARGET = 9,
 	RANAP_CAUSE_UTRAN_GENERATED = 15,
+	RANAP_CAUSE_FAILURE_IN_TARGET = 29,
+	RANAP_CAUSE_TARGET_NOT_ALLOWED = 50,
 	RANAP_CAUSE_TRANSPORT_FAILURE = 65,
 	RANAP_CAUSE_IU_TRANSPORT_FAILED = 66,
 	RANAP_CAUSE_NORMAL_RELEASE = 83,
@@ -64,6 +78,7 @@ enum ranap_cause {
 	RANAP_CAUSE_ABSTRACT_SYNTAX_NOTIFY = 101,
 	RANAP_CAUSE_OM_INTERVENTION = 113,
 	RANAP_CAUSE_NO_RESOURCE = 114,
+	RANAP_CAUSE_INVALID_CSG_ID = 269,
 };
 
 struct rnc_identity {
@@ -102,11 +117,15 @@ struct ranap_paging {
 	imsi_t imsi;
 	uint32_t tmsi;
 	struct area area;
+
 	bool has_tmsi;
 	bool has_area;
 };
 
 bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging);
+bool ranap_csg_list_has(struct bytes csg_list, uint32_t csg_id);
+
+struct bytes ranap_encode_release_complete(struct writer *out);
 
 /* In these, rnc is NULL in a message that plays the core's part, towards an HNB. */
 struct bytes ranap_encode_reset(struct writer *out, enum cn_domain domain,

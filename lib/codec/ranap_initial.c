@@ -17,6 +17,12 @@ bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial)
 			initial->nas = aper_open(&in);
 		} else if (ie.id == RANAP_IE_SELECTED_PLMN) {
 			initial->selected_plmn = aper_uint(&in, 3);
+		} else if (ie.id == RANAP_IE_CSG_ID) {
+			/* With two, the core might read the one that was not checked. */
+			initial->csg_id = initial->has_csg ? UINT32_MAX : aper_bits(&in, 27);
+			initial->has_csg = true;
+		} else if (ie.id == RANAP_IE_ACCESS_MODE) {
+			initial->hybrid = true;
 		} else if (ie.id == RANAP_IE_CONNECTION_ID) {
 			in.malformed =
 				initial->has_connection_id; /* a second one would not be replaced */

@@ -11,7 +11,8 @@ struct ranap_initial {
 	struct bytes nas;
 	plmn_t selected_plmn;	/* or PLMN_NONE */
 	uint32_t connection_id; /* the HNB's own */
-	bool has_connection_id;
+	uint32_t csg_id;
+	bool has_connection_id, has_csg, hybrid;
 };
 
 bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial);

@@ -2,104 +2,14 @@
 
 enum {
 	RANAP_IE_RAB_FAILED_ITEM = 34,
-	RANAP_IE_RAB_RELEASE_ITEM = 40,
-	RANAP_IE_RAB_RELEASED_ITEM = 42,
 	NSAP_IPV4_PREFIX = 0x350001, /* X.213 A.5.2.1.2.7: IANA's code, and IPv4 */
 	NSAP_IANA = 0x35,
-	MAX_BITRATE = 16000000,
 };
 
 /* Where in an item its transport fields are, in bits. Whatever follows them is octet-aligned. */
 struct span {
 	size_t begin, end;
 };
-
-static void skip_bitrates(struct aper *in, uint32_t least)
-{
-	for (uint32_t left = aper_integer(in, 1, 2); left; left--)
-		aper_integer(in, least, MAX_BITRATE);
-}
-
-static void skip_error_ratio(struct aper *in)
-{
-	bool has_extensions = aper_flag(in);
-
-	aper_bits(in, 4 + 3);
-	if (has_extensions)
-		aper_skip_extensions(in);
-}
-
-static void skip_sdu_formats(struct aper *in)
-{
-	for (uint32_t left = aper_integer(in, 1, 64); left && !in->malformed; left--) {
-		struct aper_sequence format = aper_sequence_begin(in, 3);
-
-		if (format.present & 4)
-			aper_integer(in, 0, 4095); /* subflow SDU size */
-		if (format.present & 2)
-			aper_integer(in, 0, MAX_BITRATE);
-		aper_sequence_end(in, format);
-	}
-}
-
-static void skip_sdu_parameters(struct aper *in)
-{
-	for (uint32_t left = aper_integer(in, 1, 7); left; left--) {
-		struct aper_sequence subflow = aper_sequence_begin(in, 3);
-
-		if (subflow.present & 4)
-			skip_error_ratio(in);
-		skip_error_ratio(in); /* residual */
-		aper_bits(in, 2);     /* delivery of erroneous SDUs */
-		if (subflow.present & 2)
-			skip_sdu_formats(in);
-		aper_sequence_end(in, subflow);
-	}
-}
-
-/* An extensible SEQUENCE whose only option is its extensions, and whose fields take so many bits.
- */
-static void skip_plain_sequence(struct aper *in, unsigned bits)
-{
-	struct aper_sequence sequence = aper_sequence_begin(in, 1);
-
-	aper_bits(in, bits);
-	aper_sequence_end(in, sequence);
-}
-
-/* 9.2.1.3 */
-static void skip_rab_parameters(struct aper *in)
-{
-	enum {
-		RELOCATION = 2,
-		STATISTICS = 4,
-		RETENTION = 8,
-		PRIORITY = 16,
-		DELAY = 32,
-		GUARANTEED = 64
-	};
-	struct aper_sequence parameters = aper_sequence_begin(in, 7);
-
-	aper_extensible(in, 4); /* traffic class */
-	aper_extensible(in, 4); /* asymmetry */
-	skip_bitrates(in, 1);
-	if (parameters.present & GUARANTEED)
-		skip_bitrates(in, 0);
-	aper_flag(in);		    /* delivery order */
-	aper_integer(in, 0, 32768); /* maximum SDU size */
-	skip_sdu_parameters(in);
-	if (parameters.present & DELAY)
-		aper_integer(in, 0, 65535);
-	if (parameters.present & PRIORITY)
-		aper_bits(in, 4);
-	if (parameters.present & RETENTION)
-		skip_plain_sequence(in, 4 + 3);
-	if (parameters.present & STATISTICS)
-		aper_extensible(in, 2);
-	if (parameters.present & RELOCATION)
-		aper_extensible(in, 2);
-	aper_sequence_end(in, parameters);
-}
 
 static void skip_user_plane_information(struct aper *in)
 {
@@ -110,7 +20,7 @@ static void skip_user_plane_information(struct aper *in)
 	aper_sequence_end(in, information);
 }
 
-static void read_address(struct aper *in, struct rab *rab)
+void ranap_read_transport_address(struct aper *in, struct rab *rab)
 {
 	in->malformed |= aper_flag(in); /* a size beyond 1 to 160 bits, such as none */
 
@@ -143,7 +53,31 @@ static void read_association(struct aper *in, struct rab *rab)
 	rab->end.id = rab->is_tunnel ? value : value >> 16;
 }
 
-static void read_request_item(struct aper *in, struct rab *rab, struct span *span)
+static void read_transport(struct aper *in, struct rab *rab, struct span *span, bool has_address,
+			   bool has_association)
+{
+	span->begin = in->bit;
+	if (has_address)
+		ranap_read_transport_address(in, rab);
+	if (has_association)
+		read_association(in, rab);
+	span->end = in->bit;
+}
+
+/* On a copy of the reader, as a volume is never worth failing a RAB for. */
+static void read_volumes(struct aper in, struct rab *rab)
+{
+	for (uint32_t left = aper_integer(&in, 1, 2); left; left--) {
+		struct aper_sequence volume = aper_sequence_begin(&in, 2);
+
+		rab->unsent_octets += aper_integer(&in, 0, UINT32_MAX);
+		if (volume.present & 2)
+			aper_uint(&in, 1); /* its reference */
+		aper_sequence_end(&in, volume);
+	}
+}
+
+static void read_request_item(struct aper *in, struct rab *rab, struct span *span, uint32_t present)
 {
 	enum {
 		TRANSPORT = 4,
@@ -151,40 +85,89 @@ static void read_request_item(struct aper *in, struct rab *rab, struct span *spa
 		PARAMETERS = 16,
 		SYNCHRONISATION = 32
 	};
-	struct aper_sequence item = aper_sequence_begin(in, 6);
 
-	rab->id = aper_bits(in, 8);
-	if (!(item.present & TRANSPORT))
-		return;
-	if (item.present & SYNCHRONISATION)
+	if (present & SYNCHRONISATION)
 		aper_bits(in, 4);
-	if (item.present & PARAMETERS)
-		skip_rab_parameters(in);
-	if (item.present & USER_PLANE)
+	if (present & PARAMETERS)
+		ranap_read_rab_parameters(in, &rab->parameters);
+	if (!(present & TRANSPORT)) {
+		in->malformed = false; /* with nothing to replace, that is for the HNB to judge */
+		return;
+	}
+	if (present & USER_PLANE)
 		skip_user_plane_information(in);
 	aper_sequence_begin(in, 1);
-	span->begin = in->bit;
-	read_address(in, rab);
-	read_association(in, rab);
-	span->end = in->bit;
+	read_transport(in, rab, span, true, true);
 }
 
-static void read_response_item(struct aper *in, struct rab *rab, struct span *span)
+static void read_response_item(struct aper *in, struct rab *rab, struct span *span,
+			       uint32_t present)
 {
 	enum {
+		VOLUMES = 2,
 		ASSOCIATION = 4,
 		ADDRESS = 8
 	};
-	struct aper_sequence item = aper_sequence_begin(in, 4);
 
-	rab->id = aper_bits(in, 8);
-	span->begin = in->bit;
-	if (item.present & ADDRESS)
-		read_address(in, rab);
-	if (item.present & ASSOCIATION)
-		read_association(in, rab);
-	span->end = in->bit;
+	read_transport(in, rab, span, present & ADDRESS, present & ASSOCIATION);
+	if (present & VOLUMES)
+		read_volumes(*in, rab);
 }
+
+static void read_relocation_item(struct aper *in, struct rab *rab, struct span *span,
+				 uint32_t present)
+{
+	enum {
+		PDP_TYPES = 4,
+		VOLUME_REPORTING = 8,
+		SYNCHRONISATION = 16
+	};
+
+	if (present & SYNCHRONISATION)
+		aper_bits(in, 4);
+	ranap_read_rab_parameters(in, &rab->parameters);
+	if (present & VOLUME_REPORTING)
+		aper_flag(in);
+	for (uint32_t left = present & PDP_TYPES ? aper_integer(in, 1, 2) : 0; left; left--)
+		aper_extensible(in, 5);
+	skip_user_plane_information(in);
+	read_transport(in, rab, span, true, true);
+}
+
+static void read_relocated_item(struct aper *in, struct rab *rab, struct span *span,
+				uint32_t present)
+{
+	read_transport(in, rab, span, present & 4, present & 2);
+}
+
+static void read_released_item(struct aper *in, struct rab *rab, struct span *span,
+			       uint32_t present)
+{
+	if (present & 8)
+		read_volumes(*in, rab);
+}
+
+static void read_volume_item(struct aper *in, struct rab *rab, struct span *span, uint32_t present)
+{
+	if (present & 2)
+		read_volumes(*in, rab);
+}
+
+/* Each item is an extensible SEQUENCE with so many options, which begins with the RAB ID. */
+static const struct list_format {
+	uint16_t list_id, item_id;
+	uint8_t option_count;
+	void (*read_rest)(struct aper *in, struct rab *rab, struct span *span, uint32_t present);
+} formats[] = {
+	{RANAP_IE_RAB_REQUEST_LIST, RANAP_IE_RAB_REQUEST_ITEM, 6, read_request_item},
+	{RANAP_IE_RAB_RESPONSE_LIST, RANAP_IE_RAB_RESPONSE_ITEM, 4, read_response_item},
+	{RANAP_IE_RAB_RELEASE_LIST, 40, 1, NULL},
+	{RANAP_IE_RAB_RELEASED_LIST, 42, 4, read_released_item},
+	{RANAP_IE_RAB_FAILED_LIST, RANAP_IE_RAB_FAILED_ITEM, 1, NULL},
+	{RANAP_IE_RAB_RELOCATION_LIST, 47, 5, read_relocation_item},
+	{RANAP_IE_RAB_RELOCATED_LIST, 48, 3, read_relocated_item},
+	{RANAP_IE_RAB_VOLUME_LIST, 30, 2, read_volume_item},
+};
 
 void ranap_put_transport_address(struct writer *out, struct ip_address address, unsigned size)
 {
@@ -222,7 +205,7 @@ struct entry {
 	struct bytes before, item, after;
 };
 
-static struct entry read_entry(struct aper *list, bool request)
+static struct entry read_entry(struct aper *list, const struct list_format *format)
 {
 	size_t start = list->bit / 8, item_start = 0, item_end = 0;
 	struct entry entry = {0};
@@ -231,13 +214,13 @@ static struct entry read_entry(struct aper *list, bool request)
 		size_t length_at = list->bit / 8 + 3;
 		struct ie ie = ie_read(list);
 
-		if (ie.id == (request ? RANAP_IE_RAB_REQUEST_ITEM : RANAP_IE_RAB_RESPONSE_ITEM)) {
+		if (ie.id == format->item_id) {
 			list->malformed |= entry.item.len; /* a second would keep its address */
 			entry.item = ie.value;
 			item_start = length_at;
 			item_end = list->bit / 8;
 		}
-		if (request) {
+		if (format->list_id == RANAP_IE_RAB_REQUEST_LIST) {
 			aper_uint(list, 1);
 			aper_open(list);
 		}
@@ -250,19 +233,21 @@ static struct entry read_entry(struct aper *list, bool request)
 	return entry;
 }
 
-static bool edit_entry(struct writer *out, const struct entry *entry, bool request,
-		       rab_editor *edit, void *context)
+static bool edit_entry(struct writer *out, const struct entry *entry,
+		       const struct list_format *format, rab_editor *edit, void *context)
 {
 	struct aper in = aper_reader(entry->item);
 	struct span span = {0};
-	struct rab rab = {0};
+	struct aper_sequence item = aper_sequence_begin(&in, format->option_count);
+	struct rab rab = {.id = aper_bits(&in, 8)};
 
-	(request ? read_request_item : read_response_item)(&in, &rab, &span);
+	if (format->read_rest)
+		format->read_rest(&in, &rab, &span, item.present);
 	rab.malformed = in.malformed;
 
 	enum rab_action action = edit(context, &rab);
-	if (action == RAB_REMOVE)
-		return false;
+	if (action == RAB_REMOVE || !out)
+		return action != RAB_REMOVE;
 	put_bytes(out, entry->before);
 	if (action == RAB_CHANGE)
 		put_changed_item(out, entry->item, span, &rab);
@@ -274,41 +259,25 @@ static bool edit_entry(struct writer *out, const struct entry *entry, bool reque
 
 int ranap_edit_rabs(struct writer *out, const struct ie *list, rab_editor *edit, void *context)
 {
-	bool request = list->id == RANAP_IE_RAB_REQUEST_LIST;
+	const struct list_format *format = formats;
 	struct aper in = aper_reader(list->value);
-	uint8_t *count = put_space(out, 1);
 	int kept = 0;
 
+	while (format->list_id != list->id)
+		if (++format == formats + ARRAY_SIZE(formats))
+			return 0;
+
+	uint8_t *count = out ? put_space(out, 1) : NULL;
 	for (uint32_t left = aper_integer(&in, 1, RANAP_MAX_RABS); left; left--) {
-		struct entry entry = read_entry(&in, request);
+		struct entry entry = read_entry(&in, format);
 
-		if (in.malformed || out->overflow)
+		if (in.malformed)
 			return -1;
-		kept += edit_entry(out, &entry, request, edit, context);
+		kept += edit_entry(out, &entry, format, edit, context);
 	}
-	if (out->overflow)
-		return -1;
-	*count = kept - 1;
-	return kept;
-}
-
-bool ranap_read_rab_ids(const struct ie *list, struct rab_ids *ids)
-{
-	bool released = list->id == RANAP_IE_RAB_RELEASED_LIST;
-	unsigned item_id = released				  ? RANAP_IE_RAB_RELEASED_ITEM
-			   : list->id == RANAP_IE_RAB_FAILED_LIST ? RANAP_IE_RAB_FAILED_ITEM
-								  : RANAP_IE_RAB_RELEASE_ITEM;
-	struct aper in = aper_reader(list->value);
-
-	ids->count = aper_integer(&in, 1, RANAP_MAX_RABS);
-	for (unsigned i = 0; i < ids->count; i++) {
-		struct aper item = aper_reader(ranap_read_item(&in, item_id));
-
-		aper_sequence_begin(&item, released ? 4 : 1);
-		ids->ids[i] = aper_bits(&item, 8);
-		in.malformed |= item.malformed;
-	}
-	return !in.malformed;
+	if (count)
+		*count = kept - 1;
+	return out && out->overflow ? -1 : kept;
 }
 
 struct bytes ranap_encode_rab_failure(struct writer *out, const struct rab_ids *ids,

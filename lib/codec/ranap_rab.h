@@ -1,6 +1,7 @@
 /*
- * The lists of RAB ASSIGNMENT (TS 25.413 8.2). A RAB's transport address is found by walking what
- * comes before it, and is replaced by splicing, so every other bit of the message stays as it was.
+ * The lists of RABs in RAB ASSIGNMENT (TS 25.413 8.2) and other procedures. A RAB's transport
+ * address is found by walking what comes before it, and is replaced by splicing, so every other bit
+ * of the message stays as it was.
  */
 #pragma once
 
@@ -8,9 +9,12 @@
 #include "codec/ranap.h"
 
 enum {
+	RANAP_IE_RAB_VOLUME_LIST = 31,
 	RANAP_IE_RAB_FAILED_LIST = 35,
 	RANAP_IE_RAB_RELEASE_LIST = 41,
 	RANAP_IE_RAB_RELEASED_LIST = 43,
+	RANAP_IE_RAB_RELOCATION_LIST = 49,
+	RANAP_IE_RAB_RELOCATED_LIST = 50,
 	RANAP_IE_RAB_RESPONSE_ITEM = 51,
 	RANAP_IE_RAB_RESPONSE_LIST = 52,
 	RANAP_IE_RAB_REQUEST_ITEM = 53,
@@ -30,6 +34,14 @@ struct bearer_end {
 	uint32_t id; /* a UDP port or a TEID */
 };
 
+struct rab_parameters {
+	uint32_t max_bitrates[2]; /* downlink, then uplink; 0 if there are no parameters */
+	uint8_t traffic_class;
+	uint8_t priority; /* the level of allocation and retention, or 0 */
+};
+
+void ranap_read_rab_parameters(struct aper *in, struct rab_parameters *kept);
+
 struct rab {
 	uint8_t id;
 	bool malformed; /* nothing but the id could be read */
@@ -37,6 +49,8 @@ struct rab {
 	bool is_tunnel;	       /* the association is a TEID, and no Binding ID */
 	uint8_t address_size;  /* its form */
 	struct bearer_end end; /* with no family if the address is not IPv4 */
+	struct rab_parameters parameters;
+	uint64_t unsent_octets; /* the downlink data volume that the HNB could not deliver */
 };
 
 enum rab_action {
@@ -47,8 +61,10 @@ enum rab_action {
 
 typedef enum rab_action rab_editor(void *context, struct rab *rab);
 
-/* Copies a request's or a response's list of RABs through an editor. Returns how many remain, or
- * -1. */
+/*
+ * Copies any of the lists above through an editor, or without `out` only shows it each RAB. Returns
+ * how many remain; -1 if the list is malformed, and 0 for any other IE.
+ */
 int ranap_edit_rabs(struct writer *out, const struct ie *list, rab_editor *edit, void *context);
 
 struct rab_ids {
@@ -56,12 +72,11 @@ struct rab_ids {
 	uint8_t ids[RANAP_MAX_RABS];
 };
 
-/* The RABs of a release, released or failed list. */
-bool ranap_read_rab_ids(const struct ie *list, struct rab_ids *ids);
-
 /* A RAB ASSIGNMENT RESPONSE with only a failed list; causes[i] is for ids->ids[i]. */
 struct bytes ranap_encode_rab_failure(struct writer *out, const struct rab_ids *ids,
 				      const uint8_t *causes);
 
+/* Fills in has_address, address_size and end.address. HNBAP has this IE too. */
+void ranap_read_transport_address(struct aper *in, struct rab *rab);
 void ranap_put_transport_address(struct writer *out, struct ip_address address, unsigned size);
 void ranap_put_transport_association(struct writer *out, bool is_tunnel, uint32_t id);

@@ -120,5 +120,9 @@ struct bytes rua_encode(struct writer *out, enum rua_procedure procedure,
 	if (procedure != RUA_DISCONNECT || message->ranap.len)
 		aper_put_open(pdu_ie(&pdu, RUA_IE_RANAP_MESSAGE, CRITICALITY_REJECT),
 			      message->ranap);
+	if (procedure == RUA_CONNECT && message->membership)
+		aper_put_extensible(
+			pdu_extension(&pdu, RUA_IE_CSG_MEMBERSHIP_STATUS, CRITICALITY_IGNORE),
+			message->membership == MEMBERSHIP_NON_MEMBER, 2);
 	return pdu_end(&pdu);
 }

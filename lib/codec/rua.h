@@ -32,6 +32,7 @@ struct rua_message {
 	uint32_t context_id;
 	enum cn_domain domain;
 	enum cause cause;
+	enum membership membership; /* in a CONNECT to an HNB */
 	bool has_context_id;
 	bool has_domain;
 	bool emergency;

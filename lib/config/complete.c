@@ -4,6 +4,7 @@
 #include "config/bearer_space.h"
 
 #include <sys/un.h>
+#include <unistd.h>
 
 enum {
 	M3UA_PORT = 2905
@@ -265,11 +266,25 @@ static bool check_user_plane(struct loader *loader, const struct config *config)
 			     "needs at least an even port and the one above it");
 }
 
+static void name_files(const char *path, struct config *config)
+{
+	char directory[PATH_MAX];
+	bool is_relative = path[0] != '/' && getcwd(directory, sizeof(directory));
+
+	snprintf(config->path, PATH_MAX, "%s%s%s", is_relative ? directory : "",
+		 is_relative ? "/" : "", path);
+	if (!config->access.changes[0])
+		snprintf(config->access.changes, PATH_MAX, "%.4000s.changes", config->path);
+}
+
 bool config_complete(struct loader *loader, struct config *config)
 {
 	const size_t socket_room = sizeof(((struct sockaddr_un *)0)->sun_path);
 
 	choose_idle_mode(&config->lcores);
+	name_files(loader->path, config);
+	if (config->mobility.iurh_port == config->iuh.port)
+		return loader_reject(loader, &config->mobility.iurh_port, "this is iuh.port");
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		if (config->ports[id].address_count &&
 		    !check_port(loader, config, &config->ports[id]))

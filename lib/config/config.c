@@ -4,11 +4,13 @@
 
 #include <stdlib.h>
 
-struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure)
+static struct config *parse(const char *path, struct bytes yaml, const struct reload *reload,
+			    struct failure *failure)
 {
 	struct config *config = must_calloc(1, sizeof(*config));
 	struct loader loader = {.path = path, .failure = failure};
-	bool good = loader_read(&loader, yaml, config) && config_complete(&loader, config);
+	bool good = loader_read(&loader, yaml, config) && config_complete(&loader, config) &&
+		    (!reload || config_fit_to_running(&loader, config, reload));
 
 	free(loader.origins);
 	if (good)
@@ -17,16 +19,35 @@ struct config *config_parse(const char *path, struct bytes yaml, struct failure 
 	return NULL;
 }
 
-struct config *config_load(const char *path, struct failure *failure)
+static struct config *load(const char *path, const struct reload *reload, struct failure *failure)
 {
 	struct text_file file;
 
 	if (!text_file_read(path, &file, failure))
 		return NULL;
+
 	struct config *config =
-		config_parse(path, (struct bytes){(uint8_t *)file.chars, file.len}, failure);
+		parse(path, (struct bytes){(uint8_t *)file.chars, file.len}, reload, failure);
 	free(file.chars);
 	return config;
+}
+
+struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure)
+{
+	return parse(path, yaml, NULL, failure);
+}
+
+struct config *config_load(const char *path, struct failure *failure)
+{
+	return load(path, NULL, failure);
+}
+
+struct config *config_reload(const char *path, const struct config *started,
+			     const struct config *running, struct key_list *need_restart,
+			     struct failure *failure)
+{
+	need_restart->chars[0] = '\0';
+	return load(path, &(struct reload){started, running, need_restart}, failure);
 }
 
 unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES])
@@ -90,4 +111,20 @@ uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)
 	for (unsigned i = 0; i < pool->nodes_count; i++)
 		nodes |= (uint64_t)node_serves(&pool->nodes[i], plmn) << i;
 	return nodes;
+}
+
+uint64_t pool_nodes(const struct pool_config *pool)
+{
+	uint64_t nodes = 0;
+
+	for (unsigned i = 0; i < pool->nodes_count; i++)
+		nodes |= (uint64_t)!pool->nodes[i].removed << i;
+	return nodes;
+}
+
+bool config_has_plmn(const struct config *config, plmn_t plmn)
+{
+	return plmn == config->gateway.plmn ||
+	       pool_nodes_serving(&config->iu.pools[DOMAIN_CS], plmn) ||
+	       pool_nodes_serving(&config->iu.pools[DOMAIN_PS], plmn);
 }

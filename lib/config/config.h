@@ -6,6 +6,7 @@
 
 #include "base/address.h"
 #include "base/identity.h"
+#include "config/site.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -23,6 +24,9 @@ enum {
 	MAX_NRI_RANGES = 16,
 	MAX_NRI_BITS = 10,
 	MAX_PLMNS = 6,
+	MAX_LISTS = 8,
+	MAX_SITES = 32,
+	MAX_BROADCAST_PEERS = 16,
 	CONFIG_STRING_SIZE = 256,
 };
 
@@ -121,6 +125,7 @@ struct node_config {
 	uint32_t weight;
 	uint32_t cr_data_limit;
 	bool drain;
+	bool removed; /* by a reload; the others keep their numbers */
 };
 
 /* The nodes of one domain. */
@@ -141,7 +146,7 @@ enum traffic_mode {
 
 struct iu_timers {
 	uint32_t reconnect, ack, heartbeat;
-	uint32_t reset, paging;
+	uint32_t reset, paging, paging_repeat;
 	uint32_t overload_ignore, overload_step;
 	uint32_t connect, release_wait, release, release_give_up;
 	uint32_t inactivity_send, inactivity_receive;
@@ -173,13 +178,51 @@ struct user_plane_config {
 	uint32_t reuse_after;
 };
 
+enum policy {
+	POLICY_REJECT,
+	POLICY_ACCEPT,
+};
+
+struct access_config {
+	char lists[MAX_LISTS][PATH_MAX];
+	uint32_t lists_count;
+	char changes[PATH_MAX];
+	uint32_t unknown_hnb, foreign_plmn, unregistered_ue, unidentified_ue; /* enum policy */
+	struct site locations[MAX_SITES];
+	uint32_t locations_count;
+	uint32_t expiry_grace;
+	uint32_t emergency_priority;
+};
+
+enum iurh_mode {
+	IURH_DIRECT,
+	IURH_BY_GATEWAY,
+	IURH_OFF,
+};
+
+struct mobility_config {
+	uint32_t hand_in_timeout;
+	uint32_t iurh;
+	uint32_t iurh_port;
+	uint32_t srnti_prefix_bits;
+};
+
+struct broadcast_config {
+	struct ip_endpoint listen, centre; /* with port 0 if left out */
+	struct ip_prefix peers[MAX_BROADCAST_PEERS];
+	uint32_t peers_count;
+	uint32_t timeout;
+};
+
 struct dscp_config {
 	uint32_t iuh, iu, voice, data;
 };
 
 struct limits_config {
 	uint32_t hnbs, ues, connections, tunnels;
-	uint32_t ues_per_hnb;
+	uint32_t ues_per_hnb, connections_per_hnb, message_rate;
+	uint32_t associations_per_address;
+	uint32_t delay;
 	uint32_t hnb_queue;
 	uint32_t neighbours;
 };
@@ -194,6 +237,9 @@ struct config {
 	struct iuh_config iuh;
 	struct iu_config iu;
 	struct user_plane_config user_plane;
+	struct access_config access;
+	struct mobility_config mobility;
+	struct broadcast_config broadcast;
 	struct dscp_config dscp;
 	struct limits_config limits;
 	struct {
@@ -203,6 +249,7 @@ struct config {
 	struct {
 		uint32_t level;
 	} log;
+	char path[PATH_MAX]; /* of the file, in full */
 };
 
 /* Returns the settings, for free(), or NULL with "FILE:LINE:COLUMN: cause". */
@@ -210,6 +257,19 @@ struct config *config_load(const char *path, struct failure *failure);
 
 /* The same from UTF-8 text; the path names it in messages and anchors relative paths. */
 struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure);
+
+/* The keys whose new values a running gateway cannot take, separated by commas. */
+struct key_list {
+	char chars[512];
+};
+
+/*
+ * The settings to go on with, from the file as it is now. Keys that need a restart keep the value
+ * that they `started` with, and are named. Nodes that are `running` keep their numbers.
+ */
+struct config *config_reload(const char *path, const struct config *started,
+			     const struct config *running, struct key_list *need_restart,
+			     struct failure *failure);
 
 /* The effective settings, as YAML that loads to the same struct. */
 void config_print(const struct config *config, FILE *out);
@@ -251,8 +311,20 @@ static inline bool node_serves(const struct node_config *node, plmn_t plmn)
 	return false;
 }
 
+/* Whether it is the gateway's own PLMN, or one that any node serves. */
+bool config_has_plmn(const struct config *config, plmn_t plmn);
+
+/* The nodes that there are, a bit each. */
+uint64_t pool_nodes(const struct pool_config *pool);
+
 /* The nodes that serve a PLMN, a bit each. */
 uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn);
+
+/* The connections beyond limits.connections that are kept for emergencies. */
+static inline uint32_t config_emergency_reserve(const struct config *config)
+{
+	return MIN(config->limits.connections / 64 + 16, 65536);
+}
 
 /* What one worker holds of a gateway-wide limit: its share, and room for an uneven spread. */
 static inline uint32_t config_worker_share(const struct config *config, uint32_t limit)

@@ -53,8 +53,10 @@ void config_print(const struct config *config, FILE *out)
 	print_section(config_schema, (const char *)config, 0, false, out);
 }
 
-static void print_row(const struct setting *setting, const char *key, FILE *out)
+static void print_row(const struct setting *setting, const char *key, enum effect effect, FILE *out)
 {
+	static const char *const restarts[] = {"", "yes", "to raise it"};
+
 	fprintf(out, "| `%s` | ", key);
 	if (setting->max_items)
 		fprintf(out, "up to %u%s", setting->max_items,
@@ -65,28 +67,30 @@ static void print_row(const struct setting *setting, const char *key, FILE *out)
 		fprintf(out, " | `%s`", setting->fallback);
 	else
 		fprintf(out, " | %s", setting->required ? "required" : "");
-	fprintf(out, " | %s |\n", setting->help);
+	fprintf(out, " | %s | %s |\n", restarts[effect], setting->help);
 }
 
 /* A section that has the same keys as its neighbour before it gets one row. */
-static void print_rows(const struct setting *table, const char *prefix, FILE *out)
+static void print_rows(const struct setting *table, const char *prefix, enum effect inherited,
+		       FILE *out)
 {
 	for (const struct setting *setting = table; setting->key; setting++) {
 		struct text key = text_printf("%s%s", prefix, setting->key);
+		enum effect effect = MAX(inherited, setting->effect);
 
 		if (setting->help)
-			print_row(setting, key.chars, out);
+			print_row(setting, key.chars, effect, out);
 		if (setting->children &&
 		    (setting == table || setting[-1].children != setting->children))
 			print_rows(setting->children,
 				   text_printf("%s%s.", key.chars, setting->max_items ? "[]" : "")
 					   .chars,
-				   out);
+				   effect, out);
 	}
 }
 
 void config_print_reference(FILE *out)
 {
-	fputs("| Key | Value | Default | Meaning |\n|---|---|---|---|\n", out);
-	print_rows(config_schema, "", out);
+	fputs("| Key | Value | Default | Restart | Meaning |\n|---|---|---|---|---|\n", out);
+	print_rows(config_schema, "", BY_RELOAD, out);
 }

@@ -21,6 +21,10 @@
 #define RANGE(low, high) .type = &range_value, .min = (low), .max = (high)
 #define CHOICE(...) .type = &choice_value, .choices = ((const char *const[]){__VA_ARGS__, NULL})
 
+#define POLICY(usual) CHOICE("reject", "accept"), .fallback = (usual)
+#define FIXED .effect = BY_RESTART
+#define SIZES_A_POOL .effect = BY_RESTART_IF_RAISED
+
 /* clang-format off */
 
 #define IN __typeof__(((struct config *)0)->gateway)
@@ -111,12 +115,12 @@ static const struct setting iu_sctp[] = SCTP_SETTINGS("500ms", "300ms", "1s", "1
 
 #define IN struct iuh_config
 static const struct setting iuh[] = {
-	{KEY(port), NUMBER(1, 65535), .fallback = "29169", .help = "the SCTP port for HNBs"},
+	{KEY(port), FIXED, NUMBER(1, 65535), .fallback = "29169", .help = "the SCTP port for HNBs"},
 	{KEY(register_timeout), TIME(100, HOUR), .fallback = "1m",
 	 .help = "how long an association may stay without a registration"},
 	{KEY(ue_idle_timeout), TIME(100, 168 * HOUR), .fallback = "24h",
 	 .help = "a UE context that has had no connection for so long is de-registered"},
-	{KEY(sctp), .children = iuh_sctp},
+	{KEY(sctp), FIXED, .children = iuh_sctp},
 	{0},
 };
 #undef IN
@@ -163,6 +167,8 @@ static const struct setting iu_timers[] = {
 	 .help = "between M3UA heartbeats; after two unanswered the link is closed; 0s sends none"},
 	{KEY(reset), TIME(10, HOUR), .fallback = "5s", .help = "repeats an unanswered RANAP RESET"},
 	{KEY(paging), TIME(10, HOUR), .fallback = "15s", .help = "remembers which node paged a UE"},
+	{KEY(paging_repeat), TIME(0, HOUR), .fallback = "15s",
+	 .help = "a page this soon after an unanswered one is a repeat, and goes to the whole area"},
 	{KEY(overload_ignore), TIME(10, HOUR), .fallback = "1s",
 	 .help = "RANAP TigOR: further OVERLOAD messages are ignored"},
 	{KEY(overload_step), TIME(10, HOUR), .fallback = "5s",
@@ -190,15 +196,15 @@ static const struct setting iu_timers[] = {
 
 #define IN struct iu_config
 static const struct setting iu[] = {
-	{KEY(point_code), .type = &point_code_value, .required = true,
+	{KEY(point_code), FIXED, .type = &point_code_value, .required = true,
 	 .help = "the gateway's point code, in 3.8.3 form or as a number"},
-	{KEY(global_title), .type = &digits_value,
+	{KEY(global_title), FIXED, .type = &digits_value,
 	 .help = "the gateway's E.164 number, given to nodes that have a global title"},
-	{KEY(network_indicator), CHOICE("international", "spare", "national", "reserved"),
+	{KEY(network_indicator), FIXED, CHOICE("international", "spare", "national", "reserved"),
 	 .fallback = "international", .help = "the MTP network indicator"},
-	{KEY(traffic_mode), CHOICE("auto", "override", "loadshare"), .fallback = "auto",
+	{KEY(traffic_mode), FIXED, CHOICE("auto", "override", "loadshare"), .fallback = "auto",
 	 .help = "override keeps one link active; auto shares load, and names no mode on one link"},
-	{LIST(links), .children = m3ua_link, .required = true, .help = "the M3UA links"},
+	{LIST(links), FIXED, .children = m3ua_link, .required = true, .help = "the M3UA links"},
 	{FIELDS("msc", pools[DOMAIN_CS].nodes), .children = node, .help = "the CS nodes"},
 	{FIELDS("sgsn", pools[DOMAIN_PS].nodes), .children = node,
 	 .help = "the PS nodes, with the same keys"},
@@ -211,7 +217,7 @@ static const struct setting iu[] = {
 	{FIELDS("ps_null_nri", pools[DOMAIN_PS].null_nri), RANGE(0, 1023),
 	 .help = "the same for SGSNs"},
 	{KEY(timers), .children = iu_timers},
-	{KEY(sctp), .children = iu_sctp},
+	{KEY(sctp), FIXED, .children = iu_sctp},
 	{0},
 };
 #undef IN
@@ -232,6 +238,53 @@ static const struct setting user_plane[] = {
 };
 #undef IN
 
+#define IN struct access_config
+static const struct setting access_control[] = {
+	{LIST(lists), .type = &path_value, .help = "CSV files of HNBs and their members"},
+	{KEY(changes), .type = &path_value,
+	 .help = "keeps the changes made with hnbgwctl; left out, this file's path with .changes added"},
+	{KEY(unknown_hnb), POLICY("accept"), .help = "for an HNB that the lists do not name"},
+	{KEY(foreign_plmn), POLICY("reject"),
+	 .help = "for an HNB whose PLMN is neither the gateway's nor a node's"},
+	{LIST(locations), .type = &site_value,
+	 .help = "where an HNB may be if the lists do not say; left out, anywhere"},
+	{KEY(unregistered_ue), POLICY("reject"),
+	 .help = "for a connection of a UE that its HNB has not registered"},
+	{KEY(unidentified_ue), POLICY("reject"),
+	 .help = "for a UE without an IMSI in a closed cell; if accepted, it is checked at COMMON ID"},
+	{KEY(expiry_grace), TIME(0, HOUR), .fallback = "30s",
+	 .help = "how long a UE may stay in a closed cell once it is no member"},
+	{KEY(emergency_priority), NUMBER(1, 15), .fallback = "1",
+	 .help = "the allocation and retention priority level that marks a handed-in emergency"},
+	{0},
+};
+#undef IN
+
+#define IN struct mobility_config
+static const struct setting mobility[] = {
+	{KEY(hand_in_timeout), TIME(10, MINUTE), .fallback = "5s",
+	 .help = "waits for the core's RELOCATION REQUEST, and for the HNB's answer to it"},
+	{KEY(iurh), FIXED, CHOICE("direct", "gateway", "off"), .fallback = "direct",
+	 .help = "gateway has HNBs connect Iurh to the gateway; off refuses all Iurh mobility"},
+	{KEY(iurh_port), FIXED, NUMBER(1, 65535), .fallback = "25471", .help = "the SCTP port for Iurh"},
+	{KEY(srnti_prefix_bits), FIXED, NUMBER(1, 16), .fallback = "14",
+	 .help = "the length of an HNB's S-RNTI prefix; 4 bits less with an Extended RNC-ID"},
+	{0},
+};
+#undef IN
+
+#define IN struct broadcast_config
+static const struct setting broadcast[] = {
+	{KEY(listen), FIXED, .type = &endpoint_value,
+	 .help = "for SABP from the cell broadcast centre, on the kernel's TCP; left out, none"},
+	{LIST(peers), .type = &prefix_value, .fallback = "127.0.0.0/8", .help = "who may connect"},
+	{KEY(centre), .type = &endpoint_value,
+	 .help = "where to take an HNB's RESTART or FAILURE while no centre is connected"},
+	{KEY(timeout), TIME(10, HOUR), .fallback = "5s", .help = "waits for the HNBs' answers"},
+	{0},
+};
+#undef IN
+
 #define IN struct dscp_config
 static const struct setting dscp[] = {
 	{KEY(iuh), NUMBER(0, 63), .fallback = "40", .help = "for signalling to HNBs"},
@@ -244,15 +297,23 @@ static const struct setting dscp[] = {
 
 #define IN struct limits_config
 static const struct setting limits[] = {
-	{KEY(hnbs), NUMBER(1, 4000000), .fallback = "100000", .help = "HNBs"},
-	{KEY(ues), NUMBER(1, 8000000), .fallback = "400000", .help = "UE contexts"},
-	{KEY(connections), NUMBER(1, 4000000), .fallback = "200000", .help = "Iu connections"},
-	{KEY(tunnels), NUMBER(1, 4000000), .fallback = "250000", .help = "relayed PS bearers"},
+	{KEY(hnbs), SIZES_A_POOL, NUMBER(1, 4000000), .fallback = "100000", .help = "HNBs"},
+	{KEY(ues), SIZES_A_POOL, NUMBER(1, 8000000), .fallback = "400000", .help = "UE contexts"},
+	{KEY(connections), SIZES_A_POOL, NUMBER(1, 4000000), .fallback = "200000", .help = "Iu connections"},
+	{KEY(tunnels), FIXED, NUMBER(1, 4000000), .fallback = "250000", .help = "relayed PS bearers"},
 	{KEY(ues_per_hnb), NUMBER(1, 10000), .fallback = "256",
 	 .help = "UE contexts of one HNB; past it, the longest idle one makes room"},
-	{KEY(hnb_queue), NUMBER(32768, 16777216), .fallback = "262144",
+	{KEY(connections_per_hnb), NUMBER(1, 65535), .fallback = "1024",
+	 .help = "connections of one HNB, with those that are still being released"},
+	{KEY(message_rate), NUMBER(1, 1000000), .fallback = "2000",
+	 .help = "messages a second from one HNB; past it, its packets are left for it to repeat"},
+	{KEY(associations_per_address), NUMBER(1, 65535), .fallback = "64",
+	 .help = "SCTP associations from one IP address"},
+	{KEY(delay), TIME(1, MINUTE), .fallback = "100ms",
+	 .help = "how long packets may wait for an lcore before it counts as overloaded"},
+	{KEY(hnb_queue), FIXED, NUMBER(32768, 16777216), .fallback = "262144",
 	 .help = "octets waiting for one HNB; past it, its association is aborted"},
-	{KEY(neighbours), NUMBER(1, 4000000), .fallback = "65536", .help = "ARP entries per lcore"},
+	{KEY(neighbours), FIXED, NUMBER(1, 4000000), .fallback = "65536", .help = "ARP entries per lcore"},
 	{0},
 };
 #undef IN
@@ -277,15 +338,18 @@ static const struct setting logging[] = {
 
 #define IN struct config
 const struct setting config_schema[] = {
-	{KEY(gateway), .children = gateway, .required = true, .help = "who the gateway is"},
-	{KEY(lcores), .children = lcores},
-	{KEY(ports), .children = ports, .required = true, .help = "the network ports"},
+	{KEY(gateway), FIXED, .children = gateway, .required = true, .help = "who the gateway is"},
+	{KEY(lcores), FIXED, .children = lcores},
+	{KEY(ports), FIXED, .children = ports, .required = true, .help = "the network ports"},
 	{KEY(iuh), .children = iuh},
 	{KEY(iu), .children = iu, .required = true, .help = "the way to the core"},
-	{KEY(user_plane), .children = user_plane},
-	{KEY(dscp), .children = dscp},
+	{KEY(user_plane), FIXED, .children = user_plane},
+	{KEY(access), .children = access_control},
+	{KEY(mobility), .children = mobility},
+	{KEY(broadcast), .children = broadcast},
+	{KEY(dscp), FIXED, .children = dscp},
 	{KEY(limits), .children = limits},
-	{KEY(management), .children = management},
+	{KEY(management), FIXED, .children = management},
 	{KEY(log), .children = logging},
 	{0},
 };

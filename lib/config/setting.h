@@ -14,7 +14,14 @@ struct value_type {
 
 extern const struct value_type number_value, duration_value, flag_value, choice_value, string_value,
 	path_value, digits_value, cpu_value, range_value, plmn_value, point_code_value,
-	address_value, prefix_value, endpoint_value, routing_context_value;
+	address_value, prefix_value, endpoint_value, site_value, routing_context_value;
+
+/* What a new value takes to come into effect. A section's holds for all its keys. */
+enum effect {
+	BY_RELOAD,
+	BY_RESTART,
+	BY_RESTART_IF_RAISED, /* above the value at the start, for which there is room */
+};
 
 /* A table ends with a setting that has no key. */
 struct setting {
@@ -28,6 +35,7 @@ struct setting {
 	uint32_t min, max;
 	const char *const *choices;
 	const char *fallback; /* the default, as a user would write it */
+	enum effect effect;
 	bool required;
 	bool omissible; /* a section whose required keys count only if it is there */
 	const char *help;
@@ -65,3 +73,12 @@ bool loader_reject(struct loader *loader, const void *field, const char *format,
 
 /* Checks what concerns several keys, and works out the defaults that depend on others. */
 bool config_complete(struct loader *loader, struct config *config);
+
+struct reload {
+	const struct config *started, *running;
+	struct key_list *need_restart;
+};
+
+/* Makes newly loaded settings into those that config_reload() promises. */
+bool config_fit_to_running(struct loader *loader, struct config *config,
+			   const struct reload *reload);

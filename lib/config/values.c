@@ -4,7 +4,6 @@
 #include "base/parse.h"
 
 #include <sched.h>
-#include <strings.h>
 
 static bool within(const struct setting *setting, uint32_t value)
 {
@@ -40,19 +39,11 @@ static void print_time(const struct setting *setting, const void *field, FILE *o
 
 const struct value_type duration_value = {"a time with its unit", parse_time, print_time};
 
-static bool find_word(const char *const *words, const char *text, uint32_t *index)
-{
-	for (*index = 0; words[*index]; ++*index)
-		if (strcasecmp(text, words[*index]) == 0)
-			return true;
-	return false;
-}
-
 static bool parse_flag(const struct setting *setting, const char *text, void *field)
 {
 	static const char *const words[] = {"false", "true", "no", "yes", "off", "on", NULL};
 	uint32_t index;
-	bool found = find_word(words, text, &index);
+	bool found = parse_word(words, text, &index);
 
 	*(bool *)field = index % 2;
 	return found;
@@ -67,7 +58,7 @@ const struct value_type flag_value = {"true or false", parse_flag, print_flag};
 
 static bool parse_choice(const struct setting *setting, const char *text, void *field)
 {
-	return find_word(setting->choices, text, field);
+	return parse_word(setting->choices, text, field);
 }
 
 static void print_choice(const struct setting *setting, const void *field, FILE *out)
@@ -190,6 +181,18 @@ static void print_prefix(const struct setting *setting, const void *field, FILE 
 const struct value_type prefix_value = {"an IPv4 address and prefix length, such as 192.0.2.1/24",
 					parse_prefix, print_prefix};
 
+static bool parse_site(const struct setting *setting, const char *text, void *field)
+{
+	return site_parse(text, field);
+}
+
+static void print_site(const struct setting *setting, const void *field, FILE *out)
+{
+	fputs(site_text(field).chars, out);
+}
+
+const struct value_type site_value = {SITE_FORMS, parse_site, print_site};
+
 static bool parse_endpoint(const struct setting *setting, const char *text, void *field)
 {
 	struct ip_endpoint *endpoint = field;
@@ -217,7 +220,7 @@ static bool parse_routing_context(const struct setting *setting, const char *tex
 {
 	struct routing_context *context = field;
 
-	return find_word(routing_context_words, text, &context->mode) ||
+	return parse_word(routing_context_words, text, &context->mode) ||
 	       parse_number(text, UINT32_MAX, &context->value);
 }
 

@@ -10,8 +10,9 @@ enum {
 
 const char *link_state_name(enum link_state state)
 {
-	static const char *const names[] = {"down",	"connecting", "starting", "registering",
-					    "inactive", "activating", "active"};
+	static const char *const names[] = {"down",	   "connecting",   "starting",
+					    "registering", "inactive",	   "activating",
+					    "active",	   "deactivating", "leaving"};
 
 	return names[state];
 }
@@ -86,6 +87,11 @@ static void send_request(struct iu *iu, struct link *link)
 		m3ua_begin(&out, M3UA_ASPAC);
 		put_traffic_mode(&out, &iu->config->iu);
 		put_routing_context(&out, link);
+	} else if (link->state == LINK_DEACTIVATING) {
+		m3ua_begin(&out, M3UA_ASPIA);
+		put_routing_context(&out, link);
+	} else if (link->state == LINK_LEAVING) {
+		m3ua_begin(&out, M3UA_ASPDN);
 	} else {
 		m3ua_begin(&out, M3UA_BEAT);
 		m3ua_put_u32(&out, M3UA_TAG_HEARTBEAT_DATA, iu->now);
@@ -141,7 +147,7 @@ static bool should_activate(struct iu *iu, const struct link *link)
 {
 	bool standby = link->displaced || iu->config->iu.traffic_mode == TRAFFIC_MODE_OVERRIDE;
 
-	return link->state == LINK_INACTIVE && iu->now >= link->activate_after &&
+	return link->state == LINK_INACTIVE && !iu->stopping && iu->now >= link->activate_after &&
 	       (!standby || is_needed(iu, link));
 }
 
@@ -214,7 +220,9 @@ void iu_link_down(struct iu *iu, unsigned index)
 {
 	struct link *link = &iu->links[index];
 
-	if (link->association) {
+	if (iu->stopping) {
+		LINK_LOG(INFO, iu, link, "closed");
+	} else if (link->association) {
 		COUNT(link_losses);
 		LINK_LOG(WARNING, iu, link, "its association has ended");
 	} else if (!link->failure_logged) {
@@ -229,8 +237,38 @@ void iu_link_down(struct iu *iu, unsigned index)
 	fifo_clear(&link->returned);
 }
 
+/* RFC 4666 4.3.4.4. Management has a stream of its own, so it waits until all data has arrived. */
+static void wind_down(struct iu *iu, struct link *link)
+{
+	if (link->state != LINK_ACTIVE) {
+		enter(iu, link, LINK_LEAVING);
+	} else if (!fifo_words(&link->backlog) &&
+		   !iu->host.transport->status(link->association).unacknowledged) {
+		enter(iu, link, LINK_DEACTIVATING);
+		iu->carrying &= ~link_bit(iu, link);
+	}
+}
+
+void iu_stop(struct iu *iu)
+{
+	iu->stopping = true;
+}
+
+unsigned iu_open_links(const struct iu *iu)
+{
+	unsigned count = 0;
+
+	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
+		count += iu->links[i].association != NULL;
+	return count;
+}
+
 void asp_run_timer(struct iu *iu, struct link *link)
 {
+	if (iu->stopping && !link->association)
+		return;
+	if (iu->stopping && link->state < LINK_DEACTIVATING)
+		wind_down(iu, link);
 	if (should_activate(iu, link))
 		activate(iu, link);
 	if (iu->now < link->deadline)
@@ -318,6 +356,10 @@ static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3
 		become_active(iu, link);
 	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_ACTIVE)
 		fall_back(iu, link, LINK_INACTIVE, "the peer has made it inactive");
+	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_DEACTIVATING)
+		enter(iu, link, LINK_LEAVING);
+	else if (message->type == M3UA_ASPDN_ACK && link->state == LINK_LEAVING)
+		iu->host.transport->close(link->association);
 	else if (message->type == M3UA_ASPDN_ACK && link->state > LINK_STARTING)
 		fall_back(iu, link, LINK_STARTING, "the peer has taken it down");
 }

@@ -8,21 +8,7 @@ static bool page(struct iu *iu, const struct node *node, const struct pdu *pdu, 
 	if (ranap.len > RANAP_MAX_SIZE || !ranap_decode_paging(pdu, &paging))
 		return false;
 	COUNT(pages_received);
-	selection_note_paging(iu, node, &paging);
-	iu_tell_workers(
-		iu,
-		&(struct message){.type = MESSAGE_PAGING,
-				  .area = paging.has_area ? area_key(paging.area) : EVERYWHERE},
-		ranap);
-	/* In a shared network the HNBs have registered the common PLMN, and not each operator's. */
-	if (paging.has_area && paging.area.plmn != iu->config->gateway.plmn &&
-	    node_serves(node->config, paging.area.plmn)) {
-		paging.area.plmn = iu->config->gateway.plmn;
-		iu_tell_workers(
-			iu,
-			&(struct message){.type = MESSAGE_PAGING, .area = area_key(paging.area)},
-			ranap);
-	}
+	paging_route(iu, node, &paging, ranap);
 	return true;
 }
 
@@ -62,7 +48,8 @@ static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap,
 	case RANAP_RESET_RESOURCE:
 		if (!ranap_decode_reset_resource(&pdu, &list))
 			break;
-		connections_reset_listed(iu, node, &list);
+		owners_reset_listed(iu, node, &list);
+		inbound_reset_listed(iu, node, &list);
 		return ranap_encode_reset_resource_ack(out, node->domain, &list, &rnc);
 	case RANAP_OVERLOAD:
 		NODE_LOG(WARNING, node, "it reports overload");

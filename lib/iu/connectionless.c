@@ -119,32 +119,6 @@ static void send_back(struct iu *iu, const struct origin_point *origin,
 			  });
 }
 
-static bool is_at(const struct node *node, const struct sccp_address *address, uint32_t opc)
-{
-	if (node->config->global_title[0] && address->global_title[0])
-		return strcmp(node->config->global_title, address->global_title) == 0;
-	return node->config->point_code == (address->has_point_code ? address->point_code : opc);
-}
-
-/* Where an MSC and an SGSN share an address, the message's domain tells them apart. */
-static struct node *find_node(struct iu *iu, const struct origin_point *origin,
-			      const struct sccp_address *address, struct bytes ranap)
-{
-	struct node *found = NULL;
-	enum cn_domain domain;
-	struct pdu pdu;
-
-	FOR_EACH_NODE(iu, node)
-	{
-		if (!is_at(node, address, origin->opc))
-			continue;
-		if (!found || (pdu_decode(ranap, &pdu) && ranap_read_domain(&pdu, &domain) &&
-			       domain == node->domain))
-			found = node;
-	}
-	return found;
-}
-
 static struct reassembly *find_reassembly(struct iu *iu, uint32_t opc,
 					  const struct sccp_segmentation *segmentation)
 {
@@ -213,7 +187,7 @@ static void receive_ranap(struct iu *iu, const struct origin_point *origin,
 
 	if (!ranap.data)
 		return;
-	struct node *node = find_node(iu, origin, calling, ranap);
+	struct node *node = node_at(iu, origin->opc, calling, ranap);
 	if (!node) {
 		COUNT(unknown_node);
 		LOG(WARNING, "connectionless message from %s, which is not in iu.msc or iu.sgsn",

@@ -1,27 +1,67 @@
-/* Every registered HNB of the gateway, by identity and by cell. The workers reach it by message. */
+/* Every registered HNB of the gateway, by identity, cell and area. The workers reach it by message.
+ */
 #include "iu/internal.h"
 
 #include <stdlib.h>
 
-struct entry {
-	struct hash_link by_identity, by_cell;
-	handle_t hnb;
-	uint8_t *identity;
-	uint8_t identity_len;
-	uint8_t worker;
+struct population {
+	struct hash_link by_area;
+	uint32_t hnbs;
 };
 
 void directory_init(struct directory *directory, uint32_t capacity)
 {
-	pool_init(&directory->entries, sizeof(struct entry), capacity);
+	pool_init(&directory->entries, sizeof(struct cell_entry), capacity);
+	pool_init(&directory->areas, sizeof(struct population), 2 * capacity);
 	hash_init(&directory->by_identity, capacity);
 	hash_init(&directory->by_cell, capacity);
+	hash_init(&directory->by_area, capacity);
+	hash_init(&directory->by_prefix, UINT16_MAX);
 }
 
-static void remove_entry(struct directory *directory, struct entry *entry)
+static struct population *find_population(const struct directory *directory, uint64_t area)
 {
+	return HASH_FIND(&directory->by_area, area, struct population, by_area);
+}
+
+static void count_in(struct directory *directory, uint64_t area, int change)
+{
+	struct population *population = find_population(directory, area);
+
+	if (!population) {
+		population = pool_alloc(&directory->areas); /* there are two for every HNB */
+		hash_insert(&directory->by_area, &population->by_area, area);
+	}
+	population->hnbs += change;
+	if (!population->hnbs) {
+		hash_remove(&population->by_area);
+		pool_free(&directory->areas, population);
+	}
+}
+
+static void count_in_areas(struct directory *directory, struct area area, int change)
+{
+	area.has_rac = true;
+	count_in(directory, area_key(area), change);
+	area.has_rac = false;
+	count_in(directory, area_key(area), change);
+}
+
+uint32_t directory_population(const struct iu *iu, uint64_t area)
+{
+	const struct population *population = find_population(&iu->directory, area);
+
+	return area == EVERYWHERE ? iu->directory.entries.in_use
+	       : population	  ? population->hnbs
+				  : 0;
+}
+
+static void remove_entry(struct directory *directory, struct cell_entry *entry)
+{
+	count_in_areas(directory, entry->area, -1);
 	hash_remove(&entry->by_identity);
 	hash_remove(&entry->by_cell);
+	hash_remove(&entry->by_prefix);
 	free(entry->identity);
 	pool_free(&directory->entries, entry);
 }
@@ -32,17 +72,20 @@ void directory_destroy(struct directory *directory)
 		if (pool_at(&directory->entries, i))
 			remove_entry(directory, pool_at(&directory->entries, i));
 	pool_destroy(&directory->entries);
+	pool_destroy(&directory->areas);
 	hash_destroy(&directory->by_identity);
 	hash_destroy(&directory->by_cell);
+	hash_destroy(&directory->by_area);
+	hash_destroy(&directory->by_prefix);
 }
 
-static struct entry *find_identity(const struct directory *directory, struct bytes identity)
+static struct cell_entry *find_identity(const struct directory *directory, struct bytes identity)
 {
 	struct hash_link *link =
 		hash_find(&directory->by_identity, hash_key_of(&directory->by_identity, identity));
 
 	for (; link; link = hash_find_next(link)) {
-		struct entry *entry = CONTAINER_OF(link, struct entry, by_identity);
+		struct cell_entry *entry = CONTAINER_OF(link, struct cell_entry, by_identity);
 
 		if (bytes_equal((struct bytes){entry->identity, entry->identity_len}, identity))
 			return entry;
@@ -50,57 +93,87 @@ static struct entry *find_identity(const struct directory *directory, struct byt
 	return NULL;
 }
 
-static struct entry *find_cell(const struct directory *directory, uint64_t cell)
+bool iu_locate_hnb(const struct iu *iu, struct bytes identity, struct whereabouts *hnb)
 {
-	return HASH_FIND(&directory->by_cell, cell, struct entry, by_cell);
+	const struct cell_entry *entry = find_identity(&iu->directory, identity);
+
+	if (entry)
+		*hnb = entry->hnb;
+	return entry;
 }
 
-static enum claim_result decide(struct iu *iu, unsigned worker, const struct message *claim,
-				struct bytes identity)
+struct cell_entry *directory_find(const struct iu *iu, uint64_t cell)
 {
-	struct directory *directory = &iu->directory;
-	struct entry *previous = find_identity(directory, identity);
-	struct entry *occupant = find_cell(directory, claim->cell);
+	return HASH_FIND(&iu->directory.by_cell, cell, struct cell_entry, by_cell);
+}
+
+void directory_tell(struct iu *iu, const struct cell_entry *entry, struct message message,
+		    struct bytes payload)
+{
+	message.handle = entry->hnb.handle;
+	message_send(&iu->to_workers[entry->hnb.worker], &message, payload);
+}
+
+static enum claim_result make_room(struct iu *iu, uint64_t cell, struct bytes identity)
+{
+	struct cell_entry *previous = find_identity(&iu->directory, identity);
+	const struct cell_entry *occupant = directory_find(iu, cell);
 
 	if (occupant && occupant != previous)
 		return CLAIM_CELL_IN_USE;
+	if (!previous)
+		return iu->directory.entries.in_use < iu->config->limits.hnbs ? CLAIM_GRANTED
+									      : CLAIM_GATEWAY_FULL;
 	/* TS 25.469 8.2.4 */
-	if (previous) {
-		message_send(&iu->to_workers[previous->worker],
-			     &(struct message){.type = MESSAGE_EVICT, .handle = previous->hnb},
-			     NO_BYTES);
-		remove_entry(directory, previous);
-	}
-	struct entry *entry = pool_alloc(&directory->entries);
-	if (!entry)
-		return CLAIM_GATEWAY_FULL;
-	entry->hnb = claim->handle;
-	entry->worker = worker;
+	directory_tell(iu, previous, (struct message){.type = MESSAGE_EVICT}, NO_BYTES);
+	remove_entry(&iu->directory, previous);
+	return CLAIM_GRANTED;
+}
+
+static struct cell_entry *add_entry(struct directory *directory, const struct cell_claim *claim,
+				    struct bytes identity)
+{
+	struct cell_entry *entry = pool_alloc(&directory->entries);
+
+	entry->cell = claim->cell;
+	entry->area = claim->area;
 	entry->identity = must_copy(identity.data, identity.len);
 	entry->identity_len = identity.len;
 	hash_insert(&directory->by_identity, &entry->by_identity,
 		    hash_key_of(&directory->by_identity, identity));
-	hash_insert(&directory->by_cell, &entry->by_cell, claim->cell);
-	return CLAIM_GRANTED;
+	hash_insert(&directory->by_cell, &entry->by_cell, claim->cell.key);
+	count_in_areas(directory, entry->area, 1);
+	return entry;
 }
 
-void directory_claim(struct iu *iu, unsigned worker, const struct message *claim,
-		     struct bytes identity)
+void directory_claim(struct iu *iu, unsigned worker, const struct message *message,
+		     struct bytes payload)
 {
-	enum claim_result result = decide(iu, worker, claim, identity);
+	const struct cell_claim *claim = PAYLOAD_AS(struct cell_claim, payload);
+	struct bytes identity = bytes_from(payload, sizeof(*claim));
+	enum claim_result result = make_room(iu, claim->cell.key, identity);
+	struct srnti_prefix prefix = {0};
 
+	if (result == CLAIM_GRANTED) {
+		struct cell_entry *entry = add_entry(&iu->directory, claim, identity);
+
+		entry->hnb = (struct whereabouts){message->handle, worker};
+		if (claim->wants_prefix)
+			iurh_assign_prefix(iu, entry);
+		prefix = entry->cell.prefix;
+	}
 	message_send(&iu->to_workers[worker],
 		     &(struct message){.type = MESSAGE_CLAIM_RESULT,
-				       .handle = claim->handle,
+				       .handle = message->handle,
 				       .claim = result},
-		     NO_BYTES);
+		     BYTES_OF(prefix));
 }
 
 /* By now the cell may be another's. */
 void directory_yield(struct iu *iu, unsigned worker, const struct message *yield)
 {
-	struct entry *entry = find_cell(&iu->directory, yield->cell);
+	struct cell_entry *entry = directory_find(iu, yield->cell);
 
-	if (entry && entry->worker == worker && entry->hnb == yield->handle)
+	if (entry && entry->hnb.worker == worker && entry->hnb.handle == yield->handle)
 		remove_entry(&iu->directory, entry);
 }

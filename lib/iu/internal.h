@@ -3,6 +3,7 @@
 
 #include "base/counters.h"
 #include "base/log.h"
+#include "codec/hnbap_mobility.h"
 #include "iu/iu.h"
 
 static inline const struct iu_timers *iu_timers(const struct iu *iu)
@@ -72,8 +73,12 @@ uint8_t mtp_choose_link(const struct iu *iu, struct node *node);
 void mtp_change_over(struct iu *iu, struct link *link);
 
 /* node.c */
-void nodes_init(struct iu *iu);
+/* Also after a reload. */
+void nodes_configure(struct iu *iu, const struct config *config);
 void nodes_review(struct iu *iu);
+/* Where an MSC and an SGSN share an address, the message's domain tells them apart. */
+struct node *node_at(struct iu *iu, uint32_t opc, const struct sccp_address *address,
+		     struct bytes ranap);
 void node_run_timers(struct iu *iu, struct node *node);
 void nodes_handle_network_status(struct iu *iu, struct link *link,
 				 const struct m3ua_message *message);
@@ -94,26 +99,90 @@ void connectionless_test_subsystem(struct iu *iu, struct node *node);
 /* common.c: connectionless RANAP from a node. */
 void common_receive(struct iu *iu, struct node *node, struct bytes ranap);
 
-/* connections.c */
+/* references.c */
 void references_init(struct references *references, uint32_t capacity);
 void references_destroy(struct references *references);
+bool references_have_room(const struct iu *iu, bool emergency);
+struct owner *owner_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link);
+struct owner *owner_find(const struct iu *iu, uint32_t reference);
+void owner_free(struct iu *iu, struct owner *owner);
+void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp);
+void owner_tell(struct iu *iu, const struct owner *owner, enum message_type type,
+		struct bytes payload);
+/* Passes SCCP from the core on, in order even while the connection moves between workers. */
+void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp);
+void owner_reassign(struct iu *iu, struct owner *owner, unsigned worker);
+void owner_fence_passed(struct iu *iu, uint32_t reference);
+void owners_reset_listed(struct iu *iu, const struct node *node,
+			 const struct ranap_reset_list *list);
+
+/* connections.c */
 void connections_handle_message(struct iu *iu, unsigned worker, struct message *message,
 				struct bytes payload);
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes sccp);
-void connections_reset_listed(struct iu *iu, const struct node *node,
-			      const struct ranap_reset_list *list);
+
+/* inbound.c: a connection that the core opens, until its first message shows whose it is. */
+void inbound_init(struct inbounds *inbound, uint32_t capacity);
+void inbound_destroy(struct inbounds *inbound);
+void inbound_open(struct iu *iu, const struct origin_point *origin,
+		  const struct sccp_message *request);
+/* False if a worker has the connection by now. */
+bool inbound_receive(struct iu *iu, struct owner *owner, struct bytes sccp);
+void inbound_forget(struct iu *iu, const struct owner *owner);
+void inbound_run_timers(struct iu *iu);
+void inbound_reset_listed(struct iu *iu, const struct node *node,
+			  const struct ranap_reset_list *list);
 
 /* selection.c */
-void selection_init(struct iu *iu);
-void selection_destroy(struct iu *iu);
-void selection_note_paging(struct iu *iu, const struct node *node,
-			   const struct ranap_paging *paging);
+void selection_configure(struct iu *iu);
 /* NULL if no node will take it; then `overloaded` says whether one would have but for OVERLOAD. */
 struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded);
 
+/* paging.c */
+void paging_records_init(struct paging_records *paged);
+void paging_records_destroy(struct paging_records *paged);
+void paging_route(struct iu *iu, const struct node *node, const struct ranap_paging *paging,
+		  struct bytes ranap);
+/* Notes a paging response. Returns the node that paged as a set of one, or an empty set. */
+uint64_t paging_answered(struct iu *iu, const struct routing *routing);
+
 /* directory.c */
+struct cell_entry {
+	struct hash_link by_identity, by_cell, by_prefix;
+	struct whereabouts hnb;
+	struct neighbour_cell cell;
+	struct area area;
+	uint8_t *identity;
+	uint8_t identity_len;
+};
+
 void directory_init(struct directory *directory, uint32_t capacity);
 void directory_destroy(struct directory *directory);
 void directory_claim(struct iu *iu, unsigned worker, const struct message *claim,
-		     struct bytes identity);
+		     struct bytes payload);
 void directory_yield(struct iu *iu, unsigned worker, const struct message *yield);
+struct cell_entry *directory_find(const struct iu *iu, uint64_t cell);
+/* How many HNBs have registered in a routing or location area, or EVERYWHERE. */
+uint32_t directory_population(const struct iu *iu, uint64_t area);
+void directory_tell(struct iu *iu, const struct cell_entry *entry, struct message message,
+		    struct bytes payload);
+
+/* subscribers.c */
+struct subscriber {
+	struct hash_link by_imsi;
+	/* Where the core last confirmed the IMSI, and where an HNB has claimed it since. */
+	struct subscriber_place {
+		uint64_t cell;	       /* or NO_CELL */
+		struct whereabouts ue; /* with no handle once that context has ended */
+	} places[2];
+};
+
+void subscribers_init(struct subscribers *subscribers, uint32_t capacity);
+void subscribers_destroy(struct subscribers *subscribers);
+void subscribers_handle_message(struct iu *iu, unsigned worker, const struct message *message);
+struct subscriber *subscriber_find(const struct iu *iu, imsi_t imsi);
+
+/* iurh.c: what HNBs may know of each other, and say to each other. */
+void iurh_assign_prefix(struct iu *iu, struct cell_entry *entry);
+void iurh_handle_message(struct iu *iu, unsigned worker, struct message *message,
+			 struct bytes payload);

@@ -6,16 +6,25 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host, mi
 {
 	struct iu *iu = must_calloc(1, sizeof(*iu));
 
-	iu->config = config;
+	uint32_t connections = config->limits.connections + config_emergency_reserve(config);
+
 	iu->host = *host;
 	iu->now = now - 1; /* so that the first poll has timers to run */
+	references_init(&iu->references, connections);
+	inbound_init(&iu->inbound, connections);
+	directory_init(&iu->directory, config->limits.hnbs);
+	subscribers_init(&iu->subscribers, config_worker_share(config, config->limits.ues) *
+						   config->lcores.workers_count);
+	paging_records_init(&iu->paged);
+	iu_reconfigure(iu, config);
+	return iu;
+}
+
+void iu_reconfigure(struct iu *iu, const struct config *config)
+{
 	for (unsigned i = 0; i < config->iu.links_count; i++)
 		iu->links[i].config = &config->iu.links[i];
-	nodes_init(iu);
-	selection_init(iu);
-	references_init(&iu->references, config->limits.connections);
-	directory_init(&iu->directory, config->limits.hnbs);
-	return iu;
+	nodes_configure(iu, config);
 }
 
 void iu_destroy(struct iu *iu)
@@ -29,7 +38,9 @@ void iu_destroy(struct iu *iu)
 	}
 	for (unsigned i = 0; i < MAX_WORKERS; i++)
 		fifo_clear(&iu->to_workers[i]);
-	selection_destroy(iu);
+	paging_records_destroy(&iu->paged);
+	subscribers_destroy(&iu->subscribers);
+	inbound_destroy(&iu->inbound);
 	references_destroy(&iu->references);
 	directory_destroy(&iu->directory);
 	free(iu);
@@ -44,17 +55,39 @@ void iu_poll(struct iu *iu, millis_t now)
 		asp_run_timer(iu, &iu->links[i]);
 	FOR_EACH_NODE(iu, node)
 	node_run_timers(iu, node);
+	inbound_run_timers(iu);
 }
 
 void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 		       struct bytes payload)
 {
-	if (message->type == MESSAGE_CLAIM_CELL)
+	switch (message->type) {
+	case MESSAGE_CLAIM_CELL:
 		directory_claim(iu, worker, message, payload);
-	else if (message->type == MESSAGE_YIELD_CELL)
+		break;
+	case MESSAGE_YIELD_CELL:
 		directory_yield(iu, worker, message);
-	else
+		break;
+	case MESSAGE_UE_SEEN:
+	case MESSAGE_UE_GONE:
+		subscribers_handle_message(iu, worker, message);
+		break;
+	case MESSAGE_NEIGHBOURS:
+	case MESSAGE_URNTI:
+	case MESSAGE_RNA:
+	case MESSAGE_PREPARE_MOVE:
+	case MESSAGE_REQUEST_MOVE:
+		iurh_handle_message(iu, worker, message, payload);
+		break;
+	case MESSAGE_MOVE_RESULT:
+	case MESSAGE_SET_BEARER:
+	case MESSAGE_CLOSE_BEARER:
+	case MESSAGE_BEARER_USAGE:
+		message_send(&iu->to_workers[message->worker], message, payload);
+		break;
+	default:
 		connections_handle_message(iu, worker, message, payload);
+	}
 }
 
 void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes payload)

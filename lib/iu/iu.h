@@ -1,7 +1,8 @@
 /*
  * The core-facing logic: M3UA links, the state of the core's nodes, node selection, the owners of
- * SCCP references, and the directory of HNBs. It takes bytes, messages and the time, and gives
- * sends on associations and messages for the workers. Only the core-facing lcore may touch it.
+ * SCCP references, and the directories of HNBs and subscribers. It takes bytes, messages and the
+ * time, and gives sends on associations and messages for the workers. Only the core-facing lcore
+ * may touch it.
  */
 #pragma once
 
@@ -25,6 +26,8 @@ enum link_state {
 	LINK_INACTIVE,
 	LINK_ACTIVATING,
 	LINK_ACTIVE,
+	LINK_DEACTIVATING, /* the gateway is stopping */
+	LINK_LEAVING,
 };
 
 struct link {
@@ -61,6 +64,7 @@ struct node {
 	link_set_t links;	/* that are configured to reach it */
 	link_set_t unavailable; /* on which the peer has said that it cannot be reached */
 	unsigned next_link;
+	bool draining; /* by the configuration, or since by hnbgwctl */
 	struct throttle overload;
 	struct sccp_party {
 		uint8_t len;
@@ -80,24 +84,41 @@ struct node_pool {
 
 /* What a reference in use stands for. */
 struct owner {
-	handle_t connection;
-	uint32_t reference; /* 0 if the slot is free */
+	handle_t connection; /* 0 if the core opened it, or it has moved */
+	uint32_t reference;  /* 0 if the slot is free */
+	uint32_t inbound;    /* if the core opened it, one more than its index in iu->inbound */
 	uint16_t point_code;
 	uint8_t worker;
 	uint8_t node;
 	uint8_t link;
+	uint8_t fences; /* that earlier owners have yet to send back; until then its downlink is
+			   held */
 };
 
 struct references {
 	struct owner *owners; /* indexed by the low bits of the reference */
 	uint32_t mask;
 	uint32_t last;
-	uint32_t in_use, capacity;
+	uint32_t in_use;
+	struct fifo held;
 };
 
 struct directory {
+	struct pool entries, areas;
+	struct hash_table by_identity, by_cell, by_prefix, by_area;
+	uint16_t last_prefix;
+};
+
+/* Where each IMSI is registered. */
+struct subscribers {
 	struct pool entries;
-	struct hash_table by_identity, by_cell;
+	struct hash_table by_imsi;
+};
+
+/* The connections that the core has opened. */
+struct inbounds {
+	struct pool entries;
+	struct fifo deadlines; /* for their first message */
 };
 
 /* Which node paged whom lately. */
@@ -131,10 +152,13 @@ struct iu {
 	struct link links[MAX_LINKS];
 	link_set_t carrying; /* the active links, and any that is taking over from one */
 	link_set_t congested;
+	bool stopping;
 	struct node nodes[MAX_NODES];
 	struct node_pool pools[DOMAIN_COUNT];
 	struct references references;
+	struct inbounds inbound;
 	struct directory directory;
+	struct subscribers subscribers;
 	struct paging_records paged;
 	struct reassembly reassemblies[16];
 	uint32_t next_segmentation;
@@ -147,6 +171,27 @@ struct node *iu_next_node(struct iu *iu, const struct node *previous);
 
 struct iu *iu_create(const struct config *config, const struct iu_host *host, millis_t now);
 void iu_destroy(struct iu *iu);
+
+/* Goes on with settings from config_reload(). */
+void iu_reconfigure(struct iu *iu, const struct config *config);
+
+/* Takes each link inactive and down, once it has sent all that waits. */
+void iu_stop(struct iu *iu);
+unsigned iu_open_links(const struct iu *iu);
+
+struct node *iu_find_node(struct iu *iu, const char *name);
+void node_set_draining(struct iu *iu, struct node *node, bool draining);
+
+/* Disconnects its connections and sends it RESET. False if it cannot be reached. */
+bool node_reset(struct iu *iu, struct node *node);
+
+/* Which worker has an HNB or a UE, and its handle there. */
+struct whereabouts {
+	handle_t handle;
+	uint8_t worker;
+};
+
+bool iu_locate_hnb(const struct iu *iu, struct bytes identity, struct whereabouts *hnb);
 
 /* Sets the clock and runs the timers. */
 void iu_poll(struct iu *iu, millis_t now);

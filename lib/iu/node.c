@@ -11,13 +11,16 @@ const char *node_state_name(enum node_state state)
 
 struct node *iu_next_node(struct iu *iu, const struct node *previous)
 {
-	const struct pool_config *pools = iu->config->iu.pools;
-	unsigned number = previous ? previous->number + 1 : 0;
-
-	if (number < MAX_DOMAIN_NODES && number >= pools[DOMAIN_CS].nodes_count)
-		number = MAX_DOMAIN_NODES;
-	return number < node_number(DOMAIN_PS, pools[DOMAIN_PS].nodes_count) ? &iu->nodes[number]
-									     : NULL;
+	for (unsigned number = previous ? previous->number + 1 : 0; number < MAX_NODES;) {
+		if (number % MAX_DOMAIN_NODES >=
+		    iu->config->iu.pools[number / MAX_DOMAIN_NODES].nodes_count)
+			number = roundup(number + 1, MAX_DOMAIN_NODES);
+		else if (config_node(iu->config, number++)->removed)
+			continue;
+		else
+			return &iu->nodes[number - 1];
+	}
+	return NULL;
 }
 
 static struct sccp_party party_of(uint32_t point_code, const char *global_title)
@@ -38,31 +41,6 @@ static bool link_reaches(const struct link_config *link, uint32_t point_code)
 		if (link->reaches[i] == point_code)
 			return true;
 	return !link->reaches_count;
-}
-
-static void node_init(struct iu *iu, enum cn_domain domain, unsigned index)
-{
-	const struct iu_config *config = &iu->config->iu;
-	struct node *node = &iu->nodes[node_number(domain, index)];
-
-	node->config = &config->pools[domain].nodes[index];
-	node->number = node_number(domain, index);
-	node->domain = domain;
-	node->called = party_of(node->config->point_code, node->config->global_title);
-	node->calling = party_of(config->point_code,
-				 node->config->global_title[0] ? config->global_title : "");
-	for (unsigned i = 0; i < config->links_count; i++)
-		node->links |= link_reaches(&config->links[i], node->config->point_code) << i;
-	for (unsigned i = 0; i < config->links_count; i++)
-		if (node->links >> i & 1)
-			iu->links[i].rivals |= node->links & ~(1U << i);
-}
-
-void nodes_init(struct iu *iu)
-{
-	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
-		for (unsigned i = 0; i < iu->config->iu.pools[domain].nodes_count; i++)
-			node_init(iu, domain, i);
 }
 
 static void clear_connections(struct iu *iu, const struct node *node)
@@ -118,6 +96,58 @@ void nodes_review(struct iu *iu)
 {
 	FOR_EACH_NODE(iu, node)
 	review(iu, node);
+}
+
+static void configure(struct iu *iu, struct node *node, unsigned number)
+{
+	const struct iu_config *config = &iu->config->iu;
+	const struct node_config *before =
+		node->config && !node->config->removed ? node->config : NULL;
+	const struct node_config *now = config_node(iu->config, number);
+
+	if (before && now->removed)
+		enter(iu, node, NODE_UNREACHABLE);
+	if (!before)
+		*node = (struct node){.number = number,
+				      .domain = number / MAX_DOMAIN_NODES,
+				      .connections = node->connections};
+	if (!before || before->drain != now->drain)
+		node->draining = now->drain;
+	node->config = now;
+	node->called = party_of(now->point_code, now->global_title);
+	node->calling =
+		party_of(config->point_code, now->global_title[0] ? config->global_title : "");
+	node->links = 0;
+	for (unsigned i = 0; i < config->links_count; i++)
+		node->links |= link_reaches(&config->links[i], now->point_code) << i;
+	for (unsigned i = 0; i < config->links_count; i++)
+		if (node->links >> i & 1)
+			iu->links[i].rivals |= node->links & ~(1U << i);
+}
+
+/* The connections of a node that is removed are still released towards it, while its links last. */
+void nodes_configure(struct iu *iu, const struct config *config)
+{
+	iu->config = config;
+	for (unsigned number = 0; number < MAX_NODES; number++)
+		if (number % MAX_DOMAIN_NODES <
+		    config->iu.pools[number / MAX_DOMAIN_NODES].nodes_count)
+			configure(iu, &iu->nodes[number], number);
+	selection_configure(iu);
+	nodes_review(iu);
+}
+
+void node_set_draining(struct iu *iu, struct node *node, bool draining)
+{
+	node->draining = draining;
+	selection_configure(iu);
+}
+
+bool node_reset(struct iu *iu, struct node *node)
+{
+	if (node->state != NODE_UNREACHABLE)
+		begin_reset(iu, node);
+	return node->state != NODE_UNREACHABLE;
 }
 
 /* The RESET waits for its timer, or it would chase each return of the one before. */
@@ -232,4 +262,37 @@ void nodes_handle_network_status(struct iu *iu, struct link *link,
 		    MIN(affected.data[0], 24) ==
 	    0)
 		apply_network_status(iu, link, node, message);
+}
+
+static bool is_at(const struct node *node, const struct sccp_address *address, uint32_t opc)
+{
+	if (node->config->global_title[0] && address->global_title[0])
+		return strcmp(node->config->global_title, address->global_title) == 0;
+	return node->config->point_code == (address->has_point_code ? address->point_code : opc);
+}
+
+struct node *node_at(struct iu *iu, uint32_t opc, const struct sccp_address *address,
+		     struct bytes ranap)
+{
+	struct node *found = NULL;
+	enum cn_domain domain;
+	struct pdu pdu;
+
+	FOR_EACH_NODE(iu, node)
+	{
+		if (!is_at(node, address, opc))
+			continue;
+		if (!found || (pdu_decode(ranap, &pdu) && ranap_read_domain(&pdu, &domain) &&
+			       domain == node->domain))
+			found = node;
+	}
+	return found;
+}
+
+struct node *iu_find_node(struct iu *iu, const char *name)
+{
+	FOR_EACH_NODE(iu, node)
+	if (strcmp(node->config->name, name) == 0)
+		return node;
+	return NULL;
 }

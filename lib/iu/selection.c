@@ -4,13 +4,6 @@
 enum {
 	NRI_UNOWNED = -1,
 	NRI_NULL = -2,
-	PAGING_RECORDS = 1 << 18,
-};
-
-struct paging_record {
-	struct hash_link link;
-	millis_t expiry;
-	uint8_t node; /* its index in the domain */
 };
 
 static void assign_nris(struct node_pool *pool, const struct range *ranges, unsigned count,
@@ -20,81 +13,24 @@ static void assign_nris(struct node_pool *pool, const struct range *ranges, unsi
 		memset(pool->nri_owners + range->first, owner, range->last - range->first + 1);
 }
 
-void selection_init(struct iu *iu)
+void selection_configure(struct iu *iu)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		const struct pool_config *config = &iu->config->iu.pools[domain];
 		struct node_pool *pool = &iu->pools[domain];
 
 		memset(pool->nri_owners, NRI_UNOWNED, sizeof(pool->nri_owners));
+		pool->accepting = 0;
 		for (unsigned i = 0; i < config->nodes_count; i++) {
 			assign_nris(pool, config->nodes[i].nri, config->nodes[i].nri_count, (int)i);
-			pool->accepting |= (uint64_t)!config->nodes[i].drain << i;
+			pool->accepting |= (uint64_t)!iu->nodes[node_number(domain, i)].draining
+					   << i;
 		}
 		assign_nris(pool, config->null_nri, config->null_nri_count, NRI_NULL);
 	}
-	iu->paged.records = lazy_map(PAGING_RECORDS * sizeof(struct paging_record));
-	hash_init(&iu->paged.table, PAGING_RECORDS);
 }
 
-void selection_destroy(struct iu *iu)
-{
-	lazy_unmap(iu->paged.records, PAGING_RECORDS * sizeof(struct paging_record));
-	hash_destroy(&iu->paged.table);
-}
-
-/* An IMSI leaves the top three bits free. */
-static uint64_t imsi_key(enum cn_domain domain, imsi_t imsi)
-{
-	return (uint64_t)domain << 63 | imsi;
-}
-
-static uint64_t tmsi_key(enum cn_domain domain, uint32_t tmsi)
-{
-	return (uint64_t)domain << 63 | 1ULL << 62 | tmsi;
-}
-
-static struct paging_record *find_record(const struct iu *iu, uint64_t key)
-{
-	return HASH_FIND(&iu->paged.table, key, struct paging_record, link);
-}
-
-static void record_paging(struct iu *iu, const struct node *node, uint64_t key)
-{
-	struct paging_record *earlier = find_record(iu, key);
-	struct paging_record *record = &iu->paged.records[iu->paged.next++ % PAGING_RECORDS];
-
-	if (earlier)
-		hash_remove(&earlier->link);
-	hash_remove(&record->link);
-	record->node = node->number % MAX_DOMAIN_NODES;
-	record->expiry = iu->now + iu_timers(iu)->paging;
-	hash_insert(&iu->paged.table, &record->link, key);
-}
-
-void selection_note_paging(struct iu *iu, const struct node *node,
-			   const struct ranap_paging *paging)
-{
-	if (iu->config->iu.pools[node->domain].nodes_count == 1)
-		return;
-	if (paging->imsi)
-		record_paging(iu, node, imsi_key(node->domain, paging->imsi));
-	if (paging->has_tmsi)
-		record_paging(iu, node, tmsi_key(node->domain, paging->tmsi));
-}
-
-/* These two give a set of one node, or an empty one. */
-static uint64_t node_that_paged(const struct iu *iu, const struct routing *routing)
-{
-	const struct paging_record *record = NULL;
-
-	if (routing->paging_response && routing->has_tmsi)
-		record = find_record(iu, tmsi_key(routing->domain, routing->tmsi));
-	if (routing->paging_response && (!record || record->expiry <= iu->now))
-		record = find_record(iu, imsi_key(routing->domain, routing->imsi));
-	return record && record->expiry > iu->now ? 1ULL << record->node : 0;
-}
-
+/* A set of one node, or an empty one. */
 static uint64_t node_of_nri(const struct iu *iu, const struct routing *routing)
 {
 	unsigned bits = iu->config->iu.pools[routing->domain].nri_bits;
@@ -205,7 +141,7 @@ struct node *select_node(struct iu *iu, const struct routing *routing, bool *ove
 {
 	const struct node_pool *pool = &iu->pools[routing->domain];
 	uint64_t candidates = candidates_for(iu, routing);
-	uint64_t chosen = node_that_paged(iu, routing) & pool->up;
+	uint64_t chosen = routing->paging_response ? paging_answered(iu, routing) & pool->up : 0;
 	struct node *node;
 
 	if (chosen) {

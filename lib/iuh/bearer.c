@@ -13,7 +13,7 @@ void bearers_init(struct shard *shard)
 			slot_queue(i * space.blocks, (i + 1) * space.blocks, workers, shard->index);
 	shard->tunnel_slots = slot_queue(0, space.tunnels, workers, shard->index);
 	pool_init(&shard->bearers, sizeof(struct bearer),
-		  (space.addresses * space.blocks + space.tunnels) / workers + 2);
+		  space.addresses * space.blocks + space.tunnels);
 }
 
 void bearers_destroy(struct shard *shard)
@@ -64,6 +64,19 @@ static uint32_t make_teid(struct shard *shard, uint32_t slot)
 	return (1 + random_below(&shard->random, UINT32_MAX / slots)) * slots + slot;
 }
 
+static struct bearer *add_bearer(struct shard *shard, struct connection *connection,
+				 const struct bearer *model)
+{
+	struct bearer *bearer = pool_alloc(&shard->bearers); /* there is one for every slot */
+
+	*bearer = *model;
+	bearer->connection = connection;
+	bearer->next = connection->bearers;
+	connection->bearers = bearer;
+	counter_add(connection->domain == DOMAIN_PS ? COUNTER_ps_bearers : COUNTER_cs_bearers, 1);
+	return bearer;
+}
+
 struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id)
 {
 	bool is_tunnel = connection->domain == DOMAIN_PS;
@@ -72,16 +85,43 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 	if (!(is_tunnel ? slot_take(&shard->tunnel_slots, shard->now, &slot)
 			: take_rtp_slot(shard, connection->ue->hnb, &slot)))
 		return NULL;
+	return add_bearer(shard, connection,
+			  &(struct bearer){.slot = slot,
+					   .own_id = is_tunnel ? make_teid(shard, slot)
+							       : rtp_port_of(&shard->space, slot),
+					   .rab_id = rab_id});
+}
 
-	struct bearer *bearer = pool_alloc(&shard->bearers); /* there is one for every slot */
-	bearer->connection = connection;
-	bearer->slot = slot;
-	bearer->own_id = is_tunnel ? make_teid(shard, slot) : rtp_port_of(&shard->space, slot);
-	bearer->rab_id = rab_id;
-	bearer->next = connection->bearers;
-	connection->bearers = bearer;
-	counter_add(is_tunnel ? COUNTER_ps_bearers : COUNTER_cs_bearers, 1);
-	return bearer;
+static void return_slot(struct shard *shard, const struct bearer_name *name)
+{
+	slot_return(
+		name->domain == DOMAIN_PS
+			? &shard->tunnel_slots
+			: &shard->rtp_slots[address_index_of(&shard->space, DOMAIN_CS, name->slot)],
+		name->slot, shard->now + shard->config->user_plane.reuse_after);
+}
+
+/* Only the worker that owns a slot speaks to the user plane about it. */
+void bearer_handle_message(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct message passed = *message;
+
+	passed.worker = message->type == MESSAGE_BEARER_USAGE
+				? message->bearer.worker
+				: message->bearer.slot % shard->config->lcores.workers_count;
+	if (passed.worker != shard->index) {
+		message_send(&shard->to_core, &passed, payload);
+	} else if (message->type != MESSAGE_BEARER_USAGE) {
+		message_send(&shard->to_user_plane, message, payload);
+		if (message->type == MESSAGE_CLOSE_BEARER)
+			return_slot(shard, &message->bearer);
+	} else {
+		struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+
+		if (hnb)
+			usage_add(&hnb->usage[message->bearer.domain],
+				  PAYLOAD_AS(struct usage, payload));
+	}
 }
 
 static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
@@ -89,11 +129,12 @@ static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
 {
 	const struct connection *connection = bearer->connection;
 
-	message_send(&shard->to_user_plane,
-		     &(struct message){.type = type,
-				       .handle = pool_handle(connection->ue->hnb),
-				       .bearer = {connection->domain, bearer->slot}},
-		     plan);
+	bearer_handle_message(
+		shard,
+		&(struct message){.type = type,
+				  .handle = pool_handle(connection->ue->hnb),
+				  .bearer = {connection->domain, bearer->slot, shard->index}},
+		plan);
 }
 
 /* Until the HNB has named its end, its packets are expected from its Iuh address. */
@@ -107,26 +148,43 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 		.core_id = bearer->core.id,
 		.own_id = bearer->own_id,
 		.learn_port = bearer->pending,
+		.other_hnb = bearer->other_hnb.address,
+		.other_until = bearer->other_until,
 	};
 
 	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER, BYTES_OF(plan));
 }
 
-void bearer_free(struct shard *shard, struct bearer *bearer)
+void bearer_surrender(struct shard *shard, struct bearer *bearer)
 {
-	bool is_tunnel = bearer->connection->domain == DOMAIN_PS;
 	struct bearer **link = &bearer->connection->bearers;
 
 	while (*link != bearer)
 		link = &(*link)->next;
 	*link = bearer->next;
-	tell_user_plane(shard, bearer, MESSAGE_CLOSE_BEARER, NO_BYTES);
-	slot_return(is_tunnel ? &shard->tunnel_slots
-			      : &shard->rtp_slots[address_index_of(&shard->space, DOMAIN_CS,
-								   bearer->slot)],
-		    bearer->slot, shard->now + shard->config->user_plane.reuse_after);
-	counter_add(is_tunnel ? COUNTER_ps_bearers : COUNTER_cs_bearers, -1);
+	counter_add(bearer->connection->domain == DOMAIN_PS ? COUNTER_ps_bearers
+							    : COUNTER_cs_bearers,
+		    -1);
 	pool_free(&shard->bearers, bearer);
+}
+
+void bearer_free(struct shard *shard, struct bearer *bearer)
+{
+	tell_user_plane(shard, bearer, MESSAGE_CLOSE_BEARER, NO_BYTES);
+	bearer_surrender(shard, bearer);
+}
+
+void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
+		  const struct bearer *copy)
+{
+	if (connection)
+		add_bearer(shard, connection, copy);
+	else
+		bearer_handle_message(
+			shard,
+			&(struct message){.type = MESSAGE_CLOSE_BEARER,
+					  .bearer = {domain, copy->slot, shard->index}},
+			NO_BYTES);
 }
 
 struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
@@ -136,13 +194,4 @@ struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer 
 
 	return (struct bearer_end){shard->config->ports[port].address[index].address,
 				   bearer->own_id};
-}
-
-void bearer_account(struct shard *shard, const struct message *message, struct bytes usage)
-{
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
-
-	if (hnb)
-		usage_add(&hnb->usage[message->bearer.domain],
-			  (const struct usage *)(const void *)usage.data);
 }

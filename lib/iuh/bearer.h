@@ -7,6 +7,11 @@
 #include "codec/ranap_rab.h"
 #include "iuh/connection.h"
 
+/* More than any UE has; it bounds what one connection can take of the ports and TEIDs. */
+enum {
+	MAX_BEARERS_PER_CONNECTION = 16
+};
+
 struct bearer {
 	struct bearer *next;
 	struct connection *connection;
@@ -16,7 +21,21 @@ struct bearer {
 	bool pending; /* the HNB has not yet answered the last request that had an address */
 	struct bearer_end core, hnb;
 	struct bearer_end previous_core; /* to go back to if a modification fails */
+	struct bearer_end other_hnb;	 /* that it is moving to, or has just left */
+	uint64_t other_cell;
+	millis_t other_until;
 };
+
+static inline bool connection_relays_bearers(const struct shard *shard,
+					     const struct connection *connection)
+{
+	return shard->config->user_plane.modes[connection->domain] == BEARERS_RELAYED;
+}
+
+static inline bool bearer_end_is_usable(const struct bearer_end *end)
+{
+	return end->address.family == IP_V4 && ip_v4_is_unicast(end->address.v4) && end->id;
+}
 
 void bearers_init(struct shard *shard);
 void bearers_destroy(struct shard *shard);
@@ -28,14 +47,29 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 void bearer_publish(struct shard *shard, const struct bearer *bearer);
 void bearer_free(struct shard *shard, struct bearer *bearer);
 
+/*
+ * A bearer moves between shards as a copy, and keeps its slot. The first forgets it here. The
+ * second takes it on, or without a connection closes it.
+ */
+void bearer_surrender(struct shard *shard, struct bearer *bearer);
+void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
+		  const struct bearer *copy);
+
 /* What the gateway signals as its own end, on a port. */
 struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
 				 enum port_id port);
 
-/* Adds the final counts of a bearer, which the user plane has sent, to its HNB. */
-void bearer_account(struct shard *shard, const struct message *message, struct bytes usage);
+/* From the user plane, or about a slot of this worker whose bearer has moved to another. */
+void bearer_handle_message(struct shard *shard, const struct message *message,
+			   struct bytes payload);
 
 /* rab.c: RAB ASSIGNMENT on a connection whose domain is relayed. Both return false if it cannot go
  * on. */
 bool rab_relay_request(struct shard *shard, struct connection *connection, struct bytes ranap);
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap);
+
+/* A RELOCATION REQUEST or its ACKNOWLEDGE with the gateway's own ends. Empty, and why, if any RAB
+ * fails. */
+struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,
+				    struct writer *out, struct bytes ranap,
+				    enum ranap_cause *cause);

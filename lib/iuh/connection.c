@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "codec/sccp.h"
+#include "iuh/mobility.h"
 #include "iuh/redirect.h"
 
 #include <stdlib.h>
@@ -29,11 +30,16 @@ static uint32_t elapsed(const struct shard *shard, uint32_t since)
 	return (uint32_t)shard->now - since;
 }
 
+void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout)
+{
+	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
+}
+
 static void enter(struct shard *shard, struct connection *connection, enum connection_state state,
 		  uint32_t timeout)
 {
 	connection->state = state;
-	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
+	connection_set_timer(shard, connection, timeout);
 }
 
 static void send_sccp_to(struct shard *shard, struct connection *connection, uint32_t destination,
@@ -90,9 +96,9 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 		COUNT(connections_refused_full);
 		return NULL;
 	}
-	connection->ue = ue;
 	connection->domain = routing->domain;
-	ue->connections[routing->domain] = connection;
+	connection->emergency = routing->emergency;
+	connection_attach(shard, connection, ue);
 	enter(shard, connection, CONNECTION_ROUTING, timers_of(shard)->connect);
 	message_send(&shard->to_core,
 		     &(struct message){.type = MESSAGE_CONNECT,
@@ -110,9 +116,60 @@ static void free_reference(struct shard *shard, uint32_t reference)
 		     NO_BYTES);
 }
 
+static void establish(struct shard *shard, struct connection *connection)
+{
+	connection->last_sent = connection->last_received = shard->now;
+	enter(shard, connection, CONNECTION_ESTABLISHED,
+	      MIN(timers_of(shard)->inactivity_send, timers_of(shard)->inactivity_receive));
+}
+
+struct connection *connection_adopt(struct shard *shard, const struct connection *model)
+{
+	struct connection adopted = {
+		.reference = model->reference,
+		.remote_reference = model->remote_reference,
+		.domain = model->node / MAX_DOMAIN_NODES,
+		.node = model->node,
+		.emergency = model->emergency,
+		.node_epoch = model->node_epoch,
+		.hnb_connection_id = model->hnb_connection_id,
+	};
+	bool is_void = model->node_epoch != shard->node_epochs[model->node];
+	struct connection *connection = is_void ? NULL : pool_alloc(&shard->connections);
+
+	if (!connection) {
+		counter_add(is_void ? COUNTER_connections_reset : COUNTER_connections_refused_full,
+			    1);
+		send_release(shard, &adopted, SCCP_RELEASE_USER_ORIGINATED);
+		free_reference(shard, adopted.reference);
+		return NULL;
+	}
+	*connection = adopted;
+	hash_insert(&shard->adopted_connections, &connection->by_reference, connection->reference);
+	establish(shard, connection);
+	COUNT(connections);
+	return connection;
+}
+
+void connection_surrender(struct shard *shard, struct connection *connection, unsigned worker)
+{
+	message_send(&shard->to_core,
+		     &(struct message){.type = MESSAGE_REASSIGN,
+				       .worker = worker,
+				       .reference = connection->reference},
+		     NO_BYTES);
+	connection->reference = 0;
+	connection_free(shard, connection);
+}
+
 void connection_free(struct shard *shard, struct connection *connection)
 {
+	struct hnb *hnb = pool_find(&shard->hnbs, connection->charged_hnb);
+
 	connection_detach(shard, connection);
+	if (hnb)
+		hnb->connection_count--;
+	hash_remove(&connection->by_reference);
 	if (connection->reference)
 		free_reference(shard, connection->reference);
 	timer_stop(&connection->timer);
@@ -145,6 +202,8 @@ bool connection_send(struct shard *shard, struct connection *connection, struct 
 /* Before the CC there is nothing to release yet; on_confirm() does it. */
 void connection_abandon(struct shard *shard, struct connection *connection)
 {
+	if (connection->handing_in)
+		hand_in_fail(shard, connection, RANAP_CAUSE_FAILURE_IN_TARGET);
 	connection_detach(shard, connection);
 	if (connection->state == CONNECTION_ESTABLISHED)
 		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
@@ -188,17 +247,27 @@ static void on_data(struct shard *shard, struct connection *connection, struct b
 	connection->segments_len = 0;
 }
 
+/* After a hand-in has failed there is no HNB to complete the release, so the gateway does. */
+static void on_data_without_hnb(struct shard *shard, struct connection *connection,
+				struct bytes data)
+{
+	WRITER(out, 16);
+
+	if (connection->handed_in && connection->state == CONNECTION_AWAITING_RLSD &&
+	    ranap_initiates(data) == RANAP_IU_RELEASE)
+		send_data(shard, connection, ranap_encode_release_complete(&out));
+	else
+		COUNT(downlink_after_disconnect);
+}
+
 static void on_confirm(struct shard *shard, struct connection *connection,
 		       const struct sccp_message *confirm)
 {
-	const struct iu_timers *timers = timers_of(shard);
 	struct bytes ranap;
 
 	COUNT(connections_established);
 	connection->remote_reference = confirm->source;
-	connection->last_sent = connection->last_received = shard->now;
-	enter(shard, connection, CONNECTION_ESTABLISHED,
-	      MIN(timers->inactivity_send, timers->inactivity_receive));
+	establish(shard, connection);
 	while (fifo_pop(&connection->waiting, &ranap))
 		send_data(shard, connection, ranap);
 	fifo_clear(&connection->waiting);
@@ -214,6 +283,7 @@ static void end_with(struct shard *shard, struct connection *connection, struct 
 		     enum cause cause)
 {
 	connection->state = CONNECTION_AWAITING_RLC;
+	connection->handing_in = false;
 	if (data.len && connection->ue)
 		connection_downlink(shard, connection, data);
 	end(shard, connection, cause);
@@ -255,7 +325,7 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	if (sccp->type == SCCP_DT1 && connection->ue) {
 		on_data(shard, connection, sccp->data, sccp->more);
 	} else if (sccp->type == SCCP_DT1) {
-		COUNT(downlink_after_disconnect);
+		on_data_without_hnb(shard, connection, sccp->data);
 	} else if (sccp->type == SCCP_RLSD && from_peer) {
 		on_release(shard, connection, sccp);
 	} else if (sccp->type == SCCP_ERR || (sccp->type == SCCP_RLC && from_peer && releasing)) {
@@ -273,6 +343,7 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {
 		/* Q.714 3.4: the two ends disagree about this connection. */
 		COUNT(sccp_unexpected);
+		connection->handing_in = false;
 		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
 		begin_release(shard, connection, SCCP_RELEASE_INCONSISTENT_DATA);
 	}
@@ -330,14 +401,19 @@ static void on_late_message(struct shard *shard, const struct message *message,
 		free_reference(shard, message->reference);
 	else if (message->type == MESSAGE_SCCP)
 		message_send(&shard->to_core,
-			     &(struct message){.type = MESSAGE_UNASSIGNED, .node = message->node},
+			     &(struct message){.type = MESSAGE_UNASSIGNED,
+					       .reference = message->reference,
+					       .node = message->node},
 			     payload);
 }
 
 void connection_handle_message(struct shard *shard, const struct message *message,
 			       struct bytes payload)
 {
-	struct connection *connection = pool_find(&shard->connections, message->handle);
+	struct connection *connection =
+		message->handle ? pool_find(&shard->connections, message->handle)
+				: HASH_FIND(&shard->adopted_connections, message->reference,
+					    struct connection, by_reference);
 
 	if (!connection)
 		on_late_message(shard, message, payload);
@@ -377,7 +453,9 @@ void connection_timer_expired(struct shard *shard, struct connection *connection
 {
 	const struct iu_timers *timers = timers_of(shard);
 
-	if (connection->state == CONNECTION_ESTABLISHED) {
+	if (connection->handing_in) {
+		connection_fail(shard, connection, RUA_CONNECT_FAILED);
+	} else if (connection->state == CONNECTION_ESTABLISHED) {
 		check_inactivity(shard, connection);
 	} else if (connection->state == CONNECTION_AWAITING_RLSD) {
 		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "codec/nas.h"
 #include "iuh/ue.h"
 
 enum connection_state {
@@ -23,6 +24,12 @@ struct connection {
 	uint8_t state;
 	uint8_t domain;
 	uint8_t node;
+	uint8_t registration; /* the enum nas_registration whose outcome is awaited */
+	bool emergency : 1;
+	bool handed_in : 1;  /* the core opened it */
+	bool handing_in : 1; /* and has had no answer to its RELOCATION REQUEST */
+	bool release_commanded : 1;
+	bool faulted : 1; /* the HNB has asked for its release, for a fault */
 	uint32_t node_epoch;
 	uint32_t hnb_connection_id; /* the HNB's Iu Signalling Connection Identifier */
 	uint32_t segments_len;
@@ -31,6 +38,8 @@ struct connection {
 	struct bearer *bearers;
 	struct fifo waiting; /* uplink messages, until the CC */
 	struct timer timer;
+	handle_t charged_hnb;	       /* which it counts against, even once the HNB has let go */
+	struct hash_link by_reference; /* if it is adopted */
 };
 
 const char *connection_state_name(enum connection_state state);
@@ -40,6 +49,14 @@ const char *connection_state_name(enum connection_state state);
 /* A connection for the UE, on its way to a node; NULL if there is no room. */
 struct connection *connection_create(struct shard *shard, struct ue *ue,
 				     const struct routing *routing, struct bytes ranap);
+
+/*
+ * Takes on a connection that is established: one that the core has opened, or that another shard
+ * has given up. Without room, it is released and this returns NULL.
+ */
+struct connection *connection_adopt(struct shard *shard, const struct connection *model);
+/* Forgets a connection without bearers, which goes on under another worker. */
+void connection_surrender(struct shard *shard, struct connection *connection, unsigned worker);
 
 /* Sends RANAP to the core, or queues it. False if the queue is full. */
 bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap);
@@ -53,6 +70,7 @@ void connection_fail(struct shard *shard, struct connection *connection, enum ca
 
 void connection_handle_message(struct shard *shard, const struct message *message,
 			       struct bytes payload);
+void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
 void connection_timer_expired(struct shard *shard, struct connection *connection);
 void connection_free(struct shard *shard, struct connection *connection);
 
@@ -63,7 +81,10 @@ unsigned connections_sweep(struct shard *shard);
 
 /* False, and counted, for what no connection carries. */
 bool connection_may_carry(struct bytes ranap);
-bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect);
+/* Returns false, and the cause for the HNB, if it is refused. */
+bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect,
+		     enum cause *cause);
+void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue);
 /* False if the connection cannot go on. */
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap);
 void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap);

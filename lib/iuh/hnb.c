@@ -1,17 +1,22 @@
 #include "iuh/hnb.h"
 
 #include "base/counters.h"
+#include "codec/rna.h"
+#include "codec/sabp.h"
+#include "iuh/areas.h"
 
 #include <stdlib.h>
 
 enum {
 	CLOSE_TIMEOUT = 5000,
 	MAX_HELD = 64 * 1024,
+	MAX_RNA_IN_FLIGHT = 32, /* chunks */
 };
 
 const char *hnb_state_name(enum hnb_state state)
 {
-	static const char *const names[] = {"unregistered", "registering", "registered", "closing"};
+	static const char *const names[] = {"unregistered", "registering", "registered", "closing",
+					    "iurh"};
 
 	return names[state];
 }
@@ -30,7 +35,7 @@ void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state)
 {
 	hnb->state = state;
 	hnb->since = shard->now;
-	if (state == HNB_REGISTERED) {
+	if (state == HNB_REGISTERED || state == HNB_IURH) {
 		timer_stop(&hnb->timer);
 	} else if (state == HNB_CLOSING) {
 		shard->transport->close(hnb->association);
@@ -50,11 +55,56 @@ void hnb_timer_expired(struct shard *shard, struct hnb *hnb)
 	shard->transport->abort(hnb->association);
 }
 
-handle_t shard_association_up(struct shard *shard, struct association *association,
-			      const struct ip_endpoint *peer)
+struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
+			   const struct hnb *previous)
 {
-	struct hnb *hnb = pool_alloc(&shard->hnbs);
+	return hash_owner(previous ? hash_find_next(&previous->by_address)
+				   : hash_find(&shard->hnbs_by_address, address.v4),
+			  offsetof(struct hnb, by_address));
+}
 
+static bool address_has_room(const struct shard *shard, struct ip_address address)
+{
+	unsigned count = 0;
+
+	for (const struct hnb *hnb = NULL; (hnb = hnb_at_address(shard, address, hnb));)
+		count++;
+	return count < shard->config->limits.associations_per_address;
+}
+
+/* TS 25.467 7.1. Nothing but its address tells whose it is; an HNB that has none yet comes first.
+ */
+static struct hnb *owner_of_iurh(const struct shard *shard, struct ip_address address)
+{
+	struct hnb *owner = NULL;
+
+	for (struct hnb *hnb = NULL; (hnb = hnb_at_address(shard, address, hnb));)
+		if (hnb->state == HNB_REGISTERED &&
+		    (!owner || pool_find(&shard->hnbs, owner->iurh)))
+			owner = hnb;
+	return owner;
+}
+
+void hnb_end_iurh(struct shard *shard, struct hnb *hnb)
+{
+	struct hnb *iurh = pool_find(&shard->hnbs, hnb->iurh);
+
+	hnb->iurh = 0;
+	if (iurh)
+		hnb_enter(shard, iurh, HNB_CLOSING);
+}
+
+handle_t shard_association_up(struct shard *shard, struct association *association,
+			      const struct ip_endpoint *peer, bool is_iurh)
+{
+	struct hnb *owner = is_iurh ? owner_of_iurh(shard, peer->address) : NULL;
+
+	if (!address_has_room(shard, peer->address)) {
+		COUNT(associations_refused_address);
+		return 0;
+	}
+
+	struct hnb *hnb = !is_iurh || owner ? pool_alloc(&shard->hnbs) : NULL;
 	if (!hnb) {
 		COUNT(associations_refused);
 		return 0;
@@ -62,7 +112,13 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 	hnb->association = association;
 	hnb->peer = *peer;
 	TAILQ_INIT(&hnb->ues);
-	hnb_enter(shard, hnb, HNB_UNREGISTERED);
+	hash_insert(&shard->hnbs_by_address, &hnb->by_address, peer->address.v4);
+	hnb_enter(shard, hnb, is_iurh ? HNB_IURH : HNB_UNREGISTERED);
+	if (owner) {
+		hnb_end_iurh(shard, owner);
+		owner->iurh = pool_handle(hnb);
+		hnb->iurh = pool_handle(owner);
+	}
 	COUNT(iuh_associations);
 	return pool_handle(hnb);
 }
@@ -70,6 +126,7 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 void hnb_free(struct shard *shard, struct hnb *hnb)
 {
 	registration_end(shard, hnb);
+	hash_remove(&hnb->by_address);
 	timer_stop(&hnb->timer);
 	fifo_clear(&hnb->held);
 	free(hnb->identity);
@@ -88,14 +145,30 @@ void shard_association_down(struct shard *shard, handle_t handle)
 	hnb_free(shard, hnb);
 }
 
+static void receive_rna(struct shard *shard, const struct hnb *hnb, struct bytes message)
+{
+	if (hnb->state == HNB_IURH)
+		hnb = pool_find(&shard->hnbs, hnb->iurh);
+	if (hnb && hnb->state == HNB_REGISTERED)
+		hnb_ask_directory(shard, hnb, MESSAGE_RNA, message);
+	else
+		COUNT(hnb_not_registered);
+}
+
 static void dispatch(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
 {
+	bool is_iuh = hnb->state != HNB_IURH;
+
 	if (hnb->state == HNB_CLOSING)
 		COUNT(hnb_not_registered);
-	else if (ppid == PPID_RUA)
+	else if (ppid == PPID_RUA && is_iuh)
 		rua_receive(shard, hnb, message);
-	else if (ppid == PPID_HNBAP)
+	else if (ppid == PPID_HNBAP && is_iuh)
 		hnbap_receive(shard, hnb, message);
+	else if (ppid == PPID_SABP && is_iuh)
+		broadcast_receive(shard, hnb, message);
+	else if (ppid == PPID_RNA)
+		receive_rna(shard, hnb, message);
 	else
 		COUNT(unknown_ppid);
 }
@@ -105,7 +178,8 @@ void shard_receive(struct shard *shard, handle_t handle, uint32_t ppid, struct b
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
 	COUNT(iuh_messages_received);
-	if (hnb->state != HNB_REGISTERING) {
+	hnb_charge_message(shard, hnb);
+	if (!hnb->paused) {
 		dispatch(shard, hnb, ppid, message);
 	} else if (fifo_size(&hnb->held) < MAX_HELD) {
 		/* Real femtocells send their RESETs without waiting for the answer. */
@@ -121,7 +195,8 @@ void hnb_resume(struct shard *shard, struct hnb *hnb)
 	struct bytes record;
 	uint32_t ppid;
 
-	while (hnb->state != HNB_REGISTERING && fifo_pop(&hnb->held, &record)) {
+	hnb->paused = false;
+	while (!hnb->paused && fifo_pop(&hnb->held, &record)) {
 		memcpy(&ppid, record.data, sizeof(ppid));
 		dispatch(shard, hnb, ppid, bytes_from(record, sizeof(ppid)));
 	}
@@ -129,13 +204,19 @@ void hnb_resume(struct shard *shard, struct hnb *hnb)
 		fifo_clear(&hnb->held);
 }
 
+/* One stream keeps HNBAP and RUA in order with each other. */
+static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
+{
+	if (!shard->transport->send(hnb->association, 0, ppid, message, false))
+		return false;
+	COUNT(iuh_messages_sent);
+	return true;
+}
+
 void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
 {
-	/* One stream keeps HNBAP and RUA in order with each other. */
-	if (shard->transport->send(hnb->association, 0, ppid, message, false)) {
-		COUNT(iuh_messages_sent);
+	if (try_to_send(shard, hnb, ppid, message))
 		return;
-	}
 	COUNT(hnb_queue_overflows);
 	HNB_LOG(WARNING, hnb, "dropped: it takes no more messages");
 	shard->transport->abort(hnb->association);
@@ -145,7 +226,12 @@ void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure proce
 		  const struct rua_message *message)
 {
 	WRITER(out, RANAP_MAX_SIZE + RUA_OVERHEAD);
+	struct domain_kpis *kpis = &hnb->kpis.domains[message->domain];
 
+	kpis->connects_downlink += procedure == RUA_CONNECT;
+	kpis->transfers_downlink += procedure == RUA_DIRECT_TRANSFER;
+	kpis->disconnects_downlink += procedure == RUA_DISCONNECT;
+	hnb->kpis.connectionless_downlink += procedure == RUA_CONNECTIONLESS_TRANSFER;
 	hnb_send(shard, hnb, PPID_RUA, rua_encode(&out, procedure, message));
 }
 
@@ -155,6 +241,46 @@ void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
 	WRITER(out, VERDICT_MESSAGE_SIZE);
 
 	COUNT(error_indications_sent);
+	hnb->kpis.errors_downlink++;
 	hnb_send(shard, hnb, protocol == &rua_protocol ? PPID_RUA : PPID_HNBAP,
 		 verdict_encode_error_indication(&out, protocol, verdict));
+}
+
+void hnb_ask_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
+		       struct bytes payload)
+{
+	message_send(&shard->to_core,
+		     &(struct message){.type = type,
+				       .handle = pool_handle(hnb),
+				       .cell = cell_key(&hnb->cell)},
+		     payload);
+}
+
+/*
+ * What one HNB sends must not fill another's queue, and so end its association. So RNA goes only
+ * while little is unacknowledged, and is dropped where anything else would abort.
+ */
+static void deliver_rna(struct shard *shard, struct hnb *hnb, struct bytes rna)
+{
+	struct hnb *iurh = pool_find(&shard->hnbs, hnb->iurh);
+	struct hnb *receiver = iurh ? iurh : hnb;
+	struct path_status path = shard->transport->status(receiver->association);
+
+	if (path.unacknowledged < MAX_RNA_IN_FLIGHT && path.peer_window >= rna.len &&
+	    try_to_send(shard, receiver, PPID_RNA, rna))
+		COUNT(rna_routed);
+	else
+		COUNT(rna_refused);
+}
+
+void hnb_deliver(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+
+	if (!hnb || hnb->state != HNB_REGISTERED)
+		COUNT(hnb_not_registered);
+	else if (message->ppid == PPID_RNA)
+		deliver_rna(shard, hnb, payload);
+	else
+		hnb_send(shard, hnb, message->ppid, payload);
 }

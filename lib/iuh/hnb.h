@@ -5,6 +5,7 @@
 #include "base/throttle.h"
 #include "codec/hnbap.h"
 #include "codec/rua.h"
+#include "iuh/kpi.h"
 #include "iuh/shard.h"
 
 enum hnb_state {
@@ -12,33 +13,43 @@ enum hnb_state {
 	HNB_REGISTERING, /* the directory has been asked for its identity and cell */
 	HNB_REGISTERED,
 	HNB_CLOSING,
+	HNB_IURH, /* no HNB, but the Iurh association of one */
 };
 
 enum area_level {
 	LEVEL_ROUTING_AREA,
 	LEVEL_LOCATION_AREA,
+	LEVEL_SERVICE_AREA, /* for broadcast */
 	LEVEL_EVERYWHERE,
 	AREA_LEVELS,
 };
 
 struct hnb {
+	struct hash_link by_address;
 	struct association *association;
+	uint64_t message_allowance, packet_allowance;
 	uint8_t state;
+	bool paused;	     /* another lcore has yet to answer for its last message */
+	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;
+	uint32_t connection_count;
+	uint16_t broadcasts_unanswered;
+	handle_t iurh; /* its Iurh association, and in that the HNB */
 	struct ip_endpoint peer;
 	uint8_t *identity;	     /* of its last attempt to register, or NULL */
 	TAILQ_HEAD(ue_list, ue) ues; /* the least recently used first */
 	struct timer timer;
-	struct fifo held; /* what it sent while registering */
+	struct fifo held; /* what it sent while paused */
 	millis_t since;	  /* when it entered its state */
 	const char *last_refusal;
 	struct throttle overload;
 	struct area_member {
 		LIST_ENTRY(hnb) link;
-		struct paging_area *area;
+		struct area_entry *area;
 	} areas[AREA_LEVELS];
 	struct usage usage[DOMAIN_COUNT]; /* of its bearers that have been closed */
+	struct hnb_kpis kpis;
 	struct cell cell;
 };
 
@@ -61,9 +72,20 @@ struct hnb_label hnb_label(const struct hnb *hnb);
 
 void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state);
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb);
+void hnb_end_iurh(struct shard *shard, struct hnb *hnb);
 void hnb_free(struct shard *shard, struct hnb *hnb);
 
-/* Handles what the HNB sent while it was registering. */
+/* The associations from one address: the first, or the one after `previous`. */
+struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
+			   const struct hnb *previous);
+void hnb_charge_message(const struct shard *shard, struct hnb *hnb);
+
+/* Has the directory answer a request; the answer comes to hnb_deliver(). */
+void hnb_ask_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
+		       struct bytes payload);
+void hnb_deliver(struct shard *shard, const struct message *message, struct bytes payload);
+
+/* Handles what the HNB sent while it was paused. */
 void hnb_resume(struct shard *shard, struct hnb *hnb);
 
 /* An HNB whose queue is full is aborted; that is reported later, so the caller's objects stay
@@ -77,7 +99,16 @@ void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
 /* registration.c */
 void registration_request(struct shard *shard, struct hnb *hnb,
 			  const struct hnbap_message *request);
-void registration_handle_message(struct shard *shard, const struct message *message);
+void registration_handle_message(struct shard *shard, const struct message *message,
+				 struct bytes payload);
+
+/* Seconds. The spread keeps HNBs that were refused together from returning together. */
+unsigned registration_backoff(struct shard *shard);
+
+/* De-registers a registered HNB and closes its association. The back-off goes with the cause
+ * overload. */
+void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
+			  const char *reason);
 /* Releases all that the HNB holds. The caller gives it its next state. */
 void registration_end(struct shard *shard, struct hnb *hnb);
 

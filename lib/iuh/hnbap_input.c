@@ -2,6 +2,7 @@
 #include "iuh/ue.h"
 
 #include "base/counters.h"
+#include "iuh/mobility.h"
 
 /* Clause 10: a procedure's own failure message is used where it has one and it can be filled in. */
 static void report(struct shard *shard, struct hnb *hnb, const struct hnbap_message *message,
@@ -19,17 +20,18 @@ static void report(struct shard *shard, struct hnb *hnb, const struct hnbap_mess
 	} else if (failed_request && verdict->header.procedure == HNBAP_UE_REGISTER &&
 		   message->ue.identity.len) {
 		ue_reject(shard, hnb, &message->ue.identity, verdict->cause, verdict);
+	} else if (failed_request && verdict->header.procedure == HNBAP_TNL_UPDATE &&
+		   message->has_context_id) {
+		hnb_send(shard, hnb, PPID_HNBAP,
+			 hnbap_encode_tnl_failure(&out, message->context_id, verdict->cause,
+						  verdict));
 	} else {
 		hnb_send_error_indication(shard, hnb, &hnbap_protocol, verdict);
 	}
 }
 
-static void deregister_hnb(struct shard *shard, struct hnb *hnb, struct verdict *verdict)
+static void deregister_hnb(struct shard *shard, struct hnb *hnb)
 {
-	if (hnb->state != HNB_REGISTERED) {
-		verdict_refuse(verdict, CAUSE_WRONG_STATE);
-		return;
-	}
 	COUNT(hnb_deregistrations);
 	HNB_LOG(INFO, hnb, "de-registered");
 	registration_end(shard, hnb);
@@ -50,15 +52,24 @@ static void deregister_ue(struct shard *shard, struct hnb *hnb, uint32_t context
 	ue_free(shard, ue);
 }
 
+static bool needs_registration(enum hnbap_procedure procedure)
+{
+	return procedure == HNBAP_HNB_DEREGISTER || procedure >= HNBAP_TNL_UPDATE;
+}
+
 static void execute(struct shard *shard, struct hnb *hnb, const struct hnbap_message *message,
 		    struct verdict *verdict)
 {
+	if (hnb->state != HNB_REGISTERED && needs_registration(verdict->header.procedure)) {
+		verdict_refuse(verdict, CAUSE_WRONG_STATE);
+		return;
+	}
 	switch (verdict->header.procedure) {
 	case HNBAP_HNB_REGISTER:
 		registration_request(shard, hnb, message);
 		break;
 	case HNBAP_HNB_DEREGISTER:
-		deregister_hnb(shard, hnb, verdict);
+		deregister_hnb(shard, hnb);
 		break;
 	case HNBAP_UE_REGISTER:
 		ue_register(shard, hnb, &message->ue);
@@ -66,8 +77,23 @@ static void execute(struct shard *shard, struct hnb *hnb, const struct hnbap_mes
 	case HNBAP_UE_DEREGISTER:
 		deregister_ue(shard, hnb, message->context_id);
 		break;
+	case HNBAP_TNL_UPDATE:
+	case HNBAP_RELOCATION_COMPLETE:
+		move_request(shard, hnb, message, verdict);
+		break;
+	case HNBAP_CONFIGURATION_TRANSFER:
+		if (message->neighbours.count)
+			hnb_ask_directory(shard, hnb, MESSAGE_NEIGHBOURS,
+					  BYTES_OF(message->neighbours));
+		else
+			verdict_refuse(verdict, CAUSE_SEMANTIC_ERROR);
+		break;
+	case HNBAP_URNTI_QUERY:
+		hnb_ask_directory(shard, hnb, MESSAGE_URNTI, BYTES_OF(message->urnti));
+		break;
 	default:
 		COUNT(error_indications_received);
+		hnb->kpis.errors_uplink++;
 		HNB_LOG(WARNING, hnb, "it reports an HNBAP error, cause %u/%u", message->cause >> 8,
 			message->cause & 0xff);
 	}

@@ -1,121 +1,90 @@
-#include "iuh/paging.h"
+/* Pages, for one HNB or for an area. A large area takes several rounds, and other areas wait. */
+#include "iuh/areas.h"
 
 #include "base/counters.h"
 
 enum {
-	PAGES_PER_POLL = 128,
+	PAGES_PER_POLL = 64,
 	MAX_WAITING = 1 << 20,
 };
 
-struct paging_area {
-	struct hash_link link;
-	LIST_HEAD(, hnb) hnbs;
-	enum area_level level;
-};
-
-void paging_init(struct paging *paging, uint32_t hnbs)
-{
-	pool_init(&paging->areas, sizeof(struct paging_area), AREA_LEVELS * hnbs);
-	hash_init(&paging->by_key, hnbs);
-}
-
-void paging_destroy(struct paging *paging)
-{
-	pool_destroy(&paging->areas);
-	hash_destroy(&paging->by_key);
-	fifo_clear(&paging->waiting);
-}
-
-static struct paging_area *find_area(const struct paging *paging, uint64_t key)
-{
-	return HASH_FIND(&paging->by_key, key, struct paging_area, link);
-}
-
-static uint64_t key_at(struct area area, enum area_level level)
-{
-	area.has_rac = level == LEVEL_ROUTING_AREA;
-	return level == LEVEL_EVERYWHERE ? EVERYWHERE : area_key(area);
-}
-
-void paging_join(struct paging *paging, struct hnb *hnb)
-{
-	for (enum area_level level = 0; level < AREA_LEVELS; level++) {
-		uint64_t key = key_at(hnb->cell.area, level);
-		struct paging_area *area = find_area(paging, key);
-
-		if (!area) {
-			area = pool_alloc(
-				&paging->areas); /* there is one for every HNB and level */
-			area->level = level;
-			hash_insert(&paging->by_key, &area->link, key);
-		}
-		hnb->areas[level].area = area;
-		LIST_INSERT_HEAD(&area->hnbs, hnb, areas[level].link);
-	}
-}
-
-/* Moves on to the next HNB, and after the last one to the next page. */
-static void advance(struct paging *paging)
-{
-	struct bytes done;
-
-	paging->next = paging->next ? LIST_NEXT(paging->next, areas[paging->level].link) : NULL;
-	if (!paging->next)
-		fifo_pop(&paging->waiting, &done);
-}
-
-void paging_leave(struct paging *paging, struct hnb *hnb)
-{
-	if (paging->next == hnb)
-		advance(paging);
-	for (enum area_level level = 0; level < AREA_LEVELS; level++) {
-		struct paging_area *area = hnb->areas[level].area;
-
-		LIST_REMOVE(hnb, areas[level].link);
-		if (LIST_EMPTY(&area->hnbs)) {
-			hash_remove(&area->link);
-			pool_free(&paging->areas, area);
-		}
-	}
-}
-
-void paging_add(struct shard *shard, uint64_t area, struct bytes ranap)
-{
-	if (fifo_size(&shard->paging.waiting) < MAX_WAITING)
-		fifo_push(&shard->paging.waiting, BYTES_OF(area), ranap);
-	else
-		COUNT(paging_queue_full);
-}
-
-static void page(struct shard *shard, struct hnb *hnb, struct bytes ranap)
+static void page(struct shard *shard, struct hnb *hnb, const struct message *message,
+		 struct bytes ranap)
 {
 	if (!throttle_admit(&hnb->overload, shard->now, shard->config->iu.timers.overload_step)) {
 		COUNT(pages_throttled);
 		return;
 	}
 	COUNT(pages_sent);
+	hnb->kpis.domains[message->node / MAX_DOMAIN_NODES].pages++;
 	hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
 		     &(struct rua_message){.ranap = ranap});
 }
 
+void paging_handle_message(struct shard *shard, const struct message *message, struct bytes ranap)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+
+	if (message->type == MESSAGE_PAGE_HNB && hnb && hnb->state == HNB_REGISTERED)
+		page(shard, hnb, message, ranap);
+	else if (message->type == MESSAGE_PAGE_HNB)
+		COUNT(hnb_not_registered);
+	else if (fifo_size(&shard->pages) < MAX_WAITING)
+		message_send(&shard->pages, message, ranap);
+	else
+		COUNT(paging_queue_full);
+}
+
+/* TS 25.467 5.6. Where neither the core nor the lists say who may be in a CSG cell, anyone may. */
+static bool rules_out(const struct shard *shard, const struct hnb *hnb, imsi_t imsi,
+		      struct bytes ranap)
+{
+	struct pdu pdu;
+
+	if (hnb->access_mode != ACCESS_CLOSED || !imsi)
+		return false;
+
+	const struct hnb_rule *rule = access_find(shard->lists, hnb_identity(hnb));
+	if (rule_has_member(rule, imsi))
+		return false;
+	if (!hnb->cell.has_csg || !pdu_decode(ranap, &pdu))
+		return true;
+
+	struct bytes csg_list = pdu_find(&pdu, RANAP_IE_CSG_ID_LIST).bytes;
+	return csg_list.len ? !ranap_csg_list_has(csg_list, hnb->cell.csg_id)
+			    : rule && rule->member_count;
+}
+
+static void page_in_area(struct shard *shard, struct hnb *hnb, const struct message *message,
+			 struct bytes ranap)
+{
+	uint64_t cell = cell_key(&hnb->cell);
+
+	if (cell == message->page.paged_cells[0] || cell == message->page.paged_cells[1])
+		return;
+	if (rules_out(shard, hnb, message->page.imsi, ranap))
+		COUNT(pages_saved);
+	else
+		page(shard, hnb, message, ranap);
+}
+
 unsigned paging_run(struct shard *shard)
 {
-	struct paging *paging = &shard->paging;
+	struct area_walk *walk = &shard->areas.walks[WALK_PAGING];
 	struct bytes record;
 	unsigned count = 0;
-	uint64_t key;
 
-	for (; count < PAGES_PER_POLL && fifo_peek(&paging->waiting, &record); count++) {
-		memcpy(&key, record.data, sizeof(key));
+	for (; count < PAGES_PER_POLL && fifo_peek(&shard->pages, &record); count++) {
+		const struct message *message = PAYLOAD_AS(struct message, record);
 
-		const struct paging_area *area = paging->next ? NULL : find_area(paging, key);
-		if (area) {
-			paging->next = LIST_FIRST(&area->hnbs);
-			paging->level = area->level;
-		}
-		if (paging->next)
-			page(shard, paging->next, bytes_from(record, sizeof(key)));
-		advance(paging);
+		if (!walk->begun)
+			area_walk_begin(&shard->areas, walk, message->page.area);
+
+		struct hnb *hnb = area_walk_next(walk);
+		if (hnb)
+			page_in_area(shard, hnb, message, bytes_from(record, sizeof(*message)));
+		else
+			fifo_pop(&shard->pages, &record);
 	}
 	return count;
 }

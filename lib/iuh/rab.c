@@ -1,12 +1,8 @@
-/* RAB ASSIGNMENT (TS 25.413 8.2): the gateway puts itself between the two ends of each bearer. */
+/* RAB ASSIGNMENT and relocation (TS 25.413 8.2, 8.7): the gateway puts itself between the two ends
+ * of each bearer. */
 #include "iuh/bearer.h"
 
 #include "base/counters.h"
-
-/* More than any UE has; it bounds what one connection can take of the ports and TEIDs. */
-enum {
-	MAX_BEARERS_PER_CONNECTION = 16
-};
 
 struct assignment {
 	struct shard *shard;
@@ -38,8 +34,7 @@ static enum rab_action fail_rab(struct assignment *assignment, const struct rab 
 static bool is_usable(const struct connection *connection, const struct rab *rab,
 		      const struct bearer_end *end)
 {
-	return !rab->malformed && end->address.family == IP_V4 &&
-	       ip_v4_is_unicast(end->address.v4) && end->id &&
+	return !rab->malformed && bearer_end_is_usable(end) &&
 	       (!rab->has_association || rab->is_tunnel == (connection->domain == DOMAIN_PS));
 }
 
@@ -119,27 +114,54 @@ static enum rab_action edit_response(void *context, struct rab *rab)
 	return names_end ? RAB_CHANGE : RAB_KEEP;
 }
 
-/* A call's media stops when the core says so; a tunnel stays until the HNB has emptied it. */
-static bool follow_list(struct shard *shard, struct connection *connection, const struct ie *list)
+static enum rab_action note_failed(void *context, struct rab *rab)
 {
-	struct rab_ids rabs;
+	const struct assignment *assignment = context;
 
-	if (!ranap_read_rab_ids(list, &rabs))
-		return false;
-	if (list->id != RANAP_IE_RAB_RELEASED_LIST)
-		counter_add(list->id == RANAP_IE_RAB_FAILED_LIST ? COUNTER_rab_failures
-								 : COUNTER_rab_releases,
-			    rabs.count);
-	for (unsigned i = 0; i < rabs.count; i++) {
-		struct bearer *bearer = bearer_find(connection, rabs.ids[i]);
+	COUNT(rab_failures);
+	undo_request(assignment->shard, bearer_find(assignment->connection, rab->id));
+	return RAB_KEEP;
+}
 
-		if (list->id == RANAP_IE_RAB_FAILED_LIST)
-			undo_request(shard, bearer);
-		else if (bearer && (list->id == RANAP_IE_RAB_RELEASED_LIST ||
-				    connection->domain == DOMAIN_CS))
-			bearer_free(shard, bearer);
-	}
-	return true;
+static enum rab_action note_released(void *context, struct rab *rab)
+{
+	const struct assignment *assignment = context;
+	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
+
+	if (bearer)
+		bearer_free(assignment->shard, bearer);
+	return RAB_KEEP;
+}
+
+/* A call's media stops when the core says so; a tunnel stays until the HNB has emptied it. */
+static enum rab_action note_release(void *context, struct rab *rab)
+{
+	COUNT(rab_releases);
+	return ((struct assignment *)context)->connection->domain == DOMAIN_CS
+		       ? note_released(context, rab)
+		       : RAB_KEEP;
+}
+
+static rab_editor *editor_for(unsigned list_id, bool request)
+{
+	static const struct {
+		uint16_t list_id;
+		bool in_request;
+		rab_editor *edit;
+	} editors[] = {
+		{RANAP_IE_RAB_REQUEST_LIST, true, edit_request},
+		{RANAP_IE_RAB_RELOCATION_LIST, true, edit_request},
+		{RANAP_IE_RAB_RELEASE_LIST, true, note_release},
+		{RANAP_IE_RAB_RESPONSE_LIST, false, edit_response},
+		{RANAP_IE_RAB_RELOCATED_LIST, false, edit_response},
+		{RANAP_IE_RAB_RELEASED_LIST, false, note_released},
+		{RANAP_IE_RAB_FAILED_LIST, false, note_failed},
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(editors); i++)
+		if (editors[i].list_id == list_id && editors[i].in_request == request)
+			return editors[i].edit;
+	return NULL;
 }
 
 /* Copies the message, with the gateway's own ends in it. Returns how many IEs it still has, or -1.
@@ -156,20 +178,14 @@ static int rewrite(struct assignment *assignment, struct writer *out, struct byt
 	struct pdu_builder builder = pdu_begin_like(out, &pdu);
 	struct ie_cursor cursor = ie_cursor(&pdu);
 	while (ie_next(&cursor, &ie)) {
-		bool names_rabs = request ? ie.id == RANAP_IE_RAB_RELEASE_LIST
-					  : ie.id == RANAP_IE_RAB_RELEASED_LIST ||
-						    ie.id == RANAP_IE_RAB_FAILED_LIST;
-		int kept = 1;
+		rab_editor *edit = editor_for(ie.id, request);
 		WRITER(list, RANAP_MAX_SIZE);
+		int kept = edit ? ranap_edit_rabs(&list, &ie, edit, assignment) : 1;
 
-		if (ie.id == (request ? RANAP_IE_RAB_REQUEST_LIST : RANAP_IE_RAB_RESPONSE_LIST)) {
-			kept = ranap_edit_rabs(&list, &ie, request ? edit_request : edit_response,
-					       assignment);
-			ie.value = written(&list);
-		}
-		if (kept < 0 ||
-		    (names_rabs && !follow_list(assignment->shard, assignment->connection, &ie)))
+		if (kept < 0)
 			return -1;
+		if (edit)
+			ie.value = written(&list);
 		if (kept)
 			pdu_copy_ie(&builder, &ie);
 		count += kept && !ie.extension;
@@ -211,4 +227,17 @@ bool rab_relay_request(struct shard *shard, struct connection *connection, struc
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	return relay(shard, connection, ranap, false);
+}
+
+struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,
+				    struct writer *out, struct bytes ranap, enum ranap_cause *cause)
+{
+	struct assignment assignment = {.shard = shard, .connection = connection};
+
+	if (!connection_relays_bearers(shard, connection))
+		return ranap;
+
+	int count = rewrite(&assignment, out, ranap, ranap_initiates(ranap) >= 0);
+	*cause = assignment.failed.count ? assignment.causes[0] : RANAP_CAUSE_TRANSFER_SYNTAX;
+	return count < 0 || assignment.failed.count ? NO_BYTES : written(out);
 }

@@ -121,7 +121,7 @@ static bool try_again(struct shard *shard, struct connection *connection,
 	next->redirect = redirect;
 	connection->redirect = NULL;
 	connection_abandon(shard, connection);
-	next->ue->connections[next->domain] = next;
+	next->registration = connection->registration;
 	return true;
 }
 

@@ -2,37 +2,82 @@
 #include "iuh/hnb.h"
 
 #include "base/counters.h"
-#include "iuh/paging.h"
-#include "iuh/ue.h"
+#include "iuh/admission.h"
+#include "iuh/areas.h"
 
 #include <stdlib.h>
 
-/* Seconds. The spread keeps HNBs that were refused together from returning together. */
 enum {
 	BACKOFF_LEAST = 30,
 	BACKOFF_SPREAD = 90,
 };
 
-static void tell_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
-			   struct bytes payload)
+unsigned registration_backoff(struct shard *shard)
 {
-	message_send(&shard->to_core,
-		     &(struct message){.type = type,
-				       .handle = pool_handle(hnb),
-				       .cell = cell_key(&hnb->cell)},
-		     payload);
+	return BACKOFF_LEAST + random_below(&shard->random, BACKOFF_SPREAD);
 }
 
 void registration_end(struct shard *shard, struct hnb *hnb)
 {
 	if (hnb->state == HNB_REGISTERED || hnb->state == HNB_REGISTERING)
-		tell_directory(shard, hnb, MESSAGE_YIELD_CELL, NO_BYTES);
+		hnb_ask_directory(shard, hnb, MESSAGE_YIELD_CELL, NO_BYTES);
 	if (hnb->state != HNB_REGISTERED)
 		return;
 	while (!TAILQ_EMPTY(&hnb->ues))
 		ue_free(shard, TAILQ_FIRST(&hnb->ues));
-	paging_leave(&shard->paging, hnb);
+	areas_leave(&shard->areas, hnb);
+	hnb_end_iurh(shard, hnb);
 	COUNT_BY(hnbs, -1);
+}
+
+void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
+			  const char *reason)
+{
+	WRITER(out, 64);
+
+	COUNT(hnbs_dismissed);
+	HNB_LOG(INFO, hnb, "de-registered: %s", reason);
+	hnb->last_refusal = reason;
+	registration_end(shard, hnb);
+	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_deregister(&out, cause, backoff));
+	hnb_enter(shard, hnb, HNB_CLOSING);
+}
+
+static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, const char *reason)
+{
+	WRITER(out, 64);
+
+	hnb->last_refusal = reason;
+	hnb_send(shard, hnb, PPID_HNBAP,
+		 hnbap_encode_hnb_reject(&out, cause, registration_backoff(shard), NULL));
+	hnb_enter(shard, hnb, HNB_CLOSING);
+	COUNT(hnb_rejections);
+	HNB_LOG(WARNING, hnb, "rejected: %s", reason);
+}
+
+static void claim_cell(struct shard *shard, struct hnb *hnb)
+{
+	const struct cell *cell = &hnb->cell;
+	struct cell_claim claim = {
+		.cell = {.key = cell_key(cell),
+			 .iurh_address = cell->iurh_address,
+			 .csg_id = cell->csg_id,
+			 .psc = cell->psc,
+			 .ura_count = cell->ura_count,
+			 .access_mode = hnb->access_mode,
+			 .has_csg = cell->has_csg,
+			 .has_psc = cell->has_psc},
+		.area = cell->area,
+		.wants_prefix = cell->cell_fach_mobility,
+	};
+	WRITER(payload, sizeof(claim) + HNB_IDENTITY_MAX);
+
+	memcpy(claim.cell.uras, cell->uras, sizeof(cell->uras));
+	put_bytes(&payload, BYTES_OF(claim));
+	put_bytes(&payload, hnb_identity(hnb));
+	hnb->paused = true;
+	hnb_enter(shard, hnb, HNB_REGISTERING);
+	hnb_ask_directory(shard, hnb, MESSAGE_CLAIM_CELL, written(&payload));
 }
 
 /* 8.2.4: a new request overrides the old registration, as after a reboot that SCTP did not show. */
@@ -43,49 +88,43 @@ void registration_request(struct shard *shard, struct hnb *hnb, const struct hnb
 	hnb->identity = must_copy(request->hnb_identity.data, request->hnb_identity.len);
 	hnb->identity_len = request->hnb_identity.len;
 	hnb->cell = request->cell;
-	hnb_enter(shard, hnb, HNB_REGISTERING);
-	tell_directory(shard, hnb, MESSAGE_CLAIM_CELL, hnb_identity(hnb));
+
+	struct refusal refusal = hnb_admission(shard, hnb);
+	if (refusal.reason) {
+		COUNT(hnbs_unauthorised);
+		reject_hnb(shard, hnb, refusal.cause, refusal.reason);
+	} else if (shard->overload >= OVERLOAD_HNBS || shard->mode != SHARD_SERVING) {
+		COUNT(overload_refused_hnbs);
+		reject_hnb(shard, hnb, HNBAP_OVERLOAD,
+			   shard->mode == SHARD_SERVING ? "the gateway is overloaded"
+							: "the gateway is draining");
+	} else {
+		claim_cell(shard, hnb);
+	}
 }
 
-static void accept_hnb(struct shard *shard, struct hnb *hnb)
+static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix prefix)
 {
+	const struct config *config = shard->config;
+	struct hnb_acceptance acceptance = {config->gateway.rnc_id, config->user_plane.mux_port,
+					    .prefix = prefix};
 	WRITER(out, 64);
 
+	if (config->mobility.iurh == IURH_BY_GATEWAY)
+		acceptance.iurh_address = config->ports[PORT_ACCESS].address[0].address;
 	hnb_enter(shard, hnb, HNB_REGISTERED);
-	paging_join(&shard->paging, hnb);
-	hnb_send(shard, hnb, PPID_HNBAP,
-		 hnbap_encode_hnb_accept(&out, shard->config->gateway.rnc_id,
-					 shard->config->user_plane.mux_port));
+	areas_join(&shard->areas, hnb);
+	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_accept(&out, &acceptance));
+	hnb->kpis.registrations++;
 	COUNT(hnbs);
 	COUNT(hnb_registrations);
 	HNB_LOG(INFO, hnb, "registered cell %s/%u", plmn_text(hnb->cell.area.plmn).chars,
 		hnb->cell.id);
+	admission_review_hnb(shard, hnb); /* the lists may have changed since it asked */
 }
 
-static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, const char *reason)
-{
-	unsigned backoff = BACKOFF_LEAST + random_below(&shard->random, BACKOFF_SPREAD);
-	WRITER(out, 64);
-
-	hnb->last_refusal = reason;
-	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_reject(&out, cause, backoff, NULL));
-	hnb_enter(shard, hnb, HNB_CLOSING);
-	COUNT(hnb_rejections);
-	HNB_LOG(WARNING, hnb, "rejected: %s", reason);
-}
-
-static void evict(struct shard *shard, struct hnb *hnb)
-{
-	WRITER(out, 64);
-
-	COUNT(hnb_replacements);
-	HNB_LOG(INFO, hnb, "replaced by a new registration of its identity");
-	registration_end(shard, hnb);
-	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_deregister(&out, HNBAP_UNSPECIFIED, 0));
-	hnb_enter(shard, hnb, HNB_CLOSING);
-}
-
-void registration_handle_message(struct shard *shard, const struct message *message)
+void registration_handle_message(struct shard *shard, const struct message *message,
+				 struct bytes payload)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
 
@@ -93,12 +132,15 @@ void registration_handle_message(struct shard *shard, const struct message *mess
 		return;
 	if (message->type == MESSAGE_EVICT) {
 		/* In any other state, the registration that is meant has ended already. */
-		if (hnb->state == HNB_REGISTERED)
-			evict(shard, hnb);
+		if (hnb->state != HNB_REGISTERED)
+			return;
+		COUNT(hnb_replacements);
+		registration_dismiss(shard, hnb, HNBAP_UNSPECIFIED, 0,
+				     "replaced by a new registration of its identity");
 		return;
 	}
 	if (message->claim == CLAIM_GRANTED)
-		accept_hnb(shard, hnb);
+		accept_hnb(shard, hnb, *PAYLOAD_AS(struct srnti_prefix, payload));
 	else if (message->claim == CLAIM_CELL_IN_USE)
 		reject_hnb(shard, hnb, HNBAP_HNB_PARAMETER_MISMATCH,
 			   "another HNB has its cell identity");

@@ -4,8 +4,15 @@
 #include "base/counters.h"
 #include "codec/nas.h"
 #include "codec/ranap_initial.h"
+#include "iuh/admission.h"
 #include "iuh/bearer.h"
+#include "iuh/facts.h"
+#include "iuh/mobility.h"
 #include "iuh/redirect.h"
+
+enum {
+	EMERGENCIES_BEYOND_LIMIT = 16
+};
 
 static bool is_home(const struct shard *shard, const struct ue *ue, enum cn_domain domain,
 		    plmn_t plmn)
@@ -29,7 +36,7 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 		.nri = nas->nri,
 		.has_nri = nas->has_nri && is_home(shard, ue, connect->domain, nas->old_plmn),
 		.paging_response = nas->paging_response,
-		.emergency = connect->emergency || nas->emergency,
+		.emergency = nas->emergency || (connect->emergency && !nas->ordinary_service),
 	};
 
 	if (connect->has_selector) {
@@ -40,7 +47,34 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 	return routing;
 }
 
-bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect)
+static bool has_room_for(const struct shard *shard, struct hnb *hnb, bool emergency)
+{
+	if (hnb->connection_count >= shard->config->limits.connections_per_hnb +
+					     (emergency ? EMERGENCIES_BEYOND_LIMIT : 0)) {
+		COUNT(connections_refused_hnb_limit);
+		hnb->last_refusal = "it has limits.connections_per_hnb already";
+		return false;
+	}
+	if (shard->overload >= OVERLOAD_CONNECTIONS && !emergency) {
+		COUNT(overload_refused_connections);
+		return false;
+	}
+	return true;
+}
+
+/* A UE that was not registered is judged by what its first message says. */
+static void admit_unregistered(const struct shard *shard, struct ue *ue,
+			       const struct ranap_initial *initial, const struct nas_summary *nas)
+{
+	ue->imsi = nas->imsi;
+	ue->registration.csg_capable = initial->has_csg;
+	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, initial->has_csg);
+	if (ue->admission == REFUSE)
+		ue->admission = ADMIT_FOR_EMERGENCY;
+}
+
+bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect,
+		     enum cause *cause)
 {
 	struct ranap_initial initial = {.selected_plmn = PLMN_NONE};
 	struct bytes ranap = connect->ranap;
@@ -59,6 +93,14 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 				    !routing.emergency,
 	};
 
+	if (!ue->registration.identity.len && !ue->imsi && ue_is_idle(ue))
+		admit_unregistered(shard, ue, &initial, &nas);
+	*cause = RUA_CONNECT_FAILED;
+	if (!admission_allows_connection(shard, ue, &initial, routing.emergency))
+		return false;
+	*cause = CAUSE_PROCESSING_OVERLOAD;
+	if (!has_room_for(shard, ue->hnb, routing.emergency))
+		return false;
 	if (is_initial) {
 		ranap = ranap_rewrite_initial(&out, &pdu, &changes);
 		routing.plmn = initial.selected_plmn;
@@ -71,6 +113,9 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 		initial.has_connection_id ? initial.connection_id : ue_context_id(ue);
 	if (is_initial && changes.redirect_attempt)
 		redirect_begin(shard, connection, connect->ranap);
+	facts_note_registration(connection, nas.registration);
+	if (ue->retiring && ue->announced)
+		ue_announce(shard, ue, false);
 	return true;
 }
 
@@ -86,16 +131,15 @@ bool connection_may_carry(struct bytes ranap)
 	return false;
 }
 
-static bool concerns_relayed_rabs(const struct shard *shard, const struct connection *connection,
-				  struct bytes ranap, enum pdu_type type)
-{
-	return ranap_is(ranap, type, RANAP_RAB_ASSIGNMENT) &&
-	       shard->config->user_plane.modes[connection->domain] == BEARERS_RELAYED;
-}
-
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
-	if (concerns_relayed_rabs(shard, connection, ranap, PDU_OUTCOME))
+	if (ranap_initiates(ranap) == RANAP_DIRECT_TRANSFER)
+		return connection_send(shard, connection, ranap);
+	facts_note(shard, connection, ranap);
+	if (connection->handed_in && hand_in_intercept(shard, connection, ranap))
+		return true;
+	if (ranap_is(ranap, PDU_OUTCOME, RANAP_RAB_ASSIGNMENT) &&
+	    connection_relays_bearers(shard, connection))
 		return rab_relay_response(shard, connection, ranap);
 	return connection_send(shard, connection, ranap);
 }
@@ -110,13 +154,14 @@ void connection_send_to_hnb(struct shard *shard, const struct connection *connec
 					   .ranap = ranap});
 }
 
-static void learn_imsi(struct ue *ue, struct bytes common_id)
+/* False if the UE has been de-registered for it. */
+static bool check_common_id(struct shard *shard, struct connection *connection,
+			    struct bytes common_id)
 {
 	struct pdu pdu;
 	imsi_t imsi = pdu_decode(common_id, &pdu) ? ranap_read_imsi(&pdu) : 0;
 
-	if (imsi)
-		ue->imsi = imsi;
+	return !imsi || (admission_confirm_imsi(shard, connection->ue, imsi) && connection->ue);
 }
 
 void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap)
@@ -128,12 +173,24 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 	if (procedure == RANAP_DIRECT_TRANSFER && connection->redirect &&
 	    redirect_intercept(shard, connection, ranap))
 		return;
-	if (procedure == RANAP_COMMON_ID)
-		learn_imsi(connection->ue, ranap);
-	if (!concerns_relayed_rabs(shard, connection, ranap, PDU_INITIATING))
+	if (procedure == RANAP_COMMON_ID && !check_common_id(shard, connection, ranap))
+		return;
+	if (procedure == RANAP_IU_RELEASE)
+		connection->handing_in = false; /* the core no longer wants an answer */
+	facts_note(shard, connection, ranap);
+	if (procedure != RANAP_RAB_ASSIGNMENT || !connection_relays_bearers(shard, connection))
 		connection_send_to_hnb(shard, connection, ranap);
 	else if (!rab_relay_request(shard, connection, ranap))
 		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
+}
+
+void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue)
+{
+	connection->ue = ue;
+	connection->charged_hnb = pool_handle(ue->hnb);
+	ue->hnb->connection_count++;
+	ue->connections[connection->domain] = connection;
+	ue_touch(shard, ue);
 }
 
 void connection_disconnect(struct shard *shard, struct connection *connection, enum cause cause)
@@ -155,7 +212,10 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	redirect_end(connection);
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
+	facts_note_end(shard, connection);
+	/* After a redirection, its successor has the place. */
+	if (connection->ue->connections[connection->domain] == connection)
+		connection->ue->connections[connection->domain] = NULL;
 	ue_touch(shard, connection->ue);
-	connection->ue->connections[connection->domain] = NULL;
 	connection->ue = NULL;
 }

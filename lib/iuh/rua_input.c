@@ -20,23 +20,37 @@ static struct connection *connection_of(const struct shard *shard, const struct 
 	return ue ? ue->connections[message->domain] : NULL;
 }
 
+/* An idle context that the HNB has numbered itself may be another UE's by now. */
+static struct ue *context_to_connect(struct shard *shard, struct hnb *hnb, uint32_t context_id)
+{
+	struct ue *ue = ue_find(shard, hnb, context_id);
+
+	if (ue && !(ue->unknown_to_hnb && ue_is_idle(ue)))
+		return ue;
+	if (ue)
+		ue_free(shard, ue);
+	return shard->config->access.unregistered_ue == POLICY_ACCEPT
+		       ? ue_create_unregistered(shard, hnb, context_id)
+		       : NULL;
+}
+
 static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
 {
-	struct ue *ue = ue_find(shard, hnb, message->context_id);
+	struct ue *ue = context_to_connect(shard, hnb, message->context_id);
+	enum cause cause = CAUSE_SEMANTIC_ERROR;
 
 	if (!ue) {
 		COUNT(unknown_context);
-		hnb->last_refusal = "it sent CONNECT for a UE that it has not registered";
+		hnb->last_refusal = "it sent CONNECT for a UE that it has not registered "
+				    "(access.unregistered_ue)";
 		refuse(shard, hnb, message, RUA_CONNECT_FAILED);
 		return;
 	}
 	/* The HNB has forgotten the connection that it had under this context. */
 	if (ue->connections[message->domain])
 		connection_abandon(shard, ue->connections[message->domain]);
-	if (!connection_may_carry(message->ranap))
-		refuse(shard, hnb, message, CAUSE_SEMANTIC_ERROR);
-	else if (!connection_open(shard, ue, message))
-		refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
+	if (!connection_may_carry(message->ranap) || !connection_open(shard, ue, message, &cause))
+		refuse(shard, hnb, message, cause);
 }
 
 static void on_direct_transfer(struct shard *shard, struct hnb *hnb,
@@ -64,7 +78,7 @@ static void on_disconnect(struct shard *shard, struct hnb *hnb, const struct rua
 	}
 	bool relayed = message->ranap.len && connection_may_carry(message->ranap) &&
 		       connection_uplink(shard, connection, message->ranap);
-	if (relayed && message->cause == RUA_NORMAL)
+	if (relayed && message->cause == RUA_NORMAL && !connection->handing_in)
 		connection_await_release(shard, connection);
 	else
 		connection_abandon(shard, connection);
@@ -79,6 +93,15 @@ static bool is_usable(const struct rua_message *message, const struct verdict *v
 	return verdict->execute || (verdict->header.procedure == RUA_DISCONNECT &&
 				    verdict->cause != CAUSE_TRANSFER_SYNTAX &&
 				    message->has_domain && message->has_context_id);
+}
+
+static void count_message(struct hnb *hnb, enum rua_procedure procedure, enum cn_domain domain)
+{
+	hnb->kpis.domains[domain].connects_uplink += procedure == RUA_CONNECT;
+	hnb->kpis.domains[domain].transfers_uplink += procedure == RUA_DIRECT_TRANSFER;
+	hnb->kpis.domains[domain].disconnects_uplink += procedure == RUA_DISCONNECT;
+	hnb->kpis.connectionless_uplink += procedure == RUA_CONNECTIONLESS_TRANSFER;
+	hnb->kpis.errors_uplink += procedure == RUA_ERROR_INDICATION;
 }
 
 void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)
@@ -97,6 +120,7 @@ void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)
 		hnb_send_error_indication(shard, hnb, &rua_protocol, &verdict);
 	if (!is_usable(&message, &verdict))
 		return;
+	count_message(hnb, verdict.header.procedure, message.domain);
 	switch (verdict.header.procedure) {
 	case RUA_DIRECT_TRANSFER:
 		on_direct_transfer(shard, hnb, &message);

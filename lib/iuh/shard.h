@@ -10,33 +10,70 @@
 #include "base/timer.h"
 #include "base/transport.h"
 #include "codec/ranap.h"
+#include "config/access.h"
 #include "config/bearer_space.h"
 #include "iuh/slots.h"
 
 struct hnb;
 
-/* Pages wait their turn, and a large area takes several rounds. */
-struct paging {
-	struct pool areas;
+/* A walk over an area's HNBs that may take several rounds, in which HNBs come and go. */
+struct area_walk {
+	struct hnb *next;
+	unsigned level;
+	bool begun; /* and has not yet given its NULL */
+};
+
+enum {
+	WALK_PAGING,
+	WALK_BROADCAST,
+	WALKS
+};
+
+struct areas {
+	struct pool pool;
 	struct hash_table by_key;
-	struct fifo waiting;
-	struct hnb *next; /* to be sent the first waiting page; NULL if that has not begun */
-	unsigned level;	  /* of that page's area */
+	struct area_walk walks[WALKS];
+};
+
+/* What is refused, each level adding to the one before. */
+enum overload_level {
+	OVERLOAD_NONE,
+	OVERLOAD_HNBS,
+	OVERLOAD_UES,
+	OVERLOAD_CONNECTIONS,
+};
+
+enum shard_mode {
+	SHARD_SERVING,
+	SHARD_DRAINING, /* takes no HNB, and slowly dismisses those without a connection */
+	SHARD_STOPPING, /* dismisses all */
 };
 
 struct shard {
 	const struct config *config;
+	const struct access_lists *lists;
 	const struct transport *transport;
 	unsigned index;
 	millis_t now;
 	uint64_t random;
-	struct fifo to_core, to_user_plane;
+	struct fifo to_core, to_user_plane, to_broadcast;
+	enum shard_mode mode;
+	enum overload_level overload;
 
 	struct pool hnbs, ues, connections;
-	struct hash_table ues_by_context, ues_by_identity;
-	TAILQ_HEAD(, ue) ues_by_use; /* the least recently used first */
+	struct hash_table hnbs_by_address, ues_by_context, ues_by_identity;
+	struct hash_table adopted_connections; /* by reference */
+	TAILQ_HEAD(, ue) ues_by_use;	       /* the least recently used first */
 	uint32_t last_context_id;
-	struct paging paging;
+	struct fifo expiries; /* of UEs that are no longer members */
+
+	/* The HNBs are looked at one by one when the lists change, and while draining. */
+	uint32_t review_next, review_left;
+	millis_t dismissed_at;
+
+	struct areas areas;
+	struct fifo pages, broadcasts; /* that wait their turn */
+	uint32_t broadcast_area;       /* the index of the next one in the first order */
 
 	struct bearer_space space;
 	struct pool bearers;
@@ -50,8 +87,8 @@ struct shard {
 	struct timer_wheel hnb_timers, connection_timers;
 };
 
-struct shard *shard_create(const struct config *config, const struct transport *transport,
-			   unsigned index, millis_t now);
+struct shard *shard_create(const struct config *config, const struct access_lists *lists,
+			   const struct transport *transport, unsigned index, millis_t now);
 void shard_destroy(struct shard *shard);
 
 /* How many associations the shard can hold. */
@@ -60,9 +97,20 @@ uint32_t shard_capacity(const struct config *config);
 /* Does a bounded amount of what is due at shard->now, which the caller keeps. Returns how much. */
 unsigned shard_poll(struct shard *shard);
 
+/* Goes on with other settings and lists, and checks all HNBs and UEs against them in the next
+ * rounds. */
+void shard_reconfigure(struct shard *shard, const struct config *config,
+		       const struct access_lists *lists);
+
+/* Sets the overload level from how long packets wait, and from the shard's own queue and pool. */
+void shard_judge_load(struct shard *shard, millis_t delay);
+
+/* False, and counted, for a packet of an HNB that sends too much. */
+bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, bool has_data);
+
 /* Returns the handle of the new HNB, or 0 if there is no room. */
 handle_t shard_association_up(struct shard *shard, struct association *association,
-			      const struct ip_endpoint *peer);
+			      const struct ip_endpoint *peer, bool is_iurh);
 void shard_association_down(struct shard *shard, handle_t hnb);
 void shard_receive(struct shard *shard, handle_t hnb, uint32_t ppid, struct bytes message);
 

@@ -3,16 +3,26 @@
 #include "base/counters.h"
 #include "iuh/connection.h"
 
+#include <stdlib.h>
+
 enum {
-	CONTEXT_ID_LIMIT = 1 << 24,
-	EVICTION_STEPS = 64,
+	EVICTION_STEPS = 64
 };
+
+/* For a Context-ID that the HNB has chosen, and that other HNBs may therefore have too. */
+static uint64_t own_choice_key(const struct hnb *hnb, uint32_t context_id)
+{
+	return ((uint32_t)pool_handle(hnb) + 1ULL) << 32 | context_id;
+}
 
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id)
 {
 	struct ue *ue = HASH_FIND(&shard->ues_by_context, context_id, struct ue, by_context);
 
-	return ue && ue->hnb == hnb ? ue : NULL;
+	return ue && ue->hnb == hnb
+		       ? ue
+		       : HASH_FIND(&shard->ues_by_context, own_choice_key(hnb, context_id),
+				   struct ue, by_context);
 }
 
 static uint64_t identity_key(const struct shard *shard, const struct hnb *hnb,
@@ -21,8 +31,8 @@ static uint64_t identity_key(const struct shard *shard, const struct hnb *hnb,
 	return hash_key_of(&shard->ues_by_identity, ue_identity_bytes(identity)) + pool_handle(hnb);
 }
 
-static struct ue *find_by_identity(const struct shard *shard, const struct hnb *hnb,
-				   const struct ue_identity *identity)
+struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
+			       const struct ue_identity *identity)
 {
 	struct hash_link *link =
 		hash_find(&shard->ues_by_identity, identity_key(shard, hnb, identity));
@@ -39,27 +49,27 @@ static struct ue *find_by_identity(const struct shard *shard, const struct hnb *
 
 /* The workers take turns in the range, so an identifier is unique in the gateway, and late to
  * return. */
-static uint32_t next_context_id(struct shard *shard)
+static uint32_t next_context_id(struct shard *shard, const struct hnb *hnb)
 {
 	unsigned stride = shard->config->lcores.workers_count;
 
 	do {
 		shard->last_context_id += stride;
-		if (shard->last_context_id >= CONTEXT_ID_LIMIT)
+		if (shard->last_context_id > CONTEXT_ID_MASK)
 			shard->last_context_id = shard->index + stride;
-	} while (hash_find(&shard->ues_by_context, shard->last_context_id));
+	} while (hash_find(&shard->ues_by_context, shard->last_context_id) ||
+		 (shard->config->access.unregistered_ue == POLICY_ACCEPT &&
+		  ue_find(shard, hnb, shard->last_context_id)));
 	return shard->last_context_id;
-}
-
-static bool is_idle(const struct ue *ue)
-{
-	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];
 }
 
 static void evict(struct shard *shard, struct ue *ue)
 {
-	COUNT(ue_contexts_evicted);
-	ue_deregister(shard, ue, HNBAP_UNSPECIFIED);
+	if (!ue->retiring)
+		COUNT(ue_contexts_evicted);
+	else if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
+		COUNT(ues_superseded);
+	ue_deregister(shard, ue, ue->retiring ? ue->retirement : HNBAP_UNSPECIFIED);
 }
 
 /* Some HNBs never de-register a UE, so a full HNB or shard gives up its longest idle context. */
@@ -68,7 +78,7 @@ static void make_room_in_hnb(struct shard *shard, struct hnb *hnb)
 	struct ue *ue;
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
-		if (is_idle(ue)) {
+		if (ue_is_idle(ue)) {
 			evict(shard, ue);
 			return;
 		}
@@ -80,7 +90,7 @@ static void evict_or_renew_oldest(struct shard *shard)
 {
 	struct ue *oldest = TAILQ_FIRST(&shard->ues_by_use);
 
-	if (is_idle(oldest))
+	if (ue_is_idle(oldest))
 		evict(shard, oldest);
 	else
 		ue_touch(shard, oldest);
@@ -92,20 +102,25 @@ static void make_room_in_shard(struct shard *shard)
 		evict_or_renew_oldest(shard);
 }
 
+static bool is_due_to_retire(const struct ue *ue)
+{
+	return ue->retiring && ue_is_idle(ue);
+}
+
 unsigned ues_age(struct shard *shard)
 {
 	const struct ue *oldest;
 	unsigned count = 0;
 
 	for (; count < EVICTION_STEPS && (oldest = TAILQ_FIRST(&shard->ues_by_use)) &&
-	       shard->now - oldest->used_at >= shard->config->iuh.ue_idle_timeout;
+	       (is_due_to_retire(oldest) ||
+		shard->now - oldest->used_at >= shard->config->iuh.ue_idle_timeout);
 	     count++)
 		evict_or_renew_oldest(shard);
 	return count;
 }
 
-static struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-			    const struct ue_registration *request)
+static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key)
 {
 	uint32_t most = shard->config->limits.ues_per_hnb;
 
@@ -119,12 +134,9 @@ static struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 	if (!ue)
 		return NULL;
 	ue->hnb = hnb;
-	ue->registration = *request;
-	ue->imsi = ue_identity_imsi(&request->identity);
+
 	ue->registered_at = ue->used_at = shard->now;
-	hash_insert(&shard->ues_by_context, &ue->by_context, next_context_id(shard));
-	hash_insert(&shard->ues_by_identity, &ue->by_identity,
-		    identity_key(shard, hnb, &request->identity));
+	hash_insert(&shard->ues_by_context, &ue->by_context, key);
 	TAILQ_INSERT_TAIL(&hnb->ues, ue, in_hnb);
 	TAILQ_INSERT_TAIL(&shard->ues_by_use, ue, in_shard);
 	hnb->ue_count++;
@@ -132,60 +144,77 @@ static struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 	return ue;
 }
 
-void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
-	       enum cause cause, const struct verdict *verdict)
+struct ue *ue_create(struct shard *shard, struct hnb *hnb,
+		     const struct ue_registration *registration)
 {
-	WRITER(out, VERDICT_MESSAGE_SIZE);
+	struct ue *ue = add_context(shard, hnb, next_context_id(shard, hnb));
 
-	COUNT(ue_rejections);
-	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_ue_reject(&out, identity, cause, verdict));
+	if (!ue)
+		return NULL;
+	ue->registration = *registration;
+	ue->imsi = ue_identity_imsi(&registration->identity);
+	hash_insert(&shard->ues_by_identity, &ue->by_identity,
+		    identity_key(shard, hnb, &registration->identity));
+	return ue;
 }
 
-static void refuse(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
-		   enum cause cause, const char *reason)
+struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id)
 {
-	hnb->last_refusal = reason;
-	HNB_LOG(INFO, hnb, "UE %s rejected: %s", ue_identity_text(identity).chars, reason);
-	ue_reject(shard, hnb, identity, cause, NULL);
+	struct ue *ue = add_context(shard, hnb, own_choice_key(hnb, context_id));
+
+	if (!ue)
+		return NULL;
+	ue->registration.cause = REGISTRATION_NORMAL;
+	ue->unknown_to_hnb = true;
+	/* The HNB may use the identifier for another UE next. */
+	ue_retire(shard, ue, HNBAP_UNSPECIFIED);
+	return ue;
 }
 
-void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registration *request)
+static void tell_directory(struct shard *shard, const struct ue *ue, enum message_type type,
+			   bool proven)
 {
-	const struct ue_identity *identity = &request->identity;
-	WRITER(out, 64);
-
-	if (hnb->state != HNB_REGISTERED) {
-		refuse(shard, hnb, identity, HNBAP_HNB_NOT_REGISTERED, "the HNB is not registered");
-		return;
-	}
-	if (ue_identity_kind(identity) == UE_ID_IMSI && !ue_identity_imsi(identity) &&
-	    request->cause != REGISTRATION_EMERGENCY) {
-		refuse(shard, hnb, identity, HNBAP_INVALID_UE_IDENTITY,
-		       "the UE's IMSI is not valid");
-		return;
-	}
-	/* 8.4.1: an HNB registers a UE only when it has no context for it, so ours is stale. */
-	struct ue *ue = find_by_identity(shard, hnb, identity);
-	if (ue)
-		ue_free(shard, ue);
-	ue = ue_create(shard, hnb, request);
-	if (!ue) {
-		refuse(shard, hnb, identity, HNBAP_OVERLOAD,
-		       "no room for another UE (limits.ues, limits.ues_per_hnb)");
-		return;
-	}
-	COUNT(ue_registrations);
-	HNB_LOG(DEBUG, hnb, "UE %s has context %u", ue_identity_text(identity).chars,
-		ue_context_id(ue));
-	hnb_send(shard, hnb, PPID_HNBAP,
-		 hnbap_encode_ue_accept(&out, identity, ue_context_id(ue), MEMBERSHIP_UNSTATED));
+	message_send(&shard->to_core,
+		     &(struct message){.type = type,
+				       .handle = pool_handle(ue),
+				       .sighting = {ue->imsi, cell_key(&ue->hnb->cell), proven}},
+		     NO_BYTES);
 }
 
+void ue_announce(struct shard *shard, struct ue *ue, bool proven)
+{
+	if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
+		ue->retiring = false;
+	ue->announced = ue->imsi;
+	if (ue->announced)
+		tell_directory(shard, ue, MESSAGE_UE_SEEN, proven);
+}
+
+/* That is a claim, so the connections here go on. */
+void ue_seen_elsewhere(struct shard *shard, handle_t handle)
+{
+	struct ue *ue = pool_find(&shard->ues, handle);
+
+	if (ue && !ue->retiring)
+		ue_retire(shard, ue, HNBAP_UE_REGISTERED_IN_ANOTHER_HNB);
+}
+
+void ue_retire(struct shard *shard, struct ue *ue, enum cause cause)
+{
+	ue->retiring = true;
+	ue->retirement = cause;
+	ue_touch(shard, ue);
+}
+
+/* One that is due to retire goes to the front, where ues_age() finds it when no caller holds it. */
 void ue_touch(struct shard *shard, struct ue *ue)
 {
 	ue->used_at = shard->now;
 	TAILQ_REMOVE(&shard->ues_by_use, ue, in_shard);
-	TAILQ_INSERT_TAIL(&shard->ues_by_use, ue, in_shard);
+	if (is_due_to_retire(ue))
+		TAILQ_INSERT_HEAD(&shard->ues_by_use, ue, in_shard);
+	else
+		TAILQ_INSERT_TAIL(&shard->ues_by_use, ue, in_shard);
 	TAILQ_REMOVE(&ue->hnb->ues, ue, in_hnb);
 	TAILQ_INSERT_TAIL(&ue->hnb->ues, ue, in_hnb);
 }
@@ -194,8 +223,9 @@ void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
 {
 	WRITER(out, 64);
 
-	hnb_send(shard, ue->hnb, PPID_HNBAP,
-		 hnbap_encode_ue_deregister(&out, ue_context_id(ue), cause));
+	if (!ue->unknown_to_hnb)
+		hnb_send(shard, ue->hnb, PPID_HNBAP,
+			 hnbap_encode_ue_deregister(&out, ue_context_id(ue), cause));
 	ue_free(shard, ue);
 }
 
@@ -204,6 +234,9 @@ void ue_free(struct shard *shard, struct ue *ue)
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_abandon(shard, ue->connections[domain]);
+	if (ue->announced)
+		tell_directory(shard, ue, MESSAGE_UE_GONE, false);
+	free(ue->facts);
 	hash_remove(&ue->by_context);
 	hash_remove(&ue->by_identity);
 	TAILQ_REMOVE(&ue->hnb->ues, ue, in_hnb);

@@ -3,8 +3,20 @@
 
 #include "iuh/hnb.h"
 
+enum admission {
+	ADMIT,
+	ADMIT_FOR_CORE_TO_CHECK,
+	ADMIT_AS_MEMBER,
+	ADMIT_AS_GUEST,
+	ADMIT_UNTIL_IDENTIFIED,
+	ADMIT_FOR_EMERGENCY, /* from here on, no ordinary service */
+	REFUSE,		     /* a context that has this is in its grace time */
+};
+
+#define CONTEXT_ID_MASK 0xffffffU
+
 struct ue {
-	struct hash_link by_context; /* the key is its Context-ID */
+	struct hash_link by_context; /* the key ends with its Context-ID */
 	struct hnb *hnb;
 	struct connection *connections[DOMAIN_COUNT];
 	TAILQ_ENTRY(ue) in_hnb, in_shard;
@@ -12,20 +24,45 @@ struct ue {
 	struct hash_link by_identity;
 	imsi_t imsi; /* from its registration or from COMMON ID; 0 until known */
 	millis_t registered_at;
+	struct ue_facts *facts; /* NULL until there are any */
+	uint32_t expires_at;
+	uint16_t retirement; /* the cause for it, if `retiring` */
+	uint8_t admission;
+	bool announced : 1;	 /* the directory of subscribers has it */
+	bool retiring : 1;	 /* it is de-registered once it has no connection */
+	bool unknown_to_hnb : 1; /* so HNBAP says nothing of it */
 	struct ue_registration registration;
 };
 
 static inline uint32_t ue_context_id(const struct ue *ue)
 {
-	return (uint32_t)ue->by_context.key;
+	return ue->by_context.key & CONTEXT_ID_MASK;
+}
+
+static inline bool ue_is_idle(const struct ue *ue)
+{
+	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];
 }
 
 /* Only contexts that this HNB was given are found. */
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id);
 
+struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
+			       const struct ue_identity *identity);
+
+/* These two give NULL if there is no room. The second is for an HNB that skips UE registration. */
+struct ue *ue_create(struct shard *shard, struct hnb *hnb,
+		     const struct ue_registration *registration);
+struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id);
+
 void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registration *request);
 void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
 	       enum cause cause, const struct verdict *verdict);
+
+/* Tells the directory that the UE is here, which ends any retirement for its being elsewhere. */
+void ue_announce(struct shard *shard, struct ue *ue, bool proven);
+void ue_seen_elsewhere(struct shard *shard, handle_t handle);
+void ue_retire(struct shard *shard, struct ue *ue, enum cause cause);
 
 /* Marks it as the most recently used. */
 void ue_touch(struct shard *shard, struct ue *ue);

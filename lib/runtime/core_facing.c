@@ -107,6 +107,14 @@ static bool any_worker_is_behind(const struct iu *iu)
 	return false;
 }
 
+static void receive_packet(struct lcore *lcore, struct rte_mbuf *packet)
+{
+	if (lcore_accepts_sctp(packet, any_worker_is_behind(lcore->iu)))
+		sctp_stack_input(lcore->sctp, packet_source(packet), packet_destination(packet),
+				 packet_transport(packet), packet_payload(packet).len);
+	rte_pktmbuf_free(packet);
+}
+
 static unsigned take_from_worker(struct lcore *lcore, unsigned worker)
 {
 	struct fifo *inbox = channel_pull(&lcore->gateway->channels[worker].to_core);
@@ -129,7 +137,7 @@ static unsigned poll_core_facing(struct lcore *lcore, struct net_burst *burst)
 		work += lcore_poll_user_plane(lcore, burst);
 	iu_poll(iu, lcore_now(lcore));
 	for (unsigned i = 0; i < burst->count; i++)
-		lcore_receive_sctp(lcore, burst->packets[i], any_worker_is_behind(iu));
+		receive_packet(lcore, burst->packets[i]);
 	if (!iu_congested(iu))
 		for (unsigned i = 0; i < workers; i++)
 			work += take_from_worker(lcore, i);

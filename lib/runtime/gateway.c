@@ -86,7 +86,9 @@ static bool open_channels(struct worker_channels *channels, struct failure *fail
 	return channel_open(&channels->to_core, failure) &&
 	       channel_open(&channels->from_core, failure) &&
 	       channel_open(&channels->to_user_plane, failure) &&
-	       channel_open(&channels->from_user_plane, failure);
+	       channel_open(&channels->from_user_plane, failure) &&
+	       channel_open(&channels->to_broadcast, failure) &&
+	       channel_open(&channels->from_broadcast, failure);
 }
 
 static void close_channels(struct worker_channels *channels)
@@ -95,6 +97,8 @@ static void close_channels(struct worker_channels *channels)
 	channel_close(&channels->from_core);
 	channel_close(&channels->to_user_plane);
 	channel_close(&channels->from_user_plane);
+	channel_close(&channels->to_broadcast);
+	channel_close(&channels->from_broadcast);
 }
 
 static bool populate(struct gateway *gateway, struct failure *failure)
@@ -103,7 +107,8 @@ static bool populate(struct gateway *gateway, struct failure *failure)
 	struct net_setup setup = net_setup_for(gateway->config);
 
 	setup.context = gateway;
-	gateway->net = net_open(&setup, failure);
+	gateway->lists = access_load(&gateway->config->access, failure);
+	gateway->net = gateway->lists ? net_open(&setup, failure) : NULL;
 	if (!gateway->net || !add_lcore(gateway, &core_facing_role, lcores->core_facing, failure))
 		return false;
 	for (unsigned i = 0; i < lcores->workers_count; i++)
@@ -120,7 +125,8 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 {
 	struct gateway *gateway = lazy_map(sizeof(*gateway));
 
-	gateway->config = config;
+	gateway->config = gateway->started_with = config;
+	pthread_mutex_init(&gateway->changing, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
 	if (populate(gateway, failure))
@@ -163,6 +169,7 @@ void gateway_destroy(struct gateway *gateway)
 
 		counters_here = &lcore->counters;
 		shard_destroy(lcore->shard);
+		intake_clear(&lcore->intake);
 		iu_destroy(lcore->iu);
 		user_plane_destroy(lcore->user_plane);
 		for (unsigned worker = 0; worker < MAX_WORKERS; worker++)
@@ -176,6 +183,11 @@ void gateway_destroy(struct gateway *gateway)
 		close_channels(&gateway->channels[i]);
 	relay_table_destroy(&gateway->relays);
 	net_close(gateway->net);
+	access_free(gateway->lists);
+	for (struct kept_config *kept = gateway->reloaded, *earlier; kept; kept = earlier) {
+		earlier = kept->earlier;
+		free(kept);
+	}
 	lazy_unmap(gateway, sizeof(*gateway));
 }
 

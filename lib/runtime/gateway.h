@@ -11,6 +11,7 @@
 #include "iuh/shard.h"
 #include "net/net.h"
 #include "runtime/channel.h"
+#include "runtime/intake.h"
 #include "userplane/user_plane.h"
 
 #include <pthread.h>
@@ -58,7 +59,8 @@ struct lcore {
 	struct net_lcore *net;
 	struct sctp_stack *sctp;
 	struct shard *shard; /* of a worker */
-	struct iu *iu;	     /* of the core-facing lcore */
+	struct intake intake;
+	struct iu *iu; /* of the core-facing lcore */
 	struct ip_address core_addresses[PORT_COUNT];
 	struct user_plane *user_plane;
 	unsigned user_plane_index;
@@ -71,10 +73,20 @@ struct lcore {
 
 struct worker_channels {
 	struct channel to_core, from_core, to_user_plane, from_user_plane;
+	struct channel to_broadcast, from_broadcast;
 };
 
 struct gateway {
-	const struct config *config;
+	/* A reload replaces it, and keeps the old ones until the end, so any thread may use one. */
+	_Atomic(const struct config *) config;
+	const struct config *started_with;
+	struct kept_config {
+		struct kept_config *earlier;
+		struct config config;
+	} * reloaded;
+	pthread_mutex_t
+		changing; /* held to change the settings or the lists, and to read the lists */
+	struct access_lists *lists;
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
@@ -96,6 +108,25 @@ void gateway_stop(struct gateway *gateway);
 /* Aborts every association and closes the ports. */
 void gateway_destroy(struct gateway *gateway);
 
+/* Reads the settings and lists again, and applies all that can be applied or, on failure, nothing.
+ */
+bool gateway_reload(struct gateway *gateway, struct key_list *need_restart,
+		    struct failure *failure);
+
+/* Saves a change to the lists, and applies it. */
+bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,
+			  struct failure *failure);
+
+/* Runs the function on the worker that has a registered HNB. False if there is none. */
+bool gateway_with_hnb(struct gateway *gateway, struct bytes identity,
+		      void (*function)(struct shard *shard, struct hnb *hnb, void *argument),
+		      void *argument);
+
+void gateway_set_mode(struct gateway *gateway, enum shard_mode mode);
+
+/* De-registers all HNBs and takes the links down, for as long as the peers go along. */
+void gateway_wind_down(struct gateway *gateway);
+
 void gateway_drain_logs(struct gateway *gateway);
 
 /* The sum over all lcores. */
@@ -111,9 +142,9 @@ int lcore_main(void *lcore);
 void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
 		void *argument);
 
-/* For the roles: verifies an SCTP packet and gives it to the lcore's stack, unless it has data and
- * `congested`. */
-void lcore_receive_sctp(struct lcore *lcore, struct rte_mbuf *packet, bool congested);
+/* For the roles: whether an SCTP packet is sound, and without data if `congested`. It counts any
+ * other. */
+bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested);
 
 static inline millis_t lcore_now(const struct lcore *lcore)
 {

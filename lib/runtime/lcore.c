@@ -23,18 +23,17 @@ static void take_own_arena(void)
 #endif
 }
 
-void lcore_receive_sctp(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
+bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested)
 {
-	struct bytes sctp = packet_payload(packet);
-
-	if (!net_sctp_checksum_ok(packet))
+	if (!net_sctp_checksum_ok(packet)) {
 		COUNT(sctp_bad_checksum);
-	else if (congested && sctp_packet_has_data(sctp))
+		return false;
+	}
+	if (congested && sctp_packet_has_data(packet_payload(packet))) {
 		COUNT(sctp_pushed_back);
-	else
-		sctp_stack_input(lcore->sctp, packet_source(packet), packet_destination(packet),
-				 packet_transport(packet), sctp.len);
-	rte_pktmbuf_free(packet);
+		return false;
+	}
+	return true;
 }
 
 /* A round is the longest that any packet or message waits for the lcore. */

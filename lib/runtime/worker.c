@@ -9,6 +9,9 @@ enum {
 	/* Each stream costs memory, and a peer gets no more than we offer. */
 	STREAMS_IN = 4,
 	STREAMS_OUT = 1,
+	/* Fewer than a device gives in a round, so that a backlog forms in the intake. */
+	PACKETS_PER_ROUND = 8,
+	ROUNDS_PER_INIT = 4,
 };
 
 static struct shard *shard_of(void *lcore)
@@ -37,7 +40,8 @@ static void output(void *context, struct ip_address source, struct ip_address de
 static handle_t up(void *context, struct association *association, handle_t owner,
 		   const struct ip_endpoint *peer)
 {
-	return shard_association_up(shard_of(context), association, peer);
+	return shard_association_up(shard_of(context), association, peer,
+				    owner == SCTP_ON_SECOND_PORT);
 }
 
 static void receive(void *context, handle_t hnb, uint32_t ppid, struct bytes message)
@@ -69,10 +73,11 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		.streams_out = STREAMS_OUT,
 		.mtu = port->mtu,
 		.fixed = {port->address[0].address, config->iuh.port},
+		.second_port = config->mobility.iurh == IURH_OFF ? 0 : config->mobility.iurh_port,
 	};
 
-	lcore->shard = shard_create(config, &sctp_transport, lcore->index - FIRST_WORKER_LCORE,
-				    lcore_now(lcore));
+	lcore->shard = shard_create(config, lcore->gateway->lists, &sctp_transport,
+				    lcore->index - FIRST_WORKER_LCORE, lcore_now(lcore));
 	lcore->sctp = sctp_stack_create(&setup, lcore->now_us, failure);
 	return lcore->sctp;
 }
@@ -89,6 +94,35 @@ static unsigned take_messages(struct shard *shard, struct channel *channel)
 	return count;
 }
 
+static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
+{
+	struct bytes sctp = packet_payload(packet);
+
+	if (lcore_accepts_sctp(packet, congested) &&
+	    shard_admits_packet(lcore->shard,
+				&(struct ip_endpoint){packet_source(packet), load_be16(sctp.data)},
+				sctp_packet_has_data(sctp)))
+		intake_add(&lcore->intake, lcore->shard->now, packet_source(packet),
+			   packet_destination(packet), sctp);
+	rte_pktmbuf_free(packet);
+}
+
+static unsigned handle_packets(struct lcore *lcore)
+{
+	bool inits_turn =
+		atomic_load_explicit(&lcore->rounds, memory_order_relaxed) % ROUNDS_PER_INIT == 0;
+	struct intake_entry *entry;
+	unsigned count = 0;
+
+	shard_judge_load(lcore->shard, intake_delay(&lcore->intake, lcore->shard->now));
+	for (; count < PACKETS_PER_ROUND &&
+	       (entry = intake_take(&lcore->intake, inits_turn && !count));
+	     count++)
+		sctp_stack_input(lcore->sctp, entry->source, entry->destination,
+				 (uint8_t *)(entry + 1), entry->len);
+	return count;
+}
+
 /* A worker always takes what other lcores send, so that no two can wait for each other. */
 static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 {
@@ -99,10 +133,13 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 	shard->now = lcore_now(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
 	for (unsigned i = 0; i < burst->count; i++)
-		lcore_receive_sctp(lcore, burst->packets[i], congested);
+		take_in(lcore, burst->packets[i], congested);
+	work += handle_packets(lcore);
 	work += take_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane);
+	work += take_messages(shard, &channels->from_broadcast);
 	work += shard_poll(shard);
+	channel_push(&channels->to_broadcast, &shard->to_broadcast);
 	channel_push(&channels->to_user_plane, &shard->to_user_plane);
 	channel_push(&channels->to_core, &shard->to_core);
 	return work;

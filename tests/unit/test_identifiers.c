@@ -63,18 +63,24 @@ TEST(context_ids_wrap_within_the_workers_share)
 {
 	static const struct transport transport = {.send = accept_all};
 	struct config *config = load();
-	struct shard *shard = shard_create(config, &transport, 2, 1);
-	handle_t handle = shard_association_up(shard, NULL, &(struct ip_endpoint){0});
+	struct access_lists *lists = access_create(0);
+	struct shard *shard = shard_create(config, lists, &transport, 2, 1);
+	handle_t handle = shard_association_up(shard, NULL, &(struct ip_endpoint){0}, false);
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
-	registration_request(shard, hnb, &(struct hnbap_message){.hnb_identity = OCTETS('a')});
-	shard_handle_message(
-		shard, &(struct message){.type = MESSAGE_CLAIM_RESULT, .handle = handle}, NO_BYTES);
+	registration_request(shard, hnb,
+			     &(struct hnbap_message){.hnb_identity = OCTETS('a'),
+						     .cell = {.area.plmn = config->gateway.plmn,
+							      .access_mode = ACCESS_OPEN}});
+	shard_handle_message(shard,
+			     &(struct message){.type = MESSAGE_CLAIM_RESULT, .handle = handle},
+			     BYTES_OF((struct srnti_prefix){0}));
 	assert_int_equal(next_context_id(shard, hnb, "001011"), 5);
 	shard->last_context_id = 0xfffffb;
 	assert_int_equal(next_context_id(shard, hnb, "001012"), 0xfffffe);
 	assert_int_equal(next_context_id(shard, hnb, "001013"), 8);
 	shard_destroy(shard);
+	access_free(lists);
 	free(config);
 }
 

@@ -1,0 +1,17 @@
+/* Relocation Resource Allocation (TS 25.413 8.7), as the target sees it. */
+#pragma once
+
+#include "codec/ranap.h"
+
+struct ranap_relocation {
+	imsi_t imsi;	      /* 0 for an emergency call without a SIM */
+	plmn_t selected_plmn; /* or PLMN_NONE */
+	uint32_t cell, csg_id;
+	uint32_t connection_id; /* the core's */
+	uint16_t priorities;	/* a bit for each RAB's level of allocation and retention */
+	bool has_cell, has_csg;
+};
+
+/* False for anything but a RELOCATION REQUEST that can be read. */
+bool ranap_decode_relocation(struct bytes ranap, struct ranap_relocation *request);
+struct bytes ranap_encode_relocation_failure(struct writer *out, enum ranap_cause cause);

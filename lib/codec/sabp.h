@@ -1,0 +1,89 @@
+/* SABP (TS 25.419): splitting a request by service area, and joining the answers. */
+#pragma once
+
+#include "base/identity.h"
+#include "codec/pdu.h"
+
+#define PPID_SABP 31
+
+enum sabp_procedure {
+	SABP_WRITE_REPLACE,
+	SABP_KILL,
+	SABP_LOAD_QUERY,
+	SABP_STATUS_QUERY,
+	SABP_RESTART,
+	SABP_RESET,
+	SABP_FAILURE,
+	SABP_ERROR_INDICATION,
+};
+
+enum sabp_cause {
+	SABP_AREA_NOT_VALID = 3,
+	SABP_UNRECOGNISED_MESSAGE = 4,
+	SABP_MISSING_ELEMENT = 5,
+	SABP_CAPACITY_EXCEEDED = 6,
+	SABP_NOT_OPERATIONAL = 9,
+	SABP_UNSPECIFIED = 11,
+	SABP_TRANSFER_SYNTAX = 12,
+};
+
+enum {
+	SABP_AREA_SIZE = 7,
+	SABP_MAX_SIZE = 1 << 19, /* a request with 65,535 areas is shorter */
+	SABP_SINGLE_SIZE = 2048, /* and so is one with a single area */
+	SABP_RESULT_SIZE = 24,	 /* the most that an area takes in an answer */
+};
+
+static inline uint64_t sabp_area_key(const uint8_t area[SABP_AREA_SIZE])
+{
+	return service_area_key(load_be24(area), load_be16(area + 3), load_be16(area + 5));
+}
+
+/* The size of the PDU at the start of a stream: 0 if more must come, and SIZE_MAX if it is none. */
+size_t sabp_pdu_size(struct bytes stream);
+
+/* What ties answers to their request. */
+struct sabp_subject {
+	uint16_t procedure;
+	uint16_t message_id, serial; /* 0 where the procedure has none */
+};
+
+/* A message that initiates a procedure for a list of areas. */
+struct sabp_request {
+	struct sabp_subject subject;
+	struct bytes areas;
+	/* The same message for one area, which is to be filled in at area_offset. */
+	uint8_t single[SABP_SINGLE_SIZE];
+	uint16_t single_len, area_offset;
+};
+
+/* `spare` needs room for twice the message, or none below 16 kB. On failure, says what to report.
+ */
+bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_request *request,
+			 enum sabp_cause *cause);
+struct bytes sabp_encode_for_area(struct writer *out, const struct sabp_request *request,
+				  uint64_t area);
+
+/* What is known of one area. */
+struct sabp_result {
+	uint64_t area;
+	uint16_t value; /* broadcasts completed, or available bandwidth */
+	uint8_t cause;
+	uint8_t doubt; /* 1 if the count has overflowed, 2 if it is unknown */
+	bool has_value, failed;
+};
+
+/* Takes from a COMPLETE or FAILURE what it says about result->area. */
+bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
+			struct sabp_result *result);
+
+/* `out` needs 64 octets, and SABP_RESULT_SIZE for each result. */
+struct bytes sabp_encode_answer(struct writer *out, const struct sabp_subject *subject,
+				const struct sabp_result *results, size_t count);
+struct bytes sabp_encode_error_indication(struct writer *out, enum sabp_cause cause);
+
+/* One HNB's answer, on its way to be joined with the others. */
+struct area_answer {
+	struct sabp_subject subject;
+	struct sabp_result result;
+};

@@ -1,0 +1,33 @@
+/* A place where an HNB may operate (TS 25.467 6.1.2), in one of the three ways that it can tell. */
+#pragma once
+
+#include "base/address.h"
+#include "base/identity.h"
+
+#define SITE_FORMS "MCC-MNC/LAC, MCC-MNC/LAC/CELL, LATITUDE LONGITUDE RADIUSm, or an IPv4 prefix"
+
+enum site_kind {
+	SITE_MACRO_AREA,
+	SITE_MACRO_CELL,
+	SITE_CIRCLE,
+	SITE_NETWORK,
+};
+
+struct site {
+	enum site_kind kind;
+	union {
+		struct {
+			plmn_t plmn;
+			uint32_t lac, cell;
+		} macro;
+		struct {
+			double latitude, longitude; /* degrees */
+			double radius;		    /* metres */
+		} circle;
+		struct ip_prefix network;
+	};
+};
+
+bool site_parse(const char *text, struct site *site);
+struct text site_text(const struct site *site);
+bool site_encircles(const struct site *site, double latitude, double longitude);

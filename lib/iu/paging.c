@@ -1,0 +1,155 @@
+/* Where a page goes (TS 25.467 5.6), and who paged whom lately. */
+#include "iu/internal.h"
+
+enum {
+	PAGING_RECORDS = 1 << 18
+};
+
+struct paging_record {
+	struct hash_link link;
+	millis_t time;
+	uint8_t node; /* its index in the domain */
+	bool answered;
+};
+
+void paging_records_init(struct paging_records *paged)
+{
+	paged->records = lazy_map(PAGING_RECORDS * sizeof(struct paging_record));
+	hash_init(&paged->table, PAGING_RECORDS);
+}
+
+void paging_records_destroy(struct paging_records *paged)
+{
+	lazy_unmap(paged->records, PAGING_RECORDS * sizeof(struct paging_record));
+	hash_destroy(&paged->table);
+}
+
+/* An IMSI leaves the top three bits free. */
+static uint64_t imsi_key(enum cn_domain domain, imsi_t imsi)
+{
+	return (uint64_t)domain << 63 | imsi;
+}
+
+static uint64_t tmsi_key(enum cn_domain domain, uint32_t tmsi)
+{
+	return (uint64_t)domain << 63 | 1ULL << 62 | tmsi;
+}
+
+static struct paging_record *find_record(const struct iu *iu, uint64_t key)
+{
+	return HASH_FIND(&iu->paged.table, key, struct paging_record, link);
+}
+
+/* Returns whether this repeats a page that is unanswered. */
+static bool record_page(struct iu *iu, const struct node *node, uint64_t key)
+{
+	struct paging_record *earlier = find_record(iu, key);
+	struct paging_record *record = &iu->paged.records[iu->paged.next++ % PAGING_RECORDS];
+	bool repeats = earlier && !earlier->answered &&
+		       iu->now - earlier->time < iu_timers(iu)->paging_repeat;
+
+	if (earlier)
+		hash_remove(&earlier->link);
+	hash_remove(&record->link);
+	*record = (struct paging_record){.time = iu->now, .node = node->number % MAX_DOMAIN_NODES};
+	hash_insert(&iu->paged.table, &record->link, key);
+	return repeats;
+}
+
+static bool is_recent(const struct iu *iu, const struct paging_record *record)
+{
+	return record && iu->now - record->time < iu_timers(iu)->paging;
+}
+
+uint64_t paging_answered(struct iu *iu, const struct routing *routing)
+{
+	struct paging_record *by_imsi = find_record(iu, imsi_key(routing->domain, routing->imsi));
+	const struct paging_record *record =
+		routing->has_tmsi ? find_record(iu, tmsi_key(routing->domain, routing->tmsi))
+				  : NULL;
+
+	if (by_imsi)
+		by_imsi->answered = true;
+	if (!is_recent(iu, record))
+		record = by_imsi;
+	return is_recent(iu, record) ? 1ULL << record->node : 0;
+}
+
+struct paged_areas {
+	uint64_t keys[2];
+	unsigned count;
+};
+
+/* In a shared network the HNBs have registered the common PLMN, and not each operator's. */
+static struct paged_areas areas_of(const struct iu *iu, const struct node *node,
+				   const struct ranap_paging *paging)
+{
+	struct area common = paging->area;
+
+	if (!paging->has_area)
+		return (struct paged_areas){{EVERYWHERE}, 1};
+	common.plmn = iu->config->gateway.plmn;
+	return (struct paged_areas){{area_key(paging->area), area_key(common)},
+				    1 + (paging->area.plmn != common.plmn &&
+					 node_serves(node->config, paging->area.plmn))};
+}
+
+static bool lies_in(struct area area, const struct paged_areas *areas)
+{
+	uint64_t routing_area = area_key(area);
+
+	area.has_rac = false;
+	for (unsigned i = 0; i < areas->count; i++)
+		if (areas->keys[i] == EVERYWHERE || areas->keys[i] == routing_area ||
+		    areas->keys[i] == area_key(area))
+			return true;
+	return false;
+}
+
+/* Where the IMSI was last proven is always among them, so no claim alone can draw pages away. */
+static unsigned page_own_cells(struct iu *iu, const struct paged_areas *areas,
+			       struct message *message, struct bytes ranap)
+{
+	const struct subscriber *subscriber = subscriber_find(iu, message->page.imsi);
+	unsigned count = 0;
+
+	for (unsigned i = 0; subscriber && i < ARRAY_SIZE(subscriber->places); i++) {
+		const struct cell_entry *entry = directory_find(iu, subscriber->places[i].cell);
+
+		if (!entry || entry->cell.key == message->page.paged_cells[0] ||
+		    !lies_in(entry->area, areas))
+			continue;
+		directory_tell(iu, entry,
+			       (struct message){.type = MESSAGE_PAGE_HNB, .node = message->node},
+			       ranap);
+		message->page.paged_cells[count++] = entry->cell.key;
+	}
+	return count;
+}
+
+void paging_route(struct iu *iu, const struct node *node, const struct ranap_paging *paging,
+		  struct bytes ranap)
+{
+	struct message message = {
+		.type = MESSAGE_PAGE_AREA,
+		.node = node->number,
+		.page = {.imsi = paging->imsi, .paged_cells = {NO_CELL, NO_CELL}}};
+	struct paged_areas areas = areas_of(iu, node, paging);
+	bool repeats = paging->imsi && record_page(iu, node, imsi_key(node->domain, paging->imsi));
+	unsigned own_cells = page_own_cells(iu, &areas, &message, ranap);
+	bool enough = own_cells && !repeats;
+
+	if (paging->has_tmsi && iu->config->iu.pools[node->domain].nodes_count > 1)
+		record_page(iu, node, tmsi_key(node->domain, paging->tmsi));
+
+	int64_t spared = -(int64_t)own_cells;
+	for (unsigned i = 0; i < areas.count; i++) {
+		uint32_t population = directory_population(iu, areas.keys[i]);
+
+		spared += population;
+		message.page.area = areas.keys[i];
+		if (population && !enough)
+			iu_tell_workers(iu, &message, ranap);
+	}
+	COUNT_BY(pages_saved, enough ? spared : 0);
+}

@@ -1,0 +1,24 @@
+/* The index from areas to a shard's registered HNBs, and what is delivered through it. */
+#pragma once
+
+#include "iuh/hnb.h"
+
+void areas_init(struct areas *areas, uint32_t hnbs);
+void areas_destroy(struct areas *areas);
+void areas_join(struct areas *areas, struct hnb *hnb);
+void areas_leave(struct areas *areas, struct hnb *hnb);
+
+/* For broadcast. An HNB that has named no area for that is in its ordinary one. */
+uint64_t hnb_service_area(const struct hnb *hnb);
+
+void area_walk_begin(const struct areas *areas, struct area_walk *walk, uint64_t key);
+
+/* NULL at the end. */
+struct hnb *area_walk_next(struct area_walk *walk);
+
+/* paging.c and broadcast.c. Each run sends a bounded number of messages, and returns the work done.
+ */
+void paging_handle_message(struct shard *shard, const struct message *message, struct bytes ranap);
+unsigned paging_run(struct shard *shard);
+void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp);
+unsigned broadcast_run(struct shard *shard);

@@ -1,0 +1,93 @@
+/* SABP on Iuh (TS 25.467 7.1): each HNB is asked about its own service area, and speaks for no
+ * other. */
+#include "iuh/areas.h"
+
+#include "base/counters.h"
+#include "codec/sabp.h"
+
+enum {
+	BROADCASTS_PER_POLL = 32,
+	AREAS_PER_BROADCAST = 16, /* that are looked up in the time that one takes to send */
+	MAX_REPORTS = 16 << 20,
+};
+
+static void report(struct shard *shard, enum message_type type, uint32_t transaction,
+		   struct bytes payload)
+{
+	message_send(&shard->to_broadcast,
+		     &(struct message){.type = type, .reference = transaction}, payload);
+}
+
+/* Returns its cost, in look-ups. */
+static unsigned take_step(struct shard *shard, struct bytes order)
+{
+	struct area_walk *walk = &shard->areas.walks[WALK_BROADCAST];
+	uint32_t transaction = PAYLOAD_AS(struct message, order)->reference;
+	const struct sabp_request *request =
+		PAYLOAD_AS(struct sabp_request, bytes_from(order, sizeof(struct message)));
+	struct bytes areas = bytes_from(order, sizeof(struct message) + sizeof(*request));
+	struct hnb *hnb = area_walk_next(walk);
+
+	if (hnb) {
+		uint64_t area = hnb_service_area(hnb);
+		WRITER(out, SABP_SINGLE_SIZE);
+
+		COUNT(broadcasts_sent);
+		hnb->broadcasts_unanswered += hnb->broadcasts_unanswered < UINT8_MAX;
+		hnb_send(shard, hnb, PPID_SABP, sabp_encode_for_area(&out, request, area));
+		report(shard, MESSAGE_BROADCAST_REACHED, transaction, BYTES_OF(area));
+		return AREAS_PER_BROADCAST;
+	}
+	if (shard->broadcast_area < areas.len / sizeof(uint64_t)) {
+		area_walk_begin(&shard->areas, walk,
+				PAYLOAD_AS(uint64_t, areas)[shard->broadcast_area++]);
+		return 1;
+	}
+	report(shard, MESSAGE_BROADCAST_REACHED, transaction, NO_BYTES);
+	shard->broadcast_area = 0;
+	fifo_pop(&shard->broadcasts, &order);
+	return 1;
+}
+
+unsigned broadcast_run(struct shard *shard)
+{
+	struct bytes order;
+	unsigned work = 0;
+
+	while (work < BROADCASTS_PER_POLL * AREAS_PER_BROADCAST &&
+	       fifo_peek(&shard->broadcasts, &order))
+		work += take_step(shard, order);
+	return work;
+}
+
+static bool pass_notice(struct shard *shard, const struct hnb *hnb, struct bytes sabp)
+{
+	struct sabp_request notice;
+	enum sabp_cause cause;
+	WRITER(out, SABP_SINGLE_SIZE);
+
+	if (!sabp_decode_request(sabp, NULL, &notice, &cause) ||
+	    (notice.subject.procedure != SABP_RESTART && notice.subject.procedure != SABP_FAILURE))
+		return false;
+	COUNT(broadcast_notices);
+	report(shard, MESSAGE_BROADCAST_NOTICE, 0,
+	       sabp_encode_for_area(&out, &notice, hnb_service_area(hnb)));
+	return true;
+}
+
+void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp)
+{
+	struct area_answer answer = {.result.area = hnb_service_area(hnb)};
+	bool is_heard = shard->config->broadcast.listen.port &&
+			fifo_size(&shard->to_broadcast) < MAX_REPORTS;
+
+	if (hnb->state != HNB_REGISTERED) {
+		COUNT(hnb_not_registered);
+	} else if (hnb->broadcasts_unanswered &&
+		   sabp_decode_answer(sabp, &answer.subject, &answer.result)) {
+		hnb->broadcasts_unanswered--;
+		report(shard, MESSAGE_BROADCAST_ANSWER, 0, BYTES_OF(answer));
+	} else if (!is_heard || !pass_notice(shard, hnb, sabp)) {
+		COUNT(sabp_errors);
+	}
+}

@@ -1,0 +1,188 @@
+/* Inbound relocation (TS 25.467 5.1.4 and 5.9a). */
+#include "iuh/mobility.h"
+
+#include "base/counters.h"
+#include "codec/ranap_relocation.h"
+#include "iuh/admission.h"
+#include "iuh/bearer.h"
+#include "iuh/facts.h"
+
+void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap_cause cause)
+{
+	WRITER(out, 32);
+
+	COUNT(hand_ins_failed);
+	connection->handing_in = false;
+	connection_send(shard, connection, ranap_encode_relocation_failure(&out, cause));
+	connection_await_release(shard, connection);
+}
+
+/* With a CSG ID in the request, the core has checked the UE, and against that CSG only (5.9.2a). */
+static enum admission admission_of(const struct shard *shard, const struct hnb *hnb,
+				   const struct ranap_relocation *request, bool emergency)
+{
+	enum admission admission = ue_admission(shard, hnb, request->imsi, request->has_csg);
+
+	if (request->has_csg && (!hnb->cell.has_csg || request->csg_id != hnb->cell.csg_id))
+		admission = REFUSE;
+	if (admission >= ADMIT_UNTIL_IDENTIFIED)
+		return emergency ? ADMIT_FOR_EMERGENCY : REFUSE;
+	return admission;
+}
+
+/* 5.1.4, step 3: a context that the UE has there is used again. */
+static struct ue *context_for(struct shard *shard, struct hnb *hnb,
+			      const struct ranap_relocation *request)
+{
+	struct ue_registration registration = {.cause = REGISTRATION_RELOCATION,
+					       .csg_capable = request->has_csg};
+	struct ue *ue;
+
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
+		if (request->imsi && ue->imsi == request->imsi && !ue->unknown_to_hnb)
+			return ue;
+	if (request->imsi)
+		registration.identity = ue_identity_of_imsi(request->imsi);
+	ue = ue_create(shard, hnb, &registration);
+	if (ue)
+		ue_retire(shard, ue, HNBAP_UNSPECIFIED); /* unless the UE arrives */
+	return ue;
+}
+
+/* A context that was made for this connection alone then ends without a UE DE-REGISTER. */
+static void forget_quietly(const struct connection *connection)
+{
+	struct ue *ue = connection->ue;
+
+	ue->unknown_to_hnb =
+		ue->retiring && !ue->announced && !ue->connections[!connection->domain];
+}
+
+static void offer(struct shard *shard, struct connection *connection,
+		  const struct ranap_relocation *request, struct bytes ranap)
+{
+	struct ue *ue = connection->ue;
+	const struct connection *other = ue->connections[!connection->domain];
+	struct rua_message rua = {.ranap = ranap,
+				  .context_id = ue_context_id(ue),
+				  .domain = connection->domain,
+				  .emergency = connection->emergency};
+
+	if (!request->has_csg)
+		rua.membership = ue->admission == ADMIT_FOR_EMERGENCY
+					 ? MEMBERSHIP_NON_MEMBER
+					 : membership_of(ue->admission);
+	connection->handing_in = true;
+	connection_set_timer(shard, connection, shard->config->mobility.hand_in_timeout);
+	COUNT(ranap_downlink);
+	hnb_send_rua(shard, ue->hnb, other && other->handed_in ? RUA_DIRECT_TRANSFER : RUA_CONNECT,
+		     &rua);
+}
+
+/* Returns 0, or why the UE cannot come. */
+static enum ranap_cause try_target(struct shard *shard, struct connection *connection,
+				   struct hnb *hnb, struct bytes ranap)
+{
+	struct ranap_relocation request;
+	enum ranap_cause cause;
+	WRITER(out, RANAP_MAX_SIZE);
+
+	if (!ranap_decode_relocation(ranap, &request))
+		return RANAP_CAUSE_TRANSFER_SYNTAX;
+	if (!hnb || hnb->state != HNB_REGISTERED)
+		return RANAP_CAUSE_UNKNOWN_TARGET;
+	connection->hnb_connection_id = request.connection_id;
+	connection->emergency = request.priorities >> shard->config->access.emergency_priority & 1;
+
+	enum admission admission = admission_of(shard, hnb, &request, connection->emergency);
+	if (admission == REFUSE)
+		return request.has_csg ? RANAP_CAUSE_INVALID_CSG_ID
+				       : RANAP_CAUSE_TARGET_NOT_ALLOWED;
+
+	struct ue *ue = context_for(shard, hnb, &request);
+	if (!ue)
+		return RANAP_CAUSE_NO_RESOURCE;
+	if (ue->connections[connection->domain])
+		connection_fail(shard, ue->connections[connection->domain], RUA_NETWORK_RELEASE);
+	ue->admission = admission;
+	ue->registration.csg_capable = request.has_csg;
+	connection_attach(shard, connection, ue);
+
+	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
+	if (!rewritten.len) {
+		forget_quietly(connection);
+		return cause;
+	}
+	facts_note(shard, connection, ranap);
+	offer(shard, connection, &request, rewritten);
+	return 0;
+}
+
+void hand_in_begin(struct shard *shard, const struct message *message, struct bytes ranap)
+{
+	struct connection *connection =
+		connection_adopt(shard, &(struct connection){
+						.reference = message->reference,
+						.remote_reference = message->remote_reference,
+						.node = message->node,
+						.node_epoch = shard->node_epochs[message->node],
+					});
+
+	COUNT(hand_ins);
+	if (!connection)
+		return;
+	connection->handed_in = true;
+
+	enum ranap_cause cause =
+		try_target(shard, connection, pool_find(&shard->hnbs, message->handle), ranap);
+	if (cause)
+		hand_in_fail(shard, connection, cause);
+}
+
+static void on_acknowledgement(struct shard *shard, struct connection *connection,
+			       struct bytes ranap)
+{
+	enum ranap_cause cause;
+	WRITER(out, RANAP_MAX_SIZE);
+	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
+
+	connection->handing_in = false;
+	if (rewritten.len) {
+		connection_send(shard, connection, rewritten);
+		return;
+	}
+	connection_disconnect(shard, connection, RUA_CONNECT_FAILED);
+	hand_in_fail(shard, connection, cause);
+}
+
+/* 5.1.4, step 4: the HNB has de-registered the UE without a word. */
+static void on_failure(struct shard *shard, struct connection *connection, struct bytes ranap)
+{
+	COUNT(hand_ins_failed);
+	connection->handing_in = false;
+	forget_quietly(connection);
+	connection_send(shard, connection, ranap);
+	connection_await_release(shard, connection);
+}
+
+static void on_complete(struct shard *shard, struct connection *connection)
+{
+	COUNT(hand_ins_completed);
+	connection->ue->retiring = false;
+	ue_announce(shard, connection->ue, true);
+}
+
+bool hand_in_intercept(struct shard *shard, struct connection *connection, struct bytes ranap)
+{
+	if (ranap_is(ranap, PDU_SUCCESSFUL, RANAP_RELOCATION_ALLOCATION)) {
+		on_acknowledgement(shard, connection, ranap);
+		return true;
+	}
+	if (ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION)) {
+		on_failure(shard, connection, ranap);
+		return true;
+	}
+	if (ranap_initiates(ranap) == RANAP_RELOCATION_COMPLETE)
+		on_complete(shard, connection);
+	return false;
+}

@@ -1,0 +1,205 @@
+/* Relocation over Iurh (TS 25.467 5.7.2): a UE's connections change HNB, and the core sees nothing.
+ */
+#include "iuh/mobility.h"
+
+#include "base/counters.h"
+#include "iuh/bearer.h"
+#include "iuh/facts.h"
+
+#include <stdlib.h>
+
+/* Milliseconds for which a bearer takes uplink from both HNBs. */
+enum {
+	TARGET_SENDS_EARLY = 30000,
+	SOURCE_SENDS_LATE = 1000,
+};
+
+/* What goes from shard to shard. Its pointers mean nothing; each connection's segments follow it.
+ */
+struct luggage {
+	struct ue_facts facts;
+	struct {
+		struct connection connection; /* with no reference if there is none */
+		unsigned bearer_count;
+		struct bearer bearers[MAX_BEARERS_PER_CONNECTION];
+	} domains[DOMAIN_COUNT];
+};
+
+void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request,
+		  struct verdict *verdict)
+{
+	const struct ue *ue =
+		request->has_context_id ? ue_find(shard, hnb, request->context_id) : NULL;
+	bool completes = verdict->header.procedure == HNBAP_RELOCATION_COMPLETE;
+
+	if (!ue || !ue->imsi || ue->admission == REFUSE) {
+		COUNT(iurh_relocations_refused);
+		verdict_refuse(verdict, CAUSE_SEMANTIC_ERROR);
+		return;
+	}
+	/* What the HNB sends next may be for the connections that are about to arrive. */
+	hnb->paused = true;
+	message_send(&shard->to_core,
+		     &(struct message){
+			     .type = completes ? MESSAGE_REQUEST_MOVE : MESSAGE_PREPARE_MOVE,
+			     .handle = pool_handle(hnb),
+			     .move = {ue->imsi, cell_key(&hnb->cell),
+				      .context_id = request->context_id, .completes = completes}},
+		     completes ? NO_BYTES : BYTES_OF(request->update));
+}
+
+static struct bearer *bearer_named(const struct ue *ue, const struct moving_rab *rab)
+{
+	const struct connection *connection = ue->connections[rab->domain];
+
+	return connection && bearer_end_is_usable(&rab->end) ? bearer_find(connection, rab->id)
+							     : NULL;
+}
+
+/* TS 25.469 8.9. The downlink stays with the source, which forwards it, until the UE has arrived.
+ */
+static bool prepare(struct shard *shard, const struct ue *ue, uint64_t target,
+		    const struct tnl_update *update)
+{
+	for (unsigned i = 0; i < update->count; i++)
+		if (i == HNBAP_MAX_MOVING_RABS || !bearer_named(ue, &update->rabs[i]))
+			return false;
+	for (unsigned i = 0; i < update->count; i++) {
+		struct bearer *bearer = bearer_named(ue, &update->rabs[i]);
+
+		bearer->other_hnb = update->rabs[i].end;
+		bearer->other_cell = target;
+		bearer->other_until = shard->now + TARGET_SENDS_EARLY;
+		bearer_publish(shard, bearer);
+	}
+	return true;
+}
+
+/* A RAB that the target has not taken has no end there, until the core has released it. */
+static void switch_bearer(struct shard *shard, struct bearer *bearer, uint64_t target)
+{
+	struct bearer_end source = bearer->hnb;
+
+	bearer->hnb = bearer->other_cell == target ? bearer->other_hnb
+						   : (struct bearer_end){source.address, 0};
+	bearer->pending = false;
+	bearer->other_hnb = source;
+	bearer->other_cell = NO_CELL;
+	bearer->other_until = shard->now + SOURCE_SENDS_LATE;
+	bearer_publish(shard, bearer);
+}
+
+static struct bytes pack(struct shard *shard, struct ue *ue, const struct message *request,
+			 struct writer *out)
+{
+	struct luggage *luggage = memset(put_space(out, sizeof(*luggage)), 0, sizeof(*luggage));
+
+	facts_take(shard, ue, &luggage->facts);
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		struct connection *connection = ue->connections[domain];
+
+		if (!connection || connection->state != CONNECTION_ESTABLISHED ||
+		    connection->handing_in)
+			continue;
+		luggage->domains[domain].connection = *connection;
+		put_bytes(out, (struct bytes){connection->segments, connection->segments_len});
+		while (connection->bearers) {
+			switch_bearer(shard, connection->bearers, request->move.cell);
+			luggage->domains[domain].bearers[luggage->domains[domain].bearer_count++] =
+				*connection->bearers;
+			bearer_surrender(shard, connection->bearers);
+		}
+		connection_surrender(shard, connection, request->worker);
+	}
+	return written(out);
+}
+
+void move_at_source(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct ue *ue = pool_find(&shard->ues, message->move.source_ue);
+	struct message result = *message;
+	struct bytes moved = NO_BYTES;
+	_Alignas(struct luggage)
+		WRITER(out, sizeof(struct luggage) + (size_t)DOMAIN_COUNT * RANAP_MAX_SIZE);
+
+	result.type = MESSAGE_MOVE_RESULT;
+	result.move.cause = ue ? CAUSE_TRANSPORT_UNAVAILABLE : HNBAP_INVALID_UE_IDENTITY;
+	result.move.refused = !ue || (!message->move.completes &&
+				      !prepare(shard, ue, message->move.cell,
+					       PAYLOAD_AS(struct tnl_update, payload)));
+	if (ue && message->move.completes) {
+		moved = pack(shard, ue, message, &out);
+		ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
+	}
+	message_send(&shard->to_core, &result, moved);
+}
+
+/* Without a UE, what has come is released. */
+static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
+{
+	const struct luggage *luggage = PAYLOAD_AS(struct luggage, payload);
+	const uint8_t *segments = payload.data + sizeof(*luggage);
+
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct connection *model = &luggage->domains[domain].connection;
+		struct connection *connection =
+			model->reference ? connection_adopt(shard, model) : NULL;
+
+		if (connection && ue) {
+			if (ue->connections[domain])
+				connection_abandon(shard, ue->connections[domain]);
+			connection_attach(shard, connection, ue);
+			connection->segments_len = model->segments_len;
+			connection->segments = model->segments_len
+						       ? must_copy(segments, model->segments_len)
+						       : NULL;
+		} else if (connection) {
+			connection_abandon(shard, connection);
+		}
+		for (unsigned i = 0; i < luggage->domains[domain].bearer_count; i++)
+			bearer_adopt(shard, ue ? connection : NULL, domain,
+				     &luggage->domains[domain].bearers[i]);
+		segments += model->segments_len;
+	}
+	if (ue)
+		facts_give(ue, &luggage->facts);
+}
+
+static void answer(struct shard *shard, struct hnb *hnb, const struct move *move)
+{
+	struct verdict verdict = {
+		.header = {PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, CRITICALITY_IGNORE},
+		.has_header = true,
+		.cause = move->cause};
+	WRITER(out, 64);
+
+	if (move->refused) {
+		COUNT(iurh_relocations_refused);
+		hnb->last_refusal = "a UE could not move to it: no such UE or RAB, or another CSG";
+	}
+	if (!move->completes)
+		hnb_send(shard, hnb, PPID_HNBAP,
+			 move->refused ? hnbap_encode_tnl_failure(&out, move->context_id,
+								  move->cause, NULL)
+				       : hnbap_encode_tnl_response(&out, move->context_id));
+	else if (move->refused)
+		hnb_send_error_indication(shard, hnb, &hnbap_protocol, &verdict);
+}
+
+void move_at_target(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+	struct ue *ue = hnb ? ue_find(shard, hnb, message->move.context_id) : NULL;
+
+	if (payload.len)
+		unpack(shard, ue, payload);
+	if (payload.len && ue) {
+		COUNT(iurh_relocations);
+		ue_announce(shard, ue, !ue_is_idle(ue));
+	}
+	if (!hnb)
+		return;
+	if (hnb->state == HNB_REGISTERED)
+		answer(shard, hnb, &message->move);
+	hnb_resume(shard, hnb);
+}

@@ -1,0 +1,163 @@
+/* What happens to those who were admitted when the lists change, or when more is known of them. */
+#include "iuh/admission.h"
+
+#include "base/counters.h"
+#include "iuh/connection.h"
+
+enum {
+	REVIEWS_PER_POLL = 16
+};
+
+struct expiry {
+	millis_t time;
+	handle_t ue;
+};
+
+static bool has_emergency(const struct ue *ue)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (ue->connections[domain] && ue->connections[domain]->emergency)
+			return true;
+	return false;
+}
+
+/* An emergency call goes on, alone, and the context ends with it. Returns whether the UE is still
+ * there. */
+static bool expel(struct shard *shard, struct ue *ue, enum cause cause, const char *reason)
+{
+	ue->hnb->last_refusal = reason;
+	HNB_LOG(INFO, ue->hnb, "UE %s de-registered: %s",
+		ue_identity_text(&ue->registration.identity).chars, reason);
+	if (!has_emergency(ue)) {
+		ue_deregister(shard, ue, cause);
+		return false;
+	}
+	ue->admission = ADMIT_FOR_EMERGENCY;
+	ue_retire(shard, ue, cause);
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (ue->connections[domain] && !ue->connections[domain]->emergency)
+			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
+	return true;
+}
+
+static bool expel_non_member(struct shard *shard, struct ue *ue)
+{
+	COUNT(ues_not_allowed);
+	return expel(shard, ue, HNBAP_UE_NOT_ALLOWED, "the UE is no member of the closed cell");
+}
+
+/* TS 25.467 5.10a */
+static void review_ue(struct shard *shard, struct ue *ue)
+{
+	enum admission admission =
+		ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
+	enum membership membership = membership_of(admission);
+	WRITER(out, 64);
+
+	if (ue->admission == ADMIT_FOR_EMERGENCY || admission == ue->admission)
+		return;
+	if (membership && membership != membership_of(ue->admission) && !ue->unknown_to_hnb) {
+		COUNT(membership_updates);
+		hnb_send(shard, ue->hnb, PPID_HNBAP,
+			 hnbap_encode_membership_update(&out, ue_context_id(ue), membership));
+	}
+	ue->admission = admission;
+	if (admission == REFUSE) {
+		struct expiry expiry = {shard->now + shard->config->access.expiry_grace,
+					pool_handle(ue)};
+
+		ue->expires_at = expiry.time;
+		fifo_push(&shard->expiries, BYTES_OF(expiry), NO_BYTES);
+	}
+}
+
+/* 5.1.2, step 10a */
+bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
+{
+	bool is_news = !ue->imsi;
+
+	if (ue->imsi && ue->imsi != imsi) {
+		COUNT(ue_identity_mismatches);
+		return expel(shard, ue, HNBAP_INVALID_UE_IDENTITY,
+			     "the core names another IMSI than was registered");
+	}
+	ue->imsi = imsi;
+	if (ue->admission == ADMIT_UNTIL_IDENTIFIED &&
+	    ue_admission(shard, ue->hnb, imsi, false) == REFUSE)
+		return expel_non_member(shard, ue);
+	if (is_news)
+		review_ue(shard, ue);
+	ue_announce(shard, ue, true);
+	return true;
+}
+
+void admission_review_hnb(struct shard *shard, struct hnb *hnb)
+{
+	struct refusal refusal = hnb_admission(shard, hnb);
+	struct ue *ue;
+
+	if (refusal.reason) {
+		COUNT(hnbs_unauthorised);
+		registration_dismiss(shard, hnb, refusal.cause, 0, refusal.reason);
+		return;
+	}
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
+		review_ue(shard, ue);
+}
+
+static unsigned end_grace_times(struct shard *shard)
+{
+	struct bytes record;
+	unsigned count = 0;
+
+	for (; count < REVIEWS_PER_POLL && fifo_peek(&shard->expiries, &record) &&
+	       PAYLOAD_AS(struct expiry, record)->time <= shard->now;
+	     count++) {
+		struct expiry expiry = *PAYLOAD_AS(struct expiry, record);
+		struct ue *ue = pool_find(&shard->ues, expiry.ue);
+
+		fifo_pop(&shard->expiries, &record);
+		if (ue && ue->admission == REFUSE && ue->expires_at == (uint32_t)expiry.time)
+			expel_non_member(shard, ue);
+	}
+	return count;
+}
+
+/* Draining takes one HNB a millisecond. */
+static bool is_to_be_dismissed(const struct shard *shard, const struct hnb *hnb)
+{
+	return shard->mode == SHARD_STOPPING ||
+	       (shard->mode == SHARD_DRAINING && !hnb->connection_count &&
+		shard->dismissed_at != shard->now);
+}
+
+static void visit(struct shard *shard, struct hnb *hnb)
+{
+	if (hnb->state == HNB_REGISTERED && is_to_be_dismissed(shard, hnb)) {
+		shard->dismissed_at = shard->now;
+		registration_dismiss(shard, hnb, HNBAP_OVERLOAD, registration_backoff(shard),
+				     shard->mode == SHARD_STOPPING ? "the gateway is stopping"
+								   : "the gateway is draining");
+	} else if (hnb->state == HNB_REGISTERED && shard->review_left) {
+		admission_review_hnb(shard, hnb);
+	} else if (hnb->state == HNB_UNREGISTERED && shard->mode == SHARD_STOPPING) {
+		hnb_enter(shard, hnb, HNB_CLOSING);
+	}
+}
+
+unsigned admission_run(struct shard *shard)
+{
+	unsigned work = MIN(shard->review_left, REVIEWS_PER_POLL);
+	unsigned visits =
+		shard->mode == SHARD_SERVING ? work : MIN(shard->hnbs.touched, REVIEWS_PER_POLL);
+
+	for (unsigned i = 0; i < visits; i++) {
+		shard->review_next =
+			(shard->review_next ? shard->review_next : shard->hnbs.touched) - 1;
+		if (pool_at(&shard->hnbs, shard->review_next))
+			visit(shard, pool_at(&shard->hnbs, shard->review_next));
+		shard->review_left -= shard->review_left > 0;
+	}
+	return work + (shard->mode == SHARD_STOPPING && shard->dismissed_at == shard->now) +
+	       end_grace_times(shard);
+}

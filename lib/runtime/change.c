@@ -1,0 +1,183 @@
+/* Changes to a running gateway. Each lcore takes its part between two rounds, so none ever waits.
+ */
+#include "runtime/gateway.h"
+
+#include "iuh/admission.h"
+
+#include <unistd.h>
+
+enum {
+	STOP_POLL_US = 10000,
+	STOP_PATIENCE = 150, /* polls without progress */
+};
+
+static void call_workers(struct gateway *gateway,
+			 void (*function)(struct lcore *lcore, void *argument), void *argument)
+{
+	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
+		lcore_call(gateway->lcores[FIRST_WORKER_LCORE + i], function, argument);
+}
+
+static void reconfigure(struct lcore *lcore, void *argument)
+{
+	if (lcore->shard)
+		shard_reconfigure(lcore->shard, lcore->gateway->config, lcore->gateway->lists);
+	else
+		iu_reconfigure(lcore->iu, lcore->gateway->config);
+}
+
+/* The workers first, as they must know a node before they are given a connection to it. */
+static void apply(struct gateway *gateway, struct config *config, struct access_lists *lists)
+{
+	struct access_lists *old_lists = gateway->lists;
+
+	if (memcmp(config, gateway->config, sizeof(*config)) != 0) {
+		struct kept_config *kept = must_calloc(1, sizeof(*kept));
+
+		*kept = (struct kept_config){gateway->reloaded, *config};
+		gateway->reloaded = kept;
+		gateway->config = &kept->config;
+	}
+	gateway->lists = lists;
+	log_set_level(config->log.level);
+	call_workers(gateway, reconfigure, NULL);
+	lcore_call(gateway->lcores[CORE_FACING_LCORE], reconfigure, NULL);
+	access_free(old_lists);
+}
+
+bool gateway_reload(struct gateway *gateway, struct key_list *need_restart, struct failure *failure)
+{
+	pthread_mutex_lock(&gateway->changing);
+	struct config *config = config_reload(gateway->config->path, gateway->started_with,
+					      gateway->config, need_restart, failure);
+	struct access_lists *lists = config ? access_load(&config->access, failure) : NULL;
+
+	if (lists) {
+		apply(gateway, config, lists);
+		LOG(INFO, "reloaded: the lists name %zu HNBs and %zu members", lists->hnb_count,
+		    lists->member_count);
+	} else {
+		LOG(ERROR, "nothing was reloaded: %s", failure->message);
+	}
+	if (lists && need_restart->chars[0])
+		LOG(WARNING, "these changes need a restart: %s", need_restart->chars);
+	pthread_mutex_unlock(&gateway->changing);
+	free(config);
+	return lists;
+}
+
+struct hnb_call {
+	struct bytes identity;
+	struct whereabouts hnb;
+	bool found;
+	void (*function)(struct shard *shard, struct hnb *hnb, void *argument);
+	void *argument;
+};
+
+static void locate(struct lcore *lcore, void *argument)
+{
+	struct hnb_call *call = argument;
+
+	call->found = iu_locate_hnb(lcore->iu, call->identity, &call->hnb);
+}
+
+static void call_with_hnb(struct lcore *lcore, void *argument)
+{
+	struct hnb_call *call = argument;
+	struct hnb *hnb = pool_find(&lcore->shard->hnbs, call->hnb.handle);
+
+	call->found = hnb && hnb->state == HNB_REGISTERED &&
+		      bytes_equal(hnb_identity(hnb), call->identity);
+	if (call->found)
+		call->function(lcore->shard, hnb, call->argument);
+}
+
+bool gateway_with_hnb(struct gateway *gateway, struct bytes identity,
+		      void (*function)(struct shard *shard, struct hnb *hnb, void *argument),
+		      void *argument)
+{
+	struct hnb_call call = {.identity = identity, .function = function, .argument = argument};
+
+	lcore_call(gateway->lcores[CORE_FACING_LCORE], locate, &call);
+	if (call.found)
+		lcore_call(gateway->lcores[FIRST_WORKER_LCORE + call.hnb.worker], call_with_hnb,
+			   &call);
+	return call.found;
+}
+
+static void finish_round(struct lcore *lcore, void *argument)
+{
+}
+
+static void review(struct shard *shard, struct hnb *hnb, void *argument)
+{
+	admission_review_hnb(shard, hnb);
+}
+
+bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,
+			  struct failure *failure)
+{
+	pthread_mutex_lock(&gateway->changing);
+	bool saved = access_save(gateway->config->access.changes, change, failure);
+
+	if (saved) {
+		struct hnb_rule *replaced = access_apply(gateway->lists, change);
+
+		call_workers(gateway, finish_round, NULL);
+		rule_free(replaced);
+		gateway_with_hnb(gateway, hnb_identity_bytes(&change->identity), review, NULL);
+	}
+	pthread_mutex_unlock(&gateway->changing);
+	return saved;
+}
+
+static void set_mode(struct lcore *lcore, void *mode)
+{
+	lcore->shard->mode = *(const enum shard_mode *)mode;
+}
+
+void gateway_set_mode(struct gateway *gateway, enum shard_mode mode)
+{
+	call_workers(gateway, set_mode, &mode);
+}
+
+static uint64_t held_for_hnbs(struct gateway *gateway)
+{
+	return gateway_counter(gateway, COUNTER_iuh_associations) +
+	       gateway_counter(gateway, COUNTER_hnbs) +
+	       gateway_counter(gateway, COUNTER_connections);
+}
+
+static void stop_links(struct lcore *lcore, void *open)
+{
+	iu_stop(lcore->iu);
+	*(uint64_t *)open = iu_open_links(lcore->iu);
+}
+
+static uint64_t links_left(struct gateway *gateway)
+{
+	uint64_t open;
+
+	lcore_call(gateway->lcores[CORE_FACING_LCORE], stop_links, &open);
+	return open;
+}
+
+static void await_none(struct gateway *gateway, uint64_t (*count)(struct gateway *gateway))
+{
+	uint64_t least = UINT64_MAX;
+
+	for (unsigned stalled = 0; least && stalled < STOP_PATIENCE; usleep(STOP_POLL_US)) {
+		uint64_t left = count(gateway);
+
+		stalled = left < least ? 0 : stalled + 1;
+		least = MIN(least, left);
+		gateway_drain_logs(gateway);
+	}
+}
+
+void gateway_wind_down(struct gateway *gateway)
+{
+	gateway_set_mode(gateway, SHARD_STOPPING);
+	await_none(gateway, held_for_hnbs);
+	await_none(gateway, links_left);
+}
