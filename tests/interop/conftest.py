@@ -1,0 +1,45 @@
+"""One guest serves all tests, in one network namespace. Each test has a gateway and subscribers of its own."""
+
+from pathlib import Path
+
+import pytest
+from scenario.conftest import CLONE_NEWNET, ROOT, unshare
+from scenario.conftest import build, pytest_addoption, pytest_configure, pytest_unconfigure  # noqa: F401
+
+pytest.register_assert_rewrite("rig")
+
+from rig.guest import Guest  # noqa: E402
+from rig.osmocom import Osmocom  # noqa: E402
+from rig.site import Site  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def guest(tmp_path_factory):
+    unshare(CLONE_NEWNET)
+    setting = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
+    if setting.exists():
+        setting.write_text("1")
+    guest = Guest(ROOT / "build-interop", tmp_path_factory.mktemp("guest"))
+    try:
+        guest.expect_success()
+        yield guest
+    finally:
+        guest.stop()
+
+
+@pytest.fixture(scope="session")
+def osmocom(guest):
+    return Osmocom(guest)
+
+
+@pytest.fixture
+def site(build, tmp_path, guest, osmocom):  # noqa: F811
+    site = Site(build, tmp_path, osmocom)
+    try:
+        site.gateway.start()
+        site.expect_nodes_up("msc0", "sgsn0")
+        yield site
+        site.check_and_stop()
+    finally:
+        site.remove()
+        print(site.gateway.log, guest.console.read(), sep="\n")
