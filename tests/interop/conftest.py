@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from scenario.conftest import CLONE_NEWNET, ROOT, unshare
-from scenario.conftest import build, pytest_addoption, pytest_configure, pytest_unconfigure  # noqa: F401
+from scenario.conftest import build, judge, pytest_addoption, pytest_configure, pytest_unconfigure, record  # noqa: F401
 
 pytest.register_assert_rewrite("rig")
 
@@ -33,8 +33,8 @@ def osmocom(guest):
 
 
 @pytest.fixture
-def site(build, tmp_path, guest, osmocom):  # noqa: F811
-    site = Site(build, tmp_path, osmocom)
+def site(build, tmp_path, record, guest, osmocom):  # noqa: F811
+    site = Site(build, tmp_path, record, osmocom)
     try:
         site.gateway.start()
         site.expect_nodes_up("msc0", "sgsn0")

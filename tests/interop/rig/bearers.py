@@ -3,7 +3,7 @@
 import struct
 
 from harness.iuh import MUX_PORT
-from harness.per import u16
+from harness.rab import GTPU_PORT, gtpu, mux_frame
 
 from . import iuup
 
@@ -11,7 +11,7 @@ RTP_HEADER = struct.Struct("!BBHII")
 RTP_VERSION_2, IUUP_PAYLOAD_TYPE, TICKS_PER_FRAME = 0x80, 96, 320
 FRAME_INTERVAL = 0.02
 GTPU_HEADER = struct.Struct("!BBHI")
-GTPU_PORT, GTPU_VERSION_1, GTPU_HAS_OPTIONS, G_PDU = 2152, 0x30, 0x07, 255
+GTPU_HAS_OPTIONS, G_PDU = 0x07, 255
 
 
 class VoiceBearer:
@@ -25,10 +25,10 @@ class VoiceBearer:
                                self.own.id) + payload
 
     def send(self, frame):
-        self.hnb.wire.send_udp(self.own, self.far, self.rtp(frame))
+        self.hnb.wire.send_udp(self.own[:2], self.far[:2], self.rtp(frame))
 
     def expect(self):
-        return self.hnb.expect_udp(self.far, self.own.id)[RTP_HEADER.size:]
+        return self.hnb.expect_udp(self.far[:2], self.own.id)[RTP_HEADER.size:]
 
     def initialise(self):
         self.send(iuup.initialisation())
@@ -44,8 +44,7 @@ class VoiceBearer:
         self.hnb.network.until(heard, "comfort noise at the other phone")
 
     def multiplexed(self, speech):
-        packet = self.rtp(iuup.data_frame(self.sent, iuup.SPEECH, speech))
-        return u16(self.far.id // 2) + bytes([len(packet)]) + u16(self.own.id // 2) + packet
+        return mux_frame(self.far.id, self.rtp(iuup.data_frame(self.sent, iuup.SPEECH, speech)), self.own.id)
 
     def expect_speech(self):
         while True:
@@ -67,8 +66,7 @@ class Tunnel:
         self.hnb, self.own, self.far = hnb, own, far
 
     def send(self, packet):
-        self.hnb.wire.send_udp((self.own.address, GTPU_PORT), (self.far.address, GTPU_PORT),
-                               GTPU_HEADER.pack(GTPU_VERSION_1, G_PDU, len(packet), self.far.id) + packet)
+        self.hnb.wire.send_udp((self.own.address, GTPU_PORT), (self.far.address, GTPU_PORT), gtpu(self.far.id, packet))
 
     def expect(self):
         data = self.hnb.expect_udp((self.far.address, GTPU_PORT), GTPU_PORT)

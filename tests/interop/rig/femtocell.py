@@ -13,6 +13,7 @@ class Femtocell(Hnb):
         self.transfers, self.pages = defaultdict(deque), defaultdict(deque)
 
     def deliver(self, message):
+        self.world.note_pdu("rua" if message.ppid == RUA else "hnbap", message.data)
         pdu = Pdu.parse(message.data)
         if (message.ppid, pdu.procedure) == (RUA, DIRECT_TRANSFER):
             connection = int.from_bytes(pdu[RUA_CONTEXT_ID], "big"), pdu[RUA_DOMAIN][0] >> 7
@@ -21,7 +22,7 @@ class Femtocell(Hnb):
             paging = Pdu.parse(carried(pdu))
             self.pages[paging[ranap.PERMANENT_ID]].append(paging)
         else:
-            super().deliver(message)
+            self.messages.append(message)
 
     def expect_transfer(self, rua):
         return self.network.take(self.transfers[rua.ue.context, rua.domain], f"RANAP for context {rua.ue.context}")

@@ -2,17 +2,25 @@
 
 import itertools
 
-from harness import ranap
-from harness.per import IGNORE, INITIATING, REJECT, SUCCESSFUL, Pdu, bits, take_sized, u32
+from harness import rab, ranap
+from harness.per import IGNORE, INITIATING, REJECT, SUCCESSFUL, Pdu, bits, take_fields, take_sized, u32
 from harness.ranap import CS, PS
 
-from . import nas, rab
+from . import nas
 from .bearers import Tunnel, VoiceBearer
 
 SECURITY_MODE = 6
 CHOSEN_ENCRYPTION, CHOSEN_INTEGRITY, INTEGRITY_INFORMATION = 5, 6, 12
+# osmo-sgsn refuses an NSAP that is padded to 20 octets.
+ADDRESS_FORMS = {CS: rab.NSAP, PS: rab.SHORT_NSAP}
 
 bearer_ids = itertools.count(20000, 2)
+
+
+def rab_id(request):
+    """Of the first item, where it follows seven bits of preamble."""
+    (item,), _ = take_fields(request[rab.REQUEST_LIST][3:], 1)
+    return int.from_bytes(item.value[:2], "big") >> 1 & 0xFF
 
 
 class Phone:
@@ -103,13 +111,14 @@ class Connection:
 
     def accept_rab(self):
         """Iu UP is initialised before the response, when the core does not yet know this end (TS 25.413 8.2.2)."""
-        rab_id, far = rab.read_request(self.domain, self.expect_ranap(ranap.RAB_ASSIGNMENT))
+        request = self.expect_ranap(ranap.RAB_ASSIGNMENT)
+        far, = rab.ends(self.domain, bytes(request), rab.REQUEST_LIST)
         assert far.address == self.hnb.peer[0]
-        own = rab.End(self.hnb.address, next(bearer_ids))
+        own = rab.End(self.hnb.address, next(bearer_ids), ADDRESS_FORMS[self.domain])
         bearer = (VoiceBearer if self.domain == CS else Tunnel)(self.hnb, own, far)
         if self.domain == CS:
             bearer.initialise()
-        self.rua.send(rab.response(self.domain, rab_id, own))
+        self.rua.send(rab.response(self.domain, {rab_id(request): own}))
         return bearer
 
     def expect_release(self):

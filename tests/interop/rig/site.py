@@ -22,8 +22,8 @@ RECOVERY_PATIENCE = 60
 
 
 class Site(World):
-    def __init__(self, build, directory, osmocom):
-        super().__init__(build, directory, pdus=set())
+    def __init__(self, build, directory, record, osmocom):
+        super().__init__(build, directory, record)
         self.osmocom = osmocom
         self.gateway = Gateway(build, directory, self.network, SETTINGS)
         self.hand_to_guest(self.core, "core")
