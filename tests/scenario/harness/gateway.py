@@ -56,6 +56,10 @@ class Gateway:
         self.settings = merged(self.settings, changes)
         self.config_path.write_text(yaml.safe_dump(self.settings))
 
+    def reload(self, **changes):
+        self.configure(**changes)
+        return self.ctl("reload").stdout
+
     def start(self):
         with open(self.log_path, "w") as log:
             self.process = subprocess.Popen([self.build / "hnbgwd", "-c", self.config_path], stderr=log)
@@ -74,7 +78,8 @@ class Gateway:
     def stop(self):
         self.process.terminate()
         try:
-            assert self.process.wait(30) == 0, self.log
+            self.network.until(lambda: self.process.poll() is not None, "exit", timeout=30)
+            assert self.process.returncode == 0, self.log
         finally:
             self.process.kill()
         assert "runtime error" not in self.log
@@ -87,6 +92,9 @@ class Gateway:
 
     def show(self, what, *filters):
         return json.loads(self.ctl("--json", "show", what, *filters).stdout)
+
+    def detail(self, *words):
+        return json.loads(self.ctl("--json", *words).stdout)
 
     def counters(self):
         return {row["name"]: row["value"] for row in self.show("counters")}

@@ -2,18 +2,23 @@
 
 from . import ranap
 from .per import (IGNORE, INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, plmn, sized,
-                  take_sized, tbcd, u16, u24)
+                  take_sized, tbcd, u16, u24, u32)
 from .ranap import CS, HOME, IMSI
 from .sctp import Association
 
-RUA, HNBAP, IUH_PORT = 19, 20, 29169
+RUA, HNBAP, SABP, RNA, IUH_PORT, IURH_PORT = 19, 20, 31, 42, 29169, 25471
+PROTOCOLS = {RUA: "rua", HNBAP: "hnbap", SABP: "sabp", RNA: "rna"}
 HNB_REGISTER, HNB_DEREGISTER, UE_REGISTER, UE_DEREGISTER, ERROR_INDICATION = 1, 2, 3, 4, 5
+MEMBERSHIP_UPDATE, TNL_UPDATE, CONFIGURATION_TRANSFER, RELOCATION_COMPLETE, URNTI_QUERY = 7, 9, 10, 11, 14
 CONNECT, DIRECT_TRANSFER, DISCONNECT, CONNECTIONLESS = 1, 2, 3, 4
 
 CAUSE, DIAGNOSTICS, HNB_IDENTITY, CONTEXT_ID, UE_IDENTITY, LAC, RAC, LOCATION, PLMN, SAC = range(1, 11)
 CELL, REGISTRATION_CAUSE, CAPABILITIES, RNC_ID, CSG_ID, BACKOFF = range(11, 17)
 ACCESS_MODE, MUX_PORT, MEMBERSHIP = 18, 19, 21
-RUA_CONTEXT_ID, RANAP_MESSAGE, SELECTOR, ESTABLISHMENT_CAUSE, RUA_DOMAIN = 3, 4, 5, 6, 7
+RUA_CONTEXT_ID, RANAP_MESSAGE, SELECTOR, ESTABLISHMENT_CAUSE, RUA_DOMAIN, RUA_MEMBERSHIP = 3, 4, 5, 6, 7, 9
+
+CLOSED, HYBRID, OPEN = range(3)
+MEMBER, NON_MEMBER = b"\0", b"\x40"
 
 # Encoded causes.
 OVERLOAD, UNAUTHORISED_LOCATION, UNAUTHORISED_HNB, PARAMETER_MISMATCH, INVALID_UE_IDENTITY, \
@@ -25,7 +30,8 @@ TRANSFER_SYNTAX, ABSTRACT_REJECT, ABSTRACT_NOTIFY, WRONG_STATE, SEMANTIC_ERROR, 
 PROCESSING_OVERLOAD, OM_INTERVENTION = b"\x60", b"\x68"
 
 
-def hnb_register(identity, cell, lac=1, rac=1, network=HOME, location=b"\0", csg=None, extensions=()):
+def hnb_register(identity, cell, lac=1, rac=1, network=HOME, location=b"\0", csg=None, mode=None, sac=1,
+                 extensions=()):
     identity = identity.encode() if isinstance(identity, str) else identity
     return Pdu(INITIATING, HNB_REGISTER, REJECT, [
         (HNB_IDENTITY, REJECT, bits((0, 2), (len(identity) - 1, 8), identity)),
@@ -34,23 +40,27 @@ def hnb_register(identity, cell, lac=1, rac=1, network=HOME, location=b"\0", csg
         (CELL, REJECT, bits((cell, 28))),
         (LAC, REJECT, u16(lac)),
         (RAC, REJECT, bytes([rac])),
-        (SAC, REJECT, u16(1)),
+        (SAC, REJECT, u16(sac)),
         *([(CSG_ID, REJECT, bits((csg, 27)))] if csg is not None else []),
-    ], extensions)
+    ], [*([(ACCESS_MODE, REJECT, bits((mode, 3)))] if mode is not None else []), *extensions])
 
 
 def hnb_deregister():
     return Pdu(INITIATING, HNB_DEREGISTER, IGNORE, [(CAUSE, IGNORE, NORMAL)])
 
 
+def tmsi_identity(tmsi):
+    return b"\x10" + u32(tmsi) + b"\0" + plmn(HOME) + u16(1)
+
+
 def imsi_identity(imsi):
     return bits((0, 4), (len(tbcd(imsi)) - 3, 3), tbcd(imsi))
 
 
-def ue_register(identity=IMSI, emergency=False, csg_capable=False):
+def ue_register(identity=IMSI, emergency=False, csg_capable=False, relocation=False):
     return Pdu(INITIATING, UE_REGISTER, REJECT, [
         (UE_IDENTITY, REJECT, imsi_identity(identity) if isinstance(identity, str) else identity),
-        (REGISTRATION_CAUSE, IGNORE, b"\0" if emergency else b"\x40"),
+        (REGISTRATION_CAUSE, IGNORE, b"\0" if emergency else b"\x80" if relocation else b"\x40"),
         (CAPABILITIES, REJECT, b"\x14" if csg_capable else b"\x15"),
     ])
 
@@ -69,13 +79,13 @@ def carried(pdu):
 
 
 class Hnb(Association):
-    def __init__(self, world, address, port=IUH_PORT, **registration):
-        super().__init__([(world.access, address)], port, (world.gateway.access_address, IUH_PORT))
+    def __init__(self, world, address, port=IUH_PORT, to=IUH_PORT, **registration):
+        super().__init__([(world.access, address)], port, (world.gateway.access_address, to))
         self.world, self.registration = world, registration
         self.listening = False
 
     def deliver(self, message):
-        self.world.note_pdu("hnbap" if message.ppid == HNBAP else "rua", message.data)
+        self.world.note_pdu(PROTOCOLS[message.ppid], message.data)
         super().deliver(message)
 
     def send_hnbap(self, pdu):
@@ -106,6 +116,11 @@ class Hnb(Association):
         self.request_registration(**changes)
         self.accept = self.expect(HNBAP, SUCCESSFUL, HNB_REGISTER)
         return self
+
+    def expect_dismissal(self):
+        pdu = self.expect(HNBAP, INITIATING, HNB_DEREGISTER)
+        assert self.expect_end() == "shutdown"
+        return pdu
 
     def expect_rejection(self):
         return self.expect(HNBAP, UNSUCCESSFUL, HNB_REGISTER)
@@ -148,6 +163,11 @@ class Ue:
     def deregister(self):
         self.hnb.send_hnbap(Pdu(INITIATING, UE_DEREGISTER, IGNORE,
                                 [(CONTEXT_ID, REJECT, u24(self.context)), (CAUSE, IGNORE, RRC_RELEASE)]))
+
+    def expect_membership(self):
+        pdu = self.hnb.expect(HNBAP, INITIATING, MEMBERSHIP_UPDATE)
+        assert pdu[CONTEXT_ID] == u24(self.context)
+        return pdu[MEMBERSHIP]
 
     def expect_deregistration(self):
         """Returns the cause."""

@@ -4,7 +4,7 @@ import fcntl
 import subprocess
 from pathlib import Path
 
-PROTOCOLS = ("hnbap", "rua", "ranap")
+PROTOCOLS = ("hnbap", "rua", "ranap", "rna", "sabp")
 
 
 def compile_modules(sources, directory):

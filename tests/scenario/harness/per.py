@@ -10,11 +10,17 @@ Ie = namedtuple("Ie", "id criticality value")
 
 
 def sized(value):
+    if units := min(len(value) >> 14, 4):
+        return bytes([0xC0 | units]) + value[:units << 14] + sized(value[units << 14:])
     return (bytes([len(value)]) if len(value) < 128 else struct.pack("!H", 0x8000 | len(value))) + value
 
 
 def take_sized(data):
     """Returns the value and what follows it."""
+    if data[0] > 0xC0:
+        end = 1 + (data[0] - 0xC0 << 14)
+        more, rest = take_sized(data[end:])
+        return data[1:end] + more, rest
     start, size = (1, data[0]) if data[0] < 128 else (2, struct.unpack_from("!H", data)[0] & 0x3FFF)
     assert len(data) >= start + size
     return data[start:start + size], data[start + size:]

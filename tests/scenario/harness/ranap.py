@@ -16,6 +16,8 @@ RAC, SAI, SAPI, TEMPORARY_ID, ID_LIST, ID_ITEM, CONNECTION_ID, GLOBAL_RNC_ID = \
 SELECTED_PLMN, REDIRECTION_COMPLETED, REDIRECTION_INDICATION, SEQUENCE_NUMBER = 127, 128, 129, 130
 REJECT_CAUSE, REDIRECT_ATTEMPT, EXTENDED_RNC_ID, RANGE_END = 131, 166, 171, 282
 
+CSG_ID, CSG_LIST, ACCESS_MODE = 203, 229, 235
+
 NORMAL_RELEASE, TRANSPORT_FAILURE, RADIO_CONNECTION_LOST = b"\x22", b"\x10", b"\x0b\x40"
 
 
@@ -84,6 +86,14 @@ def initial_ue(domain=CS, nas=None, connection_id=1, network=HOME, extensions=()
         (CONNECTION_ID, IGNORE, u24(connection_id)),
         (GLOBAL_RNC_ID, IGNORE, plmn(network) + u16(0)),
     ], extensions)
+
+
+def csg_extensions(csg=None, hybrid=False):
+    return [*([(CSG_ID, REJECT, bits((csg, 27)))] if csg is not None else []), *[(ACCESS_MODE, REJECT, b"\0")] * hybrid]
+
+
+def csg_list(*csgs):
+    return CSG_LIST, IGNORE, bytes([len(csgs) - 1]) + b"".join(bits((csg, 27)) for csg in csgs)
 
 
 def initial_ue_of_size(domain, size):

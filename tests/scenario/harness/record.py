@@ -36,5 +36,5 @@ class Record:
         return [(frames[int(number) - 1][0], summary)
                 for garbage, frames in self.frames.items() if frames
                 for number, summary in dissect(directory, [frame for _, frame in frames],
-                                               f"({MALFORMED})" + " && !(hnbap || rua || sccp)" * garbage,
+                                               f"({MALFORMED})" + " && !(hnbap || rua || sccp || sabp || rna)" * garbage,
                                                "frame.number", "_ws.col.Info")]

@@ -11,8 +11,8 @@ from .sctp import Association, tlv, tlvs
 M3UA = 3
 ERR, NTFY, DATA = 0x0000, 0x0001, 0x0101
 DUNA, DAVA, DAUD, SCON, DUPU = 0x0201, 0x0202, 0x0203, 0x0204, 0x0205
-ASPUP, BEAT, ASPUP_ACK, ASPDN_ACK, BEAT_ACK = 0x0301, 0x0303, 0x0304, 0x0305, 0x0306
-ASPAC, ASPAC_ACK, ASPIA_ACK, REG_REQ, REG_RSP = 0x0401, 0x0403, 0x0404, 0x0901, 0x0902
+ASPUP, ASPDN, BEAT, ASPUP_ACK, ASPDN_ACK, BEAT_ACK = 0x0301, 0x0302, 0x0303, 0x0304, 0x0305, 0x0306
+ASPAC, ASPIA, ASPAC_ACK, ASPIA_ACK, REG_REQ, REG_RSP = 0x0401, 0x0402, 0x0403, 0x0404, 0x0901, 0x0902
 ROUTING_CONTEXT, HEARTBEAT_DATA, TRAFFIC_MODE, ERROR_CODE, STATUS = 0x06, 0x09, 0x0B, 0x0C, 0x0D
 ASP_ID, AFFECTED, USER_CAUSE, ROUTING_KEY, RESULT = 0x11, 0x12, 0x204, 0x207, 0x208
 KEY_ID, DESTINATION, PROTOCOL_DATA, REGISTRATION_STATUS = 0x20A, 0x20B, 0x210, 0x212
@@ -70,7 +70,7 @@ def optional_part(message, pointer):
 class Link(Association):
     """Answers the kinds in `answering` by itself, and keeps every management message."""
 
-    ANSWERS = {ASPUP: ASPUP_ACK, ASPAC: ASPAC_ACK, BEAT: BEAT_ACK, REG_REQ: REG_RSP}
+    ANSWERS = {ASPUP: ASPUP_ACK, ASPAC: ASPAC_ACK, BEAT: BEAT_ACK, REG_REQ: REG_RSP, ASPIA: ASPIA_ACK, ASPDN: ASPDN_ACK}
 
     def __init__(self, world, paths):
         super().__init__(paths, 2905)
@@ -170,13 +170,17 @@ class Node:
     def expect_connection(self):
         return self.network.take(self.requests, f"CR for {self.point_code}")
 
+    def open_connection(self, message=None):
+        connection = SccpConnection(self)
+        self.send(sccp(bytes([CR]) + connection.reference + b"\x02", [party(GATEWAY_POINT_CODE)],
+                       {CALLING: self.party, **({USER_DATA: bytes(message)} if message else {})}))
+        return connection
+
     def receive(self, transfer):
         message = transfer.sccp
         self.last_transfer = transfer
         if message[0] == CR:
-            connection = SccpConnection(self, transfer)
-            self.connections[connection.reference] = connection
-            self.requests.append(connection)
+            self.requests.append(SccpConnection(self).requested_by(transfer))
         elif message[0] == UDT:
             self.receive_unitdata(transfer, variable_part(message, 4))
         elif message[0] == XUDT:
@@ -202,16 +206,23 @@ class Node:
 
 
 class SccpConnection:
-    def __init__(self, node, transfer):
-        self.node, self.network, self.request = node, node.network, transfer
-        self.reference, self.remote = le24(next(node.references)), transfer.sccp[1:4]
+    def __init__(self, node):
+        self.node, self.network, self.reference, self.inbox = node, node.network, le24(next(node.references)), deque()
+        node.connections[self.reference] = self
+
+    def expect_confirmation(self):
+        self.remote = self.next(CC)[4:7]
+        return self
+
+    def requested_by(self, transfer):
+        self.request, self.remote = transfer, transfer.sccp[1:4]
         assert transfer.sccp[4] == 2
         options = optional_part(transfer.sccp, 6)
         self.called, self.calling = variable_part(transfer.sccp, 5), options[CALLING]
         self.data = options.get(USER_DATA)
-        self.inbox = deque()
         if self.data:
-            node.world.note_pdu("ranap", self.data)
+            self.node.world.note_pdu("ranap", self.data)
+        return self
 
     @property
     def identifier(self):

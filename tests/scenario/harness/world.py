@@ -1,5 +1,6 @@
 """A gateway with all that surrounds it in one test."""
 
+import csv
 import itertools
 from collections import namedtuple
 
@@ -56,6 +57,18 @@ class World:
     def start(self, **settings):
         return self.prepare(**settings).launch()
 
+    def write_lists(self, *rows):
+        """Each row is a dictionary of columns, or an HNB's identity and an IMSI."""
+        rows = [row if isinstance(row, dict) else dict(zip(("hnb_identity", "imsi"), row)) for row in rows]
+        with open(self.directory / "access.csv", "w", newline="") as file:
+            writer = csv.DictWriter(file, sorted({"hnb_identity"}.union(*rows)))
+            writer.writeheader()
+            writer.writerows(rows)
+
+    def start_with_lists(self, *rows, access=None, **settings):
+        self.write_lists(*rows)
+        return self.start(access={"lists": "access.csv", **(access or {})}, **settings)
+
     def start_on_tap(self, **settings):
         """A tap has checksum offloads and, unlike a kernel link, passes IP fragments on as they are."""
         tap = f"net_tap0,iface=tap0,mac={self.access.gateway_mac.hex(':')}"
@@ -86,6 +99,11 @@ class World:
                 return hnb
             hnb.abort()
 
+    def two_hnbs(self, **registration):
+        """On different workers."""
+        first = self.hnb(**registration)
+        return first, self.associate_on_other_worker(first, **registration).register()
+
     def expect_any_connection(self):
         node = self.network.until(lambda: next((n for n in self.nodes.values() if n.requests), None), "CR")
         return node.expect_connection()
@@ -99,6 +117,11 @@ class World:
             sccp.data = sccp.expect()
         call = Call(ue, rua, sccp)
         exchange(call)
+        return call
+
+    def identify(self, call, imsi):
+        call.sccp.send(ranap.common_id(imsi))
+        assert call.rua.expect() == bytes(ranap.common_id(imsi))
         return call
 
     def bearer(self, hnb, domain=CS, **how):
@@ -117,7 +140,8 @@ class World:
                 hnb.abort()
             for link in self.links:
                 link.fail()
-            self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0, cs_bearers=0, ps_bearers=0)
+            self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0, cs_bearers=0, ps_bearers=0,
+                                         subscribers=0)
             assert {node["connections"] for node in self.gateway.show("nodes")} == {0}
         finally:
             self.gateway.stop()

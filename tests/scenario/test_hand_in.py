@@ -1,0 +1,186 @@
+"""Relocation through the core."""
+
+import pytest
+from harness import iuh, mobility, rab, ranap, sigtran
+from harness.iuh import CLOSED, HYBRID, RUA
+from harness.mobility import relocation_acknowledge, relocation_complete, relocation_failure, relocation_request
+from harness.per import INITIATING, Pdu, u24
+from harness.ranap import CS, IMSI, PS
+from harness.world import Call, exchange
+
+STRANGER, CSG = "001019999999999", 77
+CORE_END = rab.End(rab.CORE_PEER, 9000)
+
+
+def request(world, hnb, domain=CS, empty_cr=False, **how):
+    message = relocation_request(domain, **{"cell": hnb and hnb.registration["cell"], "end": CORE_END, **how})
+    sccp = world.pools[domain][0].open_connection(None if empty_cr else message).expect_confirmation()
+    if empty_cr:
+        sccp.send(message)
+    return sccp
+
+
+def expect_offer(hnb, sccp, procedure=iuh.CONNECT):
+    pdu = hnb.expect(RUA, INITIATING, procedure)
+    ue = iuh.Ue(hnb, int.from_bytes(pdu[iuh.RUA_CONTEXT_ID], "big"))
+    return Call(ue, iuh.RuaConnection(ue, pdu[iuh.RUA_DOMAIN][0] >> 7, pdu), sccp)
+
+
+def hand_in(world, hnb, domain=CS, procedure=iuh.CONNECT, **how):
+    """Up to the acknowledgement. Returns the bearer."""
+    bearer = rab.Bearer(world, expect_offer(hnb, request(world, hnb, domain, **how), procedure))
+    offered = iuh.carried(bearer.call.rua.first)
+    bearer.core, (bearer.access_side,) = CORE_END, rab.ends(domain, offered, mobility.SETUP_LIST)
+    how.pop("empty_cr", None)
+    assert offered == bytes(relocation_request(domain, **{"cell": hnb.registration["cell"], **how},
+                                               end=bearer.access_side))
+    bearer.call.rua.send(relocation_acknowledge(domain, bearer.hnb))
+    bearer.core_side, = rab.ends(domain, bearer.call.sccp.expect(), mobility.SET_UP_LIST)
+    return bearer
+
+
+def complete(call):
+    call.rua.send(relocation_complete())
+    assert call.sccp.expect() == bytes(relocation_complete())
+
+
+def expect_failure(world, sccp, cause):
+    """The core then releases, and nothing is left."""
+    assert sccp.expect() == bytes(relocation_failure(cause))
+    sccp.send(ranap.release_command())
+    assert sccp.expect() == bytes(ranap.release_complete())
+    sccp.release()
+    world.gateway.expect_counters(connections=0, ues=0, cs_bearers=0, hand_ins_failed=1)
+
+
+@pytest.mark.parametrize("how", [{}, {"empty_cr": True}, {"empty_cr": True, "rrc": 900}], ids=["cr", "dt1", "segments"])
+def test_call_is_handed_in_on_any_worker(world, domain, how):
+    for hnb in world.start().two_hnbs():
+        bearer = hand_in(world, hnb, domain, imsi=next(world.subscribers), **how)
+        complete(bearer.call)
+        bearer.exchange()
+        exchange(bearer.call)
+    world.gateway.expect_counters(hand_ins_completed=2, subscribers=2)
+
+
+def test_second_domain_shares_the_context_and_goes_as_direct_transfer(world, hnb):
+    first, second = hand_in(world, hnb, CS), hand_in(world, hnb, PS, iuh.DIRECT_TRANSFER)
+    assert first.call.ue.context == second.call.ue.context
+    second.exchange()
+
+
+def test_context_that_the_ue_has_there_is_used(world, hnb):
+    assert hnb.register_ue(IMSI).context == hand_in(world, hnb).call.ue.context
+
+
+def test_cell_is_found_with_or_without_the_rnc_id(world):
+    world.start(gateway={"rnc_id": 300})
+    for registered, target in ((300 << 16 | 7,) * 2, (8, 300 << 16 | 8)):
+        hand_in(world, world.hnb(cell=registered), cell=target, imsi=next(world.subscribers))
+
+
+@pytest.mark.parametrize("mode, how, status, emergency", [
+    (CLOSED, {"csg": CSG, "imsi": STRANGER}, None, False),
+    (CLOSED, {}, iuh.MEMBER, False),
+    (CLOSED, {"imsi": STRANGER, "priority": 1}, iuh.NON_MEMBER, True),
+    (CLOSED, {"imsi": None, "priority": 1}, iuh.NON_MEMBER, True),
+    (CLOSED, {"csg": CSG + 1, "priority": 1}, None, True),
+    (HYBRID, {}, iuh.MEMBER, False),
+    (HYBRID, {"imsi": STRANGER}, iuh.NON_MEMBER, False),
+], ids=["checked_by_core", "member", "emergency", "no_sim", "emergency_wrong_csg", "hybrid_member", "hybrid_guest"])
+def test_admitted_ue_comes_with_its_status(world, mode, how, status, emergency):
+    hnb = world.start_with_lists(("home", IMSI)).hnb(identity="home", csg=CSG, mode=mode)
+    connect = hand_in(world, hnb, **how).call.rua.first
+    assert (connect.get(iuh.RUA_MEMBERSHIP), connect[iuh.ESTABLISHMENT_CAUSE] == b"\0") == (status, emergency)
+
+
+@pytest.mark.parametrize("how, cause", [
+    ({"cell": 200}, mobility.UNKNOWN_TARGET),
+    ({"csg": CSG + 1}, mobility.INVALID_CSG_ID),
+    ({"imsi": STRANGER}, mobility.TARGET_NOT_ALLOWED),
+    ({"end": rab.End("0.0.0.0", 9000)}, rab.bits(*rab.cause(rab.TRANSPORT_FAILED))),
+], ids=["unknown_cell", "wrong_csg", "no_member", "no_address"])
+def test_refusal_has_its_cause_and_never_reaches_the_hnb(world, how, cause):
+    hnb = world.start_with_lists(("home", IMSI)).hnb(identity="home", csg=CSG)
+    expect_failure(world, request(world, hnb, **how), cause)
+    hnb.expect_nothing()
+
+
+def test_silent_hnb_fails_the_relocation(world):
+    hnb = world.start(mobility={"hand_in_timeout": "100ms"}).hnb()
+    call = expect_offer(hnb, request(world, hnb))
+    call.rua.expect_disconnect()
+    call.ue.expect_deregistration()
+    expect_failure(world, call.sccp, mobility.FAILURE_IN_TARGET)
+
+
+def test_lost_hnb_fails_the_relocation(world, hnb):
+    call = expect_offer(hnb, request(world, hnb))
+    hnb.abort()
+    expect_failure(world, call.sccp, mobility.FAILURE_IN_TARGET)
+
+
+def test_hnbs_own_failure_de_registers_the_ue_without_a_word(world, hnb):
+    call = expect_offer(hnb, request(world, hnb))
+    call.rua.disconnect(relocation_failure(b"\x0d\0"))
+    expect_failure(world, call.sccp, b"\x0d\0")
+    hnb.expect_nothing()
+
+
+def test_cancelled_relocation_leaves_nothing(world, hnb):
+    call = hand_in(world, hnb).call
+    call.sccp.send(ranap.release_command())
+    call.rua.expect()
+    call.rua.disconnect(ranap.release_complete())
+    assert call.sccp.expect() == bytes(ranap.release_complete())
+    call.sccp.release()
+    call.ue.expect_deregistration()
+    world.gateway.expect_counters(connections=0, ues=0, cs_bearers=0)
+
+
+def test_connection_that_brings_no_relocation_is_refused_or_released(world):
+    world.start(mobility={"hand_in_timeout": "100ms"})
+    world.msc.open_connection(ranap.common_id()).next(sigtran.CREF)
+    world.msc.open_connection().expect_confirmation().expect_release()
+    other = world.msc.open_connection().expect_confirmation()
+    other.send(ranap.common_id())
+    other.expect_release()
+    world.gateway.expect_counters(connections_from_core_refused=3)
+
+
+def test_reset_resource_names_it_by_the_cores_identifier(world, hnb):
+    call = hand_in(world, hnb).call
+    world.msc.send_unitdata(ranap.reset_resource(CS, mobility.CORE_IDENTIFIER))
+    assert call.rua.expect_disconnect() == iuh.NETWORK_RELEASE
+
+
+def test_handover_between_hnbs_by_way_of_the_core(world, corpus):
+    source, target = world.start().two_hnbs()
+    rows, old = corpus("synthetic"), rab.Bearer(world, world.call(source, ue=source.register_ue(IMSI)))
+    old.request().respond()
+    old.call.rua.send(rows["ranap_syn_relocation_required"]["pdu"])
+    world.relays_garbage = True  # the oracle misreads the containers of these two
+    assert old.call.sccp.expect() == rows["ranap_syn_relocation_required"]["pdu"]
+    new = hand_in(world, target)
+    old.call.sccp.send(rows["ranap_syn_relocation_command"]["pdu"])
+    assert old.call.rua.expect() == rows["ranap_syn_relocation_command"]["pdu"]
+    old.exchange()
+    complete(new.call)
+    old.call.rua.disconnect(ranap.release_complete())
+    old.call.sccp.release()
+    assert old.call.ue.expect_deregistration() == iuh.UE_ELSEWHERE
+    world.gateway.expect_counters(ues=1, connections=1, cs_bearers=1)
+    new.exchange()
+
+
+@pytest.mark.parametrize("name", ["cs", "ps"])
+def test_relocation_that_erlang_encoded(world, corpus, name):
+    rows, domain = corpus("synthetic"), ["cs", "ps"].index(name)
+    hnb, asked = world.start().hnb(cell=0x170001, csg=0x12D687), rows[f"ranap_syn_relocation_request_{name}"]["pdu"]
+    call = expect_offer(hnb, world.pools[domain][0].open_connection(asked).expect_confirmation())
+    offered = iuh.carried(call.rua.first)
+    assert rab.ends(domain, offered, mobility.SETUP_LIST)[0].address == "198.18.0.1"
+    assert Pdu.parse(offered).changed({mobility.SETUP_LIST: None}) == \
+        Pdu.parse(asked).changed({mobility.SETUP_LIST: None, ranap.CONNECTION_ID: u24(mobility.CORE_IDENTIFIER)})
+    call.rua.send(rows[f"ranap_syn_relocation_request_ack_{name}"]["pdu"])
+    assert rab.ends(domain, call.sccp.expect(), mobility.SET_UP_LIST)[0].address == "198.19.0.1"
