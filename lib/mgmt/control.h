@@ -1,7 +1,13 @@
 /*
  * The control socket. A client sends one line, {"words": ["show", "hnbs"]}, and gets lines of JSON:
- * {"columns": [...]} with the fields that a table should show, a {"row": {...}} for each item, and
- * last {"done": true} or {"error": "..."}. Each client has a thread, so a slow one holds up
+ *
+ *   {"columns": [...]}    the fields that a table should show, and then
+ *   {"row": {...}}        for each item
+ *   {"detail": {...}}     one object
+ *   {"message": "..."}    what was done
+ *   {"octets": N}         N octets of a file follow this line
+ *
+ * and last {"done": true} or {"error": "..."}. Each client has a thread, so a slow one holds up
  * nothing.
  */
 #pragma once

@@ -1,5 +1,5 @@
 /* show bearers. */
-#include "mgmt/reply.h"
+#include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
 
@@ -67,13 +67,13 @@ static json_t *render(const struct gateway *gateway, unsigned lcore, const void 
 	return json;
 }
 
-static void send_bearers(struct reply *reply)
+static void list_bearers(struct query *query)
 {
-	send_shard_rows(reply, &(struct shard_rows){offsetof(struct shard, bearers),
+	list_shard_rows(query, &(struct shard_rows){offsetof(struct shard, bearers),
 						    sizeof(struct bearer_row), capture, render});
 }
 
 const struct listing bearer_listing = {
 	"bearers",
 	"context_id domain rab state hnb_end access_side core_end uplink_packets downlink_packets",
-	send_bearers};
+	list_bearers};

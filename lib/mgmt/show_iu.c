@@ -1,5 +1,5 @@
 /* show links, and show nodes. */
-#include "mgmt/reply.h"
+#include "mgmt/listing.h"
 
 struct iu_copy {
 	struct link links[MAX_LINKS];
@@ -55,18 +55,18 @@ static json_t *link_json(const struct iu_copy *copy, unsigned index)
 	/* clang-format on */
 }
 
-static void send_links(struct reply *reply)
+static void list_links(struct query *query)
 {
 	struct iu_copy copy;
 
-	lcore_call(reply->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
-	for (unsigned i = 0; i < reply->gateway->config->iu.links_count; i++)
-		reply_send(reply, "row", link_json(&copy, i));
+	lcore_call(query->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
+	for (unsigned i = 0; i < query->gateway->config->iu.links_count; i++)
+		query_add(query, link_json(&copy, i));
 }
 
 const struct listing link_listing = {
 	"links", "link remote port state routing_context round_trip_ms received sent nodes_up",
-	send_links};
+	list_links};
 
 static json_t *node_json(const struct config *config, const struct iu_copy *copy,
 			 const struct node *node)
@@ -86,16 +86,16 @@ static json_t *node_json(const struct config *config, const struct iu_copy *copy
 	/* clang-format on */
 }
 
-static void send_nodes(struct reply *reply)
+static void list_nodes(struct query *query)
 {
 	struct iu_copy copy;
 
-	lcore_call(reply->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
+	lcore_call(query->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
 	for (unsigned i = 0; i < copy.node_count; i++)
-		reply_send(reply, "row", node_json(reply->gateway->config, &copy, &copy.nodes[i]));
+		query_add(query, node_json(query->gateway->config, &copy, &copy.nodes[i]));
 }
 
 const struct listing node_listing = {
 	"nodes",
 	"name domain point_code state draining overload_steps connections selected received sent",
-	send_nodes};
+	list_nodes};

@@ -1,13 +1,9 @@
 /* show hnbs, and show ues. The copies' pointers belong to the worker, and are never followed here.
  */
-#include "mgmt/reply.h"
+#include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
-
-struct identity_copy {
-	uint8_t len;
-	uint8_t octets[HNB_IDENTITY_MAX];
-};
+#include "mgmt/identity_copy.h"
 
 static void copy_identity(struct identity_copy *copy, const struct hnb *hnb)
 {
@@ -18,8 +14,7 @@ static void copy_identity(struct identity_copy *copy, const struct hnb *hnb)
 
 static json_t *identity_json(const struct identity_copy *copy)
 {
-	return copy->len ? json_string(
-				   hnb_identity_text((struct bytes){copy->octets, copy->len}).chars)
+	return copy->len ? json_string(hnb_identity_text(identity_copy_bytes(copy)).chars)
 			 : json_null();
 }
 
@@ -106,6 +101,15 @@ static json_t *cell_json(const struct cell *cell)
 	/* clang-format on */
 }
 
+/* Every row has every field, so that a filter on one that does not exist can be told. */
+static json_t *emptied(json_t *object)
+{
+	for (void *field = json_object_iter(object); field;
+	     field = json_object_iter_next(object, field))
+		json_object_iter_set_new(object, field, json_null());
+	return object;
+}
+
 static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const void *source)
 {
 	const struct hnb_row *row = source;
@@ -124,21 +128,59 @@ static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const v
 
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		json_object_set_new(json, cn_domain_name(domain), usage_json(&hnb->usage[domain]));
-	if (row->identity.len)
-		json_object_update_new(json, cell_json(&hnb->cell));
+	json_t *cell = cell_json(&hnb->cell);
+	json_object_update_new(json, row->identity.len ? cell : emptied(cell));
 	return json;
 }
 
-static void send_hnbs(struct reply *reply)
+/* Defines the function of a quick field. The value is an expression in `row`. */
+#define QUICK_TEXT(function, row_type, format, value)                    \
+	static struct identity_text function(const void *source)         \
+	{                                                                \
+		const struct row_type *row = source;                     \
+		struct identity_text text;                               \
+                                                                         \
+		snprintf(text.chars, sizeof(text.chars), format, value); \
+		return text;                                             \
+	}
+
+/* Until an HNB has sent its identity, nothing is known of its cell. */
+#define OF_CELL(member) (row->identity.len ? text_printf("%u", row->hnb.cell.member).chars : "")
+
+QUICK_TEXT(identity_of, hnb_row, "%s", hnb_identity_text(identity_copy_bytes(&row->identity)).chars)
+QUICK_TEXT(address_of, hnb_row, "%s", ip_text(row->hnb.peer.address).chars)
+QUICK_TEXT(state_of, hnb_row, "%s", hnb_state_name(row->hnb.state))
+QUICK_TEXT(ues_of, hnb_row, "%u", row->hnb.ue_count)
+QUICK_TEXT(refusal_of, hnb_row, "%s", row->hnb.last_refusal ? row->hnb.last_refusal : "")
+QUICK_TEXT(cell_of, hnb_row, "%s", OF_CELL(id))
+QUICK_TEXT(lac_of, hnb_row, "%s", OF_CELL(area.lac))
+QUICK_TEXT(rac_of, hnb_row, "%s", OF_CELL(area.rac))
+QUICK_TEXT(sac_of, hnb_row, "%s", OF_CELL(sac))
+
+static const struct quick_field hnb_fields[] = {
+	{"identity", identity_of},
+	{"address", address_of},
+	{"state", state_of},
+	{"ues", ues_of},
+	{"last_refusal", refusal_of},
+	{"cell", cell_of},
+	{"lac", lac_of},
+	{"rac", rac_of},
+	{"sac", sac_of},
+	{0},
+};
+
+const struct shard_rows hnb_rows = {offsetof(struct shard, hnbs), sizeof(struct hnb_row),
+				    capture_hnb, render_hnb, hnb_fields};
+
+static void list_hnbs(struct query *query)
 {
-	send_shard_rows(reply,
-			&(struct shard_rows){offsetof(struct shard, hnbs), sizeof(struct hnb_row),
-					     capture_hnb, render_hnb});
+	list_shard_rows(query, &hnb_rows);
 }
 
 const struct listing hnb_listing = {
 	"hnbs", "identity address state seconds lcore plmn cell lac rac sac access_mode ues",
-	send_hnbs};
+	list_hnbs};
 
 struct ue_row {
 	struct ue ue;
@@ -204,11 +246,20 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 	/* clang-format on */
 }
 
-static void send_ues(struct reply *reply)
+QUICK_TEXT(context_of, ue_row, "%u", ue_context_id(&row->ue))
+QUICK_TEXT(imsi_of, ue_row, "%s", imsi_text(row->ue.imsi).chars)
+QUICK_TEXT(hnb_of, ue_row, "%s", hnb_identity_text(identity_copy_bytes(&row->hnb)).chars)
+
+static const struct quick_field ue_fields[] = {
+	{"context_id", context_of}, {"imsi", imsi_of}, {"hnb", hnb_of}, {0}};
+
+const struct shard_rows ue_rows = {offsetof(struct shard, ues), sizeof(struct ue_row), capture_ue,
+				   render_ue, ue_fields};
+
+static void list_ues(struct query *query)
 {
-	send_shard_rows(reply, &(struct shard_rows){offsetof(struct shard, ues),
-						    sizeof(struct ue_row), capture_ue, render_ue});
+	list_shard_rows(query, &ue_rows);
 }
 
 const struct listing ue_listing = {"ues", "context_id identity imsi hnb cause seconds cs ps",
-				   send_ues};
+				   list_ues};

@@ -1,11 +1,23 @@
 /* show cores, show ports and show counters. None of these asks anything of an lcore. */
-#include "mgmt/reply.h"
+#include "mgmt/listing.h"
 
 #include <rte_cycles.h>
 
 static json_int_t value_on(const struct lcore *lcore, enum counter counter)
 {
 	return (json_int_t)counter_read(&lcore->counters, counter);
+}
+
+/* [n] is the number of busy rounds that took under 2^n microseconds, but not half of that. */
+static json_t *rounds_json(const struct lcore *lcore)
+{
+	json_t *buckets = json_array();
+
+	for (unsigned i = 0; i < ROUND_BUCKETS; i++)
+		json_array_append_new(buckets,
+				      json_integer((json_int_t)atomic_load_explicit(
+					      &lcore->busy_rounds[i], memory_order_relaxed)));
+	return buckets;
 }
 
 static json_t *core_json(const struct lcore *lcore)
@@ -20,12 +32,15 @@ static json_t *core_json(const struct lcore *lcore)
 		if (counter_descriptions[counter].kind == COUNTER_KIND_DROP)
 			drops += value_on(lcore, counter);
 	/* clang-format off */
-	return json_pack("{si ss so sf sf sI sI sI sI sI sI sI sI}",
+	return json_pack("{si ss so sf sf sf sI so sI sI sI sI sI sI sI sI}",
 		"lcore", lcore->index,
 		"role", lcore->role->name,
 		"cpu", json_optional(lcore->cpu != CPU_ANY, lcore->cpu),
+		"seconds", uptime,
 		"busy_seconds", busy,
 		"busy_percent", 100 * busy / uptime,
+		"rounds", (json_int_t)atomic_load_explicit(&lcore->rounds, memory_order_relaxed),
+		"busy_rounds", rounds_json(lcore),
 		"hnbs", value_on(lcore, COUNTER_hnbs),
 		"ues", value_on(lcore, COUNTER_ues),
 		"connections", value_on(lcore, COUNTER_connections),
@@ -37,16 +52,16 @@ static json_t *core_json(const struct lcore *lcore)
 	/* clang-format on */
 }
 
-static void send_cores(struct reply *reply)
+static void list_cores(struct query *query)
 {
-	for (unsigned i = 0; i < reply->gateway->lcore_count; i++)
-		reply_send(reply, "row", core_json(reply->gateway->lcores[i]));
+	for (unsigned i = 0; i < query->gateway->lcore_count; i++)
+		query_add(query, core_json(query->gateway->lcores[i]));
 }
 
 const struct listing core_listing = {
 	"cores",
 	"lcore role cpu busy_percent hnbs ues connections messages_received messages_sent drops",
-	send_cores};
+	list_cores};
 
 static json_t *port_json(const struct gateway *gateway, enum port_id id)
 {
@@ -69,15 +84,15 @@ static json_t *port_json(const struct gateway *gateway, enum port_id id)
 	/* clang-format on */
 }
 
-static void send_ports(struct reply *reply)
+static void list_ports(struct query *query)
 {
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (reply->gateway->config->ports[id].address_count)
-			reply_send(reply, "row", port_json(reply->gateway, id));
+		if (query->gateway->config->ports[id].address_count)
+			query_add(query, port_json(query->gateway, id));
 }
 
 const struct listing port_listing = {
-	"ports", "port driver mac address vlan link queues received sent missed", send_ports};
+	"ports", "port driver mac address vlan link queues received sent missed", list_ports};
 
 static json_t *counter_json(const struct gateway *gateway, enum counter counter)
 {
@@ -96,10 +111,10 @@ static json_t *counter_json(const struct gateway *gateway, enum counter counter)
 			 "help", description->help);
 }
 
-static void send_counters(struct reply *reply)
+static void list_counters(struct query *query)
 {
 	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
-		reply_send(reply, "row", counter_json(reply->gateway, counter));
+		query_add(query, counter_json(query->gateway, counter));
 }
 
-const struct listing counter_listing = {"counters", "name kind value lcores", send_counters};
+const struct listing counter_listing = {"counters", "name kind value lcores", list_counters};

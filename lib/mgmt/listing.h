@@ -1,0 +1,83 @@
+/*
+ * What `show` can list. A listing gives its rows, as JSON, to a query, which filters and pages
+ * them. Metrics and telemetry read the same rows. Private to lib/mgmt.
+ */
+#pragma once
+
+#include "mgmt/reply.h"
+
+enum {
+	MAX_FILTERS = 16
+};
+
+/* FIELD=VALUE or FIELD!=VALUE. The value may be a shell pattern. */
+struct filter {
+	struct text field;
+	const char *value;
+	bool negated;
+};
+
+struct query {
+	struct gateway *gateway;
+	struct filter filters[MAX_FILTERS];
+	unsigned filter_count;
+	uint32_t offset, limit; /* these count down */
+	/* Takes the reference to a row that has passed. False if it wants no more. */
+	bool (*deliver)(void *context, json_t *row);
+	void *context;
+	const struct filter *unknown; /* whose field the rows do not have */
+};
+
+struct listing {
+	const char *name;
+	const char *columns; /* separated by spaces */
+	void (*list)(struct query *query);
+};
+
+extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
+	link_listing, node_listing, port_listing, counter_listing;
+
+/* Reads filters, limit=N and offset=N. The words must outlive the query. */
+bool query_parse(struct query *query, const char *const *words, size_t count,
+		 struct failure *failure);
+
+/* Takes the reference to the row. Once query->limit is 0, further rows are discarded. */
+void query_add(struct query *query, json_t *row);
+
+/* The text of a field that is null is "". */
+bool filter_accepts(const struct filter *filter, const char *text);
+
+/* An array of all its rows. */
+json_t *listing_rows(const struct listing *listing, struct gateway *gateway);
+
+/* A field that can be had from a captured row without rendering it, in the same words. */
+struct quick_field {
+	const char *name;
+	struct identity_text (*text)(const void *row);
+};
+
+/* The objects of one pool of every worker. A worker copies them in small batches, and never
+ * formats. */
+struct shard_rows {
+	size_t pool; /* its offset in struct shard */
+	size_t row_size;
+	void (*capture)(const struct lcore *lcore, const void *object, void *row);
+	json_t *(*render)(const struct gateway *gateway, unsigned lcore, const void *row);
+	const struct quick_field *quick_fields; /* optional; ends with a NULL name */
+};
+
+extern const struct shard_rows hnb_rows, ue_rows;
+
+static inline const struct pool *shard_rows_pool(const struct shard_rows *rows,
+						 const struct lcore *worker)
+{
+	return (const void *)((const char *)worker->shard + rows->pool);
+}
+
+void list_shard_rows(struct query *query, const struct shard_rows *rows);
+
+/* One object in detail, or NULL with a failure. */
+json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure);
+json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct failure *failure);
+
+json_t *usage_json(const struct usage *usage);

@@ -1,0 +1,156 @@
+/* show hnb, and show ue: the row of one object, and the state of its HNB's association. */
+#include "mgmt/listing.h"
+
+#include "base/parse.h"
+#include "iuh/ue.h"
+#include "mgmt/identity_copy.h"
+
+enum {
+	SLOTS_PER_CALL = 1024
+};
+
+/* The directories know neither HNBs that were refused nor IMSIs, so the workers look themselves. */
+struct search {
+	const struct shard_rows *rows;
+	/* 0 for an object that is not meant. Of those that are, the highest is shown. */
+	uint64_t (*rank)(const void *object, const void *key);
+	const struct hnb *(*hnb_of)(const void *object);
+	const void *key;
+
+	uint32_t next_slot;
+	bool finished;
+	unsigned matches;
+	uint64_t best_rank;
+	unsigned lcore;
+	void *row;
+	struct path_status path;
+	const char *last_refusal;
+};
+
+static void keep(struct search *search, const struct lcore *lcore, const void *object)
+{
+	const struct hnb *hnb = search->hnb_of(object);
+
+	search->rows->capture(lcore, object, search->row);
+	search->lcore = lcore->index;
+	search->path = lcore->shard->transport->status(hnb->association);
+	search->last_refusal = hnb->last_refusal;
+}
+
+static void search_batch(struct lcore *lcore, void *argument)
+{
+	struct search *search = argument;
+	const struct pool *pool = shard_rows_pool(search->rows, lcore);
+	uint32_t end = MIN(pool->touched, search->next_slot + SLOTS_PER_CALL);
+
+	for (; search->next_slot < end; search->next_slot++) {
+		const void *object = pool_at(pool, search->next_slot);
+		uint64_t rank = object ? search->rank(object, search->key) : 0;
+
+		search->matches += rank != 0;
+		if (rank > search->best_rank) {
+			search->best_rank = rank;
+			keep(search, lcore, object);
+		}
+	}
+	search->finished = search->next_slot >= pool->touched;
+}
+
+static json_t *render(const struct gateway *gateway, const struct search *search)
+{
+	json_t *json = search->rows->render(gateway, search->lcore, search->row);
+
+	/* clang-format off */
+	json_object_update_missing_new(json, json_pack("{ss? s{sI sI sI sI} si}",
+		"last_refusal", search->last_refusal,
+		"sctp",
+			"round_trip_ms", (json_int_t)search->path.round_trip,
+			"rto_ms", (json_int_t)search->path.rto,
+			"peer_window", (json_int_t)search->path.peer_window,
+			"unacknowledged", (json_int_t)search->path.unacknowledged,
+		"matches", search->matches));
+	/* clang-format on */
+	return json;
+}
+
+static json_t *find(struct gateway *gateway, struct search search)
+{
+	search.row = must_calloc(1, search.rows->row_size);
+	for (unsigned i = 0; i < gateway->lcore_count; i++) {
+		search.next_slot = 0;
+		search.finished = !gateway->lcores[i]->shard;
+		while (!search.finished)
+			lcore_call(gateway->lcores[i], search_batch, &search);
+	}
+
+	json_t *json = search.matches ? render(gateway, &search) : NULL;
+	free(search.row);
+	return json;
+}
+
+/* An association that is being closed may still bear the identity of its successor. */
+static uint64_t rank_hnb(const void *object, const void *identity)
+{
+	const struct hnb *hnb = object;
+
+	if (!bytes_equal(hnb_identity(hnb), identity_copy_bytes(identity)))
+		return 0;
+	return hnb->state == HNB_REGISTERED ? UINT64_MAX : 1 + hnb->since;
+}
+
+static const struct hnb *hnb_itself(const void *hnb)
+{
+	return hnb;
+}
+
+json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure)
+{
+	struct identity_copy key;
+
+	if (!identity_copy_parse(identity, &key, failure))
+		return NULL;
+
+	json_t *json = find(gateway, (struct search){&hnb_rows, rank_hnb, hnb_itself, &key});
+	if (!json)
+		fail(failure, "no HNB '%.300s' is connected; if it was refused, the log says why",
+		     hnb_identity_text(identity_copy_bytes(&key)).chars);
+	return json;
+}
+
+struct ue_key {
+	imsi_t imsi;	     /* or 0 */
+	uint32_t context_id; /* or 0, which is never given out */
+};
+
+/* A UE that has moved leaves contexts behind. */
+static uint64_t rank_ue(const void *object, const void *wanted)
+{
+	const struct ue *ue = object;
+	const struct ue_key *key = wanted;
+
+	if (key->context_id && ue_context_id(ue) == key->context_id)
+		return UINT64_MAX;
+	return key->imsi && ue->imsi == key->imsi ? 1 + ue->used_at : 0;
+}
+
+static const struct hnb *hnb_of_ue(const void *ue)
+{
+	return ((const struct ue *)ue)->hnb;
+}
+
+json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct failure *failure)
+{
+	struct ue_key key = {.imsi = imsi_parse(imsi_or_context)};
+
+	if (!parse_number(imsi_or_context, UINT32_MAX, &key.context_id))
+		key.context_id = 0;
+	if (!key.imsi && !key.context_id) {
+		fail(failure, "'%.40s' is neither an IMSI nor a Context-ID", imsi_or_context);
+		return NULL;
+	}
+
+	json_t *json = find(gateway, (struct search){&ue_rows, rank_ue, hnb_of_ue, &key});
+	if (!json)
+		fail(failure, "no UE has the IMSI or Context-ID %.40s", imsi_or_context);
+	return json;
+}
