@@ -2,12 +2,18 @@
 
 #include "net/preflight.h"
 
+#include <errno.h>
 #include <rte_cycles.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#define FILE_PREFIX "hnbgw"
 
 /* DPDK keeps pointers into its arguments. */
 static struct {
@@ -17,6 +23,7 @@ static struct {
 	int count;
 } arguments;
 
+static bool telemetry;
 static uint64_t microseconds_per_cycle; /* in units of 2^-48 */
 
 static PRINTF_LIKE(1) void extend_argument(const char *format, ...)
@@ -130,11 +137,70 @@ static bool add_devices(const struct net_setup *setup, struct failure *failure)
 	return true;
 }
 
+/* DPDK's own rule. */
+static const char *runtime_directory(void)
+{
+	const char *directory = getenv("RUNTIME_DIRECTORY");
+
+	if (!directory)
+		directory = getuid() == 0 ? "/var/run" : getenv("XDG_RUNTIME_DIR");
+	return directory ? directory : "/tmp";
+}
+
+static bool make_directory(const char *path)
+{
+	return (mkdir(path, S_IRWXU) == 0 || errno == EEXIST) && access(path, W_OK | X_OK) == 0;
+}
+
+/* DPDK would refuse to start at all if it could not make the socket. */
+bool eal_enable_telemetry(struct failure *failure)
+{
+	char parent[sizeof(((struct sockaddr_un *)0)->sun_path)], directory[sizeof(parent)];
+
+	snprintf(parent, sizeof(parent), "%s/dpdk", runtime_directory());
+	size_t len = snprintf(directory, sizeof(directory), "%s/" FILE_PREFIX, parent);
+	errno = ENAMETOOLONG;
+	telemetry = len + sizeof("/dpdk_telemetry.v2:99") <= sizeof(directory) &&
+		    make_directory(parent) && make_directory(directory);
+	return telemetry || fail(failure, "cannot use %s (%s); set RUNTIME_DIRECTORY", directory,
+				 strerror(errno));
+}
+
+static void advise(FILE *out, const struct failure *failure)
+{
+	fprintf(out, "advice: %s\n", failure->message);
+}
+
+void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count, FILE *out)
+{
+	unsigned megabytes = net_memory_needed(setup);
+	struct failure failure;
+	bool any_pci = false;
+
+	for (unsigned i = 0; i < cpu_count; i++)
+		if (!preflight_cpu(cpus[i], &failure))
+			advise(out, &failure);
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
+		const struct port_config *port = &setup->ports[id];
+
+		if (!port->pci[0] || eal_first_on_device(setup->ports, id) != id)
+			continue;
+		any_pci = true;
+		if (!preflight_port(port, port_name(id), &failure))
+			advise(out, &failure);
+		if (!preflight_cpus_near(port, port_name(id), cpus, cpu_count, &failure))
+			advise(out, &failure);
+	}
+	if (any_pci && !(preflight_hugepages(megabytes, &failure) &&
+			 preflight_hugepages_near(&setup->ports[PORT_ACCESS], megabytes, &failure)))
+		advise(out, &failure);
+}
+
 bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
 	       struct failure *failure)
 {
 	add_argument("hnbgw");
-	add_argument("--no-telemetry");
+	add_argument(telemetry ? "--file-prefix=" FILE_PREFIX : "--no-telemetry");
 	add_argument("--log-level=*:error");
 	add_argument("--lcores=0@");
 	extend_with_cpus(CPU_ANY);

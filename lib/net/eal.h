@@ -11,6 +11,12 @@ bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu
 	       struct failure *failure);
 void eal_stop(void);
 
+/* Has eal_start() open DPDK's telemetry socket. It fails if there is no place for one. */
+bool eal_enable_telemetry(struct failure *failure);
+
+/* Writes what would stop or slow eal_start() on this machine, without touching a device. */
+void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count, FILE *out);
+
 /* The name by which DPDK knows a port's device. */
 struct text eal_device_name(const struct port_config *ports, enum port_id port);
 

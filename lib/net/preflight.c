@@ -56,26 +56,48 @@ static bool suits_dpdk(const char *driver)
 	return false;
 }
 
+static struct text device_file(struct text address, const char *name)
+{
+	return text_printf("/sys/bus/pci/devices/%.16s/%s", address.chars, name);
+}
+
+/* The name of what a link in sysfs leads to; empty without the link. */
+static struct text link_target(struct text path)
+{
+	char target[PATH_MAX];
+
+	return text_printf("%s", realpath(path.chars, target) ? strrchr(target, '/') + 1 : "");
+}
+
+static bool check_vfio_access(struct text address, const char *name, struct failure *failure)
+{
+	struct text group = link_target(device_file(address, "iommu_group"));
+	struct text path = text_printf("/dev/vfio/%s", group.chars);
+
+	return access(path.chars, R_OK | W_OK) == 0 || errno != EACCES ||
+	       fail(failure,
+		    "ports.%s: this user may not open %s, the IOMMU group of %s; add the udev rule "
+		    "SUBSYSTEM==\"vfio\", KERNEL==\"%s\", OWNER=\"hnbgw\", with the gateway's user",
+		    name, path.chars, address.chars, group.chars);
+}
+
 static bool check_pci(const struct port_config *port, const char *name, struct failure *failure)
 {
 	struct text address = pci_address_of(port);
-	char path[PATH_MAX], driver[PATH_MAX] = "/no driver";
+	struct text driver = link_target(device_file(address, "driver"));
 
-	snprintf(path, sizeof(path), "/sys/bus/pci/devices/%s", address.chars);
-	if (access(path, F_OK) != 0)
+	if (access(device_file(address, "").chars, F_OK) != 0)
 		return fail(failure,
 			    "ports.%s: there is no PCI device %s; list the NICs with "
 			    "'dpdk-devbind.py --status'",
 			    name, address.chars);
-	snprintf(path, sizeof(path), "/sys/bus/pci/devices/%s/driver", address.chars);
-	const char *bound =
-		strrchr(access(path, F_OK) == 0 && realpath(path, driver) ? driver : "/no driver",
-			'/') +
-		1;
-	return suits_dpdk(bound) || fail(failure,
-					 "ports.%s: %s is bound to %s; run 'modprobe vfio-pci && "
-					 "dpdk-devbind.py --bind=vfio-pci %s'",
-					 name, address.chars, bound, address.chars);
+	if (!suits_dpdk(driver.chars))
+		return fail(failure,
+			    "ports.%s: %s is bound to %s; run 'modprobe vfio-pci && "
+			    "dpdk-devbind.py --bind=vfio-pci %s'",
+			    name, address.chars, driver.chars[0] ? driver.chars : "no driver",
+			    address.chars);
+	return strcmp(driver.chars, "vfio-pci") != 0 || check_vfio_access(address, name, failure);
 }
 
 static bool is_up(const char *interface)
@@ -120,23 +142,32 @@ bool preflight_port(const struct port_config *port, const char *name, struct fai
 	return !port->interface[0] || check_interface(port->interface, name, failure);
 }
 
-static unsigned long long free_hugepage_megabytes(void)
+/* -1 if the file cannot be read. */
+static long read_number(const char *path)
 {
-	unsigned long long kilobytes = 0;
+	FILE *file = fopen(path, "re");
+	char text[32];
+	long number = file && fgets(text, sizeof(text), file) ? strtol(text, NULL, 10) : -1;
+
+	if (file)
+		fclose(file);
+	return number;
+}
+
+/* The directory is the machine's or a NUMA node's. */
+static long free_hugepage_megabytes(const char *directory)
+{
+	char pattern[PATH_MAX];
+	long kilobytes = 0;
 	glob_t found;
 
-	if (glob("/sys/kernel/mm/hugepages/hugepages-*kB/free_hugepages", 0, NULL, &found) != 0)
+	snprintf(pattern, sizeof(pattern), "%s/hugepages/hugepages-*kB/free_hugepages", directory);
+	if (glob(pattern, 0, NULL, &found) != 0)
 		return 0;
 	for (size_t i = 0; i < found.gl_pathc; i++) {
-		FILE *file = fopen(found.gl_pathv[i], "re");
-		char count[32];
+		long pages = read_number(found.gl_pathv[i]);
 
-		if (!file)
-			continue;
-		if (fgets(count, sizeof(count), file))
-			kilobytes += strtoull(count, NULL, 10) *
-				     strtoull(strchr(found.gl_pathv[i], '-') + 1, NULL, 10);
-		fclose(file);
+		kilobytes += MAX(pages, 0) * strtol(strchr(found.gl_pathv[i], '-') + 1, NULL, 10);
 	}
 	globfree(&found);
 	return kilobytes / 1024;
@@ -144,10 +175,54 @@ static unsigned long long free_hugepage_megabytes(void)
 
 bool preflight_hugepages(unsigned megabytes, struct failure *failure)
 {
-	unsigned long long available = free_hugepage_megabytes();
+	long available = free_hugepage_megabytes("/sys/kernel/mm");
 
 	return available >= megabytes || fail(failure,
-					      "a PCI port needs %u MB of hugepages and %llu MB are "
+					      "a PCI port needs %u MB of hugepages and %ld MB are "
 					      "free; run 'dpdk-hugepages.py -p 2M --setup %uM'",
 					      megabytes, available, roundup(megabytes, 256));
+}
+
+/* Negative if it is unknown. */
+static long numa_node_of(const struct port_config *port)
+{
+	return port->pci[0] ? read_number(device_file(pci_address_of(port), "numa_node").chars)
+			    : -1;
+}
+
+static struct text node_file(long node, const char *name)
+{
+	return text_printf("/sys/devices/system/node/node%ld/%s", node, name);
+}
+
+bool preflight_cpus_near(const struct port_config *port, const char *name, const uint32_t *cpus,
+			 unsigned cpu_count, struct failure *failure)
+{
+	long node = numa_node_of(port);
+
+	for (unsigned i = 0; node >= 0 && i < cpu_count; i++) {
+		struct text cpu =
+			cpus[i] == CPU_ANY ? (struct text){"any"} : text_printf("%u", cpus[i]);
+
+		if (access(node_file(node, text_printf("cpu%s", cpu.chars).chars).chars, F_OK) != 0)
+			return fail(
+				failure,
+				"ports.%s: the NIC is on NUMA node %ld, but lcore %u runs on CPU "
+				"'%s'; pin the lcores to CPUs in %s",
+				name, node, i, cpu.chars, node_file(node, "cpulist").chars);
+	}
+	return true;
+}
+
+bool preflight_hugepages_near(const struct port_config *port, unsigned megabytes,
+			      struct failure *failure)
+{
+	long node = numa_node_of(port);
+	long available = node < 0 ? megabytes : free_hugepage_megabytes(node_file(node, "").chars);
+
+	return available >= megabytes ||
+	       fail(failure,
+		    "the NIC's NUMA node needs %u MB of hugepages and %ld MB are free; run "
+		    "'dpdk-hugepages.py -p 2M --node %ld --setup %uM'",
+		    megabytes, available, node, roundup(megabytes, 256));
 }

@@ -1,0 +1,119 @@
+#include "mgmt/http.h"
+
+#include "mgmt/health.h"
+#include "mgmt/metrics.h"
+
+#include <errno.h>
+#include <microhttpd.h>
+#include <netinet/in.h>
+#include <unistd.h>
+
+enum {
+	MAX_CLIENTS = 64,
+	IDLE_SECONDS = 10,
+};
+
+#define PLAIN_TEXT "text/plain; charset=utf-8"
+
+struct http {
+	int listener;
+	struct MHD_Daemon *daemon; /* which then owns the listener */
+};
+
+struct http *http_open(const struct ip_endpoint *endpoint, struct failure *failure)
+{
+	const struct sockaddr_in address = {.sin_family = AF_INET,
+					    .sin_port = htons(endpoint->port),
+					    .sin_addr.s_addr = htonl(endpoint->address.v4)};
+	int listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+
+	if (listener >= 0 &&
+	    setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+	    bind(listener, (const struct sockaddr *)&address, sizeof(address)) == 0 &&
+	    listen(listener, SOMAXCONN) == 0)
+		return must_copy(&(struct http){listener}, sizeof(struct http));
+	fail(failure,
+	     "management.metrics: cannot listen on %s (%s); choose a free port on one of the "
+	     "kernel's addresses",
+	     ip_endpoint_text(endpoint).chars, strerror(errno));
+	if (listener >= 0)
+		close(listener);
+	return NULL;
+}
+
+struct outcome {
+	unsigned status;
+	const char *content_type;
+};
+
+static struct outcome write_page(struct gateway *gateway, const char *method, const char *path,
+				 FILE *out)
+{
+	struct failure failure = {"ok"};
+
+	if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0) {
+		fputs("only GET and HEAD are served\n", out);
+		return (struct outcome){MHD_HTTP_METHOD_NOT_ALLOWED, PLAIN_TEXT};
+	}
+	if (strcmp(path, "/metrics") == 0) {
+		metrics_write(gateway, out);
+		return (struct outcome){MHD_HTTP_OK, METRICS_CONTENT_TYPE};
+	}
+	if (strcmp(path, "/healthz") != 0) {
+		fputs("there are /metrics and /healthz\n", out);
+		return (struct outcome){MHD_HTTP_NOT_FOUND, PLAIN_TEXT};
+	}
+	bool alive = gateway_is_alive(gateway, &failure);
+	fprintf(out, "%s\n", failure.message);
+	return (struct outcome){alive ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
+}
+
+static enum MHD_Result answer(void *gateway, struct MHD_Connection *connection, const char *path,
+			      const char *method, const char *version, const char *upload,
+			      size_t *upload_size, void **request)
+{
+	char *body = NULL;
+	size_t len = 0;
+	FILE *out = open_memstream(&body, &len);
+
+	if (!out)
+		return MHD_NO;
+	struct outcome outcome = write_page(gateway, method, path, out);
+	fclose(out);
+
+	struct MHD_Response *response =
+		MHD_create_response_from_buffer(len, body, MHD_RESPMEM_MUST_COPY);
+	free(body);
+	if (!response)
+		return MHD_NO;
+	MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, outcome.content_type);
+	MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, "GET, HEAD");
+	enum MHD_Result result = MHD_queue_response(connection, outcome.status, response);
+	MHD_destroy_response(response);
+	return result;
+}
+
+/* With a thread per client, /healthz is answered whatever a scrape is waiting for. */
+void http_serve(struct http *http, struct gateway *gateway)
+{
+	if (!http)
+		return;
+	http->daemon = MHD_start_daemon(
+		MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0, NULL,
+		NULL, answer, gateway, MHD_OPTION_LISTEN_SOCKET, http->listener,
+		MHD_OPTION_CONNECTION_LIMIT, MAX_CLIENTS, MHD_OPTION_CONNECTION_TIMEOUT,
+		IDLE_SECONDS, MHD_OPTION_END);
+	if (!http->daemon)
+		LOG(ERROR, "management.metrics: the HTTP server did not start");
+}
+
+void http_close(struct http *http)
+{
+	if (!http)
+		return;
+	if (http->daemon)
+		MHD_stop_daemon(http->daemon);
+	else
+		close(http->listener);
+	free(http);
+}

@@ -1,0 +1,81 @@
+#include "mgmt/watchdog.h"
+
+#include "mgmt/health.h"
+
+#include <semaphore.h>
+#include <systemd/sd-daemon.h>
+
+enum {
+	LOOKS_PER_TIMEOUT = 4,
+	MICROSECONDS = 1000000,
+};
+
+struct watchdog {
+	const struct gateway *gateway;
+	uint64_t timeout_us;
+	pthread_t thread;
+	sem_t stop;
+};
+
+static void look(const struct gateway *gateway)
+{
+	struct failure failure;
+
+	if (gateway_is_alive(gateway, &failure)) {
+		sd_notifyf(false, "WATCHDOG=1\nSTATUS=%lu HNBs, %lu UEs, %lu core nodes up",
+			   gateway_counter(gateway, COUNTER_hnbs),
+			   gateway_counter(gateway, COUNTER_ues),
+			   gateway_counter(gateway, COUNTER_nodes_up));
+	} else {
+		LOG(ERROR, "%s", failure.message);
+		sd_notifyf(false, "STATUS=%s", failure.message);
+	}
+}
+
+/* False once the watchdog is stopped. */
+static bool rest(struct watchdog *watchdog)
+{
+	struct timespec until;
+
+	clock_gettime(CLOCK_MONOTONIC, &until);
+	uint64_t us = until.tv_nsec / 1000 + watchdog->timeout_us / LOOKS_PER_TIMEOUT;
+	until.tv_sec += (time_t)(us / MICROSECONDS);
+	until.tv_nsec = (long)(us % MICROSECONDS) * 1000;
+	return sem_clockwait(&watchdog->stop, CLOCK_MONOTONIC, &until) != 0;
+}
+
+static void *run(void *argument)
+{
+	struct watchdog *watchdog = argument;
+
+	do
+		look(watchdog->gateway);
+	while (rest(watchdog));
+	return NULL;
+}
+
+struct watchdog *watchdog_start(const struct gateway *gateway)
+{
+	struct watchdog *watchdog = must_calloc(1, sizeof(*watchdog));
+
+	sd_notify(false, "READY=1");
+	watchdog->gateway = gateway;
+	sem_init(&watchdog->stop, false, 0);
+	if (sd_watchdog_enabled(false, &watchdog->timeout_us) <= 0 ||
+	    pthread_create(&watchdog->thread, NULL, run, watchdog) != 0) {
+		free(watchdog);
+		return NULL;
+	}
+	pthread_setname_np(watchdog->thread, "watchdog");
+	return watchdog;
+}
+
+void watchdog_stop(struct watchdog *watchdog)
+{
+	sd_notify(false, "STOPPING=1");
+	if (!watchdog)
+		return;
+	sem_post(&watchdog->stop);
+	pthread_join(watchdog->thread, NULL);
+	free(watchdog);
+}

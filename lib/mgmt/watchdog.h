@@ -1,0 +1,11 @@
+/* Tells systemd that the gateway is ready, and then that no lcore is stuck, for as long as none is.
+ */
+#pragma once
+
+#include "runtime/gateway.h"
+
+struct watchdog;
+
+/* Without systemd, these do nothing. */
+struct watchdog *watchdog_start(const struct gateway *gateway);
+void watchdog_stop(struct watchdog *watchdog);

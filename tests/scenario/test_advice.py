@@ -1,0 +1,43 @@
+"""The advice of hnbgwd --check, on a made-up /sys in a mount namespace."""
+
+import os
+import subprocess
+
+import pytest
+import yaml
+from harness.gateway import BASE, merged
+
+NIC, CPU = "0000:3b:00.0", min(os.sched_getaffinity(0))
+READY = {"driver": "vfio-pci", "pages": (0, 1024), "cpu_node": 1}
+
+
+def make_sysfs(root, driver, pages, cpu_node):
+    """Two NUMA nodes, with the NIC on the second."""
+    files = {f"bus/pci/devices/{NIC}/numa_node": 1, f"bus/pci/drivers/{driver}/bind": "",
+             f"devices/system/node/node{cpu_node}/cpu{CPU}": "",
+             "kernel/mm/hugepages/hugepages-2048kB/free_hugepages": sum(pages),
+             **{f"devices/system/node/node{node}/hugepages/hugepages-2048kB/free_hugepages": count
+                for node, count in enumerate(pages)}}
+    for name, content in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(f"{content}\n")
+    (root / f"bus/pci/devices/{NIC}/driver").symlink_to(f"../../drivers/{driver}")
+
+
+@pytest.mark.parametrize("changes, advice", [
+    ({}, []),
+    ({"driver": "ixgbe"}, [f"is bound to ixgbe; run 'modprobe vfio-pci && dpdk-devbind.py --bind=vfio-pci {NIC}'"]),
+    ({"pages": (1024, 0)}, ["0 MB are free; run 'dpdk-hugepages.py -p 2M --node 1 --setup"]),
+    ({"pages": (0, 4), "cpu_node": 0}, [f"the NIC is on NUMA node 1, but lcore 0 runs on CPU '{CPU}'",
+                                        "8 MB are free; run 'dpdk-hugepages.py -p 2M --setup"]),
+])
+def test_check_advises_and_still_succeeds(build, tmp_path, changes, advice):
+    make_sysfs(tmp_path / "sys", **{**READY, **changes})
+    port = {"interface": None, "pci": NIC}
+    (tmp_path / "hnbgw.yaml").write_text(yaml.safe_dump(merged(BASE, {
+        "ports": {"access": port, "core": port}, "lcores": {"core_facing": CPU, "workers": [CPU]}})))
+    done = subprocess.run(["unshare", "--mount", "sh", "-c", 'mount --bind sys /sys && exec "$0" --check -c hnbgw.yaml',
+                           build / "hnbgwd"], cwd=tmp_path, capture_output=True, text=True, timeout=30)
+    assert (done.returncode, yaml.safe_load(done.stdout)["gateway"]["rnc_id"]) == (0, 23)
+    for line, wanted in zip(done.stderr.splitlines(), advice, strict=True):
+        assert line.startswith("advice: ") and wanted in line
