@@ -1,0 +1,115 @@
+#include "mgmt/trace_frame.h"
+
+#include "codec/m3ua.h"
+
+#include <rte_ether.h>
+#include <rte_hash_crc.h>
+#include <rte_ip.h>
+#include <rte_sctp.h>
+
+enum {
+	HEADERS_SIZE = RTE_ETHER_HDR_LEN + sizeof(struct rte_ipv4_hdr),
+	DATA_CHUNK_HEADER = 16,
+	WHOLE_MESSAGE = 0x03, /* the flags B and E */
+};
+
+static void put_sctp_message(struct writer *out, const struct trace_record *record,
+			     uint16_t own_port, struct bytes message, uint32_t serial)
+{
+	bool in = record->direction == TRACE_IN;
+
+	put_be16(out, in ? record->peer.port : own_port);
+	put_be16(out, in ? own_port : record->peer.port);
+	put_be32(out, 1 + record->direction); /* the verification tag */
+	put_be32(out, 0);		      /* the checksum */
+	put_be16(out, WHOLE_MESSAGE);
+	put_be16(out, DATA_CHUNK_HEADER + message.len);
+	put_be32(out, serial);
+	put_be32(out, 0); /* the stream, and its sequence number */
+	put_be32(out, record->ppid);
+	put_bytes(out, message);
+	put_zeros(out, -message.len % 4);
+}
+
+/* A worker does not know which link a message takes, so the first that could stands for them all.
+ */
+static const struct link_config *link_towards(const struct iu_config *iu, uint32_t point_code)
+{
+	for (const struct link_config *link = iu->links; link < iu->links + iu->links_count;
+	     link++) {
+		if (!link->reaches_count)
+			return link;
+		for (unsigned i = 0; i < link->reaches_count; i++)
+			if (link->reaches[i] == point_code)
+				return link;
+	}
+	return iu->links;
+}
+
+static void put_sccp(struct writer *out, const struct config *config, struct trace_record *record,
+		     struct bytes sccp, uint32_t serial)
+{
+	const struct link_config *link = link_towards(&config->iu, record->point_code);
+	bool in = record->direction == TRACE_IN;
+	WRITER(m3ua, TRACE_FRAME_SIZE);
+
+	record->port = core_port_towards(config->ports, link->remote[0]);
+	record->own = config->ports[record->port].address[0].address;
+	record->peer = (struct ip_endpoint){link->remote[0], link->port};
+	record->ppid = PPID_M3UA;
+	m3ua_begin(&m3ua, M3UA_DATA);
+	m3ua_put_transfer(&m3ua, &(struct mtp_transfer){
+					 .opc = in ? record->point_code : config->iu.point_code,
+					 .dpc = in ? config->iu.point_code : record->point_code,
+					 .service = M3UA_SERVICE_SCCP,
+					 .network = config->iu.network_indicator,
+					 .data = sccp,
+				 });
+	put_sctp_message(out, record, link->local_port, m3ua_end(&m3ua), serial);
+}
+
+static void set_sctp_checksum(uint8_t *packet, size_t len)
+{
+	struct rte_sctp_hdr *header = (struct rte_sctp_hdr *)packet;
+
+	header->cksum = 0;
+	header->cksum = rte_cpu_to_le_32(~rte_hash_crc(packet, len, UINT32_MAX));
+}
+
+static void fill_headers(struct writer *out, const struct trace_record *record)
+{
+	struct rte_ether_hdr *ethernet = (struct rte_ether_hdr *)out->data;
+	struct rte_ipv4_hdr *ip = (struct rte_ipv4_hdr *)(out->data + RTE_ETHER_HDR_LEN);
+	bool in = record->direction == TRACE_IN;
+
+	ethernet->ether_type = rte_cpu_to_be_16(RTE_ETHER_TYPE_IPV4);
+	*ip = (struct rte_ipv4_hdr){
+		.version_ihl = RTE_IPV4_VHL_DEF,
+		.total_length = rte_cpu_to_be_16(out->len - RTE_ETHER_HDR_LEN),
+		.time_to_live = IPDEFTTL,
+		.next_proto_id = IPPROTO_SCTP,
+		.src_addr = rte_cpu_to_be_32(in ? record->peer.address.v4 : record->own.v4),
+		.dst_addr = rte_cpu_to_be_32(in ? record->own.v4 : record->peer.address.v4),
+	};
+	ip->hdr_checksum = rte_ipv4_cksum(ip);
+	/* A packet that was received keeps its checksum, which may be what is wrong with it. */
+	if (!in || record->layer != TRACE_SCTP_PACKET)
+		set_sctp_checksum(out->data + HEADERS_SIZE, out->len - HEADERS_SIZE);
+}
+
+enum port_id trace_frame_write(struct writer *out, const struct config *config,
+			       struct trace_record record, struct bytes octets, uint32_t serial)
+{
+	put_zeros(out, HEADERS_SIZE);
+	if (record.layer == TRACE_SCTP_PACKET) {
+		put_bytes(out, octets);
+	} else if (record.layer == TRACE_SCCP_MESSAGE) {
+		put_sccp(out, config, &record, octets, serial);
+	} else {
+		record.port = PORT_ACCESS;
+		record.own = config->ports[PORT_ACCESS].address[0].address;
+		put_sctp_message(out, &record, config->iuh.port, octets, serial);
+	}
+	fill_headers(out, &record);
+	return record.port;
+}

@@ -1,0 +1,15 @@
+/*
+ * Puts back the headers that a trace's record lacks, so that Wireshark can decode it: Ethernet and
+ * IP around a packet, SCTP around a message, and M3UA around SCCP.
+ */
+#pragma once
+
+#include "base/trace.h"
+#include "config/config.h"
+
+/* SCTP delivers no message of 32 kB or more. */
+#define TRACE_FRAME_SIZE (33 * 1024)
+
+/* Returns the port that the frame belongs to. The serial number becomes a message's TSN. */
+enum port_id trace_frame_write(struct writer *out, const struct config *config,
+			       struct trace_record record, struct bytes octets, uint32_t serial);
