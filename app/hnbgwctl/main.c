@@ -1,142 +1,108 @@
-/* hnbgwctl: the operator's tool. The gateway interprets the commands; this sends them and prints.
+/* hnbgwctl: the operator's tool. The gateway interprets most commands; this sends them and prints.
  */
-#include "table.h"
+#include "commands.h"
 
 #include "config/config.h"
 
-#include <errno.h>
 #include <getopt.h>
-#include <sys/socket.h>
-#include <sys/un.h>
-#include <unistd.h>
+#include <stdlib.h>
+
+#define AT(member) offsetof(struct options, member)
 
 enum {
-	EXIT_USAGE = 2
+	FIRST_LONG_OPTION = 256
 };
 
-static const char usage[] =
-	"Usage: hnbgwctl [-s SOCKET] [--json] COMMAND\n"
-	"\n"
-	"Commands:\n"
-	"  show hnbs       the femtocells, registered or not\n"
-	"  show ues        the UE contexts and their connections\n"
-	"  show bearers    the relayed calls and tunnels, with their packets\n"
-	"  show cores      the lcores: load, and what each holds\n"
-	"  show links      the M3UA links\n"
-	"  show nodes      the MSCs and SGSNs\n"
-	"  show ports      the network ports\n"
-	"  show counters   every counter, in all and per lcore\n"
-	"\n"
-	"Options:\n"
-	"  -s, --socket PATH  the gateway's management.socket (" DEFAULT_CONTROL_SOCKET ")\n"
-	"  -j, --json         print JSON, which has more fields than the table\n"
-	"  -V, --version\n"
-	"  -h, --help\n";
+static const struct flag {
+	const char *name;
+	size_t offset;
+	const char *command; /* the only one that takes it, or NULL */
+	int argument;
+	char letter;
+} flags[] = {
+	{"socket", AT(socket), NULL, required_argument, 's'},
+	{"json", AT(json), NULL, no_argument, 'j'},
+	{"interval", AT(interval), "top", required_argument},
+	{"count", AT(count), "top", required_argument},
+	{"hnb", AT(hnb), "trace", required_argument},
+	{"imsi", AT(imsi), "trace", required_argument},
+	{"all", AT(all), "trace", no_argument},
+	{"write", AT(write), "trace", required_argument, 'w'},
+	{"size", AT(size), "trace", required_argument},
+	{"duration", AT(duration), "trace", required_argument},
+};
 
-static FILE *open_socket(const char *path)
+static const struct {
+	const char *name;
+	int (*run)(const struct options *options);
+} own_commands[] = {
+	{"top", run_top},
+	{"trace", run_trace},
+	{"import-osmo", run_import_osmo},
+};
+
+static const char **value_of(struct options *options, const struct flag *flag)
 {
-	struct sockaddr_un address = {.sun_family = AF_UNIX};
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-
-	snprintf(address.sun_path, sizeof(address.sun_path), "%s", path);
-	if (fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0)
-		return fdopen(fd, "r");
-	fprintf(stderr, "hnbgwctl: cannot reach the gateway at %s (%s); %s\n", path,
-		strerror(errno),
-		errno == EACCES ? "run as its user or in its group"
-				: "is hnbgwd running, and is this its management.socket?");
-	if (fd >= 0)
-		close(fd);
-	return NULL;
+	return (const char **)(void *)((char *)options + flag->offset);
 }
 
-static void send_request(FILE *gateway, char **words)
+static int code_of(const struct flag *flag)
 {
-	json_t *list = json_array();
+	return flag->letter ? flag->letter : FIRST_LONG_OPTION + (int)(flag - flags);
+}
 
-	for (; *words; words++) {
-		json_t *word = json_string(*words);
+/* Returns -1, or the code of the option that ends the reading. */
+static int read_options(int argc, char **argv, struct options *options)
+{
+	struct option known[ARRAY_SIZE(flags) + 3] = {{"version", no_argument, NULL, 'V'},
+						      {"help", no_argument, NULL, 'h'}};
+	int code;
 
-		json_array_append_new(list, word ? word : json_null());
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		known[2 + i] =
+			(struct option){flags[i].name, flags[i].argument, NULL, code_of(&flags[i])};
+	while ((code = getopt_long(argc, argv, "s:jw:Vh", known, NULL)) != -1) {
+		const struct flag *flag = flags;
+
+		while (flag < flags + ARRAY_SIZE(flags) && code_of(flag) != code)
+			flag++;
+		if (flag == flags + ARRAY_SIZE(flags))
+			break;
+		*value_of(options, flag) = optarg ? optarg : "";
 	}
-	json_t *request = json_pack("{so}", "words", list);
-	char *line = json_dumps(request, JSON_COMPACT);
-	dprintf(fileno(gateway), "%s\n", line);
-	free(line);
-	json_decref(request);
+	options->words = (const char *const *)argv + optind;
+	return code;
 }
 
-static int print_reply(FILE *gateway, struct table *table)
+static int run(struct options *options)
 {
-	struct failure failure = {"the gateway closed the connection"};
-	bool done = false;
-	char *line = NULL;
-	size_t size = 0;
+	const char *command = options->words[0];
 
-	while (getline(&line, &size, gateway) > 0) {
-		json_t *reply = json_loads(line, 0, NULL), *value;
-
-		if ((value = json_object_get(reply, "row")))
-			table_add(table, value);
-		else if ((value = json_object_get(reply, "columns")))
-			table_begin(table, value);
-		else if ((value = json_object_get(reply, "error")))
-			fail(&failure, "%s", json_string_value(value));
-		done = json_object_get(reply, "done");
-		json_decref(reply);
-	}
-	free(line);
-	table_end(table);
-	if (!done)
-		fprintf(stderr, "hnbgwctl: %s\n", failure.message);
-	return done ? EXIT_SUCCESS : EXIT_FAILURE;
-}
-
-static int run(const char *path, char **words, struct table *table)
-{
-	FILE *gateway = open_socket(path);
-
-	if (!gateway)
-		return EXIT_FAILURE;
-	send_request(gateway, words);
-	int status = print_reply(gateway, table);
-	fclose(gateway);
-	return status;
+	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++)
+		if (*value_of(options, flag) && flag->command &&
+		    strcmp(flag->command, command) != 0)
+			return usage_error("--%s is an option of %s", flag->name, flag->command);
+	for (size_t i = 0; i < ARRAY_SIZE(own_commands); i++)
+		if (strcmp(command, own_commands[i].name) == 0)
+			return own_commands[i].run(options);
+	return run_remote(options);
 }
 
 int main(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"socket", required_argument, NULL, 's'},
-		{"json", no_argument, NULL, 'j'},
-		{"version", no_argument, NULL, 'V'},
-		{"help", no_argument, NULL, 'h'},
-		{0},
-	};
-	const char *path = DEFAULT_CONTROL_SOCKET;
-	struct table table = {0};
+	struct options options = {.socket = DEFAULT_CONTROL_SOCKET};
+	int code = read_options(argc, argv, &options);
 
-	for (int option; (option = getopt_long(argc, argv, "s:jVh", options, NULL)) != -1;) {
-		switch (option) {
-		case 's':
-			path = optarg;
-			break;
-		case 'j':
-			table.as_json = true;
-			break;
-		case 'V':
-			puts("hnbgwctl " HNBGW_VERSION);
-			return EXIT_SUCCESS;
-		case 'h':
-			fputs(usage, stdout);
-			return EXIT_SUCCESS;
-		default:
-			fputs(usage, stderr);
-			return EXIT_USAGE;
-		}
+	if (code == 'V') {
+		puts("hnbgwctl " HNBGW_VERSION);
+		return EXIT_SUCCESS;
 	}
-	if (optind < argc)
-		return run(path, argv + optind, &table);
-	fputs(usage, stderr);
+	if (code == 'h') {
+		usage_print(stdout);
+		return EXIT_SUCCESS;
+	}
+	if (code == -1 && options.words[0])
+		return run(&options);
+	usage_print(stderr);
 	return EXIT_USAGE;
 }

@@ -1,6 +1,7 @@
 #include "table.h"
 
 #include "base/util.h"
+#include "cell.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -9,26 +10,6 @@
 enum {
 	BATCH_ROWS = 1000
 };
-
-struct cell {
-	char chars[1100];
-};
-
-static void append_value(struct cell *cell, const json_t *value)
-{
-	char *end = cell->chars + strlen(cell->chars);
-	size_t room = sizeof(cell->chars) - (end - cell->chars);
-	const char *comma = end == cell->chars ? "" : ",";
-
-	if (json_is_string(value))
-		snprintf(end, room, "%s%s", comma, json_string_value(value));
-	else if (json_is_integer(value))
-		snprintf(end, room, "%s%lld", comma, json_integer_value(value));
-	else if (json_is_real(value))
-		snprintf(end, room, "%s%.1f", comma, json_real_value(value));
-	else if (json_is_boolean(value))
-		snprintf(end, room, "%s%s", comma, json_is_true(value) ? "yes" : "no");
-}
 
 static const char *column_name(const struct table *table, size_t column)
 {
@@ -43,17 +24,11 @@ static size_t column_count(const struct table *table)
 /* Without a row, the heading. */
 static struct cell cell_of(const struct table *table, const json_t *row, size_t column)
 {
-	const json_t *value = json_object_get(row, column_name(table, column));
-	struct cell cell;
+	struct cell cell = cell_text(row ? json_object_get(row, column_name(table, column))
+					 : json_array_get(table->columns, column));
 
-	cell.chars[0] = '\0';
-	append_value(&cell, row ? value : json_array_get(table->columns, column));
-	for (size_t i = 0; i < json_array_size(value); i++)
-		append_value(&cell, json_array_get(value, i));
 	for (char *c = cell.chars; !row && *c; c++)
 		*c = (char)toupper((unsigned char)*c);
-	if (!cell.chars[0])
-		memcpy(cell.chars, "-", sizeof("-"));
 	return cell;
 }
 
@@ -95,14 +70,12 @@ void table_begin(struct table *table, json_t *columns)
 	table->columns = json_incref(columns);
 	table->pending = json_array();
 	measure(table, NULL);
-	if (table->as_json)
-		putchar('[');
 }
 
 void table_add(struct table *table, json_t *row)
 {
 	if (table->as_json) {
-		fputs(table->printed++ ? ",\n" : "\n", stdout);
+		fputs(table->printed++ ? ",\n" : "[\n", stdout);
 		json_dumpf(row, stdout, JSON_REAL_PRECISION(9));
 		return;
 	}
@@ -112,13 +85,14 @@ void table_add(struct table *table, json_t *row)
 		flush(table);
 }
 
-void table_end(struct table *table)
+void table_end(struct table *table, bool complete)
 {
 	if (!table->columns)
 		return;
-	if (table->as_json)
-		puts(table->printed ? "\n]" : "]");
-	else
+	bool wanted = complete || table->printed || json_array_size(table->pending);
+	if (wanted && table->as_json)
+		puts(table->printed ? "\n]" : "[]");
+	else if (wanted)
 		flush(table);
 	json_decref(table->columns);
 	json_decref(table->pending);

@@ -17,4 +17,6 @@ struct table {
 
 void table_begin(struct table *table, json_t *columns);
 void table_add(struct table *table, json_t *row);
-void table_end(struct table *table);
+
+/* A list that failed before its first row prints nothing. */
+void table_end(struct table *table, bool complete);

@@ -1,0 +1,251 @@
+/* Writes what was imported as YAML, with osmo-hnbgw's defaults where they differ from ours. */
+#include "osmo.h"
+
+#define FILL_IN "   # FILL IN: "
+
+/* The addresses that stand in for unknown ones are those for documentation (RFC 5737). */
+static const uint32_t example_access = 0xc000020a, example_core = 0xc633640a;
+
+static const uint32_t default_point_code = 189;
+static const uint32_t default_node_point_codes[DOMAIN_COUNT] = {185, 188};
+static const char *const node_keys[DOMAIN_COUNT] = {"msc", "sgsn"};
+
+/* A network of 256 addresses, or the smallest larger one in which the address is a host's. */
+static struct ip_prefix prefix_around(struct ip_address address)
+{
+	struct ip_prefix prefix = {address, 24};
+
+	while (prefix.length > 1 && (!(address.v4 & ~ip_v4_mask(prefix.length)) ||
+				     !(~address.v4 & ~ip_v4_mask(prefix.length))))
+		prefix.length--;
+	return prefix;
+}
+
+static struct ip_address neighbour_of(struct ip_address address)
+{
+	uint32_t first = (address.v4 & ip_v4_mask(prefix_around(address).length)) + 1;
+
+	return ip_v4(first == address.v4 ? first + 1 : first);
+}
+
+static struct ip_address access_address(const struct osmo *osmo)
+{
+	return osmo->iuh.address.family ? osmo->iuh.address : ip_v4(example_access);
+}
+
+/* Each port needs an address of its own. */
+static struct ip_address core_address(const struct osmo *osmo)
+{
+	for (unsigned i = 0; i < osmo->asp_count; i++)
+		if (osmo->asps[i].local.family &&
+		    !ip_equal(osmo->asps[i].local, access_address(osmo)))
+			return osmo->asps[i].local;
+	return ip_v4(example_core + (access_address(osmo).v4 == example_core));
+}
+
+static void write_port(FILE *out, const char *name, const char *interface,
+		       struct ip_address address, bool known)
+{
+	struct ip_prefix prefix = prefix_around(address);
+
+	fprintf(out, "  %s:\n", name);
+	fprintf(out,
+		"    interface: %s" FILL_IN "a link without an IP address, or pci: and a NIC\n",
+		interface);
+	fprintf(out, "    address: %s" FILL_IN "%s\n", ip_prefix_text(&prefix).chars,
+		known ? "the prefix length" : "an address that the kernel does not have");
+	fprintf(out, "    router: %s" FILL_IN "the next hop, or leave it out\n",
+		ip_text(neighbour_of(address)).chars);
+}
+
+static void write_gateway_and_ports(const struct osmo *osmo, FILE *out)
+{
+	fprintf(out, "gateway:\n  plmn: %s\n  rnc_id: %u\n\nports:\n",
+		osmo->plmn.chars[0] ? osmo->plmn.chars : "001-01" FILL_IN "your MCC-MNC",
+		osmo->rnc_id);
+	write_port(out, "access", "iuh0", access_address(osmo), osmo->iuh.address.family);
+	write_port(out, "core", "iu0", core_address(osmo),
+		   (core_address(osmo).v4 | 1) != (example_core | 1));
+	if (osmo->iuh.port)
+		fprintf(out, "\niuh:\n  port: %u\n", osmo->iuh.port);
+}
+
+/* NULL if the node names none that has a point code. */
+static const struct osmo_address *address_of(const struct osmo *osmo, const struct osmo_node *node)
+{
+	for (unsigned i = 0; i < osmo->address_count; i++)
+		if (osmo->addresses[i].has_point_code &&
+		    strcmp(osmo->addresses[i].name.chars, node->address.chars) == 0)
+			return &osmo->addresses[i];
+	return NULL;
+}
+
+static struct text point_code_of(const struct osmo *osmo, enum cn_domain domain,
+				 const struct osmo_node *node)
+{
+	const struct osmo_address *address = address_of(osmo, node);
+
+	return point_code_text(address ? address->point_code : default_node_point_codes[domain]);
+}
+
+/* A node whose cs7 instance has no link is left to all links. */
+static bool reaches(const struct osmo *osmo, const struct osmo_asp *asp,
+		    const struct osmo_node *node)
+{
+	const struct osmo_address *address = address_of(osmo, node);
+
+	for (unsigned i = 0; address && i < osmo->asp_count; i++)
+		if (osmo->asps[i].instance == address->instance)
+			return asp->instance == address->instance;
+	return true;
+}
+
+static void write_reaches(const struct osmo *osmo, const struct osmo_asp *asp, FILE *out)
+{
+	unsigned count = 0;
+
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct osmo_pool *pool = &osmo->pools[domain];
+
+		for (unsigned i = 0; i < pool->node_count; i++)
+			if (reaches(osmo, asp, &pool->nodes[i]))
+				fprintf(out, "%s%s", count++ ? ", " : "      reaches: [",
+					point_code_of(osmo, domain, &pool->nodes[i]).chars);
+	}
+	fputs(count ? "]\n" : "", out);
+}
+
+static void write_link(const struct osmo *osmo, const struct osmo_asp *asp, FILE *out)
+{
+	bool several_instances = false;
+
+	fputs("    - remote: ", out);
+	for (unsigned i = 0; i < asp->remote_count; i++)
+		fprintf(out, "%s%s", i ? ", " : "[", ip_text(asp->remote[i]).chars);
+	if (asp->remote_count)
+		fputs("]\n", out);
+	else
+		fprintf(out, "%s" FILL_IN "the STP; it cannot be reached on localhost\n",
+			ip_text(neighbour_of(core_address(osmo))).chars);
+	if (asp->port)
+		fprintf(out, "      port: %u\n", asp->port);
+	if (asp->local_port)
+		fprintf(out, "      local_port: %u\n", asp->local_port);
+	if (asp->routing_context)
+		fprintf(out, "      routing_context: %u\n", asp->routing_context);
+	for (unsigned i = 0; i < osmo->asp_count; i++)
+		several_instances |= osmo->asps[i].instance != asp->instance;
+	if (several_instances)
+		write_reaches(osmo, asp, out);
+}
+
+static void write_nris(const struct osmo *osmo, const struct osmo_pool *pool, const bool *nris,
+		       const char *key, FILE *out)
+{
+	unsigned end = 1U << (pool->nri_bits ? pool->nri_bits : MAX_NRI_BITS), count = 0;
+
+	for (unsigned first = 0, next; first < end; first = next + 1) {
+		for (next = first; next < end && nris[next];)
+			next++;
+		if (next > first)
+			fprintf(out, "%s%s%u-%u", count ? "" : key, count ? ", " : ": [", first,
+				next - 1);
+		count += next > first;
+	}
+	fputs(count ? "]\n" : "", out);
+	if (memchr(nris + end, true, OSMO_NRI_COUNT - end))
+		osmo_warn(osmo, "NRIs from %u do not fit the NRI's length, and are left out", end);
+}
+
+/* Where two nodes claim an NRI, osmo-hnbgw gives it to the first. */
+static void yield_nris(const struct osmo *osmo, enum cn_domain domain, struct osmo_node *node)
+{
+	for (const struct osmo_node *earlier = osmo->pools[domain].nodes; earlier < node;
+	     earlier++) {
+		bool overlaps = false;
+
+		for (unsigned nri = 0; nri < OSMO_NRI_COUNT; nri++) {
+			overlaps |= node->nris[nri] && earlier->nris[nri];
+			node->nris[nri] &= !earlier->nris[nri];
+		}
+		if (overlaps)
+			osmo_warn(osmo, "%s %u shares NRIs with %s %u, which keeps them",
+				  node_keys[domain], node->number, node_keys[domain],
+				  earlier->number);
+	}
+}
+
+static void write_node(const struct osmo *osmo, enum cn_domain domain, const struct osmo_node *node,
+		       FILE *out)
+{
+	const struct osmo_address *address = address_of(osmo, node);
+
+	fprintf(out, "    - point_code: %s%s\n", point_code_of(osmo, domain, node).chars,
+		node->address.chars[0] && !address ? FILL_IN "its remote-addr has no point code"
+						   : "");
+	if (node->name.chars[0])
+		fprintf(out, "      name: \"%s\"\n", node->name.chars);
+	if (address && address->routes_on_title && address->title.chars[0])
+		fprintf(out, "      global_title: \"%s\"\n", address->title.chars);
+	write_nris(osmo, &osmo->pools[domain], node->nris, "      nri", out);
+	if (node->drain)
+		fputs("      drain: true\n", out);
+	if (osmo->has_cr_data_limit)
+		fprintf(out, "      cr_data_limit: %u\n", osmo->cr_data_limit);
+}
+
+static void write_pool(struct osmo *osmo, enum cn_domain domain, FILE *out)
+{
+	struct osmo_pool *pool = &osmo->pools[domain];
+	bool takes_emergencies = domain != DOMAIN_CS;
+
+	fprintf(out, "  %s:\n", node_keys[domain]);
+	for (unsigned i = 0; i < pool->node_count; i++) {
+		takes_emergencies |= pool->nodes[i].emergency;
+		yield_nris(osmo, domain, &pool->nodes[i]);
+		write_node(osmo, domain, &pool->nodes[i], out);
+	}
+	if (pool->nri_bits)
+		fprintf(out, "  %s_nri_bits: %u\n", cn_domain_name(domain), pool->nri_bits);
+	write_nris(osmo, pool, pool->null_nris,
+		   text_printf("  %s_null_nri", cn_domain_name(domain)).chars, out);
+	if (!takes_emergencies)
+		osmo_warn(osmo,
+			  "no MSC has allow-emergency; here, any MSC may be given emergency calls");
+}
+
+static void write_iu(struct osmo *osmo, FILE *out)
+{
+	unsigned timers = 0;
+
+	fprintf(out, "\niu:\n  point_code: %s\n",
+		point_code_text(osmo->has_point_code ? osmo->point_code : default_point_code)
+			.chars);
+	if (osmo->network_indicator.chars[0])
+		fprintf(out, "  network_indicator: %s\n", osmo->network_indicator.chars);
+	if (osmo->traffic_mode.chars[0])
+		fprintf(out, "  traffic_mode: %s\n", osmo->traffic_mode.chars);
+	fputs("  links:\n", out);
+	for (unsigned i = 0; i < MAX(osmo->asp_count, 1); i++)
+		write_link(osmo, &osmo->asps[i], out);
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		write_pool(osmo, domain, out);
+	for (const struct osmo_timer *timer = osmo->timers; timer < osmo->timers + OSMO_MAX_TIMERS;
+	     timer++)
+		if (timer->seconds)
+			fprintf(out, "%s    %s: %us\n", timers++ ? "" : "  timers:\n", timer->key,
+				timer->seconds);
+}
+
+void osmo_write_yaml(struct osmo *osmo, FILE *out)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (!osmo->pools[domain].node_count)
+			osmo_node(&osmo->pools[domain], 0);
+	fputs("# Imported from osmo-hnbgw. Complete the marked lines, then run hnbgwd --check.\n\n",
+	      out);
+	write_gateway_and_ports(osmo, out);
+	write_iu(osmo, out);
+	fprintf(out, "\nuser_plane:\n  cs: relay\n  ps: %s\n",
+		osmo->has_upf ? "relay" : "direct   # as osmo-hnbgw without a UPF");
+}

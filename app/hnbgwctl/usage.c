@@ -1,0 +1,76 @@
+#include "commands.h"
+
+#include "config/config.h"
+
+#include <stdarg.h>
+
+static const char usage[] =
+	"Usage: hnbgwctl [-s SOCKET] [--json] COMMAND\n"
+	"\n"
+	"Looking:\n"
+	"  show hnbs                 the femtocells, registered or not\n"
+	"  show ues                  the UE contexts and their connections\n"
+	"  show bearers              the relayed calls and tunnels, with their packets\n"
+	"  show cores                the lcores: load, and what each holds\n"
+	"  show queues               how full the rings, backlogs and pools are\n"
+	"  show links                the M3UA links\n"
+	"  show nodes                the MSCs and SGSNs\n"
+	"  show ports                the network ports\n"
+	"  show counters             every counter, in all and per lcore\n"
+	"      Each takes FIELD=VALUE, FIELD!=VALUE, limit=N and offset=N; * and ? are wildcards.\n"
+	"  show hnb IDENTITY         one femtocell in detail\n"
+	"  show ue IMSI|CONTEXT_ID   one UE in detail\n"
+	"  top [--interval TIME] [--count N]\n"
+	"                            a live view of the load (every 1s, until Ctrl-C)\n"
+	"  trace --hnb IDENTITY | --imsi IMSI | --all  -w FILE [--size SIZE] [--duration TIME]\n"
+	"                            signalling as pcapng, until Ctrl-C or SIZE (100M); - is "
+	"stdout\n"
+	"\n"
+	"Acting:\n"
+	"  reload                    apply the configuration file, all or nothing\n"
+	"  drop hnb IDENTITY [BACKOFF]\n"
+	"                            de-register it; with a time, it must stay away so long\n"
+	"  drop ue IMSI              de-register it and release its connections\n"
+	"  drain node NAME           give an MSC or SGSN no new subscribers\n"
+	"  undrain node NAME\n"
+	"  reset node NAME           clear its connections and send it a RESET\n"
+	"  drain gateway             refuse new HNBs, and send the idle ones away gradually\n"
+	"  undrain gateway\n"
+	"  log error|warning|info|debug\n"
+	"  access show|allow|block|forget IDENTITY\n"
+	"  access add|remove IDENTITY IMSI\n"
+	"                            an HNB's entry in the access lists, and its members\n"
+	"\n"
+	"Without a gateway:\n"
+	"  import-osmo FILE          print the YAML for an osmo-hnbgw configuration\n"
+	"\n"
+	"Options:\n"
+	"  -s, --socket PATH  the gateway's management.socket (" DEFAULT_CONTROL_SOCKET ")\n"
+	"  -j, --json         print JSON, which has more fields than the table\n"
+	"  -V, --version\n"
+	"  -h, --help\n"
+	"\n"
+	"Examples:\n"
+	"  hnbgwctl show hnbs lac=23 state=registered limit=20\n"
+	"  hnbgwctl show ues 'hnb=*@example.net' cs=established\n"
+	"  hnbgwctl show counters kind=drop 'value!=0'\n"
+	"  hnbgwctl trace --imsi 001010000000001 -w call.pcapng --duration 5m\n"
+	"  hnbgwctl drop hnb femto-17@example.net 5m\n"
+	"  hnbgwctl import-osmo /etc/osmocom/osmo-hnbgw.cfg >hnbgw.yaml\n";
+
+void usage_print(FILE *out)
+{
+	fputs(usage, out);
+}
+
+int usage_error(const char *format, ...)
+{
+	va_list arguments;
+
+	fputs("hnbgwctl: ", stderr);
+	va_start(arguments, format);
+	vfprintf(stderr, format, arguments);
+	va_end(arguments);
+	fputs("; see 'hnbgwctl --help'\n", stderr);
+	return EXIT_USAGE;
+}

@@ -1,0 +1,160 @@
+"""hnbgwctl import-osmo."""
+
+import re
+import subprocess
+
+import pytest
+import yaml
+
+POOLED = """\
+! a saved configuration
+log stderr
+ logging level set-all notice
+cs7 instance 0
+ point-code 1.2.3
+ network-indicator national
+ sccp max-optional-data standard
+ sccp-timer ias 400
+ asp to-stp 2906 2907 m3ua
+  local-ip 10.9.0.5
+  remote-ip 10.9.0.1
+  remote-ip 10.8.0.1 primary
+  role asp
+  quirk no_notify
+ as all m3ua
+  routing-key 7 1.2.3
+  asp to-stp
+  traffic-mode loadshare
+ sccp-address north
+  point-code 1.1.1
+ sccp-address south
+  routing-indicator GT
+  point-code 1.1.2
+  global-title
+   digits 4912345
+hnbgw
+ plmn 1 001
+ hnb-policy closed
+ timer hnbgw T4 7
+ iuh
+  local-ip 10.7.0.5
+  local-port 29170
+ iucs
+  nri bitlen 8
+  nri null add 0
+ pfcp
+  remote-addr 10.9.0.9
+msc 4
+ name north
+ remote-addr north
+ nri add 1 100
+ nri del 50
+ allow-emergency
+msc 9
+ remote-addr south
+ nri add 90 200
+ no allow-attach
+hnbgw
+ rnc-id 42
+"""
+
+TWO_INSTANCES = """\
+cs7 instance 0
+ point-code format 7 7
+ point-code 1-61
+ asp cs 2905 0 m3ua
+  remote-ip 10.1.0.1
+ sccp-address m
+  point-code 2-1
+cs7 instance 1
+ point-code 0.23.6
+ asp ps 2905 0 m3ua
+  remote-ip 10.2.0.1
+ sccp-address s
+  point-code 0.1.1
+hnbgw
+ iucs
+  remote-addr m
+ iups
+  remote-addr s
+"""
+
+
+@pytest.fixture
+def run_import(build, tmp_path):
+    def run(content):
+        (tmp_path / "osmo.cfg").write_bytes(content.encode() if isinstance(content, str) else content)
+        return subprocess.run([build / "hnbgwctl", "import-osmo", "osmo.cfg"], cwd=tmp_path,
+                              capture_output=True, text=True, timeout=30)
+    return run
+
+
+@pytest.fixture
+def imported(build, tmp_path, run_import):
+    """Gives the settings as hnbgwd --check reads them, the keys to fill in, and the warnings."""
+    def run(content):
+        done = run_import(content)
+        assert done.returncode == 0, done.stderr
+        (tmp_path / "hnbgw.yaml").write_text(done.stdout)
+        checked = subprocess.check_output([build / "hnbgwd", "--check", "-c", tmp_path / "hnbgw.yaml"])
+        return yaml.safe_load(checked), re.findall(r"(\w+): .*# FILL IN", done.stdout), done.stderr
+    return run
+
+
+def warned_lines(content, warnings):
+    return [content.splitlines()[int(number) - 1].strip() for number in re.findall(r"osmo.cfg:(\d+):", warnings)]
+
+
+def test_empty_file_gives_osmo_hnbgws_defaults(imported):
+    settings, to_fill_in, warnings = imported("")
+    iu = settings["iu"]
+    assert (settings["gateway"]["rnc_id"], settings["user_plane"]["ps"]) == (23, "direct")
+    assert [party["point_code"] for party in (iu, *iu["msc"], *iu["sgsn"])] == ["0.23.5", "0.23.1", "0.23.4"]
+    assert to_fill_in == ["plmn", *["interface", "address", "router"] * 2, "remote"]
+    assert "no MSC has allow-emergency" in warnings
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_pool_is_carried_over_and_every_other_line_is_warned_of(imported, newline):
+    settings, to_fill_in, warnings = imported(POOLED.replace("\n", newline))
+    iu, (north, south) = settings["iu"], settings["iu"]["msc"]
+    assert (settings["gateway"], settings["iuh"]["port"]) == ({"plmn": "001-001", "rnc_id": 42}, 29170)
+    assert [settings["ports"][port]["address"] for port in ("access", "core")] == [["10.7.0.5/24"], ["10.9.0.5/24"]]
+    assert iu["links"] == [{"remote": ["10.8.0.1", "10.9.0.1"], "port": 2906, "local_port": 2907,
+                            "routing_context": 7, "audit": False}]
+    assert (iu["point_code"], iu["network_indicator"], iu["traffic_mode"]) == ("1.2.3", "national", "loadshare")
+    assert (iu["cs_nri_bits"], iu["timers"]["reset"], iu["timers"]["inactivity_send"]) == (8, "7s", "400s")
+    assert (north["name"], north["nri"], north["cr_data_limit"]) == ("north", ["1-49", "51-100"], 130)
+    assert (south["nri"], south["drain"], south["global_title"]) == (["101-200"], True, "4912345")
+    assert (settings["user_plane"]["ps"], "plmn" in to_fill_in, "remote" in to_fill_in) == ("relay", False, False)
+    assert warned_lines(POOLED, warnings) == [
+        "log stderr", "logging level set-all notice", "quirk no_notify", "hnb-policy closed", "remote-addr 10.9.0.9"]
+    assert "msc 9 shares NRIs with msc 4" in warnings and "ANY HNB is accepted" in warnings
+
+
+def test_separate_instances_become_links_that_reach_their_own_nodes(imported):
+    settings, _, warnings = imported(TWO_INSTANCES)
+    assert settings["iu"]["point_code"] == "0.23.5"
+    assert [(link["remote"], link["reaches"]) for link in settings["iu"]["links"]] == \
+        [(["10.1.0.1"], ["0.32.1"]), (["10.2.0.1"], ["0.1.1"])]
+    assert warned_lines(TWO_INSTANCES, warnings) == ["point-code 0.23.6"]
+
+
+def test_faulty_lines_are_warned_of_as_text(imported):
+    faulty = ["rnc-id 70000", "rnc-id", "plmn x y", "\x1b[2J", "timer hnbgw T4 0", "word " * 100 + "end"]
+    content = "hnbgw\n" + "".join(f" {line}\n" for line in faulty) + "msc x\n nri add 1\n"
+    settings, _, warnings = imported(content)
+    assert (settings["gateway"]["rnc_id"], "nri" in settings["iu"]["msc"][0]) == (23, False)
+    assert warned_lines(content, warnings) == [*faulty, "msc x", "nri add 1"]
+    assert "\x1b" not in warnings
+
+
+@pytest.mark.parametrize("content, complaint", [
+    ("gateway:\n  plmn: 001-01\n", "this is not an osmo-hnbgw configuration"),
+    (b"\x7fELF\x02\x01\x01" + bytes(100) + b"\x01", "osmo.cfg"),
+    ("msc 0\nmsc 1\n", "iu.msc[0] has this point code too"),
+])
+def test_what_cannot_be_imported_fails(run_import, content, complaint):
+    done = run_import(content)
+    assert done.returncode == 1
+    assert complaint in done.stderr.splitlines()[-1]
