@@ -26,6 +26,8 @@ dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 usrsctp = dependency('usrsctp', version: '== 0.9.5.0')
 asn1c_runtime = dependency('libasn1c', include_type: 'system')
 jansson = dependency('jansson')
+microhttpd = dependency('libmicrohttpd', version: '>= 0.9.71')
+systemd = dependency('libsystemd')
 xxhash = dependency('libxxhash')
 yaml = dependency('yaml-0.1')
 threads = dependency('threads')
@@ -40,9 +42,14 @@ subdir('asn1')
 subdir('lib')
 
 executable('hnbgwd', 'app/hnbgwd/main.c', dependencies: mgmt, install: true)
-executable('hnbgwctl', 'app/hnbgwctl/main.c', 'app/hnbgwctl/table.c',
-  dependencies: [base, jansson], install: true)
+executable('hnbgwctl',
+  'app/hnbgwctl/cell.c', 'app/hnbgwctl/client.c', 'app/hnbgwctl/detail.c', 'app/hnbgwctl/main.c',
+  'app/hnbgwctl/osmo_read.c', 'app/hnbgwctl/osmo_rules.c', 'app/hnbgwctl/osmo_write.c',
+  'app/hnbgwctl/print.c', 'app/hnbgwctl/table.c', 'app/hnbgwctl/top.c', 'app/hnbgwctl/trace.c',
+  'app/hnbgwctl/usage.c',
+  dependencies: [config, jansson], install: true)
 executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
   dependencies: sim, install: true)
 
+subdir('packaging')
 subdir('tests')

@@ -1,0 +1,17 @@
+# What `meson install` adds to the programs. No configuration is put in place, so none is overwritten.
+prefix = get_option('prefix')
+documents = get_option('datadir') / 'doc' / 'hnbgw'
+
+configure_file(input: 'hnbgw.service.in', output: 'hnbgw.service',
+  configuration: {
+    'bindir': prefix / get_option('bindir'),
+    'sysconfdir': prefix / get_option('sysconfdir'),
+  },
+  install_dir: get_option('systemd_unit_dir'))
+install_data('hnbgw.sysusers', rename: 'hnbgw.conf', install_dir: 'lib/sysusers.d')
+install_data('hnbgwctl.bash', rename: 'hnbgwctl',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions')
+install_emptydir(get_option('sysconfdir') / 'hnbgw')
+install_man('../man/hnbgwd.8', '../man/hnbgwctl.1', '../man/hnbgw-sim.1')
+install_subdir('../config', install_dir: documents / 'examples', strip_directory: true)
+install_subdir('../docs', install_dir: documents / 'manual', strip_directory: true)

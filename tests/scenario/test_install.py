@@ -1,0 +1,72 @@
+"""The package and `meson install`, from a fresh clone. One build serves both."""
+
+import os
+import shutil
+import subprocess
+from collections import namedtuple
+from pathlib import Path
+
+import pytest
+from test_simulator import Bench
+
+ROOT = Path(__file__).resolve().parents[2]
+
+Installed = namedtuple("Installed", "package from_package from_meson")
+
+
+def output(*command, **how):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, **how).stdout
+
+
+def install(directory):
+    """The clone has the changes that are not committed, and is gone before anything runs."""
+    clone, from_package, from_meson = (directory / name for name in ("clone", "package", "meson"))
+    output("git", "clone", "--quiet", ROOT, clone)
+    output("git", "apply", "--allow-empty", input=output("git", "diff", "--binary", "HEAD", cwd=ROOT), cwd=clone)
+    package = output(clone / "scripts/package", directory, text=True,
+                     env={**os.environ, "DEB_BUILD_OPTIONS": "noautodbgsym"}).strip()
+    assert output("git", "ls-files", "--others", "--exclude-standard", cwd=clone) == b""
+    output("dpkg-deb", "--extract", package, from_package)
+    output("meson", "install", "-C", clone / "build-package", "--destdir", from_meson)
+    shutil.rmtree(clone)
+    return Installed(package, from_package, from_meson)
+
+
+def check_relays_a_call(root):
+    bench = Bench(root / "usr/bin", root)
+    bench.start()
+    try:
+        report = bench.simulate("--hnbs=2", "--calls=1", "--duration=500ms")
+        counters = bench.gateway.counters()
+    finally:
+        bench.gateway.stop()
+    assert (report["lost"], counters["rab_successes"]) == (0, 1)
+    assert counters["rtp_uplink_packets"] > 0 < counters["rtp_downlink_packets"]
+
+
+def check_files(root):
+    output(root / "usr/bin/hnbgwd", "--check", "-c", root / "usr/share/doc/hnbgw/examples/laptop.yaml")
+    assert (root / "usr/share/bash-completion/completions/hnbgwctl").exists()
+    for program in (root / "usr/bin").iterdir():
+        done = subprocess.run(["man", "--warnings", "-M", root / "usr/share/man", program.name],
+                              capture_output=True, text=True)
+        assert (done.returncode, done.stderr, "SYNOPSIS" in done.stdout) == (0, "", True)
+
+
+def check_unit(root):
+    unit = root / "hnbgw.service"
+    unit.write_text((root / "lib/systemd/system/hnbgw.service").read_text().replace("=/usr/bin/", f"={root}/usr/bin/"))
+    done = subprocess.run(["systemd-analyze", "verify", "--man=no", unit], capture_output=True, text=True)
+    assert (done.returncode, "hnbgw" in done.stderr) == (0, False), done.stderr
+    output("systemd-analyze", "security", "--offline=yes", "--threshold=30", unit)
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
+def test_installed_programs_relay_a_call(tmp_path):
+    installed = install(tmp_path)
+    for root in (installed.from_package, installed.from_meson):
+        check_relays_a_call(root)
+        check_files(root)
+        check_unit(root)
+    after_unpacking = output("dpkg-deb", "--info", installed.package, "postinst", text=True)
+    assert "systemd-sysusers" in after_unpacking and "deb-systemd-invoke" not in after_unpacking
