@@ -156,6 +156,7 @@ QUICK_TEXT(cell_of, hnb_row, "%s", OF_CELL(id))
 QUICK_TEXT(lac_of, hnb_row, "%s", OF_CELL(area.lac))
 QUICK_TEXT(rac_of, hnb_row, "%s", OF_CELL(area.rac))
 QUICK_TEXT(sac_of, hnb_row, "%s", OF_CELL(sac))
+QUICK_TEXT(csg_of, hnb_row, "%s", row->hnb.cell.has_csg ? OF_CELL(csg_id) : "")
 
 static const struct quick_field hnb_fields[] = {
 	{"identity", identity_of},
@@ -167,6 +168,7 @@ static const struct quick_field hnb_fields[] = {
 	{"lac", lac_of},
 	{"rac", rac_of},
 	{"sac", sac_of},
+	{"csg_id", csg_of},
 	{0},
 };
 
@@ -215,18 +217,22 @@ static json_t *connection_json(const struct config *config, const struct connect
 	/* clang-format on */
 }
 
+static const char *state_in(const struct ue_row *row, enum cn_domain domain)
+{
+	return row->ue.connections[domain] ? connection_state_name(row->connections[domain].state)
+					   : "idle";
+}
+
 static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const void *source)
 {
 	static const char *const causes[] = {"emergency", "normal", "relocation"};
 	const struct ue_row *row = source;
 	const struct ue *ue = &row->ue;
-	const char *states[DOMAIN_COUNT] = {"idle", "idle"};
 	json_t *connections = json_array();
 
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		if (!ue->connections[domain])
 			continue;
-		states[domain] = connection_state_name(row->connections[domain].state);
 		json_array_append_new(connections,
 				      connection_json(gateway->config, &row->connections[domain]));
 	}
@@ -240,8 +246,8 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 		"csg_capable", ue->registration.csg_capable,
 		"seconds", (json_int_t)(row->now - ue->registered_at) / 1000,
 		"lcore", lcore,
-		"cs", states[DOMAIN_CS],
-		"ps", states[DOMAIN_PS],
+		"cs", state_in(row, DOMAIN_CS),
+		"ps", state_in(row, DOMAIN_PS),
 		"connections", connections);
 	/* clang-format on */
 }
@@ -249,9 +255,15 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 QUICK_TEXT(context_of, ue_row, "%u", ue_context_id(&row->ue))
 QUICK_TEXT(imsi_of, ue_row, "%s", imsi_text(row->ue.imsi).chars)
 QUICK_TEXT(hnb_of, ue_row, "%s", hnb_identity_text(identity_copy_bytes(&row->hnb)).chars)
+QUICK_TEXT(cs_of, ue_row, "%s", state_in(row, DOMAIN_CS))
+QUICK_TEXT(ps_of, ue_row, "%s", state_in(row, DOMAIN_PS))
 
-static const struct quick_field ue_fields[] = {
-	{"context_id", context_of}, {"imsi", imsi_of}, {"hnb", hnb_of}, {0}};
+static const struct quick_field ue_fields[] = {{"context_id", context_of},
+					       {"imsi", imsi_of},
+					       {"hnb", hnb_of},
+					       {"cs", cs_of},
+					       {"ps", ps_of},
+					       {0}};
 
 const struct shard_rows ue_rows = {offsetof(struct shard, ues), sizeof(struct ue_row), capture_ue,
 				   render_ue, ue_fields};
