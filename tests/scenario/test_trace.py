@@ -11,9 +11,10 @@ from harness import ranap
 from harness.per import u24
 from harness.ranap import PS
 from harness.wire import PATIENCE
-from harness.world import TSHARK, exchange
+from harness.world import exchange
 from test_simulator import bench  # noqa: F401
 
+TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c"]
 SUBJECT, OTHER = "001010000000555", "001010000000666"
 CR, CC, RLSD, RLC, DT1, UDT = "0x01", "0x02", "0x04", "0x05", "0x06", "0x09"
 
