@@ -14,4 +14,6 @@ install_data('hnbgwctl.bash', rename: 'hnbgwctl',
 install_emptydir(get_option('sysconfdir') / 'hnbgw')
 install_man('../man/hnbgwd.8', '../man/hnbgwctl.1', '../man/hnbgw-sim.1')
 install_subdir('../config', install_dir: documents / 'examples', strip_directory: true)
+# The manual links to ../config.
+install_symlink('config', pointing_to: 'examples', install_dir: documents)
 install_subdir('../docs', install_dir: documents / 'manual', strip_directory: true)

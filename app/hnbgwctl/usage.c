@@ -47,6 +47,7 @@ static const char usage[] =
 	"Options:\n"
 	"  -s, --socket PATH  the gateway's management.socket (" DEFAULT_CONTROL_SOCKET ")\n"
 	"  -j, --json         print JSON, which has more fields than the table\n"
+	"  -w, --write FILE   where a trace goes\n"
 	"  -V, --version\n"
 	"  -h, --help\n"
 	"\n"

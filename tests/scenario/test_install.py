@@ -22,7 +22,8 @@ def install(directory):
     """The clone has the changes that are not committed, and is gone before anything runs."""
     clone, from_package, from_meson = (directory / name for name in ("clone", "package", "meson"))
     output("git", "clone", "--quiet", ROOT, clone)
-    output("git", "apply", "--allow-empty", input=output("git", "diff", "--binary", "HEAD", cwd=ROOT), cwd=clone)
+    output("git", "apply", "--index", "--allow-empty",
+           input=output("git", "diff", "--binary", "HEAD", cwd=ROOT), cwd=clone)
     package = output(clone / "scripts/package", directory, text=True,
                      env={**os.environ, "DEB_BUILD_OPTIONS": "noautodbgsym"}).strip()
     assert output("git", "ls-files", "--others", "--exclude-standard", cwd=clone) == b""
