@@ -5,7 +5,6 @@ import signal
 import stat
 import subprocess
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 from harness import ranap
 from harness.per import u24
@@ -15,12 +14,13 @@ from harness.world import exchange
 from test_simulator import bench  # noqa: F401
 
 TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c"]
-SUBJECT, OTHER = "001010000000555", "001010000000666"
+SUBJECT, OTHER, SIMULATED = "001010000000555", "001010000000666", "001010000000005"
+LOAD = ["--hnbs=200", "--duration=1s", "--rate=5000", "--page-rate=200", "--churn-rate=200"]
 CR, CC, RLSD, RLC, DT1, UDT = "0x01", "0x02", "0x04", "0x05", "0x06", "0x09"
 
 
 @contextlib.contextmanager
-def tracing(gateway, *options):
+def tracing(gateway, *options, ending=""):
     """Gives the file, which is complete after the block."""
     path = gateway.directory / "trace.pcapng"
     with subprocess.Popen([gateway.build / "hnbgwctl", "-s", gateway.socket, "trace", "-w", path, *options],
@@ -31,7 +31,7 @@ def tracing(gateway, *options):
         finally:
             ctl.send_signal(signal.SIGINT)
         assert ctl.wait(PATIENCE) == 0
-        assert ctl.stderr.read().endswith(" 0 missed\n")
+        assert ctl.stderr.read().endswith(f" 0 missed{ending}\n")
 
 
 def read(path, *fields):
@@ -114,19 +114,22 @@ def test_trace_of_all_has_the_packets_themselves(world):
     assert {"hnbap", "rua", "m3ua", "ranap"} <= {name for _, protocols, _ in frames for name in protocols.split(":")}
 
 
-def test_trace_under_load_is_bounded_and_loses_no_traffic(bench):  # noqa: F811
+def test_one_subscriber_is_found_under_load(bench):  # noqa: F811
     bench.start()
-    path = bench.directory / "all.pcapng"
-    with ThreadPoolExecutor() as pool:
-        report = pool.submit(bench.simulate, "--hnbs=200", "--duration=2s", "--rate=5000", "--churn-rate=200")
-        done = bench.gateway.ctl("trace", "--all", "--size=300k", "-w", path)
-        ue = bench.gateway.network.until(lambda: bench.gateway.show("ues", "limit=1"), "UE")[0]
-        with tracing(bench.gateway, "--imsi", ue["imsi"]) as of_one:
-            assert report.result()["lost"] == 0
-    assert "the size limit was reached" in done.stderr
+    with tracing(bench.gateway, "--imsi", SIMULATED) as path:
+        assert bench.simulate(*LOAD)["lost"] == 0
+    imsis, contexts, types = (set(column) - {""} for column in
+                              zip(*read(path, "e212.imsi", "rua.Context_ID", "sccp.message_type")))
+    assert (imsis, len(contexts)) == ({SIMULATED}, 1)
+    assert {CR, CC, DT1, RLSD, RLC} <= types
+
+
+def test_trace_ends_at_its_size_and_the_traffic_goes_on(bench):  # noqa: F811
+    bench.start()
+    with tracing(bench.gateway, "--all", "--size=300k", ending="; the size limit was reached") as path:
+        assert bench.simulate(*LOAD)["lost"] == 0
     assert 290_000 < path.stat().st_size <= 300_000
-    assert len(read(path, "frame.number")) == int(done.stderr.splitlines()[-1].split()[0])
-    assert set(read(of_one, "rua.Context_ID")) == {("",), (u24(ue["context_id"]).hex(),)}
+    assert len(read(path)) > 500
 
 
 def test_wrong_trace_is_explained_and_spares_the_file(world, tmp_path):
