@@ -5,7 +5,7 @@
 
 #include <fnmatch.h>
 
-static bool parse_word(struct query *query, const char *word, struct failure *failure)
+static bool add_word(struct query *query, const char *word, struct failure *failure)
 {
 	struct filter filter = {0};
 
@@ -36,7 +36,7 @@ bool query_parse(struct query *query, const char *const *words, size_t count,
 {
 	query->limit = UINT32_MAX;
 	for (size_t i = 0; i < count; i++)
-		if (!parse_word(query, words[i], failure))
+		if (!add_word(query, words[i], failure))
 			return false;
 	return true;
 }
