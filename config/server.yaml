@@ -47,3 +47,6 @@ limits:
   hnbs: 1000000
   ues: 4000000
   connections: 1000000
+
+access:
+  changes: /var/lib/hnbgw/access.changes   # where hnbgw.service may write

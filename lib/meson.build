@@ -17,7 +17,7 @@ maths = cc.find_library('m')
 modules = {
   'base': [['xxhash'], files(
     'base/address.c', 'base/counters.c', 'base/fifo.c', 'base/hash.c', 'base/identity.c',
-    'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/util.c',
+    'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/trace.c', 'base/util.c',
   )],
   'config': [['base', 'yaml', 'csv', 'maths'], files(
     'config/access.c', 'config/access_files.c', 'config/complete.c', 'config/config.c',
@@ -42,13 +42,13 @@ modules = {
     'iuh/admission.c', 'iuh/areas.c', 'iuh/bearer.c', 'iuh/broadcast.c', 'iuh/connection.c',
     'iuh/facts.c', 'iuh/hand_in.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/load.c', 'iuh/move.c',
     'iuh/paging.c', 'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c',
-    'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/shard.c', 'iuh/ue.c',
+    'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/shard.c', 'iuh/trace.c', 'iuh/ue.c',
     'iuh/ue_registration.c',
   )],
   'iu': [['codec', 'config'], files(
     'iu/asp.c', 'iu/common.c', 'iu/connectionless.c', 'iu/connections.c', 'iu/directory.c',
     'iu/inbound.c', 'iu/iu.c', 'iu/iurh.c', 'iu/mtp.c', 'iu/node.c', 'iu/paging.c',
-    'iu/references.c', 'iu/selection.c', 'iu/subscribers.c',
+    'iu/references.c', 'iu/selection.c', 'iu/subscribers.c', 'iu/trace.c',
   )],
   'broadcast': [['codec', 'config'], files(
     'broadcast/peer.c', 'broadcast/transactions.c',
@@ -62,9 +62,12 @@ modules = {
     'runtime/gateway.c', 'runtime/intake.c', 'runtime/lcore.c', 'runtime/user_plane.c',
     'runtime/worker.c',
   )],
-  'mgmt': [['runtime', 'jansson'], files(
-    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/shard_rows.c', 'mgmt/show_bearers.c',
-    'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_system.c',
+  'mgmt': [['runtime', 'jansson', 'microhttpd', 'systemd'], files(
+    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/health.c', 'mgmt/http.c', 'mgmt/metrics.c',
+    'mgmt/monitoring.c', 'mgmt/query.c', 'mgmt/shard_rows.c', 'mgmt/show.c', 'mgmt/show_bearers.c',
+    'mgmt/show_detail.c', 'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_queues.c',
+    'mgmt/show_system.c', 'mgmt/telemetry.c', 'mgmt/trace.c', 'mgmt/trace_file.c',
+    'mgmt/trace_frame.c', 'mgmt/watchdog.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
     'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c',

@@ -1,5 +1,6 @@
 /* hnbgwd: the gateway. Its main thread is the management thread. */
 #include "mgmt/control.h"
+#include "mgmt/monitoring.h"
 #include "net/eal.h"
 #include "runtime/broadcast.h"
 
@@ -49,6 +50,7 @@ static int run(const struct config *config)
 {
 	struct broadcast *broadcast = NULL;
 	struct gateway *gateway = NULL;
+	struct monitoring monitoring;
 	struct failure failure;
 	sigset_t signals;
 
@@ -66,9 +68,11 @@ static int run(const struct config *config)
 		return report(&failure);
 	if (!control)
 		LOG(WARNING, "%s. Running without hnbgwctl", failure.message);
-	if (broadcast_open(&broadcast, config, &failure) && gateway_start_dpdk(config, &failure))
+	if (monitoring_open(&monitoring, config, &failure) &&
+	    broadcast_open(&broadcast, config, &failure) && gateway_start_dpdk(config, &failure))
 		gateway = gateway_create(config, &failure);
 	if (!gateway) {
+		monitoring_close(&monitoring);
 		broadcast_close(broadcast);
 		control_close(control);
 		return report(&failure);
@@ -76,11 +80,13 @@ static int run(const struct config *config)
 	gateway_launch(gateway);
 	control_serve(control, gateway);
 	broadcast_serve(broadcast, gateway);
+	monitoring_serve(&monitoring, gateway);
 	LOG(INFO, "ready: Iuh on %s:%u, %u workers",
 	    ip_text(config->ports[PORT_ACCESS].address[0].address).chars, config->iuh.port,
 	    config->lcores.workers_count);
 
 	wait_for_signal(gateway, &signals);
+	monitoring_close(&monitoring);
 	control_close(control);
 	broadcast_close(broadcast);
 	gateway_wind_down(gateway);
@@ -102,6 +108,7 @@ static int check(const struct config *config)
 	printf("# The access lists name %zu HNBs and %zu members.\n", lists->hnb_count,
 	       lists->member_count);
 	access_free(lists);
+	gateway_advise(config, stderr);
 	return EXIT_SUCCESS;
 }
 

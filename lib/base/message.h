@@ -145,6 +145,7 @@ struct message {
 	uint8_t type;
 	uint8_t node;
 	uint8_t worker;
+	bool traced;	    /* MESSAGE_CONNECT: the CR belongs in the trace */
 	uint32_t reference; /* the gateway's SCCP local reference */
 	handle_t handle;
 	union {

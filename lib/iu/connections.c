@@ -2,6 +2,8 @@
  */
 #include "iu/internal.h"
 
+#include "iu/trace.h"
+
 static void open_connection(struct iu *iu, unsigned worker, struct message *request,
 			    struct bytes ranap)
 {
@@ -36,6 +38,7 @@ static void open_connection(struct iu *iu, unsigned worker, struct message *requ
 					     .calling = party_bytes(&node->calling),
 					     .data = fits ? ranap : NO_BYTES,
 				     }));
+	TRACE(request, request, owner->point_code, written(&out));
 	owner_tell(iu, owner, MESSAGE_ROUTED, fits ? NO_BYTES : ranap);
 }
 
@@ -103,6 +106,7 @@ void connections_receive(struct iu *iu, const struct origin_point *origin, struc
 	} else if (sccp.type == SCCP_CR) {
 		inbound_open(iu, origin, &sccp);
 	} else {
+		TRACE(unitdata, origin->opc, sccp.data, bytes);
 		connectionless_receive(iu, origin, &sccp);
 	}
 }

@@ -4,6 +4,7 @@
 #include "codec/sccp.h"
 #include "iuh/mobility.h"
 #include "iuh/redirect.h"
+#include "iuh/trace.h"
 
 #include <stdlib.h>
 
@@ -53,6 +54,7 @@ static void send_sccp_to(struct shard *shard, struct connection *connection, uin
 	message_send(&shard->to_core,
 		     &(struct message){.type = MESSAGE_SCCP, .reference = connection->reference},
 		     sccp_encode(&out, &sccp));
+	TRACE(sccp, TRACE_OUT, shard, connection, written(&out));
 }
 
 static void send_sccp(struct shard *shard, struct connection *connection, struct sccp_message sccp)
@@ -102,6 +104,7 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 	enter(shard, connection, CONNECTION_ROUTING, timers_of(shard)->connect);
 	message_send(&shard->to_core,
 		     &(struct message){.type = MESSAGE_CONNECT,
+				       .traced = TRACE(follows, ue),
 				       .handle = pool_handle(connection),
 				       .routing = *routing},
 		     ranap);
@@ -353,6 +356,7 @@ static void on_sccp(struct shard *shard, struct connection *connection, struct b
 {
 	struct sccp_message sccp;
 
+	TRACE(sccp, TRACE_IN, shard, connection, bytes);
 	if (!sccp_decode(bytes, &sccp) || (sccp.type == SCCP_DT1 && !sccp.data.len))
 		COUNT(sccp_malformed);
 	else if (connection->state == CONNECTION_AWAITING_CC)

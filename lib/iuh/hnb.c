@@ -4,6 +4,7 @@
 #include "codec/rna.h"
 #include "codec/sabp.h"
 #include "iuh/areas.h"
+#include "iuh/trace.h"
 
 #include <stdlib.h>
 
@@ -178,6 +179,7 @@ void shard_receive(struct shard *shard, handle_t handle, uint32_t ppid, struct b
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
 	COUNT(iuh_messages_received);
+	TRACE(iuh, TRACE_IN, shard, hnb, ppid, message);
 	hnb_charge_message(shard, hnb);
 	if (!hnb->paused) {
 		dispatch(shard, hnb, ppid, message);
@@ -210,6 +212,7 @@ static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, str
 	if (!shard->transport->send(hnb->association, 0, ppid, message, false))
 		return false;
 	COUNT(iuh_messages_sent);
+	TRACE(iuh, TRACE_OUT, shard, hnb, ppid, message);
 	return true;
 }
 

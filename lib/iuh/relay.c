@@ -9,6 +9,7 @@
 #include "iuh/facts.h"
 #include "iuh/mobility.h"
 #include "iuh/redirect.h"
+#include "iuh/trace.h"
 
 enum {
 	EMERGENCIES_BEYOND_LIMIT = 16
@@ -209,6 +210,7 @@ void connection_detach(struct shard *shard, struct connection *connection)
 {
 	if (!connection->ue)
 		return;
+	TRACE(detach, connection);
 	redirect_end(connection);
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);

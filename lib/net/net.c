@@ -181,6 +181,16 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	return lcore;
 }
 
+unsigned net_handoff_depth(const struct net_lcore *lcore, unsigned *capacity)
+{
+	unsigned depth = 0;
+
+	for (unsigned from = 0; from < lcore->net->setup.lcore_count; from++)
+		depth = MAX(depth, rte_ring_count(lcore->net->handoff[lcore->index][from]));
+	*capacity = HANDOFF_RING_SIZE - 1;
+	return depth;
+}
+
 void net_lcore_destroy(struct net_lcore *lcore)
 {
 	if (!lcore)

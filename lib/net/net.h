@@ -69,6 +69,9 @@ struct port_status net_port_status(const struct net *net, enum port_id port);
 struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now);
 void net_lcore_destroy(struct net_lcore *lcore);
 
+/* The packets in the fullest of the rings through which other lcores reach this one. */
+unsigned net_handoff_depth(const struct net_lcore *lcore, unsigned *capacity);
+
 struct net_burst {
 	struct rte_mbuf *packets[NET_MAX_RECEIVE];
 	unsigned count;

@@ -1,6 +1,7 @@
 /* The way out: routing, framing, and the batches for devices and other lcores. */
 #include "net/internal.h"
 
+#include "base/trace.h"
 #include "net/ipv4.h"
 
 #include <rte_hash_crc.h>
@@ -278,6 +279,7 @@ void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct 
 
 	if (!packet)
 		return;
+	TRACE(packet, TRACE_OUT, flow->port, flow->source, flow->destination, sctp);
 	struct rte_sctp_hdr *header = memcpy(packet_transport(packet), sctp.data, sctp.len);
 	if (can_offload(lcore, flow->port, packet, RTE_ETH_TX_OFFLOAD_SCTP_CKSUM))
 		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_SCTP_CKSUM;

@@ -65,6 +65,14 @@ bool gateway_start_dpdk(const struct config *config, struct failure *failure)
 	return eal_start(&setup, cpus, lcore_cpus(&config->lcores, cpus), failure);
 }
 
+void gateway_advise(const struct config *config, FILE *out)
+{
+	struct net_setup setup = net_setup_for(config);
+	uint32_t cpus[MAX_LCORES];
+
+	eal_advise(&setup, cpus, lcore_cpus(&config->lcores, cpus), out);
+}
+
 static bool add_lcore(struct gateway *gateway, const struct lcore_role *role, uint32_t cpu,
 		      struct failure *failure)
 {

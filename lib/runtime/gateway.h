@@ -99,6 +99,9 @@ struct gateway {
 /* Starts DPDK for a configuration, which must outlive the gateway. */
 bool gateway_start_dpdk(const struct config *config, struct failure *failure);
 
+/* Writes what this machine lacks for a configuration, without touching a device. */
+void gateway_advise(const struct config *config, FILE *out);
+
 struct gateway *gateway_create(const struct config *config, struct failure *failure);
 
 /* Runs each lcore on its own thread, until gateway_stop() has returned. */

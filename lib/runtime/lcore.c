@@ -1,6 +1,7 @@
 /* The loop that every lcore runs, whatever its role. */
 #include "runtime/gateway.h"
 
+#include "base/trace.h"
 #include "net/eal.h"
 #include "sctp/stack.h"
 
@@ -25,6 +26,8 @@ static void take_own_arena(void)
 
 bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested)
 {
+	TRACE(packet, TRACE_IN, packet->port, packet_source(packet), packet_destination(packet),
+	      packet_payload(packet));
 	if (!net_sctp_checksum_ok(packet)) {
 		COUNT(sctp_bad_checksum);
 		return false;

@@ -39,7 +39,8 @@ def hnbgwd(build, tmp_path):
 def effective(hnbgwd):
     def run(content):
         done = hnbgwd(content, "--check")
-        assert (done.returncode, done.stderr) == (0, "")
+        assert done.returncode == 0
+        assert all(line.startswith("advice: ") for line in done.stderr.splitlines())
         return done.stdout
     return run
 
