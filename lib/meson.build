@@ -63,11 +63,12 @@ modules = {
     'runtime/worker.c',
   )],
   'mgmt': [['runtime', 'jansson', 'microhttpd', 'systemd'], files(
-    'mgmt/commands.c', 'mgmt/control.c', 'mgmt/health.c', 'mgmt/http.c', 'mgmt/metrics.c',
-    'mgmt/monitoring.c', 'mgmt/query.c', 'mgmt/shard_rows.c', 'mgmt/show.c', 'mgmt/show_bearers.c',
-    'mgmt/show_detail.c', 'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_queues.c',
-    'mgmt/show_system.c', 'mgmt/telemetry.c', 'mgmt/trace.c', 'mgmt/trace_file.c',
-    'mgmt/trace_frame.c', 'mgmt/watchdog.c',
+    'mgmt/access.c', 'mgmt/commands.c', 'mgmt/control.c', 'mgmt/facts.c', 'mgmt/health.c',
+    'mgmt/http.c', 'mgmt/metrics.c', 'mgmt/monitoring.c', 'mgmt/operate.c', 'mgmt/query.c',
+    'mgmt/shard_rows.c', 'mgmt/show.c', 'mgmt/show_bearers.c', 'mgmt/show_detail.c',
+    'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_queues.c', 'mgmt/show_system.c',
+    'mgmt/telemetry.c', 'mgmt/trace.c', 'mgmt/trace_file.c', 'mgmt/trace_frame.c',
+    'mgmt/watchdog.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
     'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c',

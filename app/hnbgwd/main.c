@@ -35,13 +35,13 @@ static int report(const struct failure *failure)
 static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 {
 	const struct timespec interval = {.tv_nsec = LOG_INTERVAL_MS * 1000000L};
-	struct key_list need_restart;
+	struct reload_report reloaded;
 	struct failure failure;
 
 	for (int number = 0; number != SIGTERM && number != SIGINT;
 	     number = sigtimedwait(signals, NULL, &interval)) {
 		if (number == SIGHUP)
-			gateway_reload(gateway, &need_restart, &failure);
+			gateway_reload(gateway, &reloaded, &failure);
 		gateway_drain_logs(gateway);
 	}
 }

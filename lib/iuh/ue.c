@@ -223,6 +223,9 @@ void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
 {
 	WRITER(out, 64);
 
+	for (enum cn_domain domain = 0; ue->unknown_to_hnb && domain < DOMAIN_COUNT; domain++)
+		if (ue->connections[domain])
+			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
 	if (!ue->unknown_to_hnb)
 		hnb_send(shard, ue->hnb, PPID_HNBAP,
 			 hnbap_encode_ue_deregister(&out, ue_context_id(ue), cause));

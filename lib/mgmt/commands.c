@@ -1,13 +1,25 @@
 /* The commands of the control socket. */
 #include "mgmt/reply.h"
 
+#include <stdarg.h>
+
+bool reply_message(struct reply *reply, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	reply_send(reply, "message", json_vsprintf(format, arguments));
+	va_end(arguments);
+	return true;
+}
+
 static const struct {
 	const char *name;
-	bool (*run)(struct reply *reply, const char *const *words, size_t count,
-		    struct failure *failure);
+	command_t *run;
 } commands[] = {
-	{"show", command_show},
-	{"trace", command_trace},
+	{"show", command_show},	  {"trace", command_trace}, {"reload", command_reload},
+	{"drop", command_drop},	  {"drain", command_drain}, {"undrain", command_undrain},
+	{"reset", command_reset}, {"log", command_log},	    {"access", command_access},
 };
 
 bool command_run(struct reply *reply, const char *const *words, size_t count,

@@ -80,4 +80,9 @@ void list_shard_rows(struct query *query, const struct shard_rows *rows);
 json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure);
 json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct failure *failure);
 
+struct hnb_kpis;
+struct ue_facts;
+
 json_t *usage_json(const struct usage *usage);
+json_t *kpis_json(const struct hnb_kpis *kpis);
+json_t *facts_json(const struct ue_facts *facts);

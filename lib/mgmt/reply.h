@@ -13,15 +13,16 @@ struct reply {
 /* Sends {key: value}, and takes the reference to the value. False once the client has gone. */
 bool reply_send(struct reply *reply, const char *key, json_t *value);
 
-/* Runs a command. If that fails, the failure is for the client. */
-bool command_run(struct reply *reply, const char *const *words, size_t count,
-		 struct failure *failure);
+/* Says what a command has done, and returns true. */
+bool reply_message(struct reply *reply, const char *format, ...) PRINTF_LIKE(2);
 
-/* The commands that have a file of their own. Each takes the words after its name. */
-bool command_show(struct reply *reply, const char *const *words, size_t count,
-		  struct failure *failure);
-bool command_trace(struct reply *reply, const char *const *words, size_t count,
-		   struct failure *failure);
+/* If a command fails, the failure is for the client. */
+typedef bool command_t(struct reply *reply, const char *const *words, size_t count,
+		       struct failure *failure);
+
+/* The first takes all words. Each of the others takes those after its name. */
+command_t command_run, command_show, command_trace, command_reload, command_drop, command_drain,
+	command_undrain, command_reset, command_log, command_access;
 
 static inline bool parse_identity(const char *word, struct hnb_identity *identity,
 				  struct failure *failure)

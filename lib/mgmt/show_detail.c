@@ -2,7 +2,7 @@
 #include "mgmt/listing.h"
 
 #include "base/parse.h"
-#include "iuh/ue.h"
+#include "iuh/facts.h"
 
 enum {
 	SLOTS_PER_CALL = 1024
@@ -24,6 +24,8 @@ struct search {
 	void *row;
 	struct path_status path;
 	const char *last_refusal;
+	struct hnb_kpis kpis;
+	struct ue_facts facts;
 };
 
 static void keep(struct search *search, const struct lcore *lcore, const void *object)
@@ -34,6 +36,11 @@ static void keep(struct search *search, const struct lcore *lcore, const void *o
 	search->lcore = lcore->index;
 	search->path = lcore->shard->transport->status(hnb->association);
 	search->last_refusal = hnb->last_refusal;
+	search->kpis = hnb->kpis;
+	if (search->rows == &ue_rows && ((const struct ue *)object)->facts)
+		search->facts = *((const struct ue *)object)->facts;
+	else
+		search->facts = (struct ue_facts){0};
 }
 
 static void search_batch(struct lcore *lcore, void *argument)
@@ -69,6 +76,9 @@ static json_t *render(const struct gateway *gateway, const struct search *search
 			"unacknowledged", (json_int_t)search->path.unacknowledged,
 		"matches", search->matches));
 	/* clang-format on */
+	json_object_update_new(json, search->rows == &ue_rows
+					     ? facts_json(&search->facts)
+					     : json_pack("{so}", "kpis", kpis_json(&search->kpis)));
 	return json;
 }
 

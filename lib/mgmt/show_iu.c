@@ -77,7 +77,7 @@ static json_t *node_json(const struct config *config, const struct iu_copy *copy
 		"domain", cn_domain_name(node->domain),
 		"point_code", json_text(point_code_text(node->config->point_code)),
 		"state", node_state_name(node->state),
-		"draining", node->config->drain,
+		"draining", node->draining,
 		"overload_steps", throttle_steps(&node->overload, copy->now, config->iu.timers.overload_step),
 		"connections", node->connections,
 		"selected", (json_int_t)node->selected,

@@ -74,7 +74,7 @@ static json_t *location_json(const struct hnb_location *location)
 
 static json_t *cell_json(const struct cell *cell)
 {
-	static const char *const modes[] = {"closed", "hybrid", "open", NULL};
+
 	json_t *uras = json_array();
 
 	for (unsigned i = 0; i < cell->ura_count; i++)
@@ -86,7 +86,7 @@ static json_t *cell_json(const struct cell *cell)
 		"lac", cell->area.lac,
 		"rac", cell->area.rac,
 		"sac", cell->sac,
-		"access_mode", modes[cell->access_mode],
+		"access_mode", access_mode_names[cell->access_mode],
 		"csg_id", json_optional(cell->has_csg, cell->csg_id),
 		"broadcast_sac", json_optional(cell->has_broadcast_sac, cell->broadcast_sac),
 		"psc", json_optional(cell->has_psc, cell->psc),
@@ -128,6 +128,7 @@ static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const v
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		json_object_set_new(json, cn_domain_name(domain), usage_json(&hnb->usage[domain]));
 	json_t *cell = cell_json(&hnb->cell);
+	json_object_set_new(cell, "operates_as", json_string(access_mode_names[hnb->access_mode]));
 	json_object_update_new(json, row->identity.len ? cell : emptied(cell));
 	return json;
 }
@@ -180,7 +181,7 @@ static void list_hnbs(struct query *query)
 }
 
 const struct listing hnb_listing = {
-	"hnbs", "identity address state seconds lcore plmn cell lac rac sac access_mode ues",
+	"hnbs", "identity address state seconds lcore plmn cell lac rac sac operates_as ues",
 	list_hnbs};
 
 struct ue_row {
@@ -225,6 +226,8 @@ static const char *state_in(const struct ue_row *row, enum cn_domain domain)
 static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const void *source)
 {
 	static const char *const causes[] = {"emergency", "normal", "relocation"};
+	static const char *const admissions[] = {"open",	 "by-core",   "member",	 "guest",
+						 "unidentified", "emergency", "expiring"};
 	const struct ue_row *row = source;
 	const struct ue *ue = &row->ue;
 	json_t *connections = json_array();
@@ -236,12 +239,13 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 				      connection_json(gateway->config, &row->connections[domain]));
 	}
 	/* clang-format off */
-	return json_pack("{si so so so ss sb sI si ss ss so}",
+	return json_pack("{si so so so ss ss sb sI si ss ss so}",
 		"context_id", ue_context_id(ue),
 		"identity", json_text(ue_identity_text(&ue->registration.identity)),
 		"imsi", json_text(imsi_text(ue->imsi)),
 		"hnb", identity_json(&row->hnb),
 		"cause", causes[ue->registration.cause],
+		"admission", admissions[ue->admission],
 		"csg_capable", ue->registration.csg_capable,
 		"seconds", (json_int_t)(row->now - ue->registered_at) / 1000,
 		"lcore", lcore,
@@ -272,5 +276,5 @@ static void list_ues(struct query *query)
 	list_shard_rows(query, &ue_rows);
 }
 
-const struct listing ue_listing = {"ues", "context_id identity imsi hnb cause seconds cs ps",
-				   list_ues};
+const struct listing ue_listing = {
+	"ues", "context_id identity imsi hnb cause admission seconds cs ps", list_ues};

@@ -45,22 +45,24 @@ static void apply(struct gateway *gateway, struct config *config, struct access_
 	access_free(old_lists);
 }
 
-bool gateway_reload(struct gateway *gateway, struct key_list *need_restart, struct failure *failure)
+bool gateway_reload(struct gateway *gateway, struct reload_report *report, struct failure *failure)
 {
 	pthread_mutex_lock(&gateway->changing);
 	struct config *config = config_reload(gateway->config->path, gateway->started_with,
-					      gateway->config, need_restart, failure);
+					      gateway->config, &report->need_restart, failure);
 	struct access_lists *lists = config ? access_load(&config->access, failure) : NULL;
 
 	if (lists) {
 		apply(gateway, config, lists);
+		report->hnbs = lists->hnb_count;
+		report->members = lists->member_count;
 		LOG(INFO, "reloaded: the lists name %zu HNBs and %zu members", lists->hnb_count,
 		    lists->member_count);
 	} else {
 		LOG(ERROR, "nothing was reloaded: %s", failure->message);
 	}
-	if (lists && need_restart->chars[0])
-		LOG(WARNING, "these changes need a restart: %s", need_restart->chars);
+	if (lists && report->need_restart.chars[0])
+		LOG(WARNING, "these changes need a restart: %s", report->need_restart.chars);
 	pthread_mutex_unlock(&gateway->changing);
 	free(config);
 	return lists;

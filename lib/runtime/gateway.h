@@ -111,10 +111,14 @@ void gateway_stop(struct gateway *gateway);
 /* Aborts every association and closes the ports. */
 void gateway_destroy(struct gateway *gateway);
 
+struct reload_report {
+	size_t hnbs, members; /* in the lists */
+	struct key_list need_restart;
+};
+
 /* Reads the settings and lists again, and applies all that can be applied or, on failure, nothing.
  */
-bool gateway_reload(struct gateway *gateway, struct key_list *need_restart,
-		    struct failure *failure);
+bool gateway_reload(struct gateway *gateway, struct reload_report *report, struct failure *failure);
 
 /* Saves a change to the lists, and applies it. */
 bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,

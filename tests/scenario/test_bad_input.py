@@ -105,7 +105,7 @@ def mutated(data, chance):
 
 
 def test_mutated_messages_from_one_hnb_leave_the_others_alone(world):
-    world.start(lcores={"workers": ["any"]}).relays_garbage = True
+    world.start(lcores={"workers": ["any"]}, access={"foreign_plmn": "accept"}).relays_garbage = True
     call, vandal, chance = world.call(world.hnb(identity="bystander", cell=0x5A5A5A5)), world.hnb(), random.Random(1)
     for round_number in range(40):
         vandal.messages.clear()

@@ -160,7 +160,7 @@ def test_unknown_connectionless_procedure_is_answered_by_its_criticality(world, 
     ({"lac": 1, "rac": 1}, "ab"), ({"lac": 1}, "abc"), ({"lac": 2}, "d"), ({"lac": 3}, ""), ({}, "abcde"),
     ({"lac": 1, "network": "001-001"}, "e")], ids=str)
 def test_paging_reaches_the_registered_hnbs_of_its_area(world, area, reached):
-    a = world.start().hnb(lac=1, rac=1)
+    a = world.start(access={"foreign_plmn": "accept"}).hnb(lac=1, rac=1)
     hnbs = {"a": a, "b": world.associate_on_other_worker(a, lac=1, rac=1).register(),
             "c": world.hnb(lac=1, rac=2), "d": world.hnb(lac=2), "e": world.hnb(network="001-001"),
             "unregistered": world.associate(), "gone": world.hnb()}

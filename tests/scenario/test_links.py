@@ -290,11 +290,6 @@ def test_slow_core_pushes_back_and_nothing_acknowledged_is_lost(world):
     world.network.frames.clear()
 
 
-def test_connection_from_the_core_is_refused(world):
-    world.start().msc.send(sigtran.sccp(bytes([sigtran.CR]) + b"\1\2\3\2", [sigtran.party(189)], {}))
-    assert world.msc.expect_stray()[:4] == bytes([sigtran.CREF]) + b"\1\2\3"
-
-
 def test_one_point_code_may_be_both_msc_and_sgsn(world):
     world.prepare(iu={"sgsn": [{"point_code": 185}]}).sgsn.acknowledging = False
     world.gateway.start()

@@ -51,7 +51,7 @@ def test_identity_is_any_octets_and_shown_as_text(world, identity, shown):
 
 
 def test_three_digit_mnc_is_another_network(world):
-    world.start(gateway={"plmn": "001-001"})
+    world.start(gateway={"plmn": "001-001"}, access={"foreign_plmn": "accept"})
     world.hnb(cell=7, network="001-01")
     world.hnb(cell=7, network="001-001")
     assert sorted(row["plmn"] for row in world.gateway.show("hnbs")) == ["001-001", "001-01"]

@@ -1,0 +1,82 @@
+"""Overload, and what one HNB may take."""
+
+import signal
+
+from harness import iuh, ranap
+from harness.sctp import INIT, chunk
+from harness.world import exchange
+
+
+def test_short_pool_refuses_hnbs_then_ues_then_connections_but_no_emergency(world):
+    hnb = world.start(lcores={"workers": ["any"]}, limits={"connections": 600}).hnb()
+    call, late, ue = world.call(hnb), world.associate(), hnb.register_ue()
+
+    def fill_to(count):
+        while (missing := count - world.gateway.counters()["connections"]) > 0:
+            for _ in range(min(missing, 100)):
+                ue.connect()
+            hnb.expect_nothing()
+
+    fill_to(570)
+    late.request_registration()
+    assert late.expect_rejection()[iuh.CAUSE] == iuh.OVERLOAD
+    other = hnb.register_ue("001012")
+    fill_to(600)
+    assert hnb.refused_ue("001013") == iuh.OVERLOAD
+    assert other.connect().expect_disconnect() == iuh.PROCESSING_OVERLOAD
+    world.msc.requests.clear()
+    world.call(hnb, ue=hnb.register_ue("001013", emergency=True), emergency=True)
+    exchange(call)
+
+
+def test_connections_that_linger_count_against_their_hnb(world):
+    greedy, other = world.start(limits={"connections_per_hnb": 3}).two_hnbs()
+    ue = greedy.register_ue()
+    attempts = [ue.connect() for _ in range(4)]
+    assert attempts[3].expect_disconnect() == iuh.PROCESSING_OVERLOAD
+    world.msc.expect_connection().refuse()
+    world.gateway.expect_counters(connections=2, connections_refused_hnb_limit=1)
+    world.msc.requests.clear()
+    world.call(greedy, ue=ue)
+    world.call(other)
+
+
+def test_associations_per_address(world):
+    first = world.start(limits={"associations_per_address": 2}).hnb()
+    world.hnb(first.address, port=2000)
+    assert world.associate(first.address, port=2001).expect_end() == "abort"
+    first.connect()
+    first.register()
+    world.gateway.expect_counters(associations_refused_address=1, hnbs=2)
+
+
+def test_flooding_hnb_is_not_acknowledged_and_the_others_go_on(world):
+    world.start(lcores={"workers": ["any"]}, limits={"message_rate": 20})
+    flooder, other = world.call(world.hnb()), world.call(world.hnb())
+    hnb = flooder.ue.hnb
+    first = hnb.next_tsn
+    for number in range(200):
+        flooder.rua.send(ranap.numbered(number))
+    exchange(other)
+    world.network.run_for(0.3)
+    acknowledged = hnb.acknowledged + 1 - first
+    assert 0 < acknowledged < 200 and world.gateway.counters()["sctp_rate_limited"] > 0
+    assert [flooder.sccp.expect() for _ in range(acknowledged)] == \
+        [bytes(ranap.numbered(number)) for number in range(acknowledged)]
+    world.network.run_for(1.1)
+
+
+def test_burst_of_inits_is_answered_and_leaves_no_state(world):
+    call = world.call(world.start(lcores={"workers": ["any"]}).hnb())
+    stranger = iuh.Hnb(world, "198.18.9.9")
+    del world.access.sctp[stranger.address, stranger.port]
+    world.gateway.process.send_signal(signal.SIGSTOP)
+    for stranger.port in range(3000, 3400):
+        stranger.send_chunks(chunk(INIT, stranger.init_body()))
+    call.rua.send(ranap.numbered(1))
+    start = len(world.network.frames)
+    world.gateway.process.send_signal(signal.SIGCONT)
+    assert call.sccp.expect() == bytes(ranap.numbered(1))
+    world.network.until(lambda: sum(frame[46] == 2 for frame in world.network.frames[start:] if len(frame) > 46) == 400,
+                        "answers")
+    world.gateway.expect_counters(iuh_associations=1)
