@@ -3,13 +3,12 @@
 
 #include "base/parse.h"
 #include "iuh/ue.h"
-#include "mgmt/identity_copy.h"
 
 enum {
 	SLOTS_PER_CALL = 1024
 };
 
-/* The directories know neither HNBs that were refused nor IMSIs, so the workers look themselves. */
+/* The workers look through their pools, since the directories have only what is registered now. */
 struct search {
 	const struct shard_rows *rows;
 	/* 0 for an object that is not meant. Of those that are, the highest is shown. */
@@ -93,7 +92,7 @@ static uint64_t rank_hnb(const void *object, const void *identity)
 {
 	const struct hnb *hnb = object;
 
-	if (!bytes_equal(hnb_identity(hnb), identity_copy_bytes(identity)))
+	if (!bytes_equal(hnb_identity(hnb), hnb_identity_bytes(identity)))
 		return 0;
 	return hnb->state == HNB_REGISTERED ? UINT64_MAX : 1 + hnb->since;
 }
@@ -105,15 +104,15 @@ static const struct hnb *hnb_itself(const void *hnb)
 
 json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure)
 {
-	struct identity_copy key;
+	struct hnb_identity key;
 
-	if (!identity_copy_parse(identity, &key, failure))
+	if (!parse_identity(identity, &key, failure))
 		return NULL;
 
 	json_t *json = find(gateway, (struct search){&hnb_rows, rank_hnb, hnb_itself, &key});
 	if (!json)
 		fail(failure, "no HNB '%.300s' is connected; if it was refused, the log says why",
-		     hnb_identity_text(identity_copy_bytes(&key)).chars);
+		     hnb_identity_text(hnb_identity_bytes(&key)).chars);
 	return json;
 }
 
@@ -122,7 +121,7 @@ struct ue_key {
 	uint32_t context_id; /* or 0, which is never given out */
 };
 
-/* A UE that has moved leaves contexts behind. */
+/* A subscriber may have several contexts, as during a move. */
 static uint64_t rank_ue(const void *object, const void *wanted)
 {
 	const struct ue *ue = object;

@@ -3,24 +3,23 @@
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
-#include "mgmt/identity_copy.h"
 
-static void copy_identity(struct identity_copy *copy, const struct hnb *hnb)
+static void copy_identity(struct hnb_identity *copy, const struct hnb *hnb)
 {
 	copy->len = hnb->identity_len;
 	if (copy->len)
 		memcpy(copy->octets, hnb->identity, copy->len);
 }
 
-static json_t *identity_json(const struct identity_copy *copy)
+static json_t *identity_json(const struct hnb_identity *copy)
 {
-	return copy->len ? json_string(hnb_identity_text(identity_copy_bytes(copy)).chars)
+	return copy->len ? json_string(hnb_identity_text(hnb_identity_bytes(copy)).chars)
 			 : json_null();
 }
 
 struct hnb_row {
 	struct hnb hnb;
-	struct identity_copy identity;
+	struct hnb_identity identity;
 	millis_t now;
 };
 
@@ -147,7 +146,7 @@ static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const v
 /* Until an HNB has sent its identity, nothing is known of its cell. */
 #define OF_CELL(member) (row->identity.len ? text_printf("%u", row->hnb.cell.member).chars : "")
 
-QUICK_TEXT(identity_of, hnb_row, "%s", hnb_identity_text(identity_copy_bytes(&row->identity)).chars)
+QUICK_TEXT(identity_of, hnb_row, "%s", hnb_identity_text(hnb_identity_bytes(&row->identity)).chars)
 QUICK_TEXT(address_of, hnb_row, "%s", ip_text(row->hnb.peer.address).chars)
 QUICK_TEXT(state_of, hnb_row, "%s", hnb_state_name(row->hnb.state))
 QUICK_TEXT(ues_of, hnb_row, "%u", row->hnb.ue_count)
@@ -187,7 +186,7 @@ const struct listing hnb_listing = {
 struct ue_row {
 	struct ue ue;
 	struct connection connections[DOMAIN_COUNT];
-	struct identity_copy hnb;
+	struct hnb_identity hnb;
 	millis_t now;
 };
 
@@ -254,7 +253,7 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 
 QUICK_TEXT(context_of, ue_row, "%u", ue_context_id(&row->ue))
 QUICK_TEXT(imsi_of, ue_row, "%s", imsi_text(row->ue.imsi).chars)
-QUICK_TEXT(hnb_of, ue_row, "%s", hnb_identity_text(identity_copy_bytes(&row->hnb)).chars)
+QUICK_TEXT(hnb_of, ue_row, "%s", hnb_identity_text(hnb_identity_bytes(&row->hnb)).chars)
 QUICK_TEXT(cs_of, ue_row, "%s", state_in(row, DOMAIN_CS))
 QUICK_TEXT(ps_of, ue_row, "%s", state_in(row, DOMAIN_PS))
 

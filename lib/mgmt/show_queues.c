@@ -46,7 +46,7 @@ static void add_worker(struct depths *depths, const struct lcore *lcore)
 	add(depths, ring_depth("to_user_plane", &channels->to_user_plane));
 	add(depths, ring_depth("from_user_plane", &channels->from_user_plane));
 	add(depths, backlog_depth("for_core", fifo_size(&shard->to_core)));
-	add(depths, backlog_depth("pages", fifo_size(&shard->paging.waiting)));
+	add(depths, backlog_depth("pages", fifo_size(&shard->pages)));
 	add(depths, pool_depth("associations", &shard->hnbs));
 	add(depths, pool_depth("ues", &shard->ues));
 	add(depths, pool_depth("connections", &shard->connections));
@@ -60,9 +60,10 @@ static void add_core_facing(struct depths *depths, const struct iu *iu)
 	for (unsigned i = 0; i < iu->config->lcores.workers_count; i++)
 		longest = MAX(longest, fifo_size(&iu->to_workers[i]));
 	add(depths, backlog_depth("for_workers", longest));
-	add(depths, pool_depth("hnbs", &iu->directory.entries));
 	add(depths,
-	    (struct depth){"references", "pool", iu->references.in_use, iu->references.capacity});
+	    (struct depth){"hnbs", "pool", iu->directory.entries.in_use, iu->config->limits.hnbs});
+	add(depths, (struct depth){"references", "pool", iu->references.in_use,
+				   iu->config->limits.connections});
 }
 
 static void capture(struct lcore *lcore, void *depths)

@@ -5,7 +5,6 @@
 #include "mgmt/trace_file.h"
 
 #include "base/parse.h"
-#include "mgmt/identity_copy.h"
 
 #include <inttypes.h>
 #include <poll.h>
@@ -24,7 +23,7 @@ struct tap {
 
 struct session {
 	struct trace_subject subject;
-	struct identity_copy identity;
+	struct hnb_identity identity;
 	uint32_t size, milliseconds;
 	struct trace_file file;
 	struct tap taps[MAX_LCORES];
@@ -41,10 +40,10 @@ static bool parse_subject(struct session *session, const char *const *words, siz
 		       fail(failure, "'%.40s' is no IMSI, which has 5 to 15 digits", words[1]);
 	}
 	if (count == 2 && strcmp(words[0], "hnb") == 0) {
-		bool good = identity_copy_parse(words[1], &session->identity, failure);
+		bool good = parse_identity(words[1], &session->identity, failure);
 
 		*subject =
-			(struct trace_subject){TRACE_HNB, identity_copy_bytes(&session->identity)};
+			(struct trace_subject){TRACE_HNB, hnb_identity_bytes(&session->identity)};
 		return good;
 	}
 	subject->scope = TRACE_ALL;

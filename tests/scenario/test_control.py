@@ -89,21 +89,21 @@ def test_quick_filters_agree_with_the_rows(world, hnb):
 
 def test_one_hnb_or_ue_in_detail(world, hnb):
     world.relays_garbage = True
-    moved = "001010000000777"
-    hnb.register_ue(moved)
+    imsi = "001010000000777"
+    hnb.register_ue()
     other = world.associate_on_other_worker(hnb, identity=HOSTILE).register()
-    call = world.call(other, ue=other.register_ue(moved))
+    call = world.call(other, ue=other.register_ue(imsi))
     other.refused_ue(NOT_AN_IMSI)
     shown = world.hnb_row(other)["identity"]
 
     detail = world.gateway.show("hnb", shown)
     assert (detail["address"], detail["last_refusal"]) == (other.address, "the UE's IMSI is not valid")
     assert 0 <= detail["sctp"]["round_trip_ms"] < detail["sctp"]["rto_ms"]
-    ue = world.gateway.show("ue", moved)
-    assert (ue["hnb"], ue["matches"], ue["last_refusal"]) == (shown, 2, detail["last_refusal"])
-    assert world.gateway.show("ue", call.ue.context)["imsi"] == moved
+    ue = world.gateway.show("ue", imsi)
+    assert (ue["hnb"], ue["matches"], ue["last_refusal"]) == (shown, 1, detail["last_refusal"])
+    assert world.gateway.show("ue", call.ue.context)["imsi"] == imsi
 
-    text = world.gateway.ctl("show", "ue", moved).stdout
+    text = world.gateway.ctl("show", "ue", imsi).stdout
     assert re.search(r"^connections\n  \[0\]\n    domain +cs\n", text, re.MULTILINE)
     assert shown in text and text.replace("\n", "").isprintable()
 

@@ -7,7 +7,7 @@ import subprocess
 import time
 
 from harness import ranap
-from harness.per import u24
+from harness.per import plmn, u16, u24, u32
 from harness.ranap import PS
 from harness.wire import PATIENCE
 from harness.world import exchange
@@ -16,6 +16,7 @@ from test_simulator import bench  # noqa: F401
 TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c"]
 SUBJECT, OTHER, SIMULATED = "001010000000555", "001010000000666", "001010000000005"
 LOAD = ["--hnbs=200", "--duration=1s", "--rate=5000", "--page-rate=200", "--churn-rate=200"]
+TMSI_AND_LAI = b"\x10" + u32(0x1234) + b"\0" + plmn(ranap.HOME) + u16(1)
 CR, CC, RLSD, RLC, DT1, UDT = "0x01", "0x02", "0x04", "0x05", "0x06", "0x09"
 
 
@@ -84,7 +85,7 @@ def test_trace_has_one_subscriber_on_both_interfaces_and_nobody_else(world, hnb)
 
 def test_subscriber_is_followed_from_common_id_through_the_loss_of_its_hnb(world, hnb):
     world.call(world.hnb())
-    call = world.call(hnb, PS)
+    call = world.call(hnb, PS, ue=hnb.register_ue(TMSI_AND_LAI))
     with tracing(world.gateway, "--imsi", SUBJECT) as path:
         exchange(call)
         call.sccp.send(ranap.common_id(SUBJECT))
