@@ -65,6 +65,8 @@ static bool read_subject(const struct pdu *pdu, struct sabp_subject *subject)
 static void copy_ies(struct aper *in, uint32_t count, bool extensions, struct writer *spare,
 		     struct pdu_builder *single, struct sabp_request *request)
 {
+	static const uint8_t list_of_one[2 + SABP_AREA_SIZE];
+
 	for (; count && !in->malformed; count--) {
 		struct ie ie = {.id = aper_uint(in, 2), .extension = extensions};
 
@@ -77,7 +79,7 @@ static void copy_ies(struct aper *in, uint32_t count, bool extensions, struct wr
 			request->areas = aper_octets(
 				&list, (size_t)SABP_AREA_SIZE * aper_integer(&list, 1, MAX_AREAS));
 			in->malformed |= list.malformed;
-			ie.value = BYTES_OF((uint8_t[2 + SABP_AREA_SIZE]){0});
+			ie.value = BYTES_OF(list_of_one);
 		}
 		pdu_copy_ie(single, &ie);
 	}

@@ -191,7 +191,7 @@ struct access_config {
 	struct site locations[MAX_SITES];
 	uint32_t locations_count;
 	uint32_t expiry_grace;
-	uint32_t emergency_priority;
+	uint32_t emergency_priority[DOMAIN_COUNT]; /* 0 for none */
 };
 
 enum iurh_mode {

@@ -13,7 +13,7 @@ struct inbound {
 	struct sccp_address calling;
 };
 
-struct deadline {
+struct opening {
 	millis_t time;
 	handle_t inbound;
 };
@@ -29,7 +29,7 @@ void inbound_destroy(struct inbounds *inbound)
 		if (pool_at(&inbound->entries, i))
 			free(((struct inbound *)pool_at(&inbound->entries, i))->first);
 	pool_destroy(&inbound->entries);
-	fifo_clear(&inbound->deadlines);
+	fifo_clear(&inbound->openings);
 }
 
 static struct inbound *inbound_of(const struct iu *iu, const struct owner *owner)
@@ -157,8 +157,7 @@ void inbound_open(struct iu *iu, const struct origin_point *origin,
 	}
 
 	struct owner *owner = owner_create(iu, node, origin->opc, origin->link);
-	struct deadline deadline = {iu->now + iu->config->mobility.hand_in_timeout,
-				    pool_handle(inbound)};
+	struct opening opening = {iu->now, pool_handle(inbound)};
 	owner->inbound = (uint32_t)pool_handle(inbound) + 1;
 	*inbound = (struct inbound){owner->reference, request->source, .calling = calling};
 	node->received++;
@@ -166,7 +165,7 @@ void inbound_open(struct iu *iu, const struct origin_point *origin,
 	if (request->data.len)
 		hand_over(iu, owner, request->data);
 	else
-		fifo_push(&iu->inbound.deadlines, BYTES_OF(deadline), NO_BYTES);
+		fifo_push(&iu->inbound.openings, BYTES_OF(opening), NO_BYTES);
 }
 
 static void take_segment(struct iu *iu, struct owner *owner, const struct sccp_message *sccp)
@@ -207,12 +206,13 @@ void inbound_run_timers(struct iu *iu)
 {
 	struct bytes record;
 
-	while (fifo_peek(&iu->inbound.deadlines, &record) &&
-	       PAYLOAD_AS(struct deadline, record)->time <= iu->now) {
+	while (fifo_peek(&iu->inbound.openings, &record) &&
+	       PAYLOAD_AS(struct opening, record)->time + iu->config->mobility.hand_in_timeout <=
+		       iu->now) {
 		const struct inbound *inbound = pool_find(
-			&iu->inbound.entries, PAYLOAD_AS(struct deadline, record)->inbound);
+			&iu->inbound.entries, PAYLOAD_AS(struct opening, record)->inbound);
 
-		fifo_pop(&iu->inbound.deadlines, &record);
+		fifo_pop(&iu->inbound.openings, &record);
 		if (inbound && !inbound->handed_over)
 			give_up(iu, owner_find(iu, inbound->reference));
 	}

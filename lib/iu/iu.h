@@ -118,7 +118,7 @@ struct subscribers {
 /* The connections that the core has opened. */
 struct inbounds {
 	struct pool entries;
-	struct fifo deadlines; /* for their first message */
+	struct fifo openings; /* when those with an empty CR began */
 };
 
 /* Which node paged whom lately. */

@@ -17,6 +17,15 @@ void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap
 	connection_await_release(shard, connection);
 }
 
+/* 5.9.3a. Only an emergency call can be without an IMSI. */
+static bool is_emergency(const struct shard *shard, enum cn_domain domain,
+			 const struct ranap_relocation *request)
+{
+	unsigned level = shard->config->access.emergency_priority[domain];
+
+	return !request->imsi || (level && request->priorities >> level & 1);
+}
+
 /* With a CSG ID in the request, the core has checked the UE, and against that CSG only (5.9.2a). */
 static enum admission admission_of(const struct shard *shard, const struct hnb *hnb,
 				   const struct ranap_relocation *request, bool emergency)
@@ -92,7 +101,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 	if (!hnb || hnb->state != HNB_REGISTERED)
 		return RANAP_CAUSE_UNKNOWN_TARGET;
 	connection->hnb_connection_id = request.connection_id;
-	connection->emergency = request.priorities >> shard->config->access.emergency_priority & 1;
+	connection->emergency = is_emergency(shard, connection->domain, &request);
 
 	enum admission admission = admission_of(shard, hnb, &request, connection->emergency);
 	if (admission == REFUSE)

@@ -9,7 +9,7 @@ enum {
 };
 
 struct expiry {
-	millis_t time;
+	millis_t began;
 	handle_t ue;
 };
 
@@ -63,10 +63,9 @@ static void review_ue(struct shard *shard, struct ue *ue)
 	}
 	ue->admission = admission;
 	if (admission == REFUSE) {
-		struct expiry expiry = {shard->now + shard->config->access.expiry_grace,
-					pool_handle(ue)};
+		struct expiry expiry = {shard->now, pool_handle(ue)};
 
-		ue->expires_at = expiry.time;
+		ue->grace_began = expiry.began;
 		fifo_push(&shard->expiries, BYTES_OF(expiry), NO_BYTES);
 	}
 }
@@ -111,13 +110,14 @@ static unsigned end_grace_times(struct shard *shard)
 	unsigned count = 0;
 
 	for (; count < REVIEWS_PER_POLL && fifo_peek(&shard->expiries, &record) &&
-	       PAYLOAD_AS(struct expiry, record)->time <= shard->now;
+	       PAYLOAD_AS(struct expiry, record)->began + shard->config->access.expiry_grace <=
+		       shard->now;
 	     count++) {
 		struct expiry expiry = *PAYLOAD_AS(struct expiry, record);
 		struct ue *ue = pool_find(&shard->ues, expiry.ue);
 
 		fifo_pop(&shard->expiries, &record);
-		if (ue && ue->admission == REFUSE && ue->expires_at == (uint32_t)expiry.time)
+		if (ue && ue->admission == REFUSE && ue->grace_began == (uint32_t)expiry.began)
 			expel_non_member(shard, ue);
 	}
 	return count;

@@ -25,8 +25,8 @@ struct ue {
 	imsi_t imsi; /* from its registration or from COMMON ID; 0 until known */
 	millis_t registered_at;
 	struct ue_facts *facts; /* NULL until there are any */
-	uint32_t expires_at;
-	uint16_t retirement; /* the cause for it, if `retiring` */
+	uint32_t grace_began;	/* the low bits of millis_t */
+	uint16_t retirement;	/* the cause for it, if `retiring` */
 	uint8_t admission;
 	bool announced : 1;	 /* the directory of subscribers has it */
 	bool retiring : 1;	 /* it is de-registered once it has no connection */

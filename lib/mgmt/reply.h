@@ -31,13 +31,6 @@ static inline bool parse_identity(const char *word, struct hnb_identity *identit
 	       fail(failure, "an HNB identity has 1 to %d octets", HNB_IDENTITY_MAX);
 }
 
-static inline bool parse_identity(const char *word, struct hnb_identity *identity,
-				  struct failure *failure)
-{
-	return hnb_identity_parse(word, identity) ||
-	       fail(failure, "an HNB identity has 1 to %d octets", HNB_IDENTITY_MAX);
-}
-
 static inline json_t *json_text(struct text text)
 {
 	return text.chars[0] ? json_string(text.chars) : json_null();

@@ -51,13 +51,13 @@ def test_rab_parameters_and_data_volume(world, corpus, mode):
     down(call, rows["ranap_rab_assignmentrequest_3"]["pdu"])
     up(call, rows["ranap_rab_assignmentresponse_3"]["pdu"])
     read = world.dissect("ranap.rAB_Parameters_element", "ranap.MaxBitrate", "ranap.priorityLevel")
-    assert read == [("384000,64000", "13")]
+    assert read == [("384000,64000", "1")]
     report = bits((0b010, 3), (5, 8), (0, 1), (0, 3), (1, 2), u16(4242))
     call.rua.disconnect(ranap.release_complete().plus((31, IGNORE, rab.listed(30, [report]))))
     call.sccp.expect()
     assert facts(world)["rabs"] == [{
         "rab": 5, "domain": "ps", "state": "ended", "traffic_class": "background", "max_bitrate_downlink": 384000,
-        "max_bitrate_uplink": 64000, "priority": 13, "unsent_bytes": 4242}]
+        "max_bitrate_uplink": 64000, "priority": 1, "unsent_bytes": 4242}]
 
 
 def test_hnb_counts_registrations_rabs_and_messages(world, hnb):

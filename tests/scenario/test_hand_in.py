@@ -83,7 +83,7 @@ def test_cell_is_found_with_or_without_the_rnc_id(world):
     (CLOSED, {"csg": CSG, "imsi": STRANGER}, None, False),
     (CLOSED, {}, iuh.MEMBER, False),
     (CLOSED, {"imsi": STRANGER, "priority": 1}, iuh.NON_MEMBER, True),
-    (CLOSED, {"imsi": None, "priority": 1}, iuh.NON_MEMBER, True),
+    (CLOSED, {"imsi": None}, iuh.NON_MEMBER, True),
     (CLOSED, {"csg": CSG + 1, "priority": 1}, None, True),
     (HYBRID, {}, iuh.MEMBER, False),
     (HYBRID, {"imsi": STRANGER}, iuh.NON_MEMBER, False),
@@ -98,8 +98,9 @@ def test_admitted_ue_comes_with_its_status(world, mode, how, status, emergency):
     ({"cell": 200}, mobility.UNKNOWN_TARGET),
     ({"csg": CSG + 1}, mobility.INVALID_CSG_ID),
     ({"imsi": STRANGER}, mobility.TARGET_NOT_ALLOWED),
+    ({"imsi": STRANGER, "domain": PS, "priority": 1}, mobility.TARGET_NOT_ALLOWED),
     ({"end": rab.End("0.0.0.0", 9000)}, rab.bits(*rab.cause(rab.TRANSPORT_FAILED))),
-], ids=["unknown_cell", "wrong_csg", "no_member", "no_address"])
+], ids=["unknown_cell", "wrong_csg", "no_member", "urgent_data", "no_address"])
 def test_refusal_has_its_cause_and_never_reaches_the_hnb(world, how, cause):
     hnb = world.start_with_lists(("home", IMSI)).hnb(identity="home", csg=CSG)
     expect_failure(world, request(world, hnb, **how), cause)

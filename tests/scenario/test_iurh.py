@@ -4,7 +4,7 @@ import pytest
 from harness import iuh, mobility, rab, ranap
 from harness.iuh import CAUSE, HNBAP, OPEN, RNA
 from harness.mobility import IURH_SETUP, RNA_CONNECT, RNA_DIRECT_TRANSFER, arrival, iurh_extensions, rna, tnl_update
-from harness.per import INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, u16, u32
+from harness.per import IGNORE, INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, fields, u16, u32
 from harness.rab import MUX_PORT, Bearer, End, mux_frame, rtp
 from harness.ranap import CS, IMSI, PS
 from harness.world import Call, exchange
@@ -138,10 +138,12 @@ def test_configuration_transfer_describes_each_neighbour(world):
     friend = world.associate_on_other_worker(asker, csg=5, extensions=iurh_extensions("192.0.2.2", 300, [1, 2]))
     foreign, mute = world.hnb(csg=6, extensions=iurh_extensions("192.0.2.3")), world.hnb(csg=5)
     asker.send_hnbap(mobility.configuration_request(cell_of(friend.register()), cell_of(foreign), cell_of(mute), 999))
-    asker.expect(HNBAP, SUCCESSFUL, iuh.CONFIGURATION_TRANSFER)
-    fields = ("psc", "cSG_ID", "hNB_Cell_Access_Mode", "ipv4info", "S_RNTIPrefix", "URAIdentity", "radioNetwork")
-    assert world.dissect("hnbap.procedureCode == 10", *(f"hnbap.{field}" for field in fields)) == \
-        [("9600", "000000a0", "0", "c0000202", friend.accept[mobility.SRNTI_PREFIX][1:].hex(), "1,2", "15,14,14")]
+    told = asker.expect(HNBAP, SUCCESSFUL, iuh.CONFIGURATION_TRANSFER)[mobility.NEIGHBOURS]
+    assert fields([(mobility.SRNTI_PREFIX, IGNORE, friend.accept[mobility.SRNTI_PREFIX]),
+                   (mobility.URAS, IGNORE, b"\x20" + u16(1) + u16(2))]) in told
+    names = ("psc", "cSG_ID", "hNB_Cell_Access_Mode", "ipv4info",  "radioNetwork")
+    assert world.dissect("hnbap.procedureCode == 10", *(f"hnbap.{name}" for name in names)) == \
+        [("9600", "000000a0", "0", "c0000202", "15,14,14")]
 
 
 def test_configuration_transfer_gives_what_erlang_encodes(world, corpus):

@@ -63,7 +63,6 @@ def test_flooding_hnb_is_not_acknowledged_and_the_others_go_on(world):
     assert 0 < acknowledged < 200 and world.gateway.counters()["sctp_rate_limited"] > 0
     assert [flooder.sccp.expect() for _ in range(acknowledged)] == \
         [bytes(ranap.numbered(number)) for number in range(acknowledged)]
-    world.network.run_for(1.1)
 
 
 def test_burst_of_inits_is_answered_and_leaves_no_state(world):

@@ -8,7 +8,8 @@ from .wire import Wire
 TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c", "-o", "ip.check_checksum:TRUE",
           "-o", "udp.check_checksum:TRUE", "-o", "sctp.tsn_analysis:FALSE"]
 FROM_GATEWAY = f"eth.src[0:3] == {Wire.GATEWAY_OUI}"
-MALFORMED = "_ws.malformed || _ws.expert.severity == error"
+# tshark does not know RNA, and takes it for HNBAP.
+MALFORMED = "(_ws.malformed || _ws.expert.severity == error) && !(sctp.data_payload_proto_id == 42)"
 
 
 def dissect(directory, frames, condition, *fields):
@@ -36,5 +37,5 @@ class Record:
         return [(frames[int(number) - 1][0], summary)
                 for garbage, frames in self.frames.items() if frames
                 for number, summary in dissect(directory, [frame for _, frame in frames],
-                                               f"({MALFORMED})" + " && !(hnbap || rua || sccp || sabp || rna)" * garbage,
+                                               f"({MALFORMED})" + " && !(hnbap || rua || sccp  || sabp)" * garbage,
                                                "frame.number", "_ws.col.Info")]
