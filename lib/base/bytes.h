@@ -13,10 +13,10 @@ struct bytes {
 #define NO_BYTES ((struct bytes){0})
 #define BYTES_OF(object) ((struct bytes){(const uint8_t *)&(object), sizeof(object)})
 
-/* The caller has checked that offset and len lie within the view. */
+/* The caller has checked that offset and len lie within the view, which may be NO_BYTES. */
 static inline struct bytes bytes_slice(struct bytes bytes, size_t offset, size_t len)
 {
-	return (struct bytes){bytes.data + offset, len};
+	return (struct bytes){offset ? bytes.data + offset : bytes.data, len};
 }
 
 static inline struct bytes bytes_from(struct bytes bytes, size_t offset)

@@ -68,8 +68,8 @@ void connections_handle_message(struct iu *iu, unsigned worker, struct message *
 	else if (message->type == MESSAGE_FENCE)
 		owner_fence_passed(iu, message->reference);
 	else if (message->type == MESSAGE_UNASSIGNED && owner && owner->fences)
-		owner_tell(iu, owner, MESSAGE_SCCP, payload);
-	else if (message->type == MESSAGE_UNASSIGNED)
+		owner_pass_on(iu, owner, payload);
+	else if (message->type == MESSAGE_UNASSIGNED && payload.len)
 		answer_unassigned(iu,
 				  &(struct origin_point){node->config->point_code,
 							 mtp_choose_link(iu, node), 0},

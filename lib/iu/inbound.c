@@ -228,6 +228,6 @@ void inbound_reset_listed(struct iu *iu, const struct node *node,
 
 		if (owner && owner->node == node->number &&
 		    ranap_reset_list_has(list, inbound->core_identifier))
-			owner_tell(iu, owner, MESSAGE_RESET_CONNECTION, NO_BYTES);
+			owner_deliver(iu, owner, NO_BYTES);
 	}
 }

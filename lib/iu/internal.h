@@ -109,7 +109,11 @@ void owner_free(struct iu *iu, struct owner *owner);
 void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp);
 void owner_tell(struct iu *iu, const struct owner *owner, enum message_type type,
 		struct bytes payload);
-/* Passes SCCP from the core on, in order even while the connection moves between workers. */
+/*
+ * These pass on SCCP from the core or, without any, a reset of the connection. The second keeps
+ * them in order even while the connection moves between workers.
+ */
+void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp);
 void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp);
 void owner_reassign(struct iu *iu, struct owner *owner, unsigned worker);
 void owner_fence_passed(struct iu *iu, uint32_t reference);

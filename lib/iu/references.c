@@ -82,12 +82,17 @@ void owner_tell(struct iu *iu, const struct owner *owner, enum message_type type
 		     payload);
 }
 
+void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp)
+{
+	owner_tell(iu, owner, sccp.len ? MESSAGE_SCCP : MESSAGE_RESET_CONNECTION, sccp);
+}
+
 void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp)
 {
 	if (owner->fences)
 		fifo_push(&iu->references.held, BYTES_OF(owner->reference), sccp);
 	else
-		owner_tell(iu, owner, MESSAGE_SCCP, sccp);
+		owner_pass_on(iu, owner, sccp);
 }
 
 /* What is on its way to the old worker comes back before the fence does, and so is delivered first.
@@ -126,7 +131,7 @@ static void reset_if_listed(struct iu *iu, const struct node *node,
 
 	if (owner->reference && !owner->inbound && owner->node == node->number &&
 	    ranap_reset_list_has(list, owner->reference))
-		owner_tell(iu, owner, MESSAGE_RESET_CONNECTION, NO_BYTES);
+		owner_deliver(iu, owner, NO_BYTES);
 }
 
 /* However wide the ranges are, this looks at no more slots than there are. */

@@ -403,7 +403,7 @@ static void on_late_message(struct shard *shard, const struct message *message,
 {
 	if (message->type == MESSAGE_ROUTED)
 		free_reference(shard, message->reference);
-	else if (message->type == MESSAGE_SCCP)
+	else if (message->type == MESSAGE_SCCP || message->type == MESSAGE_RESET_CONNECTION)
 		message_send(&shard->to_core,
 			     &(struct message){.type = MESSAGE_UNASSIGNED,
 					       .reference = message->reference,

@@ -7,9 +7,13 @@
 static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_domain domain,
 				const struct ranap_reset_list *list)
 {
-	struct ue *ue;
+	struct ue *next = TAILQ_FIRST(&hnb->ues);
 
-	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
+	/* A release moves its UE to the end of the list. */
+	for (unsigned left = hnb->ue_count; left; left--) {
+		struct ue *ue = next;
+
+		next = TAILQ_NEXT(ue, in_hnb);
 		if (ue->connections[domain] &&
 		    (!list ||
 		     ranap_reset_list_has(list, ue->connections[domain]->hnb_connection_id)))

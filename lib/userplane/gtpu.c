@@ -14,9 +14,12 @@ static inline bool is_well_formed(const struct rte_mbuf *packet)
 	       (len >= GTPU_HEADER_SIZE + GTPU_OPTIONS_SIZE || !(header[0] & GTPU_HAS_OPTIONS));
 }
 
-static inline unaligned_uint32_t *teid_of(const struct rte_mbuf *packet)
+/* DPDK's unaligned_uint32_t is aligned on most CPUs. */
+typedef rte_be32_t unaligned_be32_t __rte_aligned(1);
+
+static inline unaligned_be32_t *teid_of(const struct rte_mbuf *packet)
 {
-	return (unaligned_uint32_t *)(void *)(udp_data(packet) + GTPU_TEID_OFFSET);
+	return (unaligned_be32_t *)(void *)(udp_data(packet) + GTPU_TEID_OFFSET);
 }
 
 /* The source port may be any (4.4.2.3). */
