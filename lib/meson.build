@@ -28,7 +28,7 @@ modules = {
   )],
   'net': [['config', 'dpdk'], files(
     'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/net.c',
-    'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
+    'net/packet_pool.c', 'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
   )],
   'sctp': [['config', 'usrsctp_copies'], files(
     'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',

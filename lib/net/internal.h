@@ -15,6 +15,8 @@ enum {
 	RSS_BUCKETS = 512,
 	RSS_KEY_SIZE = 52,
 	DESCRIPTORS = 1024,
+	/* A cache that overflows is emptied, and filled again with the coldest packets. */
+	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
 	HANDOFF_RING_SIZE = 2048,
 	REASSEMBLIES = 256, /* datagrams in progress, per lcore */
 

@@ -10,11 +10,13 @@ enum {
 	IPV4_TTL = 64,
 };
 
+typedef uint32_t packet_word_t __attribute__((aligned(1)));
+
 /* Sums are kept in the byte order of the packet, and wide enough to need no carries until here. */
 static inline uint16_t checksum_fold(uint64_t sum)
 {
-	sum = (sum & 0xffffffff) + (sum >> 32);
-	uint32_t half = (uint32_t)sum + (uint32_t)(sum >> 32);
+	uint32_t half = (sum + (sum << 32 | sum >> 32)) >> 32;
+
 	return (half + (half << 16 | half >> 16)) >> 16;
 }
 
@@ -34,32 +36,35 @@ static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
 	return len & 1 ? sum + rte_cpu_to_be_16(next[0] << 8) : sum;
 }
 
+/* Of a header without options. */
+static inline uint16_t ipv4_sum(const struct rte_ipv4_hdr *ip)
+{
+	const packet_word_t *words = (const void *)ip;
+
+	return checksum_fold((uint64_t)words[0] + words[1] + words[2] + words[3] + words[4]);
+}
+
 static inline void ipv4_set_checksum(struct rte_ipv4_hdr *ip)
 {
 	ip->hdr_checksum = 0;
-	ip->hdr_checksum = ~checksum_fold(checksum_add(0, ip, IPV4_HEADER_SIZE));
+	ip->hdr_checksum = ~ipv4_sum(ip);
 }
 
 /* Routers may fragment the packet: paths to homes often lose the ICMP that MTU discovery needs. */
 static inline void ipv4_write(struct rte_ipv4_hdr *ip, rte_be32_t source, rte_be32_t destination,
 			      uint8_t protocol, uint8_t dscp, uint16_t id, uint16_t total_length)
 {
-	rte_be16_t length = rte_cpu_to_be_16(total_length);
-	uint64_t sum = (uint64_t)source + destination + length + rte_cpu_to_be_16(id) +
-		       rte_cpu_to_be_16(RTE_IPV4_VHL_DEF << 8 | dscp << 2) +
-		       rte_cpu_to_be_16(IPV4_TTL << 8 | protocol);
+	packet_word_t *words = (void *)ip;
+	rte_be32_t first = rte_cpu_to_be_32(RTE_IPV4_VHL_DEF << 24 | dscp << 18 | total_length);
+	rte_be32_t second = rte_cpu_to_be_32((uint32_t)id << 16);
+	rte_be32_t third = rte_cpu_to_be_32(IPV4_TTL << 24 | protocol << 16);
 
-	*ip = (struct rte_ipv4_hdr){
-		.version_ihl = RTE_IPV4_VHL_DEF,
-		.type_of_service = dscp << 2,
-		.total_length = length,
-		.packet_id = rte_cpu_to_be_16(id),
-		.time_to_live = IPV4_TTL,
-		.next_proto_id = protocol,
-		.hdr_checksum = ~checksum_fold(sum),
-		.src_addr = source,
-		.dst_addr = destination,
-	};
+	words[0] = first;
+	words[1] = second;
+	words[2] = third;
+	ip->hdr_checksum = ~checksum_fold((uint64_t)first + second + third + source + destination);
+	ip->src_addr = source;
+	ip->dst_addr = destination;
 }
 
 static inline uint64_t udp_pseudo_sum(rte_be32_t source, rte_be32_t destination, rte_be16_t length)

@@ -8,7 +8,6 @@
 #include <stdlib.h>
 
 enum {
-	MEMPOOL_CACHE = 256,
 	LARGE_PACKETS = 256,
 	REASSEMBLY_SECONDS = 2,
 	FRAGMENT_BUCKET_ENTRIES = 16,
@@ -80,8 +79,8 @@ static bool create_memory(struct net *net, struct failure *failure)
 	rte_eth_dev_get_port_by_name(eal_device_name(setup->ports, PORT_ACCESS).chars,
 				     &first_device);
 	int socket = rte_eth_dev_socket_id(first_device);
-	net->packets = rte_pktmbuf_pool_create(unique_name("packets").chars, packet_count(setup),
-					       MEMPOOL_CACHE, 0, packet_room(setup), socket);
+	net->packets = net_pool_create(unique_name("packets").chars, packet_count(setup),
+				       packet_room(setup), socket);
 	net->large_packets = rte_pktmbuf_pool_create(
 		unique_name("large").chars, large_packet_count(setup), NET_BURST, 0,
 		RTE_PKTMBUF_HEADROOM + NET_LARGE_PACKET, socket);

@@ -49,6 +49,9 @@ struct net_setup {
 /* The megabytes that DPDK needs for a set-up. */
 unsigned net_memory_needed(const struct net_setup *setup);
 
+/* Packets with `room` octets each, headroom included. NULL if there is too little memory. */
+struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned room, int socket);
+
 struct net *net_open(const struct net_setup *setup, struct failure *failure);
 void net_close(struct net *net);
 

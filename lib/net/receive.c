@@ -4,6 +4,14 @@
 #include "net/ipv4.h"
 
 #define IPV4_FRAGMENT_BITS RTE_BE16(RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK)
+#define KEPT_FLAGS (RTE_MBUF_F_RX_L4_CKSUM_GOOD | RTE_MBUF_F_EXTERNAL)
+
+/* A copy of what take_usual() compares with, which writing to a packet cannot alias. */
+struct usual_frame {
+	struct rte_ether_addr mac;
+	uint16_t port;
+	uint32_t first_address, addresses;
+};
 
 /* The checksums that the NIC found good. What it found bad is checked again in software. */
 static uint64_t good_checksums(uint64_t flags)
@@ -11,7 +19,7 @@ static uint64_t good_checksums(uint64_t flags)
 	return ((flags & RTE_MBUF_F_RX_IP_CKSUM_MASK) == RTE_MBUF_F_RX_IP_CKSUM_GOOD
 			? RTE_MBUF_F_RX_IP_CKSUM_GOOD
 			: 0) |
-	       (flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD) | (flags & RTE_MBUF_F_EXTERNAL);
+	       (flags & KEPT_FLAGS);
 }
 
 static void strip(struct rte_mbuf *packet, unsigned len)
@@ -52,8 +60,7 @@ static bool tidy_ipv4(struct rte_mbuf *packet)
 		return false;
 	packet->pkt_len = packet->data_len = total_len;
 	if (likely(ip->version_ihl == RTE_IPV4_VHL_DEF))
-		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD ||
-		       checksum_fold(checksum_add(0, ip, IPV4_HEADER_SIZE)) == 0xffff;
+		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD || ipv4_sum(ip) == 0xffff;
 
 	if (ip->version != 4 || header_len < IPV4_HEADER_SIZE ||
 	    checksum_fold(checksum_add(0, ip, header_len)) != 0xffff)
@@ -63,6 +70,17 @@ static bool tidy_ipv4(struct rte_mbuf *packet)
 	ip->version_ihl = RTE_IPV4_VHL_DEF;
 	ip->total_length = rte_cpu_to_be_16(packet->data_len);
 	return true;
+}
+
+static inline void deliver(struct net_lcore *lcore, unsigned owner, struct rte_mbuf *packet,
+			   struct net_burst *burst)
+{
+	if (owner == NET_STEERED)
+		owner = lcore->net->setup.steer(lcore->net->setup.context, packet);
+	if (likely(owner == lcore->index))
+		burst->packets[burst->count++] = packet;
+	else
+		hand_off(lcore, owner, packet, HANDOFF_DELIVER);
 }
 
 static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan,
@@ -90,26 +108,24 @@ static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan
 	if (protocol == IPPROTO_SCTP &&
 	    !(lcore->net->devices[device].rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM))
 		packet->ol_flags &= ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
-	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP)) {
-		unsigned owner = protocol == IPPROTO_UDP ? setup->udp_lcore : setup->sctp_lcore;
-
-		if (owner == NET_STEERED)
-			owner = setup->steer(setup->context, packet);
-
-		if (likely(owner == lcore->index))
-			burst->packets[burst->count++] = packet;
-		else
-			hand_off(lcore, owner, packet, HANDOFF_DELIVER);
-	} else if (protocol == IPPROTO_ICMP) {
+	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP))
+		deliver(lcore, protocol == IPPROTO_UDP ? setup->udp_lcore : setup->sctp_lcore,
+			packet, burst);
+	else if (protocol == IPPROTO_ICMP)
 		icmp_receive(lcore, packet);
-	} else {
+	else
 		drop(packet, COUNTER_unknown_protocol);
-	}
 }
 
-static void receive_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
-			  struct net_burst *burst)
+static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned device,
+					 struct rte_mbuf *frame, struct net_burst *burst)
 {
+	struct rte_mbuf *packet =
+		likely(frame->nb_segs == 1) ? frame : make_contiguous(lcore, frame);
+
+	if (!packet)
+		return;
+
 	/* The kernel takes the tag off before AF_PACKET sees the frame. */
 	uint16_t vlan = packet->ol_flags & RTE_MBUF_F_RX_VLAN_STRIPPED ? packet->vlan_tci : 0;
 	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(packet, struct rte_ether_hdr *);
@@ -138,24 +154,92 @@ static void receive_frame(struct net_lcore *lcore, unsigned device, struct rte_m
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
 
-static unsigned poll_device(struct net_lcore *lcore, unsigned device, struct net_burst *burst)
+/*
+ * Does all that the functions above would for the usual frame of the user plane: untagged UDP, in
+ * one piece and without IP options, to an address of the device's first port. Leaves any other.
+ */
+static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *frame)
 {
-	struct rte_mbuf *frames[NET_BURST];
-	unsigned count = rte_eth_rx_burst(lcore->net->devices[device].id, lcore->queues[device],
-					  frames, NET_BURST);
+	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(frame, struct rte_ether_hdr *);
+	const struct rte_ipv4_hdr *ip = (const void *)(ether + 1);
 
+	if (frame->data_len < RTE_ETHER_HDR_LEN + IPV4_HEADER_SIZE ||
+	    ip->next_proto_id != IPPROTO_UDP)
+		return false;
+
+	uint32_t index = rte_be_to_cpu_32(ip->dst_addr) - usual->first_address;
+	unsigned len = rte_be_to_cpu_16(ip->total_length);
+	uint64_t flags = frame->ol_flags;
+	if (unlikely(index >= usual->addresses || frame->nb_segs != 1 ||
+		     flags & RTE_MBUF_F_RX_VLAN_STRIPPED ||
+		     memcmp(&ether->dst_addr, &usual->mac, sizeof(usual->mac)) != 0 ||
+		     ether->ether_type != RTE_BE16(RTE_ETHER_TYPE_IPV4) ||
+		     ip->version_ihl != RTE_IPV4_VHL_DEF ||
+		     ip->fragment_offset & IPV4_FRAGMENT_BITS || len < IPV4_HEADER_SIZE ||
+		     RTE_ETHER_HDR_LEN + len > frame->data_len ||
+		     !ip_v4_is_unicast(rte_be_to_cpu_32(ip->src_addr)) || ipv4_sum(ip) != 0xffff))
+		return false;
+	frame->data_off += RTE_ETHER_HDR_LEN;
+	frame->pkt_len = frame->data_len = len;
+	frame->ol_flags = flags & KEPT_FLAGS;
+	frame->port = usual->port;
+	frame->hash.fdir.hi = index;
+	return true;
+}
+
+static struct usual_frame usual_frame_of(const struct net *net, const struct device *device)
+{
+	const struct port *port = &net->ports[device->first_port];
+
+	return (struct usual_frame){
+		.mac = device->mac,
+		.port = device->first_port,
+		.first_address = port->config.address[0].address.v4,
+		.addresses = port->config.vlan ? 0 : port->consecutive_addresses,
+	};
+}
+
+static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_burst *burst)
+{
+	const struct device *device = &lcore->net->devices[index];
+	struct rte_mbuf *frames[NET_BURST];
+	unsigned count = rte_eth_rx_burst(device->id, lcore->queues[index], frames, NET_BURST);
+
+	if (!count)
+		return 0;
+
+	const struct usual_frame usual = usual_frame_of(lcore->net, device);
+	unsigned udp_lcore = lcore->net->setup.udp_lcore;
 	for (unsigned i = 0; i < count; i++)
 		rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
 	for (unsigned i = 0; i < count; i++) {
-		struct rte_mbuf *frame = likely(frames[i]->nb_segs == 1)
-						 ? frames[i]
-						 : make_contiguous(lcore, frames[i]);
-
-		if (frame)
-			receive_frame(lcore, device, frame, burst);
+		if (likely(take_usual(&usual, frames[i])))
+			deliver(lcore, udp_lcore, frames[i], burst);
+		else
+			receive_frame(lcore, index, frames[i], burst);
 	}
 	COUNT_BY(packets_received, count);
 	return count;
+}
+
+/* UDP packets cost so little each that a round's own cost shows, so more of them are gathered. */
+static bool may_gather_more(const struct net_burst *burst)
+{
+	return burst->count && burst->count < NET_MAX_RECEIVE / 2 &&
+	       packet_ip(burst->packets[burst->count - 1])->next_proto_id == IPPROTO_UDP;
+}
+
+static unsigned poll_devices(struct net_lcore *lcore, struct net_burst *burst)
+{
+	unsigned total = 0, before;
+
+	do {
+		before = burst->count;
+		for (unsigned device = 0; device < lcore->net->device_count; device++)
+			if (lcore->queues[device] != NO_QUEUE)
+				total += poll_device(lcore, device, burst);
+	} while (burst->count - before >= NET_BURST && may_gather_more(burst));
+	return total;
 }
 
 static unsigned poll_ring(struct net_lcore *lcore, unsigned from, struct net_burst *burst)
@@ -185,9 +269,7 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 		lcore->now = now;
 		work += arp_run_timers(lcore);
 	}
-	for (unsigned device = 0; device < net->device_count; device++)
-		if (lcore->queues[device] != NO_QUEUE)
-			work += poll_device(lcore, device, burst);
+	work += poll_devices(lcore, burst);
 	/* The rings take turns at being first, as there may not be room for all. */
 	for (unsigned i = 0;
 	     i < net->setup.lcore_count && burst->count + NET_BURST <= NET_MAX_RECEIVE; i++) {

@@ -114,8 +114,7 @@ static inline void put_frame_header(struct rte_mbuf *packet, const struct frame_
 	memcpy(rte_pktmbuf_mtod(packet, uint8_t *) - sizeof(header->octets), header->octets,
 	       sizeof(header->octets));
 	packet->data_off -= header->size;
-	packet->data_len += header->size;
-	packet->pkt_len = packet->data_len;
+	packet->pkt_len = packet->data_len = packet->data_len + header->size;
 	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
 		packet->tx_offload =
 			rte_mbuf_tx_offload(header->size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
@@ -134,22 +133,22 @@ void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ethe
 }
 
 /* 0 if there is none. */
-static inline uint32_t next_hop_to(const struct port *port, struct ip_address destination)
+static inline uint32_t next_hop_to(const struct port *port, uint32_t destination)
 {
 	struct ip_address next_hop;
 
 	if (likely(port->one_network))
-		return (destination.v4 ^ port->config.address[0].address.v4) & port->network_mask
+		return (destination ^ port->config.address[0].address.v4) & port->network_mask
 			       ? port->config.router.v4
-			       : destination.v4;
-	port_next_hop(&port->config, destination, &next_hop);
+			       : destination;
+	port_next_hop(&port->config, ip_v4(destination), &next_hop);
 	return next_hop.v4;
 }
 
 void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
 {
 	const struct port *port = &lcore->net->ports[id];
-	uint32_t next_hop = next_hop_to(port, packet_destination(packet));
+	uint32_t next_hop = next_hop_to(port, packet_destination(packet).v4);
 	const struct neighbour *recent = lcore->recent[id];
 
 	if (unlikely(packet->data_len > port->config.mtu))
@@ -183,14 +182,18 @@ static unsigned send_to_recent(struct net_lcore *lcore, enum port_id id, struct 
 	const struct frame_header header =
 		frame_header(lcore->net, port, &lcore->recent[id]->mac, RTE_ETHER_TYPE_IPV4,
 			     packet_ip(packets[0])->type_of_service);
+	rte_be32_t known = ~packet_ip(packets[0])->dst_addr; /* the last that was routed */
 	unsigned run = 0;
 
 	for (; run < count; run++) {
 		struct rte_mbuf *packet = packets[run];
+		rte_be32_t destination = packet_ip(packet)->dst_addr;
 
 		if (unlikely(packet->data_len > mtu ||
-			     next_hop_to(port, packet_destination(packet)) != neighbour))
+			     (destination != known &&
+			      next_hop_to(port, rte_be_to_cpu_32(destination)) != neighbour)))
 			break;
+		known = destination;
 		put_frame_header(packet, &header);
 	}
 	if (!run)

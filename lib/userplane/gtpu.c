@@ -14,9 +14,9 @@ static inline bool is_well_formed(const struct rte_mbuf *packet)
 	       (len >= GTPU_HEADER_SIZE + GTPU_OPTIONS_SIZE || !(header[0] & GTPU_HAS_OPTIONS));
 }
 
-static inline unaligned_uint32_t *teid_of(const struct rte_mbuf *packet)
+static inline packet_word_t *teid_of(const struct rte_mbuf *packet)
 {
-	return (unaligned_uint32_t *)(void *)(udp_data(packet) + GTPU_TEID_OFFSET);
+	return (packet_word_t *)(void *)(udp_data(packet) + GTPU_TEID_OFFSET);
 }
 
 /* The source port may be any (4.4.2.3). */
@@ -81,19 +81,19 @@ void gtpu_relay(struct user_plane *plane, struct packets *packets, enum side fro
 	for (unsigned i = 0; i < packets->count; i++) {
 		struct rte_mbuf *packet = packets->packets[i];
 		struct relay *relay = relays[i];
-		const struct relay_end *to = &relay->ends[!from];
+		const struct relay_end to = relay->ends[!from];
 		rte_be32_t teid = *teid_of(packet);
 
 		if (unlikely(relay->own_id != teid || !is_from_peer(plane, relay, packet, from) ||
-			     !to->id)) {
+			     !to.id)) {
 			refuse(plane, relay, packet, from);
 			continue;
 		}
-		*teid_of(packet) = to->id;
-		readdress(plane, packet, to, RTE_BE16(GTPU_PORT), RTE_BE16(GTPU_PORT), dscp,
-			  (uint64_t)~teid + to->id);
-		count_on(relay, from, udp_data_len(packet));
 		octets += udp_data_len(packet);
+		count_on(relay, from, udp_data_len(packet));
+		*teid_of(packet) = to.id;
+		readdress(plane, packet, to, RTE_BE16(GTPU_PORT), RTE_BE16(GTPU_PORT), dscp,
+			  (uint64_t)~teid + to.id);
 		packets->packets[count++] = packet;
 	}
 	counter_add(from == SIDE_HNB ? COUNTER_gtpu_uplink_packets : COUNTER_gtpu_downlink_packets,

@@ -93,23 +93,23 @@ static inline uint64_t tunnel_end_key(rte_be32_t address, rte_be32_t teid)
  * receiver still notices what was damaged on the way here. `change` is for what else was replaced:
  * the sum of the new words and of the old ones' complements.
  */
-static inline void readdress(struct user_plane *plane, struct rte_mbuf *packet,
-			     const struct relay_end *to, rte_be16_t source_port,
-			     rte_be16_t destination_port, uint8_t dscp, uint64_t change)
+static inline void readdress(struct user_plane *plane, struct rte_mbuf *packet, struct relay_end to,
+			     rte_be16_t source_port, rte_be16_t destination_port, uint8_t dscp,
+			     uint64_t change)
 {
 	struct rte_ipv4_hdr *ip = packet_ip(packet);
 	struct rte_udp_hdr *udp = packet_udp(packet);
+	uint16_t len = packet->data_len;
 
 	if (udp->dgram_cksum) {
 		change += (uint64_t)~ip->src_addr + ~ip->dst_addr + (uint16_t)~udp->src_port +
 			  (uint16_t)~udp->dst_port;
-		change += (uint64_t)to->own_address + to->address + source_port + destination_port;
+		change += (uint64_t)to.own_address + to.address + source_port + destination_port;
 		udp->dgram_cksum = udp_checksum_of(change + (uint16_t)~udp->dgram_cksum);
 	}
 	udp->src_port = source_port;
 	udp->dst_port = destination_port;
-	ipv4_write(ip, to->own_address, to->address, IPPROTO_UDP, dscp, plane->next_ip_id++,
-		   packet->data_len);
+	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, plane->next_ip_id++, len);
 }
 
 void mux_demultiplex(struct user_plane *plane, struct packets *bundles);

@@ -42,12 +42,14 @@ static __rte_always_inline bool admit(const struct user_plane *plane, const stru
 static __rte_always_inline void write_packet(struct rte_mbuf *packet, const struct frame *frame,
 					     uint8_t dscp, uint16_t ip_id, bool offload)
 {
-	const struct relay_end *to = &frame->relay->ends[SIDE_CORE];
+	const struct relay_end to = frame->relay->ends[SIDE_CORE];
+	struct rte_ipv4_hdr *ip = packet_ip(packet);
 	unsigned len = frame->header[2];
-	struct rte_udp_hdr udp = {frame->relay->own_id, to->id,
+	struct rte_udp_hdr udp = {frame->relay->own_id, to.id,
 				  rte_cpu_to_be_16(UDP_HEADER_SIZE + len), 0};
-	uint64_t pseudo = udp_pseudo_sum(to->own_address, to->address, udp.dgram_len);
-	uint64_t sum = vector_copy_and_sum(udp_data(packet), frame->header + MUX_HEADER_SIZE, len);
+	uint64_t pseudo = udp_pseudo_sum(to.own_address, to.address, udp.dgram_len);
+	uint64_t sum = vector_copy_and_sum((uint8_t *)ip + HEADERS_SIZE,
+					   frame->header + MUX_HEADER_SIZE, len);
 
 	if (offload) {
 		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM;
@@ -56,9 +58,8 @@ static __rte_always_inline void write_packet(struct rte_mbuf *packet, const stru
 		udp.dgram_cksum =
 			udp_checksum_of(pseudo + sum + udp.src_port + udp.dst_port + udp.dgram_len);
 	}
-	*packet_udp(packet) = udp;
-	ipv4_write(packet_ip(packet), to->own_address, to->address, IPPROTO_UDP, dscp, ip_id,
-		   HEADERS_SIZE + len);
+	memcpy(ip + 1, &udp, sizeof(udp));
+	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id, HEADERS_SIZE + len);
 	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
 }
 
@@ -67,6 +68,7 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	struct rte_mbuf *packets[FRAMES_PER_PASS];
 	unsigned found = frames->count, count = 0, octets = 0;
 	uint8_t dscp = plane->config->dscp.voice;
+	uint16_t first_ip_id = plane->next_ip_id;
 	bool offload = plane->checksum_offload;
 
 	frames->count = 0;
@@ -75,9 +77,9 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	for (const struct frame *frame = frames->frames; frame < frames->frames + found; frame++) {
 		if (!admit(plane, frame))
 			continue;
-		write_packet(packets[count], frame, dscp, plane->next_ip_id + count, offload);
-		count_on(frame->relay, SIDE_HNB, frame->header[2]);
 		octets += frame->header[2];
+		count_on(frame->relay, SIDE_HNB, frame->header[2]);
+		write_packet(packets[count], frame, dscp, first_ip_id + count, offload);
 		count++;
 	}
 	plane->next_ip_id += count;

@@ -60,8 +60,8 @@ void rtp_relay(struct user_plane *plane, struct packets *packets, enum side from
 			discard(packet, fault);
 			continue;
 		}
-		const struct relay_end *to = &relays[i]->ends[!from];
-		readdress(plane, packet, to, own_port, port_plus(to->id, rtcp), dscp, 0);
+		const struct relay_end to = relays[i]->ends[!from];
+		readdress(plane, packet, to, own_port, port_plus(to.id, rtcp), dscp, 0);
 		count_on(relays[i], from, udp_data_len(packet));
 		octets += udp_data_len(packet);
 		packets->packets[count++] = packet;

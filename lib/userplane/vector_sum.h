@@ -26,17 +26,21 @@ static __rte_always_inline uint64_t vector_copy_and_sum(uint8_t *to, const uint8
 							size_t len)
 {
 	static const uint32_t masks[2 * VECTOR_SIZE / 4] = {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U};
-	vector_t sums = {0};
+	vector_t sums = {0}, data;
+	size_t at = 0;
 
-	for (size_t at = 0; at < len; at += VECTOR_SIZE) {
-		size_t wanted = RTE_MIN(len - at, (size_t)VECTOR_SIZE);
-		vector_t data = *(const vector_t *)(from + at) &
-				*(const vector_t *)((const uint8_t *)masks + VECTOR_SIZE - wanted);
-
+	for (; at + VECTOR_SIZE < len; at += VECTOR_SIZE) {
+		data = *(const vector_t *)(from + at);
 		if (to)
 			*(vector_t *)(to + at) = data;
 		sums += (data & 0xffff) + (data >> 16);
 	}
+	data = *(const vector_t *)(from + at) &
+	       *(const vector_t *)((const uint8_t *)masks + VECTOR_SIZE - (len - at));
+	if (to)
+		*(vector_t *)(to + at) = data;
+	sums += (data & 0xffff) + (data >> 16);
+
 	half_vector_t half = __builtin_shufflevector(sums, sums, 0, 1, 2, 3) +
 			     __builtin_shufflevector(sums, sums, 4, 5, 6, 7);
 	half += __builtin_shufflevector(half, half, 2, 3, 0, 1);
