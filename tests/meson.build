@@ -1,5 +1,6 @@
 executable('hnbgw-bench',
-  'bench/echo.c', 'bench/main.c', 'bench/media.c', 'bench/relay.c', 'bench/rig.c',
+  'bench/clock.c', 'bench/echo.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
+  'bench/rig.c', 'bench/signalling.c',
   dependencies: [runtime, sim, cc.find_library('rte_net_ring')])
 
 cmocka = dependency('cmocka', required: get_option('tests'))

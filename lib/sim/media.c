@@ -14,8 +14,8 @@ enum {
 	FRAMES_PER_SECOND = 50,
 	GTPU_HEADER_SIZE = 8,
 	PACKET_SIZE = GTPU_HEADER_SIZE + 78, /* a frame of 128 octets */
-	BURST = 64,
-	WINDOW = 512, /* on their way, at an unlimited rate */
+	BURST = 256,
+	WINDOW = 256, /* on their way, at an unlimited rate */
 	WRITE_OFF_US = 200000,
 };
 

@@ -1,7 +1,7 @@
 /*
  * hnbgw-bench measures the gateway's own CPU cost. It steps the real lcores and the simulator in
  * turn on one thread, joined by net_ring ports, so that no device, sleep or preemption is counted.
- * A yardstick runs in slices between theirs, so that both see the same machine.
+ * A yardstick takes turns with them, so that both sides of a ratio see the same machine.
  */
 #pragma once
 
@@ -12,24 +12,12 @@
 #include <rte_cycles.h>
 
 enum {
-	SLICE_MS = 20
+	SLICE_MS = 20,
+	ALL_LCORES = -1,
 };
 
-struct rig {
-	struct config *config;
-	struct gateway *gateway;
-	struct sim *sim;
-	struct rte_ring *to_gateway[PORT_COUNT], *from_gateway[PORT_COUNT];
-};
-
-/* Fills in the options' gateway, devices and network. */
-bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
-	       struct failure *failure);
-void rig_run_slice(struct rig *rig); /* of the traffic */
-void rig_run_until(struct rig *rig, enum sim_phase phase);
-
-/* Cycles of rounds that had work, on one lcore or, for -1, on all. */
-uint64_t rig_busy(const struct rig *rig, int lcore);
+/* clock.c: the TSC, less the time for which this thread has been off its CPU. */
+uint64_t cpu_cycles(void);
 
 static inline double nanoseconds_each(uint64_t cycles, uint64_t count)
 {
@@ -41,6 +29,16 @@ static inline uint64_t slice_end(void)
 	return rte_rdtsc() + rte_get_tsc_hz() * SLICE_MS / 1000;
 }
 
+/* The yardstick for the user plane: a net_ring port that copies each packet into a fresh mbuf. */
+struct forwarder {
+	struct rte_mempool *pool;
+	uint16_t port;
+	uint64_t packets, cycles;
+};
+
+bool forwarder_open(struct forwarder *forwarder, struct rte_ring *in, struct rte_ring *out);
+void forwarder_run(struct forwarder *forwarder);
+
 /* The yardstick for signalling: usrsctp alone, with 1,000 associations, echoing 80 octets. */
 struct echo;
 
@@ -48,6 +46,43 @@ struct echo *echo_create(const struct sctp_config *config, struct failure *failu
 void echo_run_slice(struct echo *echo);
 double echo_nanoseconds(const struct echo *echo);
 
-json_t *measure_relay(uint32_t hnbs, uint32_t workers, uint32_t seconds, struct failure *failure);
-json_t *measure_demux(uint32_t calls, uint32_t workers, uint32_t seconds, struct failure *failure);
-json_t *measure_gtpu(uint32_t tunnels, uint32_t workers, uint32_t seconds, struct failure *failure);
+/* What the rounds that had work took, in one phase of the simulator's run. */
+struct cost {
+	uint64_t cycles[MAX_LCORES];
+	uint64_t longest_round;
+};
+
+struct rig {
+	struct config *config;
+	struct gateway *gateway;
+	struct sim *sim;
+	const struct sim_results *results;
+	struct forwarder *forwarder; /* optional: all that leaves the core port then passes it */
+	struct cost costs[SIM_FINISHED + 1];
+};
+
+/* The command line. */
+struct request {
+	uint32_t count, workers, seconds;
+};
+
+/* Fills in the options' gateway, devices, network and duration. */
+bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
+	       struct failure *failure);
+void rig_step(struct rig *rig);
+void rig_run_slice(struct rig *rig); /* of the traffic */
+void rig_run_until(struct rig *rig, enum sim_phase phase);
+
+uint64_t rig_cycles(const struct rig *rig, enum sim_phase phase, int lcore);
+
+/* Nanoseconds for each one of a flow that arrived. */
+double rig_cost_of_flow(const struct rig *rig, enum sim_flow_kind flow, int lcore);
+
+/* Adds what was lost, and takes the figures. */
+json_t *rig_report(const struct rig *rig, json_t *figures);
+
+/* A measurement returns its figures, or NULL. */
+typedef json_t *measurement(struct rig *rig, const struct request *request,
+			    struct failure *failure);
+
+measurement measure_relay, measure_demux, measure_gtpu;

@@ -121,9 +121,9 @@ void echo_run_slice(struct echo *echo)
 										    ASSOCIATIONS)],
 					    0, 0, BYTES_OF(message), false);
 
-		uint64_t start = rte_rdtsc();
+		uint64_t start = cpu_cycles();
 		deliver(&echo->clients, &echo->server);
-		echo->cycles += rte_rdtsc() - start;
+		echo->cycles += cpu_cycles() - start;
 		deliver(&echo->server, &echo->clients);
 	}
 }

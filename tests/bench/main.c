@@ -4,28 +4,32 @@
 
 static const struct {
 	const char *name;
-	json_t *(*measure)(uint32_t count, uint32_t workers, uint32_t seconds,
-			   struct failure *failure);
+	measurement *measure;
 } measurements[] = {
 	{"relay", measure_relay},
 	{"demux", measure_demux},
 	{"gtpu", measure_gtpu},
 };
 
+static bool parse_request(char **words, struct request *request)
+{
+	return parse_number(words[0], 4000000, &request->count) && request->count &&
+	       parse_number(words[1], MAX_WORKERS, &request->workers) && request->workers &&
+	       parse_number(words[2], 3600, &request->seconds);
+}
+
 int main(int argc, char **argv)
 {
+	static struct rig rig;
 	struct failure failure = {"usage: hnbgw-bench relay|demux|gtpu COUNT WORKERS SECONDS; "
 				  "scripts/bench runs this"};
-	uint32_t count, workers, seconds;
+	struct request request;
 	json_t *figures = NULL;
 
-	if (argc == 5 && parse_number(argv[2], 4000000, &count) &&
-	    parse_number(argv[3], MAX_WORKERS, &workers) && parse_number(argv[4], 3600, &seconds) &&
-	    count && workers)
+	if (argc == 5 && parse_request(argv + 2, &request))
 		for (size_t i = 0; i < ARRAY_SIZE(measurements); i++)
 			if (strcmp(argv[1], measurements[i].name) == 0)
-				figures =
-					measurements[i].measure(count, workers, seconds, &failure);
+				figures = measurements[i].measure(&rig, &request, &failure);
 	if (!figures) {
 		fprintf(stderr, "%s\n", failure.message);
 		return EXIT_FAILURE;

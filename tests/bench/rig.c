@@ -26,17 +26,21 @@ static const char config_format[] =
 	"  sgsn: {point_code: 0.23.4}\n"
 	"limits: {hnbs: %u, ues: %u, connections: %u}\n";
 
-static bool wire(struct rig *rig, enum port_id port)
+static struct rte_ring *make_ring(const char *port, const char *suffix)
+{
+	return rte_ring_create(text_printf("%s-%s", port, suffix).chars, RING_SIZE, 0,
+			       RING_F_SP_ENQ | RING_F_SC_DEQ);
+}
+
+static bool wire(enum port_id port, struct forwarder *forwarder)
 {
 	const char *name = port_name(port);
-	struct rte_ring **in = &rig->to_gateway[port], **out = &rig->from_gateway[port];
+	struct rte_ring *in = make_ring(name, "in"), *out = make_ring(name, "out");
+	struct rte_ring *far = forwarder ? make_ring(name, "far") : out;
 
-	*in = rte_ring_create(text_printf("%s-in", name).chars, RING_SIZE, 0,
-			      RING_F_SP_ENQ | RING_F_SC_DEQ);
-	*out = rte_ring_create(text_printf("%s-out", name).chars, RING_SIZE, 0,
-			       RING_F_SP_ENQ | RING_F_SC_DEQ);
-	return *in && *out && rte_eth_from_rings(name, in, 1, out, 1, 0) >= 0 &&
-	       rte_eth_from_rings(text_printf("sim_%s", name).chars, out, 1, in, 1, 0) >= 0;
+	return in && out && far && (!forwarder || forwarder_open(forwarder, out, far)) &&
+	       rte_eth_from_rings(name, &in, 1, &out, 1, 0) >= 0 &&
+	       rte_eth_from_rings(text_printf("sim_%s", name).chars, &far, 1, &in, 1, 0) >= 0;
 }
 
 /* DPDK starts without devices, and with memory for both the gateway and the simulator. */
@@ -46,11 +50,11 @@ static bool start_dpdk(struct rig *rig, unsigned workers, struct failure *failur
 
 	return eal_start(&(struct net_setup){.ports = none, .lcore_count = workers + 6}, NULL, 0,
 			 failure) &&
-	       ((wire(rig, PORT_ACCESS) && wire(rig, PORT_CORE)) ||
+	       ((wire(PORT_ACCESS, NULL) && wire(PORT_CORE, rig->forwarder)) ||
 		fail(failure, "cannot make the net_ring ports"));
 }
 
-bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
+bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
 	       struct failure *failure)
 {
 	char yaml[1024];
@@ -59,46 +63,73 @@ bool rig_start(struct rig *rig, struct sim_options *options, unsigned workers,
 
 	log_set_level(LOG_LEVEL_ERROR);
 	rig->config = config_parse("bench", (struct bytes){(uint8_t *)yaml, len}, failure);
-	if (!rig->config || !start_dpdk(rig, workers, failure))
+	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
-	rig->config->lcores.workers_count = workers;
+	rig->config->lcores.workers_count = request->workers;
 	options->gateway = rig->config;
 	options->devices[PORT_ACCESS] = "net_ring_sim_access";
 	options->devices[PORT_CORE] = "net_ring_sim_core";
+	options->duration = 1000 * request->seconds;
 	ip_prefix_parse("100.64.0.0/10", &options->hnb_network);
 	rig->gateway = gateway_create(rig->config, failure);
 	rig->sim = rig->gateway ? sim_create(options, failure) : NULL;
+	rig->results = rig->sim ? sim_results(rig->sim) : NULL;
 	return rig->sim;
 }
 
-static void rig_step(struct rig *rig)
+/* An lcore goes on while it has work, as it would on a CPU of its own. */
+static void run_lcore(struct lcore *lcore, struct cost *cost)
+{
+	for (uint64_t start = cpu_cycles(), end; lcore_poll(lcore); start = end) {
+		end = cpu_cycles();
+		cost->cycles[lcore->index] += end - start;
+		cost->longest_round = MAX(cost->longest_round, end - start);
+	}
+}
+
+void rig_step(struct rig *rig)
 {
 	sim_poll(rig->sim);
-	/* An lcore goes on while it has work, as it would on a CPU of its own. */
-	for (unsigned i = 0; i < rig->gateway->lcore_count; i++)
-		while (lcore_poll(rig->gateway->lcores[i]))
-			;
+	for (unsigned i = 0; i < rig->gateway->lcore_count; i++) {
+		run_lcore(rig->gateway->lcores[i], &rig->costs[rig->results->phase]);
+		if (rig->forwarder && i == CORE_FACING_LCORE)
+			forwarder_run(rig->forwarder);
+	}
 }
 
 void rig_run_slice(struct rig *rig)
 {
-	for (uint64_t end = slice_end();
-	     rte_rdtsc() < end && sim_results(rig->sim)->phase == SIM_TRAFFIC;)
+	for (uint64_t end = slice_end(); rte_rdtsc() < end && rig->results->phase == SIM_TRAFFIC;)
 		rig_step(rig);
 }
 
 void rig_run_until(struct rig *rig, enum sim_phase phase)
 {
-	while (sim_results(rig->sim)->phase < phase)
+	while (rig->results->phase < phase)
 		rig_step(rig);
 }
 
-uint64_t rig_busy(const struct rig *rig, int lcore)
+uint64_t rig_cycles(const struct rig *rig, enum sim_phase phase, int lcore)
 {
 	uint64_t cycles = 0;
 
 	for (unsigned i = 0; i < rig->gateway->lcore_count; i++)
-		if (lcore < 0 || (unsigned)lcore == i)
-			cycles += rig->gateway->lcores[i]->busy_cycles;
+		if (lcore == ALL_LCORES || (unsigned)lcore == i)
+			cycles += rig->costs[phase].cycles[i];
 	return cycles;
+}
+
+double rig_cost_of_flow(const struct rig *rig, enum sim_flow_kind flow, int lcore)
+{
+	return nanoseconds_each(rig_cycles(rig, SIM_TRAFFIC, lcore) +
+					rig_cycles(rig, SIM_DRAINING, lcore),
+				rig->results->flows[flow].received);
+}
+
+json_t *rig_report(const struct rig *rig, json_t *figures)
+{
+	if (rig->results->failure.message[0])
+		fprintf(stderr, "%s\n", rig->results->failure.message);
+	json_object_set_new(figures, "lost", json_integer((json_int_t)sim_lost(rig->results)));
+	return figures;
 }

@@ -1,0 +1,37 @@
+#include "bench.h"
+
+#include <time.h>
+
+enum {
+	SUSPECT_GAP_US = 100
+};
+
+static uint64_t thread_cycles(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+	return (uint64_t)(((double)time.tv_sec + (double)time.tv_nsec / 1e9) *
+			  (double)rte_get_tsc_hz());
+}
+
+/*
+ * The kernel's clock costs as much as a burst of packets, so it is asked only after a gap that is
+ * long enough to hide another process's turn.
+ */
+uint64_t cpu_cycles(void)
+{
+	static uint64_t total, last, suspect_gap, away_so_far;
+	uint64_t now = rte_rdtsc(), gap = now - last;
+
+	if (unlikely(gap > suspect_gap)) {
+		uint64_t away = now - thread_cycles();
+
+		gap -= MIN(gap, away - MIN(away, away_so_far));
+		away_so_far = away;
+		suspect_gap = rte_get_tsc_hz() * SUSPECT_GAP_US / US_PER_S;
+		now = rte_rdtsc();
+	}
+	last = now;
+	return total += gap;
+}
