@@ -55,8 +55,8 @@ modules = {
     'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_system.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
-    'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c',
-    'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c',
+    'sim/handover.c', 'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c',
+    'sim/rabs.c', 'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c',
   )],
 }
 

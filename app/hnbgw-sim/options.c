@@ -22,6 +22,7 @@ enum value_kind {
 };
 
 #define AT(member) offsetof(struct command_line, member)
+#define RATE_OF(flow) AT(options.rates[flow])
 
 static const struct flag {
 	const char *name, *argument;
@@ -42,13 +43,19 @@ static const struct flag {
 	{"ues", "N", NUMBER, AT(options.ues), "UEs in all (two per HNB, or one per bearer)"},
 	{"connections", "N", NUMBER, AT(options.connections),
 	 "UEs that hold an Iu connection (all)"},
-	{"rate", "N|max", RATE, AT(options.rate), "RANAP messages a second, half each way (1000)"},
-	{"page-rate", "N", NUMBER, AT(options.page_rate), "pages a second (0)"},
-	{"churn-rate", "N", NUMBER, AT(options.churn_rate),
+	{"rate", "N|max", RATE, RATE_OF(SIM_MESSAGES),
+	 "RANAP messages a second, half each way (1000)"},
+	{"page-rate", "N|max", RATE, RATE_OF(SIM_PAGES), "pages a second (0)"},
+	{"churn-rate", "N", NUMBER, RATE_OF(SIM_CHURN),
 	 "connections released and reopened a second (0)"},
+	{"register-rate", "N", NUMBER, RATE_OF(SIM_REGISTRATIONS),
+	 "idle UEs that register anew a second (0)"},
+	{"handover-rate", "N", NUMBER, RATE_OF(SIM_HANDOVERS),
+	 "calls that move to another HNB a second (0)"},
+	{"one-area", "", FLAG, AT(options.one_area), "all HNBs share a routing area"},
 	{"calls", "N", NUMBER, AT(options.calls), "connections with an AMR 12.2 call (0)"},
 	{"tunnels", "N", NUMBER, AT(options.tunnels), "connections with a GTP-U tunnel (0)"},
-	{"packet-rate", "N", NUMBER, AT(options.packet_rate),
+	{"packet-rate", "N", NUMBER, RATE_OF(SIM_PACKETS),
 	 "GTP-U packets a second, half each way (1000)"},
 	{"flood", "", FLAG, AT(options.flood),
 	 "uplink voice and GTP-U only, as fast as they are relayed"},
@@ -56,6 +63,10 @@ static const struct flag {
 	{"cut-path", "TIME", TIME, AT(options.cut_path_at),
 	 "then silence the first link's first address"},
 	{"cut-link", "TIME", TIME, AT(options.cut_link_at), "then silence all its addresses"},
+	{"core-reset", "", FLAG, AT(options.core_reset),
+	 "end the connections by a RESET from each node"},
+	{"power-cut", "", FLAG, AT(options.power_cut),
+	 "at the end, restart every HNB without warning"},
 	{"cpu", "N", NUMBER, AT(cpu), "poll on this CPU; without it, sleep when idle"},
 	{"json", "", FLAG, AT(json), "report as JSON"},
 	{"quiet", "", FLAG, AT(quiet), "no progress on stderr"},
@@ -132,8 +143,12 @@ static void complete(struct sim_options *options)
 		refuse("there are more --connections than --ues");
 	if (bearer_count(options) > options->connections)
 		refuse("there are more --calls and --tunnels than --connections");
-	if (options->page_rate && !options->ues)
-		refuse("--page-rate needs some --ues");
+	if (options->rates[SIM_PAGES] && options->ues == first_paged(options))
+		refuse("--page-rate needs some --ues that are not being handed over");
+	if (options->rates[SIM_REGISTRATIONS] && options->ues == options->connections)
+		refuse("--register-rate needs more --ues than --connections");
+	if (options->rates[SIM_HANDOVERS] && (!options->calls || options->hnbs < 2))
+		refuse("--handover-rate needs some --calls and two --hnbs");
 }
 
 void command_line_parse(int argc, char **argv, struct command_line *command)
@@ -145,8 +160,7 @@ void command_line_parse(int argc, char **argv, struct command_line *command)
 		.options = {.hnbs = 100,
 			    .ues = UNSET,
 			    .connections = UNSET,
-			    .rate = 1000,
-			    .packet_rate = 1000,
+			    .rates = {[SIM_MESSAGES] = 1000, [SIM_PACKETS] = 1000},
 			    .duration = 10000},
 		.cpu = CPU_ANY,
 	};

@@ -14,7 +14,7 @@ struct ip_address hnb_address(const struct sim *sim, uint32_t hnb)
 	return ip_v4((network->address.v4 & ip_v4_mask(network->length)) + 1 + hnb);
 }
 
-static bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
+bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
 {
 	return sim->hnbs[hnb] && sctp_transport.send(sim->hnbs[hnb], 0, ppid, message, false);
 }
@@ -34,17 +34,43 @@ void hnb_leave(struct sim *sim, uint32_t hnb)
 		sim->completed++;
 }
 
+/* The gateway hears nothing of the old association's end. */
+void hnb_restart(struct sim *sim, uint32_t hnb)
+{
+	sim->powerless = true;
+	if (sim->hnbs[hnb])
+		sctp_transport.abort(sim->hnbs[hnb]);
+	else
+		sim->completed++;
+	sim->powerless = false;
+}
+
+static uint32_t context_of(const struct sim *sim, uint32_t ue)
+{
+	return sim->ues[ue].context_ids[sim->ues[ue].away];
+}
+
 void ue_attach(struct sim *sim, uint32_t ue)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP, encode_ue_register(&out, ue));
+	sim->ues[ue].state = SIM_UE_REGISTERING;
+	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
+		encode_ue_register(&out, ue, REGISTRATION_NORMAL));
+}
+
+void ue_detach(struct sim *sim, uint32_t ue)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
+		hnbap_encode_ue_deregister(&out, context_of(sim, ue), HNBAP_UE_RRC_RELEASE));
 }
 
 bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap)
 {
 	struct rua_message message = {.ranap = ranap,
-				      .context_id = sim->ues[ue].context_id,
+				      .context_id = context_of(sim, ue),
 				      .domain = domain_of(sim, ue),
 				      .cause = RUA_NORMAL};
 	WRITER(out, MESSAGE_SIZE);
@@ -61,61 +87,96 @@ void ue_connect(struct sim *sim, uint32_t ue)
 	ue_send(sim, ue, RUA_CONNECT, encode_initial_ue(&out, sim, ue));
 }
 
+/* Among the UEs that are at home at this HNB, and the calls that may have come from the last. */
+static uint32_t find_ue(const struct sim *sim, uint32_t hnb, uint32_t context_id)
+{
+	const struct sim_options *options = &sim->options;
+
+	for (uint32_t ue = hnb; ue < options->ues; ue += options->hnbs)
+		if (sim->ues[ue].context_ids[false] == context_id)
+			return ue;
+	for (uint32_t ue = (hnb ? hnb : options->hnbs) - 1; ue < options->calls;
+	     ue += options->hnbs)
+		if (sim->ues[ue].context_ids[true] == context_id)
+			return ue;
+	return NO_UE;
+}
+
+static uint32_t context_in(const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, HNBAP_IE_CONTEXT_ID);
+
+	return aper_uint(&in, 3);
+}
+
 static void receive_ue_accept(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
 {
-	struct aper identity_in = pdu_find(pdu, HNBAP_IE_UE_IDENTITY),
-		    context_in = pdu_find(pdu, HNBAP_IE_CONTEXT_ID);
+	struct aper in = pdu_find(pdu, HNBAP_IE_UE_IDENTITY);
 	struct ue_identity identity = {0};
 
-	ue_identity_read(&identity_in, &identity);
+	ue_identity_read(&in, &identity);
 	uint32_t ue = ue_of(sim, ue_identity_imsi(&identity));
-	if (ue == UINT32_MAX || hnb_of(sim, ue) != hnb) {
+	enum sim_ue_state state = ue == NO_UE ? SIM_UE_IDLE : sim->ues[ue].state;
+	if (state == SIM_UE_REGISTERING && hnb == hnb_of(sim, ue)) {
+		sim->ues[ue].context_ids[false] = context_in(pdu);
+		traffic_registered(sim, ue);
+	} else if (state == SIM_UE_PREPARING && hnb == hnb_at(sim, ue, !sim->ues[ue].away)) {
+		handover_registered(sim, ue, context_in(pdu));
+	} else {
 		sim_wrong(sim, "HNB %u got UE REGISTER ACCEPT for %s, which is not its UE", hnb,
 			  ue_identity_text(&identity).chars);
-		return;
 	}
-	sim->ues[ue].context_id = aper_uint(&context_in, 3);
-	sim->results.ues++;
+}
+
+static void receive_hnb_accept(struct sim *sim, const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, HNBAP_IE_MUX_PORT);
+
+	sim->mux_port = in.malformed ? 0 : aper_integer(&in, 1024, 65535);
+	sim->results.hnbs += sim->results.phase == SIM_REGISTERING_HNBS;
 	sim->completed++;
+}
+
+static void receive_refusal(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, IE_CAUSE);
+	enum cause cause = cause_read(&in, HNBAP_RADIO_CAUSES);
+
+	sim_wrong(sim, "HNB %u was refused in HNBAP procedure %u, with cause %u/%u%s", hnb,
+		  pdu->header.procedure, cause >> 8, cause & 0xff,
+		  !in.malformed && cause == HNBAP_OVERLOAD ? " (overload: see the gateway's limits)"
+							   : "");
 }
 
 static void receive_hnbap(struct sim *sim, uint32_t hnb, struct bytes bytes)
 {
 	struct pdu pdu;
-	bool decoded = pdu_decode(bytes, &pdu);
 
-	if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_HNB_REGISTER)) {
-		struct aper in = pdu_find(&pdu, HNBAP_IE_MUX_PORT);
-
-		sim->mux_port = in.malformed ? 0 : aper_integer(&in, 1024, 65535);
-		sim->results.hnbs++;
-		sim->completed++;
-	} else if (decoded && pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_UE_REGISTER)) {
+	if (!pdu_decode(bytes, &pdu))
+		sim_wrong(sim, "HNB %u got a malformed HNBAP message", hnb);
+	else if (pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_HNB_REGISTER))
+		receive_hnb_accept(sim, &pdu);
+	else if (pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_UE_REGISTER))
 		receive_ue_accept(sim, hnb, &pdu);
-	} else {
-		struct aper in = pdu_find(&pdu, IE_CAUSE);
-		enum cause cause = cause_read(&in, HNBAP_RADIO_CAUSES);
-
-		sim_wrong(sim, "HNB %u was refused in HNBAP procedure %u, with cause %u/%u%s", hnb,
-			  pdu.header.procedure, cause >> 8, cause & 0xff,
-			  !in.malformed && cause == HNBAP_OVERLOAD
-				  ? " (overload: see the gateway's limits)"
-				  : "");
-	}
+	else if (pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_TNL_UPDATE))
+		handover_prepared(sim, hnb, find_ue(sim, hnb, context_in(&pdu)));
+	else if (pdu_is(&pdu, PDU_INITIATING, HNBAP_UE_DEREGISTER))
+		handover_deregistered(sim, hnb, find_ue(sim, hnb, context_in(&pdu)));
+	else
+		receive_refusal(sim, hnb, &pdu);
 }
 
 /* A page's TMSI is the low bits of the time at which it was due. */
 static void receive_page(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
 {
 	struct ranap_paging paging;
-	uint32_t ue = ranap_decode_paging(pdu, &paging) ? ue_of(sim, paging.imsi) : UINT32_MAX;
+	uint32_t ue = ranap_decode_paging(pdu, &paging) ? ue_of(sim, paging.imsi) : NO_UE;
 
-	if (ue == UINT32_MAX || hnb_of(sim, ue) != hnb) {
-		sim_wrong(sim, "HNB %u got a page from outside its area", hnb);
+	if (ue == NO_UE || hnb_of(sim, ue) != hnb) {
+		sim_wrong(sim, "HNB %u got a page for a UE that is not there", hnb);
 		return;
 	}
-	sim->results.flows[SIM_PAGES].received++;
-	histogram_add(&sim->results.flows[SIM_PAGES].latency, (uint32_t)sim->now_us - paging.tmsi);
+	flow_arrived(sim, SIM_PAGES, sim->now_us - (uint32_t)(sim->now_us - paging.tmsi));
 }
 
 static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
@@ -138,15 +199,6 @@ static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
 			  pdu->header.procedure);
 }
 
-static uint32_t find_ue(const struct sim *sim, uint32_t hnb, const struct rua_message *message)
-{
-	for (uint32_t ue = hnb; ue < sim->options.ues; ue += sim->options.hnbs)
-		if (sim->ues[ue].context_id == message->context_id &&
-		    domain_of(sim, ue) == message->domain)
-			return ue;
-	return UINT32_MAX;
-}
-
 static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 {
 	struct rua_message message;
@@ -156,14 +208,15 @@ static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 	rua_decode(bytes, &message, &verdict);
 	unsigned procedure = verdict.execute ? verdict.header.procedure : 0;
 	bool has_ranap = pdu_decode(message.ranap, &pdu);
-	uint32_t ue = message.has_context_id ? find_ue(sim, hnb, &message) : UINT32_MAX;
+	uint32_t ue = message.has_context_id ? find_ue(sim, hnb, message.context_id) : NO_UE;
+	bool is_connection = ue != NO_UE && domain_of(sim, ue) == message.domain;
 
-	if (procedure == RUA_DIRECT_TRANSFER && ue != UINT32_MAX && has_ranap)
+	if (procedure == RUA_DIRECT_TRANSFER && is_connection && has_ranap)
 		receive_ranap(sim, ue, &pdu);
 	else if (procedure == RUA_CONNECTIONLESS_TRANSFER && has_ranap &&
 		 pdu_is(&pdu, PDU_INITIATING, RANAP_PAGING))
 		receive_page(sim, hnb, &pdu);
-	else if (procedure == RUA_DISCONNECT && ue != UINT32_MAX)
+	else if (procedure == RUA_DISCONNECT && is_connection)
 		traffic_connection_lost(sim, ue, "RUA DISCONNECT");
 	else
 		sim_wrong(sim, "HNB %u got an unexpected message of RUA procedure %u", hnb,
@@ -194,6 +247,8 @@ static void down(void *context, handle_t owner)
 
 	if (sim->results.phase == SIM_LEAVING) {
 		sim->completed++;
+	} else if (sim->results.phase == SIM_RESTARTING && sim->hnbs[owner - 1]) {
+		hnb_attach(sim, owner - 1);
 	} else {
 		sim->results.hnbs_lost++;
 		sim_note_failure(
@@ -209,8 +264,11 @@ static void down(void *context, handle_t owner)
 static void output(void *context, struct ip_address source, struct ip_address destination,
 		   struct bytes packet)
 {
-	net_send_sctp(((struct sim *)context)->lcore,
-		      &(struct net_flow){source, destination, PORT_ACCESS, 0}, packet);
+	struct sim *sim = context;
+
+	if (!sim->powerless)
+		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, PORT_ACCESS, 0},
+			      packet);
 }
 
 struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure)
@@ -224,7 +282,7 @@ struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure)
 			 .receive = receive,
 			 .down = down},
 		.config = &gateway->iuh.sctp,
-		.associations = sim->options.hnbs,
+		.associations = sim->options.hnbs + 1, /* a restart begins before the end is over */
 		.send_buffer = BUFFER_SIZE,
 		.receive_buffer = BUFFER_SIZE,
 		.streams_in = 1,

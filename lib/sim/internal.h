@@ -1,5 +1,5 @@
 /*
- * What the files of lib/sim share. UE number u lives at HNB u % hnbs, and has at most one
+ * What the files of lib/sim share. UE number u is at home at HNB u % hnbs, and has at most one
  * connection, whose SCCP reference in the core is u + 1. The first UEs have the calls, and the next
  * ones the tunnels.
  */
@@ -14,6 +14,16 @@
 #include "sctp/stack.h"
 #include "sim/sim.h"
 
+#define NO_UE UINT32_MAX
+#define SIM_RAB_ID 1
+
+enum {
+	HNBAP_TNL_UPDATE = 9,
+	HNBAP_RELOCATION_COMPLETE = 11,
+	HNBAP_IE_RAB_LIST = 22,
+	HNBAP_IE_UPDATE_CAUSE = 26
+}; /*TMP*/
+
 enum direction {
 	UPLINK,
 	DOWNLINK,
@@ -21,19 +31,25 @@ enum direction {
 
 enum sim_ue_state {
 	SIM_UE_IDLE,
+	SIM_UE_REGISTERING,
 	SIM_UE_CONNECTING,
 	SIM_UE_CONNECTED,
 	SIM_UE_RELEASING,
+	SIM_UE_PREPARING,  /* a handover, until the TNL UPDATE RESPONSE */
+	SIM_UE_ARRIVING,   /* until its first frame from the target */
+	SIM_UE_COMPLETING, /* until the source gets UE DE-REGISTER */
 };
 
 struct sim_ue {
-	uint32_t context_id;
+	uint32_t context_ids[2]; /* at home and away */
+	uint32_t moved_at_frame; /* downlink frames before this one may go to the other HNB */
 	uint32_t gateway_reference;
 	uint32_t sent[2], received[2]; /* probes, by direction */
-	uint64_t churn_began;	       /* or 0 */
+	uint64_t began;		       /* when its part in a flow was due, or 0 */
 	uint16_t node_point_code;
 	uint8_t link;
 	uint8_t state;
+	bool away;	/* at the HNB after its home */
 	bool anonymous; /* its CR was empty */
 };
 
@@ -63,6 +79,7 @@ struct sim {
 	uint32_t started, completed; /* items of this phase */
 
 	struct association **hnbs;
+	bool powerless; /* the HNBs send nothing */
 	struct sim_ue *ues;
 	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
 				    */
@@ -80,9 +97,38 @@ void sim_note_failure(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
 /* Counts something that the gateway should not have done. */
 #define sim_wrong(sim, ...) ((sim)->results.wrong++, sim_note_failure(sim, __VA_ARGS__))
 
+static inline uint32_t hnb_at(const struct sim *sim, uint32_t ue, bool away)
+{
+	return (ue + away) % sim->options.hnbs;
+}
+
+/* Without handovers this reads no state, which spares a cache miss per frame. */
+static inline bool is_away(const struct sim *sim, uint32_t ue)
+{
+	return sim->options.rates[SIM_HANDOVERS] && sim->ues[ue].away;
+}
+
 static inline uint32_t hnb_of(const struct sim *sim, uint32_t ue)
 {
-	return ue % sim->options.hnbs;
+	return hnb_at(sim, ue, is_away(sim, ue));
+}
+
+static inline void flow_arrived(struct sim *sim, enum sim_flow_kind kind, uint64_t due_us)
+{
+	sim->results.flows[kind].received++;
+	histogram_add(&sim->results.flows[kind].latency, sim->now_us - due_us);
+}
+
+/* Whether a moment that an option names has come. */
+static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
+{
+	return ms_into_traffic && (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
+}
+
+/* Visits each of `count` things once in so many turns, jumping about by a larger prime. */
+static inline uint32_t scattered(uint64_t turn, uint32_t count)
+{
+	return turn % count * 2654435761ULL % count;
 }
 
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue);
@@ -91,7 +137,10 @@ enum cn_domain domain_of(const struct sim *sim, uint32_t ue);
 struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure);
 void hnb_attach(struct sim *sim, uint32_t hnb);
 void hnb_leave(struct sim *sim, uint32_t hnb);
+void hnb_restart(struct sim *sim, uint32_t hnb);
+bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message);
 void ue_attach(struct sim *sim, uint32_t ue);
+void ue_detach(struct sim *sim, uint32_t ue);
 void ue_connect(struct sim *sim, uint32_t ue);
 bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap);
 struct ip_address hnb_address(const struct sim *sim, uint32_t hnb);
@@ -109,13 +158,22 @@ void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *tr
 void node_send(struct sim *sim, uint32_t ue, struct bytes ranap);
 void node_release(struct sim *sim, uint32_t ue);
 void node_page(struct sim *sim, uint32_t ue, uint64_t due_us);
+void nodes_reset(struct sim *sim);
 
 /* rabs.c */
+struct bearer_end hnb_end(const struct sim *sim, uint32_t ue, bool away);
 /* The end of a UE's bearer that sends in this direction. */
 struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sending);
 void node_assign(struct sim *sim, uint32_t ue);
 void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *request);
 void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *response);
+
+/* handover.c, in the order of the procedure */
+bool handover_begin(struct sim *sim, uint64_t due_us);
+void handover_registered(struct sim *sim, uint32_t ue, uint32_t context_id);
+void handover_prepared(struct sim *sim, uint32_t hnb, uint32_t ue);
+void handover_complete(struct sim *sim, uint32_t ue);
+void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue);
 
 /* media.c */
 unsigned media_generate(struct sim *sim);
@@ -123,6 +181,10 @@ void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum directio
 
 /* traffic.c */
 unsigned traffic_generate(struct sim *sim);
+void traffic_end(struct sim *sim);
+/* One of the UEs in [first, end) in this state; NO_UE if the few that were tried are not. */
+uint32_t pick_ue(struct sim *sim, uint32_t first, uint32_t end, enum sim_ue_state state);
+void traffic_registered(struct sim *sim, uint32_t ue);
 void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
 			   const struct pdu *pdu);
 void traffic_connected(struct sim *sim, uint32_t ue);
@@ -131,11 +193,11 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
 
 /* messages.c: who the simulated parties are, and what they say. */
 imsi_t imsi_of(uint32_t ue);
-/* UINT32_MAX for an IMSI that is none of the simulator's. */
+/* NO_UE for an IMSI that is none of the simulator's. */
 uint32_t ue_of(const struct sim *sim, imsi_t imsi);
 struct area area_of(const struct sim *sim, uint32_t hnb);
 struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb);
-struct bytes encode_ue_register(struct writer *out, uint32_t ue);
+struct bytes encode_ue_register(struct writer *out, uint32_t ue, enum registration_cause cause);
 struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32_t ue);
 struct bytes encode_common_id(struct writer *out, uint32_t ue);
 struct bytes encode_release_command(struct writer *out);

@@ -96,6 +96,7 @@ static void send_bundles(struct sim *sim, uint32_t hnb, uint64_t due_us)
 		put_be16(&out, own_end(sim, ue, UPLINK).id / 2);
 		put_next(&out, sim, ue, UPLINK, due_us);
 		if (next >= options->calls || out.len == out.size ||
+		    is_away(sim, next) != is_away(sim, ue) ||
 		    sim->streams[next][UPLINK].gateway_address != stream->gateway_address) {
 			send_for(sim, ue, UPLINK, sim->mux_port, written(&out));
 			out.len = 0;
@@ -108,10 +109,10 @@ static uint32_t speaking_hnbs(const struct sim *sim)
 	return MIN(sim->options.hnbs, sim->options.calls);
 }
 
-/* The HNBs take turns, in an order that jumps about by a prime larger than their number. */
+/* The HNBs take turns. The calls that began at one go with it, wherever they are now. */
 static void speak(struct sim *sim, uint64_t due_us)
 {
-	uint32_t hnb = sim->voice_turns++ * 2654435761ULL % speaking_hnbs(sim);
+	uint32_t hnb = scattered(sim->voice_turns++, speaking_hnbs(sim));
 
 	if (sim->mux_port)
 		send_bundles(sim, hnb, due_us);
@@ -120,6 +121,8 @@ static void speak(struct sim *sim, uint64_t due_us)
 			send_single(sim, ue, UPLINK, due_us);
 		if (!sim->options.flood)
 			send_single(sim, ue, DOWNLINK, due_us);
+		if (sim->options.rates[SIM_HANDOVERS] && sim->ues[ue].state == SIM_UE_ARRIVING)
+			handover_complete(sim, ue);
 	}
 }
 
@@ -164,7 +167,20 @@ unsigned media_generate(struct sim *sim)
 	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * speaking_hnbs(sim),
 			speak) +
 	       generate(sim, &sim->results.flows[SIM_PACKETS].sent,
-			sim->options.tunnels ? sim->options.packet_rate : 0, send_packet);
+			sim->options.tunnels ? sim->options.rates[SIM_PACKETS] : 0, send_packet);
+}
+
+/* Until a handover is over, the source may get the downlink: it would pass that on over Iurh. */
+static struct bearer_end receiver_of(const struct sim *sim, const struct rte_mbuf *packet,
+				     const struct stamp *stamp, enum direction direction)
+{
+	struct bearer_end end = own_end(sim, stamp->ue, !direction);
+	const struct sim_ue *ue = &sim->ues[stamp->ue];
+
+	if (direction == DOWNLINK && packet_destination(packet).v4 != end.address.v4 &&
+	    stamp->sequence < ue->moved_at_frame)
+		return hnb_end(sim, stamp->ue, !ue->away);
+	return end;
 }
 
 /* Whether a datagram is exactly what the gateway should have made of the stamp's frame or packet.
@@ -174,7 +190,7 @@ static bool is_faithful(const struct sim *sim, const struct rte_mbuf *packet,
 {
 	const struct sim_stream *back = &sim->streams[stamp->ue][!direction];
 	const struct rte_ipv4_hdr *ip = packet_ip(packet);
-	struct bearer_end receiver = own_end(sim, stamp->ue, !direction);
+	struct bearer_end receiver = receiver_of(sim, packet, stamp, direction);
 	struct bytes udp = packet_payload(packet);
 	bool is_call = stamp->ue < sim->options.calls;
 	WRITER(expected, PACKET_SIZE);
@@ -193,7 +209,7 @@ static bool is_faithful(const struct sim *sim, const struct rte_mbuf *packet,
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction)
 {
 	struct bytes udp = packet_payload(packet);
-	struct stamp stamp = {.ue = UINT32_MAX};
+	struct stamp stamp = {.ue = NO_UE};
 
 	if (udp.len >= UDP_HEADER_SIZE + sizeof(stamp))
 		memcpy(&stamp, udp.data + udp.len - sizeof(stamp), sizeof(stamp));
@@ -204,14 +220,11 @@ void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum directio
 		return;
 	}
 	struct sim_stream *stream = &sim->streams[stamp.ue][direction];
-	struct sim_flow *flow =
-		&sim->results.flows[stamp.ue < sim->options.calls ? SIM_FRAMES : SIM_PACKETS];
 	if (stamp.sequence < stream->received) {
 		sim_wrong(sim, "a packet of UE %u's bearer came twice, or out of order", stamp.ue);
 		return;
 	}
 	stream->received = stamp.sequence + 1;
 	sim->media_heard_at = sim->now_us;
-	flow->received++;
-	histogram_add(&flow->latency, sim->now_us - stamp.due_us);
+	flow_arrived(sim, stamp.ue < sim->options.calls ? SIM_FRAMES : SIM_PACKETS, stamp.due_us);
 }

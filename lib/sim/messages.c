@@ -21,7 +21,7 @@ uint32_t ue_of(const struct sim *sim, imsi_t imsi)
 
 	for (int shift = 4 * (SERIAL_DIGITS - 1); shift >= 0; shift -= 4)
 		ue = ue * 10 + (imsi >> shift & 15);
-	return ue < sim->options.ues && imsi == imsi_of(ue) ? ue : UINT32_MAX;
+	return ue < sim->options.ues && imsi == imsi_of(ue) ? ue : NO_UE;
 }
 
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
@@ -33,10 +33,14 @@ enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
 	return sim->options.gateway->iu.pools[domain].nodes_count ? domain : !domain;
 }
 
-/* Every HNB has a routing area of its own, so that a page has exactly one right receiver. */
+/* In a routing area of its own, an HNB is a page's only right receiver whatever the gateway knows.
+ */
 struct area area_of(const struct sim *sim, uint32_t hnb)
 {
-	return (struct area){sim->options.gateway->gateway.plmn, 1 + hnb / 256, hnb % 256, true};
+	uint32_t number = sim->options.one_area ? 0 : hnb;
+
+	return (struct area){sim->options.gateway->gateway.plmn, 1 + number / 256, number % 256,
+			     true};
 }
 
 struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb)
@@ -58,7 +62,7 @@ struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint
 	return pdu_end(&pdu);
 }
 
-struct bytes encode_ue_register(struct writer *out, uint32_t ue)
+struct bytes encode_ue_register(struct writer *out, uint32_t ue, enum registration_cause cause)
 {
 	enum {
 		RELEASE_8 = 5,
@@ -70,8 +74,8 @@ struct bytes encode_ue_register(struct writer *out, uint32_t ue)
 
 	put_bytes(pdu_ie(&pdu, HNBAP_IE_UE_IDENTITY, CRITICALITY_REJECT),
 		  ue_identity_bytes(&identity));
-	aper_put_extensible(pdu_ie(&pdu, HNBAP_IE_REGISTRATION_CAUSE, CRITICALITY_IGNORE),
-			    REGISTRATION_NORMAL, 2);
+	aper_put_extensible(pdu_ie(&pdu, HNBAP_IE_REGISTRATION_CAUSE, CRITICALITY_IGNORE), cause,
+			    2);
 	aper_put_bits(pdu_ie(&pdu, HNBAP_IE_UE_CAPABILITIES, CRITICALITY_REJECT), 0, 2);
 	aper_put_extensible(out, RELEASE_8, 6);
 	aper_put_extensible(out, NOT_CSG_CAPABLE, 2);

@@ -60,6 +60,24 @@ void node_page(struct sim *sim, uint32_t ue, uint64_t due_us)
 			    encode_paging(&out, sim, ue, due_us));
 }
 
+void nodes_reset(struct sim *sim)
+{
+	for (uint32_t ue = 0; ue < sim->options.connections; ue++) {
+		if (sim->ues[ue].state == SIM_UE_CONNECTED)
+			sim->ues[ue].state = SIM_UE_RELEASING;
+		else
+			sim->completed++;
+	}
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct pool_config *pool = &sim->options.gateway->iu.pools[domain];
+		WRITER(out, MESSAGE_SIZE);
+		struct bytes reset = ranap_encode_reset(&out, domain, NULL);
+
+		for (unsigned i = 0; i < pool->nodes_count; i++)
+			send_connectionless(sim, 0, &pool->nodes[i], reset);
+	}
+}
+
 static void receive_reset(struct sim *sim, unsigned link, uint32_t dpc,
 			  const struct sccp_message *sccp)
 {
@@ -68,6 +86,8 @@ static void receive_reset(struct sim *sim, unsigned link, uint32_t dpc,
 	struct pdu pdu;
 	WRITER(out, MESSAGE_SIZE);
 
+	if (sim->options.core_reset && ranap_is(sccp->data, PDU_SUCCESSFUL, RANAP_RESET))
+		return;
 	if (!pdu_decode(sccp->data, &pdu) || !pdu_is(&pdu, PDU_INITIATING, RANAP_RESET) ||
 	    !ranap_read_domain(&pdu, &domain) || !sccp_decode_address(sccp->called, &called)) {
 		sim_wrong(sim, "the core got a connectionless message other than RESET");
@@ -93,12 +113,12 @@ static uint32_t identify(struct sim *sim, struct bytes ranap, uint32_t gateway_r
 	struct pdu pdu;
 
 	if (!pdu_decode(ranap, &pdu) || !ranap_decode_initial(&pdu, &initial))
-		return UINT32_MAX;
+		return NO_UE;
 	struct aper rnc = pdu_find(&pdu, RANAP_IE_GLOBAL_RNC_ID);
 	if (aper_uint(&rnc, 3) != gateway->gateway.plmn ||
 	    aper_uint(&rnc, 2) != gateway->gateway.rnc_id % 4096 ||
 	    initial.connection_id != gateway_reference)
-		return UINT32_MAX;
+		return NO_UE;
 	return ue_of(sim, nas_summarise(initial.nas).imsi);
 }
 
@@ -108,9 +128,9 @@ static void greet(struct sim *sim, unsigned link, uint32_t point_code, uint32_t 
 	uint32_t ue = identify(sim, sccp->data, gateway_reference);
 	WRITER(out, MESSAGE_SIZE);
 
-	if (ue != UINT32_MAX && sim->ues[ue].gateway_reference == gateway_reference)
+	if (ue != NO_UE && sim->ues[ue].gateway_reference == gateway_reference)
 		return; /* repeated after a change of link */
-	if (ue == UINT32_MAX || sim->ues[ue].state != SIM_UE_CONNECTING) {
+	if (ue == NO_UE || sim->ues[ue].state != SIM_UE_CONNECTING) {
 		sim_wrong(sim, "the core got a first message that no UE sent, or without the "
 			       "gateway's identifiers");
 		return;

@@ -3,21 +3,25 @@
 #include "sim/internal.h"
 
 enum {
-	RAB_ID = 1,
 	FIRST_PORT = 10000,
 	PORTS = 25000,
 };
 
+struct bearer_end hnb_end(const struct sim *sim, uint32_t ue, bool away)
+{
+	uint32_t block = (2 * (ue / sim->options.hnbs) + away) % PORTS;
+
+	return (struct bearer_end){hnb_address(sim, hnb_at(sim, ue, away)),
+				   ue < sim->options.calls ? FIRST_PORT + 2 * block : ~ue};
+}
+
 struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sending)
 {
-	bool is_call = ue < sim->options.calls;
-
 	if (sending == UPLINK)
-		return (struct bearer_end){
-			hnb_address(sim, hnb_of(sim, ue)),
-			is_call ? FIRST_PORT + 2 * (ue / sim->options.hnbs % PORTS) : ~ue};
+		return hnb_end(sim, ue, is_away(sim, ue));
 	return (struct bearer_end){sim->ports[PORT_CORE].address[0].address,
-				   is_call ? FIRST_PORT + 2 * (ue % PORTS) : ue + 1};
+				   ue < sim->options.calls ? FIRST_PORT + 2 * (ue % PORTS)
+							   : ue + 1};
 }
 
 static void put_end(struct writer *out, const struct sim *sim, uint32_t ue, enum direction sending)
@@ -48,7 +52,7 @@ void node_assign(struct sim *sim, uint32_t ue)
 	size_t item = begin_item(&pdu, RANAP_IE_RAB_REQUEST_LIST, RANAP_IE_RAB_REQUEST_ITEM,
 				 CRITICALITY_REJECT);
 
-	aper_put_bits(&out, 0x0c << 8 | RAB_ID, 7 + 8);
+	aper_put_bits(&out, 0x0c << 8 | SIM_RAB_ID, 7 + 8);
 	aper_put_bits(&out, (domain_of(sim, ue) == DOMAIN_CS) << 16 | 1, 4 + 16);
 	aper_put_bits(&out, 0, 2);
 	put_end(&out, sim, ue, DOWNLINK);
@@ -94,7 +98,7 @@ void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *reque
 
 	if (!learn_gateway_end(sim, ue, UPLINK, request))
 		return;
-	aper_put_bits(&out, 0x0c << 8 | RAB_ID, 5 + 8);
+	aper_put_bits(&out, 0x0c << 8 | SIM_RAB_ID, 5 + 8);
 	put_end(&out, sim, ue, UPLINK);
 	aper_open_end(&out, item);
 	ue_send(sim, ue, RUA_DIRECT_TRANSFER, pdu_end(&pdu));

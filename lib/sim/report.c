@@ -9,6 +9,9 @@ static const struct {
 	[SIM_MESSAGES] = {"messages", "RANAP messages"},
 	[SIM_PAGES] = {"pages", "Pages"},
 	[SIM_CHURN] = {"reconnections", "Reconnections"},
+	[SIM_REGISTRATIONS] = {"registrations", "UE registrations"},
+	[SIM_HANDOVERS] = {"handovers", "Handovers"},
+	[SIM_WARNINGS] = {"warnings", "Cells warned"},
 	[SIM_FRAMES] = {"voice_frames", "Voice frames"},
 	[SIM_PACKETS] = {"gtpu_packets", "GTP-U packets"},
 };

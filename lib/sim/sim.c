@@ -16,9 +16,9 @@ enum {
 
 const char *sim_phase_name(enum sim_phase phase)
 {
-	static const char *const names[] = {"linking", "hnbs",	  "ues",      "connecting",
-					    "bearers", "traffic", "draining", "releasing",
-					    "leaving", "finished"};
+	static const char *const names[] = {"linking",	  "hnbs",    "ues",	 "connecting",
+					    "bearers",	  "traffic", "draining", "releasing",
+					    "restarting", "leaving", "finished"};
 
 	return names[phase];
 }
@@ -57,6 +57,12 @@ static void enter(struct sim *sim, enum sim_phase phase)
 	sim->results.phase = phase;
 	sim->phase_began = sim->progress_at = sim->now_us;
 	sim->started = sim->completed = 0;
+	if (phase == SIM_DRAINING)
+		traffic_end(sim);
+	if (phase == SIM_RELEASING && sim->options.core_reset) {
+		nodes_reset(sim);
+		sim->started = sim->options.connections;
+	}
 }
 
 void sim_stop(struct sim *sim)
@@ -150,6 +156,8 @@ static unsigned run_phase(struct sim *sim)
 		return 0;
 	case SIM_RELEASING:
 		return run_each(sim, options->connections, release);
+	case SIM_RESTARTING:
+		return run_each(sim, options->power_cut ? options->hnbs : 0, hnb_restart);
 	case SIM_LEAVING:
 		return run_each(sim, options->hnbs, hnb_leave);
 	default:

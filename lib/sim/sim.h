@@ -11,25 +11,43 @@
 /* A rate: as many as the gateway will relay. */
 #define SIM_UNLIMITED UINT32_MAX
 
+enum sim_flow_kind {
+	SIM_MESSAGES, /* RANAP, half each way */
+	SIM_PAGES,
+	SIM_CHURN,	   /* connections that are released and opened again */
+	SIM_REGISTRATIONS, /* of UEs without a connection, each after a de-registration */
+	SIM_HANDOVERS,
+	SIM_WARNINGS, /* one for each cell */
+	SIM_FRAMES,
+	SIM_PACKETS, /* GTP-U, half each way */
+	SIM_FLOWS,
+};
+
 struct sim_options {
 	const struct config *gateway;	 /* whose addresses, point codes and links to mirror */
 	const char *devices[PORT_COUNT]; /* a PCI address, a vdev or a kernel link, for each of its
 					    ports */
 	struct ip_prefix hnb_network;
 	uint32_t hnbs, ues, connections;
-	uint32_t rate; /* RANAP messages a second, half each way */
-	uint32_t page_rate;
-	uint32_t churn_rate;	 /* connections that are released and opened again, a second */
-	uint32_t calls, tunnels; /* of the connections, so many have a CS or a PS bearer */
-	uint32_t packet_rate;	 /* GTP-U packets a second, half each way */
+	uint32_t calls, tunnels;   /* of the connections, so many have a CS or a PS bearer */
+	uint32_t rates[SIM_FLOWS]; /* a second; warnings and frames have none */
+	bool one_area;		   /* for all HNBs, and not one each */
+	bool core_reset;	   /* the connections end by RESET, and not one by one */
+	bool power_cut;		   /* before they leave, all HNBs restart */
 	bool flood; /* uplink voice and data as fast as the gateway relays them, and no downlink */
 	uint32_t duration;
-	uint32_t cut_path_at, cut_link_at; /* milliseconds into the traffic; 0 for never */
+	uint32_t cut_path_at, cut_link_at, warn_at; /* ms into the traffic; 0 for never */
 };
 
 static inline uint32_t bearer_count(const struct sim_options *options)
 {
 	return options->calls + options->tunnels;
+}
+
+/* UEs that may be handed over are not paged, as their page would have no one right receiver. */
+static inline uint32_t first_paged(const struct sim_options *options)
+{
+	return options->rates[SIM_HANDOVERS] ? options->calls : 0;
 }
 
 enum sim_phase {
@@ -41,17 +59,9 @@ enum sim_phase {
 	SIM_TRAFFIC,
 	SIM_DRAINING,
 	SIM_RELEASING,
+	SIM_RESTARTING,
 	SIM_LEAVING,
 	SIM_FINISHED,
-};
-
-enum sim_flow_kind {
-	SIM_MESSAGES,
-	SIM_PAGES,
-	SIM_CHURN,
-	SIM_FRAMES,
-	SIM_PACKETS,
-	SIM_FLOWS,
 };
 
 /* One kind of traffic. */

@@ -19,6 +19,9 @@ struct __attribute__((packed)) probe {
 	uint8_t filler[26];
 };
 
+/* Begins one event of a flow, unless it cannot now. */
+typedef bool issuer(struct sim *sim, uint64_t due_us);
+
 static struct probe make_probe(uint32_t ue, uint32_t sequence, uint64_t due_us)
 {
 	struct probe probe = {NAS_TEST_PROTOCOL, ue, sequence, due_us, {0}};
@@ -27,25 +30,24 @@ static struct probe make_probe(uint32_t ue, uint32_t sequence, uint64_t due_us)
 	return probe;
 }
 
-/* UINT32_MAX if the few that were tried are all being released or opened. */
-static uint32_t pick_connected(struct sim *sim, uint32_t first)
+uint32_t pick_ue(struct sim *sim, uint32_t first, uint32_t end, enum sim_ue_state state)
 {
-	for (unsigned i = 0; first < sim->options.connections && i < PICKS; i++) {
-		uint32_t ue = first + random_below(&sim->random, sim->options.connections - first);
+	for (unsigned i = 0; first < end && i < PICKS; i++) {
+		uint32_t ue = first + random_below(&sim->random, end - first);
 
-		if (sim->ues[ue].state == SIM_UE_CONNECTED)
+		if (sim->ues[ue].state == state)
 			return ue;
 	}
-	return UINT32_MAX;
+	return NO_UE;
 }
 
 static bool send_probe(struct sim *sim, uint64_t due_us)
 {
 	enum direction direction = sim->results.flows[SIM_MESSAGES].sent % 2;
-	uint32_t ue = pick_connected(sim, 0);
+	uint32_t ue = pick_ue(sim, 0, sim->options.connections, SIM_UE_CONNECTED);
 	WRITER(out, 128);
 
-	if (ue == UINT32_MAX)
+	if (ue == NO_UE)
 		return false;
 	struct probe probe = make_probe(ue, sim->ues[ue].sent[direction], due_us);
 	struct bytes ranap = ranap_encode_direct_transfer(&out, BYTES_OF(probe));
@@ -81,25 +83,59 @@ void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction directio
 			sim_note_failure(sim, "UE %u's message %u came when %u was due", ue,
 					 probe.sequence, *expected);
 		*expected = probe.sequence + 1;
-		sim->results.flows[SIM_MESSAGES].received++;
-		histogram_add(&sim->results.flows[SIM_MESSAGES].latency,
-			      sim->now_us - probe.due_us);
+		flow_arrived(sim, SIM_MESSAGES, probe.due_us);
 	}
 }
 
+/* The UEs take turns, as one that is paged again soon would be sought in its whole area. */
 static bool send_page(struct sim *sim, uint64_t due_us)
 {
-	node_page(sim, random_below(&sim->random, sim->options.ues), due_us);
+	uint32_t first = first_paged(&sim->options);
+
+	node_page(sim,
+		  first + scattered(sim->results.flows[SIM_PAGES].sent, sim->options.ues - first),
+		  due_us);
 	return true;
+}
+
+static bool register_again(struct sim *sim, uint64_t due_us)
+{
+	uint32_t ue = pick_ue(sim, sim->options.connections, sim->options.ues, SIM_UE_IDLE);
+
+	if (ue == NO_UE)
+		return false;
+	sim->ues[ue].began = due_us;
+	ue_detach(sim, ue);
+	ue_attach(sim, ue);
+	return true;
+}
+
+/* Counts a UE's procedure as done, for its flow or else for the phase. */
+static void finish(struct sim *sim, struct sim_ue *ue, enum sim_flow_kind flow, uint32_t *held)
+{
+	if (ue->began) {
+		flow_arrived(sim, flow, ue->began);
+		ue->began = 0;
+	} else {
+		++*held;
+		sim->completed++;
+	}
+}
+
+void traffic_registered(struct sim *sim, uint32_t ue)
+{
+	sim->ues[ue].state = SIM_UE_IDLE;
+	finish(sim, &sim->ues[ue], SIM_REGISTRATIONS, &sim->results.ues);
 }
 
 static bool begin_churn(struct sim *sim, uint64_t due_us)
 {
-	uint32_t ue = pick_connected(sim, bearer_count(&sim->options));
+	uint32_t ue = pick_ue(sim, bearer_count(&sim->options), sim->options.connections,
+			      SIM_UE_CONNECTED);
 
-	if (ue == UINT32_MAX)
+	if (ue == NO_UE)
 		return false;
-	sim->ues[ue].churn_began = due_us;
+	sim->ues[ue].began = due_us;
 	node_release(sim, ue);
 	return true;
 }
@@ -111,14 +147,7 @@ void traffic_connected(struct sim *sim, uint32_t ue)
 	if (state->state != SIM_UE_CONNECTING)
 		return;
 	state->state = SIM_UE_CONNECTED;
-	if (!state->churn_began) {
-		sim->results.connections++;
-		sim->completed++;
-		return;
-	}
-	sim->results.flows[SIM_CHURN].received++;
-	histogram_add(&sim->results.flows[SIM_CHURN].latency, sim->now_us - state->churn_began);
-	state->churn_began = 0;
+	finish(sim, state, SIM_CHURN, &sim->results.connections);
 }
 
 void traffic_released(struct sim *sim, uint32_t ue)
@@ -126,7 +155,7 @@ void traffic_released(struct sim *sim, uint32_t ue)
 	if (sim->ues[ue].state != SIM_UE_RELEASING)
 		return;
 	sim->ues[ue].state = SIM_UE_IDLE;
-	if (sim->ues[ue].churn_began)
+	if (sim->ues[ue].began)
 		ue_connect(sim, ue);
 	else
 		sim->completed++;
@@ -134,6 +163,8 @@ void traffic_released(struct sim *sim, uint32_t ue)
 
 void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
 {
+	if (sim->options.core_reset && sim->results.phase == SIM_RELEASING)
+		traffic_released(sim, ue);
 	if (sim->ues[ue].state == SIM_UE_IDLE)
 		return;
 	sim->ues[ue].state = SIM_UE_IDLE;
@@ -145,8 +176,7 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
  * Each event has its time whether or not the gateway keeps up, and its latency counts from then, so
  * that a stall shows in every event that it delays.
  */
-static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate,
-		     bool (*issue)(struct sim *, uint64_t))
+static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate, issuer *issue)
 {
 	unsigned count = 0;
 
@@ -159,37 +189,42 @@ static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate,
 	return count;
 }
 
-static unsigned fill_window(struct sim *sim)
+static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issue)
 {
-	struct sim_flow *flow = &sim->results.flows[SIM_MESSAGES];
 	unsigned count = 0;
 
-	for (; count < 2 * BURST && flow->sent - flow->received < WINDOW &&
-	       send_probe(sim, sim->now_us);
+	for (; count < 2 * BURST && flow->sent - flow->received < WINDOW && issue(sim, sim->now_us);
 	     count++)
 		flow->sent++;
 	return count;
 }
 
-static void cut_paths(struct sim *sim)
-{
-	uint64_t elapsed = (sim->now_us - sim->phase_began) / 1000;
-
-	if (sim->options.cut_path_at && elapsed >= sim->options.cut_path_at)
-		sim->cut_paths |= 1;
-	if (sim->options.cut_link_at && elapsed >= sim->options.cut_link_at)
-		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
-}
-
 unsigned traffic_generate(struct sim *sim)
 {
-	const struct sim_options *options = &sim->options;
-	struct sim_results *results = &sim->results;
+	static issuer *const issuers[] = {
+		[SIM_MESSAGES] = send_probe,	  [SIM_PAGES] = send_page,
+		[SIM_CHURN] = begin_churn,	  [SIM_REGISTRATIONS] = register_again,
+		[SIM_HANDOVERS] = handover_begin,
+	};
+	unsigned count = 0;
 
-	cut_paths(sim);
-	return (options->rate == SIM_UNLIMITED
-			? fill_window(sim)
-			: pace(sim, &results->flows[SIM_MESSAGES], options->rate, send_probe)) +
-	       pace(sim, &results->flows[SIM_PAGES], options->page_rate, send_page) +
-	       pace(sim, &results->flows[SIM_CHURN], options->churn_rate, begin_churn);
+	if (is_time_for(sim, sim->options.cut_path_at))
+		sim->cut_paths |= 1;
+	if (is_time_for(sim, sim->options.cut_link_at))
+		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
+	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(issuers); kind++) {
+		struct sim_flow *flow = &sim->results.flows[kind];
+		uint32_t rate = sim->options.rates[kind];
+
+		count += rate == SIM_UNLIMITED ? fill_window(sim, flow, issuers[kind])
+					       : pace(sim, flow, rate, issuers[kind]);
+	}
+	return count;
+}
+
+void traffic_end(struct sim *sim)
+{
+	for (uint32_t ue = 0; ue < sim->options.calls; ue++)
+		if (sim->ues[ue].state == SIM_UE_ARRIVING)
+			handover_complete(sim, ue);
 }

@@ -38,7 +38,8 @@ json_t *measure_demux(struct rig *rig, const struct request *request, struct fai
 
 json_t *measure_gtpu(struct rig *rig, const struct request *request, struct failure *failure)
 {
-	struct sim_options options = {.tunnels = request->count, .packet_rate = SIM_UNLIMITED};
+	struct sim_options options = {.tunnels = request->count,
+				      .rates[SIM_PACKETS] = SIM_UNLIMITED};
 
 	return measure(rig, &options, request, failure);
 }

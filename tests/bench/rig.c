@@ -58,8 +58,8 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	       struct failure *failure)
 {
 	char yaml[1024];
-	int len = snprintf(yaml, sizeof(yaml), config_format, options->hnbs, options->ues,
-			   options->connections);
+	int len = snprintf(yaml, sizeof(yaml), config_format, options->hnbs, MAX(options->ues, 1),
+			   MAX(options->connections, 1));
 
 	log_set_level(LOG_LEVEL_ERROR);
 	rig->config = config_parse("bench", (struct bytes){(uint8_t *)yaml, len}, failure);

@@ -1,6 +1,12 @@
 /* What signalling costs the gateway. */
 #include "bench.h"
 
+#include <math.h>
+
+enum {
+	PAGED_UES = 100000
+};
+
 static double cost_of_phase(const struct rig *rig, enum sim_phase phase, uint32_t count)
 {
 	return nanoseconds_each(rig_cycles(rig, phase, ALL_LCORES), count);
@@ -16,17 +22,19 @@ static double unevenness(const struct rig *rig)
 		const struct lcore *worker = rig->gateway->lcores[FIRST_WORKER_LCORE + i];
 		double excess = (double)counter_read(&worker->counters, COUNTER_hnbs) / even - 1;
 
-		worst = MAX(worst, MAX(excess, -excess));
+		worst = MAX(worst, fabs(excess));
 	}
 	return worst;
 }
 
-/* Per registration, per connection, and per RANAP message on connections picked at random. */
+/* Per connection, and per RANAP message on connections picked at random. */
 json_t *measure_relay(struct rig *rig, const struct request *request, struct failure *failure)
 {
 	uint32_t hnbs = request->count;
-	struct sim_options options = {
-		.hnbs = hnbs, .ues = hnbs, .connections = hnbs, .rate = SIM_UNLIMITED};
+	struct sim_options options = {.hnbs = hnbs,
+				      .ues = hnbs,
+				      .connections = hnbs,
+				      .rates[SIM_MESSAGES] = SIM_UNLIMITED};
 	struct echo *echo = rig_start(rig, &options, request, failure)
 				    ? echo_create(&rig->config->iuh.sctp, failure)
 				    : NULL;
@@ -40,12 +48,62 @@ json_t *measure_relay(struct rig *rig, const struct request *request, struct fai
 	}
 	rig_run_until(rig, SIM_RELEASING);
 	/* clang-format off */
-	return rig_report(rig, json_pack("{sf sf sf sf sf sf}",
+	return rig_report(rig, json_pack("{sf sf sf sf sf}",
 		"relay_ns", rig_cost_of_flow(rig, SIM_MESSAGES, ALL_LCORES),
 		"core_facing_ns", rig_cost_of_flow(rig, SIM_MESSAGES, CORE_FACING_LCORE),
 		"usrsctp_ns", echo_nanoseconds(echo),
-		"registration_ns", cost_of_phase(rig, SIM_REGISTERING_HNBS, hnbs),
 		"connection_ns", cost_of_phase(rig, SIM_CONNECTING, hnbs),
 		"unevenness", unevenness(rig)));
 	/* clang-format on */
+}
+
+/* Per HNB, handshake included. */
+json_t *measure_registration(struct rig *rig, const struct request *request,
+			     struct failure *failure)
+{
+	if (!rig_start(rig, &(struct sim_options){.hnbs = request->count}, request, failure))
+		return NULL;
+	rig_run_until(rig, SIM_TRAFFIC);
+	/* clang-format off */
+	return rig_report(rig, json_pack("{sf sf}",
+		"registration_ns", cost_of_phase(rig, SIM_REGISTERING_HNBS, request->count),
+		"unevenness", unevenness(rig)));
+	/* clang-format on */
+}
+
+/* Per page of a registered UE. However many HNBs share the area, there are the same UEs. */
+json_t *measure_paging(struct rig *rig, const struct request *request, struct failure *failure)
+{
+	struct sim_options options = {.hnbs = request->count,
+				      .ues = PAGED_UES,
+				      .one_area = true,
+				      .rates[SIM_PAGES] = SIM_UNLIMITED};
+
+	if (!rig_start(rig, &options, request, failure))
+		return NULL;
+	rig_run_until(rig, SIM_RELEASING);
+	return rig_report(
+		rig, json_pack("{sf}", "page_ns", rig_cost_of_flow(rig, SIM_PAGES, ALL_LCORES)));
+}
+
+/* Microseconds of the longest round of any lcore, in each phase of a run with two upheavals. */
+json_t *measure_stalls(struct rig *rig, const struct request *request, struct failure *failure)
+{
+	struct sim_options options = {.hnbs = request->count,
+				      .ues = request->count,
+				      .connections = request->count,
+				      .rates[SIM_MESSAGES] = SIM_UNLIMITED,
+				      .core_reset = true,
+				      .power_cut = true};
+
+	if (!rig_start(rig, &options, request, failure))
+		return NULL;
+	rig_run_until(rig, SIM_FINISHED);
+
+	json_t *rounds = json_object();
+	for (enum sim_phase phase = 0; phase < SIM_FINISHED; phase++)
+		json_object_set_new(
+			rounds, sim_phase_name(phase),
+			json_real(nanoseconds_each(rig->costs[phase].longest_round, 1000)));
+	return rig_report(rig, json_pack("{so}", "longest_round_us", rounds));
 }
