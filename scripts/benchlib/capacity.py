@@ -1,0 +1,53 @@
+"""How much the real gateway holds and carries."""
+
+from typing import Callable
+
+from .programs import Effort, Figures, running_gateway, simulate
+
+SEARCH_STEPS = 7
+KEEPING_UP_US = 50_000
+
+
+def hold(hnbs: int, ues: int, connections: int, rate: int = 0, seconds: int = 1) -> Figures:
+    """The report of a run, with the growth of resident memory once all is set up."""
+    with running_gateway(limits={"hnbs": hnbs, "ues": max(ues, 1), "connections": max(connections, 1)}) as gateway:
+        before = gateway.resident_bytes()
+        gateway.start_simulator(ring_bits=10, hnbs=hnbs, ues=ues, connections=connections, rate=rate,
+                                duration=f"{seconds}s")
+        gateway.wait_for_counts(hnbs=hnbs, ues=ues, connections_established=connections)
+        return {"grown_bytes": gateway.resident_bytes() - before, **gateway.report()}
+
+
+def memory(effort: Effort) -> Figures:
+    hnbs, ues = effort.crowd, 4 * effort.crowd
+    alone, with_ues = hold(hnbs, 0, 0), hold(hnbs, ues, ues)
+    return {"bytes_per_hnb": round(alone["grown_bytes"] / hnbs),
+            "bytes_per_ue": round((with_ues["grown_bytes"] - alone["grown_bytes"]) / ues),
+            "memory": [alone, with_ues]}
+
+
+def million(effort: Effort) -> Figures:
+    return {"million": hold(1_000_000, 4_000_000, 1_000_000, rate=5000, seconds=effort.seconds)}
+
+
+def highest(low: int, high: int, flow: str, run: Callable[[int], Figures]) -> Figures:
+    """Bisects by ratio. SCTP turns overload into delay, so a trial must also have kept up."""
+    trials = []
+    for _ in range(SEARCH_STEPS):
+        load = round((low * high) ** 0.5)
+        report = run(load)
+        p99 = report[flow]["latency_us"]["p99"] if flow in report else None
+        passed = report["lost"] == 0 and p99 is not None and p99 < KEEPING_UP_US
+        trials.append({"load": load, "p99_us": p99, "missing": report["lost"], "passed": passed})
+        low, high = (load, high) if passed else (low, load)
+    return {"highest": max((trial["load"] for trial in trials if trial["passed"]), default=0), "trials": trials}
+
+
+def search(effort: Effort) -> Figures:
+    duration = f"{max(effort.seconds // 4, 2)}s"
+    return {
+        "message_search": highest(2000, 2_000_000, "messages", lambda rate: simulate(
+            {}, hnbs=1000, rate=rate, duration=duration)),
+        "call_search": highest(500, 100_000, "voice_frames", lambda calls: simulate(
+            {}, hnbs=calls // 4, calls=calls, rate=0, duration=duration)),
+    }

@@ -1,0 +1,54 @@
+"""CPU costs, from hnbgw-bench."""
+
+from .programs import Effort, Figures, in_process
+
+# An AMR 12.2 frame as it leaves: preamble, Ethernet, IPv4, UDP, RTP, Iu UP, speech, FCS and gap.
+VOICE_BITS_ON_THE_WIRE = 8 * (8 + 14 + 20 + 8 + 12 + 4 + 31 + 4 + 12)
+
+
+def relay(effort: Effort) -> Figures:
+    small, large = (in_process("relay", hnbs, effort.seconds) for hnbs in (1000, 100_000))
+    return {"relay_vs_usrsctp": small["relay_ns"] / small["usrsctp_ns"],
+            "relay_100k_vs_1k": large["relay_ns"] / small["relay_ns"],
+            "relay_1k": small, "relay_100k": large}
+
+
+def workers(effort: Effort) -> Figures:
+    one, eight = (in_process("relay", 10_000, effort.seconds, workers=count) for count in (1, 8))
+    return {"relay_8_workers_vs_1": eight["relay_ns"] / one["relay_ns"],
+            "shard_unevenness_percent": 100 * eight["unevenness"],
+            "relay_1_worker": one, "relay_8_workers": eight}
+
+
+def paging(effort: Effort) -> Figures:
+    small, large = (in_process("paging", hnbs, effort.seconds) for hnbs in (1000, 100_000))
+    return {"paging_100k_vs_1k": large["page_ns"] / small["page_ns"], "paging_1k": small, "paging_100k": large}
+
+
+def stalls(effort: Effort) -> Figures:
+    run = in_process("stalls", effort.crowd, 1)
+    return {"longest_stall_ms": max(run["longest_round_us"].values()) / 1000, "stalls": run}
+
+
+def user_plane(effort: Effort) -> Figures:
+    demux, gtpu = (in_process(kind, 100_000, effort.seconds) for kind in ("demux", "gtpu"))
+    for run in demux, gtpu:
+        run["mpps"] = 1000 / run["gateway_ns"]
+    for gigabits in 10, 25:
+        demux[f"percent_of_{gigabits}gbe"] = 100 * VOICE_BITS_ON_THE_WIRE / demux["gateway_ns"] / gigabits
+    return {"demux_vs_forward": demux["gateway_ns"] / demux["forward_ns"],
+            "gtpu_vs_forward": gtpu["gateway_ns"] / gtpu["forward_ns"],
+            "demux": demux, "gtpu": gtpu}
+
+
+def registration(effort: Effort) -> Figures:
+    small, large = (in_process("registration", hnbs, 0) for hnbs in (1000, 1_000_000))
+    return {"registration_1m_vs_1k": large["registration_ns"] / small["registration_ns"],
+            "registration_1k": small, "registration_1m": large}
+
+
+def sweeps(effort: Effort) -> Figures:
+    seconds = max(effort.seconds // 4, 1)
+    return {"by_hnbs": [in_process("relay", hnbs, seconds) for hnbs in (100, 1000, 10_000, 100_000)],
+            "by_workers": [in_process("relay", 10_000, seconds, workers=count) for count in (1, 2, 4, 8, 16)],
+            "by_calls": [in_process("demux", calls, seconds) for calls in (1000, 10_000, 100_000)]}

@@ -1,0 +1,121 @@
+"""The figures as Markdown tables. A row whose figures have not been measured is left out."""
+
+from typing import Callable, Iterable
+
+from .programs import Figures
+
+# The key, what it is, and the least and the most that meet the goal.
+GOALS = (
+    ("relay_vs_usrsctp", "CPU per RANAP message at 1,000 HNBs, over usrsctp's alone", None, 1.5),
+    ("relay_100k_vs_1k", "CPU per RANAP message at 100,000 HNBs, over that at 1,000", None, 2.5),
+    ("relay_8_workers_vs_1", "The same on 8 workers, over that on 1", None, 1.2),
+    ("shard_unevenness_percent", "The furthest of 8 workers from an even share", None, 5),
+    ("registration_1m_vs_1k", "CPU per HNB registration up to 1,000,000, over that up to 1,000", None, 2),
+    ("paging_100k_vs_1k", "CPU per page with 100,000 HNBs in the area, over that with 1,000", None, 2),
+    ("demux_vs_forward", "CPU per voice frame at 100,000 calls, over a plain copy's", None, 1.2),
+    ("gtpu_vs_forward", "CPU per GTP-U packet at 100,000 tunnels, over a plain copy's", None, 1.2),
+    ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
+    ("bytes_per_hnb", "Resident memory per registered HNB", None, 4608),
+    ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
+    ("longest_stall_ms", "The longest round of any lcore, with a core RESET and a power cut", None, 5),
+    ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
+    ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
+)
+
+DETAILS = (
+    ("RANAP message at 1,000 HNBs", "{relay_1k[relay_ns]:,.0f} ns, of which {relay_1k[core_facing_ns]:,.0f} on the "
+     "core-facing lcore; usrsctp alone {relay_1k[usrsctp_ns]:,.0f} ns"),
+    ("RANAP message at 100,000 HNBs", "{relay_100k[relay_ns]:,.0f} ns, of which {relay_100k[core_facing_ns]:,.0f} on "
+     "the core-facing lcore"),
+    ("New Iu connection at 100,000 HNBs", "{relay_100k[connection_ns]:,.0f} ns"),
+    ("HNB registration, with its handshake", "{registration_1k[registration_ns]:,.0f} ns up to 1,000; "
+     "{registration_1m[registration_ns]:,.0f} ns up to 1,000,000"),
+    ("Page of a registered UE", "{paging_1k[page_ns]:,.0f} ns at 1,000 HNBs; {paging_100k[page_ns]:,.0f} ns at "
+     "100,000"),
+    ("Voice frame, demultiplexed", "{demux[gateway_ns]:.0f} ns (a plain copy {demux[forward_ns]:.0f} ns): "
+     "{demux[mpps]:.1f} Mpps, {demux[percent_of_10gbe]:.0f}% of 10 GbE and {demux[percent_of_25gbe]:.0f}% of 25 GbE"),
+    ("GTP-U packet of 128 octets", "{gtpu[gateway_ns]:.0f} ns (a plain copy {gtpu[forward_ns]:.0f} ns): "
+     "{gtpu[mpps]:.1f} Mpps"),
+    ("RTP packet with port I/O", "{with_voice[gateway_ns]:,.0f} ns at {with_voice[bearers]:,} calls; osmo-mgw "
+     "{osmo_mgw[packet_ns]:,.0f} ns at {osmo_mgw[calls]} calls"),
+    ("Held at once", "{million[hnbs]:,} HNBs, {million[ues]:,} UEs and {million[connections]:,} connections, in "
+     "{million[grown_bytes]:,} bytes; {million[lost]} lost"),
+    ("Longest round at {stalls[count]:,} HNBs", "{stalls[longest_round_us][hnbs]:,.0f} µs while they register, "
+     "{stalls[longest_round_us][releasing]:,.0f} µs after a core RESET, {stalls[longest_round_us][restarting]:,.0f} µs "
+     "after a power cut"),
+    ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "
+     "left in the gateway at the end"),
+    ("Warning to {warning[hnbs]:,} cells", "{warning_last_cell_ms:,.0f} ms to the last; {warning[lost]} frames or "
+     "messages lost meanwhile"),
+    ("One path of a link is cut", "a gap of {path_cut_gap_ms:,.0f} ms; {path_cut[connections_lost]} connections lost"),
+    ("One of two links is cut", "a gap of {link_cut_gap_ms:,.0f} ms; {link_cut[connections_lost]} connections lost"),
+    ("Highest load without loss, the simulator sharing the CPUs",
+     "{message_search[highest]:,} RANAP messages a second, or {call_search[highest]:,} calls"),
+)
+
+LATENCIES = (
+    ("without_voice", "Signalling alone"),
+    ("with_voice", "With voice at full rate"),
+    ("warning", "During a warning"),
+    ("busy_hour", "Busy hour"),
+)
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = [list(row) for row in (header, *rows)]
+    lines.insert(1, ["---"] * len(lines[0]))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines) if len(lines) > 2 else ""
+
+
+def goal_row(figures: Figures, key: str, meaning: str, least: float | None, most: float | None) -> list[str]:
+    value = figures[key]
+    met = (least is None or value >= least) and (most is None or value <= most)
+    return [f"`{key}`", meaning, f"{value:,.2f}" if isinstance(value, float) else f"{value:,}",
+            f"≥ {least:,}" if least else f"≤ {most:,}", "met" if met else "**missed**"]
+
+
+def goals(figures: Figures) -> str:
+    return table(("Key", "Meaning", "Measured", "Goal", "Verdict"),
+                 (goal_row(figures, *goal) for goal in GOALS if goal[0] in figures))
+
+
+def filled(rows: Iterable[tuple[str, str]], figures: Figures) -> Iterable[list[str]]:
+    for row in rows:
+        try:
+            yield [cell.format(**figures) for cell in row]
+        except KeyError:
+            continue
+
+
+def details(figures: Figures) -> str:
+    return table(("What", "Measured"), filled(DETAILS, figures))
+
+
+def latencies(figures: Figures) -> str:
+    return table(("Run", "Flow", "Per second", "p50 µs", "p99 µs", "p99.9 µs", "Most µs"), (
+        [title, name.replace("_", " "), f"{flow['per_second']:,.0f}",
+         *(f"{us:,}" for us in flow["latency_us"].values())]
+        for key, title in LATENCIES for name, flow in figures.get(key, {}).items() if isinstance(flow, dict)))
+
+
+def sizing(figures: Figures) -> str:
+    if not {"relay_100k", "demux", "gtpu"} <= figures.keys():
+        return ""
+    core_facing = figures["relay_100k"]["core_facing_ns"]
+    worker = figures["relay_100k"]["relay_ns"] - core_facing
+    return table(("Projected", "At full load"), (
+        ("One worker", f"{1e9 / worker:,.0f} RANAP messages a second"),
+        ("The core-facing lcore, without the user plane", f"{1e9 / core_facing:,.0f} RANAP messages a second"),
+        ("Busy workers that saturate it", f"{worker / core_facing:.1f}"),
+        ("One user-plane lcore, before the NIC's driver", f"{1e9 / figures['demux']['gateway_ns'] / 100:,.0f} calls, "
+         f"or {figures['gtpu']['mpps']:.1f} million GTP-U packets a second")))
+
+
+def machine(figures: Figures) -> str:
+    return table(("Machine", "Run"), filled([(
+        "{machine[cpus]} CPUs, {machine[model]}, {machine[gigabytes]} GB, Linux {machine[kernel]}",
+        "`{machine[command]}`, with a load average of {machine[load]:.1f} at its start")], figures))
+
+
+TABLES: dict[str, Callable[[Figures], str]] = {
+    "machine": machine, "goals": goals, "details": details, "latencies": latencies, "sizing": sizing}
