@@ -93,6 +93,22 @@ void net_drain(struct net_lcore *lcore);
 /* Empty packets, with room in front for the headers. They fail, counted, as a whole. */
 bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
+/* The same, but as the pool has them: each needs packet_begin(). */
+bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
+
+/* The frame then starts a cache line, so that a voice frame takes two and not three. */
+#define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN)
+
+/* Sets all that sending reads. Returns the place of the IP header, which takes no load to find. */
+static inline struct rte_ipv4_hdr *packet_begin(struct rte_mbuf *packet, uint16_t len,
+						uint64_t flags)
+{
+	packet->data_off = BARE_IP_OFFSET;
+	packet->ol_flags = flags;
+	packet->pkt_len = packet->data_len = len;
+	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
+}
+
 /* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 

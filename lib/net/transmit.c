@@ -216,12 +216,21 @@ void net_send_burst(struct net_lcore *lcore, enum port_id id, struct rte_mbuf **
 		net_send(lcore, id, packets[sent]);
 }
 
-bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
+bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
 {
-	if (likely(rte_pktmbuf_alloc_bulk(lcore->net->packets, packets, count) == 0))
+	if (likely(rte_mempool_get_bulk(lcore->net->packets, (void **)packets, count) == 0))
 		return true;
 	COUNT_BY(no_packet_buffer, count);
 	return false;
+}
+
+bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
+{
+	if (!net_alloc_bare(lcore, packets, count))
+		return false;
+	for (unsigned i = 0; i < count; i++)
+		rte_pktmbuf_reset(packets[i]);
+	return true;
 }
 
 /* A new packet with its IP header, and room for `len` octets after it. */

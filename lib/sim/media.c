@@ -114,6 +114,9 @@ static void speak(struct sim *sim, uint64_t due_us)
 {
 	uint32_t hnb = scattered(sim->voice_turns++, speaking_hnbs(sim));
 
+	for (uint32_t ue = scattered(sim->voice_turns, speaking_hnbs(sim)); ue < sim->options.calls;
+	     ue += sim->options.hnbs)
+		rte_prefetch0(sim->streams[ue]); /* for the next turn */
 	if (sim->mux_port)
 		send_bundles(sim, hnb, due_us);
 	for (uint32_t ue = hnb; ue < sim->options.calls; ue += sim->options.hnbs) {

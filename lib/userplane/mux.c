@@ -19,6 +19,7 @@ struct frames {
 		const uint8_t *header;
 		struct relay *relay;
 		rte_be32_t source;
+		unsigned len;
 	} frames[FRAMES_PER_PASS];
 };
 
@@ -43,24 +44,21 @@ static __rte_always_inline void write_packet(struct rte_mbuf *packet, const stru
 					     uint8_t dscp, uint16_t ip_id, bool offload)
 {
 	const struct relay_end to = frame->relay->ends[SIDE_CORE];
-	struct rte_ipv4_hdr *ip = packet_ip(packet);
-	unsigned len = frame->header[2];
+	unsigned len = frame->len;
+	struct rte_ipv4_hdr *ip =
+		packet_begin(packet, HEADERS_SIZE + len,
+			     offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0);
 	struct rte_udp_hdr udp = {frame->relay->own_id, to.id,
 				  rte_cpu_to_be_16(UDP_HEADER_SIZE + len), 0};
 	uint64_t pseudo = udp_pseudo_sum(to.own_address, to.address, udp.dgram_len);
 	uint64_t sum = vector_copy_and_sum((uint8_t *)ip + HEADERS_SIZE,
 					   frame->header + MUX_HEADER_SIZE, len);
 
-	if (offload) {
-		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM;
-		udp.dgram_cksum = checksum_fold(pseudo);
-	} else {
-		udp.dgram_cksum =
-			udp_checksum_of(pseudo + sum + udp.src_port + udp.dst_port + udp.dgram_len);
-	}
+	udp.dgram_cksum = offload ? checksum_fold(pseudo)
+				  : udp_checksum_of(pseudo + sum + udp.src_port + udp.dst_port +
+						    udp.dgram_len);
 	memcpy(ip + 1, &udp, sizeof(udp));
 	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id, HEADERS_SIZE + len);
-	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
 }
 
 static __rte_always_inline void send_frames(struct user_plane *plane, struct frames *frames)
@@ -72,13 +70,13 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	bool offload = plane->checksum_offload;
 
 	frames->count = 0;
-	if (!found || !net_alloc(plane->net, packets, found))
+	if (!found || !net_alloc_bare(plane->net, packets, found))
 		return;
 	for (const struct frame *frame = frames->frames; frame < frames->frames + found; frame++) {
 		if (!admit(plane, frame))
 			continue;
-		octets += frame->header[2];
-		count_on(frame->relay, SIDE_HNB, frame->header[2]);
+		octets += frame->len;
+		count_on(frame->relay, SIDE_HNB, frame->len);
 		write_packet(packets[count], frame, dscp, first_ip_id + count, offload);
 		count++;
 	}
@@ -109,13 +107,12 @@ static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundl
 	unsigned len = MUX_HEADER_SIZE + header[2];
 	struct rte_mbuf *packet;
 
-	if (!net_alloc(plane->net, &packet, 1))
+	if (!net_alloc_bare(plane->net, &packet, 1))
 		return;
-	memcpy(packet_ip(packet), packet_ip(bundle), HEADERS_SIZE);
+	memcpy(packet_begin(packet, HEADERS_SIZE + len, 0), packet_ip(bundle), HEADERS_SIZE);
 	memcpy(udp_data(packet), header, len);
 	packet_udp(packet)->dgram_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
 	packet_udp(packet)->dgram_cksum = 0;
-	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
 	packet->port = bundle->port;
 	packet->hash = bundle->hash;
 	net_pass_to_lcore(plane->net, (int)(owner - plane->index), packet);
@@ -140,25 +137,25 @@ static __rte_always_inline void split(struct user_plane *plane, const struct rte
 				      struct frames *frames)
 {
 	const struct bearer_space space = plane->table.space;
+	struct relay *relays = plane->table.relays[DOMAIN_CS];
 	const uint8_t *header = udp_data(bundle), *end = header + udp_data_len(bundle);
+	rte_be32_t source = packet_ip(bundle)->src_addr;
 	unsigned address_index = packet_address_index(bundle);
 
-	for (; header < end; header += MUX_HEADER_SIZE + header[2]) {
-		if (unlikely(end - header < MUX_HEADER_SIZE ||
-			     end - header < MUX_HEADER_SIZE + header[2])) {
+	for (unsigned len; header < end; header += MUX_HEADER_SIZE + len) {
+		len = header[2]; /* there is room behind the packet */
+		if (unlikely(end - header < MUX_HEADER_SIZE + len)) {
 			COUNT(mux_frame_cut);
 			return;
 		}
-		unsigned id = load_be16(header);
-		uint32_t slot = rtp_slot(&space, address_index, 2 * id);
-		if (unlikely(header[2] < RTP_HEADER_SIZE || !owns_slot(plane, slot))) {
+		uint32_t slot = rtp_slot(&space, address_index, 2U * load_be16(header));
+		if (unlikely(len < RTP_HEADER_SIZE || !owns_slot(plane, slot))) {
 			divert(plane, bundle, header, slot);
 			continue;
 		}
-		struct relay *relay = &plane->table.relays[DOMAIN_CS][slot];
-		rte_prefetch0(relay);
+		rte_prefetch0(&relays[slot]);
 		frames->frames[frames->count++] =
-			(struct frame){header, relay, packet_ip(bundle)->src_addr};
+			(struct frame){header, &relays[slot], source, len};
 		if (unlikely(frames->count == FRAMES_PER_PASS))
 			send_frames(plane, frames);
 	}

@@ -36,8 +36,8 @@ DETAILS = (
      "{demux[mpps]:.1f} Mpps, {demux[percent_of_10gbe]:.0f}% of 10 GbE and {demux[percent_of_25gbe]:.0f}% of 25 GbE"),
     ("GTP-U packet of 128 octets", "{gtpu[gateway_ns]:.0f} ns (a plain copy {gtpu[forward_ns]:.0f} ns): "
      "{gtpu[mpps]:.1f} Mpps"),
-    ("RTP packet with port I/O", "{with_voice[gateway_ns]:,.0f} ns at {with_voice[bearers]:,} calls; osmo-mgw "
-     "{osmo_mgw[packet_ns]:,.0f} ns at {osmo_mgw[calls]} calls"),
+    ("RTP packet with port I/O", "{with_voice[gateway_ns]:,.0f} ns at {with_voice[bearers]:,} calls, the lcore "
+     "{with_voice[busy_percent]:.0f}% busy; osmo-mgw {osmo_mgw[packet_ns]:,.0f} ns at {osmo_mgw[calls]} calls"),
     ("Held at once", "{million[hnbs]:,} HNBs, {million[ues]:,} UEs and {million[connections]:,} connections, in "
      "{million[grown_bytes]:,} bytes; {million[lost]} lost"),
     ("Longest round at {stalls[count]:,} HNBs", "{stalls[longest_round_us][hnbs]:,.0f} µs while they register, "
@@ -55,7 +55,7 @@ DETAILS = (
 
 LATENCIES = (
     ("without_voice", "Signalling alone"),
-    ("with_voice", "With voice at full rate"),
+    ("with_voice", "With all the voice that the simulator can send"),
     ("warning", "During a warning"),
     ("busy_hour", "Busy hour"),
 )

@@ -24,14 +24,15 @@ def osmo_mgw() -> Path:
     return Path(installed or directory / "usr/bin/osmo-mgw")
 
 
-def cost_per_packet(gateway: Gateway, seconds: float) -> float:
-    """Nanoseconds of the core-facing lcore, which runs the user plane, for each packet that it sends."""
+def load_of_voice(gateway: Gateway, seconds: float) -> Figures:
+    """On the core-facing lcore, which runs the user plane."""
     gateway.wait_for_counts(rtp_uplink_packets=1)
-    before = gateway.show("cores")[0]
+    before, start = gateway.show("cores")[0], time.monotonic()
     time.sleep(seconds)
-    after = gateway.show("cores")[0]
-    return float(1e9 * (after["busy_seconds"] - before["busy_seconds"])
-                 / (after["packets_sent"] - before["packets_sent"]))
+    after, elapsed = gateway.show("cores")[0], time.monotonic() - start
+    busy = after["busy_seconds"] - before["busy_seconds"]
+    return {"gateway_ns": 1e9 * busy / (after["packets_sent"] - before["packets_sent"]),
+            "busy_percent": 100 * busy / elapsed}
 
 
 def run(effort: Effort, calls: int) -> Figures:
@@ -40,8 +41,8 @@ def run(effort: Effort, calls: int) -> Figures:
     with running_gateway(lcores={"core_facing": cpus[0]}) as gateway:
         gateway.start_simulator(ring_bits=10, hnbs=effort.crowd // 4, ues=effort.crowd, calls=calls, flood=True,
                                 rate=SIGNALLING_RATE, duration=f"{effort.seconds}s", cpu=cpus[-1])
-        cost = {"gateway_ns": cost_per_packet(gateway, effort.seconds / 2)} if calls else {}
-        return {**cost, **gateway.report()}
+        load = load_of_voice(gateway, effort.seconds / 2) if calls else {}
+        return {**load, **gateway.report()}
 
 
 def voice(effort: Effort) -> Figures:
