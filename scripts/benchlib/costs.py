@@ -26,7 +26,7 @@ def paging(effort: Effort) -> Figures:
 
 
 def stalls(effort: Effort) -> Figures:
-    run = in_process("stalls", effort.crowd, 1)
+    run = in_process("stalls", effort.crowd, 600)
     return {"longest_stall_ms": max(run["longest_round_us"].values()) / 1000, "stalls": run}
 
 

@@ -17,7 +17,7 @@ GOALS = (
     ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4608),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
-    ("longest_stall_ms", "The longest round of any lcore, with a core RESET and a power cut", None, 5),
+    ("longest_stall_ms", "The longest round of any lcore, with `show`, a core RESET and a power cut", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
 )
@@ -41,6 +41,7 @@ DETAILS = (
     ("Held at once", "{million[hnbs]:,} HNBs, {million[ues]:,} UEs and {million[connections]:,} connections, in "
      "{million[grown_bytes]:,} bytes; {million[lost]} lost"),
     ("Longest round at {stalls[count]:,} HNBs", "{stalls[longest_round_us][hnbs]:,.0f} µs while they register, "
+     "{stalls[longest_round_us][traffic]:,.0f} µs with full traffic and `show`, "
      "{stalls[longest_round_us][releasing]:,.0f} µs after a core RESET, {stalls[longest_round_us][restarting]:,.0f} µs "
      "after a power cut"),
     ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "

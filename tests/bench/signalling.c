@@ -85,25 +85,3 @@ json_t *measure_paging(struct rig *rig, const struct request *request, struct fa
 	return rig_report(
 		rig, json_pack("{sf}", "page_ns", rig_cost_of_flow(rig, SIM_PAGES, ALL_LCORES)));
 }
-
-/* Microseconds of the longest round of any lcore, in each phase of a run with two upheavals. */
-json_t *measure_stalls(struct rig *rig, const struct request *request, struct failure *failure)
-{
-	struct sim_options options = {.hnbs = request->count,
-				      .ues = request->count,
-				      .connections = request->count,
-				      .rates[SIM_MESSAGES] = SIM_UNLIMITED,
-				      .core_reset = true,
-				      .power_cut = true};
-
-	if (!rig_start(rig, &options, request, failure))
-		return NULL;
-	rig_run_until(rig, SIM_FINISHED);
-
-	json_t *rounds = json_object();
-	for (enum sim_phase phase = 0; phase < SIM_FINISHED; phase++)
-		json_object_set_new(
-			rounds, sim_phase_name(phase),
-			json_real(nanoseconds_each(rig->costs[phase].longest_round, 1000)));
-	return rig_report(rig, json_pack("{so}", "longest_round_us", rounds));
-}

@@ -1,0 +1,56 @@
+/* The longest round of any lcore, in each phase of a run with listings, a RESET and a power cut. */
+#include "bench.h"
+
+#include "mgmt/reply.h"
+
+static void *list_everything(void *gateway)
+{
+	static const char *const commands[][2] = {{"show", "hnbs"}, {"show", "ues"}};
+	struct reply reply = {.gateway = gateway, .out = fopen("/dev/null", "we")};
+	struct failure failure;
+
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (!reply.out ||
+		    !command_run(&reply, commands[i], ARRAY_SIZE(commands[i]), &failure))
+			abort();
+	fclose(reply.out);
+	return NULL;
+}
+
+static bool run_while_listing(struct rig *rig, struct failure *failure)
+{
+	pthread_t thread;
+
+	if (pthread_create(&thread, NULL, list_everything, rig->gateway) != 0)
+		return fail(failure, "cannot start a thread");
+	while (pthread_tryjoin_np(thread, NULL) != 0)
+		rig_step(rig);
+	return true;
+}
+
+/* The traffic ends with the listings, if that is within the request's time. */
+json_t *measure_stalls(struct rig *rig, const struct request *request, struct failure *failure)
+{
+	struct sim_options options = {.hnbs = request->count,
+				      .ues = request->count,
+				      .connections = request->count,
+				      .rates[SIM_MESSAGES] = SIM_UNLIMITED,
+				      .core_reset = true,
+				      .power_cut = true};
+
+	if (!rig_start(rig, &options, request, failure))
+		return NULL;
+	rig_run_until(rig, SIM_TRAFFIC);
+	if (!run_while_listing(rig, failure))
+		return NULL;
+	if (rig->results->phase == SIM_TRAFFIC)
+		sim_stop(rig->sim);
+	rig_run_until(rig, SIM_FINISHED);
+
+	json_t *rounds = json_object();
+	for (enum sim_phase phase = 0; phase < SIM_FINISHED; phase++)
+		json_object_set_new(
+			rounds, sim_phase_name(phase),
+			json_real(nanoseconds_each(rig->costs[phase].longest_round, 1) / 1000));
+	return rig_report(rig, json_pack("{so}", "longest_round_us", rounds));
+}
