@@ -68,7 +68,7 @@ modules = {
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
     'sim/handover.c', 'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c',
-    'sim/rabs.c', 'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c',
+    'sim/rabs.c', 'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c', 'sim/warning.c',
   )],
 }
 

@@ -60,6 +60,7 @@ static const struct flag {
 	{"flood", "", FLAG, AT(options.flood),
 	 "uplink voice and GTP-U only, as fast as they are relayed"},
 	{"duration", "TIME", TIME, AT(options.duration), "of the traffic (10s)"},
+	{"warn", "TIME", TIME, AT(options.warn_at), "so far into it, send a warning to every cell"},
 	{"cut-path", "TIME", TIME, AT(options.cut_path_at),
 	 "then silence the first link's first address"},
 	{"cut-link", "TIME", TIME, AT(options.cut_link_at), "then silence all its addresses"},

@@ -1,6 +1,8 @@
 /* The HNBs and their UEs. An association's owner is its HNB's number plus one. */
 #include "sim/internal.h"
 
+#include "codec/sabp.h"
+
 enum {
 	IUH_PORT = 29169,
 	BUFFER_SIZE = 256 * 1024,
@@ -225,7 +227,12 @@ static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 
 static void receive(void *sim, handle_t owner, uint32_t ppid, struct bytes message)
 {
-	(ppid == PPID_RUA ? receive_rua : receive_hnbap)(sim, owner - 1, message);
+	if (ppid == PPID_RUA)
+		receive_rua(sim, owner - 1, message);
+	else if (ppid == PPID_SABP)
+		warning_receive(sim, owner - 1, message);
+	else
+		receive_hnbap(sim, owner - 1, message);
 }
 
 static handle_t up(void *context, struct association *association, handle_t owner,

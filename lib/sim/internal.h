@@ -17,13 +17,6 @@
 #define NO_UE UINT32_MAX
 #define SIM_RAB_ID 1
 
-enum {
-	HNBAP_TNL_UPDATE = 9,
-	HNBAP_RELOCATION_COMPLETE = 11,
-	HNBAP_IE_RAB_LIST = 22,
-	HNBAP_IE_UPDATE_CAUSE = 26
-}; /*TMP*/
-
 enum direction {
 	UPLINK,
 	DOWNLINK,
@@ -86,6 +79,7 @@ struct sim {
 	struct sim_stream (*streams)[2]; /* by UE and direction */
 	uint16_t mux_port;		 /* as the gateway has offered it */
 	uint64_t voice_turns, written_off, media_heard_at;
+	struct warning *warning; /* once it has begun */
 	struct sim_link links[MAX_LINKS];
 	uint32_t cut_paths;		    /* a bit per remote address of the first link */
 	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */
@@ -174,6 +168,14 @@ void handover_registered(struct sim *sim, uint32_t ue, uint32_t context_id);
 void handover_prepared(struct sim *sim, uint32_t hnb, uint32_t ue);
 void handover_complete(struct sim *sim, uint32_t ue);
 void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue);
+
+/* warning.c */
+uint16_t sac_of(const struct sim *sim, uint32_t hnb);
+void warning_begin(struct sim *sim);
+void warning_poll(struct sim *sim);
+bool warning_is_open(const struct sim *sim); /* the gateway has not answered it yet */
+void warning_receive(struct sim *sim, uint32_t hnb, struct bytes message);
+void warning_destroy(struct warning *warning);
 
 /* media.c */
 unsigned media_generate(struct sim *sim);

@@ -58,7 +58,7 @@ struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint
 	aper_put_bits(pdu_ie(&pdu, HNBAP_IE_CELL_IDENTITY, CRITICALITY_REJECT), hnb + 1, 28);
 	put_be16(pdu_ie(&pdu, HNBAP_IE_LAC, CRITICALITY_REJECT), area.lac);
 	put_u8(pdu_ie(&pdu, HNBAP_IE_RAC, CRITICALITY_REJECT), area.rac);
-	put_be16(pdu_ie(&pdu, HNBAP_IE_SAC, CRITICALITY_REJECT), hnb);
+	put_be16(pdu_ie(&pdu, HNBAP_IE_SAC, CRITICALITY_REJECT), sac_of(sim, hnb));
 	return pdu_end(&pdu);
 }
 
@@ -119,7 +119,7 @@ struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32
 	if (domain == DOMAIN_PS)
 		put_u8(pdu_ie(&pdu, RANAP_IE_RAC, CRITICALITY_IGNORE), area.rac);
 	ranap_put_lai(pdu_ie(&pdu, RANAP_IE_SAI, CRITICALITY_IGNORE), area);
-	put_be16(out, hnb_of(sim, ue));
+	put_be16(out, sac_of(sim, hnb_of(sim, ue)));
 	aper_put_open(pdu_ie(&pdu, RANAP_IE_NAS_PDU, CRITICALITY_IGNORE), written(&nas));
 	/* Like real HNBs, each counts for itself. */
 	put_be24(pdu_ie(&pdu, RANAP_IE_CONNECTION_ID, CRITICALITY_IGNORE), ue / sim->options.hnbs);

@@ -69,6 +69,8 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 	    (options->tunnels && gateway->user_plane.modes[DOMAIN_PS] == BEARERS_DIRECT))
 		return fail(failure,
 			    "--calls and --tunnels need their domain's user_plane to be relay");
+	if (options->warn_at && !gateway->broadcast.listen.port)
+		return fail(failure, "--warn needs the gateway to have broadcast.listen");
 	if (!check_hnb_network(options, &ports[PORT_ACCESS], failure))
 		return false;
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {

@@ -128,6 +128,17 @@ static void await_links(struct sim *sim)
 	enter(sim, ready ? SIM_REGISTERING_HNBS : SIM_FINISHED);
 }
 
+static void await_stragglers(struct sim *sim)
+{
+	uint64_t awaited = outstanding(&sim->results) + warning_is_open(sim);
+
+	if (awaited && !is_stuck(sim, awaited, PATIENCE_US / 3))
+		return;
+	if (warning_is_open(sim))
+		sim_wrong(sim, "the gateway did not answer the warning");
+	enter(sim, SIM_RELEASING);
+}
+
 static unsigned run_phase(struct sim *sim)
 {
 	const struct sim_options *options = &sim->options;
@@ -150,9 +161,7 @@ static unsigned run_phase(struct sim *sim)
 		enter(sim, SIM_DRAINING);
 		return 0;
 	case SIM_DRAINING:
-		if (!outstanding(&sim->results) ||
-		    is_stuck(sim, outstanding(&sim->results), PATIENCE_US / 3))
-			enter(sim, SIM_RELEASING);
+		await_stragglers(sim);
 		return 0;
 	case SIM_RELEASING:
 		return run_each(sim, options->connections, release);
@@ -195,6 +204,7 @@ unsigned sim_poll(struct sim *sim)
 	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
 	if (received < NET_BURST)
 		work += run_phase(sim);
+	warning_poll(sim);
 	work += stp_flush(sim);
 	net_flush(sim->lcore);
 	return work;
@@ -242,6 +252,7 @@ void sim_destroy(struct sim *sim)
 		fifo_clear(&sim->links[i].returned);
 	}
 	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
+	warning_destroy(sim->warning);
 	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnbs);

@@ -212,6 +212,8 @@ unsigned traffic_generate(struct sim *sim)
 		sim->cut_paths |= 1;
 	if (is_time_for(sim, sim->options.cut_link_at))
 		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
+	if (is_time_for(sim, sim->options.warn_at) && !sim->warning)
+		warning_begin(sim);
 	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(issuers); kind++) {
 		struct sim_flow *flow = &sim->results.flows[kind];
 		uint32_t rate = sim->options.rates[kind];

@@ -22,9 +22,10 @@ static const char config_format[] =
 	"iu:\n"
 	"  point_code: 0.23.5\n"
 	"  links: {remote: 198.19.0.2, routing_context: 1}\n"
+	"  timers: {paging_repeat: 100ms}\n"
 	"  msc: {point_code: 0.23.1}\n"
 	"  sgsn: {point_code: 0.23.4}\n"
-	"limits: {hnbs: %u, ues: %u, connections: %u}\n";
+	"limits: {hnbs: %u, ues: %u, connections: %u, message_rate: 1000000}\n";
 
 static struct rte_ring *make_ring(const char *port, const char *suffix)
 {

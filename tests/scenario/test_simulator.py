@@ -1,6 +1,7 @@
 """hnbgw-sim against the real gateway, over shared memory."""
 
 import json
+import socket
 import subprocess
 
 import pytest
@@ -79,3 +80,50 @@ def test_more_associations_than_usrsctp_allows(bench):
     bench.start(lcores={"workers": ["any"]}, limits={"hnbs": 41000})
     report = bench.simulate("--hnbs=41000", "--ues=100", "--duration=100ms")
     assert (report["hnbs"], report["lost"]) == (41000, 0)
+
+
+@pytest.mark.parametrize("user_plane", [{"mux_port": 5000}, {"mux_port": None}], ids=["multiplexed", "plain"])
+def test_calls_and_tunnels_carry_their_traffic(bench, user_plane):
+    bench.start(user_plane=user_plane)
+    report = bench.simulate("--hnbs=5", "--calls=20", "--tunnels=20", "--duration=500ms")
+    assert (report["bearers"], report["lost"]) == (40, 0)
+    counters = bench.gateway.counters()
+    assert report["voice_frames"]["received"] == counters["rtp_uplink_packets"] + counters["rtp_downlink_packets"] > 0
+    assert report["gtpu_packets"]["received"] > 0
+    assert bool(counters["mux_frames"]) == bool(user_plane["mux_port"])
+
+
+def test_calls_move_between_hnbs_and_lose_no_frame(bench):
+    bench.start(user_plane={"mux_port": 5000})
+    report = bench.simulate("--hnbs=8", "--calls=16", "--handover-rate=100", "--duration=1s")
+    assert report["lost"] == 0
+    assert report["handovers"]["received"] > 16
+    bench.gateway.expect_counters(cs_bearers=0)
+
+
+def test_idle_ues_register_anew(bench):
+    bench.start()
+    report = bench.simulate("--connections=100", "--register-rate=200", "--page-rate=200", "--duration=500ms")
+    assert report["lost"] == 0
+    assert report["registrations"]["received"] > 0
+
+
+def test_in_one_area_only_the_ues_own_hnb_is_paged(bench):
+    bench.start()
+    report = bench.simulate("--one-area", "--connections=0", "--rate=0", "--page-rate=200", "--duration=500ms")
+    assert report["lost"] == 0
+    assert report["pages"]["received"] == bench.gateway.counters()["pages_sent"] > 0
+
+
+def test_core_reset_and_power_cut(bench):
+    bench.start()
+    assert bench.simulate("--core-reset", "--power-cut", "--duration=100ms")["lost"] == 0
+    assert bench.gateway.counters()["association_restarts"] == 100
+
+
+def test_a_warning_in_fragments_reaches_every_cell(bench):
+    with socket.create_server(("127.0.0.1", 0)) as unused:
+        port = unused.getsockname()[1]
+    bench.start(broadcast={"listen": f"127.0.0.1:{port}"})
+    report = bench.simulate("--hnbs=2500", "--ues=10", "--warn=10ms", "--duration=100ms")
+    assert (report["warnings"]["received"], report["lost"]) == (2500, 0), report["failure"]

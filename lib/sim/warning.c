@@ -1,0 +1,197 @@
+/* One public warning to every cell: the cell broadcast centre's part of SABP, and the HNBs'. */
+#include "sim/internal.h"
+
+#include "codec/sabp.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <unistd.h>
+
+enum {
+	MAX_AREAS = 65535,
+	PRESIDENTIAL_ALERT = 4370, /* TS 23.041 9.4.1.2.2 */
+	SERIAL = 0x4000,
+	CONTENT_SIZE = 84,
+	ANSWER_SIZE = 64 + MAX_AREAS * SABP_RESULT_SIZE,
+	READ_EVERY_US = 1000,
+};
+
+/* TS 25.419 9.3.6 */
+enum {
+	IE_CONTENT = 0,
+	IE_CODING_SCHEME = 4,
+	IE_MESSAGE_ID = 6,
+	IE_NEW_SERIAL = 7,
+	IE_BROADCASTS_REQUESTED = 9,
+	IE_REPETITION_PERIOD = 13,
+	IE_AREA_LIST = 15,
+	WRITE_REPLACE_IES = 7,
+};
+
+struct warning {
+	int socket;
+	uint64_t due_us, read_at;
+	bool answered;
+	struct bytes unsent;
+	size_t answer_len;
+	uint8_t request[SABP_MAX_SIZE], answer[ANSWER_SIZE];
+	bool warned[]; /* by HNB */
+};
+
+/* A power of two, so that the HNBs of a service area are in one location area. */
+static uint32_t hnbs_per_service_area(const struct sim *sim)
+{
+	return round_up_pow2(howmany(sim->options.hnbs, MAX_AREAS));
+}
+
+uint16_t sac_of(const struct sim *sim, uint32_t hnb)
+{
+	return hnb / hnbs_per_service_area(sim);
+}
+
+static void put_ie(struct writer *out, unsigned id, struct bytes value)
+{
+	put_be24(out, id << 8 | CRITICALITY_REJECT << 6);
+	aper_put_open_long(out, value);
+}
+
+static void put_short_ie(struct writer *out, unsigned id, uint16_t value)
+{
+	put_ie(out, id, BYTES_OF((rte_be16_t){rte_cpu_to_be_16(value)}));
+}
+
+/* For the service areas of the HNBs in [first, end). */
+static void put_areas(struct writer *out, const struct sim *sim, uint32_t first, uint32_t end)
+{
+	uint32_t step = hnbs_per_service_area(sim);
+
+	put_be16(out, howmany(end - first, step) - 1);
+	for (uint32_t hnb = first; hnb < end; hnb += step) {
+		put_be24(out, area_of(sim, hnb).plmn);
+		put_be32(out, (uint32_t)area_of(sim, hnb).lac << 16 | sac_of(sim, hnb));
+	}
+}
+
+/* `spare` holds the message's body meanwhile, and needs as much room as `out`. */
+static struct bytes encode_write_replace(struct writer *out, struct writer *spare,
+					 const struct sim *sim, uint32_t first, uint32_t end)
+{
+	uint8_t content[2 + CONTENT_SIZE] = {0};
+
+	store_be16(content, 8 * CONTENT_SIZE - 1);
+	put_areas(out, sim, first, end);
+	put_be24(spare, WRITE_REPLACE_IES);
+	put_short_ie(spare, IE_MESSAGE_ID, PRESIDENTIAL_ALERT);
+	put_short_ie(spare, IE_NEW_SERIAL, SERIAL);
+	put_ie(spare, IE_AREA_LIST, written(out));
+	put_short_ie(spare, IE_REPETITION_PERIOD, 0);
+	put_short_ie(spare, IE_BROADCASTS_REQUESTED, 1);
+	put_ie(spare, IE_CODING_SCHEME, BYTES_OF((uint8_t){1}));
+	put_ie(spare, IE_CONTENT, BYTES_OF(content));
+	out->len = 0;
+	put_be24(out, PDU_INITIATING << 21 | SABP_WRITE_REPLACE << 8 | CRITICALITY_REJECT << 6);
+	aper_put_open_long(out, written(spare));
+	return written(out);
+}
+
+static void give_up(struct sim *sim, const char *why)
+{
+	sim_wrong(sim, "the broadcast centre's connection to %s failed: %s",
+		  ip_endpoint_text(&sim->options.gateway->broadcast.listen).chars, why);
+	sim->warning->answered = true;
+}
+
+void warning_begin(struct sim *sim)
+{
+	const struct ip_endpoint *gateway = &sim->options.gateway->broadcast.listen;
+	const struct sockaddr_in address = {.sin_family = AF_INET,
+					    .sin_port = htons(gateway->port),
+					    .sin_addr = {htonl(gateway->address.v4)}};
+	struct warning *warning = must_calloc(1, sizeof(*warning) + sim->options.hnbs);
+
+	sim->warning = warning;
+	sim->results.flows[SIM_WARNINGS].sent = sim->options.hnbs;
+	warning->due_us = sim->now_us;
+	warning->unsent = encode_write_replace(
+		&(struct writer){.data = warning->request, .size = sizeof(warning->request)},
+		&(struct writer){.data = warning->answer, .size = sizeof(warning->answer)}, sim, 0,
+		sim->options.hnbs);
+	warning->socket = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (warning->socket < 0 ||
+	    (connect(warning->socket, (const struct sockaddr *)&address, sizeof(address)) != 0 &&
+	     errno != EINPROGRESS))
+		give_up(sim, strerror(errno));
+}
+
+static ssize_t send_request(struct warning *warning)
+{
+	ssize_t len =
+		send(warning->socket, warning->unsent.data, warning->unsent.len, MSG_NOSIGNAL);
+
+	if (len > 0)
+		warning->unsent = bytes_from(warning->unsent, len);
+	return len;
+}
+
+static ssize_t receive_answer(struct sim *sim, struct warning *warning)
+{
+	ssize_t len = recv(warning->socket, warning->answer + warning->answer_len,
+			   sizeof(warning->answer) - warning->answer_len, 0);
+	struct aper in =
+		aper_reader((struct bytes){warning->answer, warning->answer_len + MAX(len, 0)});
+	uint32_t header = aper_uint(&in, 3);
+
+	warning->answer_len = in.bytes.len;
+	aper_open_long(&in, NULL);
+	warning->answered = !in.malformed;
+	if (warning->answered && header >> 8 != (PDU_SUCCESSFUL << 13 | SABP_WRITE_REPLACE))
+		sim_wrong(sim,
+			  "the gateway did not answer the warning with WRITE-REPLACE COMPLETE");
+	return len;
+}
+
+bool warning_is_open(const struct sim *sim)
+{
+	return sim->warning && !sim->warning->answered;
+}
+
+void warning_poll(struct sim *sim)
+{
+	struct warning *warning = sim->warning;
+
+	if (!warning_is_open(sim) || (!warning->unsent.len && sim->now_us < warning->read_at))
+		return;
+	warning->read_at = sim->now_us + READ_EVERY_US;
+
+	ssize_t len = warning->unsent.len ? send_request(warning) : receive_answer(sim, warning);
+	if (len == 0 || (len < 0 && errno != EAGAIN))
+		give_up(sim, len ? strerror(errno) : "the gateway closed it");
+}
+
+void warning_receive(struct sim *sim, uint32_t hnb, struct bytes message)
+{
+	const struct sabp_subject subject = {SABP_WRITE_REPLACE, PRESIDENTIAL_ALERT, SERIAL};
+	struct area area = area_of(sim, hnb);
+	const struct sabp_result done = {
+		.area = service_area_key(area.plmn, area.lac, sac_of(sim, hnb)), .has_value = true};
+	WRITER(expected, SABP_SINGLE_SIZE);
+	WRITER(spare, SABP_SINGLE_SIZE);
+	WRITER(out, 64 + SABP_RESULT_SIZE);
+
+	if (!sim->warning || sim->warning->warned[hnb] ||
+	    !bytes_equal(message, encode_write_replace(&expected, &spare, sim, hnb, hnb + 1))) {
+		sim_wrong(sim, "HNB %u got a broadcast that was changed, repeated or another's",
+			  hnb);
+		return;
+	}
+	sim->warning->warned[hnb] = true;
+	flow_arrived(sim, SIM_WARNINGS, sim->warning->due_us);
+	hnb_say(sim, hnb, PPID_SABP, sabp_encode_answer(&out, &subject, &done, 1));
+}
+
+void warning_destroy(struct warning *warning)
+{
+	if (warning && warning->socket >= 0)
+		close(warning->socket);
+	free(warning);
+}
