@@ -9,6 +9,7 @@
 enum {
 	WINDOW = 128, /* set-ups and releases in progress */
 	STARTS_PER_POLL = 32,
+	DEFERRED_PER_POLL = 16,
 	PATIENCE_US = 15000000,
 	SETTLING_US = 100000, /* for the gateway to get the last RESET ACKNOWLEDGE */
 	REFERENCES = 1 << 23,
@@ -174,6 +175,35 @@ static unsigned run_phase(struct sim *sim)
 	}
 }
 
+/*
+ * A warning reaches the HNBs faster than one lcore can answer for them all. So their packets wait
+ * apart, and the calls that are behind them on the port show the gateway's delay, not ours.
+ */
+static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
+{
+	const struct ip_address ends[] = {packet_source(packet), packet_destination(packet)};
+
+	if (warning_is_open(sim) || fifo_words(&sim->deferred))
+		fifo_push(&sim->deferred, BYTES_OF(ends), packet_payload(packet));
+	else
+		sctp_stack_input(sim->iuh, ends[0], ends[1], packet_transport(packet),
+				 packet_payload(packet).len);
+}
+
+static unsigned take_deferred(struct sim *sim)
+{
+	struct ip_address ends[2];
+	struct bytes record;
+	unsigned count = 0;
+
+	for (; count < DEFERRED_PER_POLL && fifo_pop(&sim->deferred, &record); count++) {
+		memcpy(ends, record.data, sizeof(ends));
+		sctp_stack_input(sim->iuh, ends[0], ends[1], (uint8_t *)record.data + sizeof(ends),
+				 record.len - sizeof(ends));
+	}
+	return count;
+}
+
 static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 {
 	/* On a shared device, every packet comes in on the first port. */
@@ -183,10 +213,11 @@ static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 		media_receive(sim, packet, is_iuh ? DOWNLINK : UPLINK);
 	else if (!net_sctp_checksum_ok(packet))
 		sim_wrong(sim, "an SCTP packet had a wrong checksum");
+	else if (is_iuh)
+		receive_iuh(sim, packet);
 	else if (!stp_path_is_cut(sim, packet_destination(packet)))
-		sctp_stack_input(is_iuh ? sim->iuh : sim->iu, packet_source(packet),
-				 packet_destination(packet), packet_transport(packet),
-				 packet_payload(packet).len);
+		sctp_stack_input(sim->iu, packet_source(packet), packet_destination(packet),
+				 packet_transport(packet), packet_payload(packet).len);
 }
 
 unsigned sim_poll(struct sim *sim)
@@ -203,7 +234,7 @@ unsigned sim_poll(struct sim *sim)
 	rte_pktmbuf_free_bulk(burst.packets, burst.count);
 	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
 	if (received < NET_BURST)
-		work += run_phase(sim);
+		work += take_deferred(sim) + run_phase(sim);
 	warning_poll(sim);
 	work += stp_flush(sim);
 	net_flush(sim->lcore);
@@ -252,6 +283,7 @@ void sim_destroy(struct sim *sim)
 		fifo_clear(&sim->links[i].returned);
 	}
 	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
+	fifo_clear(&sim->deferred);
 	warning_destroy(sim->warning);
 	free(sim->streams);
 	free(sim->ues);

@@ -124,6 +124,6 @@ def test_core_reset_and_power_cut(bench):
 def test_a_warning_in_fragments_reaches_every_cell(bench):
     with socket.create_server(("127.0.0.1", 0)) as unused:
         port = unused.getsockname()[1]
-    bench.start(broadcast={"listen": f"127.0.0.1:{port}"})
+    bench.start(broadcast={"listen": f"127.0.0.1:{port}"}, limits={"hnbs": 2500})
     report = bench.simulate("--hnbs=2500", "--ues=10", "--warn=10ms", "--duration=100ms")
-    assert (report["warnings"]["received"], report["lost"]) == (2500, 0), report["failure"]
+    assert (report["warnings"]["received"], report["lost"]) == (2500, 0)
