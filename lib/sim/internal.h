@@ -80,7 +80,7 @@ struct sim {
 	uint16_t mux_port;		 /* as the gateway has offered it */
 	uint64_t voice_turns, written_off, media_heard_at;
 	struct warning *warning; /* once it has begun */
-	struct fifo deferred;	 /* Iuh packets, each after its two addresses */
+	struct fifo deferred;	 /* Iuh packets, each after its arrival */
 	struct sim_link links[MAX_LINKS];
 	uint32_t cut_paths;		    /* a bit per remote address of the first link */
 	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */

@@ -15,6 +15,11 @@ enum {
 	REFERENCES = 1 << 23,
 };
 
+struct arrival {
+	uint64_t time_us;
+	struct ip_address source, destination;
+};
+
 const char *sim_phase_name(enum sim_phase phase)
 {
 	static const char *const names[] = {"linking",	  "hnbs",    "ues",	 "connecting",
@@ -181,26 +186,31 @@ static unsigned run_phase(struct sim *sim)
  */
 static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 {
-	const struct ip_address ends[] = {packet_source(packet), packet_destination(packet)};
+	const struct arrival arrival = {sim->now_us, packet_source(packet),
+					packet_destination(packet)};
 
 	if (warning_is_open(sim) || fifo_words(&sim->deferred))
-		fifo_push(&sim->deferred, BYTES_OF(ends), packet_payload(packet));
+		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
 	else
-		sctp_stack_input(sim->iuh, ends[0], ends[1], packet_transport(packet),
-				 packet_payload(packet).len);
+		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
+				 packet_transport(packet), packet_payload(packet).len);
 }
 
+/* Their latency ended when they arrived. */
 static unsigned take_deferred(struct sim *sim)
 {
-	struct ip_address ends[2];
+	uint64_t now_us = sim->now_us;
 	struct bytes record;
 	unsigned count = 0;
 
 	for (; count < DEFERRED_PER_POLL && fifo_pop(&sim->deferred, &record); count++) {
-		memcpy(ends, record.data, sizeof(ends));
-		sctp_stack_input(sim->iuh, ends[0], ends[1], (uint8_t *)record.data + sizeof(ends),
-				 record.len - sizeof(ends));
+		struct arrival *arrival = (void *)record.data;
+
+		sim->now_us = arrival->time_us;
+		sctp_stack_input(sim->iuh, arrival->source, arrival->destination,
+				 (uint8_t *)(arrival + 1), record.len - sizeof(*arrival));
 	}
+	sim->now_us = now_us;
 	return count;
 }
 
@@ -233,8 +243,10 @@ unsigned sim_poll(struct sim *sim)
 		receive_packet(sim, burst.packets[i]);
 	rte_pktmbuf_free_bulk(burst.packets, burst.count);
 	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
-	if (received < NET_BURST)
-		work += take_deferred(sim) + run_phase(sim);
+	if (received < NET_BURST) {
+		work += take_deferred(sim);
+		work += run_phase(sim);
+	}
 	warning_poll(sim);
 	work += stp_flush(sim);
 	net_flush(sim->lcore);

@@ -31,8 +31,9 @@ def free_local_address() -> str:
 
 
 def warning(effort: Effort) -> Figures:
-    report = simulate({"broadcast": {"listen": free_local_address()}}, hnbs=effort.crowd, ues=500, calls=500,
-                      warn="500ms", duration="5s")
+    """The time-out is long because one simulator answers for all the cells."""
+    report = simulate({"broadcast": {"listen": free_local_address(), "timeout": "1m"}}, hnbs=effort.crowd, ues=500,
+                      calls=500, warn="500ms", duration="5s")
     return {"warning_last_cell_ms": report["warnings"]["latency_us"]["max"] / 1000, "warning": report}
 
 
