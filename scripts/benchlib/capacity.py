@@ -8,12 +8,12 @@ SEARCH_STEPS = 7
 KEEPING_UP_US = 50_000
 
 
-def hold(hnbs: int, ues: int, connections: int, rate: int = 0, seconds: int = 1) -> Figures:
+def hold(hnbs: int, ues: int, connections: int, rate: int = 0, seconds: int = 1, **changes: Figures) -> Figures:
     """The report of a run, with the growth of resident memory once all is set up."""
-    with running_gateway(limits={"hnbs": hnbs, "ues": max(ues, 1), "connections": max(connections, 1)}) as gateway:
+    limits = {"hnbs": hnbs, "ues": max(ues, 1), "connections": max(connections, 1)}
+    with running_gateway(limits=limits, **changes) as gateway:
         before = gateway.resident_bytes()
-        gateway.start_simulator(ring_bits=10, hnbs=hnbs, ues=ues, connections=connections, rate=rate,
-                                duration=f"{seconds}s")
+        gateway.start_simulator(hnbs=hnbs, ues=ues, connections=connections, rate=rate, duration=f"{seconds}s")
         gateway.wait_for_counts(hnbs=hnbs, ues=ues, connections_established=connections)
         return {"grown_bytes": gateway.resident_bytes() - before, **gateway.report()}
 
@@ -27,7 +27,9 @@ def memory(effort: Effort) -> Figures:
 
 
 def million(effort: Effort) -> Figures:
-    return {"million": hold(1_000_000, 4_000_000, 1_000_000, rate=5000, seconds=effort.seconds)}
+    """At the default 30 s, the simulator's one lcore would have 67,000 heartbeats a second to handle."""
+    return {"million": hold(1_000_000, 4_000_000, 1_000_000, rate=5000, seconds=effort.seconds,
+                            iuh={"sctp": {"heartbeat": "5m"}})}
 
 
 def highest(low: int, high: int, flow: str, run: Callable[[int], Figures]) -> Figures:

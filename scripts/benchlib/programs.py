@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import resource
 import subprocess
 import sys
 import tempfile
@@ -86,7 +87,9 @@ class Gateway:
                    if row["kind"] == "gauge" and row["name"] not in STANDING_GAUGES)
 
     def resident_bytes(self) -> int:
-        return int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]) * 4096
+        """Without the ports' buffers, which are shared with the simulator."""
+        _, resident, shared, *_ = map(int, Path(f"/proc/{self.process.pid}/statm").read_text().split())
+        return (resident - shared) * resource.getpagesize()
 
     def wait_for(self, condition: Callable[[], bool]) -> None:
         while not condition():

@@ -1,12 +1,11 @@
 """hnbgw-sim against the real gateway, over shared memory."""
 
 import json
-import socket
 import subprocess
 
 import pytest
 from harness.gateway import Gateway
-from harness.wire import Network
+from harness.wire import Network, run
 
 PORTS = {"access": 0, "core": 1, "core_backup": 2}
 
@@ -122,8 +121,7 @@ def test_core_reset_and_power_cut(bench):
 
 
 def test_a_warning_in_fragments_reaches_every_cell(bench):
-    with socket.create_server(("127.0.0.1", 0)) as unused:
-        port = unused.getsockname()[1]
-    bench.start(broadcast={"listen": f"127.0.0.1:{port}"}, limits={"hnbs": 2500})
+    run("ip", "link", "set", "lo", "up")
+    bench.start(broadcast={"listen": "127.0.0.1:3452"}, limits={"hnbs": 2500})
     report = bench.simulate("--hnbs=2500", "--ues=10", "--warn=10ms", "--duration=100ms")
     assert (report["warnings"]["received"], report["lost"]) == (2500, 0)
