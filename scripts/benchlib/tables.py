@@ -71,7 +71,7 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 def goal_row(figures: Figures, key: str, meaning: str, least: float | None, most: float | None) -> list[str]:
     value = figures[key]
     met = (least is None or value >= least) and (most is None or value <= most)
-    return [f"`{key}`", meaning, f"{value:,.2f}" if isinstance(value, float) else f"{value:,}",
+    return [f"`{key}`", meaning, f"{value:.3g}" if isinstance(value, float) else f"{value:,}",
             f"≥ {least:,}" if least else f"≤ {most:,}", "met" if met else "**missed**"]
 
 
