@@ -33,7 +33,7 @@ modules = {
   )],
   'net': [['config', 'dpdk'], files(
     'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/net.c',
-    'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
+    'net/packet_pool.c', 'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
   )],
   'sctp': [['config', 'usrsctp_copies'], files(
     'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',
@@ -71,8 +71,8 @@ modules = {
     'mgmt/watchdog.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
-    'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c',
-    'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c',
+    'sim/handover.c', 'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c',
+    'sim/rabs.c', 'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c', 'sim/warning.c',
   )],
 }
 

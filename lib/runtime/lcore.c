@@ -48,25 +48,6 @@ static void count_busy_round(struct lcore *lcore, uint64_t cycles)
 	tally(&lcore->busy_rounds[MIN(bucket, ROUND_BUCKETS - 1)], 1);
 }
 
-unsigned lcore_poll(struct lcore *lcore)
-{
-	struct counters *callers_counters = counters_here;
-	uint64_t start = rte_rdtsc();
-	struct net_burst burst;
-
-	counters_here = &lcore->counters;
-	lcore->now_us = eal_microseconds(start);
-
-	unsigned work = net_receive(lcore->net, lcore_now(lcore), &burst);
-	work += lcore->role->poll(lcore, &burst);
-	net_flush(lcore->net);
-	tally(&lcore->rounds, 1);
-	if (work)
-		count_busy_round(lcore, rte_rdtsc() - start);
-	counters_here = callers_counters;
-	return work;
-}
-
 static bool serve_call(struct lcore *lcore)
 {
 	const struct lcore_call *call = atomic_load_explicit(&lcore->call, memory_order_acquire);
@@ -76,6 +57,26 @@ static bool serve_call(struct lcore *lcore)
 	call->function(lcore, call->argument);
 	atomic_store_explicit(&lcore->call, NULL, memory_order_release);
 	return true;
+}
+
+unsigned lcore_poll(struct lcore *lcore)
+{
+	struct counters *callers_counters = counters_here;
+	uint64_t start = rte_rdtsc();
+	struct net_burst burst;
+
+	counters_here = &lcore->counters;
+	lcore->now_us = eal_microseconds(start);
+
+	unsigned work = serve_call(lcore);
+	work += net_receive(lcore->net, lcore_now(lcore), &burst);
+	work += lcore->role->poll(lcore, &burst);
+	net_flush(lcore->net);
+	tally(&lcore->rounds, 1);
+	if (work)
+		count_busy_round(lcore, rte_rdtsc() - start);
+	counters_here = callers_counters;
+	return work;
 }
 
 int lcore_main(void *argument)
@@ -91,7 +92,7 @@ int lcore_main(void *argument)
 	counters_here = &lcore->counters;
 	log_queue_here = &lcore->log;
 	while (!atomic_load_explicit(&gateway->stopping, memory_order_relaxed)) {
-		if (serve_call(lcore) + lcore_poll(lcore))
+		if (lcore_poll(lcore))
 			idle_rounds = 0;
 		else if (may_sleep)
 			eal_back_off(++idle_rounds);

@@ -9,16 +9,22 @@
 enum {
 	WINDOW = 128, /* set-ups and releases in progress */
 	STARTS_PER_POLL = 32,
+	DEFERRED_PER_POLL = 16,
 	PATIENCE_US = 15000000,
 	SETTLING_US = 100000, /* for the gateway to get the last RESET ACKNOWLEDGE */
 	REFERENCES = 1 << 23,
 };
 
+struct arrival {
+	uint64_t time_us;
+	struct ip_address source, destination;
+};
+
 const char *sim_phase_name(enum sim_phase phase)
 {
-	static const char *const names[] = {"linking", "hnbs",	  "ues",      "connecting",
-					    "bearers", "traffic", "draining", "releasing",
-					    "leaving", "finished"};
+	static const char *const names[] = {"linking",	  "hnbs",    "ues",	 "connecting",
+					    "bearers",	  "traffic", "draining", "releasing",
+					    "restarting", "leaving", "finished"};
 
 	return names[phase];
 }
@@ -57,6 +63,12 @@ static void enter(struct sim *sim, enum sim_phase phase)
 	sim->results.phase = phase;
 	sim->phase_began = sim->progress_at = sim->now_us;
 	sim->started = sim->completed = 0;
+	if (phase == SIM_DRAINING)
+		traffic_end(sim);
+	if (phase == SIM_RELEASING && sim->options.core_reset) {
+		nodes_reset(sim);
+		sim->started = sim->options.connections;
+	}
 }
 
 void sim_stop(struct sim *sim)
@@ -122,6 +134,17 @@ static void await_links(struct sim *sim)
 	enter(sim, ready ? SIM_REGISTERING_HNBS : SIM_FINISHED);
 }
 
+static void await_stragglers(struct sim *sim)
+{
+	uint64_t awaited = outstanding(&sim->results) + warning_is_open(sim);
+
+	if (awaited && !is_stuck(sim, awaited, PATIENCE_US / 3))
+		return;
+	if (warning_is_open(sim))
+		sim_wrong(sim, "the gateway did not answer the warning");
+	enter(sim, SIM_RELEASING);
+}
+
 static unsigned run_phase(struct sim *sim)
 {
 	const struct sim_options *options = &sim->options;
@@ -144,17 +167,51 @@ static unsigned run_phase(struct sim *sim)
 		enter(sim, SIM_DRAINING);
 		return 0;
 	case SIM_DRAINING:
-		if (!outstanding(&sim->results) ||
-		    is_stuck(sim, outstanding(&sim->results), PATIENCE_US / 3))
-			enter(sim, SIM_RELEASING);
+		await_stragglers(sim);
 		return 0;
 	case SIM_RELEASING:
 		return run_each(sim, options->connections, release);
+	case SIM_RESTARTING:
+		return run_each(sim, options->power_cut ? options->hnbs : 0, hnb_restart);
 	case SIM_LEAVING:
 		return run_each(sim, options->hnbs, hnb_leave);
 	default:
 		return 0;
 	}
+}
+
+/*
+ * A warning reaches the HNBs faster than one lcore can answer for them all. So their packets wait
+ * apart, and the calls that are behind them on the port show the gateway's delay, not ours.
+ */
+static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
+{
+	const struct arrival arrival = {sim->now_us, packet_source(packet),
+					packet_destination(packet)};
+
+	if (warning_is_open(sim) || fifo_words(&sim->deferred))
+		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
+	else
+		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
+				 packet_transport(packet), packet_payload(packet).len);
+}
+
+/* Their latency ended when they arrived. */
+static unsigned take_deferred(struct sim *sim)
+{
+	uint64_t now_us = sim->now_us;
+	struct bytes record;
+	unsigned count = 0;
+
+	for (; count < DEFERRED_PER_POLL && fifo_pop(&sim->deferred, &record); count++) {
+		struct arrival *arrival = (void *)record.data;
+
+		sim->now_us = arrival->time_us;
+		sctp_stack_input(sim->iuh, arrival->source, arrival->destination,
+				 (uint8_t *)(arrival + 1), record.len - sizeof(*arrival));
+	}
+	sim->now_us = now_us;
+	return count;
 }
 
 static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
@@ -166,10 +223,11 @@ static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 		media_receive(sim, packet, is_iuh ? DOWNLINK : UPLINK);
 	else if (!net_sctp_checksum_ok(packet))
 		sim_wrong(sim, "an SCTP packet had a wrong checksum");
+	else if (is_iuh)
+		receive_iuh(sim, packet);
 	else if (!stp_path_is_cut(sim, packet_destination(packet)))
-		sctp_stack_input(is_iuh ? sim->iuh : sim->iu, packet_source(packet),
-				 packet_destination(packet), packet_transport(packet),
-				 packet_payload(packet).len);
+		sctp_stack_input(sim->iu, packet_source(packet), packet_destination(packet),
+				 packet_transport(packet), packet_payload(packet).len);
 }
 
 unsigned sim_poll(struct sim *sim)
@@ -185,8 +243,11 @@ unsigned sim_poll(struct sim *sim)
 		receive_packet(sim, burst.packets[i]);
 	rte_pktmbuf_free_bulk(burst.packets, burst.count);
 	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
-	if (received < NET_BURST)
+	if (received < NET_BURST) {
+		work += take_deferred(sim);
 		work += run_phase(sim);
+	}
+	warning_poll(sim);
 	work += stp_flush(sim);
 	net_flush(sim->lcore);
 	return work;
@@ -234,6 +295,8 @@ void sim_destroy(struct sim *sim)
 		fifo_clear(&sim->links[i].returned);
 	}
 	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
+	fifo_clear(&sim->deferred);
+	warning_destroy(sim->warning);
 	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnbs);
