@@ -58,10 +58,14 @@ enum message_type {
 	MESSAGE_MOVE_RESULT, /* handle: the target HNB; move; payload: after a move, what has moved
 			      */
 
-	/* From the worker that owns the slot to its user-plane lcore, and the last one back. */
+	/* From the worker that owns the slot to its user-plane lcore. */
 	MESSAGE_SET_BEARER,   /* bearer; payload: a struct bearer_plan */
 	MESSAGE_CLOSE_BEARER, /* bearer; handle: its HNB */
-	MESSAGE_BEARER_USAGE, /* the same; payload: its final struct usage */
+	MESSAGE_ECHO_BEARER,  /* the same; payload: the Context-ID that it has left */
+
+	/* The answers to the last two. */
+	MESSAGE_BEARER_USAGE, /* payload: its final struct usage */
+	MESSAGE_BEARER_ECHOED,
 };
 
 enum claim_result {

@@ -82,7 +82,10 @@ void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 	case MESSAGE_MOVE_RESULT:
 	case MESSAGE_SET_BEARER:
 	case MESSAGE_CLOSE_BEARER:
+	case MESSAGE_ECHO_BEARER:
 	case MESSAGE_BEARER_USAGE:
+	case MESSAGE_BEARER_ECHOED:
+
 		message_send(&iu->to_workers[message->worker], message, payload);
 		break;
 	default:

@@ -1,6 +1,7 @@
 #include "iuh/bearer.h"
 
 #include "base/counters.h"
+#include "iuh/mobility.h"
 
 void bearers_init(struct shard *shard)
 {
@@ -101,31 +102,37 @@ static void return_slot(struct shard *shard, const struct bearer_name *name)
 		name->slot, shard->now + shard->config->user_plane.reuse_after);
 }
 
+static void take_answer(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+
+	if (hnb && message->type == MESSAGE_BEARER_USAGE)
+		usage_add(&hnb->usage[message->bearer.domain], PAYLOAD_AS(struct usage, payload));
+	else if (hnb)
+		move_dismiss(shard, hnb, *PAYLOAD_AS(uint32_t, payload));
+}
+
 /* Only the worker that owns a slot speaks to the user plane about it. */
 void bearer_handle_message(struct shard *shard, const struct message *message, struct bytes payload)
 {
+	bool is_answer = message->type >= MESSAGE_BEARER_USAGE;
 	struct message passed = *message;
 
-	passed.worker = message->type == MESSAGE_BEARER_USAGE
-				? message->bearer.worker
-				: message->bearer.slot % shard->config->lcores.workers_count;
+	passed.worker = is_answer ? message->bearer.worker
+				  : message->bearer.slot % shard->config->lcores.workers_count;
 	if (passed.worker != shard->index) {
 		message_send(&shard->to_core, &passed, payload);
-	} else if (message->type != MESSAGE_BEARER_USAGE) {
+	} else if (is_answer) {
+		take_answer(shard, message, payload);
+	} else {
 		message_send(&shard->to_user_plane, message, payload);
 		if (message->type == MESSAGE_CLOSE_BEARER)
 			return_slot(shard, &message->bearer);
-	} else {
-		struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
-
-		if (hnb)
-			usage_add(&hnb->usage[message->bearer.domain],
-				  PAYLOAD_AS(struct usage, payload));
 	}
 }
 
 static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
-			    enum message_type type, struct bytes plan)
+			    enum message_type type, struct bytes payload)
 {
 	const struct connection *connection = bearer->connection;
 
@@ -134,7 +141,7 @@ static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
 		&(struct message){.type = type,
 				  .handle = pool_handle(connection->ue->hnb),
 				  .bearer = {connection->domain, bearer->slot, shard->index}},
-		plan);
+		payload);
 }
 
 /* Until the HNB has named its end, its packets are expected from its Iuh address. */
@@ -153,6 +160,13 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 	};
 
 	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER, BYTES_OF(plan));
+}
+
+void bearer_echo(struct shard *shard, const struct bearer *bearer)
+{
+	uint32_t context_id = ue_context_id(bearer->connection->ue);
+
+	tell_user_plane(shard, bearer, MESSAGE_ECHO_BEARER, BYTES_OF(context_id));
 }
 
 void bearer_surrender(struct shard *shard, struct bearer *bearer)

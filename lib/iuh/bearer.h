@@ -47,6 +47,9 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 void bearer_publish(struct shard *shard, const struct bearer *bearer);
 void bearer_free(struct shard *shard, struct bearer *bearer);
 
+/* Has move_dismiss() called for its UE once the user plane follows what has been published. */
+void bearer_echo(struct shard *shard, const struct bearer *bearer);
+
 /*
  * A bearer moves between shards as a copy, and keeps its slot. The first forgets it here. The
  * second takes it on, or without a connection closes it.

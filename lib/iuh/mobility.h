@@ -19,3 +19,4 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 		  struct verdict *verdict);
 void move_at_source(struct shard *shard, const struct message *message, struct bytes payload);
 void move_at_target(struct shard *shard, const struct message *message, struct bytes payload);
+void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id);

@@ -89,9 +89,12 @@ static void switch_bearer(struct shard *shard, struct bearer *bearer, uint64_t t
 	bearer_publish(shard, bearer);
 }
 
-static struct bytes pack(struct shard *shard, struct ue *ue, const struct message *request,
-			 struct writer *out)
+/* Returns whether it had a bearer, whose echo is then on its way. The first is its call, if any. */
+static bool pack(struct shard *shard, struct ue *ue, const struct message *request,
+		 struct writer *out)
 {
+	bool echoed = false;
+
 	struct luggage *luggage = memset(put_space(out, sizeof(*luggage)), 0, sizeof(*luggage));
 
 	facts_take(shard, ue, &luggage->facts);
@@ -105,20 +108,32 @@ static struct bytes pack(struct shard *shard, struct ue *ue, const struct messag
 		put_bytes(out, (struct bytes){connection->segments, connection->segments_len});
 		while (connection->bearers) {
 			switch_bearer(shard, connection->bearers, request->move.cell);
+			if (!echoed)
+				bearer_echo(shard, connection->bearers);
+			echoed = true;
 			luggage->domains[domain].bearers[luggage->domains[domain].bearer_count++] =
 				*connection->bearers;
 			bearer_surrender(shard, connection->bearers);
 		}
 		connection_surrender(shard, connection, request->worker);
 	}
-	return written(out);
+	return echoed;
+}
+
+void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id)
+{
+	WRITER(out, 64);
+
+	if (source->state == HNB_REGISTERED)
+		hnb_send(shard, source, PPID_HNBAP,
+			 hnbap_encode_ue_deregister(&out, context_id, HNBAP_UE_RELOCATED));
 }
 
 void move_at_source(struct shard *shard, const struct message *message, struct bytes payload)
 {
 	struct ue *ue = pool_find(&shard->ues, message->move.source_ue);
 	struct message result = *message;
-	struct bytes moved = NO_BYTES;
+
 	_Alignas(struct luggage)
 		WRITER(out, sizeof(struct luggage) + (size_t)DOMAIN_COUNT * RANAP_MAX_SIZE);
 
@@ -128,10 +143,13 @@ void move_at_source(struct shard *shard, const struct message *message, struct b
 				      !prepare(shard, ue, message->move.cell,
 					       PAYLOAD_AS(struct tnl_update, payload)));
 	if (ue && message->move.completes) {
-		moved = pack(shard, ue, message, &out);
-		ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
+		/* The source forwards the downlink only until it is told that the UE has left. */
+		if (pack(shard, ue, message, &out))
+			ue_free(shard, ue);
+		else
+			ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
 	}
-	message_send(&shard->to_core, &result, moved);
+	message_send(&shard->to_core, &result, written(&out));
 }
 
 /* Without a UE, what has come is released. */

@@ -135,7 +135,10 @@ void shard_handle_message(struct shard *shard, const struct message *message, st
 		break;
 	case MESSAGE_SET_BEARER:
 	case MESSAGE_CLOSE_BEARER:
+	case MESSAGE_ECHO_BEARER:
 	case MESSAGE_BEARER_USAGE:
+	case MESSAGE_BEARER_ECHOED:
+
 		bearer_handle_message(shard, message, payload);
 		break;
 	case MESSAGE_RESET_NODE:

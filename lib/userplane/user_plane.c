@@ -122,7 +122,15 @@ void user_plane_handle_message(struct user_plane *plane, const struct message *m
 {
 	struct relay *relay = &plane->table.relays[message->bearer.domain][message->bearer.slot];
 
+	if (message->type == MESSAGE_ECHO_BEARER) {
+		struct message echo = *message;
+
+		echo.type = MESSAGE_BEARER_ECHOED;
+		message_send(answers, &echo, payload);
+		return;
+	}
 	if (message->type == MESSAGE_SET_BEARER)
+
 		set_relay(plane, relay, message,
 			  (const struct bearer_plan *)(const void *)payload.data);
 	else
