@@ -71,8 +71,9 @@ modules = {
     'mgmt/watchdog.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
-    'sim/handover.c', 'sim/hnbs.c', 'sim/media.c', 'sim/messages.c', 'sim/nodes.c', 'sim/ports.c',
-    'sim/rabs.c', 'sim/report.c', 'sim/sim.c', 'sim/stp.c', 'sim/traffic.c', 'sim/warning.c',
+    'sim/attempts.c', 'sim/faults.c', 'sim/handover.c', 'sim/hnbs.c', 'sim/media.c',
+    'sim/messages.c', 'sim/nodes.c', 'sim/ports.c', 'sim/rabs.c', 'sim/report.c', 'sim/sim.c',
+    'sim/stp.c', 'sim/traffic.c', 'sim/warning.c',
   )],
 }
 

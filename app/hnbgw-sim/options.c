@@ -7,6 +7,8 @@
 enum {
 	EXIT_USAGE = 2,
 	MAX_ITEMS = 8000000,
+	MOST_LOSS = 50,
+
 	FIRST_LONG_OPTION = 256,
 };
 
@@ -52,6 +54,9 @@ static const struct flag {
 	 "idle UEs that register anew a second (0)"},
 	{"handover-rate", "N", NUMBER, RATE_OF(SIM_HANDOVERS),
 	 "calls that move to another HNB a second (0)"},
+	{"attempt-rate", "N|max", RATE, RATE_OF(SIM_ATTEMPTS),
+	 "call attempts a second, which may be refused (0)"},
+	{"emergency-rate", "N", NUMBER, RATE_OF(SIM_EMERGENCIES), "emergency calls a second (0)"},
 	{"one-area", "", FLAG, AT(options.one_area), "all HNBs share a routing area"},
 	{"calls", "N", NUMBER, AT(options.calls), "connections with an AMR 12.2 call (0)"},
 	{"tunnels", "N", NUMBER, AT(options.tunnels), "connections with a GTP-U tunnel (0)"},
@@ -64,6 +69,12 @@ static const struct flag {
 	{"cut-path", "TIME", TIME, AT(options.cut_path_at),
 	 "then silence the first link's first address"},
 	{"cut-link", "TIME", TIME, AT(options.cut_link_at), "then silence all its addresses"},
+	{"loss", "PERCENT", NUMBER, AT(options.loss),
+	 "lose this share of Iuh packets, and reorder as many"},
+	{"init-rate", "N", NUMBER, RATE_OF(SIM_INITS), "INITs a second that are never followed up"},
+	{"rogue-rate", "N", NUMBER, RATE_OF(SIM_ROGUE), "packets a second from one broken HNB"},
+	{"restart", "N", NUMBER, AT(options.restarts),
+	 "HNBs that lose power together, after 1 s of traffic"},
 	{"core-reset", "", FLAG, AT(options.core_reset),
 	 "end the connections by a RESET from each node"},
 	{"power-cut", "", FLAG, AT(options.power_cut),
@@ -146,8 +157,22 @@ static void complete(struct sim_options *options)
 		refuse("there are more --calls and --tunnels than --connections");
 	if (options->rates[SIM_PAGES] && options->ues == first_paged(options))
 		refuse("--page-rate needs some --ues that are not being handed over");
-	if (options->rates[SIM_REGISTRATIONS] && options->ues == options->connections)
-		refuse("--register-rate needs more --ues than --connections");
+	if ((options->rates[SIM_REGISTRATIONS] || options->rates[SIM_ATTEMPTS] ||
+	     options->rates[SIM_EMERGENCIES]) &&
+	    options->ues == options->connections)
+		refuse("--register-rate, --attempt-rate and --emergency-rate need more --ues than "
+		       "--connections");
+	if (options->loss > MOST_LOSS)
+		refuse(text_printf("--loss is at most %d", MOST_LOSS).chars);
+	if (options->restarts && options->duration <= SIM_STORM_AT)
+		refuse("--restart needs a longer --duration");
+
+	uint32_t without_ues = options->restarts + !!options->rates[SIM_ROGUE];
+	if (without_ues &&
+	    options->ues + !!options->rates[SIM_HANDOVERS] + without_ues > options->hnbs)
+		refuse("--restart and --rogue-rate take HNBs without UEs, so they need more --hnbs "
+		       "than --ues");
+
 	if (options->rates[SIM_HANDOVERS] && (!options->calls || options->hnbs < 2))
 		refuse("--handover-rate needs some --calls and two --hnbs");
 }

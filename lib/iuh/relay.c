@@ -56,6 +56,11 @@ static bool has_room_for(const struct shard *shard, struct hnb *hnb, bool emerge
 		hnb->last_refusal = "it has limits.connections_per_hnb already";
 		return false;
 	}
+	if (!emergency && shard->connections.capacity - shard->connections.in_use <=
+				  config_emergency_reserve(shard->config)) {
+		COUNT(connections_refused_full);
+		return false;
+	}
 	if (shard->overload >= OVERLOAD_CONNECTIONS && !emergency) {
 		COUNT(overload_refused_connections);
 		return false;

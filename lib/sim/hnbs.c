@@ -30,16 +30,20 @@ void hnb_attach(struct sim *sim, uint32_t hnb)
 
 void hnb_leave(struct sim *sim, uint32_t hnb)
 {
-	if (sim->hnbs[hnb])
-		sctp_transport.close(sim->hnbs[hnb]);
-	else
+	if (!sim->hnbs[hnb])
 		sim->completed++;
+	else if (hnb == rogue_hnb(&sim->options))
+		sctp_transport.abort(sim->hnbs[hnb]); /* its backlog may take minutes */
+	else
+		sctp_transport.close(sim->hnbs[hnb]);
 }
 
 /* The gateway hears nothing of the old association's end. */
 void hnb_restart(struct sim *sim, uint32_t hnb)
 {
 	sim->powerless = true;
+	sim->hnb_states[hnb] = SIM_HNB_POWERLESS;
+
 	if (sim->hnbs[hnb])
 		sctp_transport.abort(sim->hnbs[hnb]);
 	else
@@ -74,7 +78,8 @@ bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct 
 	struct rua_message message = {.ranap = ranap,
 				      .context_id = context_of(sim, ue),
 				      .domain = domain_of(sim, ue),
-				      .cause = RUA_NORMAL};
+				      .cause = RUA_NORMAL,
+				      .emergency = sim->ues[ue].attempt == SIM_EMERGENCIES};
 	WRITER(out, MESSAGE_SIZE);
 
 	return hnb_say(sim, hnb_of(sim, ue), PPID_RUA, rua_encode(&out, procedure, &message));
@@ -136,13 +141,23 @@ static void receive_hnb_accept(struct sim *sim, const struct pdu *pdu)
 
 	sim->mux_port = in.malformed ? 0 : aper_integer(&in, 1024, 65535);
 	sim->results.hnbs += sim->results.phase == SIM_REGISTERING_HNBS;
-	sim->completed++;
+	if (storm_is_raging(sim))
+		flow_arrived(sim, SIM_RESTARTS, sim->storm_due_us);
+	else
+		sim->completed++;
 }
 
 static void receive_refusal(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
 {
 	struct aper in = pdu_find(pdu, IE_CAUSE);
 	enum cause cause = cause_read(&in, HNBAP_RADIO_CAUSES);
+
+	if (storm_is_raging(sim) && pdu->header.procedure == HNBAP_HNB_REGISTER && !in.malformed &&
+	    cause == HNBAP_OVERLOAD) {
+		sim->hnb_states[hnb] = SIM_HNB_REFUSED;
+		sim->results.flows[SIM_RESTARTS].refused++;
+		return;
+	}
 
 	sim_wrong(sim, "HNB %u was refused in HNBAP procedure %u, with cause %u/%u%s", hnb,
 		  pdu->header.procedure, cause >> 8, cause & 0xff,
@@ -178,7 +193,7 @@ static void receive_page(struct sim *sim, uint32_t hnb, const struct pdu *pdu)
 		sim_wrong(sim, "HNB %u got a page for a UE that is not there", hnb);
 		return;
 	}
-	flow_arrived(sim, SIM_PAGES, sim->now_us - (uint32_t)(sim->now_us - paging.tmsi));
+	flow_arrived_low(sim, SIM_PAGES, paging.tmsi);
 }
 
 static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
@@ -225,9 +240,14 @@ static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 			  verdict.header.procedure);
 }
 
-static void receive(void *sim, handle_t owner, uint32_t ppid, struct bytes message)
+static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
 {
-	if (ppid == PPID_RUA)
+	struct sim *sim = context;
+
+	if (owner - 1 == rogue_hnb(&sim->options) && sim->results.flows[SIM_ROGUE].sent &&
+	    sim->results.phase != SIM_RESTARTING)
+		sim->results.flows[SIM_ROGUE].received++;
+	else if (ppid == PPID_RUA)
 		receive_rua(sim, owner - 1, message);
 	else if (ppid == PPID_SABP)
 		warning_receive(sim, owner - 1, message);
@@ -251,21 +271,24 @@ static handle_t up(void *context, struct association *association, handle_t owne
 static void down(void *context, handle_t owner)
 {
 	struct sim *sim = context;
+	uint32_t hnb = owner - 1;
 
 	if (sim->results.phase == SIM_LEAVING) {
-		sim->completed++;
-	} else if (sim->results.phase == SIM_RESTARTING && sim->hnbs[owner - 1]) {
-		hnb_attach(sim, owner - 1);
-	} else {
+		sim->completed += hnb < sim->started;
+	} else if (sim->hnb_states[hnb] == SIM_HNB_POWERLESS) {
+		sim->hnb_states[hnb] = SIM_HNB_STEADY;
+		hnb_attach(sim, hnb);
+	} else if (sim->hnb_states[hnb] != SIM_HNB_REFUSED && hnb != rogue_hnb(&sim->options)) {
 		sim->results.hnbs_lost++;
 		sim_note_failure(
 			sim,
-			sim->hnbs[owner - 1]
+			sim->hnbs[hnb]
+
 				? "HNB %u lost its association"
 				: "HNB %u got no SCTP answer from the gateway's access port",
-			(unsigned)owner - 1);
+			hnb);
 	}
-	sim->hnbs[owner - 1] = NULL;
+	sim->hnbs[hnb] = NULL;
 }
 
 static void output(void *context, struct ip_address source, struct ip_address destination,
@@ -273,7 +296,10 @@ static void output(void *context, struct ip_address source, struct ip_address de
 {
 	struct sim *sim = context;
 
-	if (!sim->powerless)
+	if (ip_equal(source, hnb_address(sim, rogue_hnb(&sim->options))))
+		rogue_remember(sim, packet);
+	if (!sim->powerless && line_passes(sim, UPLINK, source, destination, packet))
+
 		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, PORT_ACCESS, 0},
 			      packet);
 }

@@ -42,6 +42,8 @@ struct sim_ue {
 	uint16_t node_point_code;
 	uint8_t link;
 	uint8_t state;
+	uint8_t attempt; /* its flow while it makes one, or 0 */
+	uint8_t messages_left;
 	bool away;	/* at the HNB after its home */
 	bool anonymous; /* its CR was empty */
 };
@@ -50,6 +52,12 @@ struct sim_ue {
 struct sim_stream {
 	uint32_t gateway_address, gateway_id; /* where it is sent */
 	uint32_t sent, received;
+};
+
+enum sim_hnb_state {
+	SIM_HNB_STEADY,
+	SIM_HNB_POWERLESS, /* until its old association is gone */
+	SIM_HNB_REFUSED,
 };
 
 struct sim_link {
@@ -72,6 +80,7 @@ struct sim {
 	uint32_t started, completed; /* items of this phase */
 
 	struct association **hnbs;
+	uint8_t *hnb_states;
 	bool powerless; /* the HNBs send nothing */
 	struct sim_ue *ues;
 	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
@@ -81,6 +90,10 @@ struct sim {
 	uint64_t voice_turns, written_off, media_heard_at;
 	struct warning *warning; /* once it has begun */
 	struct fifo deferred;	 /* Iuh packets, each after its arrival */
+	struct fifo held;	 /* Iuh packets that others overtake */
+	uint64_t storm_due_us, rogue_packets;
+	uint8_t rogue_packet[1500];
+	size_t rogue_len;
 	struct sim_link links[MAX_LINKS];
 	uint32_t cut_paths;		    /* a bit per remote address of the first link */
 	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */
@@ -112,6 +125,18 @@ static inline void flow_arrived(struct sim *sim, enum sim_flow_kind kind, uint64
 {
 	sim->results.flows[kind].received++;
 	histogram_add(&sim->results.flows[kind].latency, sim->now_us - due_us);
+}
+
+/* For an event that carries only the low bits of its time. */
+static inline void flow_arrived_low(struct sim *sim, enum sim_flow_kind kind, uint32_t due_us)
+{
+	flow_arrived(sim, kind, sim->now_us - (uint32_t)(sim->now_us - due_us));
+}
+
+/* The last before those that restart, or a number that is no HNB's. */
+static inline uint32_t rogue_hnb(const struct sim_options *options)
+{
+	return options->hnbs - (options->rates[SIM_ROGUE] ? options->restarts + 1 : 0);
 }
 
 /* Whether a moment that an option names has come. */
@@ -178,6 +203,25 @@ bool warning_is_open(const struct sim *sim); /* the gateway has not answered it 
 void warning_receive(struct sim *sim, uint32_t hnb, struct bytes message);
 void warning_destroy(struct warning *warning);
 
+/* attempts.c */
+bool attempt_begin(struct sim *sim, uint64_t due_us);
+bool attempt_begin_emergency(struct sim *sim, uint64_t due_us);
+void attempt_continue(struct sim *sim, uint32_t ue);
+void attempt_end(struct sim *sim, uint32_t ue, bool served);
+
+/* faults.c */
+/* False if the packet is lost, or held back for line_poll(). */
+bool line_passes(struct sim *sim, enum direction direction, struct ip_address source,
+		 struct ip_address destination, struct bytes packet);
+unsigned line_poll(struct sim *sim);
+bool flood_send_init(struct sim *sim, uint64_t due_us);
+/* Whether a packet answers the flood. */
+bool flood_takes(struct sim *sim, struct ip_address destination, struct bytes packet);
+bool rogue_send(struct sim *sim, uint64_t due_us);
+void rogue_remember(struct sim *sim, struct bytes packet);
+unsigned storm_generate(struct sim *sim);
+bool storm_is_raging(const struct sim *sim);
+
 /* media.c */
 unsigned media_generate(struct sim *sim);
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
@@ -187,6 +231,7 @@ unsigned traffic_generate(struct sim *sim);
 void traffic_end(struct sim *sim);
 /* One of the UEs in [first, end) in this state; NO_UE if the few that were tried are not. */
 uint32_t pick_ue(struct sim *sim, uint32_t first, uint32_t end, enum sim_ue_state state);
+bool probe_send(struct sim *sim, uint32_t ue, enum direction direction, uint64_t due_us);
 void traffic_registered(struct sim *sim, uint32_t ue);
 void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
 			   const struct pdu *pdu);

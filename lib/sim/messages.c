@@ -90,10 +90,13 @@ static void put_mobile_identity(struct writer *out, imsi_t imsi)
 }
 
 /* A CM Service Request for a call, or an Attach Request. */
-static void put_first_nas(struct writer *out, enum cn_domain domain, imsi_t imsi, struct area area)
+static void put_first_nas(struct writer *out, enum cn_domain domain, imsi_t imsi, struct area area,
+			  bool emergency)
 {
-	static const uint8_t service_request[] = {0x05, 0x24, 0x71, 0x03, 0x57, 0x58, 0xa6};
-	static const uint8_t attach_request[] = {0x08, 0x01, 0x02, 0xe5, 0xe0, 0x71, 0x00, 0x00};
+	const uint8_t service_request[] = {0x05, 0x24, emergency ? 0x72 : 0x71, 0x03, 0x57,
+					   0x58, 0xa6};
+	const uint8_t attach_request[] = {0x08, 0x01, 0x02, 0xe5, 0xe0, emergency ? 0x74 : 0x71,
+					  0x00, 0x00};
 	static const uint8_t radio_access_capability[] = {0x05, 0x11, 0x33, 0x42, 0x2b, 0x00};
 
 	put_bytes(out, domain == DOMAIN_CS ? BYTES_OF(service_request) : BYTES_OF(attach_request));
@@ -113,7 +116,7 @@ struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32
 	struct area area = area_of(sim, hnb_of(sim, ue));
 	WRITER(nas, 64);
 
-	put_first_nas(&nas, domain, imsi_of(ue), area);
+	put_first_nas(&nas, domain, imsi_of(ue), area, sim->ues[ue].attempt == SIM_EMERGENCIES);
 	ranap_put_domain(&pdu, domain, CRITICALITY_IGNORE);
 	ranap_put_lai(pdu_ie(&pdu, RANAP_IE_LAI, CRITICALITY_IGNORE), area);
 	if (domain == DOMAIN_PS)

@@ -39,9 +39,11 @@ static bool check_hnb_network(const struct sim_options *options, struct port_con
 	const struct port_config *gateway = &options->gateway->ports[PORT_ACCESS];
 	const struct ip_prefix *network = &options->hnb_network;
 
-	if (options->hnbs > ~ip_v4_mask(network->length))
-		return fail(failure, "%s has too few addresses for %u HNBs",
-			    ip_prefix_text(network).chars, options->hnbs);
+	if (options->hnbs + (options->rates[SIM_INITS] ? SIM_FLOOD_ADDRESSES : 0) >
+	    ~ip_v4_mask(network->length))
+		return fail(failure, "%s has too few addresses for %u HNBs%s",
+			    ip_prefix_text(network).chars, options->hnbs,
+			    options->rates[SIM_INITS] ? " and the INIT flood" : "");
 	if (ip_prefix_contains(&gateway->address[0], network->address) ||
 	    !stand_towards(access, gateway, network->address))
 		return fail(failure,

@@ -11,9 +11,15 @@ static const struct {
 	[SIM_CHURN] = {"reconnections", "Reconnections"},
 	[SIM_REGISTRATIONS] = {"registrations", "UE registrations"},
 	[SIM_HANDOVERS] = {"handovers", "Handovers"},
+	[SIM_ATTEMPTS] = {"call_attempts", "Call attempts"},
+	[SIM_EMERGENCIES] = {"emergency_calls", "Emergency calls"},
+	[SIM_RESTARTS] = {"restarts", "HNB restarts"},
 	[SIM_WARNINGS] = {"warnings", "Cells warned"},
 	[SIM_FRAMES] = {"voice_frames", "Voice frames"},
 	[SIM_PACKETS] = {"gtpu_packets", "GTP-U packets"},
+	[SIM_INITS] = {"inits", "Flooded INITs"},
+	[SIM_ROGUE] = {"rogue_packets", "Rogue packets"},
+
 };
 
 static double per_second(uint64_t count, const struct sim_results *results, enum sim_phase phase)
@@ -31,6 +37,8 @@ static void print_flow(const struct sim_results *results, enum sim_flow_kind kin
 		per_second(flow->received, results, SIM_TRAFFIC),
 		histogram_quantile(&flow->latency, 0.5), histogram_quantile(&flow->latency, 0.99),
 		histogram_quantile(&flow->latency, 0.999), flow->latency.max);
+	if (flow->refused)
+		fprintf(out, "%-16s %21" PRIu64 "\n", "  refused", flow->refused);
 	if (flow->repeated)
 		fprintf(out, "%-16s %21" PRIu64 "\n", "  came twice", flow->repeated);
 }
@@ -59,9 +67,10 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 	const struct histogram *latency = &flow->latency;
 
 	/* clang-format off */
-	return json_pack("{sI sI sI sf s{sI sI sI sI}}",
+	return json_pack("{sI sI sI sI sf s{sI sI sI sI}}",
 		"sent", (json_int_t)flow->sent,
 		"received", (json_int_t)flow->received,
+				"refused", (json_int_t)flow->refused,
 		"repeated", (json_int_t)flow->repeated,
 		"per_second", per_second(flow->received, results, SIM_TRAFFIC),
 		"latency_us",

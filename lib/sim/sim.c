@@ -45,9 +45,9 @@ static uint64_t outstanding(const struct sim_results *results)
 {
 	uint64_t count = 0;
 
-	for (const struct sim_flow *flow = results->flows; flow < results->flows + SIM_FLOWS;
+	for (const struct sim_flow *flow = results->flows; flow < results->flows + SIM_INITS;
 	     flow++)
-		count += flow->sent - MIN(flow->sent, flow->received);
+		count += flow->sent - MIN(flow->sent, flow->received + flow->refused);
 	return count;
 }
 
@@ -181,15 +181,20 @@ static unsigned run_phase(struct sim *sim)
 }
 
 /*
- * A warning reaches the HNBs faster than one lcore can answer for them all. So their packets wait
- * apart, and the calls that are behind them on the port show the gateway's delay, not ours.
+ * A warning or a storm reaches the HNBs faster than one lcore can answer for them all. So their
+ * packets wait apart, and the calls that are behind them on the port show the gateway's delay, not
+ * ours.
  */
 static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 {
 	const struct arrival arrival = {sim->now_us, packet_source(packet),
 					packet_destination(packet)};
 
-	if (warning_is_open(sim) || fifo_words(&sim->deferred))
+	if (flood_takes(sim, arrival.destination, packet_payload(packet)) ||
+	    !line_passes(sim, DOWNLINK, arrival.source, arrival.destination,
+			 packet_payload(packet)))
+		return;
+	if (warning_is_open(sim) || storm_is_raging(sim) || fifo_words(&sim->deferred))
 		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
 	else
 		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
@@ -244,7 +249,7 @@ unsigned sim_poll(struct sim *sim)
 	rte_pktmbuf_free_bulk(burst.packets, burst.count);
 	/* Receiving comes first, or a simulator that is behind would overflow its own queues. */
 	if (received < NET_BURST) {
-		work += take_deferred(sim);
+		work += take_deferred(sim) + line_poll(sim);
 		work += run_phase(sim);
 	}
 	warning_poll(sim);
@@ -273,6 +278,7 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 
 	sim->options = *options;
 	sim->hnbs = must_calloc(options->hnbs, sizeof(struct association *));
+	sim->hnb_states = must_calloc(options->hnbs, sizeof(*sim->hnb_states));
 	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
 	sim->streams = must_calloc(bearer_count(options), sizeof(*sim->streams));
 	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
@@ -296,9 +302,11 @@ void sim_destroy(struct sim *sim)
 	}
 	lazy_unmap(sim->ue_by_reference, REFERENCES * sizeof(*sim->ue_by_reference));
 	fifo_clear(&sim->deferred);
+	fifo_clear(&sim->held);
 	warning_destroy(sim->warning);
 	free(sim->streams);
 	free(sim->ues);
+	free(sim->hnb_states);
 	free(sim->hnbs);
 	free(sim);
 }

@@ -17,10 +17,20 @@ enum sim_flow_kind {
 	SIM_CHURN,	   /* connections that are released and opened again */
 	SIM_REGISTRATIONS, /* of UEs without a connection, each after a de-registration */
 	SIM_HANDOVERS,
+	SIM_ATTEMPTS, /* whole calls without a bearer */
+	SIM_EMERGENCIES,
+	SIM_RESTARTS, /* of HNBs, until they are registered again */
 	SIM_WARNINGS, /* one for each cell */
 	SIM_FRAMES,
 	SIM_PACKETS, /* GTP-U, half each way */
+	SIM_INITS,   /* this and the next are abuse, which the gateway need not answer */
+	SIM_ROGUE,
 	SIM_FLOWS,
+};
+
+enum {
+	SIM_STORM_AT = 1000,	     /* ms into the traffic */
+	SIM_FLOOD_ADDRESSES = 65536, /* which follow the HNBs' */
 };
 
 struct sim_options {
@@ -35,7 +45,10 @@ struct sim_options {
 	bool core_reset;	   /* the connections end by RESET, and not one by one */
 	bool power_cut;		   /* before they leave, all HNBs restart */
 	bool flood; /* uplink voice and data as fast as the gateway relays them, and no downlink */
+	uint32_t loss;	   /* percent of Iuh packets; as many again are overtaken */
+	uint32_t restarts; /* HNBs, the last ones, which all lose power during the traffic */
 	uint32_t duration;
+
 	uint32_t cut_path_at, cut_link_at, warn_at; /* ms into the traffic; 0 for never */
 };
 
@@ -67,6 +80,7 @@ enum sim_phase {
 /* One kind of traffic. */
 struct sim_flow {
 	uint64_t sent, received;
+	uint64_t refused;	  /* for overload */
 	uint64_t repeated;	  /* as M3UA may after a link has failed */
 	struct histogram latency; /* microseconds, from when each was due to be sent */
 };

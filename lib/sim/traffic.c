@@ -41,22 +41,26 @@ uint32_t pick_ue(struct sim *sim, uint32_t first, uint32_t end, enum sim_ue_stat
 	return NO_UE;
 }
 
-static bool send_probe(struct sim *sim, uint64_t due_us)
+bool probe_send(struct sim *sim, uint32_t ue, enum direction direction, uint64_t due_us)
 {
-	enum direction direction = sim->results.flows[SIM_MESSAGES].sent % 2;
-	uint32_t ue = pick_ue(sim, 0, sim->options.connections, SIM_UE_CONNECTED);
-	WRITER(out, 128);
-
-	if (ue == NO_UE)
-		return false;
 	struct probe probe = make_probe(ue, sim->ues[ue].sent[direction], due_us);
+	WRITER(out, 128);
 	struct bytes ranap = ranap_encode_direct_transfer(&out, BYTES_OF(probe));
+
 	if (direction == DOWNLINK)
 		node_send(sim, ue, ranap);
 	else if (!ue_send(sim, ue, RUA_DIRECT_TRANSFER, ranap))
 		return false;
 	sim->ues[ue].sent[direction]++;
 	return true;
+}
+
+static bool send_message(struct sim *sim, uint64_t due_us)
+{
+	uint32_t ue = pick_ue(sim, 0, sim->options.connections, SIM_UE_CONNECTED);
+
+	return ue != NO_UE &&
+	       probe_send(sim, ue, sim->results.flows[SIM_MESSAGES].sent % 2, due_us);
 }
 
 void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
@@ -83,7 +87,10 @@ void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction directio
 			sim_note_failure(sim, "UE %u's message %u came when %u was due", ue,
 					 probe.sequence, *expected);
 		*expected = probe.sequence + 1;
-		flow_arrived(sim, SIM_MESSAGES, probe.due_us);
+		if (sim->ues[ue].attempt)
+			attempt_continue(sim, ue);
+		else
+			flow_arrived(sim, SIM_MESSAGES, probe.due_us);
 	}
 }
 
@@ -147,7 +154,10 @@ void traffic_connected(struct sim *sim, uint32_t ue)
 	if (state->state != SIM_UE_CONNECTING)
 		return;
 	state->state = SIM_UE_CONNECTED;
-	finish(sim, state, SIM_CHURN, &sim->results.connections);
+	if (state->attempt)
+		attempt_continue(sim, ue);
+	else
+		finish(sim, state, SIM_CHURN, &sim->results.connections);
 }
 
 void traffic_released(struct sim *sim, uint32_t ue)
@@ -155,7 +165,9 @@ void traffic_released(struct sim *sim, uint32_t ue)
 	if (sim->ues[ue].state != SIM_UE_RELEASING)
 		return;
 	sim->ues[ue].state = SIM_UE_IDLE;
-	if (sim->ues[ue].began)
+	if (sim->ues[ue].attempt)
+		attempt_end(sim, ue, true);
+	else if (sim->ues[ue].began)
 		ue_connect(sim, ue);
 	else
 		sim->completed++;
@@ -167,8 +179,16 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
 		traffic_released(sim, ue);
 	if (sim->ues[ue].state == SIM_UE_IDLE)
 		return;
+
+	bool may_be_refused =
+		sim->ues[ue].attempt == SIM_ATTEMPTS && sim->ues[ue].state == SIM_UE_CONNECTING;
 	sim->ues[ue].state = SIM_UE_IDLE;
+	if (sim->ues[ue].attempt)
+		attempt_end(sim, ue, false);
+	if (may_be_refused)
+		return;
 	sim->results.connections_lost++;
+
 	sim_note_failure(sim, "the gateway ended UE %u's connection with %s", ue, how);
 }
 
@@ -193,7 +213,8 @@ static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issu
 {
 	unsigned count = 0;
 
-	for (; count < 2 * BURST && flow->sent - flow->received < WINDOW && issue(sim, sim->now_us);
+	for (; count < 2 * BURST && flow->sent - flow->received - flow->refused < WINDOW &&
+	       issue(sim, sim->now_us);
 	     count++)
 		flow->sent++;
 	return count;
@@ -202,11 +223,17 @@ static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issu
 unsigned traffic_generate(struct sim *sim)
 {
 	static issuer *const issuers[] = {
-		[SIM_MESSAGES] = send_probe,	  [SIM_PAGES] = send_page,
-		[SIM_CHURN] = begin_churn,	  [SIM_REGISTRATIONS] = register_again,
+		[SIM_MESSAGES] = send_message,
+		[SIM_PAGES] = send_page,
+		[SIM_CHURN] = begin_churn,
+		[SIM_REGISTRATIONS] = register_again,
 		[SIM_HANDOVERS] = handover_begin,
+		[SIM_ATTEMPTS] = attempt_begin,
+		[SIM_EMERGENCIES] = attempt_begin_emergency,
+		[SIM_INITS] = flood_send_init,
+		[SIM_ROGUE] = rogue_send,
 	};
-	unsigned count = 0;
+	unsigned count = storm_generate(sim);
 
 	if (is_time_for(sim, sim->options.cut_path_at))
 		sim->cut_paths |= 1;
@@ -216,7 +243,7 @@ unsigned traffic_generate(struct sim *sim)
 		warning_begin(sim);
 	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(issuers); kind++) {
 		struct sim_flow *flow = &sim->results.flows[kind];
-		uint32_t rate = sim->options.rates[kind];
+		uint32_t rate = issuers[kind] ? sim->options.rates[kind] : 0;
 
 		count += rate == SIM_UNLIMITED ? fill_window(sim, flow, issuers[kind])
 					       : pace(sim, flow, rate, issuers[kind]);

@@ -19,6 +19,7 @@ GOALS = (
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
     ("longest_stall_ms", "The longest round of any lcore, with `show`, a core RESET and a power cut", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
+    ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 80, None),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
 )
 
@@ -50,6 +51,18 @@ DETAILS = (
      "messages lost meanwhile"),
     ("One path of a link is cut", "a gap of {path_cut_gap_ms:,.0f} ms; {path_cut[connections_lost]} connections lost"),
     ("One of two links is cut", "a gap of {link_cut_gap_ms:,.0f} ms; {link_cut[connections_lost]} connections lost"),
+    ("{storm[restarts][sent]:,} HNBs restart at once, beside {storm[bearers]} calls",
+     "{storm[restarts][received]:,} back within {storm[restarts][latency_us][max]:,} µs, and "
+     "{storm[restarts][refused]:,} told to back off; {storm[lost]} frames or messages lost"),
+    ("Three times the peak of {peak[served]:,.0f} calls a second, on a throttled gateway",
+     "{overload[served]:,.0f} served a second; {overload[emergency_calls][received]} of "
+     "{overload[emergency_calls][sent]} emergency calls served; {overload[lost]} lost"),
+    ("5% of Iuh packets lost and 5% reordered", "{bad_lines[lost]} of {bad_lines[messages][sent]:,} messages lost"),
+    ("{init_flood[inits][sent]:,} INITs that are never followed up", "{init_flood[inits][received]:,} answered; "
+     "resident memory grew by {init_flood[grown_bytes]:,} bytes"),
+    ("20 minutes of churn", "{soak[reconnections][received]:,} reconnections and {soak[registrations][received]:,} "
+     "registrations; resident memory grew by {soak[grown_bytes]:,} bytes from {soak[resident_bytes][0]:,}; "
+     "{soak[lost]} lost"),
     ("Highest load without loss, the simulator sharing the CPUs",
      "{message_search[highest]:,} RANAP messages a second, or {call_search[highest]:,} calls"),
 )
@@ -59,6 +72,13 @@ LATENCIES = (
     ("with_voice", "With all the voice that the simulator can send"),
     ("warning", "During a warning"),
     ("busy_hour", "Busy hour"),
+    ("storm", "During the restart"),
+    ("overload", "In overload"),
+    ("bad_lines", "With loss"),
+    ("calm", "1,000 HNBs undisturbed"),
+    ("rogue", "The same, beside a broken HNB"),
+    ("init_flood", "The same, in an INIT flood"),
+
 )
 
 
@@ -96,7 +116,8 @@ def latencies(figures: Figures) -> str:
     return table(("Run", "Flow", "Per second", "p50 µs", "p99 µs", "p99.9 µs", "Most µs"), (
         [title, name.replace("_", " "), f"{flow['per_second']:,.0f}",
          *(f"{us:,}" for us in flow["latency_us"].values())]
-        for key, title in LATENCIES for name, flow in figures.get(key, {}).items() if isinstance(flow, dict)))
+        for key, title in LATENCIES for name, flow in figures.get(key, {}).items()
+        if isinstance(flow, dict) and flow["latency_us"]["max"]))
 
 
 def sizing(figures: Figures) -> str:

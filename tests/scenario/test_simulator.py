@@ -30,8 +30,10 @@ class Bench:
         devices = [f"--{port.replace('_', '-')}={self.device(port)}" for port in self.ports]
         done = subprocess.run([self.build / "hnbgw-sim", "-c", self.gateway.config_path, "--json", *devices, *options],
                               capture_output=True, text=True, timeout=120)
+        assert done.stdout, done.stderr
         report = json.loads(done.stdout)
         assert (done.returncode == 0) == (report["lost"] == 0), done.stderr
+        print(done.stderr)
         return report
 
 
@@ -125,3 +127,36 @@ def test_a_warning_in_fragments_reaches_every_cell(bench):
     bench.start(broadcast={"listen": "127.0.0.1:3452"}, limits={"hnbs": 2500})
     report = bench.simulate("--hnbs=2500", "--ues=10", "--warn=10ms", "--duration=100ms")
     assert (report["warnings"]["received"], report["lost"]) == (2500, 0)
+
+
+def test_bad_lines_lose_no_message(bench):
+    bench.start(iuh={"sctp": {"rto_min": "100ms", "rto_initial": "100ms", "sack_delay": "20ms"}})
+    report = bench.simulate("--loss=5", "--churn-rate=100", "--duration=1s")
+    assert report["lost"] == 0
+    assert report["messages"]["latency_us"]["max"] >= 5000  # what is overtaken waits so long
+
+
+def test_calls_go_on_while_other_hnbs_restart(bench):
+    bench.start()
+    report = bench.simulate("--hnbs=210", "--ues=10", "--calls=10", "--restart=200", "--duration=1500ms")
+    assert (report["restarts"]["received"] + report["restarts"]["refused"], report["lost"]) == (200, 0)
+    assert bench.gateway.counters()["association_restarts"] == 200
+
+
+def test_floods_leave_no_state_and_hurt_nobody_else(bench):
+    bench.start(limits={"message_rate": 100})
+    report = bench.simulate("--hnbs=101", "--ues=100", "--init-rate=2000", "--rogue-rate=2000", "--duration=1s")
+    assert (report["lost"], report["inits"]["received"] > 0) == (0, True)
+    assert bench.gateway.counters()["sctp_rate_limited"] > 0
+    bench.gateway.expect_counters(iuh_associations=0)
+
+
+
+
+def test_a_full_gateway_refuses_attempts_but_no_emergency(bench):
+    bench.start(lcores={"workers": ["any"]}, limits={"connections": 640})
+    report = bench.simulate("--ues=2000", "--connections=600", "--rate=0", "--attempt-rate=max", "--emergency-rate=5",
+                            "--duration=1s")
+    assert (report["lost"], report["emergency_calls"]["refused"]) == (0, 0)
+    assert min(report["emergency_calls"]["received"], report["call_attempts"]["received"],
+               report["call_attempts"]["refused"]) > 0
