@@ -111,17 +111,18 @@ void rogue_remember(struct sim *sim, struct bytes packet)
 	}
 }
 
+/* All are due at once, and begin as fast as the simulator can. */
 unsigned storm_generate(struct sim *sim)
 {
 	struct sim_flow *flow = &sim->results.flows[SIM_RESTARTS];
 	unsigned count = 0;
 
-	for (; count < NET_BURST / 2 && flow->sent < sim->options.restarts &&
-	       is_time_for(sim, SIM_STORM_AT);
-	     count++) {
+	if (!flow->sent && sim->results.phase == SIM_TRAFFIC && is_time_for(sim, SIM_STORM_AT)) {
+		flow->sent = sim->options.restarts;
 		sim->storm_due_us = sim->phase_began + SIM_STORM_AT * 1000ULL;
-		hnb_restart(sim, sim->options.hnbs - 1 - flow->sent++);
 	}
+	for (; count < NET_BURST / 2 && sim->restarted < flow->sent; count++)
+		hnb_restart(sim, sim->options.hnbs - ++sim->restarted);
 	return count;
 }
 

@@ -91,6 +91,7 @@ struct sim {
 	struct warning *warning; /* once it has begun */
 	struct fifo deferred;	 /* Iuh packets, each after its arrival */
 	struct fifo held;	 /* Iuh packets that others overtake */
+	uint32_t restarted;
 	uint64_t storm_due_us, rogue_packets;
 	uint8_t rogue_packet[1500];
 	size_t rogue_len;

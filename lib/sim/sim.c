@@ -168,7 +168,7 @@ static unsigned run_phase(struct sim *sim)
 		return 0;
 	case SIM_DRAINING:
 		await_stragglers(sim);
-		return 0;
+		return storm_generate(sim);
 	case SIM_RELEASING:
 		return run_each(sim, options->connections, release);
 	case SIM_RESTARTING:

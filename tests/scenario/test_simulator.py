@@ -151,8 +151,6 @@ def test_floods_leave_no_state_and_hurt_nobody_else(bench):
     bench.gateway.expect_counters(iuh_associations=0)
 
 
-
-
 def test_a_full_gateway_refuses_attempts_but_no_emergency(bench):
     bench.start(lcores={"workers": ["any"]}, limits={"connections": 640})
     report = bench.simulate("--ues=2000", "--connections=600", "--rate=0", "--attempt-rate=max", "--emergency-rate=5",
