@@ -248,4 +248,5 @@ void osmo_write_yaml(struct osmo *osmo, FILE *out)
 	write_iu(osmo, out);
 	fprintf(out, "\nuser_plane:\n  cs: relay\n  ps: %s\n",
 		osmo->has_upf ? "relay" : "direct   # as osmo-hnbgw without a UPF");
+	fputs("\naccess:\n  unregistered_ue: accept   # as osmo-hnbgw; reject is stricter\n", out);
 }
