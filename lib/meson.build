@@ -66,9 +66,9 @@ modules = {
     'mgmt/access.c', 'mgmt/commands.c', 'mgmt/control.c', 'mgmt/facts.c', 'mgmt/health.c',
     'mgmt/http.c', 'mgmt/metrics.c', 'mgmt/monitoring.c', 'mgmt/operate.c', 'mgmt/query.c',
     'mgmt/shard_rows.c', 'mgmt/show.c', 'mgmt/show_bearers.c', 'mgmt/show_detail.c',
-    'mgmt/show_iu.c', 'mgmt/show_iuh.c', 'mgmt/show_queues.c', 'mgmt/show_system.c',
-    'mgmt/telemetry.c', 'mgmt/trace.c', 'mgmt/trace_file.c', 'mgmt/trace_frame.c',
-    'mgmt/watchdog.c',
+    'mgmt/show_hnbs.c', 'mgmt/show_iu.c', 'mgmt/show_queues.c', 'mgmt/show_system.c',
+    'mgmt/show_ues.c', 'mgmt/telemetry.c', 'mgmt/trace.c', 'mgmt/trace_file.c',
+    'mgmt/trace_frame.c', 'mgmt/watchdog.c',
   )],
   'sim': [['codec', 'net', 'sctp', 'jansson', 'allocator'], files(
     'sim/attempts.c', 'sim/faults.c', 'sim/handover.c', 'sim/hnbs.c', 'sim/media.c',

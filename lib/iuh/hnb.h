@@ -60,6 +60,15 @@ static inline struct bytes hnb_identity(const struct hnb *hnb)
 	return (struct bytes){hnb->identity, hnb->identity_len};
 }
 
+static inline struct hnb_identity hnb_identity_copy(const struct hnb *hnb)
+{
+	struct hnb_identity copy = {.len = hnb->identity_len};
+
+	if (copy.len)
+		memcpy(copy.octets, hnb->identity, copy.len);
+	return copy;
+}
+
 struct hnb_label {
 	char chars[200];
 };

@@ -12,6 +12,7 @@
 #include "codec/ranap.h"
 #include "config/access.h"
 #include "config/bearer_space.h"
+#include "iuh/refusals.h"
 #include "iuh/slots.h"
 
 struct hnb;
@@ -85,6 +86,7 @@ struct shard {
 	uint32_t sweep_left;
 
 	struct timer_wheel hnb_timers, connection_timers;
+	struct refusals refusals;
 };
 
 struct shard *shard_create(const struct config *config, const struct access_lists *lists,

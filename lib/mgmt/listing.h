@@ -56,8 +56,21 @@ struct quick_field {
 	struct identity_text (*text)(const void *row);
 };
 
-/* The objects of one pool of every worker. A worker copies them in small batches, and never
- * formats. */
+/* Defines the function of a quick field. The value is an expression in `row`. */
+#define QUICK_TEXT(function, row_type, format, value)                    \
+	static struct identity_text function(const void *source)         \
+	{                                                                \
+		const struct row_type *row = source;                     \
+		struct identity_text text;                               \
+                                                                         \
+		snprintf(text.chars, sizeof(text.chars), format, value); \
+		return text;                                             \
+	}
+
+/*
+ * The objects of one pool of every worker. A worker copies them in small batches, and never
+ * formats. The copies' pointers still belong to it, and are not followed.
+ */
 struct shard_rows {
 	size_t pool; /* its offset in struct shard */
 	size_t row_size;
@@ -82,6 +95,12 @@ json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct f
 
 struct hnb_kpis;
 struct ue_facts;
+
+static inline json_t *identity_json(const struct hnb_identity *copy)
+{
+	return copy->len ? json_string(hnb_identity_text(hnb_identity_bytes(copy)).chars)
+			 : json_null();
+}
 
 json_t *usage_json(const struct usage *usage);
 json_t *kpis_json(const struct hnb_kpis *kpis);

@@ -112,6 +112,45 @@ static const struct hnb *hnb_itself(const void *hnb)
 	return hnb;
 }
 
+struct absence {
+	const struct hnb_identity *identity;
+	struct past_refusal latest;
+	millis_t now;
+};
+
+static void recall_refusal(struct lcore *lcore, void *argument)
+{
+	struct absence *absence = argument;
+	const struct past_refusal *refusal =
+		refusals_find(&lcore->shard->refusals, hnb_identity_bytes(absence->identity));
+
+	if (refusal && refusal->left_at >= absence->latest.left_at) {
+		absence->latest = *refusal;
+		absence->now = lcore->shard->now;
+	}
+}
+
+static void explain_absence(struct gateway *gateway, const struct hnb_identity *identity,
+			    struct failure *failure)
+{
+	struct identity_text name = hnb_identity_text(hnb_identity_bytes(identity));
+	struct absence absence = {.identity = identity};
+
+	for (unsigned i = 0; i < gateway->lcore_count; i++)
+		if (gateway->lcores[i]->shard)
+			lcore_call(gateway->lcores[i], recall_refusal, &absence);
+	if (!absence.latest.reason)
+		fail(failure, "no HNB '%.300s' is connected, or has lately been refused",
+		     name.chars);
+	else
+		fail(failure,
+		     "no HNB '%.200s' is connected; it left %s %u s ago, and its last refusal was: "
+		     "%s",
+		     name.chars, ip_text(absence.latest.address).chars,
+		     (unsigned)((absence.now - absence.latest.left_at) / 1000),
+		     absence.latest.reason);
+}
+
 json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure)
 {
 	struct hnb_identity key;
@@ -121,8 +160,7 @@ json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure
 
 	json_t *json = find(gateway, (struct search){&hnb_rows, rank_hnb, hnb_itself, &key});
 	if (!json)
-		fail(failure, "no HNB '%.300s' is connected; if it was refused, the log says why",
-		     hnb_identity_text(hnb_identity_bytes(&key)).chars);
+		explain_absence(gateway, &key, failure);
 	return json;
 }
 

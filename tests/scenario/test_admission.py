@@ -49,6 +49,11 @@ def test_unknown_and_blocked_hnbs_are_unauthorised(world):
                            access={"unknown_hnb": "reject"})
     assert [refusal(world, identity=name) for name in ("bad", "other", "GOOD")] == [iuh.UNAUTHORISED_HNB] * 3
     world.hnb(identity="good")
+    for hnb in world.hnbs[:3]:
+        hnb.abort()
+    world.gateway.expect_counters(iuh_associations=1)
+    answer = world.gateway.ctl("show", "hnb", "bad", check=False).stderr
+    assert f"it left {world.hnbs[0].address} " in answer and "block" in answer
 
 
 @pytest.mark.parametrize("binding, right, wrong, cause", [

@@ -1,21 +1,7 @@
-/* show hnbs, and show ues. The copies' pointers belong to the worker, and are never followed here.
- */
+/* show hnbs. */
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
-
-static void copy_identity(struct hnb_identity *copy, const struct hnb *hnb)
-{
-	copy->len = hnb->identity_len;
-	if (copy->len)
-		memcpy(copy->octets, hnb->identity, copy->len);
-}
-
-static json_t *identity_json(const struct hnb_identity *copy)
-{
-	return copy->len ? json_string(hnb_identity_text(hnb_identity_bytes(copy)).chars)
-			 : json_null();
-}
 
 struct hnb_row {
 	struct hnb hnb;
@@ -49,7 +35,7 @@ static void capture_hnb(const struct lcore *lcore, const void *object, void *tar
 
 	row->hnb = *(const struct hnb *)object;
 	row->now = lcore->shard->now;
-	copy_identity(&row->identity, object);
+	row->identity = hnb_identity_copy(object);
 	add_open_bearers(lcore, object, row->hnb.usage);
 }
 
@@ -133,17 +119,6 @@ static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const v
 	return json;
 }
 
-/* Defines the function of a quick field. The value is an expression in `row`. */
-#define QUICK_TEXT(function, row_type, format, value)                    \
-	static struct identity_text function(const void *source)         \
-	{                                                                \
-		const struct row_type *row = source;                     \
-		struct identity_text text;                               \
-                                                                         \
-		snprintf(text.chars, sizeof(text.chars), format, value); \
-		return text;                                             \
-	}
-
 /* Until an HNB has sent its identity, nothing is known of its cell. */
 #define OF_CELL(member) (row->identity.len ? text_printf("%u", row->hnb.cell.member).chars : "")
 
@@ -183,98 +158,3 @@ static void list_hnbs(struct query *query)
 const struct listing hnb_listing = {
 	"hnbs", "identity address state seconds lcore plmn cell lac rac sac operates_as ues",
 	list_hnbs};
-
-struct ue_row {
-	struct ue ue;
-	struct connection connections[DOMAIN_COUNT];
-	struct hnb_identity hnb;
-	millis_t now;
-};
-
-static void capture_ue(const struct lcore *lcore, const void *object, void *target)
-{
-	const struct ue *ue = object;
-	struct ue_row *row = target;
-
-	row->ue = *ue;
-	row->now = lcore->shard->now;
-	copy_identity(&row->hnb, ue->hnb);
-	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
-		if (ue->connections[domain])
-			row->connections[domain] = *ue->connections[domain];
-}
-
-static json_t *connection_json(const struct config *config, const struct connection *connection)
-{
-	bool routed = connection->reference;
-
-	/* clang-format off */
-	return json_pack("{ss ss ss? so}",
-		"domain", cn_domain_name(connection->domain),
-		"state", connection_state_name(connection->state),
-		"node", routed ? config_node(config, connection->node)->name : NULL,
-		"reference", json_optional(routed, connection->reference));
-	/* clang-format on */
-}
-
-static const char *state_in(const struct ue_row *row, enum cn_domain domain)
-{
-	return row->ue.connections[domain] ? connection_state_name(row->connections[domain].state)
-					   : "idle";
-}
-
-static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const void *source)
-{
-	static const char *const causes[] = {"emergency", "normal", "relocation"};
-	static const char *const admissions[] = {"open",	 "by-core",   "member",	 "guest",
-						 "unidentified", "emergency", "expiring"};
-	const struct ue_row *row = source;
-	const struct ue *ue = &row->ue;
-	json_t *connections = json_array();
-
-	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		if (!ue->connections[domain])
-			continue;
-		json_array_append_new(connections,
-				      connection_json(gateway->config, &row->connections[domain]));
-	}
-	/* clang-format off */
-	return json_pack("{si so so so ss ss sb sI si ss ss so}",
-		"context_id", ue_context_id(ue),
-		"identity", json_text(ue_identity_text(&ue->registration.identity)),
-		"imsi", json_text(imsi_text(ue->imsi)),
-		"hnb", identity_json(&row->hnb),
-		"cause", causes[ue->registration.cause],
-		"admission", admissions[ue->admission],
-		"csg_capable", ue->registration.csg_capable,
-		"seconds", (json_int_t)(row->now - ue->registered_at) / 1000,
-		"lcore", lcore,
-		"cs", state_in(row, DOMAIN_CS),
-		"ps", state_in(row, DOMAIN_PS),
-		"connections", connections);
-	/* clang-format on */
-}
-
-QUICK_TEXT(context_of, ue_row, "%u", ue_context_id(&row->ue))
-QUICK_TEXT(imsi_of, ue_row, "%s", imsi_text(row->ue.imsi).chars)
-QUICK_TEXT(hnb_of, ue_row, "%s", hnb_identity_text(hnb_identity_bytes(&row->hnb)).chars)
-QUICK_TEXT(cs_of, ue_row, "%s", state_in(row, DOMAIN_CS))
-QUICK_TEXT(ps_of, ue_row, "%s", state_in(row, DOMAIN_PS))
-
-static const struct quick_field ue_fields[] = {{"context_id", context_of},
-					       {"imsi", imsi_of},
-					       {"hnb", hnb_of},
-					       {"cs", cs_of},
-					       {"ps", ps_of},
-					       {0}};
-
-const struct shard_rows ue_rows = {offsetof(struct shard, ues), sizeof(struct ue_row), capture_ue,
-				   render_ue, ue_fields};
-
-static void list_ues(struct query *query)
-{
-	list_shard_rows(query, &ue_rows);
-}
-
-const struct listing ue_listing = {
-	"ues", "context_id identity imsi hnb cause admission seconds cs ps", list_ues};
