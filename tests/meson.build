@@ -9,9 +9,29 @@ if cmocka.found()
   endforeach
 endif
 
+simulation = declare_dependency(
+  link_with: static_library('simulation',
+    'simulation/checks.c', 'simulation/choices.c', 'simulation/core_actions.c',
+    'simulation/core_input.c', 'simulation/hnbap_messages.c', 'simulation/lcores.c',
+    'simulation/ranap_messages.c', 'simulation/settings.c', 'simulation/simulation.c',
+    'simulation/station_actions.c', 'simulation/station_input.c', 'simulation/wire.c',
+    dependencies: [iu, iuh]),
+  link_args: '-Wl,--wrap=random_seed',
+  dependencies: [iu, iuh])
+executable('simulate', 'simulation/main.c', dependencies: simulation)
+
 if get_option('fuzzers')
-  foreach name : ['codecs']
-    executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c',
-      dependencies: [iu, iuh], link_args: '-fsanitize=fuzzer')
+  rig = declare_dependency(
+    sources: 'fuzz/rig.c', dependencies: [runtime, cc.find_library('rte_net_ring')])
+  fuzzers = {
+    'codecs': [simulation],
+    'states': [simulation],
+    'files': [config],
+    'packets': [rig],
+    'control': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
+  }
+  foreach name, needs : fuzzers
+    executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c', 'fuzz/fuzz.c',
+      dependencies: needs, link_args: '-fsanitize=fuzzer')
   endforeach
 endif

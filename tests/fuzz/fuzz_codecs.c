@@ -1,19 +1,66 @@
 /* Every decoder, on the same input. Whatever is rewritten or encoded again must decode again. */
-#include "codec/hnbap.h"
+#include "fuzz.h"
+
+#include "../simulation/simulation.h"
 #include "codec/m3ua.h"
-#include "codec/nas.h"
 #include "codec/ranap_initial.h"
-#include "codec/rua.h"
+#include "codec/ranap_relocation.h"
+#include "codec/rna.h"
+#include "codec/sabp.h"
 #include "codec/sccp.h"
+#include "iuh/facts.h"
 
 #include <stdlib.h>
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+enum {
+	SABP_IE_MESSAGE_ID = 6,
+	SABP_IE_NEW_SERIAL = 7,
+	SABP_IE_AREA_LIST = 15,
+};
 
-static void require(bool condition)
+/* A message, and what it carries. */
+static void seed_layers(uint32_t ppid, struct bytes message)
 {
-	if (!condition)
-		abort();
+	struct m3ua_message m3ua;
+	struct mtp_transfer transfer;
+	struct rua_message rua;
+	struct verdict verdict;
+
+	fuzz_seed(message);
+	if (ppid == PPID_M3UA && m3ua_decode(message, &m3ua) == M3UA_NO_ERROR &&
+	    m3ua_find_transfer(&m3ua, &transfer))
+		fuzz_seed(transfer.data);
+	if (ppid != PPID_RUA)
+		return;
+	rua_decode(message, &rua, &verdict);
+	if (rua.ranap.len)
+		fuzz_seed(rua.ranap);
+}
+
+static void seed_sabp(void)
+{
+	const struct sabp_result results[] = {{1, 2, .has_value = true}, {2, .failed = true}};
+	WRITER(out, 256);
+	struct pdu_builder pdu =
+		pdu_begin(&out, PDU_INITIATING, SABP_WRITE_REPLACE, CRITICALITY_REJECT);
+
+	put_be16(pdu_ie(&pdu, SABP_IE_MESSAGE_ID, CRITICALITY_REJECT), 4370);
+	put_be16(pdu_ie(&pdu, SABP_IE_NEW_SERIAL, CRITICALITY_REJECT), 1);
+	aper_put_integer(pdu_ie(&pdu, SABP_IE_AREA_LIST, CRITICALITY_REJECT), 2, 1, 65535);
+	put_zeros(&out, 2UL * SABP_AREA_SIZE);
+	fuzz_seed(pdu_end(&pdu));
+	for (unsigned procedure = SABP_WRITE_REPLACE; procedure <= SABP_RESET; procedure++) {
+		out.len = 0;
+		fuzz_seed(sabp_encode_answer(&out, &(struct sabp_subject){procedure, 4370, 1},
+					     results, 1 + procedure % 2));
+	}
+}
+
+void fuzz_set_up(void)
+{
+	seed_sabp();
+	for (uint64_t seed = 0; seed < 4; seed++)
+		simulate(&(struct simulation){.seed = seed, .tap = seed_layers});
 }
 
 static void fuzz_iuh(struct bytes input)
@@ -29,8 +76,49 @@ static void fuzz_iuh(struct bytes input)
 	if (verdict.report) {
 		hnbap_decode(verdict_encode_error_indication(&out, &hnbap_protocol, &verdict),
 			     &hnbap, &verdict);
-		require(verdict.execute);
+		REQUIRE(verdict.execute);
 	}
+}
+
+static enum rab_action change_rab(void *context, struct rab *rab)
+{
+	if (rab->malformed || rab->id % 4 == 3)
+		return RAB_REMOVE;
+	rab->end = (struct bearer_end){ip_v4(0x0a000001), 4096};
+	rab->address_size = rab->id % 2 ? ADDRESS_BARE_SIZE : ADDRESS_NSAP_SIZE;
+	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
+}
+
+static enum rab_action require_changed(void *context, struct rab *rab)
+{
+	REQUIRE(!rab->malformed && (!rab->has_address || rab->end.address.v4 == 0x0a000001));
+	return RAB_KEEP;
+}
+
+static void fuzz_rab_lists(const struct pdu *pdu)
+{
+	struct ie ie;
+
+	for (struct ie_cursor cursor = ie_cursor(pdu); ie_next(&cursor, &ie);) {
+		WRITER(out, RANAP_MAX_SIZE);
+		int kept = ranap_edit_rabs(&out, &ie, change_rab, NULL);
+
+		ranap_csg_list_has(ie.value, 7);
+		ie.value = written(&out);
+		REQUIRE(kept <= 0 || ranap_edit_rabs(NULL, &ie, require_changed, NULL) == kept);
+	}
+}
+
+static void fuzz_facts(struct bytes input)
+{
+	static const struct shard shard;
+	struct hnb hnb = {0};
+	struct ue ue = {.hnb = &hnb};
+	struct connection connection = {.ue = &ue, .registration = NAS_ATTACH};
+
+	facts_note(&shard, &connection, input);
+	facts_note_end(&shard, &connection);
+	free(ue.facts);
 }
 
 static void fuzz_ranap(struct bytes input)
@@ -44,6 +132,10 @@ static void fuzz_ranap(struct bytes input)
 
 	if (input.len > RANAP_MAX_SIZE || !pdu_decode(input, &pdu))
 		return;
+	fuzz_rab_lists(&pdu);
+	fuzz_facts(input);
+	ranap_decode_relocation(input, &(struct ranap_relocation){0});
+	ranap_read_overload_steps(&pdu);
 	ranap_decode_paging(&pdu, &paging);
 	ranap_decode_reset_resource(&pdu, &list);
 	ranap_decode_redirection(&pdu, &redirection);
@@ -51,7 +143,7 @@ static void fuzz_ranap(struct bytes input)
 		struct bytes rewritten = ranap_rewrite_initial(
 			&out, &pdu, &(struct ranap_initial_changes){{1, 5000}, true, NULL});
 
-		require(!rewritten.len ||
+		REQUIRE(!rewritten.len ||
 			(pdu_decode(rewritten, &pdu) && ranap_decode_initial(&pdu, &initial)));
 	}
 }
@@ -66,18 +158,44 @@ static void fuzz_sigtran(struct bytes input)
 
 	if (m3ua_decode(input, &m3ua) == M3UA_NO_ERROR)
 		m3ua_find_transfer(&m3ua, &transfer);
+	scmg_decode(input, &(struct scmg_message){0});
 	sccp_decode_address(input, &address);
 	if (sccp_decode(input, &sccp) && sccp_encode(&out, &sccp).len)
-		require(sccp_decode(written(&out), &again) && bytes_equal(again.data, sccp.data));
+		REQUIRE(sccp_decode(written(&out), &again) && bytes_equal(again.data, sccp.data));
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static void fuzz_rna(struct bytes input)
 {
-	struct bytes input = {data, size};
+	struct rna_message message;
+	WRITER(out, 256);
+	struct bytes refusal = rna_encode_refusal(&out, input, 1);
 
+	REQUIRE(!refusal.len || (rna_decode(refusal, &message) && message.receiver == 1));
+}
+
+static void fuzz_sabp(struct bytes input)
+{
+	static uint8_t room[2 * SABP_MAX_SIZE];
+	struct writer spare = {.data = room, .size = sizeof(room)};
+	struct sabp_request request, single;
+	enum sabp_cause cause;
+	WRITER(out, SABP_SINGLE_SIZE);
+
+	sabp_pdu_size(input);
+	sabp_decode_answer(input, &(struct sabp_subject){0}, &(struct sabp_result){.area = 1});
+	if (sabp_decode_request(input, &spare, &request, &cause))
+		REQUIRE(sabp_decode_request(sabp_encode_for_area(&out, &request, 1), NULL, &single,
+					    &cause) &&
+			single.areas.len == SABP_AREA_SIZE);
+}
+
+void fuzz_one(struct bytes input)
+{
 	fuzz_iuh(input);
 	fuzz_ranap(input);
+	fuzz_rna(input);
+	fuzz_sabp(input);
 	fuzz_sigtran(input);
 	nas_summarise(input);
-	return 0;
+	nas_outcome_of(input);
 }

@@ -1,0 +1,116 @@
+/* What an operator writes: the YAML at start and on reload, the access lists and their changes. */
+#include "fuzz.h"
+
+#include "config/access.h"
+#include "config/text_file.h"
+
+#include <stdlib.h>
+
+static const char started_yaml[] =
+	"gateway: {plmn: 001-01, rnc_id: 23}\n"
+	"ports:\n"
+	"  access: {interface: iuh0, address: 192.0.2.10/24, router: 192.0.2.1}\n"
+	"  core: {pci: '0000:3b:00.1', vlan: 100, address: [198.51.100.10/24]}\n"
+	"iu:\n"
+	"  point_code: 0.23.5\n"
+	"  links: [{remote: 198.51.100.1, routing_context: 1}]\n"
+	"  msc: [{point_code: 0.23.1, nri: [1-255]}, {point_code: 0.23.2, nri: 256-511}]\n"
+	"  sgsn: {point_code: 0.23.4, plmn: [001-01, 001-02]}\n"
+	"access: {locations: [001-01/7, 52.5 13.4 900m, 192.0.2.0/24]}\n";
+
+static const char *const sheets[] = {
+	"hnb_identity,imsi,hnb_status,access_mode,cell_id,csg_id,source_prefix,permitted_location\n"
+	"a@example,001010000000001,allow,closed,7,0x10,192.0.2.0/24,001-01/7/9\n"
+	"\"b\\x00\",,block,,,,,52.5 13.4 900m\n",
+	"Members\r\n\r\nIMSI;HNB identity\r\n=\"001010000000002\";a\r\n",
+	"change,hnb_identity,imsi\nadd,a,001010000000001\nblock,b,\nremove,a,001010000000001\n"
+	"forget,b,\n",
+};
+
+static struct config *started;
+
+/* For free(). */
+static struct bytes printed(const struct config *config)
+{
+	char *text;
+	size_t len;
+	FILE *out = open_memstream(&text, &len);
+
+	config_print(config, out);
+	fclose(out);
+	return (struct bytes){(uint8_t *)text, len};
+}
+
+void fuzz_set_up(void)
+{
+	struct failure failure;
+
+	started = config_load(fuzz_file(bytes_of_text(started_yaml)), &failure);
+	if (!started)
+		fuzz_fail(failure.message);
+
+	struct bytes every_key = printed(started);
+	fuzz_seed(every_key);
+	free((void *)every_key.data);
+	fuzz_seed(bytes_of_text(started_yaml));
+	for (size_t i = 0; i < ARRAY_SIZE(sheets); i++)
+		fuzz_seed(bytes_of_text(sheets[i]));
+}
+
+static void require_that_it_prints_as_itself(const struct config *config)
+{
+	struct bytes first = printed(config);
+	struct failure failure;
+	struct config *again = config_parse(config->path, first, &failure);
+
+	if (!again)
+		fuzz_fail(failure.message);
+
+	struct bytes second = printed(again);
+	REQUIRE(bytes_equal(first, second));
+	free((void *)first.data);
+	free((void *)second.data);
+	free(again);
+}
+
+static void read_settings(const char *path)
+{
+	struct key_list need_restart;
+	struct failure failure = {""};
+	struct config *config = config_load(path, &failure);
+
+	REQUIRE(config || failure.message[0]);
+	if (!config)
+		return;
+	require_that_it_prints_as_itself(config);
+	free(config);
+	config = config_reload(path, started, started, &need_restart, &failure);
+	REQUIRE(!config || memcmp(config->ports, started->ports, sizeof(config->ports)) == 0);
+	free(config);
+}
+
+static void read_lists(const char *path)
+{
+	struct failure failure;
+	struct text_file file;
+
+	if (!text_file_read(path, &file, &failure))
+		return;
+
+	struct bytes text = {(uint8_t *)file.chars, file.len};
+	struct access_lists *lists = access_create(0);
+	access_read_list(lists, path, text, &failure);
+	access_sort(lists);
+	access_read_changes(lists, path, text, &failure);
+	REQUIRE(lists->hnb_count <= file.len && lists->member_count <= file.len);
+	access_free(lists);
+	free(file.chars);
+}
+
+void fuzz_one(struct bytes input)
+{
+	const char *path = fuzz_file(input);
+
+	read_settings(path);
+	read_lists(path);
+}

@@ -1,0 +1,129 @@
+/* What must hold once all queues are empty and all short timers have run. */
+#include "messages.h"
+
+#include "iuh/bearer.h"
+
+static void check_call(const struct call *call, const struct connection *connection)
+{
+	unsigned number = call_number(call);
+
+	EXPECT(connection, "an HNB has call %u, and the gateway has not", number);
+	EXPECT(connection->state == CONNECTION_ESTABLISHED, "call %u is still %s", number,
+	       connection_state_name(connection->state));
+	EXPECT(call->state == CALL_OPEN, "an HNB has call %u, and the core has not", number);
+	EXPECT(connection->remote_reference == number &&
+		       connection->reference == call->gateway_reference,
+	       "the gateway has call %u in the place of call %u", connection->remote_reference,
+	       number);
+	EXPECT(call->downlink_relayed == call->downlink_sent, "call %u has lost downlink", number);
+	EXPECT(world.has_moved[call->subscriber] ||
+		       !memcmp(call->uplink_sent, call->uplink_received, sizeof(call->uplink_sent)),
+	       "call %u has lost uplink", number);
+}
+
+/* Returns how many calls it has. */
+static unsigned check_station(const struct station *station)
+{
+	const struct hnb *hnb =
+		station->association.is_up ? pool_find(&station->shard->hnbs, station->handle) : NULL;
+	unsigned calls = 0;
+
+	EXPECT((station->state == STATION_REGISTERED) == (hnb && hnb->state == HNB_REGISTERED),
+	       "HNB %u and the gateway disagree about its registration", station_index(station));
+	for (const struct context *context = station->contexts;
+	     hnb && context < station->contexts + SUBSCRIBERS; context++) {
+		const struct ue *ue = ue_find(station->shard, hnb, context->id);
+
+		for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+			if (!context->calls[domain])
+				continue;
+			check_call(context->calls[domain], ue ? ue->connections[domain] : NULL);
+			calls++;
+		}
+	}
+	return calls;
+}
+
+static void expect_count(const char *what, unsigned actual, unsigned expected)
+{
+	if (actual != expected)
+		broken("there are %u %s, and should be %u", actual, what, expected);
+}
+
+static unsigned open_relays(void)
+{
+	unsigned count = 0;
+
+	for (unsigned slot = 0; slot < BEARER_SLOTS; slot++)
+		count += !!world.relays[DOMAIN_CS][slot] + !!world.relays[DOMAIN_PS][slot];
+	return count;
+}
+
+void check_agreement(void)
+{
+	unsigned calls = 0, registered = 0, connections = 0, bearers = 0;
+
+	for (unsigned i = 0; i < STATIONS; i++) {
+		calls += check_station(&world.stations[i]);
+		registered += world.stations[i].state == STATION_REGISTERED;
+	}
+	for (unsigned i = 1; i <= world.call_count; i++) {
+		const struct call *call = &world.calls[i];
+		const struct context *holder = NULL;
+
+		for (unsigned j = 0; j < STATIONS; j++)
+			if (world.stations[j].contexts[call->subscriber].calls[call->domain] == call)
+				holder = &world.stations[j].contexts[call->subscriber];
+		EXPECT(holder || call->state == CALL_ABSENT, "the core has call %u, and no HNB has",
+		       i);
+	}
+	for (unsigned i = 0; i < WORKERS; i++) {
+		connections += world.shards[i]->connections.in_use;
+		bearers += world.shards[i]->bearers.in_use;
+	}
+	expect_count("connections", connections, calls);
+	expect_count("references", world.iu->references.in_use, calls);
+	expect_count("HNBs in the directory", world.iu->directory.entries.in_use, registered);
+	expect_count("open relays", open_relays(), bearers);
+}
+
+static unsigned free_slots(const struct slot_queue *queue)
+{
+	unsigned count = fifo_words(&queue->freed) / fifo_record_words(sizeof(struct freed_slot));
+
+	for (uint32_t slot = queue->next_unused; slot < queue->end; slot += queue->stride)
+		count++;
+	return count;
+}
+
+static void check_shard_is_empty(const struct shard *shard)
+{
+	unsigned slots = howmany(BEARER_SLOTS - shard->index, WORKERS);
+
+	expect_count("HNBs", shard->hnbs.in_use, 0);
+	expect_count("UEs", shard->ues.in_use, 0);
+	expect_count("connections", shard->connections.in_use, 0);
+	expect_count("bearers", shard->bearers.in_use, 0);
+	expect_count("areas", shard->areas.pool.in_use, 0);
+	expect_count("free RTP ports", free_slots(&shard->rtp_slots[0]), slots);
+	expect_count("free TEIDs", free_slots(&shard->tunnel_slots), slots);
+}
+
+void check_emptiness(void)
+{
+	const struct iu *iu = world.iu;
+
+	for (unsigned i = 0; i < WORKERS; i++)
+		check_shard_is_empty(world.shards[i]);
+	for (unsigned i = 0; i < MAX_NODES; i++)
+		expect_count("connections of a node", iu->nodes[i].connections, 0);
+	for (unsigned i = 1; i <= world.call_count; i++)
+		EXPECT(world.calls[i].state == CALL_ABSENT, "the core is left with call %u", i);
+	expect_count("references", iu->references.in_use, 0);
+	expect_count("words of held downlink", fifo_words(&iu->references.held), 0);
+	expect_count("inbound connections", iu->inbound.entries.in_use, 0);
+	expect_count("HNBs in the directory", iu->directory.entries.in_use, 0);
+	expect_count("areas in the directory", iu->directory.areas.in_use, 0);
+	expect_count("subscribers", iu->subscribers.entries.in_use, 0);
+	expect_count("open relays", open_relays(), 0);
+}

@@ -1,0 +1,40 @@
+/* What the model HNBs and the model core say, and how they find a call in what they are told. */
+#pragma once
+
+#include "world.h"
+
+/* A DIRECT TRANSFER whose NAS-PDU says where it belongs. */
+struct probe {
+	uint32_t call, sequence, station;
+};
+
+imsi_t imsi_of(unsigned subscriber);
+/* SUBSCRIBERS for any other IMSI. */
+unsigned subscriber_of(imsi_t imsi);
+struct hnb_identity identity_of(unsigned cell);
+
+/* hnbap_messages.c. An HNB's identity and access mode follow from its cell. */
+struct bytes encode_hnb_register(struct writer *out, unsigned identity, unsigned cell);
+struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
+				enum registration_cause cause);
+struct bytes encode_tnl_update(struct writer *out, uint32_t context_id, enum cn_domain domain);
+struct bytes encode_relocation_complete(struct writer *out, uint32_t context_id);
+struct bytes encode_neighbour_request(struct writer *out, unsigned cell);
+struct bytes encode_rna_connect(struct writer *out, unsigned from_cell, unsigned to_cell);
+
+/* ranap_messages.c */
+struct bytes encode_initial(struct writer *out, const struct call *call);
+struct bytes encode_probe(struct writer *out, struct probe probe);
+struct bytes encode_common_id(struct writer *out, unsigned subscriber);
+struct bytes encode_with_cause(struct writer *out, enum pdu_type type,
+			       enum ranap_procedure procedure);
+struct bytes encode_reset_resource(struct writer *out, enum cn_domain domain, uint32_t identifier);
+struct bytes encode_paging(struct writer *out, enum cn_domain domain, unsigned subscriber);
+struct bytes encode_rab_request(struct writer *out, const struct call *call);
+struct bytes encode_rab_response(struct writer *out, const struct call *call);
+struct bytes encode_relocation_request(struct writer *out, const struct call *call, unsigned cell);
+struct bytes encode_relocation_acknowledge(struct writer *out, const struct call *call);
+
+bool decode_probe(struct bytes ranap, struct probe *probe);
+/* Of an INITIAL UE MESSAGE or a RELOCATION REQUEST; else NULL. */
+struct call *call_opened_by(struct bytes ranap);

@@ -1,0 +1,226 @@
+/* A run: events among slow queues, then calm and agreement, and then all HNBs leave. */
+#include "world.h"
+
+enum {
+	EVENTS = 400,
+	MAX_STEPS_PER_EVENT = 48,
+	SETTLING_ROUNDS = 16,
+	SETTLING_ROUND_MS = 50,
+	MAX_SETTLING_STEPS = 100000,
+	QUEUES = 3 * WORKERS + 2 * STATIONS + 2 * LINKS + 2,
+};
+
+static void pass_time(void)
+{
+	world.now += mishap(16) ? choose(200) : choose(8);
+	lcores_poll();
+}
+
+static void lose_link(void)
+{
+	struct association *link = &world.links[choose(LINKS)];
+
+	link->is_aborted = link->is_up;
+}
+
+static void toggle_draining(void)
+{
+	world.shards[choose(WORKERS)]->mode = mishap(2) ? SHARD_DRAINING : SHARD_SERVING;
+}
+
+static void judge_load(void)
+{
+	shard_judge_load(world.shards[choose(WORKERS)], mishap(4) ? choose(256) : 0);
+}
+
+/* Each has one of the three functions. */
+static const struct event {
+	unsigned weight;
+	void (*at_station)(struct station *station);
+	void (*on_call)(struct call *call);
+	void (*anywhere)(void);
+} events[] = {
+	{16, station_connect},
+	{1, station_register},
+	{1, station_deregister},
+	{1, station_lose_association},
+	{1, station_reset},
+	{2, station_ask_about_neighbour},
+	{28, station_register_ue},
+	{2, station_deregister_ue},
+	{28, station_open_call},
+	{24, station_transfer},
+	{3, station_drop_call},
+	{24, station_take_ue},
+	{10, .on_call = core_answer_request},
+	{36, .on_call = core_transfer},
+	{8, .on_call = core_identify},
+	{16, .on_call = core_assign_rab},
+	{4, .on_call = core_command_release},
+	{3, .on_call = core_release},
+	{2, .on_call = core_reset_resource},
+	{1, .anywhere = core_reset},
+	{3, .anywhere = core_page},
+	{12, .anywhere = core_hand_in},
+	{20, .anywhere = pass_time},
+	{2, .anywhere = lose_link},
+	{1, .anywhere = toggle_draining},
+	{2, .anywhere = judge_load},
+	{1, .anywhere = settings_reload},
+	{3, .anywhere = settings_change_lists},
+};
+
+static const struct event *some_event(void)
+{
+	const struct event *event = events;
+	unsigned total = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
+		total += events[i].weight;
+	for (unsigned left = choose(total); left >= event->weight; event++)
+		left -= event->weight;
+	return event;
+}
+
+/* One that the core has, or NULL. */
+static struct call *some_call(void)
+{
+	unsigned first = choose(world.call_count + 1);
+
+	for (unsigned i = 0; i < world.call_count; i++) {
+		struct call *call = &world.calls[1 + (first + i) % world.call_count];
+
+		if (call->state != CALL_ABSENT)
+			return call;
+	}
+	return NULL;
+}
+
+static void happen(const struct event *event)
+{
+	struct call *call = event->on_call ? some_call() : NULL;
+
+	if (event->at_station)
+		event->at_station(&world.stations[choose(STATIONS)]);
+	else if (event->anywhere)
+		event->anywhere();
+	else if (call)
+		event->on_call(call);
+}
+
+static bool step(unsigned queue)
+{
+	static bool (*const of_worker[])(unsigned) = {worker_step, core_facing_step, user_plane_step};
+	static bool (*const of_station[])(struct station *) = {station_uplink_step,
+							       station_downlink_step};
+	static bool (*const of_link[])(unsigned) = {link_uplink_step, link_downlink_step};
+
+	if (queue < 3 * WORKERS)
+		return of_worker[queue / WORKERS](queue % WORKERS);
+	queue -= 3 * WORKERS;
+	if (queue < 2 * STATIONS)
+		return of_station[queue / STATIONS](&world.stations[queue % STATIONS]);
+	queue -= 2 * STATIONS;
+	if (queue < 2 * LINKS)
+		return of_link[queue / LINKS](queue % LINKS);
+	return queue % 2 ? lcores_poll() : settings_reach_next_lcore();
+}
+
+/* The first queue from `first` on that has anything, and is not among the `stalled`. */
+static bool step_any(unsigned first, uint32_t stalled)
+{
+	for (unsigned i = 0; i < QUEUES; i++)
+		if (!(stalled >> (first + i) % QUEUES & 1) && step((first + i) % QUEUES))
+			return true;
+	return false;
+}
+
+static void run_events(void)
+{
+	unsigned most_steps = 4 + choose(MAX_STEPS_PER_EVENT);
+	uint32_t stalled = 0;
+
+	for (unsigned i = 0; i < EVENTS && choices_left(); i++) {
+		if (mishap(12))
+			stalled = mishap(2) ? stalled | 1U << choose(QUEUES) : 0;
+		happen(some_event());
+		for (unsigned left = choose(most_steps); left && step_any(choose(QUEUES), stalled);)
+			left--;
+	}
+}
+
+static void settle(void)
+{
+	for (unsigned round = 0, steps = 0; round < SETTLING_ROUNDS; round++) {
+		world.now += SETTLING_ROUND_MS;
+		for (unsigned i = 1; i <= world.call_count; i++)
+			core_answer_request(&world.calls[i]);
+		while (step_any(steps, 0))
+			if (++steps == MAX_SETTLING_STEPS)
+				broken("the messages never end");
+	}
+}
+
+/* Traffic shows each HNB which of a UE's calls have come to it over Iurh. */
+static void probe_moved_calls(void)
+{
+	for (unsigned i = 1; i <= world.call_count; i++) {
+		struct call *call = &world.calls[i];
+
+		if (!world.has_moved[call->subscriber])
+			continue;
+		core_transfer(call);
+		for (struct station *at = world.stations; at < world.stations + STATIONS; at++)
+			if (at->contexts[call->subscriber].calls[call->domain] == call)
+				station_send_probe(at, call);
+	}
+}
+
+/* The gateway is stopped, or loses its HNBs. */
+static void leave(void)
+{
+	if (choose(2) && !world.garbles) {
+		for (unsigned i = 0; i < WORKERS; i++)
+			world.shards[i]->mode = SHARD_STOPPING;
+		return;
+	}
+	for (unsigned i = 0; i < STATIONS; i++)
+		station_lose_association(&world.stations[i]);
+}
+
+static void free_world(void)
+{
+	lcores_stop();
+	settings_free();
+	fifo_clear(&world.downlink);
+	for (unsigned i = 0; i < LINKS; i++)
+		wire_clear(&world.links[i]);
+	for (unsigned i = 1; i <= world.call_count; i++)
+		core_forget(&world.calls[i]);
+}
+
+uint64_t simulate(const struct simulation *simulation)
+{
+	memset(&world, 0, sizeof(world));
+	world.simulation = *simulation;
+	world.random = simulation->seed;
+	world.now = choose(2) ? 1000 : UINT32_MAX - 1000; /* where 32 bits of it wrap */
+	settings_load();
+	lcores_start();
+	for (unsigned steps = 0; step_any(steps, 0) || lcores_poll();)
+		steps++;
+	world.garbles = mishap(5);
+	run_events();
+	world.calm = true;
+	settle();
+	if (!world.garbles) {
+		probe_moved_calls();
+		settle();
+		check_agreement();
+	}
+	leave();
+	settle();
+	check_emptiness();
+	free_world();
+	return world.digest;
+}

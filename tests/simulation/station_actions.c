@@ -1,0 +1,236 @@
+/* What a model HNB does of its own accord. */
+#include "messages.h"
+
+#include "codec/rna.h"
+
+static void send_hnbap(struct station *station, struct bytes message)
+{
+	wire_send(&station->association, PPID_HNBAP, message);
+}
+
+static void send_rua(struct station *station, enum rua_procedure procedure,
+		     const struct rua_message *message)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	wire_send(&station->association, PPID_RUA, rua_encode(&out, procedure, message));
+}
+
+static void send_on_call(struct station *station, enum rua_procedure procedure,
+			 const struct call *call, struct bytes ranap)
+{
+	struct context *context = &station->contexts[call->subscriber];
+
+	send_rua(station, procedure,
+		 &(struct rua_message){.ranap = ranap,
+				       .context_id = context->id,
+				       .domain = call->domain,
+				       .cause = ranap.len ? RUA_NORMAL : RUA_UNSPECIFIED});
+	if (procedure != RUA_DIRECT_TRANSFER)
+		context->changed_at = station->association.sent;
+}
+
+/* NULL if it has none. */
+static struct context *some_context(struct station *station)
+{
+	unsigned first = choose(SUBSCRIBERS);
+
+	for (unsigned i = 0; i < SUBSCRIBERS; i++)
+		if (station->contexts[(first + i) % SUBSCRIBERS].id)
+			return &station->contexts[(first + i) % SUBSCRIBERS];
+	return NULL;
+}
+
+static struct call *some_call(struct station *station)
+{
+	const struct context *context = some_context(station);
+	enum cn_domain domain = choose(DOMAIN_COUNT);
+
+	if (!context)
+		return NULL;
+	return context->calls[domain] ? context->calls[domain] : context->calls[!domain];
+}
+
+void station_forget_all(struct station *station)
+{
+	station->state = STATION_UNREGISTERED;
+	memset(station->contexts, 0, sizeof(station->contexts));
+}
+
+/* It comes from a new address each time, and so to any worker. */
+void station_connect(struct station *station)
+{
+	struct ip_endpoint peer = {ip_v4(0x0a000100 + station_index(station)), 29169};
+
+	if (station->association.is_up)
+		return;
+	station->shard = world.shards[choose(WORKERS)];
+	narrate("HNB %u connects to worker %u", station_index(station), station->shard->index);
+	station->association = (struct association){.is_up = true, .station = station};
+	station->handle = shard_association_up(station->shard, &station->association, &peer, false);
+	if (!station->handle)
+		broken("an association is refused");
+	station_register(station);
+}
+
+/* It may claim another HNB's identity, or its cell, or both. */
+void station_register(struct station *station)
+{
+	unsigned identity = mishap(8) ? choose(STATIONS) : station_index(station);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!station->association.is_up || station->state == STATION_REGISTERING)
+		return;
+	station_forget_all(station);
+	station->state = STATION_REGISTERING;
+	station->cell = mishap(16) ? choose(STATIONS) : identity;
+	send_hnbap(station, encode_hnb_register(&out, identity, station->cell));
+}
+
+void station_deregister(struct station *station)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	if (station->state != STATION_REGISTERED)
+		return;
+	station_forget_all(station);
+	send_hnbap(station, hnbap_encode_hnb_deregister(&out, HNBAP_NORMAL, 0));
+}
+
+void station_lose_association(struct station *station)
+{
+	if (!station->association.is_up)
+		return;
+	narrate("HNB %u has lost its association", station_index(station));
+	station->association.is_aborted = true;
+	shard_association_down(station->shard, station->handle);
+	wire_clear(&station->association);
+	station_forget_all(station);
+}
+
+void station_reset(struct station *station)
+{
+	enum cn_domain domain = choose(DOMAIN_COUNT);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (station->state != STATION_REGISTERED)
+		return;
+	send_rua(station, RUA_CONNECTIONLESS_TRANSFER,
+		 &(struct rua_message){.ranap = ranap_encode_reset(&out, domain, NULL)});
+	for (unsigned i = 0; i < SUBSCRIBERS; i++) {
+		station->contexts[i].calls[domain] = NULL;
+		station->contexts[i].changed_at = station->association.sent;
+	}
+}
+
+void station_ask_about_neighbour(struct station *station)
+{
+	unsigned cell = choose(STATIONS);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (station->state != STATION_REGISTERED)
+		return;
+	if (choose(2))
+		send_hnbap(station, encode_neighbour_request(&out, cell));
+	else
+		wire_send(&station->association, PPID_RNA,
+			  encode_rna_connect(&out, station->cell, cell));
+}
+
+void station_register_ue(struct station *station)
+{
+	unsigned subscriber = choose(SUBSCRIBERS);
+	enum registration_cause cause =
+		mishap(8) ? REGISTRATION_EMERGENCY : REGISTRATION_NORMAL + choose(2);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (station->state == STATION_REGISTERED &&
+	    (!station->contexts[subscriber].id || mishap(8)))
+		send_hnbap(station, encode_ue_register(&out, subscriber, cause));
+}
+
+void station_deregister_ue(struct station *station)
+{
+	struct context *context = some_context(station);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!context)
+		return;
+	send_hnbap(station, hnbap_encode_ue_deregister(&out, context->id, HNBAP_NORMAL));
+	*context = (struct context){.changed_at = station->association.sent};
+}
+
+void station_open_call(struct station *station)
+{
+	struct context *context = some_context(station);
+	enum cn_domain domain = choose(DOMAIN_COUNT);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!context || (context->calls[domain] && !mishap(8)))
+		return;
+
+	struct call *call = call_create(context - station->contexts, domain);
+	if (!call)
+		return;
+	context->calls[domain] = call;
+	send_on_call(station, RUA_CONNECT, call, encode_initial(&out, call));
+}
+
+void station_send_ranap(struct station *station, const struct call *call, struct bytes ranap)
+{
+	send_on_call(station, RUA_DIRECT_TRANSFER, call, ranap);
+}
+
+void station_send_probe(struct station *station, struct call *call)
+{
+	unsigned index = station_index(station);
+	struct probe probe = {call_number(call), ++call->uplink_sent[index], index};
+	WRITER(out, MESSAGE_SIZE);
+
+	station_send_ranap(station, call, encode_probe(&out, probe));
+}
+
+void station_transfer(struct station *station)
+{
+	struct call *call = some_call(station);
+
+	if (call)
+		station_send_probe(station, call);
+}
+
+void station_disconnect(struct station *station, const struct call *call, struct bytes ranap)
+{
+	send_on_call(station, RUA_DISCONNECT, call, ranap);
+	station->contexts[call->subscriber].calls[call->domain] = NULL;
+}
+
+void station_drop_call(struct station *station)
+{
+	const struct call *call = some_call(station);
+
+	if (call)
+		station_disconnect(station, call, NO_BYTES);
+}
+
+/* Over Iurh it has learnt of the calls that the UE has at a neighbour. */
+void station_take_ue(struct station *station)
+{
+	struct context *context = some_context(station);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!context)
+		return;
+	if (choose(2)) {
+		send_hnbap(station, encode_tnl_update(&out, context->id, choose(DOMAIN_COUNT)));
+		return;
+	}
+
+	unsigned subscriber = context - station->contexts;
+	const struct context *source = &world.stations[choose(STATIONS)].contexts[subscriber];
+	send_hnbap(station, encode_relocation_complete(&out, context->id));
+	context->changed_at = station->association.sent;
+	world.has_moved[subscriber] = true;
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (source->calls[domain])
+			context->calls[domain] = source->calls[domain];
+}
