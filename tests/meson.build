@@ -7,6 +7,18 @@ if cmocka.found()
   foreach name : ['base', 'identifiers']
     test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, cmocka]))
   endforeach
+
+  # It compiles its own few sources under ThreadSanitizer, unless the build has another sanitizer.
+  # That understands DPDK's rings only in their C11 form.
+  thread_sanitizer = sanitized ? [] : ['-fsanitize=thread']
+  test('threads', executable('test_threads', 'unit/test_threads.c',
+    '../lib/base/counters.c', '../lib/base/fifo.c', '../lib/base/log.c', '../lib/base/trace.c',
+    '../lib/base/util.c',
+    '../lib/config/access.c', '../lib/runtime/lcore.c',
+    c_args: [thread_sanitizer, '-DRTE_USE_C11_MEM_MODEL', cc.get_supported_arguments('-Wno-tsan')],
+    link_args: thread_sanitizer,
+    include_directories: include,
+    dependencies: [cmocka, dpdk, threads, xxhash]))
 endif
 
 simulation = declare_dependency(

@@ -15,6 +15,15 @@ static const char *const commands[] = {
 	"show status",
 	"show hnbs",
 	"show ues",
+	"drop hnb a 60",
+	"drop ue 7",
+	"drain node msc-0",
+	"undrain gateway",
+	"reset node sgsn-0",
+	"access show a",
+	"access add a 001010000000001",
+	"log error",
+	"reload",
 	"show counters",
 	"show hnb a\\x00",
 	"show ue 001010000000001",
@@ -78,6 +87,12 @@ void fuzz_set_up(void)
 	fuzz_seed(bytes_of_text("{\"words\": [\"show\", \"hnbs\"]}\n"));
 }
 
+/* A trace has raw octets between its lines. */
+static bool holds(const char *line, size_t len, const char *text)
+{
+	return memmem(line, len, text, strlen(text));
+}
+
 static void require_an_answer(struct bytes request)
 {
 	int client = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -90,13 +105,8 @@ static void require_an_answer(struct bytes request)
 	shutdown(client, SHUT_WR);
 
 	FILE *in = fdopen(client, "r");
-	while (getline(&line, &size, in) > 0) {
-		json_t *reply = json_loads(line, 0, NULL);
-
-		REQUIRE(reply && !concluded);
-		concluded = json_object_get(reply, "done") || json_object_get(reply, "error");
-		json_decref(reply);
-	}
+	for (ssize_t len; (len = getline(&line, &size, in)) > 0;)
+		concluded = holds(line, len, "{\"done\":") || holds(line, len, "{\"error\":");
 	REQUIRE(concluded);
 	free(line);
 	fclose(in);

@@ -51,9 +51,10 @@ static void open_bearer(enum cn_domain domain, uint32_t slot)
 	};
 	unsigned worker = slot % config->lcores.workers_count;
 
-	message_send(&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,
-		     &(struct message){.type = MESSAGE_SET_BEARER, .bearer = {domain, slot, worker}},
-		     BYTES_OF(plan));
+	message_send(
+		&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,
+		&(struct message){.type = MESSAGE_SET_BEARER, .bearer = {domain, slot, worker}},
+		BYTES_OF(plan));
 }
 
 static void put_frame(struct writer *out, enum port_id port, unsigned options, uint16_t type,
@@ -126,15 +127,20 @@ static void seed_datagram(enum port_id port, uint16_t to, struct bytes data)
 static void seed_port(enum port_id port)
 {
 	static const uint8_t ping[16] = {8, 0, 0xf7, 0xff};
-	static const uint8_t init[32] = {0x71, 0xf1, 0x71, 0xf1, [12] = 1, [15] = 20,
-					 1,    [21] = 1,   [25] = 1,	   [27] = 1};
+	static const uint8_t init[32] = {
+		0x71, 0xf1, 0x71, 0xf1, [12] = 1, [15] = 20, 1, [21] = 1, [25] = 1, [27] = 1};
 	static const uint8_t rtp[16] = {0x80, 96};
 	static const uint8_t mux[42] = {0x08, 0, 16, 0x13, 0x88, 0x80, [21] = 0x08, 1, 16};
 	static const uint8_t g_pdu[20] = {0x34, GTPU_G_PDU, 0, 12, 0, 0, 1, 1, [11] = 0xc0, 1};
 	static const uint8_t echo[12] = {0x32, GTPU_ECHO_REQUEST, 0, 4};
-	static const uint8_t error[24] = {
-		0x32, GTPU_ERROR_INDICATION, 0, 16, [12] = 16, 0, 0, 0x27, 0x12, 133, 0, 4, 198, 18,
-		0,    HOST};
+	static const uint8_t error[24] = {0x32,	     GTPU_ERROR_INDICATION,
+					  0,	     16,
+					  [12] = 16, 0,
+					  0,	     0x27,
+					  0x12,	     133,
+					  0,	     4,
+					  198,	     18,
+					  0,	     HOST};
 
 	seed_packet(port, IPPROTO_ICMP, BYTES_OF(ping));
 	seed_packet(port, IPPROTO_SCTP, BYTES_OF(init));

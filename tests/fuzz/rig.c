@@ -40,7 +40,7 @@ void rig_start(struct rig *rig)
 	static struct config *config;
 	struct failure failure;
 
-	config = config_parse("rig", bytes_of_text(yaml), &failure);
+	config = config_load(fuzz_file(bytes_of_text(yaml)), &failure);
 	if (!config || !eal_start(&(struct net_setup){.ports = no_devices, .lcore_count = 8}, NULL,
 				  0, &failure))
 		fuzz_fail(failure.message);

@@ -24,8 +24,9 @@ static void check_call(const struct call *call, const struct connection *connect
 /* Returns how many calls it has. */
 static unsigned check_station(const struct station *station)
 {
-	const struct hnb *hnb =
-		station->association.is_up ? pool_find(&station->shard->hnbs, station->handle) : NULL;
+	const struct hnb *hnb = station->association.is_up
+					? pool_find(&station->shard->hnbs, station->handle)
+					: NULL;
 	unsigned calls = 0;
 
 	EXPECT((station->state == STATION_REGISTERED) == (hnb && hnb->state == HNB_REGISTERED),
@@ -72,7 +73,8 @@ void check_agreement(void)
 		const struct context *holder = NULL;
 
 		for (unsigned j = 0; j < STATIONS; j++)
-			if (world.stations[j].contexts[call->subscriber].calls[call->domain] == call)
+			if (world.stations[j].contexts[call->subscriber].calls[call->domain] ==
+			    call)
 				holder = &world.stations[j].contexts[call->subscriber];
 		EXPECT(holder || call->state == CALL_ABSENT, "the core has call %u, and no HNB has",
 		       i);

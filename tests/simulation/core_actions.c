@@ -7,9 +7,9 @@ void core_send(unsigned node, const struct sccp_message *sccp)
 	WRITER(out, MESSAGE_SIZE);
 
 	m3ua_begin(&out, M3UA_DATA);
-	m3ua_put_transfer(&out, &(struct mtp_transfer){1 + node, GATEWAY_POINT_CODE,
-						       M3UA_SERVICE_SCCP,
-						       .data = sccp_encode(&user, sccp)});
+	m3ua_put_transfer(&out,
+			  &(struct mtp_transfer){1 + node, GATEWAY_POINT_CODE, M3UA_SERVICE_SCCP,
+						 .data = sccp_encode(&user, sccp)});
 	fifo_push(&world.downlink, m3ua_end(&out), NO_BYTES);
 }
 
@@ -46,8 +46,8 @@ static void send_addressed(unsigned node, struct sccp_message sccp)
 
 	sccp.called = sccp_encode_address(
 		&called, &(struct sccp_address){GATEWAY_POINT_CODE, SCCP_SSN_RANAP, true});
-	sccp.calling =
-		sccp_encode_address(&calling, &(struct sccp_address){1 + node, SCCP_SSN_RANAP, true});
+	sccp.calling = sccp_encode_address(&calling,
+					   &(struct sccp_address){1 + node, SCCP_SSN_RANAP, true});
 	core_send(node, &sccp);
 }
 
@@ -83,8 +83,7 @@ void core_identify(struct call *call)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	core_send_ranap(call,
-			encode_common_id(&out, mishap(16) ? SUBSCRIBERS : call->subscriber));
+	core_send_ranap(call, encode_common_id(&out, mishap(16) ? SUBSCRIBERS : call->subscriber));
 }
 
 void core_assign_rab(struct call *call)

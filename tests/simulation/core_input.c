@@ -33,7 +33,8 @@ static void on_probe(const struct call *call, const struct probe *probe)
 
 	EXPECT(sender->subscriber == call->subscriber && sender->domain == call->domain,
 	       "a message of call %u reaches the core as another UE's", probe->call);
-	if (has_moved && sender != call)
+	/* A move or a hand-in can replace a connection while its last messages are on their way. */
+	if ((has_moved || call->handed_in) && sender != call)
 		return;
 	EXPECT(sender == call, "a message of call %u reaches the core as call %u's", probe->call,
 	       call_number(call));
@@ -107,6 +108,13 @@ static bool is_up_for_gateway(uint32_t point_code)
 	while (node && node->config->point_code != point_code)
 		node = iu_next_node(world.iu, node);
 	return node && node->state == NODE_UP;
+}
+
+/* A node that was cut off, and then removed by a reload, gets neither RLSD nor RESET. */
+void core_time_out(struct call *call)
+{
+	if (call->may_lose_uplink && !is_up_for_gateway(1 + call->node))
+		core_forget(call);
 }
 
 /* On a slow link, a repeated RESET can come after connections that the gateway has opened since. */

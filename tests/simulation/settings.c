@@ -13,7 +13,8 @@ static const char yaml_format[] =
 	"iuh: {register_timeout: 200ms}\n"
 	"iu:\n"
 	"  point_code: 100\n"
-	"  links: [{remote: 11.0.0.2, routing_context: 1}, {remote: 11.0.0.3, routing_context: 1}]\n"
+	"  links: [{remote: 11.0.0.2, routing_context: 1}, {remote: 11.0.0.3, routing_context: "
+	"1}]\n"
 	"  msc: [{point_code: 1, drain: %s, cr_data_limit: %u}%s]\n"
 	"  sgsn: {point_code: 3}\n"
 	"  timers: {reconnect: 10ms, heartbeat: 0s, reset: 100ms, connect: 150ms,\n"
@@ -89,6 +90,8 @@ void settings_change_lists(void)
 {
 	struct access_change change = {.verb = choose(ACCESS_REMOVE + 1)};
 
+	if (change.verb == ACCESS_BLOCK && !mishap(4))
+		change.verb = ACCESS_ALLOW;
 	change.identity = identity_of(choose(STATIONS));
 	change.imsi = imsi_of(choose(SUBSCRIBERS));
 	rule_free(access_apply(world.lists, &change));

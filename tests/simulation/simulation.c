@@ -6,6 +6,7 @@ enum {
 	MAX_STEPS_PER_EVENT = 48,
 	SETTLING_ROUNDS = 16,
 	SETTLING_ROUND_MS = 50,
+	STEPS_PER_MS = 64,
 	MAX_SETTLING_STEPS = 100000,
 	QUEUES = 3 * WORKERS + 2 * STATIONS + 2 * LINKS + 2,
 };
@@ -51,7 +52,7 @@ static const struct event {
 	{28, station_open_call},
 	{24, station_transfer},
 	{3, station_drop_call},
-	{24, station_take_ue},
+	{48, station_take_ue},
 	{10, .on_call = core_answer_request},
 	{36, .on_call = core_transfer},
 	{8, .on_call = core_identify},
@@ -67,7 +68,7 @@ static const struct event {
 	{1, .anywhere = toggle_draining},
 	{2, .anywhere = judge_load},
 	{1, .anywhere = settings_reload},
-	{3, .anywhere = settings_change_lists},
+	{2, .anywhere = settings_change_lists},
 };
 
 static const struct event *some_event(void)
@@ -110,7 +111,8 @@ static void happen(const struct event *event)
 
 static bool step(unsigned queue)
 {
-	static bool (*const of_worker[])(unsigned) = {worker_step, core_facing_step, user_plane_step};
+	static bool (*const of_worker[])(unsigned) = {worker_step, core_facing_step,
+						      user_plane_step};
 	static bool (*const of_station[])(struct station *) = {station_uplink_step,
 							       station_downlink_step};
 	static bool (*const of_link[])(unsigned) = {link_uplink_step, link_downlink_step};
@@ -155,10 +157,14 @@ static void settle(void)
 		world.now += SETTLING_ROUND_MS;
 		for (unsigned i = 1; i <= world.call_count; i++)
 			core_answer_request(&world.calls[i]);
-		while (step_any(steps, 0))
+		while (step_any(steps, 0)) {
 			if (++steps == MAX_SETTLING_STEPS)
 				broken("the messages never end");
+			world.now += steps % STEPS_PER_MS == 0;
+		}
 	}
+	for (unsigned i = 1; i <= world.call_count; i++)
+		core_time_out(&world.calls[i]);
 }
 
 /* Traffic shows each HNB which of a UE's calls have come to it over Iurh. */

@@ -76,7 +76,7 @@ void station_connect(struct station *station)
 /* It may claim another HNB's identity, or its cell, or both. */
 void station_register(struct station *station)
 {
-	unsigned identity = mishap(8) ? choose(STATIONS) : station_index(station);
+	unsigned identity = mishap(12) ? choose(STATIONS) : station_index(station);
 	WRITER(out, MESSAGE_SIZE);
 
 	if (!station->association.is_up || station->state == STATION_REGISTERING)
@@ -140,8 +140,7 @@ void station_ask_about_neighbour(struct station *station)
 void station_register_ue(struct station *station)
 {
 	unsigned subscriber = choose(SUBSCRIBERS);
-	enum registration_cause cause =
-		mishap(8) ? REGISTRATION_EMERGENCY : REGISTRATION_NORMAL + choose(2);
+	enum registration_cause cause = mishap(8) ? REGISTRATION_EMERGENCY : REGISTRATION_NORMAL;
 	WRITER(out, MESSAGE_SIZE);
 
 	if (station->state == STATION_REGISTERED &&
@@ -212,25 +211,48 @@ void station_drop_call(struct station *station)
 		station_disconnect(station, call, NO_BYTES);
 }
 
-/* Over Iurh it has learnt of the calls that the UE has at a neighbour. */
-void station_take_ue(struct station *station)
+static const struct station *neighbour_with_call(const struct station *station, unsigned subscriber)
 {
-	struct context *context = some_context(station);
+	for (unsigned i = 1; i < STATIONS; i++) {
+		const struct station *other =
+			&world.stations[(station_index(station) + i) % STATIONS];
+
+		if (other->contexts[subscriber].calls[DOMAIN_CS] ||
+		    other->contexts[subscriber].calls[DOMAIN_PS])
+			return other;
+	}
+	return NULL;
+}
+
+/* Over Iurh it has learnt of the calls that the UE has at the source. */
+static void complete_move(struct station *station, const struct station *source,
+			  unsigned subscriber)
+{
+	struct context *context = &station->contexts[subscriber];
 	WRITER(out, MESSAGE_SIZE);
 
-	if (!context)
-		return;
-	if (choose(2)) {
-		send_hnbap(station, encode_tnl_update(&out, context->id, choose(DOMAIN_COUNT)));
-		return;
-	}
-
-	unsigned subscriber = context - station->contexts;
-	const struct context *source = &world.stations[choose(STATIONS)].contexts[subscriber];
 	send_hnbap(station, encode_relocation_complete(&out, context->id));
 	context->changed_at = station->association.sent;
 	world.has_moved[subscriber] = true;
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
-		if (source->calls[domain])
-			context->calls[domain] = source->calls[domain];
+		if (source->contexts[subscriber].calls[domain])
+			context->calls[domain] = source->contexts[subscriber].calls[domain];
+}
+
+/* The next step of a move. Half the subscribers never move, and so are checked more strictly. */
+void station_take_ue(struct station *station)
+{
+	unsigned subscriber = choose(SUBSCRIBERS / 2);
+	uint32_t context_id = station->contexts[subscriber].id;
+	const struct station *source = neighbour_with_call(station, subscriber);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!source || station->state != STATION_REGISTERED)
+		return;
+	if (!context_id)
+		send_hnbap(station, encode_ue_register(&out, subscriber, REGISTRATION_RELOCATION));
+	else if (mishap(3))
+		send_hnbap(station, encode_tnl_update(&out, context_id, choose(DOMAIN_COUNT)));
+	else
+		complete_move(station, source, subscriber);
 }

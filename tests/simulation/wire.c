@@ -203,7 +203,8 @@ bool link_downlink_step(unsigned link)
 	struct label label;
 
 	if (!pop(&association->to_gateway, &label, &message)) {
-		if (world.iu->links[link].state != LINK_ACTIVE || !fifo_pop(&world.downlink, &message))
+		if (world.iu->links[link].state != LINK_ACTIVE ||
+		    !fifo_pop(&world.downlink, &message))
 			return false;
 	}
 	message = arrival_of(message);

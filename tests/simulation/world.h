@@ -184,6 +184,7 @@ void core_hand_in(void);
 /* core_input.c */
 /* Notes the call that the gateway has given a reference, which an empty CR does not show. */
 void core_foresee(struct bytes first_message, uint32_t reference);
+void core_time_out(struct call *call);
 void core_receive(struct association *link, struct bytes m3ua);
 
 /* checks.c */

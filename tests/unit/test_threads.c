@@ -1,0 +1,196 @@
+/*
+ * What threads share, under ThreadSanitizer: the channels, the mailbox of lcore_call(), and access
+ * rules that are replaced while a worker reads them. The lcore's loop is the real one, without
+ * ports.
+ */
+#include "unit.h"
+
+#include "net/eal.h"
+#include "runtime/gateway.h"
+#include "sctp/stack.h"
+
+#include <sched.h>
+#include <stdlib.h>
+
+enum {
+	RING_WORDS = 64, /* less than the longest message */
+	MESSAGES = 200,
+	LONGEST_PAYLOAD = 700,
+	CALLS = 100,
+	FIRST_IMSI = 0x100000,
+};
+
+/* rte_ring_empty() reads the indexes without atomics; only the dequeue after it is relied on. */
+const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
+{
+	return "race:rte_ring_empty";
+}
+
+unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst)
+{
+	return 0;
+}
+
+void net_flush(struct net_lcore *lcore)
+{
+}
+
+bool net_sctp_checksum_ok(struct rte_mbuf *packet)
+{
+	return false;
+}
+
+bool sctp_packet_has_data(struct bytes packet)
+{
+	return false;
+}
+
+uint64_t eal_microseconds(uint64_t cycles)
+{
+	return 0;
+}
+
+void eal_back_off(unsigned idle_rounds)
+{
+	sched_yield();
+}
+
+static struct bytes payload_of(uint32_t number, uint8_t room[LONGEST_PAYLOAD])
+{
+	return (struct bytes){memset(room, (uint8_t)number, LONGEST_PAYLOAD),
+			      mix64(number) % LONGEST_PAYLOAD};
+}
+
+static void *send_messages(void *channel)
+{
+	uint8_t room[LONGEST_PAYLOAD];
+	struct fifo outbox = {0};
+
+	for (uint32_t sent = 0; sent < MESSAGES || fifo_words(&outbox); sent++) {
+		if (sent < MESSAGES)
+			message_send(&outbox, &(struct message){.reference = sent},
+				     payload_of(sent, room));
+		channel_push(channel, &outbox);
+		if (fifo_size(&outbox) > LONGEST_PAYLOAD)
+			sched_yield();
+	}
+	fifo_clear(&outbox);
+	return NULL;
+}
+
+TEST(messages_cross_a_full_ring_whole_and_in_order)
+{
+	struct channel channel = {aligned_alloc(CACHE_LINE, rte_ring_get_memsize(RING_WORDS))};
+	uint8_t room[LONGEST_PAYLOAD];
+	struct bytes payload;
+	pthread_t sender;
+
+	rte_ring_init(channel.ring, "test", RING_WORDS, RING_F_SP_ENQ | RING_F_SC_DEQ);
+	pthread_create(&sender, NULL, send_messages, &channel);
+	for (uint32_t received = 0; received < MESSAGES;) {
+		const struct message *message = message_receive(channel_pull(&channel), &payload);
+
+		if (!message) {
+			sched_yield();
+			continue;
+		}
+		assert_int_equal(message->reference, received);
+		assert_bytes_equal(payload, payload_of(received++, room));
+	}
+	pthread_join(sender, NULL);
+	fifo_clear(&channel.inbox);
+	free(channel.ring);
+}
+
+static const struct hnb_identity identity = {1, "a"};
+static const struct config config = {.lcores.idle = IDLE_SLEEP};
+static struct gateway gateway;
+static struct lcore worker;
+static pthread_t worker_thread;
+
+/* The worker's own. */
+static unsigned calls_served, rules_without_first_member;
+
+static unsigned read_rule(struct lcore *lcore, struct net_burst *burst)
+{
+	const struct hnb_rule *rule = access_find(gateway.lists, hnb_identity_bytes(&identity));
+
+	rules_without_first_member += !rule_has_member(rule, FIRST_IMSI);
+	return 0;
+}
+
+static void *run_worker(void *argument)
+{
+	lcore_main(&worker);
+	return NULL;
+}
+
+static void start_worker(void)
+{
+	static const struct lcore_role role = {"worker", NULL, read_rule};
+
+	gateway = (struct gateway){.config = &config, .lists = access_create(0)};
+	worker = (struct lcore){.gateway = &gateway, .role = &role};
+	access_apply(gateway.lists, &(struct access_change){ACCESS_ADD, identity, FIRST_IMSI});
+	pthread_mutex_init(&worker.callers, NULL);
+	pthread_create(&worker_thread, NULL, run_worker, NULL);
+}
+
+static void stop_worker(void)
+{
+	gateway.stopping = true;
+	pthread_join(worker_thread, NULL);
+	access_free(gateway.lists);
+}
+
+static void take_number(struct lcore *lcore, void *number)
+{
+	*(unsigned *)number = ++calls_served;
+}
+
+static void *add_up_numbers(void *sum)
+{
+	for (unsigned i = 0, number = 0; i < CALLS; i++) {
+		lcore_call(&worker, take_number, &number);
+		*(unsigned *)sum += number;
+	}
+	return NULL;
+}
+
+TEST(calls_from_two_threads_each_run_once_and_are_answered)
+{
+	unsigned sums[2] = {0};
+	pthread_t other;
+
+	start_worker();
+	pthread_create(&other, NULL, add_up_numbers, &sums[0]);
+	add_up_numbers(&sums[1]);
+	pthread_join(other, NULL);
+	stop_worker();
+	assert_int_equal(sums[0] + sums[1], CALLS * (2 * CALLS + 1));
+}
+
+static void finish_round(struct lcore *lcore, void *argument)
+{
+}
+
+/* The steps are those of gateway_change_lists(). */
+TEST(worker_sees_a_whole_rule_while_it_is_replaced)
+{
+	start_worker();
+	for (unsigned i = 1; i <= CALLS; i++) {
+		struct hnb_rule *replaced =
+			access_apply(gateway.lists,
+				     &(struct access_change){ACCESS_ADD, identity, FIRST_IMSI + i});
+
+		lcore_call(&worker, finish_round, NULL);
+		rule_free(replaced);
+	}
+	assert_int_equal(gateway.lists->member_count, 1 + CALLS);
+	stop_worker();
+	assert_int_equal(rules_without_first_member, 0);
+}
+
+RUN_TESTS(T(messages_cross_a_full_ring_whole_and_in_order),
+	  T(calls_from_two_threads_each_run_once_and_are_answered),
+	  T(worker_sees_a_whole_rule_while_it_is_replaced))
