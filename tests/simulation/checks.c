@@ -60,6 +60,14 @@ static unsigned open_relays(void)
 	return count;
 }
 
+static bool is_at_an_hnb(const struct call *call)
+{
+	for (unsigned i = 0; i < STATIONS; i++)
+		if (world.stations[i].contexts[call->subscriber].calls[call->domain] == call)
+			return true;
+	return false;
+}
+
 void check_agreement(void)
 {
 	unsigned calls = 0, registered = 0, connections = 0, bearers = 0;
@@ -68,17 +76,9 @@ void check_agreement(void)
 		calls += check_station(&world.stations[i]);
 		registered += world.stations[i].state == STATION_REGISTERED;
 	}
-	for (unsigned i = 1; i <= world.call_count; i++) {
-		const struct call *call = &world.calls[i];
-		const struct context *holder = NULL;
-
-		for (unsigned j = 0; j < STATIONS; j++)
-			if (world.stations[j].contexts[call->subscriber].calls[call->domain] ==
-			    call)
-				holder = &world.stations[j].contexts[call->subscriber];
-		EXPECT(holder || call->state == CALL_ABSENT, "the core has call %u, and no HNB has",
-		       i);
-	}
+	for (unsigned i = 1; i <= world.call_count; i++)
+		EXPECT(world.calls[i].state == CALL_ABSENT || is_at_an_hnb(&world.calls[i]),
+		       "the core has call %u, and no HNB has", i);
 	for (unsigned i = 0; i < WORKERS; i++) {
 		connections += world.shards[i]->connections.in_use;
 		bearers += world.shards[i]->bearers.in_use;

@@ -20,9 +20,9 @@ unsigned subscriber_of(imsi_t imsi)
 	return MIN(imsi - FIRST_IMSI, SUBSCRIBERS);
 }
 
-struct hnb_identity identity_of(unsigned cell)
+struct hnb_identity identity_of(unsigned number)
 {
-	return (struct hnb_identity){4, {'h', 'n', 'b', '0' + cell}};
+	return (struct hnb_identity){4, {'h', 'n', 'b', '0' + number}};
 }
 
 static struct pdu_builder begin(struct writer *out, unsigned procedure)

@@ -11,9 +11,9 @@ struct probe {
 imsi_t imsi_of(unsigned subscriber);
 /* SUBSCRIBERS for any other IMSI. */
 unsigned subscriber_of(imsi_t imsi);
-struct hnb_identity identity_of(unsigned cell);
+struct hnb_identity identity_of(unsigned number);
 
-/* hnbap_messages.c. An HNB's identity and access mode follow from its cell. */
+/* hnbap_messages.c. An HNB's areas and access mode follow from its cell. */
 struct bytes encode_hnb_register(struct writer *out, unsigned identity, unsigned cell);
 struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
 				enum registration_cause cause);

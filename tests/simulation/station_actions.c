@@ -57,7 +57,7 @@ void station_forget_all(struct station *station)
 	memset(station->contexts, 0, sizeof(station->contexts));
 }
 
-/* It comes from a new address each time, and so to any worker. */
+/* It may come to any worker, as it would from a new address. */
 void station_connect(struct station *station)
 {
 	struct ip_endpoint peer = {ip_v4(0x0a000100 + station_index(station)), 29169};
@@ -148,15 +148,20 @@ void station_register_ue(struct station *station)
 		send_hnbap(station, encode_ue_register(&out, subscriber, cause));
 }
 
+void station_end_context(struct station *station, struct context *context)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	send_hnbap(station, hnbap_encode_ue_deregister(&out, context->id, HNBAP_NORMAL));
+	*context = (struct context){.changed_at = station->association.sent};
+}
+
 void station_deregister_ue(struct station *station)
 {
 	struct context *context = some_context(station);
-	WRITER(out, MESSAGE_SIZE);
 
-	if (!context)
-		return;
-	send_hnbap(station, hnbap_encode_ue_deregister(&out, context->id, HNBAP_NORMAL));
-	*context = (struct context){.changed_at = station->association.sent};
+	if (context)
+		station_end_context(station, context);
 }
 
 void station_open_call(struct station *station)

@@ -21,7 +21,8 @@ static void give_context(struct context *context, uint32_t id)
 		*context = (struct context){id, .changed_at = context->changed_at};
 }
 
-static void on_ue_accept(struct station *station, const struct pdu *pdu, uint32_t context_id)
+/* A refused UE loses any context that it had. */
+static void on_ue_answer(struct station *station, const struct pdu *pdu, uint32_t context_id)
 {
 	struct aper in = pdu_find(pdu, HNBAP_IE_UE_IDENTITY);
 	struct ue_identity identity = {0};
@@ -29,9 +30,13 @@ static void on_ue_accept(struct station *station, const struct pdu *pdu, uint32_
 	ue_identity_read(&in, &identity);
 
 	unsigned subscriber = subscriber_of(ue_identity_imsi(&identity));
-	EXPECT(subscriber < SUBSCRIBERS, "an unknown UE is accepted");
-	if (subscriber < SUBSCRIBERS && station->state == STATION_REGISTERED)
+	EXPECT(subscriber < SUBSCRIBERS, "the gateway answers for an unknown UE");
+	if (subscriber == SUBSCRIBERS || station->state != STATION_REGISTERED)
+		return;
+	if (pdu->header.type == PDU_SUCCESSFUL)
 		give_context(&station->contexts[subscriber], context_id);
+	else if (station->contexts[subscriber].id)
+		station_end_context(station, &station->contexts[subscriber]);
 }
 
 static void receive_hnbap(struct station *station, struct bytes message)
@@ -47,8 +52,8 @@ static void receive_hnbap(struct station *station, struct bytes message)
 		station->state = STATION_REGISTERED;
 	else if (pdu_is(&pdu, PDU_INITIATING, HNBAP_HNB_DEREGISTER))
 		station_forget_all(station);
-	else if (pdu_is(&pdu, PDU_SUCCESSFUL, HNBAP_UE_REGISTER))
-		on_ue_accept(station, &pdu, context_id);
+	else if (pdu.header.procedure == HNBAP_UE_REGISTER)
+		on_ue_answer(station, &pdu, context_id);
 	else if (pdu_is(&pdu, PDU_INITIATING, HNBAP_UE_DEREGISTER) &&
 		 context_with(station, context_id))
 		give_context(context_with(station, context_id), 0);

@@ -14,14 +14,18 @@ static void show(const char *direction, const struct association *association, u
 		 struct bytes message)
 {
 	char hex[2 * 48 + 1] = "";
-	size_t first = ppid == PPID_M3UA && message.len > 32 ? message.data[9] == 6 ? 32 : 24 : 0;
+	struct m3ua_message m3ua;
+	struct mtp_transfer transfer;
 
 	if (world.simulation.tap)
 		world.simulation.tap(ppid, message);
 	if (!world.simulation.verbose)
 		return;
-	for (size_t i = 0; first + i < message.len && 2 * i + 1 < sizeof(hex); i++)
-		snprintf(hex + 2 * i, 3, "%02x", message.data[first + i]);
+	if (ppid == PPID_M3UA && m3ua_decode(message, &m3ua) == M3UA_NO_ERROR &&
+	    m3ua_find_transfer(&m3ua, &transfer))
+		message = transfer.data;
+	for (size_t i = 0; i < message.len && 2 * i + 1 < sizeof(hex); i++)
+		snprintf(hex + 2 * i, 3, "%02x", message.data[i]);
 	if (association->station)
 		narrate("%s HNB %u, PPID %u: %s", direction, station_index(association->station),
 			ppid, hex);

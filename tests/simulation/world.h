@@ -153,13 +153,16 @@ void station_open_call(struct station *station);
 void station_transfer(struct station *station);
 void station_drop_call(struct station *station);
 void station_take_ue(struct station *station);
+
+/* The same file: for answers. */
+void station_end_context(struct station *station, struct context *context);
 void station_send_probe(struct station *station, struct call *call);
 void station_send_ranap(struct station *station, const struct call *call, struct bytes ranap);
 void station_disconnect(struct station *station, const struct call *call, struct bytes ranap);
 void station_forget_all(struct station *station);
 
 /* station_input.c */
-/* What was sent before the gateway had handled the HNB's message number `handled` + 1. */
+/* When it sent this, the gateway had handled at least so many of the HNB's messages. */
 void station_receive(struct station *station, uint32_t ppid, struct bytes message,
 		     uint32_t handled);
 void station_check_order(struct bytes rua);
