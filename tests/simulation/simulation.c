@@ -26,12 +26,16 @@ static void lose_link(void)
 
 static void toggle_draining(void)
 {
-	world.shards[choose(WORKERS)]->mode = mishap(2) ? SHARD_DRAINING : SHARD_SERVING;
+	enum shard_mode mode = mishap(2) ? SHARD_DRAINING : SHARD_SERVING;
+
+	world.shards[choose(WORKERS)]->mode = mode;
 }
 
 static void judge_load(void)
 {
-	shard_judge_load(world.shards[choose(WORKERS)], mishap(4) ? choose(256) : 0);
+	struct shard *shard = world.shards[choose(WORKERS)];
+
+	shard_judge_load(shard, mishap(4) ? choose(256) : 0);
 }
 
 /* Each has one of the three functions. */

@@ -104,7 +104,7 @@ struct world {
 
 extern struct world world;
 
-/* choices.c */
+/* choices.c. Make one choice per expression, or the compiler decides their order. */
 unsigned choose(unsigned bound);
 bool choices_left(void);
 /* True once in so many times, until the world is calm. */
