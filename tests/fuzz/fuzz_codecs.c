@@ -56,9 +56,21 @@ static void seed_sabp(void)
 	}
 }
 
+/* It announces extension additions and ends, on which the asn1c runtime would leak memory. */
+static void seed_cut_location(void)
+{
+	WRITER(out, 32);
+	struct pdu_builder pdu =
+		pdu_begin(&out, PDU_INITIATING, HNBAP_HNB_REGISTER, CRITICALITY_REJECT);
+
+	put_be16(pdu_ie(&pdu, HNBAP_IE_LOCATION, CRITICALITY_REJECT), 0x87e0);
+	fuzz_seed(pdu_end(&pdu));
+}
+
 void fuzz_set_up(void)
 {
 	seed_sabp();
+	seed_cut_location();
 	for (uint64_t seed = 0; seed < 4; seed++)
 		simulate(&(struct simulation){.seed = seed, .tap = seed_layers});
 }

@@ -4,6 +4,7 @@
 
 #include "mgmt/control.h"
 
+#include <errno.h>
 #include <jansson.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -87,29 +88,32 @@ void fuzz_set_up(void)
 	fuzz_seed(bytes_of_text("{\"words\": [\"show\", \"hnbs\"]}\n"));
 }
 
-/* A trace has raw octets between its lines. */
-static bool holds(const char *line, size_t len, const char *text)
+/* A trace has raw octets between its lines. libFuzzer's timer interrupts system calls. */
+static bool reply_concludes(int client)
 {
-	return memmem(line, len, text, strlen(text));
+	char *reply, chunk[4096];
+	size_t len;
+	FILE *out = open_memstream(&reply, &len);
+
+	for (ssize_t got; (got = TEMP_FAILURE_RETRY(read(client, chunk, sizeof(chunk)))) > 0;)
+		fwrite(chunk, 1, got, out);
+	fclose(out);
+
+	bool concludes =
+		memmem(reply, len, "{\"done\":", 8) || memmem(reply, len, "{\"error\":", 9);
+	free(reply);
+	return concludes;
 }
 
 static void require_an_answer(struct bytes request)
 {
 	int client = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	bool concluded = false;
-	char *line = NULL;
-	size_t size = 0;
 
 	REQUIRE(connect(client, (struct sockaddr *)&address, sizeof(address)) == 0);
 	send(client, request.data, request.len, MSG_NOSIGNAL);
 	shutdown(client, SHUT_WR);
-
-	FILE *in = fdopen(client, "r");
-	for (ssize_t len; (len = getline(&line, &size, in)) > 0;)
-		concluded = holds(line, len, "{\"done\":") || holds(line, len, "{\"error\":");
-	REQUIRE(concluded);
-	free(line);
-	fclose(in);
+	REQUIRE(reply_concludes(client));
+	close(client);
 }
 
 void fuzz_one(struct bytes input)

@@ -18,14 +18,17 @@ static const char started_yaml[] =
 	"  sgsn: {point_code: 0.23.4, plmn: [001-01, 001-02]}\n"
 	"access: {locations: [001-01/7, 52.5 13.4 900m, 192.0.2.0/24]}\n";
 
-static const char *const sheets[] = {
+static const char full_list[] =
 	"hnb_identity,imsi,hnb_status,access_mode,cell_id,csg_id,source_prefix,permitted_location\n"
 	"a@example,001010000000001,allow,closed,7,0x10,192.0.2.0/24,001-01/7/9\n"
-	"\"b\\x00\",,block,,,,,52.5 13.4 900m\n",
-	"Members\r\n\r\nIMSI;HNB identity\r\n=\"001010000000002\";a\r\n",
-	"change,hnb_identity,imsi\nadd,a,001010000000001\nblock,b,\nremove,a,001010000000001\n"
-	"forget,b,\n",
-};
+	"\"b\\x00\",,block,,,,,52.5 13.4 900m\n";
+static const char exported_list[] =
+	"Members\r\n\r\nIMSI;HNB identity\r\n=\"001010000000002\";a\r\n";
+static const char changes[] = "change,hnb_identity,imsi\n"
+			      "add,a,001010000000001\n"
+			      "remove,a,001010000000001\n"
+			      "block,b,\n"
+			      "forget,b,\n";
 
 static struct config *started;
 
@@ -53,8 +56,9 @@ void fuzz_set_up(void)
 	fuzz_seed(every_key);
 	free((void *)every_key.data);
 	fuzz_seed(bytes_of_text(started_yaml));
-	for (size_t i = 0; i < ARRAY_SIZE(sheets); i++)
-		fuzz_seed(bytes_of_text(sheets[i]));
+	fuzz_seed(bytes_of_text(full_list));
+	fuzz_seed(bytes_of_text(exported_list));
+	fuzz_seed(bytes_of_text(changes));
 }
 
 static void require_that_it_prints_as_itself(const struct config *config)
