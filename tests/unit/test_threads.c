@@ -174,6 +174,15 @@ static void finish_round(struct lcore *lcore, void *argument)
 {
 }
 
+/* Waits for a whole round without synchronising, which would hide a race. */
+static void let_worker_read(void)
+{
+	uint64_t begun = atomic_load_explicit(&worker.rounds, memory_order_relaxed);
+
+	while (atomic_load_explicit(&worker.rounds, memory_order_relaxed) < begun + 2)
+		sched_yield();
+}
+
 /* The steps are those of gateway_change_lists(). */
 TEST(worker_sees_a_whole_rule_while_it_is_replaced)
 {
@@ -183,6 +192,7 @@ TEST(worker_sees_a_whole_rule_while_it_is_replaced)
 			access_apply(gateway.lists,
 				     &(struct access_change){ACCESS_ADD, identity, FIRST_IMSI + i});
 
+		let_worker_read();
 		lcore_call(&worker, finish_round, NULL);
 		rule_free(replaced);
 	}
