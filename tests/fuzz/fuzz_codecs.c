@@ -16,6 +16,7 @@ enum {
 	SABP_IE_MESSAGE_ID = 6,
 	SABP_IE_NEW_SERIAL = 7,
 	SABP_IE_AREA_LIST = 15,
+	SABP_LIST_CRITICALITY_AT = 21,
 };
 
 /* A message, and what it carries. */
@@ -49,6 +50,8 @@ static void seed_sabp(void)
 	aper_put_integer(pdu_ie(&pdu, SABP_IE_AREA_LIST, CRITICALITY_REJECT), 2, 1, 65535);
 	put_zeros(&out, 2UL * SABP_AREA_SIZE);
 	fuzz_seed(pdu_end(&pdu));
+	out.data[SABP_LIST_CRITICALITY_AT] = 0xc0; /* no criticality has this value */
+	fuzz_seed(written(&out));
 	for (unsigned procedure = SABP_WRITE_REPLACE; procedure <= SABP_RESET; procedure++) {
 		out.len = 0;
 		fuzz_seed(sabp_encode_answer(&out, &(struct sabp_subject){procedure, 4370, 1},

@@ -189,6 +189,8 @@ static void probe_moved_calls(void)
 /* The gateway is stopped, or loses its HNBs. */
 static void leave(void)
 {
+	fifo_clear(
+		&world.downlink); /* what waits for a link that damaged messages have kept down */
 	if (choose(2) && !world.garbles) {
 		for (unsigned i = 0; i < WORKERS; i++)
 			world.shards[i]->mode = SHARD_STOPPING;
