@@ -7,7 +7,8 @@ static void check_call(const struct call *call, const struct connection *connect
 {
 	unsigned number = call_number(call);
 
-	EXPECT(connection, "an HNB has call %u, and the gateway has not", number);
+	if (!connection)
+		broken("an HNB has call %u, and the gateway has not", number);
 	EXPECT(connection->state == CONNECTION_ESTABLISHED, "call %u is still %s", number,
 	       connection_state_name(connection->state));
 	EXPECT(call->state == CALL_OPEN, "an HNB has call %u, and the core has not", number);
