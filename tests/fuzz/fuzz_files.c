@@ -89,7 +89,7 @@ static void read_settings(const char *path)
 	require_that_it_prints_as_itself(config);
 	free(config);
 	config = config_reload(path, started, started, &need_restart, &failure);
-	REQUIRE(!config || memcmp(config->ports, started->ports, sizeof(config->ports)) == 0);
+	REQUIRE(!config || bytes_equal(BYTES_OF(config->ports), BYTES_OF(started->ports)));
 	free(config);
 }
 
