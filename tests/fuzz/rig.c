@@ -52,4 +52,6 @@ void rig_start(struct rig *rig)
 	__lsan_enable();
 	if (!rig->gateway)
 		fuzz_fail(failure.message);
+	__lsan_register_root_region(rig->gateway,
+				    sizeof(*rig->gateway)); /* for what a reload adds */
 }

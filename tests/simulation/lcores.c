@@ -24,7 +24,7 @@ void lcores_stop(void)
 	for (unsigned i = 0; i < WORKERS; i++) {
 		world.shards[i]->connections.capacity = connection_capacities[i];
 		shard_destroy(world.shards[i]);
-		fifo_clear(&world.usage_reports[i]);
+		fifo_clear(&world.bearer_answers[i]);
 	}
 	iu_destroy(world.iu);
 	access_free(world.lists);
@@ -46,7 +46,7 @@ static bool take_into_shard(unsigned worker, struct fifo *queue)
 bool worker_step(unsigned worker)
 {
 	return take_into_shard(worker, &world.iu->to_workers[worker]) ||
-	       take_into_shard(worker, &world.usage_reports[worker]);
+	       take_into_shard(worker, &world.bearer_answers[worker]);
 }
 
 bool core_facing_step(unsigned worker)
@@ -79,6 +79,12 @@ bool user_plane_step(unsigned worker)
 	if (slot >= BEARER_SLOTS || slot % WORKERS != worker)
 		broken("worker %u speaks of bearer slot %u", worker, slot);
 
+	if (message->type == MESSAGE_ECHO_BEARER) {
+		message->type = MESSAGE_BEARER_ECHOED;
+		message_send(&world.bearer_answers[worker], message, payload);
+		return true;
+	}
+
 	uint32_t *relay = &world.relays[message->bearer.domain][slot];
 	if (message->type == MESSAGE_SET_BEARER) {
 		uint32_t core_end = PAYLOAD_AS(struct bearer_plan, payload)->core_id;
@@ -91,7 +97,7 @@ bool user_plane_step(unsigned worker)
 		broken("bearer slot %u is closed twice", slot);
 	*relay = 0;
 	message->type = MESSAGE_BEARER_USAGE;
-	message_send(&world.usage_reports[worker], message, BYTES_OF((struct usage){0}));
+	message_send(&world.bearer_answers[worker], message, BYTES_OF((struct usage){0}));
 	return true;
 }
 

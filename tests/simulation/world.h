@@ -90,7 +90,7 @@ struct world {
 	struct shard *shards[WORKERS];
 	struct iu *iu;
 	uint32_t relays[DOMAIN_COUNT][BEARER_SLOTS]; /* the core's end of each open bearer */
-	struct fifo usage_reports[WORKERS];
+	struct fifo bearer_answers[WORKERS];
 
 	struct station stations[STATIONS];
 	bool has_moved[SUBSCRIBERS]; /* over Iurh, which leaves its HNBs unsure of its calls */
