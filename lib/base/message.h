@@ -13,6 +13,8 @@ enum message_type {
 	/* From a worker to the core-facing lcore. */
 	MESSAGE_CLAIM_CELL, /* handle: an HNB; payload: a struct cell_claim, then its identity */
 	MESSAGE_YIELD_CELL, /* handle: an HNB; cell */
+	MESSAGE_CELL_MODE,  /* the same; payload: an octet, the access mode that the lists now give
+			       it */
 	MESSAGE_UE_SEEN,    /* handle: a UE; sighting */
 	MESSAGE_UE_GONE,    /* the same */
 	MESSAGE_CONNECT,    /* handle: a connection; routing; payload: its first RANAP message */

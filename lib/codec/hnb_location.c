@@ -80,6 +80,16 @@ static void take_extension(struct aper *in, const IuhExtension_t *extension,
 	in->not_understood |= value.not_understood && extension->criticality == CRITICALITY_REJECT;
 }
 
+/* No release has additions here. What follows any would be misread. */
+static bool has_inner_additions(const IuhLocation_t *location)
+{
+	const IuhPlace_t *place = location->place;
+
+	return (location->macro && location->macro->extended) ||
+	       (place &&
+		(place->extended || place->coordinates.extended || place->altitude.extended));
+}
+
 void hnb_location_read(struct aper *in, struct hnb_location *location)
 {
 	IuhLocation_t *decoded = NULL;
@@ -88,6 +98,8 @@ void hnb_location_read(struct aper *in, struct hnb_location *location)
 
 	if (result.code != RC_OK) {
 		in->malformed = true;
+	} else if (has_inner_additions(decoded)) {
+		in->not_understood = true;
 	} else {
 		if (decoded->macro)
 			take_macro(decoded->macro, location);

@@ -72,6 +72,7 @@ static void copy_ies(struct aper *in, uint32_t count, bool extensions, struct wr
 
 		ie.criticality = aper_uint(in, 1) >> 6;
 		ie.value = aper_open_long(in, spare);
+		in->malformed |= ie.criticality > CRITICALITY_NOTIFY;
 		if (ie.id == IE_AREA_LIST) {
 			struct aper list = aper_reader(ie.value);
 
@@ -115,10 +116,12 @@ bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_r
 	if (!split_request(&pdu.header, aper_reader(pdu.body), spare, request) ||
 	    !pdu_decode((struct bytes){request->single, request->single_len}, &pdu))
 		return false;
+
+	struct aper list = pdu_find(&pdu, IE_AREA_LIST);
 	*cause = SABP_MISSING_ELEMENT;
-	if (!request->areas.len || !read_subject(&pdu, &request->subject))
+	if (list.malformed || !read_subject(&pdu, &request->subject))
 		return false;
-	request->area_offset = pdu_find(&pdu, IE_AREA_LIST).bytes.data + 2 - request->single;
+	request->area_offset = list.bytes.data + 2 - request->single;
 	return true;
 }
 

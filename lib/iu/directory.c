@@ -170,10 +170,15 @@ void directory_claim(struct iu *iu, unsigned worker, const struct message *messa
 }
 
 /* By now the cell may be another's. */
-void directory_yield(struct iu *iu, unsigned worker, const struct message *yield)
+void directory_change(struct iu *iu, unsigned worker, const struct message *change,
+		      struct bytes payload)
 {
-	struct cell_entry *entry = directory_find(iu, yield->cell);
+	struct cell_entry *entry = directory_find(iu, change->cell);
 
-	if (entry && entry->hnb.worker == worker && entry->hnb.handle == yield->handle)
+	if (!entry || entry->hnb.worker != worker || entry->hnb.handle != change->handle)
+		return;
+	if (change->type == MESSAGE_CELL_MODE)
+		entry->cell.access_mode = payload.data[0];
+	else
 		remove_entry(&iu->directory, entry);
 }

@@ -164,7 +164,8 @@ void directory_init(struct directory *directory, uint32_t capacity);
 void directory_destroy(struct directory *directory);
 void directory_claim(struct iu *iu, unsigned worker, const struct message *claim,
 		     struct bytes payload);
-void directory_yield(struct iu *iu, unsigned worker, const struct message *yield);
+void directory_change(struct iu *iu, unsigned worker, const struct message *change,
+		      struct bytes payload);
 struct cell_entry *directory_find(const struct iu *iu, uint64_t cell);
 /* How many HNBs have registered in a routing or location area, or EVERYWHERE. */
 uint32_t directory_population(const struct iu *iu, uint64_t area);

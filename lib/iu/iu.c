@@ -66,7 +66,8 @@ void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 		directory_claim(iu, worker, message, payload);
 		break;
 	case MESSAGE_YIELD_CELL:
-		directory_yield(iu, worker, message);
+	case MESSAGE_CELL_MODE:
+		directory_change(iu, worker, message, payload);
 		break;
 	case MESSAGE_UE_SEEN:
 	case MESSAGE_UE_GONE:

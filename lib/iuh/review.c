@@ -92,6 +92,7 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 
 void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 {
+	uint8_t old_mode = hnb->access_mode;
 	struct refusal refusal = hnb_admission(shard, hnb);
 	struct ue *ue;
 
@@ -100,6 +101,8 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 		registration_dismiss(shard, hnb, refusal.cause, 0, refusal.reason);
 		return;
 	}
+	if (hnb->access_mode != old_mode)
+		hnb_ask_directory(shard, hnb, MESSAGE_CELL_MODE, BYTES_OF(hnb->access_mode));
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
 		review_ue(shard, ue);
 }

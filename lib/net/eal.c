@@ -1,5 +1,6 @@
 #include "net/eal.h"
 
+#include "base/log.h"
 #include "net/preflight.h"
 
 #include <errno.h>
@@ -9,11 +10,17 @@
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #define FILE_PREFIX "hnbgw"
+
+enum {
+	MOST_LINK_FRAMES = 1024,
+	FEWEST_LINK_FRAMES = NET_BURST,
+};
 
 /* DPDK keeps pointers into its arguments. */
 static struct {
@@ -92,7 +99,40 @@ struct text eal_device_name(const struct port_config *ports, enum port_id port)
 	return text_printf("%.*s", (int)strcspn(ports[port].vdev, ","), ports[port].vdev);
 }
 
-static void add_device(const struct net_setup *setup, enum port_id id)
+static unsigned link_queues(const struct net_setup *setup, enum port_id id)
+{
+	const struct port_config *port = &setup->ports[id];
+
+	if (!port->interface[0] || eal_first_on_device(setup->ports, id) != id)
+		return 0;
+	return MAX(1, MIN(port->queues, setup->plans[id].count));
+}
+
+static bool can_lock(size_t size)
+{
+	void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
+
+	return trial != MAP_FAILED && munmap(trial, size) == 0;
+}
+
+/* The driver of kernel links locks two rings per queue into memory, which ulimit -l may bound. */
+static bool fit_link_rings(const struct net_setup *setup, unsigned *frames, struct failure *failure)
+{
+	size_t size_per_frame = 0;
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		size_per_frame += 2UL * NET_LARGE_PACKET * link_queues(setup, id);
+	for (*frames = MOST_LINK_FRAMES; *frames >= FEWEST_LINK_FRAMES; *frames /= 2)
+		if (!size_per_frame || can_lock(*frames * size_per_frame))
+			return true;
+	return fail(failure,
+		    "ports: kernel links need %zu kB of locked memory, and work best with %zu kB; "
+		    "raise ulimit -l (LimitMEMLOCK in systemd)",
+		    FEWEST_LINK_FRAMES * size_per_frame / 1024,
+		    MOST_LINK_FRAMES * size_per_frame / 1024);
+}
+
+static void add_device(const struct net_setup *setup, enum port_id id, unsigned link_frames)
 {
 	const struct port_config *port = &setup->ports[id];
 
@@ -106,24 +146,29 @@ static void add_device(const struct net_setup *setup, enum port_id id)
 		/* The kernel reassembles fragments before this driver sees them, whatever the MTU.
 		 */
 		add_argument("--vdev=");
-		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=1024",
+		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
 				eal_device_name(setup->ports, id).chars, port->interface,
-				MAX(1, MIN(port->queues, setup->plans[id].count)), NET_LARGE_PACKET,
-				NET_LARGE_PACKET);
+				link_queues(setup, id), NET_LARGE_PACKET, NET_LARGE_PACKET,
+				link_frames);
 	}
 }
 
 static bool add_devices(const struct net_setup *setup, struct failure *failure)
 {
-	unsigned megabytes = net_memory_needed(setup);
+	unsigned megabytes = net_memory_needed(setup), link_frames;
 	bool any_pci = false;
 
+	if (!fit_link_rings(setup, &link_frames, failure))
+		return false;
+	if (link_frames < MOST_LINK_FRAMES)
+		LOG(WARNING, "ulimit -l leaves kernel links rings of %u frames, not %u",
+		    link_frames, MOST_LINK_FRAMES);
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
 		if (!setup->ports[id].address_count || eal_first_on_device(setup->ports, id) != id)
 			continue;
 		if (!preflight_port(&setup->ports[id], port_name(id), failure))
 			return false;
-		add_device(setup, id);
+		add_device(setup, id, link_frames);
 		any_pci |= setup->ports[id].pci[0] != '\0';
 	}
 	if (any_pci) {

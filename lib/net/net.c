@@ -74,11 +74,13 @@ static struct text unique_name(const char *kind)
 static bool create_memory(struct net *net, struct failure *failure)
 {
 	const struct net_setup *setup = &net->setup;
-	uint16_t first_device = 0;
+	struct text name = eal_device_name(setup->ports, PORT_ACCESS);
+	uint16_t device;
+	/* device_open() reports a device that is missing. */
+	int socket = rte_eth_dev_get_port_by_name(name.chars, &device) == 0
+			     ? rte_eth_dev_socket_id(device)
+			     : SOCKET_ID_ANY;
 
-	rte_eth_dev_get_port_by_name(eal_device_name(setup->ports, PORT_ACCESS).chars,
-				     &first_device);
-	int socket = rte_eth_dev_socket_id(first_device);
 	net->packets = net_pool_create(unique_name("packets").chars, packet_count(setup),
 				       packet_room(setup), socket);
 	net->large_packets = rte_pktmbuf_pool_create(

@@ -77,6 +77,7 @@ struct worker_channels {
 };
 
 struct gateway {
+	struct worker_channels channels[MAX_WORKERS];
 	/* A reload replaces it, and keeps the old ones until the end, so any thread may use one. */
 	_Atomic(const struct config *) config;
 	const struct config *started_with;
@@ -84,13 +85,13 @@ struct gateway {
 		struct kept_config *earlier;
 		struct config config;
 	} * reloaded;
-	pthread_mutex_t
-		changing; /* held to change the settings or the lists, and to read the lists */
+	/* Held to change the settings or the lists, and to read the lists. */
+	pthread_mutex_t changing;
 	struct access_lists *lists;
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
-	struct worker_channels channels[MAX_WORKERS];
+
 	struct relay_table relays;
 	uint64_t start_cycles;
 	atomic_bool stopping;

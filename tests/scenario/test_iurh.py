@@ -112,6 +112,15 @@ def test_hnb_that_may_not_meet_the_source_cannot_take_the_call(world, settings, 
     bearers[0].exchange()
 
 
+def test_cell_that_the_lists_have_closed_no_longer_meets_open_ones(world):
+    source, target = world.start(access={"changes": "changes.csv"}).two_hnbs()
+    bearers = busy_ue(world, source)
+    world.gateway.ctl("access", "add", source.registration["identity"], IMSI)
+    exchange(bearers[0].call)
+    prepare(target, bearers)
+    assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == NOT_ALLOWED
+
+
 def test_update_for_an_unknown_rab_or_ue_fails(world):
     source, target = world.start().two_hnbs()
     bearer, _ = busy_ue(world, source)
