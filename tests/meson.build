@@ -1,6 +1,7 @@
 executable('hnbgw-bench',
   'bench/clock.c', 'bench/echo.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
   'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c',
+  build_by_default: not sanitized,
   dependencies: [mgmt, sim, cc.find_library('rte_net_ring')])
 
 cmocka = dependency('cmocka', required: get_option('tests'))

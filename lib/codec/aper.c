@@ -45,7 +45,7 @@ static size_t take_fragment_size(struct aper *in)
 
 struct bytes aper_open_long(struct aper *in, struct writer *spare)
 {
-	struct writer nowhere = {0};
+	struct writer nowhere = {.data = &(uint8_t){0}};
 	size_t size = take_fragment_size(in);
 
 	if (!size)

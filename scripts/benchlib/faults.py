@@ -64,8 +64,9 @@ def bad_lines(effort: Effort) -> Figures:
 
 
 def watch_memory(seconds: int, samples: int, **options: Any) -> Figures:
-    """The first sample is taken after one interval, when every queue has been used."""
-    with running_gateway() as gateway:
+    """The tables become resident as references go round them, so the limits fit the load and the first sample waits."""
+    limits = {name: 2 * options[name] for name in ("hnbs", "ues", "connections")}
+    with running_gateway(limits=limits) as gateway:
         gateway.start_simulator(duration=f"{seconds}s", **options)
         gateway.wait_for_counts(connections_established=options["connections"])
         resident = []

@@ -116,7 +116,7 @@ def test_cell_that_the_lists_have_closed_no_longer_meets_open_ones(world):
     source, target = world.start(access={"changes": "changes.csv"}).two_hnbs()
     bearers = busy_ue(world, source)
     world.gateway.ctl("access", "add", source.registration["identity"], IMSI)
-    exchange(bearers[0].call)
+    bearers[0].call.ue.expect_membership()
     prepare(target, bearers)
     assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == NOT_ALLOWED
 

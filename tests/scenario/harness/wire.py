@@ -1,5 +1,6 @@
 """Ethernet, ARP, IPv4 and UDP at the far end of a veth pair. Nothing runs except in pump()."""
 
+import errno
 import ipaddress
 import select
 import socket
@@ -58,7 +59,11 @@ class Network:
     def pump(self, timeout=0.0):
         ready, _, _ = select.select(self.wires, [], [], timeout)
         for wire in ready:
-            wire.receive()
+            try:
+                wire.receive()
+            except OSError as error:
+                if error.errno != errno.ENETDOWN:  # a tap link goes down with the gateway
+                    raise
         return bool(ready)
 
     def until(self, condition, what, timeout=PATIENCE):
