@@ -1,5 +1,8 @@
 """How much the real gateway holds and carries."""
 
+import subprocess
+import tempfile
+import time
 from typing import Callable
 
 from .programs import Effort, Figures, running_gateway, simulate
@@ -30,6 +33,20 @@ def million(effort: Effort) -> Figures:
     """At the default 30 s, the simulator's one lcore would have 67,000 heartbeats a second to handle."""
     return {"million": hold(1_000_000, 4_000_000, 1_000_000, rate=5000, seconds=effort.seconds,
                             iuh={"sctp": {"heartbeat": "5m"}})}
+
+
+def lists(effort: Effort) -> Figures:
+    """Lists of a million other HNBs, with ten members each, are reloaded during traffic."""
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        file.write("hnb_identity,imsi\n")
+        file.writelines(f"1000000-{n // 10:08}@example.org,00101{n:010}\n" for n in range(10_000_000))
+        file.flush()
+        with running_gateway(access={"lists": file.name}) as gateway:
+            gateway.start_simulator(hnbs=10_000, rate=2000, duration="15s")
+            gateway.wait_for_counts(connections_established=20_000)
+            start = time.monotonic()
+            subprocess.run([str(word) for word in gateway.control("reload")], stdout=subprocess.DEVNULL, check=True)
+            return {"reload": {"seconds": time.monotonic() - start, **gateway.report()}}
 
 
 def highest(low: int, high: int, flow: str, run: Callable[[int], Figures]) -> Figures:

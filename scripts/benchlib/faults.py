@@ -17,8 +17,9 @@ SOAK_SAMPLES = 10
 
 def storm(effort: Effort) -> Figures:
     """The HNBs that carry the calls keep their power."""
-    return {"storm": simulate({"limits": {"hnbs": effort.crowd + 500}}, hnbs=effort.crowd + 500, ues=500, calls=500,
-                              restart=effort.crowd, duration=f"{max(effort.seconds, 5)}s")}
+    report = simulate({"limits": {"hnbs": effort.crowd + 500}}, hnbs=effort.crowd + 500, ues=500, calls=500,
+                      restart=effort.crowd, duration=f"{2 * effort.seconds}s")
+    return {"storm_seconds": report["restarts"]["latency_us"]["max"] / 1e6, "storm": report}
 
 
 @contextlib.contextmanager
@@ -53,7 +54,7 @@ def attempts(rate: object, seconds: int) -> Figures:
 
 
 def overload(effort: Effort) -> Figures:
-    seconds = max(effort.seconds, 6)
+    seconds = 2 * effort.seconds
     peak = attempts("max", seconds)
     thrice = attempts(round(3 * peak["served"]), seconds)
     return {"served_in_overload_percent": 100 * thrice["served"] / peak["served"], "peak": peak, "overload": thrice}

@@ -52,7 +52,7 @@ DETAILS = (
     ("One path of a link is cut", "a gap of {path_cut_gap_ms:,.0f} ms; {path_cut[connections_lost]} connections lost"),
     ("One of two links is cut", "a gap of {link_cut_gap_ms:,.0f} ms; {link_cut[connections_lost]} connections lost"),
     ("{storm[restarts][sent]:,} HNBs restart at once, beside {storm[bearers]} calls",
-     "{storm[restarts][received]:,} back within {storm[restarts][latency_us][max]:,} µs, and "
+     "{storm[restarts][received]:,} back within {storm_seconds:.1f} s, and "
      "{storm[restarts][refused]:,} told to back off; {storm[lost]} frames or messages lost"),
     ("Three times the peak of {peak[served]:,.0f} calls a second, on a throttled gateway",
      "{overload[served]:,.0f} served a second; {overload[emergency_calls][received]} of "
@@ -63,6 +63,7 @@ DETAILS = (
     ("20 minutes of churn", "{soak[reconnections][received]:,} reconnections and {soak[registrations][received]:,} "
      "registrations; resident memory grew by {soak[grown_bytes]:,} bytes from {soak[resident_bytes][0]:,}; "
      "{soak[lost]} lost"),
+    ("Reload of lists with 1,000,000 HNBs and 10,000,000 members", "{reload[seconds]:.1f} s; {reload[lost]} lost"),
     ("Highest load without loss, the simulator sharing the CPUs",
      "{message_search[highest]:,} RANAP messages a second, or {call_search[highest]:,} calls"),
 )
@@ -72,6 +73,7 @@ LATENCIES = (
     ("with_voice", "With all the voice that the simulator can send"),
     ("warning", "During a warning"),
     ("busy_hour", "Busy hour"),
+    ("reload", "During that reload"),
     ("storm", "During the restart"),
     ("overload", "In overload"),
     ("bad_lines", "With loss"),
