@@ -136,7 +136,7 @@ static bool may_take_request(const struct broadcast *broadcast, const struct pee
 /* A centre that has only stopped sending still gets its answers. */
 static void serve_peer(struct broadcast *broadcast, struct peer *peer, short events)
 {
-	struct bytes pdu = NO_BYTES;
+	struct bytes pdu;
 
 	peer->connecting &= !events;
 	if (events & POLLIN)

@@ -31,7 +31,8 @@ static void apply(struct gateway *gateway, struct config *config, struct access_
 {
 	struct access_lists *old_lists = gateway->lists;
 
-	if (memcmp(config, gateway->config, sizeof(*config)) != 0) {
+	/* A difference in the padding only costs a copy. */
+	if (!bytes_equal(BYTES_OF(*config), BYTES_OF(*gateway->config))) {
 		struct kept_config *kept = must_calloc(1, sizeof(*kept));
 
 		*kept = (struct kept_config){gateway->reloaded, *config};

@@ -25,7 +25,7 @@ def install(directory):
     output("git", "apply", "--index", "--allow-empty",
            input=output("git", "diff", "--binary", "HEAD", cwd=ROOT), cwd=clone)
     package = output(clone / "scripts/package", directory, text=True,
-                     env={**os.environ, "DEB_BUILD_OPTIONS": "noautodbgsym"}).strip()
+                     env={**os.environ, "DEB_BUILD_OPTIONS": "noautodbgsym", "DEB_CFLAGS_STRIP": "-g"}).strip()
     assert output("git", "ls-files", "--others", "--exclude-standard", cwd=clone) == b""
     output("dpkg-deb", "--extract", package, from_package)
     output("meson", "install", "-C", clone / "build-package", "--destdir", from_meson)
