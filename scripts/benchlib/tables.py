@@ -136,9 +136,8 @@ def sizing(figures: Figures) -> str:
 
 
 def machine(figures: Figures) -> str:
-    return table(("Machine", "Run"), filled([(
-        "{machine[cpus]} CPUs, {machine[model]}, {machine[gigabytes]} GB, Linux {machine[kernel]}",
-        "`{machine[command]}`, with a load average of {machine[load]:.1f} at its start")], figures))
+    return table(("CPUs", "Memory", "Kernel"), filled([(
+        "{machine[cpus]}, {machine[model]}", "{machine[gigabytes]} GB", "Linux {machine[kernel]}")], figures))
 
 
 TABLES: dict[str, Callable[[Figures], str]] = {
