@@ -102,7 +102,7 @@ def goals(figures: Figures) -> str:
                  (goal_row(figures, *goal) for goal in GOALS if goal[0] in figures))
 
 
-def filled(rows: Iterable[tuple[str, str]], figures: Figures) -> Iterable[list[str]]:
+def filled(rows: Iterable[tuple[str, ...]], figures: Figures) -> Iterable[list[str]]:
     for row in rows:
         try:
             yield [cell.format(**figures) for cell in row]
