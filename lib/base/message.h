@@ -16,7 +16,7 @@ enum message_type {
 	MESSAGE_CELL_MODE,  /* the same; payload: an octet, the access mode that the lists now give
 			       it */
 	MESSAGE_UE_SEEN,    /* handle: a UE; sighting */
-	MESSAGE_UE_GONE,    /* the same */
+	MESSAGE_UE_GONE,    /* the same, of which only the IMSI counts */
 	MESSAGE_CONNECT,    /* handle: a connection; routing; payload: its first RANAP message */
 	MESSAGE_FREE_REFERENCE, /* reference */
 	MESSAGE_UNASSIGNED,	/* reference; node; payload: SCCP whose connection was not found */
@@ -32,7 +32,7 @@ enum message_type {
 	/* From a target HNB's worker, by way of the directory, to the source's. */
 	MESSAGE_PREPARE_MOVE, /* handle and worker: the target; move; payload: a struct tnl_update
 			       */
-	MESSAGE_REQUEST_MOVE, /* the same, without payload */
+	MESSAGE_REQUEST_MOVE, /* the same; payload: the handle of the UE at the target */
 
 	/* From the core-facing lcore to a worker. */
 	MESSAGE_CLAIM_RESULT, /* handle: an HNB; claim; payload: its struct srnti_prefix */
@@ -141,10 +141,11 @@ struct sighting {
 struct move {
 	imsi_t imsi;
 	uint64_t cell;	     /* the target's */
-	handle_t source_ue;  /* as the directory has found it */
+	handle_t ue;	     /* at the source; in the result of a move, at the target */
 	uint32_t context_id; /* at the target */
 	uint16_t cause;	     /* of HNBAP, if it is refused */
-	bool completes, refused;
+	bool completes : 1, refused : 1;
+	bool connected : 1; /* a connection has moved, so the core vouches for the UE */
 };
 
 struct message {

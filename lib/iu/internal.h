@@ -184,7 +184,8 @@ struct subscriber {
 
 void subscribers_init(struct subscribers *subscribers, uint32_t capacity);
 void subscribers_destroy(struct subscribers *subscribers);
-void subscribers_handle_message(struct iu *iu, unsigned worker, const struct message *message);
+void subscriber_seen(struct iu *iu, struct whereabouts ue, const struct sighting *sighting);
+void subscriber_gone(struct iu *iu, struct whereabouts ue, imsi_t imsi);
 struct subscriber *subscriber_find(const struct iu *iu, imsi_t imsi);
 
 /* iurh.c: what HNBs may know of each other, and say to each other. */

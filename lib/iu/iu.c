@@ -70,23 +70,26 @@ void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 		directory_change(iu, worker, message, payload);
 		break;
 	case MESSAGE_UE_SEEN:
+		subscriber_seen(iu, (struct whereabouts){message->handle, worker},
+				&message->sighting);
+		break;
 	case MESSAGE_UE_GONE:
-		subscribers_handle_message(iu, worker, message);
+		subscriber_gone(iu, (struct whereabouts){message->handle, worker},
+				message->sighting.imsi);
 		break;
 	case MESSAGE_NEIGHBOURS:
 	case MESSAGE_URNTI:
 	case MESSAGE_RNA:
 	case MESSAGE_PREPARE_MOVE:
 	case MESSAGE_REQUEST_MOVE:
+	case MESSAGE_MOVE_RESULT:
 		iurh_handle_message(iu, worker, message, payload);
 		break;
-	case MESSAGE_MOVE_RESULT:
 	case MESSAGE_SET_BEARER:
 	case MESSAGE_CLOSE_BEARER:
 	case MESSAGE_ECHO_BEARER:
 	case MESSAGE_BEARER_USAGE:
 	case MESSAGE_BEARER_ECHOED:
-
 		message_send(&iu->to_workers[message->worker], message, payload);
 		break;
 	default:

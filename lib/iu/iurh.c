@@ -165,7 +165,7 @@ static void find_source(struct iu *iu, unsigned worker, struct message *message,
 
 	message->worker = worker;
 	if (source && target && may_meet(iu, &source->cell, &target->cell)) {
-		message->move.source_ue = place->ue.handle;
+		message->move.ue = place->ue.handle;
 		message_send(&iu->to_workers[place->ue.worker], message, payload);
 		return;
 	}
@@ -175,11 +175,30 @@ static void find_source(struct iu *iu, unsigned worker, struct message *message,
 	message_send(&iu->to_workers[worker], message, NO_BYTES);
 }
 
+/*
+ * The UE may be paged, or move on, before the target's worker has run again. That worker gets
+ * either after this result, so the directory can name it from now on.
+ */
+static void pass_result(struct iu *iu, const struct message *result, struct bytes payload)
+{
+	const struct move *move = &result->move;
+
+	message_send(&iu->to_workers[result->worker], result, payload);
+	if (payload.len)
+		subscriber_seen(iu, (struct whereabouts){move->ue, result->worker},
+				&(struct sighting){move->imsi, move->cell, move->connected});
+}
+
 void iurh_handle_message(struct iu *iu, unsigned worker, struct message *message,
 			 struct bytes payload)
 {
 	if (message->type == MESSAGE_PREPARE_MOVE || message->type == MESSAGE_REQUEST_MOVE) {
 		find_source(iu, worker, message, payload);
+		return;
+	}
+
+	if (message->type == MESSAGE_MOVE_RESULT) {
+		pass_result(iu, message, payload);
 		return;
 	}
 

@@ -33,11 +33,26 @@ static bool is_context(const struct subscriber_place *place, struct whereabouts 
 	return place->ue.handle == ue.handle && place->ue.worker == ue.worker;
 }
 
-static void note_seen(struct iu *iu, struct subscriber *subscriber, struct whereabouts ue,
-		      const struct sighting *sighting)
+static struct subscriber *find_or_add(struct iu *iu, imsi_t imsi)
 {
-	struct subscriber_place *places = subscriber->places;
+	struct subscriber *subscriber = subscriber_find(iu, imsi);
 
+	if (!subscriber && (subscriber = pool_alloc(&iu->subscribers.entries))) {
+		subscriber->places[PROVEN] = subscriber->places[CLAIMED] = nowhere;
+		hash_insert(&iu->subscribers.by_imsi, &subscriber->by_imsi, imsi);
+		COUNT(subscribers);
+	}
+	return subscriber;
+}
+
+void subscriber_seen(struct iu *iu, struct whereabouts ue, const struct sighting *sighting)
+{
+	struct subscriber *subscriber = find_or_add(iu, sighting->imsi);
+
+	if (!subscriber)
+		return;
+
+	struct subscriber_place *places = subscriber->places;
 	for (const struct subscriber_place *old = places; old <= &places[CLAIMED]; old++)
 		if (old->ue.handle && old->cell != sighting->cell)
 			message_send(&iu->to_workers[old->ue.worker],
@@ -50,10 +65,14 @@ static void note_seen(struct iu *iu, struct subscriber *subscriber, struct where
 	places[proven ? PROVEN : CLAIMED] = (struct subscriber_place){sighting->cell, ue};
 }
 
-static void note_gone(struct iu *iu, struct subscriber *subscriber, struct whereabouts ue)
+void subscriber_gone(struct iu *iu, struct whereabouts ue, imsi_t imsi)
 {
-	struct subscriber_place *places = subscriber->places;
+	struct subscriber *subscriber = subscriber_find(iu, imsi);
 
+	if (!subscriber)
+		return;
+
+	struct subscriber_place *places = subscriber->places;
 	if (is_context(&places[CLAIMED], ue))
 		places[CLAIMED] = nowhere;
 	if (is_context(&places[PROVEN], ue))
@@ -63,21 +82,4 @@ static void note_gone(struct iu *iu, struct subscriber *subscriber, struct where
 	hash_remove(&subscriber->by_imsi);
 	pool_free(&iu->subscribers.entries, subscriber);
 	COUNT_BY(subscribers, -1);
-}
-
-void subscribers_handle_message(struct iu *iu, unsigned worker, const struct message *message)
-{
-	struct subscriber *subscriber = subscriber_find(iu, message->sighting.imsi);
-	struct whereabouts ue = {message->handle, worker};
-
-	if (!subscriber && message->type == MESSAGE_UE_SEEN &&
-	    (subscriber = pool_alloc(&iu->subscribers.entries))) {
-		subscriber->places[PROVEN] = subscriber->places[CLAIMED] = nowhere;
-		hash_insert(&iu->subscribers.by_imsi, &subscriber->by_imsi, message->sighting.imsi);
-		COUNT(subscribers);
-	}
-	if (subscriber && message->type == MESSAGE_UE_SEEN)
-		note_seen(iu, subscriber, ue, &message->sighting);
-	else if (subscriber)
-		note_gone(iu, subscriber, ue);
 }

@@ -37,6 +37,8 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 		verdict_refuse(verdict, CAUSE_SEMANTIC_ERROR);
 		return;
 	}
+	handle_t context = pool_handle(ue);
+
 	/* What the HNB sends next may be for the connections that are about to arrive. */
 	hnb->paused = true;
 	message_send(&shard->to_core,
@@ -45,7 +47,7 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 			     .handle = pool_handle(hnb),
 			     .move = {ue->imsi, cell_key(&hnb->cell),
 				      .context_id = request->context_id, .completes = completes}},
-		     completes ? NO_BYTES : BYTES_OF(request->update));
+		     completes ? BYTES_OF(context) : BYTES_OF(request->update));
 }
 
 static struct bearer *bearer_named(const struct ue *ue, const struct moving_rab *rab)
@@ -131,7 +133,7 @@ void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id)
 
 void move_at_source(struct shard *shard, const struct message *message, struct bytes payload)
 {
-	struct ue *ue = pool_find(&shard->ues, message->move.source_ue);
+	struct ue *ue = pool_find(&shard->ues, message->move.ue);
 	struct message result = *message;
 
 	_Alignas(struct luggage)
@@ -142,14 +144,24 @@ void move_at_source(struct shard *shard, const struct message *message, struct b
 	result.move.refused = !ue || (!message->move.completes &&
 				      !prepare(shard, ue, message->move.cell,
 					       PAYLOAD_AS(struct tnl_update, payload)));
-	if (ue && message->move.completes) {
-		/* The source forwards the downlink only until it is told that the UE has left. */
-		if (pack(shard, ue, message, &out))
-			ue_free(shard, ue);
-		else
-			ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
+	if (!ue || !message->move.completes) {
+		message_send(&shard->to_core, &result, NO_BYTES);
+		return;
 	}
+
+	const struct luggage *luggage = (const void *)out.data;
+	bool echoed = pack(shard, ue, message, &out);
+
+	result.move.ue = *PAYLOAD_AS(handle_t, payload);
+	result.move.connected = luggage->domains[DOMAIN_CS].connection.reference ||
+				luggage->domains[DOMAIN_PS].connection.reference;
+	/* This comes first, so that the directory has the UE at one HNB or the other throughout. */
 	message_send(&shard->to_core, &result, written(&out));
+	/* The source forwards the downlink only until it is told that the UE has left. */
+	if (echoed)
+		ue_free(shard, ue);
+	else
+		ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
 }
 
 /* Without a UE, what has come is released. */
@@ -183,6 +195,20 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 		facts_give(ue, &luggage->facts);
 }
 
+/* The directory has already noted the UE here, as the result passed it. */
+static void arrive(struct shard *shard, const struct move *move, struct bytes payload)
+{
+	struct ue *ue = pool_find(&shard->ues, move->ue);
+
+	unpack(shard, ue, payload);
+	if (!ue) {
+		ue_tell_gone(shard, move->ue, move->imsi);
+		return;
+	}
+	COUNT(iurh_relocations);
+	ue_note_announced(ue);
+}
+
 static void answer(struct shard *shard, struct hnb *hnb, const struct move *move)
 {
 	struct verdict verdict = {
@@ -207,14 +233,9 @@ static void answer(struct shard *shard, struct hnb *hnb, const struct move *move
 void move_at_target(struct shard *shard, const struct message *message, struct bytes payload)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
-	struct ue *ue = hnb ? ue_find(shard, hnb, message->move.context_id) : NULL;
 
 	if (payload.len)
-		unpack(shard, ue, payload);
-	if (payload.len && ue) {
-		COUNT(iurh_relocations);
-		ue_announce(shard, ue, !ue_is_idle(ue));
-	}
+		arrive(shard, &message->move, payload);
 	if (!hnb)
 		return;
 	if (hnb->state == HNB_REGISTERED)

@@ -171,23 +171,31 @@ struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t
 	return ue;
 }
 
-static void tell_directory(struct shard *shard, const struct ue *ue, enum message_type type,
-			   bool proven)
-{
-	message_send(&shard->to_core,
-		     &(struct message){.type = type,
-				       .handle = pool_handle(ue),
-				       .sighting = {ue->imsi, cell_key(&ue->hnb->cell), proven}},
-		     NO_BYTES);
-}
-
-void ue_announce(struct shard *shard, struct ue *ue, bool proven)
+void ue_note_announced(struct ue *ue)
 {
 	if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
 		ue->retiring = false;
 	ue->announced = ue->imsi;
+}
+
+void ue_announce(struct shard *shard, struct ue *ue, bool proven)
+{
+	ue_note_announced(ue);
 	if (ue->announced)
-		tell_directory(shard, ue, MESSAGE_UE_SEEN, proven);
+		message_send(
+			&shard->to_core,
+			&(struct message){.type = MESSAGE_UE_SEEN,
+					  .handle = pool_handle(ue),
+					  .sighting = {ue->imsi, cell_key(&ue->hnb->cell), proven}},
+			NO_BYTES);
+}
+
+void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi)
+{
+	message_send(
+		&shard->to_core,
+		&(struct message){.type = MESSAGE_UE_GONE, .handle = handle, .sighting.imsi = imsi},
+		NO_BYTES);
 }
 
 /* That is a claim, so the connections here go on. */
@@ -238,7 +246,7 @@ void ue_free(struct shard *shard, struct ue *ue)
 		if (ue->connections[domain])
 			connection_abandon(shard, ue->connections[domain]);
 	if (ue->announced)
-		tell_directory(shard, ue, MESSAGE_UE_GONE, false);
+		ue_tell_gone(shard, pool_handle(ue), ue->imsi);
 	free(ue->facts);
 	hash_remove(&ue->by_context);
 	hash_remove(&ue->by_identity);

@@ -61,6 +61,9 @@ void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *i
 
 /* Tells the directory that the UE is here, which ends any retirement for its being elsewhere. */
 void ue_announce(struct shard *shard, struct ue *ue, bool proven);
+/* The same where the directory knows already. */
+void ue_note_announced(struct ue *ue);
+void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi);
 void ue_seen_elsewhere(struct shard *shard, handle_t handle);
 void ue_retire(struct shard *shard, struct ue *ue, enum cause cause);
 

@@ -21,7 +21,8 @@ bool handover_begin(struct sim *sim, uint64_t due_us)
 	uint32_t ue = pick_ue(sim, 0, sim->options.calls, SIM_UE_CONNECTED);
 	WRITER(out, MESSAGE_SIZE);
 
-	if (ue == NO_UE)
+	/* Without the radio's part, the handover could overtake what the source has just sent. */
+	if (ue == NO_UE || sim->ues[ue].sent[UPLINK] != sim->ues[ue].received[UPLINK])
 		return false;
 	sim->ues[ue].state = SIM_UE_PREPARING;
 	sim->ues[ue].began = due_us;

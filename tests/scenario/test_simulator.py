@@ -95,8 +95,9 @@ def test_calls_and_tunnels_carry_their_traffic(bench, user_plane):
 
 
 def test_calls_move_between_hnbs_and_lose_no_frame(bench):
+    """At this rate a UE moves on at once, before the worker that it has come to need have run."""
     bench.start(user_plane={"mux_port": 5000})
-    report = bench.simulate("--hnbs=8", "--calls=16", "--handover-rate=100", "--duration=1s")
+    report = bench.simulate("--hnbs=8", "--calls=16", "--handover-rate=1000", "--duration=1s")
     assert report["lost"] == 0
     assert report["handovers"]["received"] > 16
     bench.gateway.expect_counters(cs_bearers=0)
