@@ -55,7 +55,7 @@ modules = {
   )],
   'userplane': [['net'], files(
     'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/relay.c',
-    'userplane/rtp.c', 'userplane/user_plane.c',
+    'userplane/rtp.c', 'userplane/sort.c', 'userplane/user_plane.c',
   )],
   'runtime': [['iu', 'iuh', 'broadcast',  'userplane', 'sctp', 'threads', 'allocator'], files(
     'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c', 'runtime/core_facing.c',

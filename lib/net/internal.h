@@ -5,7 +5,7 @@
 #include "base/hash.h"
 #include "base/pool.h"
 #include "base/timer.h"
-#include "net/net.h"
+#include "net/sender.h"
 
 #include <rte_ethdev.h>
 #include <rte_ip_frag.h>
@@ -59,11 +59,6 @@ enum handoff {
 	HANDOFF_DELIVER,
 	HANDOFF_TRANSMIT, /* a frame, with a device's index in mbuf->port */
 	HANDOFF_ARP,
-};
-
-struct batch {
-	struct rte_mbuf *packets[NET_BURST];
-	unsigned count;
 };
 
 struct neighbour {

@@ -36,18 +36,24 @@ static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
 	return len & 1 ? sum + rte_cpu_to_be_16(next[0] << 8) : sum;
 }
 
+/* Of a sum that includes a checksum, and is not 0. This takes one multiplication. */
+static inline bool checksum_is_right(uint64_t sum)
+{
+	return sum % 0xffff == 0;
+}
+
 /* Of a header without options. */
-static inline uint16_t ipv4_sum(const struct rte_ipv4_hdr *ip)
+static inline uint64_t ipv4_sum(const struct rte_ipv4_hdr *ip)
 {
 	const packet_word_t *words = (const void *)ip;
 
-	return checksum_fold((uint64_t)words[0] + words[1] + words[2] + words[3] + words[4]);
+	return (uint64_t)words[0] + words[1] + words[2] + words[3] + words[4];
 }
 
 static inline void ipv4_set_checksum(struct rte_ipv4_hdr *ip)
 {
 	ip->hdr_checksum = 0;
-	ip->hdr_checksum = ~ipv4_sum(ip);
+	ip->hdr_checksum = ~checksum_fold(ipv4_sum(ip));
 }
 
 /* Routers may fragment the packet: paths to homes often lose the ICMP that MTU discovery needs. */

@@ -102,22 +102,22 @@ bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned
 /* The frame then starts a cache line, so that a voice frame takes two and not three. */
 #define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN)
 
-/* Sets all that sending reads. Returns the place of the IP header, which takes no load to find. */
-static inline struct rte_ipv4_hdr *packet_begin(struct rte_mbuf *packet, uint16_t len,
-						uint64_t flags)
+/* Where packet_ip() will be, which takes no load to find. */
+static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
+{
+	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
+}
+
+/* Sets all that sending reads. */
+static inline void packet_begin(struct rte_mbuf *packet, uint16_t len, uint64_t flags)
 {
 	packet->data_off = BARE_IP_OFFSET;
 	packet->ol_flags = flags;
 	packet->pkt_len = packet->data_len = len;
-	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
 }
 
 /* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
-
-/* The same for packets of one DSCP. */
-void net_send_burst(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **packets,
-		    unsigned count);
 
 /* Whether the port's device fills in a UDP checksum that holds the pseudo-header's sum. */
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port);

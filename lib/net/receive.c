@@ -60,10 +60,11 @@ static bool tidy_ipv4(struct rte_mbuf *packet)
 		return false;
 	packet->pkt_len = packet->data_len = total_len;
 	if (likely(ip->version_ihl == RTE_IPV4_VHL_DEF))
-		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD || ipv4_sum(ip) == 0xffff;
+		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD ||
+		       checksum_is_right(ipv4_sum(ip));
 
 	if (ip->version != 4 || header_len < IPV4_HEADER_SIZE ||
-	    checksum_fold(checksum_add(0, ip, header_len)) != 0xffff)
+	    !checksum_is_right(checksum_add(0, ip, header_len)))
 		return false;
 	strip(packet, header_len - IPV4_HEADER_SIZE);
 	ip = memmove(packet_ip(packet), ip, IPV4_HEADER_SIZE);
@@ -177,7 +178,8 @@ static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *
 		     ip->version_ihl != RTE_IPV4_VHL_DEF ||
 		     ip->fragment_offset & IPV4_FRAGMENT_BITS || len < IPV4_HEADER_SIZE ||
 		     RTE_ETHER_HDR_LEN + len > frame->data_len ||
-		     !ip_v4_is_unicast(rte_be_to_cpu_32(ip->src_addr)) || ipv4_sum(ip) != 0xffff))
+		     !ip_v4_is_unicast(rte_be_to_cpu_32(ip->src_addr)) ||
+		     !checksum_is_right(ipv4_sum(ip))))
 		return false;
 	frame->data_off += RTE_ETHER_HDR_LEN;
 	frame->pkt_len = frame->data_len = len;

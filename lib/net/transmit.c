@@ -17,25 +17,18 @@ static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
 }
 
 /* Some drivers take only so many at a time, however much room they have. */
-static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
-		     unsigned count)
+static void flush_device(struct net_lcore *lcore, unsigned device)
 {
+	struct batch *batch = &lcore->to_device[device];
 	unsigned sent = 0, taken;
 
 	do {
 		taken = rte_eth_tx_burst(lcore->net->devices[device].id, lcore->queues[device],
-					 frames + sent, count - sent);
+					 batch->packets + sent, batch->count - sent);
 		sent += taken;
-	} while (taken && sent < count);
+	} while (taken && sent < batch->count);
 	COUNT_BY(packets_sent, sent);
-	drop_rest(frames, count, sent, COUNTER_transmit_queue_full);
-}
-
-static void flush_device(struct net_lcore *lcore, unsigned device)
-{
-	struct batch *batch = &lcore->to_device[device];
-
-	transmit(lcore, device, batch->packets, batch->count);
+	drop_rest(batch->packets, batch->count, sent, COUNTER_transmit_queue_full);
 	batch->count = 0;
 }
 
@@ -84,13 +77,6 @@ void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *f
 		flush_device(lcore, device);
 }
 
-/* An Ethernet header, at the end of its array, so that any is written with one copy of a fixed
- * size. */
-struct frame_header {
-	uint8_t octets[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN];
-	uint16_t size;
-};
-
 static inline struct frame_header frame_header(const struct net *net, const struct port *port,
 					       const struct rte_ether_addr *mac,
 					       uint16_t ether_type, uint8_t type_of_service)
@@ -110,17 +96,6 @@ static inline struct frame_header frame_header(const struct net *net, const stru
 	return header;
 }
 
-static inline void put_frame_header(struct rte_mbuf *packet, const struct frame_header *header)
-{
-	memcpy(rte_pktmbuf_mtod(packet, uint8_t *) - sizeof(header->octets), header->octets,
-	       sizeof(header->octets));
-	packet->data_off -= header->size;
-	packet->pkt_len = packet->data_len = packet->data_len + header->size;
-	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
-		packet->tx_offload =
-			rte_mbuf_tx_offload(header->size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
-}
-
 void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,
 		 uint16_t ether_type, struct rte_mbuf *packet)
 {
@@ -129,7 +104,7 @@ void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ethe
 		lcore->net, port, mac, ether_type,
 		ether_type == RTE_ETHER_TYPE_IPV4 ? packet_ip(packet)->type_of_service : 0);
 
-	put_frame_header(packet, &header);
+	put_frame_header(packet, packet_ip(packet), packet->data_len, &header);
 	transmit_frame(lcore, port->device, packet);
 }
 
@@ -173,48 +148,33 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
-/* The packets up to the first that is not for the recent neighbour share a header, and need no
- * batch. */
-static unsigned send_to_recent(struct net_lcore *lcore, enum port_id id, struct rte_mbuf **packets,
-			       unsigned count)
+struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp)
 {
 	const struct port *port = &lcore->net->ports[id];
-	const uint32_t neighbour = lcore->recent[id]->link.key, mtu = port->config.mtu;
-	const struct frame_header header =
-		frame_header(lcore->net, port, &lcore->recent[id]->mac, RTE_ETHER_TYPE_IPV4,
-			     packet_ip(packets[0])->type_of_service);
-	rte_be32_t known = ~packet_ip(packets[0])->dst_addr; /* the last that was routed */
-	unsigned run = 0;
+	const struct neighbour *recent = lcore->recent[id];
+	struct net_sender sender = {
+		.batch = &lcore->to_device[port->device], .lcore = lcore, .port = id};
 
-	for (; run < count; run++) {
-		struct rte_mbuf *packet = packets[run];
-		rte_be32_t destination = packet_ip(packet)->dst_addr;
+	if (!recent || lcore->queues[port->device] == NO_QUEUE)
+		return sender;
 
-		if (unlikely(packet->data_len > mtu ||
-			     (destination != known &&
-			      next_hop_to(port, rte_be_to_cpu_32(destination)) != neighbour)))
-			break;
-		known = destination;
-		put_frame_header(packet, &header);
-	}
-	if (!run)
-		return 0;
-	if (lcore->to_device[port->device].count)
-		flush_device(lcore, port->device);
-	transmit(lcore, port->device, packets, run);
-	return run;
+	uint32_t neighbour = recent->link.key;
+	sender.is_router = port->one_network && neighbour == port->config.router.v4;
+	if (!sender.is_router && next_hop_to(port, neighbour) != neighbour)
+		return sender;
+	sender.header =
+		frame_header(lcore->net, port, &recent->mac, RTE_ETHER_TYPE_IPV4, dscp << 2);
+	sender.mtu = port->config.mtu;
+	sender.mask = rte_cpu_to_be_32(sender.is_router ? port->network_mask : UINT32_MAX);
+	sender.network = rte_cpu_to_be_32(sender.is_router ? port->config.address[0].address.v4
+							   : neighbour) &
+			 sender.mask;
+	return sender;
 }
 
-void net_send_burst(struct net_lcore *lcore, enum port_id id, struct rte_mbuf **packets,
-		    unsigned count)
+void net_flush_port(struct net_lcore *lcore, enum port_id port)
 {
-	bool has_queue = lcore->queues[lcore->net->ports[id].device] != NO_QUEUE;
-	unsigned sent = count && has_queue && lcore->recent[id]
-				? send_to_recent(lcore, id, packets, count)
-				: 0;
-
-	for (; sent < count; sent++)
-		net_send(lcore, id, packets[sent]);
+	flush_device(lcore, lcore->net->ports[port].device);
 }
 
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)

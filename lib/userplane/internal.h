@@ -2,13 +2,14 @@
 #pragma once
 
 #include "base/counters.h"
-#include "net/ipv4.h"
+#include "net/sender.h"
 #include "userplane/user_plane.h"
 
 enum {
 	RTP_HEADER_SIZE = 12,
 	MUX_HEADER_SIZE = 5,
 	GTPU_HEADER_SIZE = 8,
+	HEADERS_SIZE = IPV4_HEADER_SIZE + UDP_HEADER_SIZE,
 };
 
 struct user_plane {
@@ -23,11 +24,29 @@ struct user_plane {
 	unsigned signalling_sent;
 };
 
-/* Packets of one kind and side, gathered so that their bearers can be fetched ahead. */
-struct packets {
-	unsigned count;
-	struct rte_mbuf *packets[NET_MAX_RECEIVE];
+/* A received one. What every step needs of the mbuf is loaded once. */
+struct datagram {
+	struct rte_mbuf *packet;
+	struct rte_ipv4_hdr *ip;
+	struct relay *relay; /* the one that it names; none for a multiplexed packet */
+	unsigned len;	     /* of the UDP payload */
 };
+
+/* Those of one kind and side, whose bearers are on their way into the cache. */
+struct datagrams {
+	unsigned count;
+	struct datagram items[NET_BURST];
+};
+
+static inline struct rte_udp_hdr *udp_of(struct rte_ipv4_hdr *ip)
+{
+	return (struct rte_udp_hdr *)(void *)(ip + 1);
+}
+
+static inline uint8_t *payload_of(struct rte_ipv4_hdr *ip)
+{
+	return (uint8_t *)ip + HEADERS_SIZE;
+}
 
 static inline struct rte_udp_hdr *packet_udp(const struct rte_mbuf *packet)
 {
@@ -41,7 +60,7 @@ static inline uint8_t *udp_data(const struct rte_mbuf *packet)
 
 static inline unsigned udp_data_len(const struct rte_mbuf *packet)
 {
-	return packet->data_len - IPV4_HEADER_SIZE - UDP_HEADER_SIZE;
+	return packet->data_len - HEADERS_SIZE;
 }
 
 static inline unsigned user_plane_of_slot(const struct config *config, uint32_t slot)
@@ -89,32 +108,33 @@ static inline uint64_t tunnel_end_key(rte_be32_t address, rte_be32_t teid)
 }
 
 /*
- * Readdresses a received datagram. Its checksum is adjusted and not made anew (RFC 1624), so the
- * receiver still notices what was damaged on the way here. `change` is for what else was replaced:
- * the sum of the new words and of the old ones' complements.
+ * Readdresses a datagram and sends it on. Its checksum is adjusted and not made anew (RFC 1624), so
+ * the receiver still notices what was damaged on the way here. `change` is for what else was
+ * replaced: the sum of the new words and of the old ones' complements.
  */
-static inline void readdress(struct user_plane *plane, struct rte_mbuf *packet, struct relay_end to,
-			     rte_be16_t source_port, rte_be16_t destination_port, uint8_t dscp,
-			     uint64_t change)
+static __rte_always_inline void pass_on(const struct net_sender *sender, struct datagram datagram,
+					struct relay_end to, rte_be16_t destination_port,
+					uint8_t dscp, uint16_t ip_id, uint64_t change)
 {
-	struct rte_ipv4_hdr *ip = packet_ip(packet);
-	struct rte_udp_hdr *udp = packet_udp(packet);
-	uint16_t len = packet->data_len;
+	struct rte_ipv4_hdr *ip = datagram.ip;
+	struct rte_udp_hdr *udp = udp_of(ip);
+	rte_be16_t own_port = udp->dst_port;
 
 	if (udp->dgram_cksum) {
-		change += (uint64_t)~ip->src_addr + ~ip->dst_addr + (uint16_t)~udp->src_port +
-			  (uint16_t)~udp->dst_port;
-		change += (uint64_t)to.own_address + to.address + source_port + destination_port;
+		change += (uint64_t)~ip->src_addr + ~ip->dst_addr + (uint16_t)~udp->src_port;
+		change += (uint64_t)to.own_address + to.address + destination_port;
 		udp->dgram_cksum = udp_checksum_of(change + (uint16_t)~udp->dgram_cksum);
 	}
-	udp->src_port = source_port;
+	udp->src_port = own_port;
 	udp->dst_port = destination_port;
-	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, plane->next_ip_id++, len);
+	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id,
+		   HEADERS_SIZE + datagram.len);
+	net_sender_send(sender, datagram.packet, ip, HEADERS_SIZE + datagram.len, to.address);
 }
 
-void mux_demultiplex(struct user_plane *plane, struct packets *bundles);
-void rtp_relay(struct user_plane *plane, struct packets *packets, enum side from);
-void gtpu_relay(struct user_plane *plane, struct packets *packets, enum side from);
+void mux_demultiplex(struct user_plane *plane, const struct datagrams *bundles);
+void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
+void gtpu_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
 
 /* Echo and Error Indication. */
 void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, enum side from);

@@ -10,7 +10,6 @@ enum {
 	FRAMES_PER_PASS = 128,
 	COMPRESSED = 0x8000, /* the T bit */
 	ID_MASK = 0x7fff,
-	HEADERS_SIZE = IPV4_HEADER_SIZE + UDP_HEADER_SIZE,
 };
 
 struct frames {
@@ -19,6 +18,7 @@ struct frames {
 		const uint8_t *header;
 		struct relay *relay;
 		rte_be32_t source;
+		uint32_t sum; /* of its octets */
 		unsigned len;
 	} frames[FRAMES_PER_PASS];
 };
@@ -40,25 +40,27 @@ static __rte_always_inline bool admit(const struct user_plane *plane, const stru
 	return true;
 }
 
-static __rte_always_inline void write_packet(struct rte_mbuf *packet, const struct frame *frame,
-					     uint8_t dscp, uint16_t ip_id, bool offload)
+static __rte_always_inline void send_frame(const struct net_sender *sender, struct rte_mbuf *packet,
+					   struct frame frame, uint8_t dscp, uint16_t ip_id,
+					   bool offload)
 {
-	const struct relay_end to = frame->relay->ends[SIDE_CORE];
-	unsigned len = frame->len;
-	struct rte_ipv4_hdr *ip =
-		packet_begin(packet, HEADERS_SIZE + len,
-			     offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0);
-	struct rte_udp_hdr udp = {frame->relay->own_id, to.id,
-				  rte_cpu_to_be_16(UDP_HEADER_SIZE + len), 0};
-	uint64_t pseudo = udp_pseudo_sum(to.own_address, to.address, udp.dgram_len);
-	uint64_t sum = vector_copy_and_sum((uint8_t *)ip + HEADERS_SIZE,
-					   frame->header + MUX_HEADER_SIZE, len);
+	const struct relay_end to = frame.relay->ends[SIDE_CORE];
+	unsigned len = HEADERS_SIZE + frame.len;
+	struct rte_ipv4_hdr *ip = bare_packet_ip(packet);
+	rte_be16_t own_port = frame.relay->own_id,
+		   udp_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + frame.len);
+	uint64_t pseudo = udp_pseudo_sum(to.own_address, to.address, udp_len);
 
-	udp.dgram_cksum = offload ? checksum_fold(pseudo)
-				  : udp_checksum_of(pseudo + sum + udp.src_port + udp.dst_port +
-						    udp.dgram_len);
-	memcpy(ip + 1, &udp, sizeof(udp));
-	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id, HEADERS_SIZE + len);
+	vector_copy(payload_of(ip), frame.header + MUX_HEADER_SIZE, frame.len);
+	udp_of(ip)->src_port = own_port;
+	udp_of(ip)->dst_port = to.id;
+	udp_of(ip)->dgram_len = udp_len;
+	udp_of(ip)->dgram_cksum =
+		offload ? checksum_fold(pseudo)
+			: udp_checksum_of(pseudo + frame.sum + own_port + to.id + udp_len);
+	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id, len);
+	packet_begin(packet, len, offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0);
+	net_sender_send(sender, packet, ip, len, to.address);
 }
 
 static __rte_always_inline void send_frames(struct user_plane *plane, struct frames *frames)
@@ -66,6 +68,7 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	struct rte_mbuf *packets[FRAMES_PER_PASS];
 	unsigned found = frames->count, count = 0, octets = 0;
 	uint8_t dscp = plane->config->dscp.voice;
+	const struct net_sender sender = net_sender(plane->net, PORT_CORE, dscp);
 	uint16_t first_ip_id = plane->next_ip_id;
 	bool offload = plane->checksum_offload;
 
@@ -77,7 +80,7 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 			continue;
 		octets += frame->len;
 		count_on(frame->relay, SIDE_HNB, frame->len);
-		write_packet(packets[count], frame, dscp, first_ip_id + count, offload);
+		send_frame(&sender, packets[count], *frame, dscp, first_ip_id + count, offload);
 		count++;
 	}
 	plane->next_ip_id += count;
@@ -86,7 +89,6 @@ static __rte_always_inline void send_frames(struct user_plane *plane, struct fra
 	COUNT_BY(mux_frames, count);
 	COUNT_BY(rtp_uplink_packets, count);
 	COUNT_BY(rtp_uplink_bytes, octets);
-	net_send_burst(plane->net, PORT_CORE, packets, count);
 }
 
 static __rte_always_inline bool is_intact(const struct rte_mbuf *bundle)
@@ -95,9 +97,9 @@ static __rte_always_inline bool is_intact(const struct rte_mbuf *bundle)
 	const struct rte_udp_hdr *udp = packet_udp(bundle);
 
 	return !udp->dgram_cksum || bundle->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD ||
-	       checksum_fold(udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
-			     vector_sum((const uint8_t *)udp,
-					bundle->data_len - IPV4_HEADER_SIZE)) == 0xffff;
+	       checksum_is_right(
+		       udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
+		       vector_sum((const uint8_t *)udp, bundle->data_len - IPV4_HEADER_SIZE));
 }
 
 /* A relocated call stays with the lcore that it began on, and gets its frames there one by one. */
@@ -109,7 +111,8 @@ static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundl
 
 	if (!net_alloc_bare(plane->net, &packet, 1))
 		return;
-	memcpy(packet_begin(packet, HEADERS_SIZE + len, 0), packet_ip(bundle), HEADERS_SIZE);
+	packet_begin(packet, HEADERS_SIZE + len, 0);
+	memcpy(packet_ip(packet), packet_ip(bundle), HEADERS_SIZE);
 	memcpy(udp_data(packet), header, len);
 	packet_udp(packet)->dgram_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
 	packet_udp(packet)->dgram_cksum = 0;
@@ -155,7 +158,8 @@ static __rte_always_inline void split(struct user_plane *plane, const struct rte
 		}
 		rte_prefetch0(&relays[slot]);
 		frames->frames[frames->count++] =
-			(struct frame){header, &relays[slot], source, len};
+			(struct frame){header, &relays[slot], source,
+				       vector_sum(header + MUX_HEADER_SIZE, len), len};
 		if (unlikely(frames->count == FRAMES_PER_PASS))
 			send_frames(plane, frames);
 	}
@@ -173,24 +177,29 @@ static void leave_room_behind(struct rte_mbuf *bundle)
 	memmove(rte_pktmbuf_mtod(bundle, uint8_t *), data, bundle->data_len);
 }
 
-FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct packets *bundles)
+FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct rte_mbuf **bundles,
+					     unsigned count)
 {
 	struct frames frames;
 
 	frames.count = 0;
-	for (unsigned i = 0; i < bundles->count; i++) {
-		leave_room_behind(bundles->packets[i]);
-		if (likely(is_intact(bundles->packets[i])))
-			split(plane, bundles->packets[i], &frames);
+	for (unsigned i = 0; i < count; i++) {
+		leave_room_behind(bundles[i]);
+		if (likely(is_intact(bundles[i])))
+			split(plane, bundles[i], &frames);
 		else
 			COUNT(udp_malformed);
 	}
 	send_frames(plane, &frames);
 }
 
-void mux_demultiplex(struct user_plane *plane, struct packets *bundles)
+void mux_demultiplex(struct user_plane *plane, const struct datagrams *bundles)
 {
-	demultiplex(plane, bundles);
+	struct rte_mbuf *packets[NET_BURST];
+
+	for (unsigned i = 0; i < bundles->count; i++)
+		packets[i] = bundles->items[i].packet;
+	demultiplex(plane, packets, bundles->count);
 	COUNT_BY(mux_packets, bundles->count);
-	rte_pktmbuf_free_bulk(bundles->packets, bundles->count);
+	rte_pktmbuf_free_bulk(packets, bundles->count);
 }

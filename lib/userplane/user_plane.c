@@ -1,7 +1,5 @@
 #include "userplane/internal.h"
 
-#include "userplane/gtpu.h"
-
 struct user_plane *user_plane_create(const struct config *config, struct relay_table *table,
 				     struct net_lcore *net, unsigned index)
 {
@@ -24,36 +22,6 @@ void user_plane_destroy(struct user_plane *plane)
 		return;
 	hash_destroy(&plane->tunnel_ends);
 	free(plane);
-}
-
-static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf *packet)
-{
-	const uint8_t *header = udp_data(packet), *end = header + udp_data_len(packet);
-	uint32_t slot = NO_SLOT;
-
-	for (; slot == NO_SLOT && header + MUX_HEADER_SIZE <= end;
-	     header += MUX_HEADER_SIZE + header[2])
-		slot = rtp_slot(space, packet_address_index(packet), 2U * load_be16(header));
-	return slot;
-}
-
-/* An HNB's bearers are one worker's unless relocated, so a multiplexed packet goes by its first
- * frame. */
-unsigned user_plane_for(const struct config *config, const struct relay_table *table,
-			const struct rte_mbuf *packet)
-{
-	if (packet->data_len < IPV4_HEADER_SIZE + UDP_HEADER_SIZE + GTPU_HEADER_SIZE)
-		return 0;
-
-	unsigned port = rte_be_to_cpu_16(packet_udp(packet)->dst_port);
-	uint32_t slot;
-	if (port == GTPU_PORT)
-		slot = load_be32(udp_data(packet) + GTPU_TEID_OFFSET) & table->space.tunnel_mask;
-	else if (port == config->user_plane.mux_port)
-		slot = mux_slot(&table->space, packet);
-	else
-		slot = rtp_slot(&table->space, packet_address_index(packet), port);
-	return user_plane_of_slot(config, slot);
 }
 
 static void index_tunnel(struct user_plane *plane, uint32_t slot)
@@ -130,63 +98,9 @@ void user_plane_handle_message(struct user_plane *plane, const struct message *m
 		return;
 	}
 	if (message->type == MESSAGE_SET_BEARER)
-
-		set_relay(plane, relay, message,
-			  (const struct bearer_plan *)(const void *)payload.data);
+		set_relay(plane, relay, message, PAYLOAD_AS(struct bearer_plan, payload));
 	else
 		close_relay(plane, relay, message, answers);
 	if (message->bearer.domain == DOMAIN_PS)
 		index_tunnel(plane, message->bearer.slot);
-}
-
-struct sorted {
-	struct packets mux, rtp[SIDES], gtpu[SIDES];
-};
-
-static inline void sort_datagram(const struct user_plane *plane, struct rte_mbuf *packet,
-				 struct sorted *sorted)
-{
-	const struct rte_udp_hdr *udp = packet_udp(packet);
-	enum side from = packet->port == PORT_ACCESS ? SIDE_HNB : SIDE_CORE;
-	struct packets *kind = &sorted->rtp[from];
-
-	if (unlikely(packet->data_len < IPV4_HEADER_SIZE + UDP_HEADER_SIZE ||
-		     rte_be_to_cpu_16(udp->dgram_len) != packet->data_len - IPV4_HEADER_SIZE)) {
-		discard(packet, COUNTER_udp_malformed);
-		return;
-	}
-	if (udp->dst_port == RTE_BE16(GTPU_PORT))
-		kind = &sorted->gtpu[from];
-	else if (rte_be_to_cpu_16(udp->dst_port) == plane->config->user_plane.mux_port &&
-		 udp->dst_port && from == SIDE_HNB)
-		kind = &sorted->mux;
-	kind->packets[kind->count++] = packet;
-}
-
-void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_t now)
-{
-	struct sorted sorted;
-	unsigned others = 0;
-
-	if (!burst->count)
-		return;
-	plane->now = now;
-	sorted.mux.count = 0;
-	for (enum side side = 0; side < SIDES; side++)
-		sorted.rtp[side].count = sorted.gtpu[side].count = 0;
-	for (unsigned i = 0; i < burst->count; i++) {
-		if (likely(packet_ip(burst->packets[i])->next_proto_id == IPPROTO_UDP))
-			sort_datagram(plane, burst->packets[i], &sorted);
-		else
-			burst->packets[others++] = burst->packets[i];
-	}
-	burst->count = others;
-	if (sorted.mux.count)
-		mux_demultiplex(plane, &sorted.mux);
-	for (enum side side = 0; side < SIDES; side++) {
-		if (sorted.rtp[side].count)
-			rtp_relay(plane, &sorted.rtp[side], side);
-		if (sorted.gtpu[side].count)
-			gtpu_relay(plane, &sorted.gtpu[side], side);
-	}
 }

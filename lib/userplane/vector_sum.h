@@ -21,9 +21,14 @@
 typedef uint32_t vector_t __attribute__((vector_size(VECTOR_SIZE), aligned(1)));
 typedef uint32_t half_vector_t __attribute__((vector_size(VECTOR_SIZE / 2)));
 
-/* Good for 64 kB: a lane takes 17 bits from each vector. `to` may be NULL. */
-static __rte_always_inline uint64_t vector_copy_and_sum(uint8_t *to, const uint8_t *from,
-							size_t len)
+static __rte_always_inline void vector_copy(uint8_t *to, const uint8_t *from, size_t len)
+{
+	for (size_t at = 0; at < len; at += VECTOR_SIZE)
+		*(vector_t *)(to + at) = *(const vector_t *)(from + at);
+}
+
+/* Good for 64 kB. */
+static __rte_always_inline uint32_t vector_sum(const uint8_t *from, size_t len)
 {
 	static const uint32_t masks[2 * VECTOR_SIZE / 4] = {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U};
 	vector_t sums = {0}, data;
@@ -31,23 +36,14 @@ static __rte_always_inline uint64_t vector_copy_and_sum(uint8_t *to, const uint8
 
 	for (; at + VECTOR_SIZE < len; at += VECTOR_SIZE) {
 		data = *(const vector_t *)(from + at);
-		if (to)
-			*(vector_t *)(to + at) = data;
 		sums += (data & 0xffff) + (data >> 16);
 	}
 	data = *(const vector_t *)(from + at) &
 	       *(const vector_t *)((const uint8_t *)masks + VECTOR_SIZE - (len - at));
-	if (to)
-		*(vector_t *)(to + at) = data;
 	sums += (data & 0xffff) + (data >> 16);
 
 	half_vector_t half = __builtin_shufflevector(sums, sums, 0, 1, 2, 3) +
 			     __builtin_shufflevector(sums, sums, 4, 5, 6, 7);
 	half += __builtin_shufflevector(half, half, 2, 3, 0, 1);
-	return (uint64_t)half[0] + half[1];
-}
-
-static __rte_always_inline uint64_t vector_sum(const uint8_t *from, size_t len)
-{
-	return vector_copy_and_sum(NULL, from, len);
+	return half[0] + half[1];
 }
