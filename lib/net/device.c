@@ -10,9 +10,6 @@
 	 RTE_ETH_RX_OFFLOAD_SCTP_CKSUM)
 #define TX_OFFLOADS (RTE_ETH_TX_OFFLOAD_UDP_CKSUM | RTE_ETH_TX_OFFLOAD_SCTP_CKSUM)
 
-/* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
-#define RSS_TYPES (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
-
 static unsigned choose_queue_count(const struct port_config *port, const struct queue_plan *plan,
 				   const struct rte_eth_dev_info *info)
 {
@@ -24,23 +21,13 @@ static unsigned choose_queue_count(const struct port_config *port, const struct 
 static int configure(struct device *device, const struct rte_eth_dev_info *info,
 		     unsigned frame_size)
 {
-	uint8_t key[RSS_KEY_SIZE];
 	struct rte_eth_conf conf = {
 		.rxmode.mtu = frame_size - RTE_ETHER_HDR_LEN - RTE_VLAN_HLEN - RTE_ETHER_CRC_LEN,
 		.rxmode.offloads = info->rx_offload_capa & RX_OFFLOADS,
 		.txmode.offloads = info->tx_offload_capa & TX_OFFLOADS,
 	};
 
-	if (device->queue_count > 1 && info->flow_type_rss_offloads & RSS_TYPES) {
-		memcpy(key, rss_key, sizeof(key));
-		conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
-		conf.rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
-			.rss_key = info->hash_key_size && info->hash_key_size <= sizeof(key) ? key
-											     : NULL,
-			.rss_key_len = info->hash_key_size,
-			.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
-		};
-	}
+	rss_configure(device, info, &conf);
 	device->rx_offloads = conf.rxmode.offloads;
 	device->tx_offloads = conf.txmode.offloads;
 	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
@@ -88,6 +75,7 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    "is installed and that no other process uses it",
 			    port_name(first_port), name.chars);
 	device->first_port = first_port;
+	device->driver = info.driver_name;
 	device->queue_count = choose_queue_count(&ports[first_port], plan, &info);
 	memcpy(device->pollers, plan->lcores, sizeof(device->pollers));
 
@@ -107,10 +95,7 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    port_name(first_port), name.chars, device->queue_count,
 			    rte_strerror(abs(error)));
 	admit_vlans(net, device, first_port);
-	if (device->queue_count > 1 && info.flow_type_rss_offloads & RSS_TYPES) {
-		device->rss_table_size = info.reta_size;
-		rss_steer_queues(device, plan);
-	}
+	rss_steer_queues(device, &info, plan);
 	return true;
 }
 
@@ -124,13 +109,11 @@ struct port_status net_port_status(const struct net *net, enum port_id port)
 {
 	const struct device *device = &net->devices[net->ports[port].device];
 	struct port_status status = {.queues = device->queue_count};
-	struct rte_eth_dev_info info;
 	struct rte_eth_stats stats;
 	struct rte_eth_link link;
 
 	rte_ether_format_addr(status.mac, sizeof(status.mac), &device->mac);
-	if (rte_eth_dev_info_get(device->id, &info) == 0)
-		snprintf(status.driver, sizeof(status.driver), "%s", info.driver_name);
+	snprintf(status.driver, sizeof(status.driver), "%s", device->driver);
 	if (rte_eth_link_get_nowait(device->id, &link) == 0) {
 		status.up = link.link_status == RTE_ETH_LINK_UP;
 		status.speed = link.link_speed == RTE_ETH_SPEED_NUM_UNKNOWN ? 0 : link.link_speed;

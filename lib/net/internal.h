@@ -13,7 +13,6 @@
 enum {
 	NO_QUEUE = -1,
 	RSS_BUCKETS = 512,
-	RSS_KEY_SIZE = 52,
 	DESCRIPTORS = 1024,
 	/* A cache that overflows is emptied, and filled again with the coldest packets. */
 	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
@@ -26,10 +25,11 @@ enum {
 /* One ethdev, which several ports may share. */
 struct device {
 	uint16_t id;
+	const char *driver;
 	bool started;
 	struct rte_ether_addr mac;
 	uint64_t rx_offloads, tx_offloads;
-	unsigned rss_table_size; /* 0 without RSS */
+	unsigned rss_table_size; /* 0 unless the table was set */
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
@@ -125,15 +125,24 @@ static inline bool port_has_address(const struct port *port, uint32_t address)
 	return port_address_index(port, address) >= 0;
 }
 
+/* By the start of its name, which a driver's variants share. */
+static inline bool device_has_driver(const struct device *device, const char *name)
+{
+	return strncmp(device->driver, name, strlen(name)) == 0;
+}
+
 /* device.c */
 bool device_open(struct net *net, struct device *device, enum port_id first_port,
 		 struct failure *failure);
 void device_close(struct device *device);
 
 /* rss.c */
-extern const uint8_t rss_key[RSS_KEY_SIZE];
 void rss_prepare(struct net *net);
-void rss_steer_queues(const struct device *device, const struct queue_plan *plan);
+void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
+		   struct rte_eth_conf *conf);
+/* For a device that has started. `info` is from before it was configured. */
+void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info,
+		      const struct queue_plan *plan);
 
 /* transmit.c */
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);

@@ -9,8 +9,20 @@
 #include <rte_flow.h>
 #include <rte_thash.h>
 
-/* Arbitrary, but such that consecutive addresses spread evenly over the buckets. */
-const uint8_t rss_key[RSS_KEY_SIZE] __rte_aligned(4) = {
+/* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
+#define RSS_TYPES (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
+
+enum {
+	USUAL_KEY_SIZE = 40,
+	LARGEST_KEY_SIZE = 52,
+	LARGEST_TABLE = 2048,
+};
+
+/*
+ * Arbitrary, but such that consecutive addresses spread evenly over the buckets. DPDK keeps only a
+ * pointer to it, which ixgbe, i40e and vmxnet3 follow when they start.
+ */
+static uint8_t rss_key[LARGEST_KEY_SIZE] __rte_aligned(4) = {
 	0x6d, 0x5a, 0x56, 0xda, 0x25, 0x5b, 0x0e, 0xc2, 0x41, 0x67, 0x25, 0x3d, 0x43,
 	0xa3, 0x8f, 0xb0, 0xd0, 0xca, 0x2b, 0xcb, 0xae, 0x7b, 0x30, 0xb4, 0x77, 0xcb,
 	0x2d, 0xa3, 0x80, 0x30, 0xf2, 0x0c, 0x6a, 0x42, 0xb7, 0x3b, 0xbe, 0xac, 0x01,
@@ -22,13 +34,25 @@ static uint16_t bucket_of(uint32_t source, uint32_t destination)
 	return rte_softrss((uint32_t[]){source, destination}, 2, rss_key) % RSS_BUCKETS;
 }
 
+/*
+ * Software agrees with a small table only if no shard then gets over a tenth more than its share,
+ * as a worker has room for an eighth more.
+ */
+static unsigned bucket_count(unsigned table_size, unsigned shards)
+{
+	if (!rte_is_power_of_2(table_size) ||
+	    roundup(table_size, shards) > table_size + table_size / 10)
+		return RSS_BUCKETS;
+	return MIN(table_size, RSS_BUCKETS);
+}
+
 /* The hash is linear, so it is the XOR of what each octet contributes. */
 void rss_prepare(struct net *net)
 {
-	unsigned table_size = net->devices[net->ports[PORT_ACCESS].device].rss_table_size;
+	const struct device *device = &net->devices[net->ports[PORT_ACCESS].device];
 
 	net->rss_mask =
-		(rte_is_power_of_2(table_size) ? MIN(table_size, RSS_BUCKETS) : RSS_BUCKETS) - 1;
+		bucket_count(device->rss_table_size, net->setup.plans[PORT_ACCESS].sctp_count) - 1;
 	net->rss_of_destination =
 		bucket_of(0, net->ports[PORT_ACCESS].config.address[0].address.v4);
 	for (unsigned octet = 0; octet < 4; octet++)
@@ -45,12 +69,42 @@ unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count
 	return (bucket & net->rss_mask) % count;
 }
 
-static bool spread_sctp(const struct device *device, const struct queue_plan *plan)
+static bool uses_rss(const struct device *device, const struct rte_eth_dev_info *info)
 {
-	unsigned table_size = device->rss_table_size;
-	struct rte_eth_rss_reta_entry64 table[2048 / RTE_ETH_RETA_GROUP_SIZE] = {0};
+	return device->queue_count > 1 && info->flow_type_rss_offloads & RSS_TYPES;
+}
 
-	if (!table_size || table_size > ARRAY_SIZE(table) * RTE_ETH_RETA_GROUP_SIZE)
+void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
+		   struct rte_eth_conf *conf)
+{
+	/* vmxnet3 takes a key, but gives no size for it. */
+	uint8_t key_size = info->hash_key_size ? info->hash_key_size : USUAL_KEY_SIZE;
+
+	if (!uses_rss(device, info))
+		return;
+	conf->rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
+	conf->rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
+		.rss_key = key_size <= sizeof(rss_key) ? rss_key : NULL,
+		.rss_key_len = key_size,
+		.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
+	};
+}
+
+/* vmxnet3 and bnxt know it only after they are set up; mlx5 gives its largest only before. */
+static unsigned table_size_of(const struct device *device, const struct rte_eth_dev_info *before)
+{
+	struct rte_eth_dev_info now;
+
+	return rte_eth_dev_info_get(device->id, &now) == 0 ? MAX(now.reta_size, before->reta_size)
+							   : before->reta_size;
+}
+
+static bool spread_sctp(const struct device *device, const struct queue_plan *plan,
+			unsigned table_size)
+{
+	struct rte_eth_rss_reta_entry64 table[LARGEST_TABLE / RTE_ETH_RETA_GROUP_SIZE] = {0};
+
+	if (!table_size || table_size > LARGEST_TABLE)
 		return false;
 	for (unsigned i = 0; i < table_size; i++) {
 		struct rte_eth_rss_reta_entry64 *group = &table[i / RTE_ETH_RETA_GROUP_SIZE];
@@ -91,21 +145,28 @@ static bool divert_udp(const struct device *device, const struct queue_plan *pla
 
 	for (unsigned i = 0; i < several.queue_num; i++)
 		queues[i] = i;
+	/* Only mlx5 is known to do as this says. ixgbe would take it for all packets. */
 	if (several.queue_num > 1)
-		return add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_RSS, &several);
+		return device_has_driver(device, "mlx5") &&
+		       add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_RSS, &several);
 	return add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_QUEUE,
 			&(struct rte_flow_action_queue){.index = 0});
 }
 
-void rss_steer_queues(const struct device *device, const struct queue_plan *plan)
+void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info,
+		      const struct queue_plan *plan)
 {
-	/* A NIC that hashes each kind of packet apart needs this; the others refuse it and need
-	 * none. */
+	if (!uses_rss(device, info))
+		return;
+	/* i40e needs this to hash SCTP. With the type for SCTP it would add the verification tag.
+	 */
 	add_rule(device, RTE_FLOW_ITEM_TYPE_SCTP, RTE_FLOW_ACTION_TYPE_RSS,
-		 &(struct rte_flow_action_rss){.types = RTE_ETH_RSS_NONFRAG_IPV4_SCTP |
-							RTE_ETH_RSS_L3_SRC_ONLY |
-							RTE_ETH_RSS_L3_DST_ONLY});
-	if (!spread_sctp(device, plan))
+		 &(struct rte_flow_action_rss){.types = RTE_ETH_RSS_IPV4});
+
+	unsigned table_size = table_size_of(device, info);
+	if (spread_sctp(device, plan, table_size))
+		device->rss_table_size = table_size;
+	else
 		LOG(INFO, "DPDK port %u has no RSS table to set: lcores will pass SCTP on by ring",
 		    device->id);
 	if (plan->udp_count && !divert_udp(device, plan))

@@ -156,6 +156,12 @@ def test_result_is_the_same_with_any_workers_and_queues(world, workers, queues):
     assert all(core["hnbs"] for core in world.gateway.show("cores")[1:])
 
 
+def test_device_with_an_rss_table_and_no_flow_rules(world):
+    world.start(ports={"access": {"interface": None, "vdev": "net_null0,no-rx=1", "queues": 3}})
+    assert world.gateway.show("ports")[0]["queues"] == 3
+    assert "takes no flow rule for UDP" in world.gateway.log and "no RSS table" not in world.gateway.log
+
+
 def test_device_with_checksum_offloads(world):
     world.call(world.start_on_tap().hnb())
 
