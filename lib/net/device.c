@@ -18,12 +18,27 @@ static unsigned choose_queue_count(const struct port_config *port, const struct 
 	return MIN(MIN(wanted, plan->count), MIN(info->max_rx_queues, info->max_tx_queues));
 }
 
-static int configure(struct device *device, const struct rte_eth_dev_info *info,
-		     unsigned frame_size)
+/* A lower mtu limits only what is sent, unless the device itself has a lower one. */
+static unsigned choose_mtu(const struct port_config *ports, enum port_id port,
+			   const struct rte_eth_dev_info *info)
+{
+	/* This driver refuses any more, and yet passes whatever the kernel's link does. */
+	if (ports[port].interface[0])
+		return RTE_ETHER_MTU;
+	return MAX(eal_largest_mtu(ports, port), MIN(RTE_ETHER_MTU, info->max_mtu));
+}
+
+/* With any, a virtio host may leave UDP checksums unfinished, and a relay cannot adjust those. */
+static uint64_t choose_rx_offloads(const struct device *device, const struct rte_eth_dev_info *info)
+{
+	return device_has_driver(device, "net_virtio") ? 0 : info->rx_offload_capa & RX_OFFLOADS;
+}
+
+static int configure(struct device *device, const struct rte_eth_dev_info *info, unsigned mtu)
 {
 	struct rte_eth_conf conf = {
-		.rxmode.mtu = frame_size - RTE_ETHER_HDR_LEN - RTE_VLAN_HLEN - RTE_ETHER_CRC_LEN,
-		.rxmode.offloads = info->rx_offload_capa & RX_OFFLOADS,
+		.rxmode.mtu = mtu,
+		.rxmode.offloads = choose_rx_offloads(device, info),
 		.txmode.offloads = info->tx_offload_capa & TX_OFFLOADS,
 	};
 
@@ -52,6 +67,9 @@ static void admit_vlans(const struct net *net, const struct device *device, enum
 {
 	const struct port_config *ports = net->setup.ports;
 
+	/* It passes all until it is told of one, and from then on no untagged frames. */
+	if (device_has_driver(device, "mlx5"))
+		return;
 	for (enum port_id id = first_port; id < PORT_COUNT; id++)
 		if (ports[id].vlan && ports[id].pci[0] &&
 		    ports_share_device(&ports[id], &ports[first_port]) &&
@@ -79,7 +97,13 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 	device->queue_count = choose_queue_count(&ports[first_port], plan, &info);
 	memcpy(device->pollers, plan->lcores, sizeof(device->pollers));
 
-	int error = configure(device, &info, eal_frame_size(ports, first_port));
+	unsigned mtu = choose_mtu(ports, first_port, &info);
+	int error = configure(device, &info, mtu);
+	/* vmxnet3 before version 6 takes no other number. */
+	if (error && !rte_is_power_of_2(device->queue_count)) {
+		device->queue_count = rte_align32prevpow2(device->queue_count);
+		error = configure(device, &info, mtu);
+	}
 	if (!error)
 		error = set_up_queues(device, ports[first_port].interface[0] ? net->large_packets
 									     : net->packets);

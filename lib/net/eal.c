@@ -80,14 +80,14 @@ enum port_id eal_first_on_device(const struct port_config *ports, enum port_id p
 	return first;
 }
 
-unsigned eal_frame_size(const struct port_config *ports, enum port_id port)
+unsigned eal_largest_mtu(const struct port_config *ports, enum port_id port)
 {
-	unsigned mtu = RTE_ETHER_MTU;
+	unsigned mtu = 0;
 
 	for (enum port_id other = 0; other < PORT_COUNT; other++)
 		if (ports_share_device(&ports[other], &ports[port]))
 			mtu = MAX(mtu, ports[other].mtu);
-	return mtu + RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + RTE_ETHER_CRC_LEN;
+	return mtu;
 }
 
 struct text eal_device_name(const struct port_config *ports, enum port_id port)

@@ -23,8 +23,8 @@ struct text eal_device_name(const struct port_config *ports, enum port_id port);
 /* The first port that names the same device. */
 enum port_id eal_first_on_device(const struct port_config *ports, enum port_id port);
 
-/* The largest frame on that device, for all ports that share it. */
-unsigned eal_frame_size(const struct port_config *ports, enum port_id port);
+/* Of all ports that share that device. */
+unsigned eal_largest_mtu(const struct port_config *ports, enum port_id port);
 
 /* Microseconds on DPDK's clock, which needs no system call. */
 uint64_t eal_microseconds(uint64_t cycles);

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 enum {
+	FRAME_OVERHEAD = RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + RTE_ETHER_CRC_LEN,
 	LARGE_PACKETS = 256,
 	REASSEMBLY_SECONDS = 2,
 	FRAGMENT_BUCKET_ENTRIES = 16,
@@ -18,7 +19,7 @@ static unsigned packet_room(const struct net_setup *setup)
 	unsigned room = RTE_MBUF_DEFAULT_DATAROOM;
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		room = MAX(room, roundup(eal_frame_size(setup->ports, id), 1024));
+		room = MAX(room, roundup(eal_largest_mtu(setup->ports, id) + FRAME_OVERHEAD, 1024));
 	return RTE_PKTMBUF_HEADROOM + room;
 }
 

@@ -127,6 +127,11 @@ def test_sctp_keeps_within_the_mtu(world):
     world.gateway.expect_counters(packets_fragmented=0)
 
 
+def test_jumbo_frames_on_a_kernel_link(world):
+    ping(world.start(ports={"access": {"mtu": 9000}}), "198.18.0.50", bytes(8972), mtu=9000)
+    assert expect_pong(world, bytes(8972)).fragments == 1
+
+
 def test_dscp_is_set_per_class(world):
     world.call(world.start(dscp={"iuh": 26, "iu": 48}).hnb())
     assert set(world.dissect("sctp", "ip.src", "ip.dsfield.dscp")) == {(GATEWAY, "26"), ("198.19.0.1", "48")}
