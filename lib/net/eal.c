@@ -7,6 +7,7 @@
 #include <rte_cycles.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
+#include <rte_ethdev.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -97,6 +98,15 @@ struct text eal_device_name(const struct port_config *ports, enum port_id port)
 	if (ports[port].interface[0])
 		return text_printf("net_af_packet_%s", port_name(port));
 	return text_printf("%.*s", (int)strcspn(ports[port].vdev, ","), ports[port].vdev);
+}
+
+int eal_socket(const struct port_config *ports)
+{
+	uint16_t device;
+
+	if (rte_eth_dev_get_port_by_name(eal_device_name(ports, PORT_ACCESS).chars, &device) != 0)
+		return SOCKET_ID_ANY;
+	return rte_eth_dev_socket_id(device);
 }
 
 static unsigned link_queues(const struct net_setup *setup, enum port_id id)
@@ -241,6 +251,16 @@ void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cp
 		advise(out, &failure);
 }
 
+static void warn_of_far_cpus(const struct port_config *ports, const uint32_t *cpus, unsigned count)
+{
+	struct failure failure;
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (ports[id].pci[0] && eal_first_on_device(ports, id) == id &&
+		    !preflight_cpus_near(&ports[id], port_name(id), cpus, count, &failure))
+			LOG(WARNING, "%s", failure.message);
+}
+
 bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
 	       struct failure *failure)
 {
@@ -255,6 +275,7 @@ bool eal_start(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu
 		extend_argument(",%u@", i + 1);
 		extend_with_cpus(cpus[i]);
 	}
+	warn_of_far_cpus(setup->ports, cpus, cpu_count);
 	if (!add_devices(setup, failure))
 		return false;
 	if (rte_eal_init(arguments.count, arguments.words) < 0)

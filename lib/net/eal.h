@@ -20,6 +20,9 @@ void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cp
 /* The name by which DPDK knows a port's device. */
 struct text eal_device_name(const struct port_config *ports, enum port_id port);
 
+/* The NUMA node for packets and rings: that of the access port's device, or SOCKET_ID_ANY. */
+int eal_socket(const struct port_config *ports);
+
 /* The first port that names the same device. */
 enum port_id eal_first_on_device(const struct port_config *ports, enum port_id port);
 

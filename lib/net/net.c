@@ -75,12 +75,7 @@ static struct text unique_name(const char *kind)
 static bool create_memory(struct net *net, struct failure *failure)
 {
 	const struct net_setup *setup = &net->setup;
-	struct text name = eal_device_name(setup->ports, PORT_ACCESS);
-	uint16_t device;
-	/* device_open() reports a device that is missing. */
-	int socket = rte_eth_dev_get_port_by_name(name.chars, &device) == 0
-			     ? rte_eth_dev_socket_id(device)
-			     : SOCKET_ID_ANY;
+	int socket = eal_socket(setup->ports);
 
 	net->packets = net_pool_create(unique_name("packets").chars, packet_count(setup),
 				       packet_room(setup), socket);
@@ -92,7 +87,7 @@ static bool create_memory(struct net *net, struct failure *failure)
 		for (unsigned from = 0; good && from < setup->lcore_count; from++) {
 			net->handoff[to][from] =
 				rte_ring_create(unique_name("handoff").chars, HANDOFF_RING_SIZE,
-						SOCKET_ID_ANY, RING_F_SP_ENQ | RING_F_SC_DEQ);
+						socket, RING_F_SP_ENQ | RING_F_SC_DEQ);
 			good = net->handoff[to][from];
 		}
 	}
@@ -175,9 +170,9 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	pool_init(&lcore->neighbours, sizeof(struct neighbour), net->setup.neighbours);
 	hash_init(&lcore->neighbour_table, net->setup.neighbours);
 	timer_wheel_init(&lcore->neighbour_timers, now);
-	lcore->fragments =
-		rte_ip_frag_table_create(REASSEMBLIES / 8, FRAGMENT_BUCKET_ENTRIES, REASSEMBLIES,
-					 REASSEMBLY_SECONDS * rte_get_tsc_hz(), SOCKET_ID_ANY);
+	lcore->fragments = rte_ip_frag_table_create(
+		REASSEMBLIES / 8, FRAGMENT_BUCKET_ENTRIES, REASSEMBLIES,
+		REASSEMBLY_SECONDS * rte_get_tsc_hz(), eal_socket(net->setup.ports));
 	if (index == 0)
 		arp_announce(lcore);
 	return lcore;

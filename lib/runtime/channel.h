@@ -16,7 +16,7 @@ struct channel {
 	_Alignas(CACHE_LINE) struct fifo inbox; /* the receiver's */
 };
 
-bool channel_open(struct channel *channel, struct failure *failure);
+bool channel_open(struct channel *channel, int socket, struct failure *failure);
 void channel_close(struct channel *channel);
 
 /* The sender's side. */

@@ -89,14 +89,14 @@ static bool add_lcore(struct gateway *gateway, const struct lcore_role *role, ui
 	return role->create(lcore, failure);
 }
 
-static bool open_channels(struct worker_channels *channels, struct failure *failure)
+static bool open_channels(struct worker_channels *channels, int socket, struct failure *failure)
 {
-	return channel_open(&channels->to_core, failure) &&
-	       channel_open(&channels->from_core, failure) &&
-	       channel_open(&channels->to_user_plane, failure) &&
-	       channel_open(&channels->from_user_plane, failure) &&
-	       channel_open(&channels->to_broadcast, failure) &&
-	       channel_open(&channels->from_broadcast, failure);
+	return channel_open(&channels->to_core, socket, failure) &&
+	       channel_open(&channels->from_core, socket, failure) &&
+	       channel_open(&channels->to_user_plane, socket, failure) &&
+	       channel_open(&channels->from_user_plane, socket, failure) &&
+	       channel_open(&channels->to_broadcast, socket, failure) &&
+	       channel_open(&channels->from_broadcast, socket, failure);
 }
 
 static void close_channels(struct worker_channels *channels)
@@ -120,7 +120,7 @@ static bool populate(struct gateway *gateway, struct failure *failure)
 	if (!gateway->net || !add_lcore(gateway, &core_facing_role, lcores->core_facing, failure))
 		return false;
 	for (unsigned i = 0; i < lcores->workers_count; i++)
-		if (!open_channels(&gateway->channels[i], failure) ||
+		if (!open_channels(&gateway->channels[i], eal_socket(setup.ports), failure) ||
 		    !add_lcore(gateway, &worker_role, lcores->workers[i], failure))
 			return false;
 	for (unsigned i = 0; i < lcores->user_plane_count; i++)

@@ -24,6 +24,16 @@ def make_sysfs(root, driver, pages, cpu_node):
     (root / f"bus/pci/devices/{NIC}/driver").symlink_to(f"../../drivers/{driver}")
 
 
+def run_on(build, directory, changes, *options):
+    make_sysfs(directory / "sys", **{**READY, **changes})
+    port = {"interface": None, "pci": NIC}
+    (directory / "hnbgw.yaml").write_text(yaml.safe_dump(merged(BASE, {
+        "ports": {"access": port, "core": port}, "lcores": {"core_facing": CPU, "workers": [CPU]},
+        "management": {"socket": "control"}})))
+    return subprocess.run(["unshare", "--mount", "sh", "-c", 'mount --bind sys /sys && exec "$@" -c hnbgw.yaml', "sh",
+                           build / "hnbgwd", *options], cwd=directory, capture_output=True, text=True, timeout=30)
+
+
 @pytest.mark.parametrize("changes, advice", [
     ({}, []),
     ({"driver": "ixgbe"}, [f"is bound to ixgbe; run 'modprobe vfio-pci && dpdk-devbind.py --bind=vfio-pci {NIC}'"]),
@@ -32,12 +42,12 @@ def make_sysfs(root, driver, pages, cpu_node):
                                         "8 MB are free; run 'dpdk-hugepages.py -p 2M --setup"]),
 ])
 def test_check_advises_and_still_succeeds(build, tmp_path, changes, advice):
-    make_sysfs(tmp_path / "sys", **{**READY, **changes})
-    port = {"interface": None, "pci": NIC}
-    (tmp_path / "hnbgw.yaml").write_text(yaml.safe_dump(merged(BASE, {
-        "ports": {"access": port, "core": port}, "lcores": {"core_facing": CPU, "workers": [CPU]}})))
-    done = subprocess.run(["unshare", "--mount", "sh", "-c", 'mount --bind sys /sys && exec "$0" --check -c hnbgw.yaml',
-                           build / "hnbgwd"], cwd=tmp_path, capture_output=True, text=True, timeout=30)
+    done = run_on(build, tmp_path, changes, "--check")
     assert (done.returncode, yaml.safe_load(done.stdout)["gateway"]["rnc_id"]) == (0, 23)
     for line, wanted in zip(done.stderr.splitlines(), advice, strict=True):
         assert line.startswith("advice: ") and wanted in line
+
+
+def test_far_lcores_are_logged_at_the_start(build, tmp_path):
+    done = run_on(build, tmp_path, {"cpu_node": 0, "driver": "ixgbe"})
+    assert "the NIC is on NUMA node 1, but lcore 0" in done.stderr and "is bound to ixgbe" in done.stderr
