@@ -32,8 +32,9 @@ modules = {
     'codec/syntax.c', 'codec/ue_identity.c',
   )],
   'net': [['config', 'dpdk'], files(
-    'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/net.c',
-    'net/packet_pool.c', 'net/preflight.c', 'net/receive.c', 'net/rss.c', 'net/transmit.c',
+    'net/arp.c', 'net/device.c', 'net/eal.c', 'net/fragment.c', 'net/icmp.c', 'net/link.c',
+    'net/net.c', 'net/packet_pool.c', 'net/preflight.c', 'net/receive.c', 'net/rss.c',
+    'net/transmit.c',
   )],
   'sctp': [['config', 'usrsctp_copies'], files(
     'sctp/association.c', 'sctp/endpoint.c', 'sctp/stack.c',
@@ -57,7 +58,7 @@ modules = {
     'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/relay.c',
     'userplane/rtp.c', 'userplane/user_plane.c',
   )],
-  'runtime': [['iu', 'iuh', 'broadcast',  'userplane', 'sctp', 'threads', 'allocator'], files(
+  'runtime': [['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'], files(
     'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c', 'runtime/core_facing.c',
     'runtime/gateway.c', 'runtime/intake.c', 'runtime/lcore.c', 'runtime/user_plane.c',
     'runtime/worker.c',

@@ -2,9 +2,11 @@
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
 #include "net/eal.h"
+#include "net/link.h"
 #include "runtime/broadcast.h"
 
 #include <getopt.h>
+#include <rte_cycles.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -42,6 +44,7 @@ static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 	     number = sigtimedwait(signals, NULL, &interval)) {
 		if (number == SIGHUP)
 			gateway_reload(gateway, &reloaded, &failure);
+		net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
 		gateway_drain_logs(gateway);
 	}
 }

@@ -52,11 +52,13 @@ static void send_arp(struct net_lcore *lcore, enum port_id port, uint16_t operat
 }
 
 /* RFC 5227: neighbours may still hold the MAC address of whoever had ours before. */
-void arp_announce(struct net_lcore *lcore)
+void arp_announce(struct net_lcore *lcore, unsigned device_mask)
 {
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
 		const struct port_config *port = &lcore->net->ports[id].config;
 
+		if (!(device_mask & 1U << lcore->net->ports[id].device))
+			continue;
 		for (unsigned i = 0; i < port->address_count; i++)
 			send_arp(lcore, id, RTE_ARP_OP_REQUEST, port->address[i].address.v4,
 				 port->address[i].address.v4, &broadcast);
@@ -148,9 +150,12 @@ void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
 
 unsigned arp_run_timers(struct net_lcore *lcore)
 {
+	atomic_uint *to_announce = &lcore->net->devices_to_announce;
 	struct timer *timer;
 	unsigned count = 0;
 
+	if (lcore->index == 0 && atomic_load_explicit(to_announce, memory_order_relaxed))
+		arp_announce(lcore, atomic_exchange_explicit(to_announce, 0, memory_order_relaxed));
 	for (; count < NET_BURST && (timer = timer_next_due(&lcore->neighbour_timers, lcore->now));
 	     count++) {
 		struct neighbour *neighbour = CONTAINER_OF(timer, struct neighbour, timer);

@@ -120,6 +120,7 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    rte_strerror(abs(error)));
 	admit_vlans(net, device, first_port);
 	rss_steer_queues(device, &info, plan);
+	link_begin(net, device);
 	return true;
 }
 
@@ -127,25 +128,4 @@ void device_close(struct device *device)
 {
 	if (device->started && rte_eth_dev_stop(device->id) == 0)
 		rte_eth_dev_close(device->id);
-}
-
-struct port_status net_port_status(const struct net *net, enum port_id port)
-{
-	const struct device *device = &net->devices[net->ports[port].device];
-	struct port_status status = {.queues = device->queue_count};
-	struct rte_eth_stats stats;
-	struct rte_eth_link link;
-
-	rte_ether_format_addr(status.mac, sizeof(status.mac), &device->mac);
-	snprintf(status.driver, sizeof(status.driver), "%s", device->driver);
-	if (rte_eth_link_get_nowait(device->id, &link) == 0) {
-		status.up = link.link_status == RTE_ETH_LINK_UP;
-		status.speed = link.link_speed == RTE_ETH_SPEED_NUM_UNKNOWN ? 0 : link.link_speed;
-	}
-	if (rte_eth_stats_get(device->id, &stats) == 0) {
-		status.received = stats.ipackets;
-		status.sent = stats.opackets;
-		status.missed = stats.imissed + stats.rx_nombuf;
-	}
-	return status;
 }

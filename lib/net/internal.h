@@ -33,6 +33,10 @@ struct device {
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
+
+	/* For net_watch_links(). */
+	bool link_down;
+	uint8_t announcements_due;
 };
 
 struct port {
@@ -52,6 +56,9 @@ struct net {
 	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* [to][from] */
 	uint16_t rss_of_octet[4][256];
 	uint16_t rss_of_destination, rss_mask;
+
+	millis_t next_look;		 /* at the links */
+	atomic_uint devices_to_announce; /* a bit for each, which lcore 0 takes */
 };
 
 /* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
@@ -136,6 +143,9 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 		 struct failure *failure);
 void device_close(struct device *device);
 
+/* link.c */
+void link_begin(const struct net *net, struct device *device);
+
 /* rss.c */
 void rss_prepare(struct net *net);
 void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
@@ -160,7 +170,7 @@ void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
 		  struct rte_mbuf *packet);
 void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);
 void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet);
-void arp_announce(struct net_lcore *lcore);
+void arp_announce(struct net_lcore *lcore, unsigned device_mask);
 unsigned arp_run_timers(struct net_lcore *lcore);
 void arp_forget_all(struct net_lcore *lcore);
 

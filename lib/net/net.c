@@ -174,7 +174,7 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 		REASSEMBLIES / 8, FRAGMENT_BUCKET_ENTRIES, REASSEMBLIES,
 		REASSEMBLY_SECONDS * rte_get_tsc_hz(), eal_socket(net->setup.ports));
 	if (index == 0)
-		arp_announce(lcore);
+		arp_announce(lcore, UINT_MAX);
 	return lcore;
 }
 

@@ -100,17 +100,17 @@ static bool check_pci(const struct port_config *port, const char *name, struct f
 	return strcmp(driver.chars, "vfio-pci") != 0 || check_vfio_access(address, name, failure);
 }
 
-static bool is_up(const char *interface)
+bool interface_has_flag(const char *interface, unsigned flag)
 {
 	struct ifaddrs *list;
-	bool up = false;
+	bool has = false;
 
 	if (getifaddrs(&list) != 0)
 		return true;
 	for (const struct ifaddrs *entry = list; entry; entry = entry->ifa_next)
-		up |= strcmp(entry->ifa_name, interface) == 0 && entry->ifa_flags & IFF_UP;
+		has |= strcmp(entry->ifa_name, interface) == 0 && entry->ifa_flags & flag;
 	freeifaddrs(list);
-	return up;
+	return has;
 }
 
 static bool check_interface(const char *interface, const char *name, struct failure *failure)
@@ -121,7 +121,7 @@ static bool check_interface(const char *interface, const char *name, struct fail
 			    "a pair with "
 			    "'ip link add %s type veth peer name %.10s-peer'",
 			    name, interface, interface, interface);
-	if (!is_up(interface))
+	if (!interface_has_flag(interface, IFF_UP))
 		return fail(failure, "ports.%s: %s is down; run 'ip link set %s up'", name,
 			    interface, interface);
 

@@ -15,3 +15,6 @@ bool preflight_hugepages_near(const struct port_config *port, unsigned megabytes
 
 /* A port's PCI address in the form that sysfs and DPDK use, without device arguments. */
 struct text pci_address_of(const struct port_config *port);
+
+/* Whether a kernel link has an IFF_ flag. True if the kernel cannot be asked. */
+bool interface_has_flag(const char *interface, unsigned flag);

@@ -41,6 +41,20 @@ def test_each_address_answers_arp_and_ping(world):
         assert expect_pong(world).source == address
 
 
+def test_link_is_followed_and_the_address_announced_when_it_comes_up(world):
+    wire.run("ip", "link", "set", "iuh0-peer", "down")
+    world.start()
+    world.gateway.expect_log("ports.access: the link is down")
+    assert [port["link"] for port in world.gateway.show("ports")] == ["down", "up"]
+    wire.run("ip", "link", "set", "iuh0-peer", "up")
+    world.gateway.expect_log("ports.access: the link is up")
+    world.network.until(lambda: len(requests_for(world, GATEWAY)) >= 2, "announcements")
+    ping(world, "198.18.0.50")
+    expect_pong(world)
+    wire.run("ip", "link", "set", "iuh0", "down")
+    world.network.until(lambda: world.gateway.log.count("ports.access: the link is down") == 2, "second warning")
+
+
 def test_packets_wait_for_arp(world):
     world.start().access.answers_arp = False
     for number in range(5):
