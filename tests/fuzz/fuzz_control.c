@@ -1,7 +1,13 @@
-/* Requests on the control socket of a gateway at rest. Each must end with "done" or "error". */
+/*
+ * What comes through the kernel's sockets: requests on the control socket of a gateway at rest, and
+ * the stream of a broadcast centre. Each request must be answered.
+ */
 #include "fuzz.h"
 #include "rig.h"
 
+#include "broadcast/peer.h"
+#include "broadcast/transactions.h"
+#include "codec/sabp.h"
 #include "mgmt/control.h"
 
 #include <errno.h>
@@ -11,6 +17,27 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
+
+/* A centre's input is this mark, which is no UTF-8, a seed for all choices, and then its stream. */
+enum {
+	CENTRE_MARK = 0xff,
+	CENTRE_STREAM_AT = 4,
+	WORKERS = 2,
+	TIMEOUT = 4, /* in rounds */
+	SABP_IE_AREA_LIST = 15,
+	AREAS_IN_FRAGMENTS = 2400,
+};
+
+struct centre {
+	struct peer peer;
+	int socket; /* the centre's end */
+	struct transactions transactions;
+	struct fifo from_workers;
+	uint64_t random;
+	millis_t now;
+	struct bytes unframed; /* what is left of the stream after the PDUs that were taken */
+	size_t answers_due, octets_due;
+};
 
 static const char *const commands[] = {
 	"show status",
@@ -70,6 +97,44 @@ static void close_socket(void)
 	rmdir(folder);
 }
 
+/* Its areas repeat from the 200th. */
+static void put_sabp_request(struct writer *out, enum sabp_procedure procedure, unsigned areas)
+{
+	WRITER(list, 2 + AREAS_IN_FRAGMENTS * SABP_AREA_SIZE);
+	WRITER(body, sizeof(list_buffer) + 32);
+
+	put_be16(&list, areas - 1);
+	for (unsigned i = 0; i < areas; i++) {
+		put_zeros(&list, SABP_AREA_SIZE - 1);
+		put_u8(&list, i % 200);
+	}
+	put_be24(&body, 4);
+	/* The message's identifier, and its new and old serial numbers. */
+	for (const uint8_t *id = (const uint8_t[]){6, 7, 10, 0}; *id; id++) {
+		put_be24(&body, *id << 8);
+		aper_put_open_long(&body, bytes_of_text("11"));
+	}
+	put_be24(&body, SABP_IE_AREA_LIST << 8);
+	aper_put_open_long(&body, written(&list));
+	put_be24(out, procedure << 8);
+	aper_put_open_long(out, written(&body));
+}
+
+static void seed_centre(void)
+{
+	WRITER(out, 1 << 15);
+
+	put_be32(&out, (uint32_t)CENTRE_MARK << 24);
+	for (unsigned procedure = SABP_WRITE_REPLACE; procedure <= SABP_ERROR_INDICATION;
+	     procedure++) {
+		put_sabp_request(&out, procedure, 1 + procedure);
+		fuzz_seed(written(&out));
+	}
+	out.len = CENTRE_STREAM_AT;
+	put_sabp_request(&out, SABP_WRITE_REPLACE, AREAS_IN_FRAGMENTS);
+	fuzz_seed(written(&out));
+}
+
 void fuzz_set_up(void)
 {
 	struct failure failure;
@@ -83,6 +148,7 @@ void fuzz_set_up(void)
 		fuzz_fail(failure.message);
 	control_serve(control, rig.gateway);
 	atexit(close_socket);
+	seed_centre();
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		fuzz_seed(bytes_of_text(commands[i]));
 	fuzz_seed(bytes_of_text("{\"words\": [\"show\", \"hnbs\"]}\n"));
@@ -116,10 +182,142 @@ static void require_an_answer(struct bytes request)
 	close(client);
 }
 
+static void take_answer(void *context, uint64_t serial, struct bytes sabp)
+{
+	struct centre *centre = context;
+
+	REQUIRE(centre->answers_due && sabp.len && sabp_pdu_size(sabp) == sabp.len);
+	centre->answers_due--;
+	centre->octets_due += sabp.len;
+	fifo_push(&centre->peer.output, sabp, NO_BYTES);
+}
+
+static void report(struct centre *centre, enum message_type type, uint32_t transaction,
+		   struct bytes payload)
+{
+	message_send(&centre->from_workers,
+		     &(struct message){.type = type, .reference = transaction}, payload);
+}
+
+/* An HNB answers anything, or twice, or about something else, or not at all. */
+static void play_hnb(struct centre *centre, uint32_t transaction, struct sabp_subject subject,
+		     uint64_t area)
+{
+	uint64_t dice = random_next(&centre->random);
+	struct area_answer answer = {
+		subject, {area, dice >> 16, dice >> 32, dice % 3, dice & 0x100, dice & 0x200}};
+
+	answer.result.failed |= !answer.result.has_value;
+	answer.subject.serial += random_below(&centre->random, 16) == 0;
+	report(centre, MESSAGE_BROADCAST_REACHED, transaction, BYTES_OF(area));
+	for (unsigned times = (random_below(&centre->random, 8) + 5) / 6; times; times--)
+		report(centre, MESSAGE_BROADCAST_ANSWER, 0, BYTES_OF(answer));
+}
+
+static void play_worker(struct centre *centre, struct fifo *orders)
+{
+	struct bytes order;
+
+	for (const struct message *message; (message = message_receive(orders, &order));) {
+		const struct sabp_request *request = PAYLOAD_AS(struct sabp_request, order);
+		struct bytes areas = bytes_from(order, sizeof(*request));
+
+		for (size_t i = 0; i < areas.len / sizeof(uint64_t); i++)
+			for (unsigned hnbs = random_below(&centre->random, 3); hnbs; hnbs--)
+				play_hnb(centre, message->reference, request->subject,
+					 PAYLOAD_AS(uint64_t, areas)[i]);
+		report(centre, MESSAGE_BROADCAST_REACHED, message->reference, NO_BYTES);
+	}
+}
+
+/* However the stream was cut, the PDUs must be those that it has when whole. */
+static void take_requests(struct centre *centre)
+{
+	struct peer *peer = &centre->peer;
+
+	peer_read(peer);
+	for (struct bytes pdu; (pdu = peer_take_pdu(peer)).len;) {
+		REQUIRE(sabp_pdu_size(centre->unframed) == pdu.len &&
+			bytes_equal(pdu, bytes_slice(centre->unframed, 0, pdu.len)));
+		centre->unframed = bytes_from(centre->unframed, pdu.len);
+		centre->answers_due += pdu.data[1] != SABP_ERROR_INDICATION;
+		transactions_receive(&centre->transactions, peer->serial, pdu);
+	}
+}
+
+/* Returns the octets that have reached the centre. */
+static size_t run_round(struct centre *centre)
+{
+	const struct message *message;
+	struct bytes payload;
+	char received[4096];
+
+	if (!centre->peer.finished)
+		take_requests(centre);
+	play_worker(centre,
+		    &centre->transactions.to_workers[random_below(&centre->random, WORKERS)]);
+	while (random_below(&centre->random, 256) &&
+	       (message = message_receive(&centre->from_workers, &payload)))
+		transactions_handle_message(&centre->transactions, message, payload);
+	transactions_conclude(&centre->transactions, ++centre->now, TIMEOUT);
+	REQUIRE(transactions_of(&centre->transactions, centre->peer.serial) == centre->answers_due);
+	REQUIRE(peer_flush(&centre->peer));
+
+	ssize_t got = read(centre->socket, received, sizeof(received));
+	return MAX(got, 0);
+}
+
+static void send_a_piece(struct centre *centre, struct bytes *unsent)
+{
+	size_t len = 1 + random_below(&centre->random,
+				      random_below(&centre->random, 2) ? 4 : unsent->len);
+	ssize_t sent = write(centre->socket, unsent->data, MIN(len, unsent->len));
+
+	*unsent = bytes_from(*unsent, MAX(sent, 0));
+	if (!unsent->len)
+		shutdown(centre->socket, SHUT_WR);
+}
+
+static void play_centre(uint32_t seed, struct bytes unsent)
+{
+	struct centre centre = {.random = seed, .unframed = unsent};
+	size_t received = 0;
+	int ends[2];
+
+	REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) == 0);
+	/* The least that there can be, so that answers leave in parts. */
+	setsockopt(ends[0], SOL_SOCKET, SO_SNDBUF, &(int){1}, sizeof(int));
+	centre.socket = ends[1];
+	peer_open(&centre.peer, ends[0], 1, &(struct ip_endpoint){0});
+	transactions_init(&centre.transactions, WORKERS);
+	centre.transactions.answer = take_answer;
+	centre.transactions.context = &centre;
+	for (size_t got = 0;
+	     got || !centre.peer.finished || centre.answers_due || fifo_words(&centre.peer.output);
+	     received += got) {
+		if (unsent.len)
+			send_a_piece(&centre, &unsent);
+		got = run_round(&centre);
+	}
+
+	/* What is left is incomplete, or has been reported. */
+	size_t left = sabp_pdu_size(centre.unframed);
+	REQUIRE(left == SIZE_MAX ? received > centre.octets_due
+				 : !left && received == centre.octets_due);
+	transactions_destroy(&centre.transactions);
+	fifo_clear(&centre.from_workers);
+	peer_close(&centre.peer);
+	close(centre.socket);
+}
+
 void fuzz_one(struct bytes input)
 {
-	char *request = input.len && input.data[0] != '{' ? request_of(input) : NULL;
+	if (input.len > CENTRE_STREAM_AT && input.data[0] == CENTRE_MARK) {
+		play_centre(load_be32(input.data), bytes_from(input, CENTRE_STREAM_AT));
+		return;
+	}
 
+	char *request = input.len && input.data[0] != '{' ? request_of(input) : NULL;
 	require_an_answer(request ? bytes_of_text(request) : input);
 	free(request);
 }
