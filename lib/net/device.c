@@ -10,9 +10,6 @@
 	 RTE_ETH_RX_OFFLOAD_SCTP_CKSUM)
 #define TX_OFFLOADS (RTE_ETH_TX_OFFLOAD_UDP_CKSUM | RTE_ETH_TX_OFFLOAD_SCTP_CKSUM)
 
-/* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
-#define RSS_TYPES (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
-
 static unsigned choose_queue_count(const struct port_config *port, const struct queue_plan *plan,
 				   const struct rte_eth_dev_info *info)
 {
@@ -21,26 +18,31 @@ static unsigned choose_queue_count(const struct port_config *port, const struct 
 	return MIN(MIN(wanted, plan->count), MIN(info->max_rx_queues, info->max_tx_queues));
 }
 
-static int configure(struct device *device, const struct rte_eth_dev_info *info,
-		     unsigned frame_size)
+/* A lower mtu limits only what is sent, unless the device itself has a lower one. */
+static unsigned choose_mtu(const struct port_config *ports, enum port_id port,
+			   const struct rte_eth_dev_info *info)
 {
-	uint8_t key[RSS_KEY_SIZE];
+	/* This driver refuses any more, and yet passes whatever the kernel's link does. */
+	if (ports[port].interface[0])
+		return RTE_ETHER_MTU;
+	return MAX(eal_largest_mtu(ports, port), MIN(RTE_ETHER_MTU, info->max_mtu));
+}
+
+/* With any, a virtio host may leave UDP checksums unfinished, and a relay cannot adjust those. */
+static uint64_t choose_rx_offloads(const struct device *device, const struct rte_eth_dev_info *info)
+{
+	return device_has_driver(device, "net_virtio") ? 0 : info->rx_offload_capa & RX_OFFLOADS;
+}
+
+static int configure(struct device *device, const struct rte_eth_dev_info *info, unsigned mtu)
+{
 	struct rte_eth_conf conf = {
-		.rxmode.mtu = frame_size - RTE_ETHER_HDR_LEN - RTE_VLAN_HLEN - RTE_ETHER_CRC_LEN,
-		.rxmode.offloads = info->rx_offload_capa & RX_OFFLOADS,
+		.rxmode.mtu = mtu,
+		.rxmode.offloads = choose_rx_offloads(device, info),
 		.txmode.offloads = info->tx_offload_capa & TX_OFFLOADS,
 	};
 
-	if (device->queue_count > 1 && info->flow_type_rss_offloads & RSS_TYPES) {
-		memcpy(key, rss_key, sizeof(key));
-		conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
-		conf.rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
-			.rss_key = info->hash_key_size && info->hash_key_size <= sizeof(key) ? key
-											     : NULL,
-			.rss_key_len = info->hash_key_size,
-			.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
-		};
-	}
+	rss_configure(device, info, &conf);
 	device->rx_offloads = conf.rxmode.offloads;
 	device->tx_offloads = conf.txmode.offloads;
 	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
@@ -65,6 +67,9 @@ static void admit_vlans(const struct net *net, const struct device *device, enum
 {
 	const struct port_config *ports = net->setup.ports;
 
+	/* It passes all until it is told of one, and from then on no untagged frames. */
+	if (device_has_driver(device, "mlx5"))
+		return;
 	for (enum port_id id = first_port; id < PORT_COUNT; id++)
 		if (ports[id].vlan && ports[id].pci[0] &&
 		    ports_share_device(&ports[id], &ports[first_port]) &&
@@ -88,10 +93,17 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    "is installed and that no other process uses it",
 			    port_name(first_port), name.chars);
 	device->first_port = first_port;
+	device->driver = info.driver_name;
 	device->queue_count = choose_queue_count(&ports[first_port], plan, &info);
 	memcpy(device->pollers, plan->lcores, sizeof(device->pollers));
 
-	int error = configure(device, &info, eal_frame_size(ports, first_port));
+	unsigned mtu = choose_mtu(ports, first_port, &info);
+	int error = configure(device, &info, mtu);
+	/* vmxnet3 before version 6 takes no other number. */
+	if (error && !rte_is_power_of_2(device->queue_count)) {
+		device->queue_count = rte_align32prevpow2(device->queue_count);
+		error = configure(device, &info, mtu);
+	}
 	if (!error)
 		error = set_up_queues(device, ports[first_port].interface[0] ? net->large_packets
 									     : net->packets);
@@ -107,10 +119,8 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 			    port_name(first_port), name.chars, device->queue_count,
 			    rte_strerror(abs(error)));
 	admit_vlans(net, device, first_port);
-	if (device->queue_count > 1 && info.flow_type_rss_offloads & RSS_TYPES) {
-		device->rss_table_size = info.reta_size;
-		rss_steer_queues(device, plan);
-	}
+	rss_steer_queues(device, &info, plan);
+	link_begin(net, device);
 	return true;
 }
 
@@ -118,27 +128,4 @@ void device_close(struct device *device)
 {
 	if (device->started && rte_eth_dev_stop(device->id) == 0)
 		rte_eth_dev_close(device->id);
-}
-
-struct port_status net_port_status(const struct net *net, enum port_id port)
-{
-	const struct device *device = &net->devices[net->ports[port].device];
-	struct port_status status = {.queues = device->queue_count};
-	struct rte_eth_dev_info info;
-	struct rte_eth_stats stats;
-	struct rte_eth_link link;
-
-	rte_ether_format_addr(status.mac, sizeof(status.mac), &device->mac);
-	if (rte_eth_dev_info_get(device->id, &info) == 0)
-		snprintf(status.driver, sizeof(status.driver), "%s", info.driver_name);
-	if (rte_eth_link_get_nowait(device->id, &link) == 0) {
-		status.up = link.link_status == RTE_ETH_LINK_UP;
-		status.speed = link.link_speed == RTE_ETH_SPEED_NUM_UNKNOWN ? 0 : link.link_speed;
-	}
-	if (rte_eth_stats_get(device->id, &stats) == 0) {
-		status.received = stats.ipackets;
-		status.sent = stats.opackets;
-		status.missed = stats.imissed + stats.rx_nombuf;
-	}
-	return status;
 }

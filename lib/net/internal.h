@@ -13,7 +13,6 @@
 enum {
 	NO_QUEUE = -1,
 	RSS_BUCKETS = 512,
-	RSS_KEY_SIZE = 52,
 	DESCRIPTORS = 1024,
 	/* A cache that overflows is emptied, and filled again with the coldest packets. */
 	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
@@ -26,13 +25,18 @@ enum {
 /* One ethdev, which several ports may share. */
 struct device {
 	uint16_t id;
+	const char *driver;
 	bool started;
 	struct rte_ether_addr mac;
 	uint64_t rx_offloads, tx_offloads;
-	unsigned rss_table_size; /* 0 without RSS */
+	unsigned rss_table_size; /* 0 unless the table was set */
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
+
+	/* For net_watch_links(). */
+	bool link_down;
+	uint8_t announcements_due;
 };
 
 struct port {
@@ -52,6 +56,9 @@ struct net {
 	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* [to][from] */
 	uint16_t rss_of_octet[4][256];
 	uint16_t rss_of_destination, rss_mask;
+
+	millis_t next_look;		 /* at the links */
+	atomic_uint devices_to_announce; /* a bit for each, which lcore 0 takes */
 };
 
 /* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
@@ -120,15 +127,27 @@ static inline bool port_has_address(const struct port *port, uint32_t address)
 	return port_address_index(port, address) >= 0;
 }
 
+/* By the start of its name, which a driver's variants share. */
+static inline bool device_has_driver(const struct device *device, const char *name)
+{
+	return strncmp(device->driver, name, strlen(name)) == 0;
+}
+
 /* device.c */
 bool device_open(struct net *net, struct device *device, enum port_id first_port,
 		 struct failure *failure);
 void device_close(struct device *device);
 
+/* link.c */
+void link_begin(const struct net *net, struct device *device);
+
 /* rss.c */
-extern const uint8_t rss_key[RSS_KEY_SIZE];
 void rss_prepare(struct net *net);
-void rss_steer_queues(const struct device *device, const struct queue_plan *plan);
+void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
+		   struct rte_eth_conf *conf);
+/* For a device that has started. `info` is from before it was configured. */
+void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info,
+		      const struct queue_plan *plan);
 
 /* transmit.c */
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);
@@ -146,7 +165,7 @@ void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
 		  struct rte_mbuf *packet);
 void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);
 void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet);
-void arp_announce(struct net_lcore *lcore);
+void arp_announce(struct net_lcore *lcore, unsigned device_mask);
 unsigned arp_run_timers(struct net_lcore *lcore);
 void arp_forget_all(struct net_lcore *lcore);
 

@@ -41,6 +41,20 @@ def test_each_address_answers_arp_and_ping(world):
         assert expect_pong(world).source == address
 
 
+def test_link_is_followed_and_the_address_announced_when_it_comes_up(world):
+    wire.run("ip", "link", "set", "iuh0-peer", "down")
+    world.start()
+    world.gateway.expect_log("ports.access: the link is down")
+    assert [port["link"] for port in world.gateway.show("ports")] == ["down", "up"]
+    wire.run("ip", "link", "set", "iuh0-peer", "up")
+    world.gateway.expect_log("ports.access: the link is up")
+    world.network.until(lambda: len(requests_for(world, GATEWAY)) >= 2, "announcements")
+    ping(world, "198.18.0.50")
+    expect_pong(world)
+    wire.run("ip", "link", "set", "iuh0", "down")
+    world.network.until(lambda: world.gateway.log.count("ports.access: the link is down") == 2, "second warning")
+
+
 def test_packets_wait_for_arp(world):
     world.start().access.answers_arp = False
     for number in range(5):
@@ -127,6 +141,11 @@ def test_sctp_keeps_within_the_mtu(world):
     world.gateway.expect_counters(packets_fragmented=0)
 
 
+def test_jumbo_frames_on_a_kernel_link(world):
+    ping(world.start(ports={"access": {"mtu": 9000}}), "198.18.0.50", bytes(8972), mtu=9000)
+    assert expect_pong(world, bytes(8972)).fragments == 1
+
+
 def test_dscp_is_set_per_class(world):
     world.call(world.start(dscp={"iuh": 26, "iu": 48}).hnb())
     assert set(world.dissect("sctp", "ip.src", "ip.dsfield.dscp")) == {(GATEWAY, "26"), ("198.19.0.1", "48")}
@@ -154,6 +173,12 @@ def test_result_is_the_same_with_any_workers_and_queues(world, workers, queues):
         world.call(world.hnb())
     assert world.gateway.show("ports")[0]["queues"] == queues
     assert all(core["hnbs"] for core in world.gateway.show("cores")[1:])
+
+
+def test_device_with_an_rss_table_and_no_flow_rules(world):
+    world.start(ports={"access": {"interface": None, "vdev": "net_null0,no-rx=1", "queues": 3}})
+    assert world.gateway.show("ports")[0]["queues"] == 3
+    assert "takes no flow rule for UDP" in world.gateway.log and "no RSS table" not in world.gateway.log
 
 
 def test_device_with_checksum_offloads(world):
