@@ -29,6 +29,11 @@ void pool_destroy(struct pool *pool);
 void *pool_alloc(struct pool *pool);
 void pool_free(struct pool *pool, void *object);
 
+static inline bool pool_contains(const struct pool *pool, const void *address)
+{
+	return (uintptr_t)address - (uintptr_t)pool->slots < (size_t)pool->stride * pool->touched;
+}
+
 static inline struct pool_slot *pool_slot_at(const struct pool *pool, uint32_t index)
 {
 	return (struct pool_slot *)(pool->slots + (size_t)index * pool->stride);

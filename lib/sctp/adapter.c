@@ -5,6 +5,7 @@
  */
 #include "sctp/instance.h"
 
+#include "base/pool.h"
 #include "base/timer.h"
 
 #include <ifaddrs.h>
@@ -26,6 +27,8 @@ void m_freem(struct mbuf *chain);
 uint32_t sctp_calculate_len(struct mbuf *chain);
 uint32_t __real_sctp_hmac_m(uint16_t, uint8_t *, uint32_t, struct mbuf *, uint32_t, uint8_t *,
 			    uint32_t);
+void *__real_malloc(size_t);
+void __real_free(void *);
 void *__real_sctp_hashinit_flags(int, void *, unsigned long *, int);
 void __real_sctp_common_input_processing(struct mbuf **, int, int, int, const void *, const void *,
 					 void *, void *, uint8_t, uint8_t, uint32_t, uint16_t);
@@ -201,6 +204,30 @@ void *__wrap_sctp_hashinit_flags(int size, void *type, unsigned long *mask, int 
 	return __real_sctp_hashinit_flags(size, type, mask, flags);
 }
 
+/* An association's control block is half of an HNB's memory, and jemalloc would round it to 2,560.
+ */
+
+enum {
+	CONTROL_BLOCK_SIZE = 2168
+};
+
+static struct pool control_blocks;
+
+void *__wrap_malloc(size_t size)
+{
+	void *block = size == CONTROL_BLOCK_SIZE ? pool_alloc(&control_blocks) : NULL;
+
+	return block ? block : __real_malloc(size);
+}
+
+void __wrap_free(void *memory)
+{
+	if (pool_contains(&control_blocks, memory))
+		pool_free(&control_blocks, memory);
+	else
+		__real_free(memory);
+}
+
 /* The library refuses its 40,001st association. It counts them for nothing else. */
 
 static uint32_t *association_count;
@@ -333,6 +360,7 @@ static void set_defaults(void)
 static const char *start(struct usrsctp_host *user)
 {
 	host = user;
+	pool_init(&control_blocks, CONTROL_BLOCK_SIZE, host->associations);
 	timer_wheel_init(&wheel, host->now_us / 1000);
 	usrsctp_init_nothreads(0, conn_output, NULL);
 	set_defaults();
@@ -349,6 +377,7 @@ static const struct usrsctp_instance instance = {
 	.input = input,
 	.run_timers = run_timers,
 	.lift_association_cap = lift_association_cap,
+	.free = __wrap_free,
 	.socket = usrsctp_socket,
 	.close = usrsctp_close,
 	.setsockopt = usrsctp_setsockopt,

@@ -3,11 +3,9 @@
 
 #include "base/counters.h"
 
-#include <stdlib.h>
-
 struct event {
 	struct endpoint *endpoint;
-	void *data; /* for free() */
+	void *data; /* the library's to free */
 	void *token;
 	uint32_t len;
 	uint32_t ppid;
@@ -161,7 +159,7 @@ unsigned events_dispatch(struct sctp_stack *stack)
 			handle_change(&event, &notification->sn_assoc_change);
 		else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT)
 			handle_undelivered(&event, &notification->sn_send_failed_event);
-		free(event.data);
+		stack->library->free(event.data);
 	}
 	return count;
 }
@@ -171,7 +169,7 @@ void events_discard(struct sctp_stack *stack)
 	struct event event;
 
 	while (next_event(stack, &event))
-		free(event.data);
+		stack->library->free(event.data);
 	fifo_clear(&stack->events);
 }
 

@@ -36,6 +36,8 @@ struct usrsctp_instance {
 	unsigned (*run_timers)(unsigned budget);
 	/* Call before making an association. */
 	void (*lift_association_cap)(void);
+	/* For what the receive callback is given. */
+	void (*free)(void *data);
 
 	__typeof__(usrsctp_socket) *socket;
 	__typeof__(usrsctp_close) *close;

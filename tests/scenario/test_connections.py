@@ -77,6 +77,14 @@ def test_long_messages_are_segmented_and_reassembled(world, hnb, size):
     exchange(call)
 
 
+def test_message_as_large_as_an_sctp_control_block(world, hnb):
+    """usrsctp gets any 2,168 octets from the pool of those. The headers in between take less than 64."""
+    call = world.call(hnb)
+    for size in range(2168 - 64, 2168):
+        call.rua.send(numbered(1, size))
+        assert call.sccp.expect() == bytes(numbered(1, size))
+
+
 def test_endless_segments_end_the_connection(world, hnb):
     call = world.call(hnb)
     for _ in range(64):
