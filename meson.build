@@ -15,7 +15,9 @@ add_project_arguments(
     # Callbacks have fixed signatures, tables leave fields out, and log text is cut on purpose.
     '-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wno-format-truncation',
     # Packet headers are read in place, through their own types.
-    '-fno-strict-aliasing'),
+    '-fno-strict-aliasing',
+    # DPDK's flags tune for CPUs that had no AVX2.
+    '-mtune=generic'),
   language: 'c')
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')

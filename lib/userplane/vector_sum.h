@@ -13,7 +13,7 @@
 /* Compiles a function once per instruction set; the one for this CPU is chosen when the program
  * loads. */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define FOR_EACH_VECTOR_UNIT __attribute__((target_clones("avx2", "default")))
+#define FOR_EACH_VECTOR_UNIT __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define FOR_EACH_VECTOR_UNIT
 #endif
