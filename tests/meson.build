@@ -4,6 +4,9 @@ executable('hnbgw-bench',
   build_by_default: not sanitized,
   dependencies: [mgmt, sim, cc.find_library('rte_net_ring')])
 
+# For scripts/bench --osmo-hnbgw.
+shared_module('unix_sctp', 'bench/unix_sctp.c', name_prefix: '', build_by_default: false)
+
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
   foreach name : ['base', 'identifiers']

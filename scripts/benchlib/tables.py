@@ -7,6 +7,7 @@ from .programs import Figures
 # The key, what it is, and the least and the most that meet the goal.
 GOALS = (
     ("relay_vs_usrsctp", "CPU per RANAP message at 1,000 HNBs, over usrsctp's alone", None, 1.5),
+    ("osmo_hnbgw_vs_gateway", "osmo-hnbgw's CPU per RANAP message at 1,000 HNBs, over ours", 10, None),
     ("relay_100k_vs_1k", "CPU per RANAP message at 100,000 HNBs, over that at 1,000", None, 2.5),
     ("relay_8_workers_vs_1", "The same on 8 workers, over that on 1", None, 1.2),
     ("shard_unevenness_percent", "The furthest of 8 workers from an even share", None, 5),
@@ -26,6 +27,10 @@ GOALS = (
 DETAILS = (
     ("RANAP message at 1,000 HNBs", "{relay_1k[relay_ns]:,.0f} ns, of which {relay_1k[core_facing_ns]:,.0f} on the "
      "core-facing lcore; usrsctp alone {relay_1k[usrsctp_ns]:,.0f} ns"),
+    ("RANAP message at 1,000 HNBs in osmo-hnbgw {osmo_hnbgw[version]}, without SCTP",
+     "{osmo_hnbgw[relay_ns]:,.0f} ns at its best, with {osmo_hnbgw[back_end]}; "
+     "{osmo_hnbgw[back_ends][poll][relay_ns]:,.0f} ns with poll, its default; "
+     "ours in that run {relay_beside_osmo_hnbgw[relay_ns]:,.0f} ns, with SCTP"),
     ("RANAP message at 100,000 HNBs", "{relay_100k[relay_ns]:,.0f} ns, of which {relay_100k[core_facing_ns]:,.0f} on "
      "the core-facing lcore"),
     ("New Iu connection at 100,000 HNBs", "{relay_100k[connection_ns]:,.0f} ns"),
