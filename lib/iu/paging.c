@@ -14,7 +14,10 @@ struct paging_record {
 
 void paging_records_init(struct paging_records *paged)
 {
-	paged->records = lazy_map(PAGING_RECORDS * sizeof(struct paging_record));
+	size_t size = PAGING_RECORDS * sizeof(struct paging_record);
+
+	/* Any load goes round all of them in time, which would look like a leak. */
+	paged->records = memset(lazy_map(size), 0, size);
 	hash_init(&paged->table, PAGING_RECORDS);
 }
 

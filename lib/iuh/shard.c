@@ -138,7 +138,6 @@ void shard_handle_message(struct shard *shard, const struct message *message, st
 	case MESSAGE_ECHO_BEARER:
 	case MESSAGE_BEARER_USAGE:
 	case MESSAGE_BEARER_ECHOED:
-
 		bearer_handle_message(shard, message, payload);
 		break;
 	case MESSAGE_RESET_NODE:

@@ -5,7 +5,7 @@
 
 enum {
 	BURST = 32,
-	WINDOW = 256, /* messages on their way, at an unlimited rate */
+	USUAL_WINDOW = 256,
 	PICKS = 8,
 	NAS_TEST_PROTOCOL = 0x0f,
 };
@@ -211,9 +211,9 @@ static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate, issu
 
 static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issue)
 {
-	unsigned count = 0;
+	unsigned window = sim->options.window ? sim->options.window : USUAL_WINDOW, count = 0;
 
-	for (; count < 2 * BURST && flow->sent - flow->received - flow->refused < WINDOW &&
+	for (; count < window / 4 && flow->sent - flow->received - flow->refused < window &&
 	       issue(sim, sim->now_us);
 	     count++)
 		flow->sent++;

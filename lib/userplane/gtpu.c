@@ -13,7 +13,6 @@ static inline packet_word_t *teid_of(struct rte_ipv4_hdr *ip)
 static inline bool is_from_peer(const struct user_plane *plane, const struct relay *relay,
 				rte_be32_t source, enum side from)
 {
-
 	return likely(source == relay->ends[from].address) ||
 	       (from == SIDE_HNB && is_from_other_hnb(plane, DOMAIN_PS, relay, source));
 }

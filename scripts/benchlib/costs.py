@@ -15,7 +15,9 @@ def relay(effort: Effort) -> Figures:
 
 def workers(effort: Effort) -> Figures:
     one, eight = (in_process("relay", 10_000, effort.seconds, workers=count) for count in (1, 8))
+    deep = [in_process("deep-relay", 10_000, effort.seconds, workers=count) for count in (1, 8)]
     return {"relay_8_workers_vs_1": eight["relay_ns"] / one["relay_ns"],
+            "deep_relay_8_workers_vs_1": deep[1]["relay_ns"] / deep[0]["relay_ns"], "deep_relay": deep,
             "shard_unevenness_percent": 100 * eight["unevenness"],
             "relay_1_worker": one, "relay_8_workers": eight}
 

@@ -18,7 +18,7 @@ GOALS = (
     ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4608),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
-    ("longest_stall_ms", "The longest round of any lcore, with `show`, a core RESET and a power cut", None, 5),
+    ("longest_stall_ms", "The longest round of any lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
     ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 80, None),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
@@ -33,6 +33,7 @@ DETAILS = (
      "ours in that run {relay_beside_osmo_hnbgw[relay_ns]:,.0f} ns, with SCTP"),
     ("RANAP message at 100,000 HNBs", "{relay_100k[relay_ns]:,.0f} ns, of which {relay_100k[core_facing_ns]:,.0f} on "
      "the core-facing lcore"),
+    ("8 workers over 1, with 2,048 messages on their way and not 256", "{deep_relay_8_workers_vs_1:.2f}"),
     ("New Iu connection at 100,000 HNBs", "{relay_100k[connection_ns]:,.0f} ns"),
     ("HNB registration, with its handshake", "{registration_1k[registration_ns]:,.0f} ns up to 1,000; "
      "{registration_1m[registration_ns]:,.0f} ns up to 1,000,000"),
@@ -47,7 +48,7 @@ DETAILS = (
     ("Held at once", "{million[hnbs]:,} HNBs, {million[ues]:,} UEs and {million[connections]:,} connections, in "
      "{million[grown_bytes]:,} bytes; {million[lost]} lost"),
     ("Longest round at {stalls[count]:,} HNBs", "{stalls[longest_round_us][hnbs]:,.0f} µs while they register, "
-     "{stalls[longest_round_us][traffic]:,.0f} µs with full traffic and `show`, "
+     "{stalls[longest_round_us][traffic]:,.0f} µs with full traffic, `reload` and `show`, "
      "{stalls[longest_round_us][releasing]:,.0f} µs after a core RESET, {stalls[longest_round_us][restarting]:,.0f} µs "
      "after a power cut"),
     ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "
@@ -85,7 +86,6 @@ LATENCIES = (
     ("calm", "1,000 HNBs undisturbed"),
     ("rogue", "The same, beside a broken HNB"),
     ("init_flood", "The same, in an INIT flood"),
-
 )
 
 

@@ -85,5 +85,5 @@ json_t *rig_report(const struct rig *rig, json_t *figures);
 typedef json_t *measurement(struct rig *rig, const struct request *request,
 			    struct failure *failure);
 
-measurement measure_relay, measure_registration, measure_paging, measure_stalls;
-measurement measure_demux, measure_gtpu;
+measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
+measurement measure_stalls, measure_demux, measure_gtpu;

@@ -6,9 +6,13 @@ static const struct {
 	const char *name;
 	measurement *measure;
 } measurements[] = {
-	{"relay", measure_relay},   {"registration", measure_registration},
-	{"paging", measure_paging}, {"stalls", measure_stalls},
-	{"demux", measure_demux},   {"gtpu", measure_gtpu},
+	{"relay", measure_relay},
+	{"deep-relay", measure_deep_relay},
+	{"registration", measure_registration},
+	{"paging", measure_paging},
+	{"stalls", measure_stalls},
+	{"demux", measure_demux},
+	{"gtpu", measure_gtpu},
 };
 
 static bool parse_request(char **words, struct request *request)
@@ -21,9 +25,8 @@ static bool parse_request(char **words, struct request *request)
 int main(int argc, char **argv)
 {
 	static struct rig rig;
-	struct failure failure = {"usage: hnbgw-bench relay|registration|paging|stalls|demux|gtpu "
-				  "COUNT WORKERS SECONDS; "
-				  "scripts/bench runs this"};
+	struct failure failure = {
+		"usage: hnbgw-bench MEASUREMENT COUNT WORKERS SECONDS; scripts/bench runs this"};
 	struct request request;
 	json_t *figures = NULL;
 

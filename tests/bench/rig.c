@@ -3,6 +3,7 @@
 #include "net/eal.h"
 
 #include <rte_eth_ring.h>
+#include <sys/mman.h>
 
 enum {
 	RING_SIZE = 4096
@@ -18,6 +19,7 @@ static const char config_format[] =
 	"  core:\n"
 	"    vdev: net_ring_core\n"
 	"    address: [198.19.0.11/24, 198.19.0.12/24, 198.19.0.13/24, 198.19.0.14/24]\n"
+	"log: {level: error}\n"
 	"user_plane: {mux_port: 5000}\n"
 	"iu:\n"
 	"  point_code: 0.23.5\n"
@@ -55,15 +57,21 @@ static bool start_dpdk(struct rig *rig, unsigned workers, struct failure *failur
 		fail(failure, "cannot make the net_ring ports"));
 }
 
+/* The file stays open, for a reload to read. */
+static struct config *load_config(const struct sim_options *options, struct failure *failure)
+{
+	int file = memfd_create("hnbgw.yaml", MFD_CLOEXEC);
+
+	dprintf(file, config_format, options->hnbs, MAX(options->ues, 1),
+		MAX(options->connections, 1));
+	return config_load(text_printf("/proc/self/fd/%d", file).chars, failure);
+}
+
 bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
 	       struct failure *failure)
 {
-	char yaml[1024];
-	int len = snprintf(yaml, sizeof(yaml), config_format, options->hnbs, MAX(options->ues, 1),
-			   MAX(options->connections, 1));
-
 	log_set_level(LOG_LEVEL_ERROR);
-	rig->config = config_parse("bench", (struct bytes){(uint8_t *)yaml, len}, failure);
+	rig->config = load_config(options, failure);
 	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
 	rig->config->lcores.workers_count = request->workers;

@@ -4,7 +4,8 @@
 #include <math.h>
 
 enum {
-	PAGED_UES = 100000
+	PAGED_UES = 100000,
+	DEEP_WINDOW = 2048,
 };
 
 static double cost_of_phase(const struct rig *rig, enum sim_phase phase, uint32_t count)
@@ -28,12 +29,14 @@ static double unevenness(const struct rig *rig)
 }
 
 /* Per connection, and per RANAP message on connections picked at random. */
-json_t *measure_relay(struct rig *rig, const struct request *request, struct failure *failure)
+static json_t *relay(struct rig *rig, const struct request *request, uint32_t window,
+		     struct failure *failure)
 {
 	uint32_t hnbs = request->count;
 	struct sim_options options = {.hnbs = hnbs,
 				      .ues = hnbs,
 				      .connections = hnbs,
+				      .window = window,
 				      .rates[SIM_MESSAGES] = SIM_UNLIMITED};
 	struct echo *echo = rig_start(rig, &options, request, failure)
 				    ? echo_create(&rig->config->iuh.sctp, failure)
@@ -55,6 +58,17 @@ json_t *measure_relay(struct rig *rig, const struct request *request, struct fai
 		"connection_ns", cost_of_phase(rig, SIM_CONNECTING, hnbs),
 		"unevenness", unevenness(rig)));
 	/* clang-format on */
+}
+
+json_t *measure_relay(struct rig *rig, const struct request *request, struct failure *failure)
+{
+	return relay(rig, request, 0, failure);
+}
+
+/* Each lcore's turn on the one CPU is longer, so less of it goes on refilling the caches. */
+json_t *measure_deep_relay(struct rig *rig, const struct request *request, struct failure *failure)
+{
+	return relay(rig, request, DEEP_WINDOW, failure);
 }
 
 /* Per HNB, handshake included. */

@@ -1,27 +1,27 @@
-/* The longest round of any lcore, in each phase of a run with listings, a RESET and a power cut. */
+/* The longest round of any lcore, in a run with a reload, listings, a RESET and a power cut. */
 #include "bench.h"
 
 #include "mgmt/reply.h"
 
-static void *list_everything(void *gateway)
+static void *operate(void *gateway)
 {
-	static const char *const commands[][2] = {{"show", "hnbs"}, {"show", "ues"}};
+	static const char *const commands[][2] = {{"reload"}, {"show", "hnbs"}, {"show", "ues"}};
 	struct reply reply = {.gateway = gateway, .out = fopen("/dev/null", "we")};
 	struct failure failure;
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!reply.out ||
-		    !command_run(&reply, commands[i], ARRAY_SIZE(commands[i]), &failure))
+		    !command_run(&reply, commands[i], commands[i][1] ? 2 : 1, &failure))
 			abort();
 	fclose(reply.out);
 	return NULL;
 }
 
-static bool run_while_listing(struct rig *rig, struct failure *failure)
+static bool run_while_operating(struct rig *rig, struct failure *failure)
 {
 	pthread_t thread;
 
-	if (pthread_create(&thread, NULL, list_everything, rig->gateway) != 0)
+	if (pthread_create(&thread, NULL, operate, rig->gateway) != 0)
 		return fail(failure, "cannot start a thread");
 	while (pthread_tryjoin_np(thread, NULL) != 0)
 		rig_step(rig);
@@ -41,7 +41,7 @@ json_t *measure_stalls(struct rig *rig, const struct request *request, struct fa
 	if (!rig_start(rig, &options, request, failure))
 		return NULL;
 	rig_run_until(rig, SIM_TRAFFIC);
-	if (!run_while_listing(rig, failure))
+	if (!run_while_operating(rig, failure))
 		return NULL;
 	if (rig->results->phase == SIM_TRAFFIC)
 		sim_stop(rig->sim);
