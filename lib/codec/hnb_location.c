@@ -3,6 +3,10 @@
 
 #include "hnbap_asn1.h"
 
+enum {
+	MAX_COORDINATE = (1 << 23) - 1
+};
+
 /* The runtime allocates under this context. NULL makes its allocations safe on any lcore. */
 void *talloc_asn1_ctx;
 
@@ -37,7 +41,34 @@ static uint32_t number_of(const uint8_t *octets, size_t len)
 
 #define NUMBER_OF(string) number_of((string).buf, (string).size)
 
-static void take_macro(const IuhMacroCoverage_t *macro, struct hnb_location *location)
+/* The runtime takes any value that fits the bits or octets of a range. */
+static long at_most(struct aper *in, long value, long most)
+{
+	in->malformed |= value > most;
+	return MIN(value, most);
+}
+
+/* Only the outermost container has a known extension; `address` is NULL for the others. */
+static void take_extensions(struct aper *in, const IuhExtensions_t *extensions,
+			    struct ip_address *address)
+{
+	for (int i = 0; extensions && i < extensions->list.count; i++) {
+		const IuhExtension_t *extension = extensions->list.array[i];
+		long criticality = at_most(in, extension->criticality, CRITICALITY_NOTIFY);
+		struct aper value =
+			aper_reader((struct bytes){extension->value.buf, extension->value.size});
+
+		if (address && extension->id == HNBAP_IE_INTERNET_INFORMATION)
+			*address = hnbap_ip_address_read(&value);
+		else
+			value.not_understood = true;
+		in->malformed |= value.malformed;
+		in->not_understood |= value.not_understood && criticality == CRITICALITY_REJECT;
+	}
+}
+
+static void take_macro(struct aper *in, const IuhMacroCoverage_t *macro,
+		       struct hnb_location *location)
 {
 	const IuhUtranCell_t *utran = &macro->cell.choice.utran;
 	const IuhGeranCell_t *geran = &macro->cell.choice.geran;
@@ -47,47 +78,44 @@ static void take_macro(const IuhMacroCoverage_t *macro, struct hnb_location *loc
 		location->macro_area = (struct area){NUMBER_OF(utran->plmn), NUMBER_OF(utran->lac),
 						     NUMBER_OF(utran->rac), true};
 		location->macro_cell = NUMBER_OF(utran->cell) >> 4;
-	} else if (macro->cell.present == IuhMacroCoverage__cell_PR_geran) {
+		take_extensions(in, utran->extensions, NULL);
+	} else {
 		location->macro = MACRO_GERAN;
 		location->macro_area =
 			(struct area){NUMBER_OF(geran->plmn), NUMBER_OF(geran->lac), 0, false};
 		location->macro_cell = NUMBER_OF(geran->cell);
+		take_extensions(in, geran->extensions, NULL);
 	}
+	take_extensions(in, macro->extensions, NULL);
 }
 
-static void take_place(const IuhPlace_t *place, struct hnb_location *location)
+static void take_place(struct aper *in, const IuhPlace_t *place, struct hnb_location *location)
 {
 	const IuhCoordinates_t *at = &place->coordinates;
+	long latitude = at_most(in, at->latitude, MAX_COORDINATE);
+	long metres = at_most(in, place->altitude.metres, INT16_MAX);
 
 	location->has_coordinates = true;
-	location->latitude = (int32_t)(at->south ? -at->latitude : at->latitude);
-	location->longitude = (int32_t)at->longitude;
-	location->altitude =
-		(int16_t)(place->altitude.depth ? -place->altitude.metres : place->altitude.metres);
+	location->latitude = (int32_t)(at->south ? -latitude : latitude);
+	location->longitude = (int32_t)at_most(in, at->longitude, MAX_COORDINATE);
+	location->altitude = (int16_t)(place->altitude.depth ? -metres : metres);
+	take_extensions(in, at->extensions, NULL);
+	take_extensions(in, place->extensions, NULL);
 }
 
-static void take_extension(struct aper *in, const IuhExtension_t *extension,
-			   struct hnb_location *location)
+/*
+ * The runtime fails at an unknown kind of cell, and misreads or fails at whatever follows an inner
+ * addition. It leaves what it had decoded by then, which tells these from a transfer syntax error.
+ */
+static bool is_from_later_version(const IuhLocation_t *location, enum asn_dec_rval_code_e code)
 {
-	struct aper value =
-		aper_reader((struct bytes){extension->value.buf, extension->value.size});
-
-	if (extension->id == HNBAP_IE_INTERNET_INFORMATION)
-		location->internet_address = hnbap_ip_address_read(&value);
-	else
-		value.not_understood = true;
-	in->malformed |= value.malformed;
-	in->not_understood |= value.not_understood && extension->criticality == CRITICALITY_REJECT;
-}
-
-/* No release has additions here. What follows any would be misread. */
-static bool has_inner_additions(const IuhLocation_t *location)
-{
+	const IuhMacroCoverage_t *macro = location->macro;
 	const IuhPlace_t *place = location->place;
 
-	return (location->macro && location->macro->extended) ||
-	       (place &&
-		(place->extended || place->coordinates.extended || place->altitude.extended));
+	if (macro && (macro->extended || (code == RC_FAIL && !macro->cell.present)))
+		return true;
+	return place &&
+	       (place->extended || place->coordinates.extended || place->altitude.extended);
 }
 
 void hnb_location_read(struct aper *in, struct hnb_location *location)
@@ -96,17 +124,16 @@ void hnb_location_read(struct aper *in, struct hnb_location *location)
 	asn_dec_rval_t result = aper_decode_complete(NULL, &asn_DEF_IuhLocation, (void **)&decoded,
 						     in->bytes.data, in->bytes.len);
 
-	if (result.code != RC_OK) {
-		in->malformed = true;
-	} else if (has_inner_additions(decoded)) {
+	if (decoded && is_from_later_version(decoded, result.code)) {
 		in->not_understood = true;
+	} else if (!decoded || result.code != RC_OK) {
+		in->malformed = true;
 	} else {
 		if (decoded->macro)
-			take_macro(decoded->macro, location);
+			take_macro(in, decoded->macro, location);
 		if (decoded->place)
-			take_place(decoded->place, location);
-		for (int i = 0; decoded->extensions && i < decoded->extensions->list.count; i++)
-			take_extension(in, decoded->extensions->list.array[i], location);
+			take_place(in, decoded->place, location);
+		take_extensions(in, decoded->extensions, &location->internet_address);
 	}
 	ASN_STRUCT_FREE(asn_DEF_IuhLocation, decoded);
 }

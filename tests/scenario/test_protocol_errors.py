@@ -3,7 +3,8 @@
 import pytest
 from harness import iuh, ranap
 from harness.iuh import CAUSE, DIAGNOSTICS, HNBAP, RUA
-from harness.per import IGNORE, INITIATING, NOTIFY, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, sized, u16, u24
+from harness.per import (IGNORE, INITIATING, NOTIFY, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, fields, plmn, sized,
+                         u16, u24)
 
 NOT_UNDERSTOOD, MISSING = 0, 1
 UNKNOWN_IE = 999
@@ -103,6 +104,44 @@ def test_value_from_a_later_version_is_not_comprehended(world):
     request = iuh.hnb_register("a", 1, extensions=[(iuh.ACCESS_MODE, REJECT, b"\x80")])
     assert rejection_of(world.start().associate(), request) == \
         (iuh.ABSTRACT_REJECT, diagnostics(None, (REJECT, iuh.ACCESS_MODE, NOT_UNDERSTOOD)))
+
+
+def location(extended=None, criticality=REJECT, latitude=u24(1 << 20), metres=30, geran=False):
+    """A macro cell and a place. The part that is `extended` has an unknown extension."""
+    def flag(part):
+        return part == extended, 1
+
+    def extensions(part):
+        return [u16(0) + fields([(UNKNOWN_IE, criticality, b"x")])] * (part == extended)
+
+    cell = [plmn("001-01"), u16(7), u16(8)] if geran else [(7, 16), (1, 8), plmn("001-01"), (8, 28)]
+    return bits((0b011, 3), flag("location"),
+                (0, 1), flag("macro"), (geran, 2), flag("cell"), *cell, *extensions("cell"), *extensions("macro"),
+                (0, 1), flag("place"), (0, 1), flag("coordinates"),
+                (0, 1), (len(latitude) - 1, 2), latitude, (2, 2), u24(1 << 23), *extensions("coordinates"),
+                (0, 2), u16(metres), *extensions("place"), *extensions("location"))
+
+
+def test_location_from_a_later_version_is_not_comprehended(world):
+    parts = [{"extended": part} for part in ("location", "macro", "cell", "place", "coordinates")]
+    parts.append({"extended": "cell", "geran": True})
+    other_kind_of_cell = bits((0b0100, 4), (0, 2), (1, 1), (0, 7), sized(b"x"))
+    addition_before_a_place = bits((0b0110, 4), (0b10, 2), (0b010, 3), plmn("001-01"), u16(7), u16(8),
+                                   (0, 7), (1, 1), sized(b"\xff" * 2), (0, 5), (0, 2), b"\1", (0, 2), b"\1",
+                                   (0, 2), u16(30))
+    hnb = world.start().associate()
+    for later in [location(**part) for part in parts] + [other_kind_of_cell, addition_before_a_place]:
+        assert rejection_of(hnb, iuh.hnb_register("a", 1, location=later)) == \
+            (iuh.ABSTRACT_REJECT, diagnostics(None, (REJECT, iuh.LOCATION, NOT_UNDERSTOOD)))
+    for part in parts:
+        assert world.hnb_row(world.hnb(location=location(criticality=IGNORE, **part)))["location"]["altitude"] == 30
+
+
+@pytest.mark.parametrize("fault", [{"latitude": u24(1 << 23)}, {"latitude": b"\xff" * 4}, {"metres": 1 << 15},
+                                   {"extended": "location", "criticality": 3}], ids=str)
+def test_location_beyond_its_ranges_is_a_transfer_syntax_error(world, fault):
+    request = iuh.hnb_register("a", 1, location=location(**fault))
+    assert error_for(world.start().associate(), HNBAP, request) == (iuh.TRANSFER_SYNTAX, diagnostics(request))
 
 
 def test_error_indication_stands_in_for_a_failure_that_cannot_be_filled_in(hnb):
