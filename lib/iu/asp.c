@@ -102,24 +102,17 @@ static void send_request(struct iu *iu, struct link *link)
 	link->deadline = iu->now + timeout;
 }
 
-static bool is_settled(const struct link *link)
-{
-	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE;
-}
-
 static void enter(struct iu *iu, struct link *link, enum link_state state)
 {
-	uint32_t heartbeat = iu_timers(iu)->heartbeat;
-
 	COUNT_BY(links_active, (state == LINK_ACTIVE) - (link->state == LINK_ACTIVE));
 	link->state = state;
 	link->unanswered = 0;
 	if (state == LINK_DOWN)
 		link->deadline = iu->now + iu_timers(iu)->reconnect;
-	else if (state == LINK_CONNECTING || (is_settled(link) && !heartbeat))
+	else if (state == LINK_CONNECTING)
 		link->deadline = UINT64_MAX;
-	else if (is_settled(link))
-		link->deadline = iu->now + heartbeat;
+	else if (link_is_settled(link))
+		link->deadline = iu->now + iu_timers(iu)->heartbeat;
 	else
 		send_request(iu, link);
 }
@@ -271,13 +264,14 @@ void asp_run_timer(struct iu *iu, struct link *link)
 		wind_down(iu, link);
 	if (should_activate(iu, link))
 		activate(iu, link);
-	if (iu->now < link->deadline)
+	if (iu->now < link->deadline || (link_is_settled(link) && !iu_timers(iu)->heartbeat))
 		return;
 	if (link->state == LINK_DOWN) {
 		enter(iu, link,
 		      iu->host.connect(iu->host.context, link_index(iu, link)) ? LINK_CONNECTING
 									       : LINK_DOWN);
-	} else if (link->unanswered < (is_settled(link) ? MAX_MISSED_HEARTBEATS : MAX_REQUESTS)) {
+	} else if (link->unanswered <
+		   (link_is_settled(link) ? MAX_MISSED_HEARTBEATS : MAX_REQUESTS)) {
 		send_request(iu, link);
 	} else {
 		LINK_LOG(WARNING, iu, link, "no answer while %s; closing",

@@ -26,6 +26,12 @@ static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
 	return 1U << link_index(iu, link);
 }
 
+/* Up, and waiting for no answer but a heartbeat's. */
+static inline bool link_is_settled(const struct link *link)
+{
+	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE;
+}
+
 static inline struct bytes party_bytes(const struct sccp_party *party)
 {
 	return (struct bytes){party->encoded, party->len};

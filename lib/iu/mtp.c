@@ -219,7 +219,7 @@ void iu_link_receive(struct iu *iu, unsigned index, struct bytes bytes)
 	enum m3ua_error error = m3ua_decode(bytes, &message);
 
 	/* Any message shows that the peer is alive. */
-	if (link->state == LINK_ACTIVE || link->state == LINK_INACTIVE)
+	if (link_is_settled(link))
 		link->unanswered = 0;
 	if (error) {
 		COUNT(m3ua_malformed);

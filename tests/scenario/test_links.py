@@ -80,6 +80,17 @@ def test_peer_that_ignores_heartbeats_is_replaced(world):
     world.link.expect(ASPUP)
 
 
+def test_reload_stops_and_starts_heartbeats(world):
+    world.start(iu={"timers": {"heartbeat": "200ms"}}).link.expect(BEAT)
+    world.gateway.reload(iu={"timers": {"heartbeat": "0s"}})
+    world.link.settle()
+    world.network.run_for(0.5)
+    assert not world.link.management
+    world.gateway.reload(iu={"timers": {"heartbeat": "200ms"}})
+    world.link.expect(BEAT)
+    world.gateway.expect_counters(link_losses=0)
+
+
 def test_gateway_waits_for_an_stp_that_starts_later(world):
     world.prepare().link.listening = False
     world.gateway.start()
