@@ -210,9 +210,6 @@ static bool complete_node(struct loader *loader, struct config *config, enum cn_
 
 	if (!node->name[0])
 		snprintf(node->name, sizeof(node->name), "%s%u", node_keys[domain], index);
-	if (!node->plmn_count)
-		node->plmn[node->plmn_count++] = config->gateway.plmn;
-	iu->pools[domain].shared |= node->plmn[0] != iu->pools[domain].nodes[0].plmn[0];
 	if (node->point_code == iu->point_code)
 		return loader_reject(loader, &node->point_code,
 				     "this is the gateway's own point code");
@@ -248,6 +245,16 @@ static bool complete_iu(struct loader *loader, struct config *config)
 	return check_sctp(loader, &iu->sctp);
 }
 
+static void assign_operators(struct pool_config *pool, plmn_t own_plmn)
+{
+	for (struct node_config *node = pool->nodes; node < pool->nodes + pool->nodes_count;
+	     node++) {
+		if (!node->plmn_count)
+			node->plmn[node->plmn_count++] = own_plmn;
+		pool->shared |= node->plmn[0] != pool->nodes[0].plmn[0];
+	}
+}
+
 static bool check_user_plane(struct loader *loader, const struct config *config)
 {
 	const struct user_plane_config *plane = &config->user_plane;
@@ -277,12 +284,14 @@ static void name_files(const char *path, struct config *config)
 		snprintf(config->access.changes, PATH_MAX, "%.4000s.changes", config->path);
 }
 
-bool config_complete(struct loader *loader, struct config *config)
+bool config_complete(struct loader *loader, struct config *config, plmn_t own_plmn)
 {
 	const size_t socket_room = sizeof(((struct sockaddr_un *)0)->sun_path);
 
 	choose_idle_mode(&config->lcores);
 	name_files(loader->path, config);
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		assign_operators(&config->iu.pools[domain], own_plmn);
 	if (config->mobility.iurh_port == config->iuh.port)
 		return loader_reject(loader, &config->mobility.iurh_port, "this is iuh.port");
 	for (enum port_id id = 0; id < PORT_COUNT; id++)

@@ -9,7 +9,9 @@ static struct config *parse(const char *path, struct bytes yaml, const struct re
 {
 	struct config *config = must_calloc(1, sizeof(*config));
 	struct loader loader = {.path = path, .failure = failure};
-	bool good = loader_read(&loader, yaml, config) && config_complete(&loader, config) &&
+	bool good = loader_read(&loader, yaml, config) &&
+		    config_complete(&loader, config,
+				    (reload ? reload->started : config)->gateway.plmn) &&
 		    (!reload || config_fit_to_running(&loader, config, reload));
 
 	free(loader.origins);

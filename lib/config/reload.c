@@ -96,7 +96,7 @@ bool config_fit_to_running(struct loader *loader, struct config *config,
 	keep_fixed_keys(config_schema, "", (char *)config, (const char *)reload->started,
 			reload->need_restart);
 	/* What is new must also agree with what is kept. */
-	return config_complete(loader, config) &&
+	return config_complete(loader, config, config->gateway.plmn) &&
 	       keep_node_numbers(loader, &config->iu.pools[DOMAIN_CS],
 				 &reload->running->iu.pools[DOMAIN_CS]) &&
 	       keep_node_numbers(loader, &config->iu.pools[DOMAIN_PS],

@@ -71,8 +71,11 @@ bool loader_read(struct loader *loader, struct bytes yaml, struct config *config
 bool loader_reject(struct loader *loader, const void *field, const char *format, ...)
 	PRINTF_LIKE(3);
 
-/* Checks what concerns several keys, and works out the defaults that depend on others. */
-bool config_complete(struct loader *loader, struct config *config);
+/*
+ * Checks what concerns several keys, and works out the defaults that depend on others. `own_plmn`
+ * is the gateway.plmn that will hold, which at a reload may not be the file's.
+ */
+bool config_complete(struct loader *loader, struct config *config, plmn_t own_plmn);
 
 struct reload {
 	const struct config *started, *running;

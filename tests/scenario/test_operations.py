@@ -43,6 +43,13 @@ def test_reload_applies_limits_timers_and_logging_and_names_the_rest(world, hnb)
     assert "restart" not in world.gateway.reload(gateway={"rnc_id": 23}, limits={"hnbs": 1000, "ues": 4000})
 
 
+def test_plmn_that_needs_a_restart_is_not_given_to_the_nodes(world):
+    assert world.start().gateway.reload(gateway={"plmn": "001-02"}).endswith("restart: gateway\n")
+    hnb = world.associate(network="001-02")
+    hnb.request_registration()
+    assert hnb.expect_rejection()[iuh.CAUSE] == iuh.PARAMETER_MISMATCH
+
+
 @pytest.mark.parametrize("fault, message", [
     ({"iu": {"msc": [{"point_code": 185, "weight": 0}]}}, "iu.msc[0].weight: expected a number"),
     ({"access": {"lists": "absent.csv"}}, "absent.csv: No such file"),
