@@ -98,8 +98,7 @@ static bool try_again(struct shard *shard, struct connection *connection,
 	WRITER(out, RANAP_MAX_SIZE);
 
 	if (shard->now >= redirect->deadline ||
-	    (unsigned)__builtin_popcountll(redirect->tried_nodes) ==
-		    shard->config->iu.pools[connection->domain].nodes_count)
+	    !(pool_nodes(&shard->config->iu.pools[connection->domain]) & ~redirect->tried_nodes))
 		return false;
 	pdu_decode((struct bytes){redirect->initial, redirect->initial_len}, &initial);
 	struct bytes ranap = ranap_rewrite_initial(&out, &initial, &changes);

@@ -195,6 +195,18 @@ def test_ue_that_all_refuse_gets_the_mildest_rejection(world):
     assert rua.expect() == bytes(ranap.release_command())
 
 
+def test_removed_operator_is_not_tried(world):
+    hnb = Pool(world, CS, 4, OPERATORS).hnb
+    world.gateway.reload(iu={"msc": world.gateway.settings["iu"]["msc"][:3]})
+    rua = hnb.register_ue().connect()
+    for _ in range(2):
+        last = world.expect_any_connection()
+        turn_away(last, rejection(11), PLMN_NOT_ALLOWED)
+    assert Pdu.parse(rua.expect())[ranap.NAS_PDU] == sized(rejection(11))
+    last.send(ranap.release_command())
+    assert rua.expect() == bytes(ranap.release_command())
+
+
 def test_rerouting_ends_at_its_deadline(world):
     rua = Pool(world, CS, 4, OPERATORS, timers={"redirect": "50ms"}).hnb.register_ue().connect()
     first = world.expect_any_connection()
