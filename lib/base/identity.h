@@ -49,8 +49,10 @@ static inline uint64_t service_area_key(plmn_t plmn, uint16_t lac, uint16_t sac)
 	return 1ULL << 56 | (uint64_t)plmn << 32 | (uint64_t)lac << 16 | sac;
 }
 
-#define CELL_ID_MAX 0xfffffffU
-#define CSG_ID_MAX 0x7ffffffU
+#define CELL_ID_BITS 28
+#define CELL_ID_MAX ((1U << CELL_ID_BITS) - 1)
+#define CSG_ID_BITS 27
+#define CSG_ID_MAX ((1U << CSG_ID_BITS) - 1)
 
 /* A cell is named by its PLMN and its cell identity (TS 25.469 9.2.42). No cell's key is NO_CELL.
  */

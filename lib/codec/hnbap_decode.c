@@ -30,7 +30,7 @@ static void read_plmn(struct aper *in, void *target)
 
 static void read_cell_identity(struct aper *in, void *target)
 {
-	cell_of(target)->id = aper_bits(in, 28);
+	cell_of(target)->id = aper_bits(in, CELL_ID_BITS);
 }
 
 static void read_lac(struct aper *in, void *target)
@@ -51,7 +51,7 @@ static void read_sac(struct aper *in, void *target)
 
 static void read_csg_id(struct aper *in, void *target)
 {
-	cell_of(target)->csg_id = aper_bits(in, 27);
+	cell_of(target)->csg_id = aper_bits(in, CSG_ID_BITS);
 	cell_of(target)->has_csg = true;
 }
 

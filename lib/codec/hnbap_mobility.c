@@ -56,7 +56,7 @@ uint64_t hnbap_read_cell_key(struct aper *in)
 
 	struct aper_sequence identifier = aper_sequence_begin(in, 1);
 	plmn_t plmn = aper_uint(in, 3);
-	uint32_t cell = aper_bits(in, 28);
+	uint32_t cell = aper_bits(in, CELL_ID_BITS);
 	aper_sequence_end(in, identifier);
 	return in->malformed ? NO_CELL : cell_key_of(plmn, cell);
 }
@@ -77,7 +77,7 @@ void hnbap_put_cell_key(struct writer *out, uint64_t key)
 {
 	aper_put_bits(out, 0, 3);
 	put_be24(out, key >> 32);
-	aper_put_bits(out, key & CELL_ID_MAX, 28);
+	aper_put_bits(out, key & CELL_ID_MAX, CELL_ID_BITS);
 }
 
 void hnbap_put_ip_address(struct writer *out, struct ip_address address)
@@ -125,7 +125,7 @@ static void put_provided(struct writer *out, const struct neighbour_cell *cell)
 		aper_put_bits(out, cell->psc, 9);
 	if (cell->has_csg) {
 		put_space(out, 0);
-		aper_put_bits(out, cell->csg_id, 27);
+		aper_put_bits(out, cell->csg_id, CSG_ID_BITS);
 	}
 	aper_put_extensible(out, cell->access_mode, ACCESS_UNSTATED);
 	aper_put_integer(out, 1, 1, 3);

@@ -1,9 +1,5 @@
 #include "codec/ranap.h"
 
-enum {
-	RNC_ID_MAX = 4095
-};
-
 void ranap_put_cause(struct writer *out, enum ranap_cause cause)
 {
 	static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
@@ -47,14 +43,14 @@ void ranap_put_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc)
 		return;
 	struct writer *out = pdu_ie(pdu, RANAP_IE_GLOBAL_RNC_ID, CRITICALITY_IGNORE);
 	put_be24(out, rnc->plmn);
-	put_be16(out, rnc->id & RNC_ID_MAX);
+	put_be16(out, rnc->id & RANAP_RNC_ID_MAX);
 }
 
 void ranap_put_extended_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc)
 {
-	if (rnc && rnc->id > RNC_ID_MAX)
+	if (rnc && rnc->id > RANAP_RNC_ID_MAX)
 		aper_put_integer(pdu_extension(pdu, RANAP_IE_EXTENDED_RNC_ID, CRITICALITY_REJECT),
-				 rnc->id, RNC_ID_MAX + 1, UINT16_MAX);
+				 rnc->id, RANAP_RNC_ID_MAX + 1, UINT16_MAX);
 }
 
 bool ranap_read_domain(const struct pdu *pdu, enum cn_domain *domain)
@@ -159,10 +155,8 @@ struct bytes ranap_encode_release_complete(struct writer *out)
 	return pdu_end(&pdu);
 }
 
-static struct bytes end_reset(struct pdu_builder *pdu, enum cn_domain domain,
-			      const struct rnc_identity *rnc)
+static struct bytes end_with_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc)
 {
-	ranap_put_domain(pdu, domain, CRITICALITY_REJECT);
 	ranap_put_rnc_id(pdu, rnc);
 	ranap_put_extended_rnc_id(pdu, rnc);
 	return pdu_end(pdu);
@@ -175,7 +169,8 @@ struct bytes ranap_encode_reset(struct writer *out, enum cn_domain domain,
 
 	ranap_put_cause(pdu_ie(&pdu, RANAP_IE_CAUSE, CRITICALITY_IGNORE),
 			RANAP_CAUSE_TRANSPORT_FAILURE);
-	return end_reset(&pdu, domain, rnc);
+	ranap_put_domain(&pdu, domain, CRITICALITY_REJECT);
+	return end_with_rnc_id(&pdu, rnc);
 }
 
 struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
@@ -183,7 +178,8 @@ struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
 {
 	struct pdu_builder pdu = pdu_begin(out, PDU_SUCCESSFUL, RANAP_RESET, CRITICALITY_REJECT);
 
-	return end_reset(&pdu, domain, rnc);
+	ranap_put_domain(&pdu, domain, CRITICALITY_REJECT);
+	return end_with_rnc_id(&pdu, rnc);
 }
 
 struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause cause,
@@ -201,9 +197,7 @@ struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause 
 		aper_put_bits(out, about->type << 2 | about->criticality, 4);
 	}
 	ranap_put_domain(&pdu, domain, CRITICALITY_IGNORE);
-	ranap_put_rnc_id(&pdu, rnc);
-	ranap_put_extended_rnc_id(&pdu, rnc);
-	return pdu_end(&pdu);
+	return end_with_rnc_id(&pdu, rnc);
 }
 
 struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
@@ -271,7 +265,5 @@ struct bytes ranap_encode_reset_resource_ack(struct writer *out, enum cn_domain 
 
 	ranap_put_domain(&pdu, domain, CRITICALITY_REJECT);
 	put_bytes(pdu_ie(&pdu, RANAP_IE_CONNECTION_ID_LIST, CRITICALITY_IGNORE), list->encoded);
-	ranap_put_rnc_id(&pdu, rnc);
-	ranap_put_extended_rnc_id(&pdu, rnc);
-	return pdu_end(&pdu);
+	return end_with_rnc_id(&pdu, rnc);
 }

@@ -81,9 +81,12 @@ enum ranap_cause {
 	RANAP_CAUSE_INVALID_CSG_ID = 269,
 };
 
+/* Any above this travels as an Extended RNC-ID. */
+#define RANAP_RNC_ID_MAX 4095
+
 struct rnc_identity {
 	plmn_t plmn;
-	uint32_t id; /* above 4095, it travels as an Extended RNC-ID */
+	uint32_t id;
 };
 
 /* The procedure of a message's initiating form, read without decoding; -1 for any other form. */

@@ -19,7 +19,8 @@ bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial)
 			initial->selected_plmn = aper_uint(&in, 3);
 		} else if (ie.id == RANAP_IE_CSG_ID) {
 			/* With two, the core might read the one that was not checked. */
-			initial->csg_id = initial->has_csg ? UINT32_MAX : aper_bits(&in, 27);
+			initial->csg_id =
+				initial->has_csg ? UINT32_MAX : aper_bits(&in, CSG_ID_BITS);
 			initial->has_csg = true;
 		} else if (ie.id == RANAP_IE_ACCESS_MODE) {
 			initial->hybrid = true;

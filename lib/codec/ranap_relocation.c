@@ -62,7 +62,7 @@ static bool read_ie(const struct ie *ie, struct ranap_relocation *request)
 		request->selected_plmn = aper_uint(&in, 3);
 		break;
 	case RANAP_IE_CSG_ID:
-		request->csg_id = aper_bits(&in, 27);
+		request->csg_id = aper_bits(&in, CSG_ID_BITS);
 		request->has_csg = true;
 		break;
 	default:

@@ -166,19 +166,6 @@ static bool check_nri(struct loader *loader, const struct iu_config *iu, enum cn
 	return check_nri_length(loader, pool, nri);
 }
 
-static bool is_reached(const struct iu_config *iu, uint32_t point_code)
-{
-	for (const struct link_config *link = iu->links; link < iu->links + iu->links_count;
-	     link++) {
-		if (!link->reaches_count)
-			return true;
-		for (unsigned i = 0; i < link->reaches_count; i++)
-			if (link->reaches[i] == point_code)
-				return true;
-	}
-	return false;
-}
-
 static bool check_distinct(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
 			   const struct node_config *node)
 {
@@ -213,7 +200,7 @@ static bool complete_node(struct loader *loader, struct config *config, enum cn_
 	if (node->point_code == iu->point_code)
 		return loader_reject(loader, &node->point_code,
 				     "this is the gateway's own point code");
-	if (!is_reached(iu, node->point_code))
+	if (!first_link_to(iu, node->point_code))
 		return loader_reject(loader, &node->point_code,
 				     "no link reaches this node; add it to a link's reaches");
 	for (unsigned i = 0; i < node->nri_count; i++)

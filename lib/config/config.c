@@ -106,6 +106,22 @@ bool ports_share_device(const struct port_config *a, const struct port_config *b
 	       strcmp(a->vdev, b->vdev) == 0;
 }
 
+bool link_reaches(const struct link_config *link, uint32_t point_code)
+{
+	for (unsigned i = 0; i < link->reaches_count; i++)
+		if (link->reaches[i] == point_code)
+			return true;
+	return !link->reaches_count;
+}
+
+const struct link_config *first_link_to(const struct iu_config *iu, uint32_t point_code)
+{
+	for (unsigned i = 0; i < iu->links_count; i++)
+		if (link_reaches(&iu->links[i], point_code))
+			return &iu->links[i];
+	return NULL;
+}
+
 uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)
 {
 	uint64_t nodes = 0;

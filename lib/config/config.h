@@ -292,6 +292,11 @@ enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struc
 
 bool ports_share_device(const struct port_config *a, const struct port_config *b);
 
+bool link_reaches(const struct link_config *link, uint32_t point_code);
+
+/* NULL if none reaches it. */
+const struct link_config *first_link_to(const struct iu_config *iu, uint32_t point_code);
+
 /* Nodes are numbered across both domains, for messages between lcores. */
 static inline unsigned node_number(enum cn_domain domain, unsigned index)
 {

@@ -70,7 +70,7 @@ static void give_up(struct iu *iu, struct owner *owner)
 static const struct cell_entry *find_in(const struct iu *iu, plmn_t plmn, uint32_t cell)
 {
 	uint32_t rnc_id = iu->config->gateway.rnc_id;
-	unsigned own_bits = rnc_id > 4095 ? 12 : 16;
+	unsigned own_bits = CELL_ID_BITS - rnc_id_bits(iu);
 	const struct cell_entry *entry = directory_find(iu, cell_key_of(plmn, cell));
 
 	if (entry || cell >> own_bits != rnc_id)

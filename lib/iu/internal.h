@@ -16,6 +16,12 @@ static inline struct rnc_identity iu_rnc(const struct iu *iu)
 	return (struct rnc_identity){iu->config->gateway.plmn, iu->config->gateway.rnc_id};
 }
 
+/* How much of a cell identity or a U-RNTI is the RNC-ID. */
+static inline unsigned rnc_id_bits(const struct iu *iu)
+{
+	return iu->config->gateway.rnc_id > RANAP_RNC_ID_MAX ? 16 : 12;
+}
+
 static inline unsigned link_index(const struct iu *iu, const struct link *link)
 {
 	return link - iu->links;

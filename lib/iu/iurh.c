@@ -30,11 +30,6 @@ static bool share_a_ura(const struct cell_entry *a, const struct cell_entry *b)
 	return (!a->cell.ura_count || !b->cell.ura_count) && a->area.lac == b->area.lac;
 }
 
-static unsigned rnc_id_bits(const struct iu *iu)
-{
-	return iu->config->gateway.rnc_id > 4095 ? 16 : 12;
-}
-
 static unsigned prefix_bits(const struct iu *iu)
 {
 	return MAX((int)(iu->config->mobility.srnti_prefix_bits + 12 - rnc_id_bits(iu)), 1);

@@ -35,14 +35,6 @@ static struct sccp_party party_of(uint32_t point_code, const char *global_title)
 	return party;
 }
 
-static bool link_reaches(const struct link_config *link, uint32_t point_code)
-{
-	for (unsigned i = 0; i < link->reaches_count; i++)
-		if (link->reaches[i] == point_code)
-			return true;
-	return !link->reaches_count;
-}
-
 static void clear_connections(struct iu *iu, const struct node *node)
 {
 	if (node->connections)

@@ -35,15 +35,9 @@ static void put_sctp_message(struct writer *out, const struct trace_record *reco
  */
 static const struct link_config *link_towards(const struct iu_config *iu, uint32_t point_code)
 {
-	for (const struct link_config *link = iu->links; link < iu->links + iu->links_count;
-	     link++) {
-		if (!link->reaches_count)
-			return link;
-		for (unsigned i = 0; i < link->reaches_count; i++)
-			if (link->reaches[i] == point_code)
-				return link;
-	}
-	return iu->links;
+	const struct link_config *link = first_link_to(iu, point_code);
+
+	return link ? link : iu->links;
 }
 
 static void put_sccp(struct writer *out, const struct config *config, struct trace_record *record,
