@@ -236,15 +236,15 @@ static const struct ie_rule error_indication_ies[] = {
 };
 
 static const struct message_rule messages[] = {
-	{PDU_INITIATING, HNBAP_UE_REGISTER, RULES(ue_register_ies), NULL},
-	{PDU_INITIATING, HNBAP_UE_DEREGISTER, RULES(ue_deregister_ies), NULL},
-	{PDU_INITIATING, HNBAP_HNB_REGISTER, RULES(hnb_register_ies), NULL},
-	{PDU_INITIATING, HNBAP_HNB_DEREGISTER, RULES(hnb_deregister_ies), is_overload},
-	{PDU_INITIATING, HNBAP_TNL_UPDATE, RULES(tnl_update_ies), NULL},
-	{PDU_INITIATING, HNBAP_CONFIGURATION_TRANSFER, RULES(configuration_transfer_ies), NULL},
-	{PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, RULES(relocation_complete_ies), NULL},
-	{PDU_INITIATING, HNBAP_URNTI_QUERY, RULES(urnti_query_ies), NULL},
-	{PDU_INITIATING, HNBAP_ERROR_INDICATION, RULES(error_indication_ies), NULL},
+	{HNBAP_UE_REGISTER, RULES(ue_register_ies), NULL},
+	{HNBAP_UE_DEREGISTER, RULES(ue_deregister_ies), NULL},
+	{HNBAP_HNB_REGISTER, RULES(hnb_register_ies), NULL},
+	{HNBAP_HNB_DEREGISTER, RULES(hnb_deregister_ies), is_overload},
+	{HNBAP_TNL_UPDATE, RULES(tnl_update_ies), NULL},
+	{HNBAP_CONFIGURATION_TRANSFER, RULES(configuration_transfer_ies), NULL},
+	{HNBAP_RELOCATION_COMPLETE, RULES(relocation_complete_ies), NULL},
+	{HNBAP_URNTI_QUERY, RULES(urnti_query_ies), NULL},
+	{HNBAP_ERROR_INDICATION, RULES(error_indication_ies), NULL},
 };
 
 const struct protocol hnbap_protocol = {RULES(messages), HNBAP_RADIO_CAUSES};

@@ -75,7 +75,7 @@ imsi_t ranap_read_imsi(const struct pdu *pdu)
 	return ranap_read_permanent_id(&in);
 }
 
-struct area ranap_read_lai(struct aper *in)
+static struct area read_lai(struct aper *in)
 {
 	bool has_extensions = aper_flag(in);
 	struct area area = {.plmn = aper_uint(in, 3)};
@@ -86,7 +86,8 @@ struct area ranap_read_lai(struct aper *in)
 	return area;
 }
 
-struct bytes ranap_read_item(struct aper *list, unsigned id)
+/* Reads one entry of a list whose entries are IE containers, and returns its IE with this id. */
+static struct bytes read_item(struct aper *list, unsigned id)
 {
 	struct bytes value = NO_BYTES;
 
@@ -108,7 +109,7 @@ static bool read_paging_area(struct aper *in, struct ranap_paging *paging)
 		aper_sequence_begin(in, 1);
 	paging->has_area = choice <= 1;
 	if (paging->has_area)
-		paging->area = ranap_read_lai(in);
+		paging->area = read_lai(in);
 	if (choice == 1) {
 		paging->area.rac = aper_bits(in, 8);
 		paging->area.has_rac = true;
@@ -221,7 +222,7 @@ unsigned ranap_read_overload_steps(const struct pdu *pdu)
 
 static bool read_reset_item(struct aper *list, uint32_t *first, uint32_t *last)
 {
-	struct aper item = aper_reader(ranap_read_item(list, RANAP_IE_CONNECTION_ID_ITEM));
+	struct aper item = aper_reader(read_item(list, RANAP_IE_CONNECTION_ID_ITEM));
 	struct aper_sequence sequence = aper_sequence_begin(&item, 1);
 
 	*first = *last = aper_uint(&item, 3);

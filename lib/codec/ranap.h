@@ -14,8 +14,6 @@ enum ranap_procedure {
 	RANAP_RAB_ASSIGNMENT = 0,
 	RANAP_IU_RELEASE = 1,
 	RANAP_RELOCATION_ALLOCATION = 3,
-	RANAP_SECURITY_MODE = 6,
-	RANAP_DATA_VOLUME_REPORT = 7,
 	RANAP_RESET = 9,
 	RANAP_IU_RELEASE_REQUEST = 11,
 	RANAP_RELOCATION_COMPLETE = 13,
@@ -23,12 +21,10 @@ enum ranap_procedure {
 	RANAP_COMMON_ID = 15,
 	RANAP_INVOKE_TRACE = 16,
 	RANAP_LOCATION_CONTROL = 17,
-	RANAP_LOCATION_REPORT = 18,
 	RANAP_INITIAL_UE_MESSAGE = 19,
 	RANAP_DIRECT_TRANSFER = 20,
 	RANAP_OVERLOAD = 21,
 	RANAP_ERROR_INDICATION = 22,
-	RANAP_DEACTIVATE_TRACE = 26,
 	RANAP_RESET_RESOURCE = 27,
 };
 
@@ -66,7 +62,6 @@ enum ranap_ie {
 /* TS 25.413 9.2.1.4 numbers the causes of all groups in one range. */
 enum ranap_cause {
 	RANAP_CAUSE_UNKNOWN_TARGET = 9,
-	RANAP_CAUSE_UTRAN_GENERATED = 15,
 	RANAP_CAUSE_FAILURE_IN_TARGET = 29,
 	RANAP_CAUSE_TARGET_NOT_ALLOWED = 50,
 	RANAP_CAUSE_TRANSPORT_FAILURE = 65,
@@ -76,7 +71,6 @@ enum ranap_cause {
 	RANAP_CAUSE_SEMANTIC_ERROR = 98,
 	RANAP_CAUSE_ABSTRACT_SYNTAX_REJECT = 100,
 	RANAP_CAUSE_ABSTRACT_SYNTAX_NOTIFY = 101,
-	RANAP_CAUSE_OM_INTERVENTION = 113,
 	RANAP_CAUSE_NO_RESOURCE = 114,
 	RANAP_CAUSE_INVALID_CSG_ID = 269,
 };
@@ -111,10 +105,6 @@ bool ranap_read_domain(const struct pdu *pdu, enum cn_domain *domain);
 /* The Permanent NAS UE Identity at a reader, or in a message; 0 if there is none. */
 imsi_t ranap_read_permanent_id(struct aper *in);
 imsi_t ranap_read_imsi(const struct pdu *pdu);
-struct area ranap_read_lai(struct aper *in);
-
-/* Reads one entry of a list whose entries are IE containers, and returns its IE with this id. */
-struct bytes ranap_read_item(struct aper *list, unsigned id);
 
 struct ranap_paging {
 	imsi_t imsi;

@@ -87,11 +87,11 @@ static const struct ie_rule error_indication_ies[] = {
 };
 
 static const struct message_rule messages[] = {
-	{PDU_INITIATING, RUA_DIRECT_TRANSFER, RULES(direct_transfer_ies), NULL},
-	{PDU_INITIATING, RUA_CONNECT, RULES(connect_ies), NULL},
-	{PDU_INITIATING, RUA_DISCONNECT, RULES(disconnect_ies), is_normal},
-	{PDU_INITIATING, RUA_CONNECTIONLESS_TRANSFER, RULES(connectionless_ies), NULL},
-	{PDU_INITIATING, RUA_ERROR_INDICATION, RULES(error_indication_ies), NULL},
+	{RUA_DIRECT_TRANSFER, RULES(direct_transfer_ies), NULL},
+	{RUA_CONNECT, RULES(connect_ies), NULL},
+	{RUA_DISCONNECT, RULES(disconnect_ies), is_normal},
+	{RUA_CONNECTIONLESS_TRANSFER, RULES(connectionless_ies), NULL},
+	{RUA_ERROR_INDICATION, RULES(error_indication_ies), NULL},
 };
 
 const struct protocol rua_protocol = {RULES(messages), RUA_RADIO_CAUSES};

@@ -12,7 +12,7 @@ static const struct message_rule *find_message(const struct protocol *protocol,
 					       const struct pdu *pdu)
 {
 	for (size_t i = 0; i < protocol->message_count; i++)
-		if (pdu_is(pdu, protocol->messages[i].type, protocol->messages[i].procedure))
+		if (pdu_is(pdu, PDU_INITIATING, protocol->messages[i].procedure))
 			return &protocol->messages[i];
 	return NULL;
 }
@@ -92,9 +92,6 @@ static void read_message(const struct message_rule *rule, const struct pdu *pdu,
 		verdict_refuse(verdict, CAUSE_TRANSFER_SYNTAX);
 	else if (findings.misconstructed)
 		verdict_refuse(verdict, CAUSE_FALSELY_CONSTRUCTED);
-	/* A response that cannot be used is handled locally. */
-	if (!verdict->execute && rule->type != PDU_INITIATING)
-		verdict->report = false;
 }
 
 /* 10.3.4.1. A private message is a procedure that the gateway does not comprehend. */

@@ -23,8 +23,8 @@ struct ie_rule {
 	void (*read)(struct aper *in, void *message);
 };
 
+/* An initiating message. The gateway begins no procedure that has a response. */
 struct message_rule {
-	enum pdu_type type;
 	uint8_t procedure;
 	const struct ie_rule *ies;
 	size_t ie_count;

@@ -60,7 +60,6 @@ static json_t *location_json(const struct hnb_location *location)
 
 static json_t *cell_json(const struct cell *cell)
 {
-
 	json_t *uras = json_array();
 
 	for (unsigned i = 0; i < cell->ura_count; i++)
