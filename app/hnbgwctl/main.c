@@ -1,5 +1,4 @@
-/* hnbgwctl: the operator's tool. The gateway interprets most commands; this sends them and prints.
- */
+/* hnbgwctl: the operator's tool. The gateway interprets most commands; this sends and prints. */
 #include "commands.h"
 
 #include "config/config.h"

@@ -1,5 +1,4 @@
-/* Reads osmo-hnbgw's file, in which indentation gives the nesting, and hands each line to its rule.
- */
+/* Reads osmo-hnbgw's file, where indentation gives the nesting, and hands each line to a rule. */
 #include "commands.h"
 #include "osmo.h"
 

@@ -385,8 +385,7 @@ static const char *set_title(struct osmo *osmo, char *const *words)
 	return NULL;
 }
 
-/* A rule with neither a function nor a reason is for a line that says what the gateway does anyway.
- */
+/* A rule with neither a function nor a reason is for what the gateway does anyway. */
 /* clang-format off */
 const struct osmo_rule osmo_rules[] = {
 	{OSMO_TOP, OSMO_HNBGW, "hnbgw"},

@@ -69,8 +69,7 @@ static bool copy(FILE *from, FILE *to, size_t len)
 	return fflush(to) == 0 && !ferror(to);
 }
 
-/* The file is made only once the gateway has agreed, so a mistake does not cost an earlier trace.
- */
+/* The file is made only once the gateway has agreed, so a mistake costs no earlier trace. */
 static void receive(struct client *client, const char *path)
 {
 	FILE *file = NULL;

@@ -1,5 +1,4 @@
-/* A histogram whose buckets are never wider than a sixteenth of their values. All zeros is empty.
- */
+/* A histogram with no bucket wider than a sixteenth of its values. All zeros is empty. */
 #pragma once
 
 #include "base/util.h"

@@ -54,8 +54,7 @@ static inline uint64_t service_area_key(plmn_t plmn, uint16_t lac, uint16_t sac)
 #define CSG_ID_BITS 27
 #define CSG_ID_MAX ((1U << CSG_ID_BITS) - 1)
 
-/* A cell is named by its PLMN and its cell identity (TS 25.469 9.2.42). No cell's key is NO_CELL.
- */
+/* A cell is named by its PLMN and cell identity (TS 25.469 9.2.42). No cell has this key. */
 #define NO_CELL UINT64_MAX
 
 static inline uint64_t cell_key_of(plmn_t plmn, uint32_t cell_id)

@@ -13,8 +13,7 @@ enum message_type {
 	/* From a worker to the core-facing lcore. */
 	MESSAGE_CLAIM_CELL, /* handle: an HNB; payload: a struct cell_claim, then its identity */
 	MESSAGE_YIELD_CELL, /* handle: an HNB; cell */
-	MESSAGE_CELL_MODE,  /* the same; payload: an octet, the access mode that the lists now give
-			       it */
+	MESSAGE_CELL_MODE,  /* the same; payload: an octet, its new access mode */
 	MESSAGE_UE_SEEN,    /* handle: a UE; sighting */
 	MESSAGE_UE_GONE,    /* the same, of which only the IMSI counts */
 	MESSAGE_CONNECT,    /* handle: a connection; routing; payload: its first RANAP message */
@@ -30,8 +29,7 @@ enum message_type {
 	MESSAGE_FENCE, /* reference; a worker sends it back once it has seen all that came before */
 
 	/* From a target HNB's worker, by way of the directory, to the source's. */
-	MESSAGE_PREPARE_MOVE, /* handle and worker: the target; move; payload: a struct tnl_update
-			       */
+	MESSAGE_PREPARE_MOVE, /* handle, worker: the target; move; payload: a struct tnl_update */
 	MESSAGE_REQUEST_MOVE, /* the same; payload: the handle of the UE at the target */
 
 	/* From the core-facing lcore to a worker. */
@@ -41,24 +39,20 @@ enum message_type {
 	MESSAGE_UE_ELSEWHERE, /* handle: a UE that another HNB has registered */
 	MESSAGE_ROUTED,	      /* handle; reference; node; payload: what did not fit the CR */
 	MESSAGE_REFUSED,      /* handle: a connection; overloaded */
-	MESSAGE_HAND_IN, /* handle: the target, or 0; reference; node; remote_reference; payload:
-			    RANAP */
+	MESSAGE_HAND_IN, /* handle: HNB or 0; reference; node; remote_reference; payload: RANAP */
 	MESSAGE_RESET_CONNECTION, /* handle; reference */
 	MESSAGE_RESET_NODE,	  /* node: all its connections are void */
 	MESSAGE_PAGE_HNB,	  /* handle: an HNB; node; payload: the RANAP message */
 	MESSAGE_PAGE_AREA,	  /* page; node; the same payload */
 
-	/* From a worker to the broadcast thread, and the first one back. */
-	MESSAGE_BROADCAST, /* reference: a transaction; payload: a struct sabp_request, then its
-			      area keys */
-	MESSAGE_BROADCAST_REACHED, /* reference; payload: the area of an HNB that was sent it, or
-				      none at the end */
+	/* From the broadcast thread to a worker, and then back. A reference is a transaction. */
+	MESSAGE_BROADCAST, /* reference; payload: a struct sabp_request, then its area keys */
+	MESSAGE_BROADCAST_REACHED, /* reference; payload: an HNB's area, or none at the end */
 	MESSAGE_BROADCAST_ANSWER,  /* payload: a struct area_answer */
 	MESSAGE_BROADCAST_NOTICE,  /* payload: a RESTART or FAILURE */
 
-	/* The core-facing lcore passes the rest on to `worker`. */
-	MESSAGE_MOVE_RESULT, /* handle: the target HNB; move; payload: after a move, what has moved
-			      */
+	/* Between workers, the core-facing lcore passes the rest on to `worker`. */
+	MESSAGE_MOVE_RESULT, /* handle: the target HNB; move; payload: what has moved, if any */
 
 	/* From the worker that owns the slot to its user-plane lcore. */
 	MESSAGE_SET_BEARER,   /* bearer; payload: a struct bearer_plan */
@@ -177,8 +171,7 @@ static inline void message_send(struct fifo *queue, const struct message *messag
 	fifo_push(queue, BYTES_OF(*message), payload);
 }
 
-/* The next message, or NULL. It and its payload are the receiver's to change until the queue is
- * refilled. */
+/* The next message, or NULL. The receiver may change it and its payload until the next refill. */
 static inline struct message *message_receive(struct fifo *queue, struct bytes *payload)
 {
 	struct bytes record;

@@ -50,8 +50,7 @@ struct trace {
 	const struct trace_subject *subject;
 	struct fifo records;
 	uint64_t missed;    /* for want of room */
-	handle_t *detached; /* a worker's: by slot, the subject's connections that have lost their
-			       UE */
+	handle_t *detached; /* a worker's: by slot, the subject's connections without a UE */
 };
 
 /* The calling lcore's, or NULL. */

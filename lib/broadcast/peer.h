@@ -27,8 +27,7 @@ void peer_close(struct peer *peer);
 
 void peer_read(struct peer *peer);
 
-/* The next whole PDU, or nothing. If the stream cannot be followed, that is reported and ends it.
- */
+/* The next whole PDU, or nothing. A stream that cannot be followed is reported and ended. */
 struct bytes peer_take_pdu(struct peer *peer);
 
 /* Sends what it can of the output. False if the connection has failed. */

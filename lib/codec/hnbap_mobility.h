@@ -1,5 +1,4 @@
-/* What HNBAP says about neighbours, and about the bearers of a UE that moves (TS 25.469 8.9
- * to 8.12). */
+/* HNBAP about neighbours, and about the bearers of a UE that moves (TS 25.469 8.9 to 8.12). */
 #pragma once
 
 #include "codec/cause.h"

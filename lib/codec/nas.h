@@ -13,8 +13,7 @@ enum nas_registration {
 struct nas_summary {
 	imsi_t imsi;	 /* 0 if the UE gave none */
 	uint32_t tmsi;	 /* or P-TMSI */
-	plmn_t old_plmn; /* where the TMSI was allocated, or PLMN_NONE if the message does not say
-			  */
+	plmn_t old_plmn; /* where the TMSI was allocated, or PLMN_NONE if it is not said */
 	uint16_t nri;	 /* ten bits of a TMSI from bit 23 down, or the NRI container */
 	bool has_tmsi;
 	bool has_nri;

@@ -1,5 +1,4 @@
-/* The framing that HNBAP, RUA, RANAP, RNA and SABP share: the PDU header and the two containers of
- * IEs. */
+/* The framing of HNBAP, RUA, RANAP, RNA and SABP: the PDU header and two containers of IEs. */
 #pragma once
 
 #include "codec/aper.h"

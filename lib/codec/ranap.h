@@ -131,8 +131,7 @@ struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause 
 					   const struct pdu_header *about, enum cn_domain domain,
 					   const struct rnc_identity *rnc);
 
-/* Clause 10.3.4.1: the answer to a connectionless procedure that is not comprehended; may be empty.
- */
+/* 10.3.4.1: the answer to a connectionless procedure that is not comprehended; may be empty. */
 struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
 				  const struct rnc_identity *rnc);
 

@@ -1,5 +1,4 @@
-/* The INITIAL UE MESSAGE (TS 25.413 8.22), and its rerouting among operators (8.23.2, TS 23.251).
- */
+/* The INITIAL UE MESSAGE (TS 25.413 8.22) and its rerouting among operators (8.23.2). */
 #pragma once
 
 #include "codec/ranap.h"

@@ -56,8 +56,7 @@ struct sabp_request {
 	uint16_t single_len, area_offset;
 };
 
-/* `spare` needs room for twice the message, or none below 16 kB. On failure, says what to report.
- */
+/* `spare` takes twice the message, or NULL below 16 kB. On failure, says what to report. */
 bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_request *request,
 			 enum sabp_cause *cause);
 struct bytes sabp_encode_for_area(struct writer *out, const struct sabp_request *request,

@@ -68,15 +68,13 @@ bool access_save(const char *path, const struct access_change *change, struct fa
 struct hnb_rule *access_apply(struct access_lists *lists, const struct access_change *change);
 void rule_free(struct hnb_rule *rule);
 
-/* For loading, while no worker can see the lists. The rule is made if need be; members may be in
- * any order. */
+/* For loading, while no worker sees the lists. Members may come in any order until the sort. */
 struct access_lists *access_create(size_t expected_hnbs);
 struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes identity);
 void rule_append_member(struct hnb_rule *rule, imsi_t imsi);
 void access_sort(struct access_lists *lists);
 
-/* These two read text that has a NUL after it. The first comes before access_sort(), the second
- * after. */
+/* The text has a NUL after it. Lists are read before access_sort(), and changes after it. */
 bool access_read_list(struct access_lists *lists, const char *path, struct bytes text,
 		      struct failure *failure);
 bool access_read_changes(struct access_lists *lists, const char *path, struct bytes text,

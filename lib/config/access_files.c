@@ -1,5 +1,4 @@
-/* The files behind the access lists: the operator's lists, and the changes made through hnbgwctl.
- */
+/* The files behind the access lists: the operator's lists, and the changes made by hnbgwctl. */
 #include "config/access.h"
 
 #include "base/parse.h"
@@ -44,8 +43,7 @@ imsi_t access_parse_imsi(const char *text, struct failure *failure)
 {
 	imsi_t imsi = imsi_parse(text);
 
-	/* No country code begins with 1, but that of a test network does once its zeros are gone.
-	 */
+	/* No country code begins with 1, but a test network's does without its zeros. */
 	if (imsi && !(text[0] == '1' && strlen(text) < 15))
 		return imsi;
 	if (imsi || is_in_scientific_notation(text))

@@ -282,8 +282,7 @@ unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES
 
 const char *port_name(enum port_id port);
 
-/* The neighbour through which a port reaches an address. Returns the prefix length that matched, or
- * -1. */
+/* Finds the port's neighbour towards an address. Returns the length that matched, or -1. */
 int port_next_hop(const struct port_config *port, struct ip_address to,
 		  struct ip_address *next_hop);
 

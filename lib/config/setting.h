@@ -1,5 +1,4 @@
-/* How a table describes YAML keys, and the loader that such a table drives. Private to lib/config.
- */
+/* How a table describes YAML keys, and the loader that it drives. Private to lib/config. */
 #pragma once
 
 #include "config/config.h"

@@ -41,8 +41,7 @@ static size_t space_at(const char *text)
 	return isspace((unsigned char)*text) ? 1 : 2 * (strncmp(text, NO_BREAK_SPACE, 2) == 0);
 }
 
-/* Without the spaces around it, and without the ' or ="..." that makes a spreadsheet keep digits.
- */
+/* Without the spaces around it, or the ' or ="..." that makes a spreadsheet keep digits. */
 static char *trimmed(char *text)
 {
 	while (space_at(text))

@@ -117,8 +117,7 @@ static void enter(struct iu *iu, struct link *link, enum link_state state)
 		send_request(iu, link);
 }
 
-/* Whether some node has no other link, or only links that report it unavailable while this one has
- * not. */
+/* Whether a node has no other link, or only ones that, unlike this, report it unavailable. */
 static bool is_needed(struct iu *iu, const struct link *link)
 {
 	link_set_t active = 0;

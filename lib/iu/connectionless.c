@@ -1,5 +1,4 @@
-/* Connectionless SCCP (Q.714 4), with segmentation and returns, and subsystem management
- * (Q.714 5.3). */
+/* Connectionless SCCP with segmentation and returns (Q.714 4), and subsystem management (5.3). */
 #include "iu/internal.h"
 
 enum {

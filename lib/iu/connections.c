@@ -1,5 +1,4 @@
-/* The core-facing end of SCCP connections: the CR, and messages between the core and the workers.
- */
+/* The core-facing end of SCCP connections: the CR, and messages between core and workers. */
 #include "iu/internal.h"
 
 #include "iu/trace.h"

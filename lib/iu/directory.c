@@ -1,5 +1,4 @@
-/* Every registered HNB of the gateway, by identity, cell and area. The workers reach it by message.
- */
+/* Every registered HNB, by identity, cell and area. The workers reach it by message. */
 #include "iu/internal.h"
 
 #include <stdlib.h>

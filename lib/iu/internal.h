@@ -60,8 +60,7 @@ void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes 
 /* asp.c: a link's life as an ASP. */
 void asp_run_timer(struct iu *iu, struct link *link);
 void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message);
-/* Activates those of these links that are now needed. They take traffic at once, and hold it until
- * active. */
+/* Activates those of these links that are needed. They take traffic at once, and hold it. */
 void asp_call_on_standby(struct iu *iu, link_set_t candidates);
 void asp_send_error(struct link *link, enum m3ua_error error);
 void asp_send_audit(struct link *link, uint32_t point_code);

@@ -91,8 +91,7 @@ struct owner {
 	uint8_t worker;
 	uint8_t node;
 	uint8_t link;
-	uint8_t fences; /* that earlier owners have yet to send back; until then its downlink is
-			   held */
+	uint8_t fences; /* that earlier owners have yet to return; its downlink waits for them */
 };
 
 struct references {

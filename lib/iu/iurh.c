@@ -19,8 +19,7 @@ static bool may_meet(const struct iu *iu, const struct neighbour_cell *a,
 		(a->has_csg && b->has_csg && a->csg_id == b->csg_id));
 }
 
-/* Whether a UE may come from one to the other with its U-RNTI. Without URAs, the location area
- * tells. */
+/* Whether a UE may bring its U-RNTI from one to the other. Without URAs, the LAC tells. */
 static bool share_a_ura(const struct cell_entry *a, const struct cell_entry *b)
 {
 	for (unsigned i = 0; i < a->cell.ura_count; i++)
@@ -45,8 +44,7 @@ static const struct cell_entry *holder_near(const struct iu *iu, const struct ce
 	return NULL;
 }
 
-/* 5.2.2: unique within a URA. Prefixes take turns, so they are shared only once all have been
- * given. */
+/* 5.2.2: unique within a URA. Prefixes take turns, so none is shared until all are given. */
 void iurh_assign_prefix(struct iu *iu, struct cell_entry *entry)
 {
 	for (unsigned i = 0; i < PREFIX_TRIES && iu->config->mobility.iurh != IURH_OFF; i++) {

@@ -159,8 +159,7 @@ static unsigned flush_link(struct iu *iu, struct link *link)
 	return count;
 }
 
-/* A link that falls too far behind is closed: its traffic moves on, or its connections are
- * released. */
+/* A link that falls too far behind is closed: its traffic moves on, or is released. */
 static void watch_backlog(struct iu *iu, struct link *link)
 {
 	if (fifo_size(&link->backlog) > CONGESTED_BACKLOG)
@@ -201,8 +200,7 @@ static void receive_data(struct iu *iu, struct link *link, const struct m3ua_mes
 		   transfer.service != M3UA_SERVICE_SCCP) {
 		COUNT(not_for_gateway);
 	} else {
-		/* It is taken in any state: on its own stream it can overtake the ASP Active Ack.
-		 */
+		/* Taken in any state: on its own stream it can overtake the ASP Active Ack. */
 		COUNT(iu_messages_received);
 		link->received++;
 		connections_receive(

@@ -1,5 +1,4 @@
-/* Whether each MSC and SGSN can be used: reachability (RFC 4666 4.5), and RANAP RESET
- * (TS 25.413 8.26). */
+/* Whether each node can be used: reachability (RFC 4666 4.5) and RESET (TS 25.413 8.26). */
 #include "iu/internal.h"
 
 const char *node_state_name(enum node_state state)

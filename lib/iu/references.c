@@ -95,8 +95,7 @@ void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp)
 		owner_pass_on(iu, owner, sccp);
 }
 
-/* What is on its way to the old worker comes back before the fence does, and so is delivered first.
- */
+/* What is on its way to the old worker comes back before the fence, and so is delivered first. */
 void owner_reassign(struct iu *iu, struct owner *owner, unsigned worker)
 {
 	owner_tell(iu, owner, MESSAGE_FENCE, NO_BYTES);

@@ -8,8 +8,7 @@ static const struct hnb_rule *rule_of(const struct shard *shard, const struct hn
 	return access_find(shard->lists, hnb_identity(hnb));
 }
 
-/* TS 25.469 8.2.2: a CSG-ID alone means closed. A cell that says neither is what the lists make it.
- */
+/* TS 25.469 8.2.2: a CSG-ID alone means closed. With neither, the lists decide. */
 static enum access_mode access_mode_of(const struct cell *cell, const struct hnb_rule *rule)
 {
 	if (cell->access_mode != ACCESS_UNSTATED)
@@ -117,8 +116,7 @@ enum membership membership_of(enum admission admission)
 								  : MEMBERSHIP_UNSTATED;
 }
 
-/* 5.1.3, step 8. The core checks a UE only if it is told the CSG, so leaving that out is a claim
- * too. */
+/* 5.1.3, step 8. The core checks a UE only if told the CSG, so leaving it out is a claim too. */
 static bool names_its_own_csg(const struct shard *shard, const struct ue *ue,
 			      const struct ranap_initial *initial, bool emergency)
 {

@@ -27,6 +27,5 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi);
 /* Holds a registered HNB and its UEs to the lists as they are now. */
 void admission_review_hnb(struct shard *shard, struct hnb *hnb);
 
-/* Goes on with the review after a reload, with draining, and with grace times. Returns the work
- * done. */
+/* Goes on with the review after a reload, draining and grace times. Returns the work done. */
 unsigned admission_run(struct shard *shard);

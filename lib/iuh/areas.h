@@ -16,8 +16,7 @@ void area_walk_begin(const struct areas *areas, struct area_walk *walk, uint64_t
 /* NULL at the end. */
 struct hnb *area_walk_next(struct area_walk *walk);
 
-/* paging.c and broadcast.c. Each run sends a bounded number of messages, and returns the work done.
- */
+/* paging.c and broadcast.c. A run sends a bounded number of messages, and returns its work. */
 void paging_handle_message(struct shard *shard, const struct message *message, struct bytes ranap);
 unsigned paging_run(struct shard *shard);
 void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp);

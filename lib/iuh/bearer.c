@@ -42,8 +42,7 @@ static bool is_reserved(const struct shard *shard, uint32_t slot)
 	return block == GTPU_PORT / 2 || block == shard->config->user_plane.mux_port / 2;
 }
 
-/* An HNB's calls keep to one address while that has ports, so that it can put them in one packet.
- */
+/* An HNB's calls keep to one address while that has ports, so that they can share a packet. */
 static bool take_rtp_slot(struct shard *shard, const struct hnb *hnb, uint32_t *slot)
 {
 	for (unsigned i = 0; i < shard->space.addresses; i++) {

@@ -66,13 +66,11 @@ struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer 
 void bearer_handle_message(struct shard *shard, const struct message *message,
 			   struct bytes payload);
 
-/* rab.c: RAB ASSIGNMENT on a connection whose domain is relayed. Both return false if it cannot go
- * on. */
+/* rab.c: RAB ASSIGNMENT in a domain that is relayed. False if the connection cannot go on. */
 bool rab_relay_request(struct shard *shard, struct connection *connection, struct bytes ranap);
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap);
 
-/* A RELOCATION REQUEST or its ACKNOWLEDGE with the gateway's own ends. Empty, and why, if any RAB
- * fails. */
+/* A RELOCATION REQUEST or ACKNOWLEDGE with the gateway's ends. Empty, and why, if a RAB fails. */
 struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,
 				    struct writer *out, struct bytes ranap,
 				    enum ranap_cause *cause);

@@ -1,5 +1,4 @@
-/* SABP on Iuh (TS 25.467 7.1): each HNB is asked about its own service area, and speaks for no
- * other. */
+/* SABP on Iuh (TS 25.467 7.1): each HNB is asked about, and speaks for, its own area alone. */
 #include "iuh/areas.h"
 
 #include "base/counters.h"

@@ -280,8 +280,7 @@ static void on_confirm(struct shard *shard, struct connection *connection,
 		connection_downlink(shard, connection, confirm->data);
 }
 
-/* CREF and RLSD may carry a last message. Whatever that leads to, nothing more is sent to the core.
- */
+/* CREF and RLSD may carry a last message. Whatever it leads to, the core is sent no more. */
 static void end_with(struct shard *shard, struct connection *connection, struct bytes data,
 		     enum cause cause)
 {
@@ -334,8 +333,7 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	} else if (sccp->type == SCCP_ERR || (sccp->type == SCCP_RLC && from_peer && releasing)) {
 		end(shard, connection, RUA_NETWORK_RELEASE);
 	} else if ((sccp->type == SCCP_CC || sccp->type == SCCP_RLSD) && !from_peer) {
-		/* A CR that was sent again after a change of link has opened a second connection.
-		 */
+		/* A CR repeated after a change of link has opened a second connection. */
 		COUNT(sccp_unexpected);
 		send_sccp_to(
 			shard, connection, sccp->source,
@@ -386,8 +384,7 @@ static void on_routed(struct shard *shard, struct connection *connection,
 	fifo_clear(&later);
 }
 
-/* The node has forgotten the connection, but its SCCP may not have: it is told once, and not waited
- * for. */
+/* The node has forgotten the connection but its SCCP may not have, so that is told, once. */
 static void reset(struct shard *shard, struct connection *connection)
 {
 	COUNT(connections_reset);
@@ -432,8 +429,7 @@ void connection_handle_message(struct shard *shard, const struct message *messag
 		reset(shard, connection);
 }
 
-/* Q.714 3.4. Traffic only notes the time, so the timer is set for the earliest that either can be
- * due. */
+/* Q.714 3.4. Traffic only notes the time, so the timer is set for the earliest either is due. */
 static void check_inactivity(struct shard *shard, struct connection *connection)
 {
 	const struct iu_timers *timers = timers_of(shard);

@@ -38,8 +38,7 @@ static void deregister_hnb(struct shard *shard, struct hnb *hnb)
 	hnb_enter(shard, hnb, HNB_UNREGISTERED);
 }
 
-/* A context that is unknown is no error: the gateway's own UE DE-REGISTER may have crossed this
- * one. */
+/* An unknown context is no error: the gateway's own UE DE-REGISTER may have crossed this one. */
 static void deregister_ue(struct shard *shard, struct hnb *hnb, uint32_t context_id)
 {
 	struct ue *ue = ue_find(shard, hnb, context_id);

@@ -6,15 +6,13 @@
 /* hand_in.c */
 void hand_in_begin(struct shard *shard, const struct message *message, struct bytes ranap);
 
-/* Looks at uplink RANAP on a connection that the core opened. Returns true if it has dealt with it.
- */
+/* Looks at uplink RANAP on a connection that the core opened. True if it has dealt with it. */
 bool hand_in_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);
 
 /* Lets go of the HNB's side, sends RELOCATION FAILURE, and waits for the core to release. */
 void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap_cause cause);
 
-/* move.c: TNL UPDATE and RELOCATION COMPLETE go from the target's shard to the source's, and back.
- */
+/* move.c: TNL UPDATE and RELOCATION COMPLETE go from the target's shard to the source's. */
 void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request,
 		  struct verdict *verdict);
 void move_at_source(struct shard *shard, const struct message *message, struct bytes payload);

@@ -1,5 +1,4 @@
-/* Relocation over Iurh (TS 25.467 5.7.2): a UE's connections change HNB, and the core sees nothing.
- */
+/* Relocation over Iurh (TS 25.467 5.7.2): a UE's connections change HNB, unseen by the core. */
 #include "iuh/mobility.h"
 
 #include "base/counters.h"
@@ -14,8 +13,7 @@ enum {
 	SOURCE_SENDS_LATE = 1000,
 };
 
-/* What goes from shard to shard. Its pointers mean nothing; each connection's segments follow it.
- */
+/* What goes from shard to shard. Its pointers mean nothing; the connections' segments follow. */
 struct luggage {
 	struct ue_facts facts;
 	struct {
@@ -58,8 +56,7 @@ static struct bearer *bearer_named(const struct ue *ue, const struct moving_rab 
 							     : NULL;
 }
 
-/* TS 25.469 8.9. The downlink stays with the source, which forwards it, until the UE has arrived.
- */
+/* TS 25.469 8.9. Until the UE arrives, the downlink stays with the source, which forwards it. */
 static bool prepare(struct shard *shard, const struct ue *ue, uint64_t target,
 		    const struct tnl_update *update)
 {

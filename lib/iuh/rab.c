@@ -1,5 +1,4 @@
-/* RAB ASSIGNMENT and relocation (TS 25.413 8.2, 8.7): the gateway puts itself between the two ends
- * of each bearer. */
+/* RAB ASSIGNMENT and relocation (TS 25.413 8.2, 8.7): the gateway stands between the two ends. */
 #include "iuh/bearer.h"
 
 #include "base/counters.h"
@@ -164,8 +163,7 @@ static rab_editor *editor_for(unsigned list_id, bool request)
 	return NULL;
 }
 
-/* Copies the message, with the gateway's own ends in it. Returns how many IEs it still has, or -1.
- */
+/* Copies the message, with the gateway's own ends. Returns how many IEs it still has, or -1. */
 static int rewrite(struct assignment *assignment, struct writer *out, struct bytes ranap,
 		   bool request)
 {

@@ -54,8 +54,7 @@ void redirect_give_up(struct shard *shard, struct connection *connection)
 	redirect_end(connection);
 }
 
-/* How much of the network a cause bars the UE from. The UE should be left to try all that it may.
- */
+/* How much of the network a cause bars the UE from. It should be left to try all that it may. */
 static uint8_t harshness(enum ranap_reject_cause cause)
 {
 	static const uint8_t ranks[] = {
@@ -87,8 +86,7 @@ static void note_rejection(const struct pool_config *pool, const struct node_con
 		redirect->tried_nodes |= pool_nodes_serving(pool, node->plmn[0]);
 }
 
-/* Moves the UE to a new connection, and releases the old one. False if no operator or time is left.
- */
+/* Moves the UE to a new connection and releases the old. False if no operator or time is left. */
 static bool try_again(struct shard *shard, struct connection *connection,
 		      const struct ranap_redirection *indication)
 {

@@ -9,8 +9,7 @@
 /* Keeps the INITIAL UE MESSAGE, as the HNB sent it, for further attempts. */
 void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial);
 
-/* Looks at a downlink DIRECT TRANSFER. Returns true if it was a Redirection Indication, and is
- * dealt with. */
+/* Looks at a downlink DIRECT TRANSFER. True if it has dealt with a Redirection Indication. */
 bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);
 
 /* The node has refused the CR: tries the next operator, if there is one. */

@@ -21,8 +21,7 @@ static bool has_emergency(const struct ue *ue)
 	return false;
 }
 
-/* An emergency call goes on, alone, and the context ends with it. Returns whether the UE is still
- * there. */
+/* An emergency call goes on alone, and the context ends with it. True if the UE is still there. */
 static bool expel(struct shard *shard, struct ue *ue, enum cause cause, const char *reason)
 {
 	ue->hnb->last_refusal = reason;

@@ -1,5 +1,4 @@
-/* A worker's share of the bearer slots of one address, or of the tunnels. Freed ones rest before
- * reuse. */
+/* A worker's share of the slots of one address, or of the tunnels. Freed ones rest a while. */
 #pragma once
 
 #include "base/fifo.h"

@@ -47,8 +47,7 @@ struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 	return NULL;
 }
 
-/* The workers take turns in the range, so an identifier is unique in the gateway, and late to
- * return. */
+/* The workers take turns in the range, so an identifier is unique, and late to return. */
 static uint32_t next_context_id(struct shard *shard, const struct hnb *hnb)
 {
 	unsigned stride = shard->config->lcores.workers_count;

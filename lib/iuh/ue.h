@@ -70,8 +70,7 @@ void ue_retire(struct shard *shard, struct ue *ue, enum cause cause);
 /* Marks it as the most recently used. */
 void ue_touch(struct shard *shard, struct ue *ue);
 
-/* De-registers a bounded number of contexts that have been idle too long, and returns the work
- * done. */
+/* De-registers a bounded number of contexts that have been idle too long. Returns its work. */
 unsigned ues_age(struct shard *shard);
 
 /* Releases its connections towards the core. The first also tells the HNB. */

@@ -1,5 +1,4 @@
-/* Tells systemd that the gateway is ready, and then that no lcore is stuck, for as long as none is.
- */
+/* Tells systemd that the gateway is ready, and then, while it is so, that no lcore is stuck. */
 #pragma once
 
 #include "runtime/gateway.h"

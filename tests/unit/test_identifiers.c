@@ -1,5 +1,4 @@
-/* What happens where the counters for references and Context-IDs wrap, which no scenario reaches.
- */
+/* The wrap of the counters for references and Context-IDs, which no scenario reaches. */
 #include "unit.h"
 
 #include "iu/internal.h"
