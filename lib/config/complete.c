@@ -169,7 +169,7 @@ static bool check_nri(struct loader *loader, const struct iu_config *iu, enum cn
 static bool check_distinct(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
 			   const struct node_config *node)
 {
-	for (enum cn_domain other = 0; other <= domain; other++) {
+	for (enum cn_domain other = 0; other < DOMAIN_COUNT && other <= domain; other++) {
 		const struct pool_config *pool = &iu->pools[other];
 
 		for (unsigned i = 0; i < pool->nodes_count && &pool->nodes[i] != node; i++) {
