@@ -21,7 +21,6 @@ enum sabp_cause {
 	SABP_AREA_NOT_VALID = 3,
 	SABP_UNRECOGNISED_MESSAGE = 4,
 	SABP_MISSING_ELEMENT = 5,
-	SABP_CAPACITY_EXCEEDED = 6,
 	SABP_NOT_OPERATIONAL = 9,
 	SABP_UNSPECIFIED = 11,
 	SABP_TRANSFER_SYNTAX = 12,
@@ -57,8 +56,7 @@ struct sabp_request {
 	uint16_t single_len, area_offset;
 };
 
-/* `spare` needs room for twice the message, or none below 16 kB. On failure, says what to report.
- */
+/* `spare` takes twice the message, or NULL below 16 kB. On failure, says what to report. */
 bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_request *request,
 			 enum sabp_cause *cause);
 struct bytes sabp_encode_for_area(struct writer *out, const struct sabp_request *request,

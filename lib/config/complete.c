@@ -166,28 +166,14 @@ static bool check_nri(struct loader *loader, const struct iu_config *iu, enum cn
 	return check_nri_length(loader, pool, nri);
 }
 
-static bool is_reached(const struct iu_config *iu, uint32_t point_code)
-{
-	for (const struct link_config *link = iu->links; link < iu->links + iu->links_count;
-	     link++) {
-		if (!link->reaches_count)
-			return true;
-		for (unsigned i = 0; i < link->reaches_count; i++)
-			if (link->reaches[i] == point_code)
-				return true;
-	}
-	return false;
-}
-
 static bool check_distinct(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
 			   const struct node_config *node)
 {
-	for (enum cn_domain other = 0; other <= domain; other++) {
+	for (enum cn_domain other = 0; other < DOMAIN_COUNT && other <= domain; other++) {
 		const struct pool_config *pool = &iu->pools[other];
 
 		for (unsigned i = 0; i < pool->nodes_count && &pool->nodes[i] != node; i++) {
-			/* An MSC and an SGSN may be one signalling point, and nodes with titles
-			 * share a relay. */
+			/* An MSC and an SGSN may share a point code, as may nodes with titles. */
 			if (other == domain && pool->nodes[i].point_code == node->point_code &&
 			    strcmp(pool->nodes[i].global_title, node->global_title) == 0)
 				return loader_reject(loader, &node->point_code,
@@ -210,13 +196,10 @@ static bool complete_node(struct loader *loader, struct config *config, enum cn_
 
 	if (!node->name[0])
 		snprintf(node->name, sizeof(node->name), "%s%u", node_keys[domain], index);
-	if (!node->plmn_count)
-		node->plmn[node->plmn_count++] = config->gateway.plmn;
-	iu->pools[domain].shared |= node->plmn[0] != iu->pools[domain].nodes[0].plmn[0];
 	if (node->point_code == iu->point_code)
 		return loader_reject(loader, &node->point_code,
 				     "this is the gateway's own point code");
-	if (!is_reached(iu, node->point_code))
+	if (!first_link_to(iu, node->point_code))
 		return loader_reject(loader, &node->point_code,
 				     "no link reaches this node; add it to a link's reaches");
 	for (unsigned i = 0; i < node->nri_count; i++)
@@ -248,6 +231,16 @@ static bool complete_iu(struct loader *loader, struct config *config)
 	return check_sctp(loader, &iu->sctp);
 }
 
+static void assign_operators(struct pool_config *pool, plmn_t own_plmn)
+{
+	for (struct node_config *node = pool->nodes; node < pool->nodes + pool->nodes_count;
+	     node++) {
+		if (!node->plmn_count)
+			node->plmn[node->plmn_count++] = own_plmn;
+		pool->shared |= node->plmn[0] != pool->nodes[0].plmn[0];
+	}
+}
+
 static bool check_user_plane(struct loader *loader, const struct config *config)
 {
 	const struct user_plane_config *plane = &config->user_plane;
@@ -277,12 +270,14 @@ static void name_files(const char *path, struct config *config)
 		snprintf(config->access.changes, PATH_MAX, "%.4000s.changes", config->path);
 }
 
-bool config_complete(struct loader *loader, struct config *config)
+bool config_complete(struct loader *loader, struct config *config, plmn_t own_plmn)
 {
 	const size_t socket_room = sizeof(((struct sockaddr_un *)0)->sun_path);
 
 	choose_idle_mode(&config->lcores);
 	name_files(loader->path, config);
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		assign_operators(&config->iu.pools[domain], own_plmn);
 	if (config->mobility.iurh_port == config->iuh.port)
 		return loader_reject(loader, &config->mobility.iurh_port, "this is iuh.port");
 	for (enum port_id id = 0; id < PORT_COUNT; id++)

@@ -9,7 +9,9 @@ static struct config *parse(const char *path, struct bytes yaml, const struct re
 {
 	struct config *config = must_calloc(1, sizeof(*config));
 	struct loader loader = {.path = path, .failure = failure};
-	bool good = loader_read(&loader, yaml, config) && config_complete(&loader, config) &&
+	bool good = loader_read(&loader, yaml, config) &&
+		    config_complete(&loader, config,
+				    (reload ? reload->started : config)->gateway.plmn) &&
 		    (!reload || config_fit_to_running(&loader, config, reload));
 
 	free(loader.origins);
@@ -102,6 +104,22 @@ bool ports_share_device(const struct port_config *a, const struct port_config *b
 {
 	return strcmp(a->pci, b->pci) == 0 && strcmp(a->interface, b->interface) == 0 &&
 	       strcmp(a->vdev, b->vdev) == 0;
+}
+
+bool link_reaches(const struct link_config *link, uint32_t point_code)
+{
+	for (unsigned i = 0; i < link->reaches_count; i++)
+		if (link->reaches[i] == point_code)
+			return true;
+	return !link->reaches_count;
+}
+
+const struct link_config *first_link_to(const struct iu_config *iu, uint32_t point_code)
+{
+	for (unsigned i = 0; i < iu->links_count; i++)
+		if (link_reaches(&iu->links[i], point_code))
+			return &iu->links[i];
+	return NULL;
 }
 
 uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)

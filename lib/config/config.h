@@ -282,8 +282,7 @@ unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES
 
 const char *port_name(enum port_id port);
 
-/* The neighbour through which a port reaches an address. Returns the prefix length that matched, or
- * -1. */
+/* Finds the port's neighbour towards an address. Returns the length that matched, or -1. */
 int port_next_hop(const struct port_config *port, struct ip_address to,
 		  struct ip_address *next_hop);
 
@@ -291,6 +290,11 @@ int port_next_hop(const struct port_config *port, struct ip_address to,
 enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struct ip_address to);
 
 bool ports_share_device(const struct port_config *a, const struct port_config *b);
+
+bool link_reaches(const struct link_config *link, uint32_t point_code);
+
+/* NULL if none reaches it. */
+const struct link_config *first_link_to(const struct iu_config *iu, uint32_t point_code);
 
 /* Nodes are numbered across both domains, for messages between lcores. */
 static inline unsigned node_number(enum cn_domain domain, unsigned index)

@@ -16,6 +16,12 @@ static inline struct rnc_identity iu_rnc(const struct iu *iu)
 	return (struct rnc_identity){iu->config->gateway.plmn, iu->config->gateway.rnc_id};
 }
 
+/* How much of a cell identity or a U-RNTI is the RNC-ID. */
+static inline unsigned rnc_id_bits(const struct iu *iu)
+{
+	return iu->config->gateway.rnc_id > RANAP_RNC_ID_MAX ? 16 : 12;
+}
+
 static inline unsigned link_index(const struct iu *iu, const struct link *link)
 {
 	return link - iu->links;
@@ -24,6 +30,12 @@ static inline unsigned link_index(const struct iu *iu, const struct link *link)
 static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
 {
 	return 1U << link_index(iu, link);
+}
+
+/* Up, and waiting for no answer but a heartbeat's. */
+static inline bool link_is_settled(const struct link *link)
+{
+	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE;
 }
 
 static inline struct bytes party_bytes(const struct sccp_party *party)
@@ -48,8 +60,7 @@ void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes 
 /* asp.c: a link's life as an ASP. */
 void asp_run_timer(struct iu *iu, struct link *link);
 void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message);
-/* Activates those of these links that are now needed. They take traffic at once, and hold it until
- * active. */
+/* Activates those of these links that are needed. They take traffic at once, and hold it. */
 void asp_call_on_standby(struct iu *iu, link_set_t candidates);
 void asp_send_error(struct link *link, enum m3ua_error error);
 void asp_send_audit(struct link *link, uint32_t point_code);

@@ -1,5 +1,4 @@
-/* Whether each MSC and SGSN can be used: reachability (RFC 4666 4.5), and RANAP RESET
- * (TS 25.413 8.26). */
+/* Whether each node can be used: reachability (RFC 4666 4.5) and RESET (TS 25.413 8.26). */
 #include "iu/internal.h"
 
 const char *node_state_name(enum node_state state)
@@ -33,14 +32,6 @@ static struct sccp_party party_of(uint32_t point_code, const char *global_title)
 	snprintf(address.global_title, sizeof(address.global_title), "%.15s", global_title);
 	party.len = sccp_encode_address(&out, &address).len;
 	return party;
-}
-
-static bool link_reaches(const struct link_config *link, uint32_t point_code)
-{
-	for (unsigned i = 0; i < link->reaches_count; i++)
-		if (link->reaches[i] == point_code)
-			return true;
-	return !link->reaches_count;
 }
 
 static void clear_connections(struct iu *iu, const struct node *node)

@@ -54,8 +54,7 @@ void redirect_give_up(struct shard *shard, struct connection *connection)
 	redirect_end(connection);
 }
 
-/* How much of the network a cause bars the UE from. The UE should be left to try all that it may.
- */
+/* How much of the network a cause bars the UE from. It should be left to try all that it may. */
 static uint8_t harshness(enum ranap_reject_cause cause)
 {
 	static const uint8_t ranks[] = {
@@ -87,8 +86,7 @@ static void note_rejection(const struct pool_config *pool, const struct node_con
 		redirect->tried_nodes |= pool_nodes_serving(pool, node->plmn[0]);
 }
 
-/* Moves the UE to a new connection, and releases the old one. False if no operator or time is left.
- */
+/* Moves the UE to a new connection and releases the old. False if no operator or time is left. */
 static bool try_again(struct shard *shard, struct connection *connection,
 		      const struct ranap_redirection *indication)
 {
@@ -98,8 +96,7 @@ static bool try_again(struct shard *shard, struct connection *connection,
 	WRITER(out, RANAP_MAX_SIZE);
 
 	if (shard->now >= redirect->deadline ||
-	    (unsigned)__builtin_popcountll(redirect->tried_nodes) ==
-		    shard->config->iu.pools[connection->domain].nodes_count)
+	    !(pool_nodes(&shard->config->iu.pools[connection->domain]) & ~redirect->tried_nodes))
 		return false;
 	pdu_decode((struct bytes){redirect->initial, redirect->initial_len}, &initial);
 	struct bytes ranap = ranap_rewrite_initial(&out, &initial, &changes);
