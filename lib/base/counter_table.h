@@ -162,6 +162,7 @@ COUNTER(GAUGE, overload_level, "What a worker refuses: 1 HNBs, 2 also UEs, 3 als
 COUNTER(EVENT, overload_refused_hnbs, "HNB registrations refused for overload or while draining")
 COUNTER(EVENT, overload_refused_ues, "UE registrations refused for overload")
 COUNTER(EVENT, overload_refused_connections, "Connections refused for overload")
+COUNTER(EVENT, overload_reports, "RANAP OVERLOAD messages to HNBs")
 
 /* The core */
 COUNTER(GAUGE, links_active, "Active M3UA links")

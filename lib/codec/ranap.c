@@ -183,6 +183,13 @@ struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
 	return end_with_rnc_id(&pdu, rnc);
 }
 
+struct bytes ranap_encode_overload(struct writer *out)
+{
+	struct pdu_builder pdu = pdu_begin(out, PDU_INITIATING, RANAP_OVERLOAD, CRITICALITY_IGNORE);
+
+	return pdu_end(&pdu);
+}
+
 struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause cause,
 					   const struct pdu_header *about, enum cn_domain domain,
 					   const struct rnc_identity *rnc)

@@ -135,6 +135,8 @@ struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause 
 struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
 				  const struct rnc_identity *rnc);
 
+/* As from the core: for one step, in both domains. */
+struct bytes ranap_encode_overload(struct writer *out);
 /* The Number of Steps of an OVERLOAD, which is 1 if it has none. */
 unsigned ranap_read_overload_steps(const struct pdu *pdu);
 

@@ -43,7 +43,8 @@ struct hnb {
 	struct fifo held; /* what it sent while paused */
 	millis_t since;	  /* when it entered its state */
 	const char *last_refusal;
-	struct throttle overload;
+	struct throttle overload; /* its own, as it has reported */
+	millis_t next_overload_report;
 	struct area_member {
 		LIST_ENTRY(hnb) link;
 		struct area_entry *area;
@@ -87,7 +88,6 @@ void hnb_free(struct shard *shard, struct hnb *hnb);
 /* The associations from one address: the first, or the one after `previous`. */
 struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
 			   const struct hnb *previous);
-void hnb_charge_message(const struct shard *shard, struct hnb *hnb);
 
 /* Has the directory answer a request; the answer comes to hnb_deliver(). */
 void hnb_ask_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
@@ -104,6 +104,10 @@ void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure proce
 		  const struct rua_message *message);
 void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
 			       const struct protocol *protocol, const struct verdict *verdict);
+
+/* load.c */
+void hnb_charge_message(const struct shard *shard, struct hnb *hnb);
+bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency);
 
 /* registration.c */
 void registration_request(struct shard *shard, struct hnb *hnb,

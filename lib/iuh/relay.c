@@ -11,10 +11,6 @@
 #include "iuh/redirect.h"
 #include "iuh/trace.h"
 
-enum {
-	EMERGENCIES_BEYOND_LIMIT = 16
-};
-
 static bool is_home(const struct shard *shard, const struct ue *ue, enum cn_domain domain,
 		    plmn_t plmn)
 {
@@ -46,26 +42,6 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 		routing.paging_response |= connect->routing_basis == RUA_BASIS_IMSI_PAGED;
 	}
 	return routing;
-}
-
-static bool has_room_for(const struct shard *shard, struct hnb *hnb, bool emergency)
-{
-	if (hnb->connection_count >= shard->config->limits.connections_per_hnb +
-					     (emergency ? EMERGENCIES_BEYOND_LIMIT : 0)) {
-		COUNT(connections_refused_hnb_limit);
-		hnb->last_refusal = "it has limits.connections_per_hnb already";
-		return false;
-	}
-	if (!emergency && shard->connections.capacity - shard->connections.in_use <=
-				  config_emergency_reserve(shard->config)) {
-		COUNT(connections_refused_full);
-		return false;
-	}
-	if (shard->overload >= OVERLOAD_CONNECTIONS && !emergency) {
-		COUNT(overload_refused_connections);
-		return false;
-	}
-	return true;
 }
 
 /* A UE that was not registered is judged by what its first message says. */
@@ -105,7 +81,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	if (!admission_allows_connection(shard, ue, &initial, routing.emergency))
 		return false;
 	*cause = CAUSE_PROCESSING_OVERLOAD;
-	if (!has_room_for(shard, ue->hnb, routing.emergency))
+	if (!hnb_may_connect(shard, ue->hnb, routing.emergency))
 		return false;
 	if (is_initial) {
 		ranap = ranap_rewrite_initial(&out, &pdu, &changes);

@@ -233,6 +233,9 @@ static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 	else if (procedure == RUA_CONNECTIONLESS_TRANSFER && has_ranap &&
 		 pdu_is(&pdu, PDU_INITIATING, RANAP_PAGING))
 		receive_page(sim, hnb, &pdu);
+	else if (procedure == RUA_CONNECTIONLESS_TRANSFER && has_ranap &&
+		 pdu_is(&pdu, PDU_INITIATING, RANAP_OVERLOAD))
+		attempts_reduce(sim, hnb, &pdu);
 	else if (procedure == RUA_DISCONNECT && is_connection)
 		traffic_connection_lost(sim, ue, "RUA DISCONNECT");
 	else
@@ -282,10 +285,8 @@ static void down(void *context, handle_t owner)
 		sim->results.hnbs_lost++;
 		sim_note_failure(
 			sim,
-			sim->hnbs[hnb]
-
-				? "HNB %u lost its association"
-				: "HNB %u got no SCTP answer from the gateway's access port",
+			sim->hnbs[hnb] ? "HNB %u lost its association"
+				       : "HNB %u got no SCTP answer from the gateway's access port",
 			hnb);
 	}
 	sim->hnbs[hnb] = NULL;
@@ -299,7 +300,6 @@ static void output(void *context, struct ip_address source, struct ip_address de
 	if (ip_equal(source, hnb_address(sim, rogue_hnb(&sim->options))))
 		rogue_remember(sim, packet);
 	if (!sim->powerless && line_passes(sim, UPLINK, source, destination, packet))
-
 		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, PORT_ACCESS, 0},
 			      packet);
 }

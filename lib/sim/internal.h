@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/fifo.h"
+#include "base/throttle.h"
 #include "codec/hnbap.h"
 #include "codec/m3ua.h"
 #include "codec/ranap_rab.h"
@@ -81,7 +82,8 @@ struct sim {
 
 	struct association **hnbs;
 	uint8_t *hnb_states;
-	bool powerless; /* the HNBs send nothing */
+	struct throttle *throttles; /* by HNB */
+	bool powerless;		    /* the HNBs send nothing */
 	struct sim_ue *ues;
 	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
 				    */
@@ -207,6 +209,7 @@ void warning_destroy(struct warning *warning);
 /* attempts.c */
 bool attempt_begin(struct sim *sim, uint64_t due_us);
 bool attempt_begin_emergency(struct sim *sim, uint64_t due_us);
+void attempts_reduce(struct sim *sim, uint32_t hnb, const struct pdu *overload);
 void attempt_continue(struct sim *sim, uint32_t ue);
 void attempt_end(struct sim *sim, uint32_t ue, bool served);
 

@@ -279,6 +279,7 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 	sim->options = *options;
 	sim->hnbs = must_calloc(options->hnbs, sizeof(struct association *));
 	sim->hnb_states = must_calloc(options->hnbs, sizeof(*sim->hnb_states));
+	sim->throttles = must_calloc(options->hnbs, sizeof(*sim->throttles));
 	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
 	sim->streams = must_calloc(bearer_count(options), sizeof(*sim->streams));
 	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
@@ -307,6 +308,7 @@ void sim_destroy(struct sim *sim)
 	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnb_states);
+	free(sim->throttles);
 	free(sim->hnbs);
 	free(sim);
 }

@@ -42,6 +42,7 @@ struct sim_options {
 	uint32_t calls, tunnels;   /* of the connections, so many have a CS or a PS bearer */
 	uint32_t rates[SIM_FLOWS]; /* a second; warnings and frames have none */
 	uint32_t window;	   /* events on their way at an unlimited rate; 0 for the usual */
+	bool ignore_overload;	   /* the HNBs do not reduce their attempts when told to */
 	bool one_area;		   /* for all HNBs, and not one each */
 	bool core_reset;	   /* the connections end by RESET, and not one by one */
 	bool power_cut;		   /* before they leave, all HNBs restart */

@@ -213,7 +213,7 @@ static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issu
 {
 	unsigned window = sim->options.window ? sim->options.window : USUAL_WINDOW, count = 0;
 
-	for (; count < window / 4 && flow->sent - flow->received - flow->refused < window &&
+	for (; count < howmany(window, 4) && flow->sent - flow->received - flow->refused < window &&
 	       issue(sim, sim->now_us);
 	     count++)
 		flow->sent++;

@@ -1,16 +1,16 @@
 """Storms, overload, bad lines and abuse, through the real gateway."""
 
 import contextlib
+import multiprocessing
 import os
-import subprocess
-import sys
 import time
 from pathlib import Path
 from typing import Any, Iterator
 
 from .programs import Effort, Figures, Gateway, running_gateway, simulate
 
-THROTTLED_NICENESS = 10
+RIVAL_BUSY_SECONDS, RIVAL_IDLE_SECONDS = 0.002, 0.0005
+PEAK_WINDOWS = (256, 1024, 4096)
 SOAK_SECONDS = 1200
 SOAK_SAMPLES = 10
 
@@ -22,29 +22,42 @@ def storm(effort: Effort) -> Figures:
     return {"storm_seconds": report["restarts"]["latency_us"]["max"] / 1e6, "storm": report}
 
 
+def occupy(cpu: int) -> None:
+    """The scheduler's own slices would leave the CPU free only every few dozen milliseconds."""
+    os.sched_setaffinity(0, {cpu})
+    while True:
+        end = time.perf_counter() + RIVAL_BUSY_SECONDS
+        while time.perf_counter() < end:
+            pass
+        time.sleep(RIVAL_IDLE_SECONDS)
+
+
 @contextlib.contextmanager
-def throttled(gateway: Gateway, cpu: int) -> Iterator[None]:
-    """Leaves the gateway a small part of one CPU, so that one simulator can offer several times its capacity."""
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
-        os.sched_setaffinity(rival.pid, {cpu})
-        for thread in Path(f"/proc/{gateway.process.pid}/task").iterdir():
-            if (thread / "comm").read_text().startswith(("worker", "core")):
-                os.sched_setaffinity(int(thread.name), {cpu})
-                os.setpriority(os.PRIO_PROCESS, int(thread.name), THROTTLED_NICENESS)
-        try:
-            yield
-        finally:
-            rival.kill()
+def throttled(gateway: Gateway) -> Iterator[None]:
+    """Leaves the worker what a rival leaves of one CPU, so that the simulator can offer several times its capacity."""
+    shared, *others = sorted(os.sched_getaffinity(0))
+    rival = multiprocessing.Process(target=occupy, args=(shared,))
+    for process in gateway.process, *gateway.simulators:
+        for thread in Path(f"/proc/{process.pid}/task").iterdir():
+            is_worker = (thread / "comm").read_text().startswith("worker")
+            os.sched_setaffinity(int(thread.name), {shared} if is_worker else others)
+            if is_worker:
+                os.sched_setscheduler(int(thread.name), os.SCHED_IDLE, os.sched_param(0))
+    rival.start()
+    try:
+        yield
+    finally:
+        rival.kill()
+        rival.join()
 
 
-def attempts(rate: object, seconds: int) -> Figures:
+def attempts(seconds: int, limits: Figures, **load: Any) -> Figures:
     """`served` is by the gateway's count in the middle of the run, so that no backlog adds to it."""
-    cpus = sorted(os.sched_getaffinity(0))
-    with running_gateway(lcores={"workers": ["any"]}) as gateway:
-        gateway.start_simulator(hnbs=2000, ues=40_000, connections=0, rate=0, attempt_rate=rate, emergency_rate=10,
-                                duration=f"{seconds}s", cpu=cpus[-1])
-        gateway.wait_for_counts(ues=36_000)
-        with throttled(gateway, cpus[0]):
+    with running_gateway(lcores={"workers": ["any"]}, limits=limits) as gateway:
+        gateway.start_simulator(hnbs=2000, ues=100_000, connections=0, rate=0, emergency_rate=10,
+                                duration=f"{seconds}s", **load)
+        gateway.wait_for_counts(ues=90_000)
+        with throttled(gateway):
             gateway.wait_for_counts(connections_established=1)
             time.sleep(seconds / 4)
             before, start = gateway.counters()["connections_established"], time.monotonic()
@@ -54,10 +67,13 @@ def attempts(rate: object, seconds: int) -> Figures:
 
 
 def overload(effort: Effort) -> Figures:
-    seconds = 2 * effort.seconds
-    peak = attempts("max", seconds)
-    thrice = attempts(round(3 * peak["served"]), seconds)
-    return {"served_in_overload_percent": 100 * thrice["served"] / peak["served"], "peak": peak, "overload": thrice}
+    """The peak is that of a worker that refuses nothing, with whichever number of calls in progress suits it best."""
+    trials = [attempts(effort.seconds, {"delay": "1m"}, attempt_rate="max", window=calls) for calls in PEAK_WINDOWS]
+    peak = max(trial["served"] for trial in trials)
+    heeded = attempts(3 * effort.seconds, {}, attempt_rate=round(3 * peak))
+    ignored = attempts(effort.seconds, {}, attempt_rate=round(3 * peak), ignore_overload=True)
+    return {"served_in_overload_percent": 100 * heeded["served"] / peak, "peak_served": peak, "peak_trials": trials,
+            "overload": heeded, "overload_ignored": {"percent": 100 * ignored["served"] / peak, **ignored}}
 
 
 def bad_lines(effort: Effort) -> Figures:

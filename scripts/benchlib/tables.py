@@ -18,7 +18,7 @@ GOALS = (
     ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4608),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
-    ("longest_stall_ms", "The longest round of any lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
+    ("longest_stall_ms", "The longest round of an lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
     ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 80, None),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
@@ -60,9 +60,13 @@ DETAILS = (
     ("{storm[restarts][sent]:,} HNBs restart at once, beside {storm[bearers]} calls",
      "{storm[restarts][received]:,} back within {storm_seconds:.1f} s, and "
      "{storm[restarts][refused]:,} told to back off; {storm[lost]} frames or messages lost"),
-    ("Three times the peak of {peak[served]:,.0f} calls a second, on a throttled gateway",
+    ("Three times the peak of {peak_served:,.0f} calls a second, on a throttled worker",
      "{overload[served]:,.0f} served a second; {overload[emergency_calls][received]} of "
      "{overload[emergency_calls][sent]} emergency calls served; {overload[lost]} lost"),
+    ("The same, from HNBs that ignore RANAP OVERLOAD",
+     "{overload_ignored[served]:,.0f} served a second, which is {overload_ignored[percent]:.0f}%; "
+     "{overload_ignored[emergency_calls][received]} of {overload_ignored[emergency_calls][sent]} emergency calls "
+     "served; {overload_ignored[lost]} lost"),
     ("5% of Iuh packets lost and 5% reordered", "{bad_lines[lost]} of {bad_lines[messages][sent]:,} messages lost"),
     ("{init_flood[inits][sent]:,} INITs that are never followed up", "{init_flood[inits][received]:,} answered; "
      "resident memory grew by {init_flood[grown_bytes]:,} bytes"),
@@ -82,6 +86,7 @@ LATENCIES = (
     ("reload", "During that reload"),
     ("storm", "During the restart"),
     ("overload", "In overload"),
+    ("overload_ignored", "The same, OVERLOAD ignored"),
     ("bad_lines", "With loss"),
     ("calm", "1,000 HNBs undisturbed"),
     ("rogue", "The same, beside a broken HNB"),

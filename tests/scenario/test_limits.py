@@ -3,8 +3,9 @@
 import signal
 
 from harness import iuh, ranap
+from harness.per import IGNORE, INITIATING, Pdu
 from harness.sctp import INIT, chunk
-from harness.world import exchange
+from harness.world import PATIENT, exchange
 
 
 def test_short_pool_refuses_hnbs_then_ues_then_connections_but_no_emergency(world):
@@ -27,6 +28,24 @@ def test_short_pool_refuses_hnbs_then_ues_then_connections_but_no_emergency(worl
     world.msc.requests.clear()
     world.call(hnb, ue=hnb.register_ue("001013", emergency=True), emergency=True)
     exchange(call)
+
+
+def test_overloaded_gateway_asks_the_hnb_for_less_once_in_tigor(world):
+    world.start(lcores={"workers": ["any"]},
+                iu={"sctp": PATIENT, "timers": {"heartbeat": "0s", "overload_ignore": "1h"}})
+    call, hnb = world.call(world.hnb()), world.hnb()
+    sender, ue = call.ue.hnb, hnb.register_ue()
+    world.link.acknowledging = False
+    while world.gateway.counters()["overload_level"] < 3:
+        call.rua.send(ranap.numbered(0, 13000))
+        world.network.until(lambda: sender.acknowledged + 20 > sender.next_tsn, "acknowledgement")
+    world.network.frames.clear()
+    first = ue.connect()
+    overload = hnb.expect_connectionless()
+    assert bytes(overload) == bytes(Pdu(INITIATING, ranap.OVERLOAD, IGNORE, []))
+    assert first.expect_disconnect() == ue.connect().expect_disconnect() == iuh.PROCESSING_OVERLOAD
+    world.gateway.expect_counters(overload_refused_connections=2, overload_reports=1)
+    world.link.fail()
 
 
 def test_connections_that_linger_count_against_their_hnb(world):

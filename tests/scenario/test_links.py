@@ -9,10 +9,9 @@ from harness.ranap import numbered
 from harness.sctp import tlv, tlvs
 from harness.sigtran import (ASPAC, ASPUP, BEAT, DAUD, DAVA, DUNA, NTFY, REG_REQ, ROUTING_CONTEXT, STATUS,
                              TRAFFIC_MODE)
-from harness.world import exchange
+from harness.world import PATIENT, exchange
 
 TWO_LINKS = [{"remote": "198.19.0.2", "routing_context": 1}, {"remote": "198.19.0.3", "routing_context": 2}]
-PATIENT = {"rto_initial": "2s", "rto_min": "2s", "rto_max": "2s", "max_retransmissions": 50}
 BACKUP_PORT = {"core_backup": {"interface": "iu1", "address": "198.19.1.1/24"}}
 
 

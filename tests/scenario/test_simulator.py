@@ -1,7 +1,11 @@
 """hnbgw-sim against the real gateway, over shared memory."""
 
+import contextlib
 import json
+import signal
 import subprocess
+import threading
+import time
 
 import pytest
 from harness.gateway import Gateway
@@ -27,7 +31,7 @@ class Bench:
         return f"net_memif{PORTS[port]},id={PORTS[port]},socket={self.gateway.sockets.name}/memif"
 
     def simulate(self, *options):
-        devices = [f"--{port.replace('_', '-')}={self.device(port)}" for port in self.ports]
+        devices = [f"--{port.replace('_', '-')}={self.device(port)},rsize=13" for port in self.ports]
         done = subprocess.run([self.build / "hnbgw-sim", "-c", self.gateway.config_path, "--json", *devices, *options],
                               capture_output=True, text=True, timeout=120)
         assert done.stdout, done.stderr
@@ -159,3 +163,31 @@ def test_a_full_gateway_refuses_attempts_but_no_emergency(bench):
     assert (report["lost"], report["emergency_calls"]["refused"]) == (0, 0)
     assert min(report["emergency_calls"]["received"], report["call_attempts"]["received"],
                report["call_attempts"]["refused"]) > 0
+
+
+@contextlib.contextmanager
+def stuttering(process):
+    """It finds a long queue each time that it runs, however fast the machine is."""
+    def stutter():
+        while not over.is_set():
+            for number in signal.SIGSTOP, signal.SIGCONT:
+                process.send_signal(number)
+                time.sleep(0.1)
+
+    over, thread = threading.Event(), threading.Thread(target=stutter)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+def test_waiting_packets_make_the_gateway_and_then_the_hnbs_refuse_attempts(bench):
+    bench.start(lcores={"workers": ["any"]}, limits={"delay": "1ms", "ues": 20000, "connections": 20000},
+                iu={"timers": {"overload_ignore": "100ms"}})
+    with stuttering(bench.gateway.process):
+        report = bench.simulate("--hnbs=100", "--ues=20000", "--connections=0", "--rate=0", "--attempt-rate=30000",
+                                "--emergency-rate=20", "--duration=2s")
+    assert (report["lost"], report["emergency_calls"]["refused"]) == (0, 0)
+    assert 0 < bench.gateway.counters()["overload_refused_connections"] < report["call_attempts"]["refused"]

@@ -15,6 +15,8 @@ from .wire import Network, Wire
 
 Call = namedtuple("Call", "ue rua sccp")
 
+PATIENT = {"rto_initial": "2s", "rto_min": "2s", "rto_max": "2s", "max_retransmissions": 50}  # SCTP settings
+
 
 class World:
     def __init__(self, build, directory, record):
