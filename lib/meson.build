@@ -17,7 +17,8 @@ maths = cc.find_library('m')
 modules = {
   'base': [['xxhash'], files(
     'base/address.c', 'base/counters.c', 'base/fifo.c', 'base/hash.c', 'base/identity.c',
-    'base/log.c', 'base/parse.c', 'base/pool.c', 'base/timer.c', 'base/trace.c', 'base/util.c',
+    'base/log.c', 'base/parse.c', 'base/pool.c', 'base/tcp.c', 'base/timer.c', 'base/trace.c',
+    'base/util.c',
   )],
   'config': [['base', 'yaml', 'csv', 'maths'], files(
     'config/access.c', 'config/access_files.c', 'config/complete.c', 'config/config.c',

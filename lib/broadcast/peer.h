@@ -17,11 +17,6 @@ struct peer {
 	size_t output_sent; /* of the first PDU there */
 };
 
-/* Each returns a socket that does not block, or -1 with errno set. */
-int tcp_listen(const struct ip_endpoint *address);
-int tcp_accept(int listener, struct ip_endpoint *address);
-int tcp_connect(const struct ip_endpoint *address);
-
 void peer_open(struct peer *peer, int socket, uint64_t serial, const struct ip_endpoint *address);
 void peer_close(struct peer *peer);
 

@@ -73,8 +73,7 @@ static bool address_has_room(const struct shard *shard, struct ip_address addres
 	return count < shard->config->limits.associations_per_address;
 }
 
-/* TS 25.467 7.1. Nothing but its address tells whose it is; an HNB that has none yet comes first.
- */
+/* TS 25.467 7.1. Only its address tells whose it is; an HNB that has none yet comes first. */
 static struct hnb *owner_of_iurh(const struct shard *shard, struct ip_address address)
 {
 	struct hnb *owner = NULL;

@@ -97,8 +97,7 @@ void hnb_deliver(struct shard *shard, const struct message *message, struct byte
 /* Handles what the HNB sent while it was paused. */
 void hnb_resume(struct shard *shard, struct hnb *hnb);
 
-/* An HNB whose queue is full is aborted; that is reported later, so the caller's objects stay
- * valid. */
+/* An HNB whose queue is full is aborted, but only later, so the caller's objects stay valid. */
 void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message);
 void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure procedure,
 		  const struct rua_message *message);
@@ -118,8 +117,7 @@ void registration_handle_message(struct shard *shard, const struct message *mess
 /* Seconds. The spread keeps HNBs that were refused together from returning together. */
 unsigned registration_backoff(struct shard *shard);
 
-/* De-registers a registered HNB and closes its association. The back-off goes with the cause
- * overload. */
+/* De-registers it and closes its association. The back-off goes with the cause overload. */
 void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
 			  const char *reason);
 /* Releases all that the HNB holds. The caller gives it its next state. */

@@ -19,8 +19,7 @@ static bool is_home(const struct shard *shard, const struct ue *ue, enum cn_doma
 	       pool_nodes_serving(&shard->config->iu.pools[domain], plmn);
 }
 
-/* TS 23.236 4.4: the NRI comes from the UE's node selector, and only without one from its NAS
- * message. */
+/* TS 23.236 4.4: the NRI is from the UE's node selector, or without one from its NAS message. */
 static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 				 const struct rua_message *connect, const struct nas_summary *nas)
 {

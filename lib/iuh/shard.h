@@ -80,8 +80,7 @@ struct shard {
 	struct pool bearers;
 	struct slot_queue rtp_slots[MAX_PORT_ADDRESSES], tunnel_slots;
 
-	/* A node's reset advances its epoch, and a sweep then clears the connections of earlier
-	 * ones. */
+	/* A node's reset advances its epoch; a sweep clears the connections of earlier ones. */
 	uint32_t node_epochs[MAX_NODES];
 	uint32_t sweep_left;
 
@@ -99,8 +98,7 @@ uint32_t shard_capacity(const struct config *config);
 /* Does a bounded amount of what is due at shard->now, which the caller keeps. Returns how much. */
 unsigned shard_poll(struct shard *shard);
 
-/* Goes on with other settings and lists, and checks all HNBs and UEs against them in the next
- * rounds. */
+/* Takes other settings and lists, and checks all HNBs and UEs against them in the next rounds. */
 void shard_reconfigure(struct shard *shard, const struct config *config,
 		       const struct access_lists *lists);
 

@@ -1,11 +1,11 @@
 #include "mgmt/http.h"
 
+#include "base/tcp.h"
 #include "mgmt/health.h"
 #include "mgmt/metrics.h"
 
 #include <errno.h>
 #include <microhttpd.h>
-#include <netinet/in.h>
 #include <unistd.h>
 
 enum {
@@ -22,22 +22,14 @@ struct http {
 
 struct http *http_open(const struct ip_endpoint *endpoint, struct failure *failure)
 {
-	const struct sockaddr_in address = {.sin_family = AF_INET,
-					    .sin_port = htons(endpoint->port),
-					    .sin_addr.s_addr = htonl(endpoint->address.v4)};
-	int listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	int listener = tcp_listen(endpoint);
 
-	if (listener >= 0 &&
-	    setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
-	    bind(listener, (const struct sockaddr *)&address, sizeof(address)) == 0 &&
-	    listen(listener, SOMAXCONN) == 0)
+	if (listener >= 0)
 		return must_copy(&(struct http){listener}, sizeof(struct http));
 	fail(failure,
 	     "management.metrics: cannot listen on %s (%s); choose a free port on one of the "
 	     "kernel's addresses",
 	     ip_endpoint_text(endpoint).chars, strerror(errno));
-	if (listener >= 0)
-		close(listener);
 	return NULL;
 }
 

@@ -153,8 +153,7 @@ static void add_device(const struct net_setup *setup, enum port_id id, unsigned 
 		add_argument("--vdev=");
 		extend_argument("%s", port->vdev);
 	} else {
-		/* The kernel reassembles fragments before this driver sees them, whatever the MTU.
-		 */
+		/* The kernel reassembles fragments before this driver sees them. */
 		add_argument("--vdev=");
 		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
 				eal_device_name(setup->ports, id).chars, port->interface,

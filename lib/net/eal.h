@@ -32,6 +32,5 @@ unsigned eal_largest_mtu(const struct port_config *ports, enum port_id port);
 /* Microseconds on DPDK's clock, which needs no system call. */
 uint64_t eal_microseconds(uint64_t cycles);
 
-/* For a loop on a shared CPU that has found nothing to do so many times in a row: sleeps up to 1
- * ms. */
+/* Sleeps up to 1 ms, for a loop on a shared CPU that has been idle so many times in a row. */
 void eal_back_off(unsigned idle_rounds);

@@ -108,8 +108,7 @@ static inline void drop(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
-/* -1 if the port does not have it. Consecutive addresses, the usual way to have many, need no
- * search. */
+/* -1 if the port does not have it. Consecutive addresses, which are usual, need no search. */
 static inline int port_address_index(const struct port *port, uint32_t address)
 {
 	uint32_t offset = address - port->config.address[0].address.v4;

@@ -59,8 +59,7 @@ unsigned net_memory_needed(const struct net_setup *setup)
 	size_t rings = (size_t)setup->lcore_count * setup->lcore_count * HANDOFF_RING_SIZE *
 		       sizeof(void *);
 
-	/* Without hugepages no packet may cross a 4 kB page, and the callers have rings of their
-	 * own. */
+	/* Without hugepages no packet may cross a 4 kB page. The callers have rings too. */
 	return 32 + 2 * setup->lcore_count + (unsigned)((2 * packets + large + rings) >> 20);
 }
 

@@ -89,8 +89,7 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 /* Sends what has been gathered. Call it at the end of each round. */
 void net_flush(struct net_lcore *lcore);
 
-/* When stopping: sends what other lcores have handed this one to send, and discards what is
- * received. */
+/* When stopping: sends what other lcores have handed over, and discards what is received. */
 void net_drain(struct net_lcore *lcore);
 
 /* Empty packets, with room in front for the headers. They fail, counted, as a whole. */

@@ -158,8 +158,7 @@ void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info
 {
 	if (!uses_rss(device, info))
 		return;
-	/* i40e needs this to hash SCTP. With the type for SCTP it would add the verification tag.
-	 */
+	/* i40e needs this to hash SCTP. The type for SCTP would add the verification tag. */
 	add_rule(device, RTE_FLOW_ITEM_TYPE_SCTP, RTE_FLOW_ACTION_TYPE_RSS,
 		 &(struct rte_flow_action_rss){.types = RTE_ETH_RSS_IPV4});
 

@@ -1,5 +1,6 @@
 #include "runtime/broadcast.h"
 
+#include "base/tcp.h"
 #include "broadcast/peer.h"
 #include "broadcast/transactions.h"
 #include "net/eal.h"

@@ -1,5 +1,4 @@
-/* The broadcast thread: TCP to the cell broadcast centre on one side, and rings to the workers on
- * the other. */
+/* The broadcast thread: TCP to the cell broadcast centres, and rings to the workers. */
 #pragma once
 
 #include "runtime/gateway.h"

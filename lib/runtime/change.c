@@ -1,5 +1,4 @@
-/* Changes to a running gateway. Each lcore takes its part between two rounds, so none ever waits.
- */
+/* Changes to a running gateway. Each lcore takes its part between two rounds, so none waits. */
 #include "runtime/gateway.h"
 
 #include "iuh/admission.h"

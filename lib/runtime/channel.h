@@ -28,8 +28,7 @@ static inline void channel_push(struct channel *channel, struct fifo *outbox)
 						       sizeof(uint64_t), fifo_words(outbox), NULL);
 }
 
-/* The receiver's side: adds a bounded amount to the inbox, which it then empties of whole messages.
- */
+/* The receiver's side: adds a bounded amount to the inbox, to be emptied of whole messages. */
 static inline struct fifo *channel_pull(struct channel *channel)
 {
 	enum {

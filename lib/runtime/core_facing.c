@@ -1,5 +1,4 @@
-/* The core-facing lcore: an SCTP stack on the core ports, the Iu logic, and the rings to all
- * workers. */
+/* The core-facing lcore: SCTP on the core ports, the Iu logic, and the rings to all workers. */
 #include "runtime/gateway.h"
 
 #include "sctp/stack.h"

@@ -30,8 +30,7 @@ struct lcore;
 struct lcore_role {
 	const char *name;
 	bool (*create)(struct lcore *lcore, struct failure *failure);
-	/* Takes the packets of one round and does what else is due. Returns how much there was to
-	 * do. */
+	/* Takes a round's packets and does what else is due. Returns how much there was to do. */
 	unsigned (*poll)(struct lcore *lcore, struct net_burst *burst);
 };
 
@@ -117,8 +116,7 @@ struct reload_report {
 	struct key_list need_restart;
 };
 
-/* Reads the settings and lists again, and applies all that can be applied or, on failure, nothing.
- */
+/* Reads the settings and lists again. Applies all that can be applied or, on failure, nothing. */
 bool gateway_reload(struct gateway *gateway, struct reload_report *report, struct failure *failure);
 
 /* Saves a change to the lists, and applies it. */
@@ -150,8 +148,7 @@ int lcore_main(void *lcore);
 void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
 		void *argument);
 
-/* For the roles: whether an SCTP packet is sound, and without data if `congested`. It counts any
- * other. */
+/* Whether an SCTP packet is sound, and without data if `congested`. Any other is counted. */
 bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested);
 
 static inline millis_t lcore_now(const struct lcore *lcore)

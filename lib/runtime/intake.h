@@ -25,12 +25,10 @@ struct intake_entry {
 void intake_add(struct intake *intake, millis_t now, struct ip_address source,
 		struct ip_address destination, struct bytes sctp);
 
-/* The next to handle, or NULL. An INIT comes when nothing else waits, or if it is the INITs' turn.
- */
+/* The next to handle, or NULL. An INIT comes when nothing else waits, or on the INITs' turn. */
 struct intake_entry *intake_take(struct intake *intake, bool inits_turn);
 
-/* How long the oldest has waited. With only a few there, that is a stall and no overload, and this
- * is 0. */
+/* How long the oldest has waited; 0 if there are few, as that is a stall and no overload. */
 millis_t intake_delay(const struct intake *intake, millis_t now);
 
 void intake_clear(struct intake *intake);

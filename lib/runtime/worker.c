@@ -1,5 +1,4 @@
-/* A worker: an SCTP stack on the access port, a shard of HNBs, and the rings to the core-facing
- * lcore. */
+/* A worker: SCTP on the access port, a shard of HNBs, and the rings to the other lcores. */
 #include "runtime/gateway.h"
 
 #include "sctp/stack.h"

@@ -204,8 +204,7 @@ void *__wrap_sctp_hashinit_flags(int size, void *type, unsigned long *mask, int 
 	return __real_sctp_hashinit_flags(size, type, mask, flags);
 }
 
-/* An association's control block is half of an HNB's memory, and jemalloc would round it to 2,560.
- */
+/* An association's control block is half of an HNB's memory. jemalloc would round it to 2,560. */
 
 enum {
 	CONTROL_BLOCK_SIZE = 2168
@@ -349,8 +348,7 @@ static void set_defaults(void)
 	usrsctp_sysctl_set_sctp_max_chunks_on_queue(1 << 20);
 	/* Spare chunks would stay with each idle association. */
 	usrsctp_sysctl_set_sctp_asoc_free_resc_limit(0);
-	/* Old tags are kept in 32 lists that each INIT walks. A new tag is random in 32 bits
-	 * anyway. */
+	/* Old tags are kept in 32 lists that each INIT walks. A new tag is random anyway. */
 	usrsctp_sysctl_set_sctp_vtag_time_wait(0);
 	/* RFC 7829: after its first time-out, a path is avoided while there is another. */
 	if (host->address_count)

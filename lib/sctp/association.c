@@ -40,6 +40,19 @@ struct association *association_create(struct endpoint *endpoint, sctp_assoc_t i
 	return association;
 }
 
+static bool send_with(struct endpoint *endpoint, struct sctp_sndinfo *info, struct bytes message)
+{
+	return endpoint->stack->library->sendv(endpoint->socket, message.data, message.len, NULL, 0,
+					       info, sizeof(*info), SCTP_SENDV_SNDINFO, 0) >= 0;
+}
+
+static void send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag)
+{
+	struct sctp_sndinfo info = {.snd_flags = flag, .snd_assoc_id = id};
+
+	send_with(endpoint, &info, (struct bytes){(const uint8_t *)"", 0});
+}
+
 static void report_down(struct association *association)
 {
 	struct sctp_stack *stack = association->endpoint->stack;
@@ -55,7 +68,7 @@ static void report_down(struct association *association)
 static void abort_association(struct association *association)
 {
 	if (!association->aborted)
-		endpoint_send_flag(association->endpoint, id_of(association), SCTP_ABORT);
+		send_flag(association->endpoint, id_of(association), SCTP_ABORT);
 	association->aborted = true;
 }
 
@@ -70,7 +83,7 @@ static void report_up(const struct event *event, struct association *association
 						 event->endpoint->listener);
 	if (!association) {
 		COUNT(associations_refused);
-		endpoint_send_flag(event->endpoint, change->sac_assoc_id, SCTP_ABORT);
+		send_flag(event->endpoint, change->sac_assoc_id, SCTP_ABORT);
 		return;
 	}
 	association->streams = change->sac_outbound_streams;
@@ -173,19 +186,6 @@ void events_discard(struct sctp_stack *stack)
 	fifo_clear(&stack->events);
 }
 
-static bool send_with(struct endpoint *endpoint, struct sctp_sndinfo *info, struct bytes message)
-{
-	return endpoint->stack->library->sendv(endpoint->socket, message.data, message.len, NULL, 0,
-					       info, sizeof(*info), SCTP_SENDV_SNDINFO, 0) >= 0;
-}
-
-void endpoint_send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag)
-{
-	struct sctp_sndinfo info = {.snd_flags = flag, .snd_assoc_id = id};
-
-	send_with(endpoint, &info, (struct bytes){(const uint8_t *)"", 0});
-}
-
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,
 			 struct bytes message, bool more)
 {
@@ -206,7 +206,7 @@ static bool send_message(struct association *association, unsigned stream, uint3
 static void close_association(struct association *association)
 {
 	if (!association->aborted)
-		endpoint_send_flag(association->endpoint, id_of(association), SCTP_EOF);
+		send_flag(association->endpoint, id_of(association), SCTP_EOF);
 }
 
 static unsigned stream_count(const struct association *association)

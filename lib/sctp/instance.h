@@ -19,8 +19,7 @@ struct usrsctp_host {
 	uint32_t associations;		    /* how many to size the tables for */
 	const struct ip_address *addresses; /* for AF_INET; with none, the copy uses AF_CONN */
 	unsigned address_count;
-	/* A packet whose checksum is still to be done. It is for `token`, or else from and to IPv4
-	 * addresses. */
+	/* A packet without its checksum: for `token`, or else between IPv4 addresses. */
 	void (*conn_output)(struct usrsctp_host *host, void *token, uint8_t *packet, size_t len);
 	void (*inet_output)(struct usrsctp_host *host, uint32_t source, uint32_t destination,
 			    struct bytes packet);

@@ -55,7 +55,6 @@ union sctp_sockstore inet_address(struct ip_address address, uint16_t port);
 /* A socket with all options set, not yet bound. */
 struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port);
 bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes value);
-void endpoint_send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag);
 
 struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner);
 

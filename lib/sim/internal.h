@@ -85,8 +85,7 @@ struct sim {
 	struct throttle *throttles; /* by HNB */
 	bool powerless;		    /* the HNBs send nothing */
 	struct sim_ue *ues;
-	uint32_t *ue_by_reference; /* by the gateway's, for connections whose CR was empty; plus one
-				    */
+	uint32_t *ue_by_reference; /* plus one; by the gateway's, for those whose CR was empty */
 	struct sim_stream (*streams)[2]; /* by UE and direction */
 	uint16_t mux_port;		 /* as the gateway has offered it */
 	uint64_t voice_turns, written_off, media_heard_at;

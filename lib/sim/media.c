@@ -1,5 +1,4 @@
-/* Voice and data on the bearers. Every frame and packet says whose it is, and is checked where it
- * arrives. */
+/* Voice and data. Every frame and packet says whose it is, and is checked where it arrives. */
 #include "sim/internal.h"
 
 #include "config/bearer_space.h"
@@ -186,8 +185,7 @@ static struct bearer_end receiver_of(const struct sim *sim, const struct rte_mbu
 	return end;
 }
 
-/* Whether a datagram is exactly what the gateway should have made of the stamp's frame or packet.
- */
+/* Whether it is exactly what the gateway should have made of the stamp's frame or packet. */
 static bool is_faithful(const struct sim *sim, const struct rte_mbuf *packet,
 			const struct stamp *stamp, enum direction direction)
 {

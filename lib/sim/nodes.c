@@ -104,8 +104,7 @@ static void receive_reset(struct sim *sim, unsigned link, uint32_t dpc,
 	}
 }
 
-/* Finds the UE by the IMSI in its first message, and checks what the gateway must have put there.
- */
+/* Finds the UE by the IMSI in its first message, and checks what the gateway has put there. */
 static uint32_t identify(struct sim *sim, struct bytes ranap, uint32_t gateway_reference)
 {
 	const struct config *gateway = sim->options.gateway;

@@ -1,5 +1,4 @@
-/* The simulator's ports: on each of the gateway's, it is the router and the neighbours that are
- * named there. */
+/* The simulator's ports: it is the router and the neighbours that the gateway's ports name. */
 #include "sim/internal.h"
 
 #include <rte_pci.h>

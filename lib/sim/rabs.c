@@ -1,5 +1,4 @@
-/* RAB assignment: the core asks, the HNB answers, and each learns the gateway's end from what
- * arrives. */
+/* RAB assignment: the core asks, the HNB answers, and each learns the gateway's end. */
 #include "sim/internal.h"
 
 enum {

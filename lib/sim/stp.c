@@ -187,8 +187,7 @@ bool stp_path_is_cut(const struct sim *sim, struct ip_address address)
 	return false;
 }
 
-/* Of the addresses of the link that `source` belongs to, the one that faces the port, if any does.
- */
+/* Of the addresses of the link that `source` belongs to, any that faces the port. */
 static struct ip_address source_on(const struct sim *sim, enum port_id port,
 				   struct ip_address source)
 {

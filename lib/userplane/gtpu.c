@@ -1,5 +1,4 @@
-/* GTP-U tunnels, both ways. Only the TEID changes: optional fields and extension headers pass as
- * they are. */
+/* GTP-U, both ways. Only the TEID changes: optional fields and extension headers pass. */
 #include "userplane/gtpu.h"
 
 #include "userplane/internal.h"

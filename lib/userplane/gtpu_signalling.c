@@ -107,8 +107,7 @@ void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, 
 	if (type == GTPU_ECHO_REQUEST) {
 		answer_echo(plane, packet);
 	} else if (type == GTPU_ERROR_INDICATION) {
-		/* It does not show whose tunnel it is about, so it visits every user-plane lcore in
-		 * turn. */
+		/* It does not show whose tunnel it is about, so it visits each lcore in turn. */
 		pass_on_error(plane, packet, from);
 		if (plane->index + 1 < plane->count) {
 			net_pass_to_lcore(plane->net, 1, packet);

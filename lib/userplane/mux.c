@@ -165,8 +165,7 @@ static __rte_always_inline void split(struct user_plane *plane, const struct rte
 	}
 }
 
-/* Vectors are read whole. Nearly always there is room for that behind the packet, and else before
- * it. */
+/* Vectors are read whole. If there is no room for that behind the packet, there is before it. */
 static void leave_room_behind(struct rte_mbuf *bundle)
 {
 	const uint8_t *data = rte_pktmbuf_mtod(bundle, uint8_t *);

@@ -22,8 +22,7 @@ void relay_table_init(struct relay_table *table, const struct config *config)
 	table->space = bearer_space_of(config);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		table->relays[domain] = lazy_map(relays_size(table, domain));
-		/* Bearers are visited at random, so small pages would cost a TLB miss per packet.
-		 */
+		/* Bearers are visited at random: small pages cost a TLB miss per packet. */
 		madvise(table->relays[domain], relays_size(table, domain), MADV_HUGEPAGE);
 		table->other_hnbs[domain] = lazy_map(others_size(table, domain));
 	}

@@ -21,8 +21,7 @@ static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf
 	return slot;
 }
 
-/* An HNB's bearers are one worker's unless relocated, so a multiplexed packet goes by its first
- * frame. */
+/* An HNB's bearers are one worker's unless relocated, so a bundle goes by its first frame. */
 unsigned user_plane_for(const struct config *config, const struct relay_table *table,
 			const struct rte_mbuf *packet)
 {

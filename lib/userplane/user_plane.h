@@ -9,8 +9,7 @@
 
 struct user_plane;
 
-/* With several, number `index` relays the bearers of the workers whose index leaves that remainder.
- */
+/* Of several, number `index` serves the workers whose index leaves that remainder. */
 struct user_plane *user_plane_create(const struct config *config, struct relay_table *table,
 				     struct net_lcore *net, unsigned index);
 void user_plane_destroy(struct user_plane *plane);

@@ -10,10 +10,10 @@
 
 #define VECTOR_SIZE 32
 
-/* Compiles a function once per instruction set; the one for this CPU is chosen when the program
- * loads. */
+/* Compiles a function once per instruction set; the loader chooses the one for this CPU. */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define FOR_EACH_VECTOR_UNIT __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#define FOR_EACH_VECTOR_UNIT \
+	__attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define FOR_EACH_VECTOR_UNIT
 #endif

@@ -21,8 +21,7 @@ bool forwarder_open(struct forwarder *forwarder, struct rte_ring *in, struct rte
 	       rte_eth_dev_start(port) == 0;
 }
 
-/* The pool is larger than the ring that the copies wait in, and that holds the simulator's window.
- */
+/* The pool is larger than the ring that the copies wait in, which holds the whole window. */
 static unsigned forward_burst(struct forwarder *forwarder)
 {
 	struct rte_mbuf *received[NET_BURST], *copies[NET_BURST];
