@@ -27,7 +27,7 @@ enum area_level {
 struct hnb {
 	struct hash_link by_address;
 	struct association *association;
-	uint64_t message_allowance, packet_allowance;
+	uint64_t message_allowance, chunk_allowance;
 	uint8_t state;
 	bool paused;	     /* another lcore has yet to answer for its last message */
 	uint8_t access_mode; /* as it has stated, or as the lists make it */

@@ -6,8 +6,9 @@
 
 enum {
 	QUEUE_PER_LEVEL = 256 * 1024, /* at four of these, the worker stops taking data */
-	PACKETS_PER_MESSAGE = 4,      /* acknowledgements and heartbeats count too */
-	BURST_US = 1000000,
+	CHUNKS_PER_MESSAGE = 4,	      /* acknowledgements, heartbeats and repeats count too */
+	US_PER_SECOND = 1000000,
+	BURST_US = US_PER_SECOND,
 	EMERGENCIES_BEYOND_LIMIT = 16,
 };
 
@@ -74,18 +75,21 @@ static bool is_spent(const struct shard *shard, uint64_t allowance)
 	return allowance > shard->now * 1000 + BURST_US;
 }
 
-static void spend(const struct shard *shard, uint64_t *allowance, uint32_t per_second)
+static void spend(const struct shard *shard, uint64_t *allowance, unsigned count,
+		  uint32_t per_second)
 {
-	*allowance = MAX(*allowance, shard->now * 1000) + 1000000 / per_second;
+	*allowance =
+		MAX(*allowance, shard->now * 1000) + (uint64_t)count * US_PER_SECOND / per_second;
 }
 
 void hnb_charge_message(const struct shard *shard, struct hnb *hnb)
 {
-	spend(shard, &hnb->message_allowance, shard->config->limits.message_rate);
+	spend(shard, &hnb->message_allowance, 1, shard->config->limits.message_rate);
 }
 
 /* It is dropped before SCTP has acknowledged it, so the HNB sends it again. */
-bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, bool has_data)
+bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, unsigned chunks,
+			 bool has_data)
 {
 	struct hnb *hnb = hnb_at_address(shard, peer->address, NULL);
 
@@ -93,13 +97,13 @@ bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, bo
 		hnb = hnb_at_address(shard, peer->address, hnb);
 	if (!hnb)
 		return true;
-	if (is_spent(shard, hnb->packet_allowance) ||
+	if (is_spent(shard, hnb->chunk_allowance) ||
 	    (has_data && is_spent(shard, hnb->message_allowance))) {
 		COUNT(sctp_rate_limited);
 		hnb->last_refusal = "it sent more than limits.message_rate";
 		return false;
 	}
-	spend(shard, &hnb->packet_allowance,
-	      PACKETS_PER_MESSAGE * shard->config->limits.message_rate);
+	spend(shard, &hnb->chunk_allowance, MAX(chunks, 1),
+	      CHUNKS_PER_MESSAGE * shard->config->limits.message_rate);
 	return true;
 }

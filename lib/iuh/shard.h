@@ -106,7 +106,8 @@ void shard_reconfigure(struct shard *shard, const struct config *config,
 void shard_judge_load(struct shard *shard, millis_t delay);
 
 /* False, and counted, for a packet of an HNB that sends too much. */
-bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, bool has_data);
+bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, unsigned chunks,
+			 bool has_data);
 
 /* Returns the handle of the new HNB, or 0 if there is no room. */
 handle_t shard_association_up(struct shard *shard, struct association *association,

@@ -32,7 +32,7 @@ bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested)
 		COUNT(sctp_bad_checksum);
 		return false;
 	}
-	if (congested && sctp_packet_has_data(packet_payload(packet))) {
+	if (congested && sctp_count_chunks(packet_payload(packet)).data) {
 		COUNT(sctp_pushed_back);
 		return false;
 	}

@@ -96,11 +96,12 @@ static unsigned take_messages(struct shard *shard, struct channel *channel)
 static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
 {
 	struct bytes sctp = packet_payload(packet);
+	struct chunk_counts chunks = sctp_count_chunks(sctp);
 
 	if (lcore_accepts_sctp(packet, congested) &&
 	    shard_admits_packet(lcore->shard,
 				&(struct ip_endpoint){packet_source(packet), load_be16(sctp.data)},
-				sctp_packet_has_data(sctp)))
+				chunks.all, chunks.data))
 		intake_add(&lcore->intake, lcore->shard->now, packet_source(packet),
 			   packet_destination(packet), sctp);
 	rte_pktmbuf_free(packet);

@@ -195,12 +195,13 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 	events_dispatch(stack);
 }
 
-bool sctp_packet_has_data(struct bytes packet)
+struct chunk_counts sctp_count_chunks(struct bytes packet)
 {
-	for (size_t at = COMMON_HEADER_SIZE; at + CHUNK_HEADER_SIZE <= packet.len;) {
-		if (packet.data[at] == CHUNK_DATA)
-			return true;
+	struct chunk_counts counts = {0};
+
+	for (size_t at = COMMON_HEADER_SIZE; at + CHUNK_HEADER_SIZE <= packet.len; counts.all++) {
+		counts.data += packet.data[at] == CHUNK_DATA;
 		at += roundup(MAX(load_be16(packet.data + at + 2), CHUNK_HEADER_SIZE), 4);
 	}
-	return false;
+	return counts;
 }

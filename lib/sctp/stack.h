@@ -66,7 +66,11 @@ unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		      struct ip_address destination, uint8_t *packet, size_t len);
 
-bool sctp_packet_has_data(struct bytes packet);
+struct chunk_counts {
+	unsigned all, data;
+};
+
+struct chunk_counts sctp_count_chunks(struct bytes packet);
 
 /* For SCTP_CLIENTS. Like the next, it returns false if no attempt could be begun. */
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);

@@ -105,7 +105,7 @@ bool rogue_send(struct sim *sim, uint64_t due_us)
 void rogue_remember(struct sim *sim, struct bytes packet)
 {
 	sim->rogue_packets++;
-	if (packet.len <= sizeof(sim->rogue_packet) && sctp_packet_has_data(packet)) {
+	if (packet.len <= sizeof(sim->rogue_packet) && sctp_count_chunks(packet).data) {
 		memcpy(sim->rogue_packet, packet.data, packet.len);
 		sim->rogue_len = packet.len;
 	}

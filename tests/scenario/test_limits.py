@@ -4,7 +4,7 @@ import signal
 
 from harness import iuh, ranap
 from harness.per import IGNORE, INITIATING, Pdu
-from harness.sctp import INIT, chunk
+from harness.sctp import HEARTBEAT, INIT, chunk, tlv
 from harness.world import PATIENT, exchange
 
 
@@ -82,6 +82,13 @@ def test_flooding_hnb_is_not_acknowledged_and_the_others_go_on(world):
     assert 0 < acknowledged < 200 and world.gateway.counters()["sctp_rate_limited"] > 0
     assert [flooder.sccp.expect() for _ in range(acknowledged)] == \
         [bytes(ranap.numbered(number)) for number in range(acknowledged)]
+
+
+def test_each_chunk_of_a_bundle_counts_towards_the_rate(world):
+    hnb = world.start(lcores={"workers": ["any"]}, limits={"message_rate": 20}).hnb()
+    for _ in range(10):
+        hnb.send_chunks(*[chunk(HEARTBEAT, tlv(1, b"beat"))] * 100)
+    world.network.until(lambda: world.gateway.counters()["sctp_rate_limited"] > 0, "refusal")
 
 
 def test_burst_of_inits_is_answered_and_leaves_no_state(world):

@@ -40,9 +40,9 @@ bool net_sctp_checksum_ok(struct rte_mbuf *packet)
 	return false;
 }
 
-bool sctp_packet_has_data(struct bytes packet)
+struct chunk_counts sctp_count_chunks(struct bytes packet)
 {
-	return false;
+	return (struct chunk_counts){0};
 }
 
 uint64_t eal_microseconds(uint64_t cycles)
