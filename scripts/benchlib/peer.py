@@ -41,5 +41,6 @@ class OsmoHnbgw:
         except subprocess.CalledProcessError:
             sys.exit(f"--osmo-hnbgw: {self.program} could not be measured")
         ours = in_process("relay", HNBS, effort.seconds)
-        return {"osmo_hnbgw_vs_gateway": theirs["relay_ns"] / ours["relay_ns"],
+        return {"osmo_hnbgw_vs_gateway": theirs["back_ends"]["poll"]["relay_ns"] / ours["relay_ns"],
+                "tuned_osmo_hnbgw_vs_gateway": theirs["relay_ns"] / ours["relay_ns"],
                 "osmo_hnbgw": {"version": self.version, **theirs}, "relay_beside_osmo_hnbgw": ours}

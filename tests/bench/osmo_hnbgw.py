@@ -30,6 +30,7 @@ from harness.wire import PATIENCE, Network  # noqa: E402
 
 WINDOW = 256
 NAS_TEST_PROTOCOL = 0x0F
+SAPI = 59
 M3UA_PORT = 2905
 POINT_CODES = {ranap.CS: 185, ranap.PS: 188}
 AS_INACTIVE, AS_ACTIVE = b"\0\1\0\2", b"\0\1\0\3"
@@ -69,7 +70,7 @@ class UnixAssociation:
         world.poller.register(end, select.EPOLLIN)
 
     def send(self, ppid, data, stream=0):
-        self.end.send(data)
+        os.write(self.end.fileno(), data)  # send() would wait while the buffer is more than a quarter full
 
     def receive(self):
         data = self.end.recv(2048)
@@ -154,7 +155,7 @@ class World(Network, contextlib.ExitStack):
 def probe(ue, sequence):
     """As lib/sim/traffic.c makes it."""
     nas = struct.pack("<BIIQ", NAS_TEST_PROTOCOL, ue, sequence, 0) + bytes([sequence % 256]) * 26
-    return bytes(ranap.direct_transfer(nas).plus((ranap.SAPI, IGNORE, b"\0")))
+    return bytes(ranap.direct_transfer(nas).plus((SAPI, IGNORE, b"\0")))
 
 
 def cpu_nanoseconds(pid):
