@@ -89,6 +89,8 @@ def test_each_chunk_of_a_bundle_counts_towards_the_rate(world):
     for _ in range(10):
         hnb.send_chunks(*[chunk(HEARTBEAT, tlv(1, b"beat"))] * 100)
     world.network.until(lambda: world.gateway.counters()["sctp_rate_limited"] > 0, "refusal")
+    world.network.run_for(1.5)  # 100 chunks at 80 a second
+    hnb.register_ue()
 
 
 def test_burst_of_inits_is_answered_and_leaves_no_state(world):
