@@ -7,12 +7,6 @@
 #include <rte_launch.h>
 #include <signal.h>
 #include <time.h>
-#include <unistd.h>
-
-/* Closing a shared-memory port discards the last packets, if the gateway has not read them. */
-enum {
-	LINGER_US = 200000
-};
 
 struct run {
 	const struct command_line *command;
@@ -80,7 +74,6 @@ static bool simulate(const struct command_line *command, struct failure *failure
 	signal(SIGTERM, on_signal);
 	rte_eal_remote_launch(run_sim, &run, 1);
 	rte_eal_mp_wait_lcore();
-	usleep(LINGER_US);
 
 	const struct sim_results *results = sim_results(run.sim);
 	(command->json ? sim_print_json : sim_print_report)(results, stdout);

@@ -5,6 +5,7 @@
 
 #include <rte_cycles.h>
 #include <stdarg.h>
+#include <unistd.h>
 
 enum {
 	WINDOW = 128, /* set-ups and releases in progress */
@@ -12,6 +13,7 @@ enum {
 	DEFERRED_PER_POLL = 16,
 	PATIENCE_US = 15000000,
 	SETTLING_US = 100000, /* for the gateway to get the last RESET ACKNOWLEDGE */
+	LINGER_US = 200000,
 	REFERENCES = 1 << 23,
 };
 
@@ -296,6 +298,8 @@ void sim_destroy(struct sim *sim)
 	sctp_stack_destroy(sim->iu);
 	sctp_stack_destroy(sim->iuh);
 	net_lcore_destroy(sim->lcore);
+	/* Closing a shared-memory port discards the ABORTs that the gateway has yet to read. */
+	usleep(LINGER_US);
 	net_close(sim->net);
 	for (unsigned i = 0; i < MAX_LINKS; i++) {
 		fifo_clear(&sim->links[i].backlog);
