@@ -44,7 +44,7 @@ modules = {
     'iuh/admission.c', 'iuh/areas.c', 'iuh/bearer.c', 'iuh/broadcast.c', 'iuh/connection.c',
     'iuh/facts.c', 'iuh/hand_in.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/load.c', 'iuh/move.c',
     'iuh/paging.c', 'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c',
-    'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/shard.c', 'iuh/trace.c', 'iuh/ue.c',
+    'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/rtp_slots.c', 'iuh/shard.c', 'iuh/trace.c', 'iuh/ue.c',
     'iuh/ue_registration.c',
   )],
   'iu': [['codec', 'config'], files(

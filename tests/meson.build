@@ -9,8 +9,8 @@ shared_module('unix_sctp', 'bench/unix_sctp.c', name_prefix: '', build_by_defaul
 
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
-  foreach name : ['base', 'identifiers']
-    test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, cmocka]))
+  foreach name : ['base', 'identifiers', 'user_plane']
+    test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, dpdk, cmocka]))
   endforeach
 
   # It compiles its own few sources under ThreadSanitizer, unless the build has another sanitizer.

@@ -48,7 +48,7 @@ static inline uint64_t counter_read(const struct counters *counters, enum counte
 }
 
 /* Adds to a value that has one writer, without a locked instruction. */
-static inline void tally(_Atomic uint64_t *value, uint64_t amount)
+__attribute__((always_inline)) static inline void tally(_Atomic uint64_t *value, uint64_t amount)
 {
 	atomic_store_explicit(value, atomic_load_explicit(value, memory_order_relaxed) + amount,
 			      memory_order_relaxed);

@@ -67,6 +67,27 @@ void lazy_unmap(void *memory, size_t size)
 		munmap(memory, MAX(size, 1));
 }
 
+#define HUGE_PAGE (2UL << 20)
+
+/* The kernel gives hugepages only to the aligned part of a mapping. */
+void *huge_map(size_t size)
+{
+	size_t whole = roundup(MAX(size, 1), HUGE_PAGE);
+	char *mapped = lazy_map(whole + HUGE_PAGE);
+	size_t before = -(uintptr_t)mapped % HUGE_PAGE;
+
+	if (before)
+		munmap(mapped, before);
+	munmap(mapped + before + whole, HUGE_PAGE - before);
+	madvise(mapped + before, whole, MADV_HUGEPAGE);
+	return mapped + before;
+}
+
+void huge_unmap(void *memory, size_t size)
+{
+	lazy_unmap(memory, roundup(MAX(size, 1), HUGE_PAGE));
+}
+
 uint64_t random_seed(void)
 {
 	uint64_t seed;

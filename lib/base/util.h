@@ -42,6 +42,10 @@ void *must_copy(const void *memory, size_t size);
 void *lazy_map(size_t size);
 void lazy_unmap(void *memory, size_t size);
 
+/* The same in transparent hugepages, for what is visited at random. */
+void *huge_map(size_t size);
+void huge_unmap(void *memory, size_t size);
+
 uint64_t random_seed(void);
 
 /* SplitMix64: a fast generator for values that need to be spread, not secret. */

@@ -6,21 +6,17 @@
 void bearers_init(struct shard *shard)
 {
 	const struct bearer_space space = bearer_space_of(shard->config);
-	uint32_t workers = shard->config->lcores.workers_count;
 
 	shard->space = space;
-	for (unsigned i = 0; i < space.addresses; i++)
-		shard->rtp_slots[i] =
-			slot_queue(i * space.blocks, (i + 1) * space.blocks, workers, shard->index);
-	shard->tunnel_slots = slot_queue(0, space.tunnels, workers, shard->index);
+	rtp_slots_init(&shard->rtp_slots, &space, shard->index);
+	shard->tunnel_slots = slot_queue(shard->index, space.tunnels, space.workers);
 	pool_init(&shard->bearers, sizeof(struct bearer),
 		  space.addresses * space.blocks + space.tunnels);
 }
 
 void bearers_destroy(struct shard *shard)
 {
-	for (unsigned i = 0; i < shard->space.addresses; i++)
-		fifo_clear(&shard->rtp_slots[i].freed);
+	rtp_slots_destroy(&shard->rtp_slots);
 	fifo_clear(&shard->tunnel_slots.freed);
 	fifo_clear(&shard->to_user_plane);
 	pool_destroy(&shard->bearers);
@@ -42,17 +38,11 @@ static bool is_reserved(const struct shard *shard, uint32_t slot)
 	return block == GTPU_PORT / 2 || block == shard->config->user_plane.mux_port / 2;
 }
 
-/* An HNB's calls keep to one address while that has ports, so that they can share a packet. */
 static bool take_rtp_slot(struct shard *shard, const struct hnb *hnb, uint32_t *slot)
 {
-	for (unsigned i = 0; i < shard->space.addresses; i++) {
-		struct slot_queue *queue = &shard->rtp_slots[((uint32_t)pool_handle(hnb) + i) %
-							     shard->space.addresses];
-
-		while (slot_take(queue, shard->now, slot))
-			if (!is_reserved(shard, *slot))
-				return true;
-	}
+	while (rtp_slot_take(&shard->rtp_slots, (uint32_t)pool_handle(hnb), shard->now, slot))
+		if (!is_reserved(shard, *slot))
+			return true;
 	return false;
 }
 
@@ -94,11 +84,12 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 
 static void return_slot(struct shard *shard, const struct bearer_name *name)
 {
-	slot_return(
-		name->domain == DOMAIN_PS
-			? &shard->tunnel_slots
-			: &shard->rtp_slots[address_index_of(&shard->space, DOMAIN_CS, name->slot)],
-		name->slot, shard->now + shard->config->user_plane.reuse_after);
+	millis_t usable_at = shard->now + shard->config->user_plane.reuse_after;
+
+	if (name->domain == DOMAIN_PS)
+		slot_return(&shard->tunnel_slots, name->slot, usable_at);
+	else
+		rtp_slot_return(&shard->rtp_slots, name->slot, usable_at);
 }
 
 static void take_answer(struct shard *shard, const struct message *message, struct bytes payload)
@@ -117,8 +108,9 @@ void bearer_handle_message(struct shard *shard, const struct message *message, s
 	bool is_answer = message->type >= MESSAGE_BEARER_USAGE;
 	struct message passed = *message;
 
-	passed.worker = is_answer ? message->bearer.worker
-				  : message->bearer.slot % shard->config->lcores.workers_count;
+	passed.worker =
+		is_answer ? message->bearer.worker
+			  : slot_owner(&shard->space, message->bearer.domain, message->bearer.slot);
 	if (passed.worker != shard->index) {
 		message_send(&shard->to_core, &passed, payload);
 	} else if (is_answer) {

@@ -13,7 +13,7 @@
 #include "config/access.h"
 #include "config/bearer_space.h"
 #include "iuh/refusals.h"
-#include "iuh/slots.h"
+#include "iuh/rtp_slots.h"
 
 struct hnb;
 
@@ -78,7 +78,8 @@ struct shard {
 
 	struct bearer_space space;
 	struct pool bearers;
-	struct slot_queue rtp_slots[MAX_PORT_ADDRESSES], tunnel_slots;
+	struct rtp_slots rtp_slots;
+	struct slot_queue tunnel_slots;
 
 	/* A node's reset advances its epoch; a sweep clears the connections of earlier ones. */
 	uint32_t node_epochs[MAX_NODES];

@@ -1,4 +1,4 @@
-/* A worker's share of the slots of one address, or of the tunnels. Freed ones rest a while. */
+/* A run of CS slots, or a worker's share of the tunnels. Freed ones rest a while. */
 #pragma once
 
 #include "base/fifo.h"
@@ -8,12 +8,9 @@ struct slot_queue {
 	struct fifo freed;
 };
 
-/* The slots from `first` up to `end` that leave this remainder by `stride`. */
-static inline struct slot_queue slot_queue(uint32_t first, uint32_t end, uint32_t stride,
-					   uint32_t remainder)
+static inline struct slot_queue slot_queue(uint32_t first, uint32_t end, uint32_t stride)
 {
-	return (struct slot_queue){
-		first + (remainder + stride - first % stride) % stride, end, stride, {0}};
+	return (struct slot_queue){first, end, stride, {0}};
 }
 
 struct freed_slot {

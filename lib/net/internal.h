@@ -79,6 +79,11 @@ struct neighbour {
 	struct rte_mbuf *waiting, *last_waiting; /* linked through mbuf->next */
 };
 
+struct batch {
+	struct rte_mbuf *packets[NET_BURST];
+	unsigned count;
+};
+
 struct net_lcore {
 	struct net *net;
 	unsigned index;

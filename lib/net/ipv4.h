@@ -12,12 +12,17 @@ enum {
 
 typedef uint32_t packet_word_t __attribute__((aligned(1)));
 
-/* Sums are kept in the byte order of the packet, and wide enough to need no carries until here. */
-static inline uint16_t checksum_fold(uint64_t sum)
-{
-	uint32_t half = (sum + (sum << 32 | sum >> 32)) >> 32;
+/* It adds nothing to a sum, and is more than any packet's: a difference with it stays above 0. */
+#define CHECKSUM_BIAS (0xffffULL << 31)
 
-	return (half + (half << 16 | half >> 16)) >> 16;
+/*
+ * Sums are kept in the byte order of the packet, and need no carries until here if they are below
+ * 2^48. The factor is (2^64 - 1) / 0xffff: for a sum of 0xffff q + r, the product has r in each of
+ * its four words, less q. So the top one is r, or 0xffff in place of 0 unless the sum is 0.
+ */
+static __rte_always_inline uint16_t checksum_fold(uint64_t sum)
+{
+	return sum * 0x0001000100010001 >> 48;
 }
 
 static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
@@ -36,10 +41,10 @@ static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
 	return len & 1 ? sum + rte_cpu_to_be_16(next[0] << 8) : sum;
 }
 
-/* Of a sum that includes a checksum, and is not 0. This takes one multiplication. */
-static inline bool checksum_is_right(uint64_t sum)
+/* Of a sum that includes a checksum. */
+static __rte_always_inline bool checksum_is_right(uint64_t sum)
 {
-	return sum % 0xffff == 0;
+	return checksum_fold(sum) == 0xffff;
 }
 
 /* Of a header without options. */
@@ -78,10 +83,8 @@ static inline uint64_t udp_pseudo_sum(rte_be32_t source, rte_be32_t destination,
 	return (uint64_t)source + destination + length + RTE_BE16(IPPROTO_UDP);
 }
 
-/* 0 would mean that the datagram has no checksum. */
+/* 0 would mean that the datagram has no checksum, and only 0 folds to that. */
 static inline uint16_t udp_checksum_of(uint64_t sum)
 {
-	uint16_t checksum = ~checksum_fold(sum);
-
-	return checksum ? checksum : 0xffff;
+	return checksum_fold(CHECKSUM_BIAS - sum);
 }

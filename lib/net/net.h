@@ -17,8 +17,8 @@
 enum {
 	NET_BURST = 32,
 	NET_STEERED = MAX_LCORES,
-	NET_LARGE_PACKET = 16384,	 /* the longest that is reassembled */
-	NET_MAX_RECEIVE = 8 * NET_BURST, /* the most that net_receive() gives at once */
+	NET_LARGE_PACKET = 16384,	  /* the longest that is reassembled */
+	NET_MAX_RECEIVE = 16 * NET_BURST, /* the most that net_receive() gives at once */
 };
 
 struct net;
@@ -95,11 +95,11 @@ void net_drain(struct net_lcore *lcore);
 /* Empty packets, with room in front for the headers. They fail, counted, as a whole. */
 bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
-/* The same, but as the pool has them: each needs packet_begin(). */
+/* The same, but as the pool has them: each needs its extent and its ol_flags set. */
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
-/* The frame then starts a cache line, so that a voice frame takes two and not three. */
-#define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN)
+/* A voice frame then takes two cache lines, and what follows its UDP header is aligned. */
+#define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + 20)
 
 /* Where packet_ip() will be, which takes no load to find. */
 static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
@@ -107,12 +107,11 @@ static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
 	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
 }
 
-/* Sets all that sending reads. */
-static inline void packet_begin(struct rte_mbuf *packet, uint16_t len, uint64_t flags)
+static inline void packet_set_extent(struct rte_mbuf *packet, unsigned offset, unsigned len)
 {
-	packet->data_off = BARE_IP_OFFSET;
-	packet->ol_flags = flags;
-	packet->pkt_len = packet->data_len = len;
+	packet->data_off = offset;
+	packet->pkt_len = len;
+	packet->data_len = len;
 }
 
 /* Takes a packet whose IP header is complete, and routes, fragments and frames it. */

@@ -2,23 +2,21 @@
 #include "net/internal.h"
 
 #include <rte_mbuf_pool_ops.h>
-#include <sys/mman.h>
 
 static void unmap(struct rte_mempool_memhdr *chunk, void *unused)
 {
-	lazy_unmap(chunk->addr, chunk->len);
+	huge_unmap(chunk->addr, chunk->len);
 }
 
 static bool populate(struct rte_mempool *pool)
 {
 	size_t size =
 		(pool->size + 1UL) * (pool->header_size + pool->elt_size + pool->trailer_size);
-	char *memory = lazy_map(size);
+	char *memory = huge_map(size);
 
-	madvise(memory, size, MADV_HUGEPAGE);
 	if (rte_mempool_populate_iova(pool, memory, (uintptr_t)memory, size, unmap, NULL) > 0)
 		return true;
-	lazy_unmap(memory, size);
+	huge_unmap(memory, size);
 	return false;
 }
 

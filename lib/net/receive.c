@@ -6,9 +6,9 @@
 #define IPV4_FRAGMENT_BITS RTE_BE16(RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK)
 #define KEPT_FLAGS (RTE_MBUF_F_RX_L4_CKSUM_GOOD | RTE_MBUF_F_EXTERNAL)
 
-/* A copy of what take_usual() compares with, which writing to a packet cannot alias. */
+/* What take_usual() compares with. */
 struct usual_frame {
-	struct rte_ether_addr mac;
+	uint64_t mac;
 	uint16_t port;
 	uint32_t first_address, addresses;
 };
@@ -155,38 +155,55 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned devic
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
 
+/* Two more octets are read. */
+static inline uint64_t mac_at(const void *octets)
+{
+	uint64_t word;
+
+	memcpy(&word, octets, sizeof(word));
+	return word & RTE_BE64(0xffffffffffff0000);
+}
+
 /*
  * Does all that the functions above would for the usual frame of the user plane: untagged UDP, in
  * one piece and without IP options, to an address of the device's first port. Leaves any other.
  */
 static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *frame)
 {
-	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(frame, struct rte_ether_hdr *);
-	const struct rte_ipv4_hdr *ip = (const void *)(ether + 1);
-
-	if (frame->data_len < RTE_ETHER_HDR_LEN + IPV4_HEADER_SIZE ||
-	    ip->next_proto_id != IPPROTO_UDP)
-		return false;
-
+	unsigned offset = frame->data_off;
+	const uint8_t *start = RTE_PTR_ADD(frame->buf_addr, offset);
+	const struct rte_ipv4_hdr *ip = (const void *)(start + RTE_ETHER_HDR_LEN);
+	const packet_word_t *type_and_version = (const void *)((const uint8_t *)ip - 2),
+			    *fragment_and_protocol = (const void *)&ip->fragment_offset;
 	uint32_t index = rte_be_to_cpu_32(ip->dst_addr) - usual->first_address;
 	unsigned len = rte_be_to_cpu_16(ip->total_length);
 	uint64_t flags = frame->ol_flags;
-	if (unlikely(index >= usual->addresses || frame->nb_segs != 1 ||
-		     flags & RTE_MBUF_F_RX_VLAN_STRIPPED ||
-		     memcmp(&ether->dst_addr, &usual->mac, sizeof(usual->mac)) != 0 ||
-		     ether->ether_type != RTE_BE16(RTE_ETHER_TYPE_IPV4) ||
-		     ip->version_ihl != RTE_IPV4_VHL_DEF ||
-		     ip->fragment_offset & IPV4_FRAGMENT_BITS || len < IPV4_HEADER_SIZE ||
-		     RTE_ETHER_HDR_LEN + len > frame->data_len ||
+
+	if (unlikely((*fragment_and_protocol & RTE_BE32(0x3fff00ff)) != RTE_BE32(IPPROTO_UDP) ||
+		     (*type_and_version & RTE_BE32(0xffffff00)) !=
+			     RTE_BE32(RTE_ETHER_TYPE_IPV4 << 16 | RTE_IPV4_VHL_DEF << 8) ||
+		     mac_at(start) != usual->mac || index >= usual->addresses ||
+		     frame->nb_segs != 1 || flags & RTE_MBUF_F_RX_VLAN_STRIPPED ||
+		     len < IPV4_HEADER_SIZE || RTE_ETHER_HDR_LEN + len > frame->data_len ||
 		     !ip_v4_is_unicast(rte_be_to_cpu_32(ip->src_addr)) ||
 		     !checksum_is_right(ipv4_sum(ip))))
 		return false;
-	frame->data_off += RTE_ETHER_HDR_LEN;
-	frame->pkt_len = frame->data_len = len;
+	packet_set_extent(frame, offset + RTE_ETHER_HDR_LEN, len);
 	frame->ol_flags = flags & KEPT_FLAGS;
 	frame->port = usual->port;
 	frame->hash.fdir.hi = index;
 	return true;
+}
+
+/* Returns how many of the first frames were usual. */
+static __rte_noinline unsigned take_usual_run(const struct usual_frame *usual,
+					      struct rte_mbuf **frames, unsigned count)
+{
+	struct rte_mbuf **next = frames;
+
+	while (next < frames + count && take_usual(usual, *next))
+		next++;
+	return next - frames;
 }
 
 static struct usual_frame usual_frame_of(const struct net *net, const struct device *device)
@@ -194,7 +211,7 @@ static struct usual_frame usual_frame_of(const struct net *net, const struct dev
 	const struct port *port = &net->ports[device->first_port];
 
 	return (struct usual_frame){
-		.mac = device->mac,
+		.mac = mac_at(&device->mac),
 		.port = device->first_port,
 		.first_address = port->config.address[0].address.v4,
 		.addresses = port->config.vlan ? 0 : port->consecutive_addresses,
@@ -214,11 +231,19 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 	unsigned udp_lcore = lcore->net->setup.udp_lcore;
 	for (unsigned i = 0; i < count; i++)
 		rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
-	for (unsigned i = 0; i < count; i++) {
-		if (likely(take_usual(&usual, frames[i])))
-			deliver(lcore, udp_lcore, frames[i], burst);
-		else
-			receive_frame(lcore, index, frames[i], burst);
+	for (unsigned i = 0; i < count;) {
+		unsigned run = take_usual_run(&usual, frames + i, count - i);
+
+		if (udp_lcore == lcore->index) {
+			memcpy(burst->packets + burst->count, frames + i, run * sizeof(*frames));
+			burst->count += run;
+			i += run;
+		} else {
+			for (; run; run--)
+				deliver(lcore, udp_lcore, frames[i++], burst);
+		}
+		if (i < count)
+			receive_frame(lcore, index, frames[i++], burst);
 	}
 	COUNT_BY(packets_received, count);
 	return count;

@@ -1,64 +1,80 @@
 /*
- * Sends many packets of one DSCP on one port. Most go to the neighbour that the last one went to,
- * and are framed here in line; any other goes by net_send(), and keeps its place among them.
+ * Sends a run of UDP packets of one DSCP on one port. Most go to the neighbour that the last packet
+ * went to, and get their Ethernet and IP headers from a template. Any other goes by net_send(), and
+ * keeps its place among them.
  */
 #pragma once
 
 #include "net/ipv4.h"
 #include "net/net.h"
 
-/* At the end of its array, so that any Ethernet header is written with one copy of a fixed size. */
-struct frame_header {
-	uint8_t octets[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN];
-	uint16_t size;
+typedef uint8_t header_part_t __attribute__((vector_size(16), aligned(1)));
+
+/* As they lie in an IPv4 header. */
+struct __attribute__((packed)) address_pair {
+	rte_be32_t source, destination;
 };
 
-struct batch {
-	struct rte_mbuf *packets[NET_BURST];
-	unsigned count;
-};
-
-/* It is good until the lcore next receives. */
 struct net_sender {
-	struct frame_header header;
-	uint32_t mtu; /* 0 if there is no such neighbour */
-	rte_be32_t network, mask;
-	bool is_router; /* it takes what is outside that network, and else what is inside */
-	struct batch *batch;
+	/* From the start of the frame, and up to the IP addresses. They overlap. */
+	header_part_t start, end;
+	uint64_t sum;	      /* of the template's part of the IP header */
+	unsigned frame_size;  /* of the Ethernet header */
+	uint32_t mtu;	      /* 0 if there is no such neighbour */
+	uint32_t first, span; /* its destinations, which wrap around if it is a router */
+	uint16_t ip_id;
+	struct rte_mbuf **frames, **next;
 	struct net_lcore *lcore;
 	enum port_id port;
 };
 
-struct net_sender net_sender(struct net_lcore *lcore, enum port_id port, uint8_t dscp);
-void net_flush_port(struct net_lcore *lcore, enum port_id port);
+/* For up to `most` packets, which wait in `frames`. It is good until the lcore next receives. */
+struct net_sender net_sender(struct net_lcore *lcore, enum port_id port, uint8_t dscp,
+			     struct rte_mbuf **frames, unsigned most);
 
-static __rte_always_inline void put_frame_header(struct rte_mbuf *packet, struct rte_ipv4_hdr *ip,
-						 unsigned len, const struct frame_header *header)
+void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
+		     unsigned count);
+
+/* The mbuf's tx_offload, for a frame whose checksum the NIC fills in. */
+static __rte_always_inline uint64_t net_offload_lengths(unsigned frame_size)
 {
-	packet->data_off -= header->size;
-	packet->pkt_len = packet->data_len = len + header->size;
-	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
-		packet->tx_offload =
-			rte_mbuf_tx_offload(header->size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
-	memcpy((uint8_t *)ip - sizeof(header->octets), header->octets, sizeof(header->octets));
+	return rte_mbuf_tx_offload(frame_size, IPV4_HEADER_SIZE, 0, 0, 0, 0, 0);
 }
 
-/* The caller has the packet's IP header, length and destination at hand, and need not load them. */
-static __rte_always_inline void net_sender_send(const struct net_sender *sender,
-						struct rte_mbuf *packet, struct rte_ipv4_hdr *ip,
-						unsigned len, rte_be32_t destination)
+static __rte_always_inline void net_sender_flush(struct net_sender *sender)
 {
-	if (unlikely(len > sender->mtu ||
-		     ((destination & sender->mask) == sender->network) == sender->is_router)) {
-		net_send(sender->lcore, sender->port, packet);
-		return;
-	}
-	put_frame_header(packet, ip, len, &sender->header);
+	net_send_frames(sender->lcore, sender->port, sender->frames, sender->next - sender->frames);
+	sender->next = sender->frames;
+}
 
-	struct batch *batch = sender->batch;
-	unsigned count = batch->count;
-	batch->packets[count++] = packet;
-	batch->count = count;
-	if (unlikely(count == NET_BURST))
-		net_flush_port(sender->lcore, sender->port);
+static __rte_always_inline uint64_t address_pair_sum(const struct address_pair *pair)
+{
+	return (uint64_t)pair->source + pair->destination;
+}
+
+/* Writes the IP header at `ip`, which is `offset` into the buffer, and takes the packet. */
+static __rte_always_inline void net_sender_send(struct net_sender *sender, struct rte_mbuf *packet,
+						struct rte_ipv4_hdr *ip, unsigned offset,
+						unsigned len, struct address_pair addresses)
+{
+	uint8_t *addresses_at = (uint8_t *)&ip->src_addr;
+	rte_be16_t total_length = rte_cpu_to_be_16(len);
+	uint16_t id = sender->ip_id++;
+
+	*(header_part_t *)((uint8_t *)ip - sender->frame_size) = sender->start;
+	*(header_part_t *)(addresses_at - sizeof(sender->end)) = sender->end;
+	*(struct address_pair *)addresses_at = addresses;
+	ip->total_length = total_length;
+	ip->packet_id = id;
+	ip->hdr_checksum =
+		~checksum_fold(sender->sum + total_length + id + address_pair_sum(&addresses));
+	if (likely(len <= sender->mtu &&
+		   rte_be_to_cpu_32(addresses.destination) - sender->first <= sender->span)) {
+		packet_set_extent(packet, offset - sender->frame_size, len + sender->frame_size);
+		*sender->next++ = packet;
+	} else {
+		packet_set_extent(packet, offset, len);
+		net_sender_flush(sender);
+		net_send(sender->lcore, sender->port, packet);
+	}
 }

@@ -17,18 +17,26 @@ static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
 }
 
 /* Some drivers take only so many at a time, however much room they have. */
-static void flush_device(struct net_lcore *lcore, unsigned device)
+static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
+		     unsigned count)
 {
-	struct batch *batch = &lcore->to_device[device];
 	unsigned sent = 0, taken;
 
 	do {
 		taken = rte_eth_tx_burst(lcore->net->devices[device].id, lcore->queues[device],
-					 batch->packets + sent, batch->count - sent);
+					 frames + sent, count - sent);
 		sent += taken;
-	} while (taken && sent < batch->count);
+	} while (taken && sent < count);
 	COUNT_BY(packets_sent, sent);
-	drop_rest(batch->packets, batch->count, sent, COUNTER_transmit_queue_full);
+	drop_rest(frames, count, sent, COUNTER_transmit_queue_full);
+}
+
+static void flush_device(struct net_lcore *lcore, unsigned device)
+{
+	struct batch *batch = &lcore->to_device[device];
+
+	if (batch->count)
+		transmit(lcore, device, batch->packets, batch->count);
 	batch->count = 0;
 }
 
@@ -46,8 +54,7 @@ static void flush_lcore(struct net_lcore *lcore, unsigned to)
 void net_flush(struct net_lcore *lcore)
 {
 	for (unsigned i = 0; i < lcore->net->device_count; i++)
-		if (lcore->to_device[i].count)
-			flush_device(lcore, i);
+		flush_device(lcore, i);
 	for (; lcore->lcores_to_flush; lcore->lcores_to_flush &= lcore->lcores_to_flush - 1)
 		flush_lcore(lcore, __builtin_ctzll(lcore->lcores_to_flush));
 }
@@ -77,14 +84,29 @@ void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *f
 		flush_device(lcore, device);
 }
 
-static inline struct frame_header frame_header(const struct net *net, const struct port *port,
-					       const struct rte_ether_addr *mac,
-					       uint16_t ether_type, uint8_t type_of_service)
+void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
+		     unsigned count)
 {
-	struct frame_header header = {.size = RTE_ETHER_HDR_LEN +
-					      (port->config.vlan ? RTE_VLAN_HLEN : 0)};
-	uint8_t *start = header.octets + sizeof(header.octets) - header.size;
+	unsigned device = lcore->net->ports[port].device;
 
+	if (count < NET_BURST / 2) {
+		for (unsigned i = 0; i < count; i++)
+			transmit_frame(lcore, device, frames[i]);
+	} else {
+		flush_device(lcore, device);
+		transmit(lcore, device, frames, count);
+	}
+}
+
+static unsigned ether_header_size(const struct port *port)
+{
+	return RTE_ETHER_HDR_LEN + (port->config.vlan ? RTE_VLAN_HLEN : 0);
+}
+
+static void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
+			       const struct rte_ether_addr *mac, uint16_t ether_type,
+			       uint8_t type_of_service)
+{
 	memcpy(start, mac, RTE_ETHER_ADDR_LEN);
 	memcpy(start + RTE_ETHER_ADDR_LEN, &net->devices[port->device].mac, RTE_ETHER_ADDR_LEN);
 	/* The priority is the class of the DSCP. */
@@ -92,19 +114,22 @@ static inline struct frame_header frame_header(const struct net *net, const stru
 		store_be32(start + offsetof(struct rte_ether_hdr, ether_type),
 			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | (type_of_service >> 5) << 13 |
 				   port->config.vlan);
-	store_be16(start + header.size - 2, ether_type);
-	return header;
+	store_be16(start + ether_header_size(port) - 2, ether_type);
 }
 
 void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,
 		 uint16_t ether_type, struct rte_mbuf *packet)
 {
 	const struct port *port = &lcore->net->ports[id];
-	struct frame_header header = frame_header(
-		lcore->net, port, mac, ether_type,
-		ether_type == RTE_ETHER_TYPE_IPV4 ? packet_ip(packet)->type_of_service : 0);
+	unsigned size = ether_header_size(port);
+	uint8_t type_of_service =
+		ether_type == RTE_ETHER_TYPE_IPV4 ? packet_ip(packet)->type_of_service : 0;
 
-	put_frame_header(packet, packet_ip(packet), packet->data_len, &header);
+	packet_set_extent(packet, packet->data_off - size, packet->data_len + size);
+	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
+		packet->tx_offload = net_offload_lengths(size);
+	write_ether_header(rte_pktmbuf_mtod(packet, uint8_t *), lcore->net, port, mac, ether_type,
+			   type_of_service);
 	transmit_frame(lcore, port->device, packet);
 }
 
@@ -148,33 +173,45 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
-struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp)
+/* Notes which destinations the neighbour takes. Returns false if that is not one range. */
+static bool find_destinations(struct net_sender *sender, const struct port *port,
+			      uint32_t neighbour)
+{
+	if (port->one_network && neighbour == port->config.router.v4 && port->network_mask) {
+		sender->first = (port->config.address[0].address.v4 | ~port->network_mask) + 1;
+		sender->span = port->network_mask - 1;
+		return true;
+	}
+	sender->first = neighbour;
+	return next_hop_to(port, neighbour) == neighbour;
+}
+
+struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp,
+			     struct rte_mbuf **frames, unsigned most)
 {
 	const struct port *port = &lcore->net->ports[id];
 	const struct neighbour *recent = lcore->recent[id];
-	struct net_sender sender = {
-		.batch = &lcore->to_device[port->device], .lcore = lcore, .port = id};
+	struct net_sender sender = {.frame_size = ether_header_size(port),
+				    .ip_id = lcore->next_ip_id,
+				    .frames = frames,
+				    .next = frames,
+				    .lcore = lcore,
+				    .port = id};
+	uint8_t headers[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + IPV4_HEADER_SIZE] = {0};
+	struct rte_ipv4_hdr *ip = (void *)(headers + sender.frame_size);
 
-	if (!recent || lcore->queues[port->device] == NO_QUEUE)
-		return sender;
-
-	uint32_t neighbour = recent->link.key;
-	sender.is_router = port->one_network && neighbour == port->config.router.v4;
-	if (!sender.is_router && next_hop_to(port, neighbour) != neighbour)
-		return sender;
-	sender.header =
-		frame_header(lcore->net, port, &recent->mac, RTE_ETHER_TYPE_IPV4, dscp << 2);
-	sender.mtu = port->config.mtu;
-	sender.mask = rte_cpu_to_be_32(sender.is_router ? port->network_mask : UINT32_MAX);
-	sender.network = rte_cpu_to_be_32(sender.is_router ? port->config.address[0].address.v4
-							   : neighbour) &
-			 sender.mask;
+	lcore->next_ip_id += most;
+	if (recent && lcore->queues[port->device] != NO_QUEUE &&
+	    find_destinations(&sender, port, recent->link.key)) {
+		write_ether_header(headers, lcore->net, port, &recent->mac, RTE_ETHER_TYPE_IPV4,
+				   dscp << 2);
+		sender.mtu = port->config.mtu;
+	}
+	ipv4_write(ip, 0, 0, IPPROTO_UDP, dscp, 0, 0);
+	sender.sum = (uint16_t)~ip->hdr_checksum;
+	memcpy(&sender.start, headers, sizeof(sender.start));
+	memcpy(&sender.end, (uint8_t *)&ip->src_addr - sizeof(sender.end), sizeof(sender.end));
 	return sender;
-}
-
-void net_flush_port(struct net_lcore *lcore, enum port_id port)
-{
-	flush_device(lcore, lcore->net->ports[port].device);
 }
 
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)

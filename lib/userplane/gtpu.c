@@ -33,34 +33,45 @@ static __rte_noinline void refuse(struct user_plane *plane, const struct relay *
 	}
 }
 
-void gtpu_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from)
+static __rte_always_inline void relay_from(struct user_plane *plane,
+					   const struct datagrams *datagrams, enum side from)
 {
-	uint8_t dscp = plane->config->dscp.data;
-	const struct net_sender sender = net_sender(plane->net, port_of(!from), dscp);
-	const struct datagram *end = datagrams->items + datagrams->count;
-	uint16_t first_ip_id = plane->next_ip_id;
-	unsigned count = 0, octets = 0;
+	struct rte_mbuf *frames[DATAGRAMS_PER_PASS];
+	struct net_sender sender = net_sender(plane->net, port_of(!from), plane->config->dscp.data,
+					      frames, datagram_count(datagrams));
+	unsigned count = datagram_count(datagrams), octets = 0;
 
-	for (const struct datagram *next = datagrams->items; next < end; next++) {
-		const struct datagram datagram = *next;
-		struct relay *relay = datagram.relay;
-		const struct relay_end to = relay->ends[!from];
-		rte_be32_t teid = *teid_of(datagram.ip);
+	for (const struct datagram *datagram = datagrams->items, *end = datagrams->end;
+	     datagram < end; datagram++) {
+		struct relay *relay = datagram->relay;
+		struct rte_ipv4_hdr *ip = datagram->ip;
+		rte_be32_t teid = *teid_of(ip), new_teid = relay->ends[!from].id;
 
-		if (unlikely(relay->own_id != teid ||
-			     !is_from_peer(plane, relay, datagram.ip->src_addr, from) || !to.id)) {
-			refuse(plane, relay, datagram.packet, from);
+		LOOK_AHEAD(datagram, end);
+		if (unlikely(relay->own_id != teid || !new_teid ||
+			     !is_from_peer(plane, relay, ip->src_addr, from))) {
+			refuse(plane, relay, datagram->packet, from);
+			count--;
 			continue;
 		}
-		octets += datagram.len;
-		count_on(relay, from, datagram.len);
-		*teid_of(datagram.ip) = to.id;
-		pass_on(&sender, datagram, to, RTE_BE16(GTPU_PORT), dscp, first_ip_id + count++,
-			(uint64_t)~teid + to.id);
+		octets += datagram->len;
+		count_on(relay, from, datagram->len);
+		*teid_of(ip) = new_teid;
+		pass_on(&sender, datagram, &relay->ends[!from], RTE_BE16(GTPU_PORT),
+			(uint64_t)teid - new_teid);
 	}
-	plane->next_ip_id += count;
+	net_sender_flush(&sender);
 	counter_add(from == SIDE_HNB ? COUNTER_gtpu_uplink_packets : COUNTER_gtpu_downlink_packets,
 		    count);
 	counter_add(from == SIDE_HNB ? COUNTER_gtpu_uplink_bytes : COUNTER_gtpu_downlink_bytes,
 		    octets);
+}
+
+/* The loop is compiled once for each side. */
+void gtpu_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from)
+{
+	if (from == SIDE_HNB)
+		relay_from(plane, datagrams, SIDE_HNB);
+	else
+		relay_from(plane, datagrams, SIDE_CORE);
 }

@@ -6,6 +6,7 @@
 #include "userplane/user_plane.h"
 
 enum {
+	DATAGRAMS_PER_PASS = 64,
 	RTP_HEADER_SIZE = 12,
 	MUX_HEADER_SIZE = 5,
 	GTPU_HEADER_SIZE = 8,
@@ -17,7 +18,6 @@ struct user_plane {
 	struct relay_table table; /* a copy, to save a step per packet */
 	struct net_lcore *net;
 	unsigned index, count;
-	uint16_t next_ip_id;
 	bool checksum_offload; /* towards the core */
 	struct hash_table tunnel_ends;
 	millis_t now, signalling_second;
@@ -34,9 +34,19 @@ struct datagram {
 
 /* Those of one kind and side, whose bearers are on their way into the cache. */
 struct datagrams {
-	unsigned count;
-	struct datagram items[NET_BURST];
+	struct datagram items[DATAGRAMS_PER_PASS], *end;
 };
+
+static inline unsigned datagram_count(const struct datagrams *datagrams)
+{
+	return datagrams->end - datagrams->items;
+}
+
+/*
+ * A bearer is prefetched when it is found, and again shortly before its turn. In quick succession,
+ * prefetches bring its page into the TLB but do not reliably leave it in the first-level cache.
+ */
+#define LOOK_AHEAD(item, end) ((item) + 12 < (end) ? rte_prefetch0((item)[12].relay) : (void)0)
 
 static inline struct rte_udp_hdr *udp_of(struct rte_ipv4_hdr *ip)
 {
@@ -63,9 +73,9 @@ static inline unsigned udp_data_len(const struct rte_mbuf *packet)
 	return packet->data_len - HEADERS_SIZE;
 }
 
-static inline unsigned user_plane_of_slot(const struct config *config, uint32_t slot)
+static inline unsigned user_plane_of_rtp_slot(const struct user_plane *plane, uint32_t slot)
 {
-	return slot % config->lcores.workers_count % user_plane_count(config);
+	return slot_owner(&plane->table.space, DOMAIN_CS, slot) % plane->count;
 }
 
 static inline enum port_id port_of(enum side side)
@@ -74,10 +84,9 @@ static inline enum port_id port_of(enum side side)
 }
 
 /* A packet can name any slot, but another lcore's may not be touched. */
-static inline bool owns_slot(const struct user_plane *plane, uint32_t slot)
+static __rte_always_inline bool is_own_slot(const struct user_plane *plane, uint32_t slot)
 {
-	return slot != NO_SLOT && (likely(plane->count == 1) ||
-				   user_plane_of_slot(plane->config, slot) == plane->index);
+	return likely(plane->count == 1) || user_plane_of_rtp_slot(plane, slot) == plane->index;
 }
 
 /* Whether an uplink packet is from the HNB that the bearer is moving to, or has just left. */
@@ -96,7 +105,7 @@ static inline void discard(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
-static inline void count_on(struct relay *relay, enum side from, unsigned octets)
+static __rte_always_inline void count_on(struct relay *relay, enum side from, unsigned octets)
 {
 	tally(&relay->packets[from], 1);
 	tally(&relay->octets[from], octets);
@@ -107,32 +116,36 @@ static inline uint64_t tunnel_end_key(rte_be32_t address, rte_be32_t teid)
 	return (uint64_t)address << 32 | teid;
 }
 
-/*
- * Readdresses a datagram and sends it on. Its checksum is adjusted and not made anew (RFC 1624), so
- * the receiver still notices what was damaged on the way here. `change` is for what else was
- * replaced: the sum of the new words and of the old ones' complements.
- */
-static __rte_always_inline void pass_on(const struct net_sender *sender, struct datagram datagram,
-					struct relay_end to, rte_be16_t destination_port,
-					uint8_t dscp, uint16_t ip_id, uint64_t change)
+static __rte_always_inline struct address_pair addresses_to(const struct relay_end *end)
 {
-	struct rte_ipv4_hdr *ip = datagram.ip;
-	struct rte_udp_hdr *udp = udp_of(ip);
-	rte_be16_t own_port = udp->dst_port;
-
-	if (udp->dgram_cksum) {
-		change += (uint64_t)~ip->src_addr + ~ip->dst_addr + (uint16_t)~udp->src_port;
-		change += (uint64_t)to.own_address + to.address + destination_port;
-		udp->dgram_cksum = udp_checksum_of(change + (uint16_t)~udp->dgram_cksum);
-	}
-	udp->src_port = own_port;
-	udp->dst_port = destination_port;
-	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id,
-		   HEADERS_SIZE + datagram.len);
-	net_sender_send(sender, datagram.packet, ip, HEADERS_SIZE + datagram.len, to.address);
+	return (struct address_pair){end->own_address, end->address};
 }
 
-void mux_demultiplex(struct user_plane *plane, const struct datagrams *bundles);
+/*
+ * Readdresses a datagram and sends it on. Its checksum is adjusted and not made anew (RFC 1624), so
+ * the receiver still notices what was damaged on the way here. `change` is for a word that was
+ * replaced besides: the old one less the new.
+ */
+static __rte_always_inline void pass_on(struct net_sender *sender, const struct datagram *datagram,
+					const struct relay_end *to, rte_be16_t destination_port,
+					uint64_t change)
+{
+	struct rte_mbuf *packet = datagram->packet;
+	struct rte_ipv4_hdr *ip = datagram->ip;
+	struct rte_udp_hdr *udp = udp_of(ip);
+	const struct address_pair addresses = addresses_to(to);
+
+	if (udp->dgram_cksum)
+		udp->dgram_cksum = checksum_fold(change + udp->dgram_cksum + ip->src_addr +
+						 ip->dst_addr + udp->src_port + CHECKSUM_BIAS -
+						 address_pair_sum(&addresses) - destination_port);
+	udp->src_port = udp->dst_port;
+	udp->dst_port = destination_port;
+	net_sender_send(sender, packet, ip, packet->data_off, datagram->len + HEADERS_SIZE,
+			addresses);
+}
+
+void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles);
 void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
 void gtpu_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
 

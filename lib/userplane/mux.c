@@ -13,14 +13,11 @@ enum {
 };
 
 struct frames {
-	unsigned count;
 	struct frame {
 		const uint8_t *header;
 		struct relay *relay;
 		rte_be32_t source;
-		uint32_t sum; /* of its octets */
-		unsigned len;
-	} frames[FRAMES_PER_PASS];
+	} items[FRAMES_PER_PASS], *end;
 };
 
 static __rte_always_inline bool admit(const struct user_plane *plane, const struct frame *frame)
@@ -40,66 +37,80 @@ static __rte_always_inline bool admit(const struct user_plane *plane, const stru
 	return true;
 }
 
-static __rte_always_inline void send_frame(const struct net_sender *sender, struct rte_mbuf *packet,
-					   struct frame frame, uint8_t dscp, uint16_t ip_id,
-					   bool offload)
+static __rte_always_inline void send_frame(struct net_sender *sender, struct rte_mbuf *packet,
+					   const struct relay *relay, const uint8_t *rtp,
+					   size_t len, bool offload)
 {
-	const struct relay_end to = frame.relay->ends[SIDE_CORE];
-	unsigned len = HEADERS_SIZE + frame.len;
 	struct rte_ipv4_hdr *ip = bare_packet_ip(packet);
-	rte_be16_t own_port = frame.relay->own_id,
-		   udp_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + frame.len);
-	uint64_t pseudo = udp_pseudo_sum(to.own_address, to.address, udp_len);
+	struct rte_udp_hdr *udp = udp_of(ip);
+	uint64_t sum = vector_copy_and_sum(payload_of(ip), rtp, len);
+	const struct address_pair addresses = addresses_to(&relay->ends[SIDE_CORE]);
+	uint32_t own_port = relay->own_id, port = relay->ends[SIDE_CORE].id;
+	rte_be16_t udp_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
+	uint64_t pseudo = address_pair_sum(&addresses) + udp_len + RTE_BE16(IPPROTO_UDP);
 
-	vector_copy(payload_of(ip), frame.header + MUX_HEADER_SIZE, frame.len);
-	udp_of(ip)->src_port = own_port;
-	udp_of(ip)->dst_port = to.id;
-	udp_of(ip)->dgram_len = udp_len;
-	udp_of(ip)->dgram_cksum =
-		offload ? checksum_fold(pseudo)
-			: udp_checksum_of(pseudo + frame.sum + own_port + to.id + udp_len);
-	ipv4_write(ip, to.own_address, to.address, IPPROTO_UDP, dscp, ip_id, len);
-	packet_begin(packet, len, offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0);
-	net_sender_send(sender, packet, ip, len, to.address);
+	udp->dgram_cksum = offload ? checksum_fold(pseudo)
+				   : udp_checksum_of(pseudo + sum + own_port + port + udp_len);
+	udp->src_port = own_port;
+	packet->ol_flags = offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0;
+	udp->dst_port = port;
+	udp->dgram_len = udp_len;
+	if (offload)
+		packet->tx_offload = net_offload_lengths(sender->frame_size);
+	net_sender_send(sender, packet, ip, BARE_IP_OFFSET, HEADERS_SIZE + len, addresses);
 }
 
-static __rte_always_inline void send_frames(struct user_plane *plane, struct frames *frames)
+/* The sender lists the packets where they were, as it never gets ahead of those that are used. */
+static __rte_always_inline void send_frames(struct user_plane *plane, const struct frames *frames,
+					    bool offload)
 {
-	struct rte_mbuf *packets[FRAMES_PER_PASS];
-	unsigned found = frames->count, count = 0, octets = 0;
-	uint8_t dscp = plane->config->dscp.voice;
-	const struct net_sender sender = net_sender(plane->net, PORT_CORE, dscp);
-	uint16_t first_ip_id = plane->next_ip_id;
-	bool offload = plane->checksum_offload;
+	struct rte_mbuf *packets[FRAMES_PER_PASS], **unused = packets;
+	unsigned found = frames->end - frames->items, octets = 0;
 
-	frames->count = 0;
 	if (!found || !net_alloc_bare(plane->net, packets, found))
 		return;
-	for (const struct frame *frame = frames->frames; frame < frames->frames + found; frame++) {
+
+	struct net_sender sender =
+		net_sender(plane->net, PORT_CORE, plane->config->dscp.voice, packets, found);
+	for (const struct frame *frame = frames->items, *end = frames->end; frame < end; frame++) {
+		struct relay *relay = frame->relay;
+		const uint8_t *header = frame->header;
+		size_t len = header[2];
+
+		LOOK_AHEAD(frame, end);
 		if (!admit(plane, frame))
 			continue;
-		octets += frame->len;
-		count_on(frame->relay, SIDE_HNB, frame->len);
-		send_frame(&sender, packets[count], *frame, dscp, first_ip_id + count, offload);
-		count++;
+		octets += len;
+		count_on(relay, SIDE_HNB, len);
+		send_frame(&sender, *unused++, relay, header + MUX_HEADER_SIZE, len, offload);
 	}
-	plane->next_ip_id += count;
+	net_sender_flush(&sender);
+
+	unsigned count = unused - packets;
 	if (unlikely(count < found))
-		rte_pktmbuf_free_bulk(packets + count, found - count);
+		rte_pktmbuf_free_bulk(unused, found - count);
 	COUNT_BY(mux_frames, count);
 	COUNT_BY(rtp_uplink_packets, count);
 	COUNT_BY(rtp_uplink_bytes, octets);
 }
 
-static __rte_always_inline bool is_intact(const struct rte_mbuf *bundle)
+/* The loop is compiled with and without the sums that a NIC can make. */
+FOR_EACH_VECTOR_UNIT static void send_all(struct user_plane *plane, const struct frames *frames)
 {
-	const struct rte_ipv4_hdr *ip = packet_ip(bundle);
-	const struct rte_udp_hdr *udp = packet_udp(bundle);
+	if (plane->checksum_offload)
+		send_frames(plane, frames, true);
+	else
+		send_frames(plane, frames, false);
+}
 
-	return !udp->dgram_cksum || bundle->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD ||
-	       checksum_is_right(
-		       udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
-		       vector_sum((const uint8_t *)udp, bundle->data_len - IPV4_HEADER_SIZE));
+static __rte_always_inline bool is_intact(const struct datagram *bundle)
+{
+	const struct rte_ipv4_hdr *ip = bundle->ip;
+	const struct rte_udp_hdr *udp = udp_of(bundle->ip);
+
+	return !udp->dgram_cksum || bundle->packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD ||
+	       checksum_is_right(udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
+				 vector_sum((const uint8_t *)udp, UDP_HEADER_SIZE + bundle->len));
 }
 
 /* A relocated call stays with the lcore that it began on, and gets its frames there one by one. */
@@ -109,9 +120,9 @@ static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundl
 	unsigned len = MUX_HEADER_SIZE + header[2];
 	struct rte_mbuf *packet;
 
-	if (!net_alloc_bare(plane->net, &packet, 1))
+	if (!net_alloc(plane->net, &packet, 1))
 		return;
-	packet_begin(packet, HEADERS_SIZE + len, 0);
+	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
 	memcpy(packet_ip(packet), packet_ip(bundle), HEADERS_SIZE);
 	memcpy(udp_data(packet), header, len);
 	packet_udp(packet)->dgram_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
@@ -122,8 +133,8 @@ static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundl
 }
 
 /* For a frame that this lcore cannot relay. */
-static void divert(struct user_plane *plane, const struct rte_mbuf *bundle, const uint8_t *header,
-		   uint32_t slot)
+__rte_cold static void divert(struct user_plane *plane, const struct rte_mbuf *bundle,
+			      const uint8_t *header, uint32_t slot)
 {
 	if (load_be16(header) & COMPRESSED)
 		COUNT(mux_frame_compressed);
@@ -132,73 +143,78 @@ static void divert(struct user_plane *plane, const struct rte_mbuf *bundle, cons
 	else if (slot == NO_SLOT)
 		COUNT(mux_unknown_id);
 	else
-		pass_frame_on(plane, bundle, header, user_plane_of_slot(plane->config, slot));
+		pass_frame_on(plane, bundle, header, user_plane_of_rtp_slot(plane, slot));
 }
 
 /* After a frame whose length cannot be trusted, the next one cannot be found. */
-static __rte_always_inline void split(struct user_plane *plane, const struct rte_mbuf *bundle,
+static __rte_always_inline void split(struct user_plane *plane, const struct datagram *bundle,
 				      struct frames *frames)
 {
-	const struct bearer_space space = plane->table.space;
+	const struct port_slots slots =
+		slots_at(&plane->table.space, packet_address_index(bundle->packet));
+	const uint8_t *header = payload_of(bundle->ip), *end = header + bundle->len;
 	struct relay *relays = plane->table.relays[DOMAIN_CS];
-	const uint8_t *header = udp_data(bundle), *end = header + udp_data_len(bundle);
-	rte_be32_t source = packet_ip(bundle)->src_addr;
-	unsigned address_index = packet_address_index(bundle);
+	rte_be32_t source = bundle->ip->src_addr;
+	struct frame *frame = frames->end;
 
-	for (unsigned len; header < end; header += MUX_HEADER_SIZE + len) {
-		len = header[2]; /* there is room behind the packet */
-		if (unlikely(end - header < MUX_HEADER_SIZE + len)) {
+	for (const uint8_t *next; header < end; header = next) {
+		size_t len = header[2]; /* there is room behind the packet */
+		uint32_t block = load_be16(header) - slots.first_block, slot = slots.first + block;
+
+		next = header + MUX_HEADER_SIZE + len;
+		if (unlikely(next > end)) {
 			COUNT(mux_frame_cut);
-			return;
+			break;
 		}
-		uint32_t slot = rtp_slot(&space, address_index, 2U * load_be16(header));
-		if (unlikely(len < RTP_HEADER_SIZE || !owns_slot(plane, slot))) {
-			divert(plane, bundle, header, slot);
+		if (unlikely(block >= slots.count || len < RTP_HEADER_SIZE ||
+			     !is_own_slot(plane, slot))) {
+			divert(plane, bundle->packet, header, block < slots.count ? slot : NO_SLOT);
 			continue;
 		}
 		rte_prefetch0(&relays[slot]);
-		frames->frames[frames->count++] =
-			(struct frame){header, &relays[slot], source,
-				       vector_sum(header + MUX_HEADER_SIZE, len), len};
-		if (unlikely(frames->count == FRAMES_PER_PASS))
-			send_frames(plane, frames);
+		*frame++ = (struct frame){header, &relays[slot], source};
+		if (unlikely(frame == frames->items + FRAMES_PER_PASS)) {
+			frames->end = frame;
+			send_all(plane, frames);
+			frame = frames->items;
+		}
 	}
+	frames->end = frame;
 }
 
-/* Vectors are read whole. If there is no room for that behind the packet, there is before it. */
-static void leave_room_behind(struct rte_mbuf *bundle)
+/* Blocks are read whole. If there is no room for that behind the packet, there is before it. */
+__rte_cold static void make_room_behind(struct datagram *bundle)
 {
-	const uint8_t *data = rte_pktmbuf_mtod(bundle, uint8_t *);
+	struct rte_mbuf *packet = bundle->packet;
 
-	if (likely(rte_pktmbuf_tailroom(bundle) >= VECTOR_SIZE))
-		return;
-	bundle->data_off -= MIN(bundle->data_off, VECTOR_SIZE);
-	memmove(rte_pktmbuf_mtod(bundle, uint8_t *), data, bundle->data_len);
+	packet->data_off -= MIN(packet->data_off, BLOCK_SIZE);
+	bundle->ip = memmove(packet_ip(packet), bundle->ip, packet->data_len);
 }
 
-FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct rte_mbuf **bundles,
-					     unsigned count)
+FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct datagrams *bundles)
 {
+	struct rte_mbuf *packets[DATAGRAMS_PER_PASS];
 	struct frames frames;
+	unsigned count = 0;
 
-	frames.count = 0;
-	for (unsigned i = 0; i < count; i++) {
-		leave_room_behind(bundles[i]);
-		if (likely(is_intact(bundles[i])))
-			split(plane, bundles[i], &frames);
+	frames.end = frames.items;
+	for (struct datagram *bundle = bundles->items; bundle < bundles->end; bundle++) {
+		struct rte_mbuf *packet = bundle->packet;
+
+		if (unlikely(packet->data_off + packet->data_len + BLOCK_SIZE > packet->buf_len))
+			make_room_behind(bundle);
+		if (likely(is_intact(bundle)))
+			split(plane, bundle, &frames);
 		else
 			COUNT(udp_malformed);
+		packets[count++] = packet;
 	}
-	send_frames(plane, &frames);
+	send_all(plane, &frames);
+	COUNT_BY(mux_packets, count);
+	rte_pktmbuf_free_bulk(packets, count);
 }
 
-void mux_demultiplex(struct user_plane *plane, const struct datagrams *bundles)
+void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles)
 {
-	struct rte_mbuf *packets[NET_BURST];
-
-	for (unsigned i = 0; i < bundles->count; i++)
-		packets[i] = bundles->items[i].packet;
-	demultiplex(plane, packets, bundles->count);
-	COUNT_BY(mux_packets, bundles->count);
-	rte_pktmbuf_free_bulk(packets, bundles->count);
+	demultiplex(plane, bundles);
 }

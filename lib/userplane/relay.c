@@ -1,7 +1,5 @@
 #include "userplane/relay.h"
 
-#include <sys/mman.h>
-
 static size_t relays_size(const struct relay_table *table, enum cn_domain domain)
 {
 	return bearer_space_size(&table->space, domain) * sizeof(struct relay);
@@ -21,9 +19,7 @@ void relay_table_init(struct relay_table *table, const struct config *config)
 {
 	table->space = bearer_space_of(config);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		table->relays[domain] = lazy_map(relays_size(table, domain));
-		/* Bearers are visited at random: small pages cost a TLB miss per packet. */
-		madvise(table->relays[domain], relays_size(table, domain), MADV_HUGEPAGE);
+		table->relays[domain] = huge_map(relays_size(table, domain));
 		table->other_hnbs[domain] = lazy_map(others_size(table, domain));
 	}
 	table->tunnel_ends = lazy_map(ends_size(table));
@@ -32,7 +28,7 @@ void relay_table_init(struct relay_table *table, const struct config *config)
 void relay_table_destroy(struct relay_table *table)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		lazy_unmap(table->relays[domain], relays_size(table, domain));
+		huge_unmap(table->relays[domain], relays_size(table, domain));
 		lazy_unmap(table->other_hnbs[domain], others_size(table, domain));
 	}
 	lazy_unmap(table->tunnel_ends, ends_size(table));

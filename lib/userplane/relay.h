@@ -20,9 +20,9 @@ enum side {
 /* All that a packet needs, in one cache line, and in network byte order. */
 struct relay {
 	_Alignas(CACHE_LINE) struct relay_end {
+		uint32_t own_address;
 		uint32_t address; /* 0 while the bearer is closed */
 		uint32_t id;	  /* a TEID, or a port in the low half; 0 until known */
-		uint32_t own_address;
 	} ends[SIDES];
 	uint32_t own_id;
 	bool learn_port; /* from the HNB's packets */

@@ -36,28 +36,28 @@ static enum counter check(const struct user_plane *plane, struct relay *relay,
 
 void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from)
 {
-	uint8_t dscp = plane->config->dscp.voice;
-	const struct net_sender sender = net_sender(plane->net, port_of(!from), dscp);
-	const struct datagram *end = datagrams->items + datagrams->count;
-	uint16_t first_ip_id = plane->next_ip_id;
+	struct rte_mbuf *frames[DATAGRAMS_PER_PASS];
+	struct net_sender sender = net_sender(plane->net, port_of(!from), plane->config->dscp.voice,
+					      frames, datagram_count(datagrams));
 	unsigned count = 0, octets = 0;
 
-	for (const struct datagram *next = datagrams->items; next < end; next++) {
-		const struct datagram datagram = *next;
-		unsigned rtcp = rte_be_to_cpu_16(udp_of(datagram.ip)->dst_port) & 1;
-		enum counter fault = check(plane, datagram.relay, datagram.ip, from, rtcp);
+	for (const struct datagram *datagram = datagrams->items; datagram < datagrams->end;
+	     datagram++) {
+		unsigned rtcp = rte_be_to_cpu_16(udp_of(datagram->ip)->dst_port) & 1;
+		enum counter fault = check(plane, datagram->relay, datagram->ip, from, rtcp);
+		const struct relay_end *to = &datagram->relay->ends[!from];
 
+		LOOK_AHEAD(datagram, datagrams->end);
 		if (unlikely(fault != COUNTER_COUNT)) {
-			discard(datagram.packet, fault);
+			discard(datagram->packet, fault);
 			continue;
 		}
-		const struct relay_end to = datagram.relay->ends[!from];
-		octets += datagram.len;
-		count_on(datagram.relay, from, datagram.len);
-		pass_on(&sender, datagram, to, port_plus(to.id, rtcp), dscp, first_ip_id + count++,
-			0);
+		count++;
+		octets += datagram->len;
+		count_on(datagram->relay, from, datagram->len);
+		pass_on(&sender, datagram, to, port_plus(to->id, rtcp), 0);
 	}
-	plane->next_ip_id += count;
+	net_sender_flush(&sender);
 	counter_add(from == SIDE_HNB ? COUNTER_rtp_uplink_packets : COUNTER_rtp_downlink_packets,
 		    count);
 	counter_add(from == SIDE_HNB ? COUNTER_rtp_uplink_bytes : COUNTER_rtp_downlink_bytes,

@@ -36,19 +36,21 @@ unsigned user_plane_for(const struct config *config, const struct relay_table *t
 		slot = mux_slot(&table->space, packet);
 	else
 		slot = rtp_slot(&table->space, packet_address_index(packet), port);
-	return user_plane_of_slot(config, slot);
+	return slot_owner(&table->space, port == GTPU_PORT ? DOMAIN_PS : DOMAIN_CS, slot) %
+	       user_plane_count(config);
 }
 
 static __rte_always_inline void add(struct datagrams *kind, struct datagram datagram)
 {
-	kind->items[kind->count++] = datagram;
+	*kind->end++ = datagram;
 }
 
 static __rte_always_inline bool is_gtpu(const uint8_t *header, unsigned len)
 {
-	return len >= GTPU_HEADER_SIZE && (header[0] & GTPU_VERSION_MASK) == GTPU_VERSION_1 &&
-	       load_be16(header + 2) == len - GTPU_HEADER_SIZE &&
-	       (len >= GTPU_HEADER_SIZE + GTPU_OPTIONS_SIZE || !(header[0] & GTPU_HAS_OPTIONS));
+	return (likely(len >= GTPU_HEADER_SIZE + GTPU_OPTIONS_SIZE) ||
+		(len >= GTPU_HEADER_SIZE && !(header[0] & GTPU_HAS_OPTIONS))) &&
+	       (load_be32(header) & ((uint32_t)GTPU_VERSION_MASK << 24 | UINT16_MAX)) ==
+		       (GTPU_VERSION_1 << 24) + len - GTPU_HEADER_SIZE;
 }
 
 /* The steering has made its tunnel this lcore's. */
@@ -76,7 +78,7 @@ static __rte_always_inline void sort_rtp(struct user_plane *plane, struct datagr
 	uint32_t slot = rtp_slot(&plane->table.space, packet_address_index(datagram.packet),
 				 rte_be_to_cpu_16(udp_of(datagram.ip)->dst_port));
 
-	if (unlikely(!owns_slot(plane, slot))) {
+	if (unlikely(slot == NO_SLOT || !is_own_slot(plane, slot))) {
 		discard(datagram.packet, COUNTER_unknown_bearer);
 		return;
 	}
@@ -86,12 +88,12 @@ static __rte_always_inline void sort_rtp(struct user_plane *plane, struct datagr
 }
 
 static __rte_always_inline void sort_datagram(struct user_plane *plane, struct rte_mbuf *packet,
-					      struct rte_ipv4_hdr *ip, struct sorted *sorted)
+					      struct rte_ipv4_hdr *ip, enum side from,
+					      struct sorted *sorted)
 {
 	const struct rte_udp_hdr *udp = udp_of(ip);
 	unsigned len = packet->data_len;
 	const struct datagram datagram = {packet, ip, NULL, len - HEADERS_SIZE};
-	enum side from = packet->port == PORT_ACCESS ? SIDE_HNB : SIDE_CORE;
 
 	if (unlikely(len < HEADERS_SIZE ||
 		     rte_be_to_cpu_16(udp->dgram_len) != len - IPV4_HEADER_SIZE))
@@ -105,14 +107,23 @@ static __rte_always_inline void sort_datagram(struct user_plane *plane, struct r
 		sort_rtp(plane, datagram, from, sorted);
 }
 
+static void clear(struct sorted *sorted)
+{
+	sorted->mux.end = sorted->mux.items;
+	for (enum side side = 0; side < SIDES; side++) {
+		sorted->rtp[side].end = sorted->rtp[side].items;
+		sorted->gtpu[side].end = sorted->gtpu[side].items;
+	}
+}
+
 static void relay_sorted(struct user_plane *plane, struct sorted *sorted)
 {
-	if (sorted->mux.count)
+	if (datagram_count(&sorted->mux))
 		mux_demultiplex(plane, &sorted->mux);
 	for (enum side side = 0; side < SIDES; side++) {
-		if (sorted->rtp[side].count)
+		if (datagram_count(&sorted->rtp[side]))
 			rtp_relay(plane, &sorted->rtp[side], side);
-		if (sorted->gtpu[side].count)
+		if (datagram_count(&sorted->gtpu[side]))
 			gtpu_relay(plane, &sorted->gtpu[side], side);
 	}
 }
@@ -126,17 +137,17 @@ void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_
 	plane->now = now;
 	burst->count = 0;
 	while (next < end) {
-		sorted.mux.count = 0;
-		for (enum side side = 0; side < SIDES; side++)
-			sorted.rtp[side].count = sorted.gtpu[side].count = 0;
-		for (struct rte_mbuf **stop = next + MIN(end - next, NET_BURST); next < stop;
-		     next++) {
+		clear(&sorted);
+		for (struct rte_mbuf **stop = next + MIN(end - next, DATAGRAMS_PER_PASS);
+		     next < stop; next++) {
 			struct rte_ipv4_hdr *ip = packet_ip(*next);
 
-			if (likely(ip->next_proto_id == IPPROTO_UDP))
-				sort_datagram(plane, *next, ip, &sorted);
-			else
+			if (unlikely(ip->next_proto_id != IPPROTO_UDP))
 				burst->packets[burst->count++] = *next;
+			else if ((*next)->port == PORT_ACCESS)
+				sort_datagram(plane, *next, ip, SIDE_HNB, &sorted);
+			else
+				sort_datagram(plane, *next, ip, SIDE_CORE, &sorted);
 		}
 		relay_sorted(plane, &sorted);
 	}

@@ -10,7 +10,6 @@ struct user_plane *user_plane_create(const struct config *config, struct relay_t
 	plane->net = net;
 	plane->index = index;
 	plane->count = user_plane_count(config);
-	plane->next_ip_id = random_seed();
 	plane->checksum_offload = net_offloads_udp_checksum(net, PORT_CORE);
 	hash_init(&plane->tunnel_ends, SIDES * table->space.tunnels / plane->count);
 	return plane;
@@ -52,11 +51,11 @@ static void set_relay(const struct user_plane *plane, struct relay *relay,
 	const struct port_config *ports = plane->config->ports;
 
 	relay->ends[SIDE_HNB] =
-		(struct relay_end){rte_cpu_to_be_32(plan->hnb.v4), wire_id(domain, plan->hnb_id),
-				   rte_cpu_to_be_32(ports[PORT_ACCESS].address[index].address.v4)};
+		(struct relay_end){rte_cpu_to_be_32(ports[PORT_ACCESS].address[index].address.v4),
+				   rte_cpu_to_be_32(plan->hnb.v4), wire_id(domain, plan->hnb_id)};
 	relay->ends[SIDE_CORE] =
-		(struct relay_end){rte_cpu_to_be_32(plan->core.v4), wire_id(domain, plan->core_id),
-				   rte_cpu_to_be_32(ports[PORT_CORE].address[index].address.v4)};
+		(struct relay_end){rte_cpu_to_be_32(ports[PORT_CORE].address[index].address.v4),
+				   rte_cpu_to_be_32(plan->core.v4), wire_id(domain, plan->core_id)};
 	relay->own_id = wire_id(domain, plan->own_id);
 	relay->learn_port = plan->learn_port;
 

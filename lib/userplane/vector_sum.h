@@ -1,16 +1,24 @@
 /*
- * Copying and Internet-checksum sums by whole vectors. They read, and write, up to VECTOR_SIZE
- * octets beyond the end. The compiler maps the vectors to whatever the function's target has.
+ * Internet-checksum sums, and copying, by blocks of two vectors. They read, and write, up to
+ * BLOCK_SIZE octets beyond the end. The compiler maps the vectors to what the function's target
+ * has.
  */
 #pragma once
 
+#include <rte_branch_prediction.h>
 #include <rte_common.h>
+#include <stdbool.h>
 #include <stdint.h>
-#include <string.h>
 
-#define VECTOR_SIZE 32
+enum {
+	VECTOR_SIZE = 32,
+	BLOCK_SIZE = 2 * VECTOR_SIZE,
+};
 
-/* Compiles a function once per instruction set; the loader chooses the one for this CPU. */
+/*
+ * Compiles a function once per instruction set; the loader chooses the one for this CPU. GCC then
+ * inlines nothing into it but what is always inlined.
+ */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define FOR_EACH_VECTOR_UNIT \
 	__attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
@@ -18,32 +26,47 @@
 #define FOR_EACH_VECTOR_UNIT
 #endif
 
-typedef uint32_t vector_t __attribute__((vector_size(VECTOR_SIZE), aligned(1)));
-typedef uint32_t half_vector_t __attribute__((vector_size(VECTOR_SIZE / 2)));
+typedef uint64_t vector_t __attribute__((vector_size(VECTOR_SIZE), aligned(1)));
+typedef uint64_t half_vector_t __attribute__((vector_size(VECTOR_SIZE / 2)));
 
-static __rte_always_inline void vector_copy(uint8_t *to, const uint8_t *from, size_t len)
+/* A macro, as how a function passes vectors depends on its target. */
+#define SUM_OF_HALVES(vector) (((vector)&UINT32_MAX) + ((vector) >> 32))
+
+static __rte_always_inline uint64_t sum_blocks(uint8_t *to, const uint8_t *from, size_t len,
+					       bool copy)
 {
-	for (size_t at = 0; at < len; at += VECTOR_SIZE)
-		*(vector_t *)(to + at) = *(const vector_t *)(from + at);
+	static const uint64_t masks[2 * BLOCK_SIZE / 8] = {[0 ... BLOCK_SIZE / 8 - 1] = UINT64_MAX};
+	size_t at = likely(len <= BLOCK_SIZE) ? 0 : RTE_ALIGN_FLOOR(len, BLOCK_SIZE);
+	const vector_t *mask = RTE_PTR_ADD(masks, BLOCK_SIZE - (len - at));
+	const vector_t *block = RTE_PTR_ADD(from, at);
+	vector_t first = block[0] & mask[0], second = block[1] & mask[1], sums = {0};
+
+	/* From the last block, which alone is partial, to the first. */
+	for (;;) {
+		sums += SUM_OF_HALVES(first) + SUM_OF_HALVES(second);
+		if (copy) {
+			((vector_t *)(to + at))[0] = first;
+			((vector_t *)(to + at))[1] = second;
+		}
+		if (!at)
+			break;
+		at -= BLOCK_SIZE;
+		first = ((const vector_t *)(from + at))[0];
+		second = ((const vector_t *)(from + at))[1];
+	}
+
+	half_vector_t half = __builtin_shufflevector(sums, sums, 0, 1) +
+			     __builtin_shufflevector(sums, sums, 2, 3);
+	return (half + __builtin_shufflevector(half, half, 1, 0))[0];
 }
 
-/* Good for 64 kB. */
-static __rte_always_inline uint32_t vector_sum(const uint8_t *from, size_t len)
+static __rte_always_inline uint64_t vector_sum(const uint8_t *from, size_t len)
 {
-	static const uint32_t masks[2 * VECTOR_SIZE / 4] = {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U};
-	vector_t sums = {0}, data;
-	size_t at = 0;
+	return sum_blocks(NULL, from, len, false);
+}
 
-	for (; at + VECTOR_SIZE < len; at += VECTOR_SIZE) {
-		data = *(const vector_t *)(from + at);
-		sums += (data & 0xffff) + (data >> 16);
-	}
-	data = *(const vector_t *)(from + at) &
-	       *(const vector_t *)((const uint8_t *)masks + VECTOR_SIZE - (len - at));
-	sums += (data & 0xffff) + (data >> 16);
-
-	half_vector_t half = __builtin_shufflevector(sums, sums, 0, 1, 2, 3) +
-			     __builtin_shufflevector(sums, sums, 4, 5, 6, 7);
-	half += __builtin_shufflevector(half, half, 2, 3, 0, 1);
-	return half[0] + half[1];
+static __rte_always_inline uint64_t vector_copy_and_sum(uint8_t *to, const uint8_t *from,
+							size_t len)
+{
+	return sum_blocks(to, from, len, true);
 }

@@ -49,7 +49,7 @@ static void open_bearer(enum cn_domain domain, uint32_t slot)
 		.other_hnb = ip_v4(address_on(PORT_ACCESS, HOST + 1)),
 		.other_until = UINT64_MAX,
 	};
-	unsigned worker = slot % config->lcores.workers_count;
+	unsigned worker = slot_owner(&rig.gateway->relays.space, domain, slot);
 
 	message_send(
 		&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,

@@ -101,14 +101,16 @@ static unsigned free_slots(const struct slot_queue *queue)
 
 static void check_shard_is_empty(const struct shard *shard)
 {
-	unsigned slots = howmany(BEARER_SLOTS - shard->index, WORKERS);
+	unsigned slots = howmany(BEARER_SLOTS - shard->index, WORKERS), ports = 0;
 
 	expect_count("HNBs", shard->hnbs.in_use, 0);
 	expect_count("UEs", shard->ues.in_use, 0);
 	expect_count("connections", shard->connections.in_use, 0);
 	expect_count("bearers", shard->bearers.in_use, 0);
 	expect_count("areas", shard->areas.pool.in_use, 0);
-	expect_count("free RTP ports", free_slots(&shard->rtp_slots[0]), slots);
+	for (unsigned run = 0; run < shard->rtp_slots.first_run[1]; run++)
+		ports += free_slots(&shard->rtp_slots.runs[run]);
+	expect_count("free RTP ports", ports, slots);
 	expect_count("free TEIDs", free_slots(&shard->tunnel_slots), slots);
 }
 
