@@ -6,7 +6,7 @@ void rtp_slots_init(struct rtp_slots *slots, const struct bearer_space *space, u
 {
 	uint32_t run_size = 1U << space->run_bits, count = 0;
 
-	slots->space = *space;
+	*slots = (struct rtp_slots){.space = *space};
 	slots->runs =
 		must_calloc(bearer_space_size(space, DOMAIN_CS) / run_size / space->workers + 1,
 			    sizeof(*slots->runs));

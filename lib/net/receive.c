@@ -235,7 +235,7 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 		unsigned run = take_usual_run(&usual, frames + i, count - i);
 
 		if (udp_lcore == lcore->index) {
-			memcpy(burst->packets + burst->count, frames + i, run * sizeof(*frames));
+			memcpy(burst->packets + burst->count, frames + i, run * sizeof(void *));
 			burst->count += run;
 			i += run;
 		} else {

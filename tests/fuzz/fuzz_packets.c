@@ -37,7 +37,6 @@ static uint32_t address_on(enum port_id port, unsigned host)
 
 static void open_bearer(enum cn_domain domain, uint32_t slot)
 {
-	const struct config *config = rig.gateway->config;
 	const struct bearer_plan plan = {
 		.hnb = ip_v4(address_on(PORT_ACCESS, HOST)),
 		.core = ip_v4(address_on(PORT_CORE, HOST)),
