@@ -22,6 +22,8 @@ struct transport {
 	 */
 	bool (*send)(struct association *association, unsigned stream, uint32_t ppid,
 		     struct bytes message, bool more);
+	/* After a send that failed: whether that was because the association is ending. */
+	bool (*is_ending)(const struct association *association);
 	/* Ends the association once the peer has all that was sent. */
 	void (*close)(struct association *association);
 	void (*abort)(struct association *association);

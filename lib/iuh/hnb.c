@@ -220,7 +220,7 @@ static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, str
 
 void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
 {
-	if (try_to_send(shard, hnb, ppid, message))
+	if (try_to_send(shard, hnb, ppid, message) || shard->transport->is_ending(hnb->association))
 		return;
 	COUNT(hnb_queue_overflows);
 	HNB_LOG(WARNING, hnb, "dropped: it takes no more messages");

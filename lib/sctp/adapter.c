@@ -27,6 +27,8 @@ void m_freem(struct mbuf *chain);
 uint32_t sctp_calculate_len(struct mbuf *chain);
 uint32_t __real_sctp_hmac_m(uint16_t, uint8_t *, uint32_t, struct mbuf *, uint32_t, uint8_t *,
 			    uint32_t);
+void sctp_notify_stream_reset_tsn(void *association, uint32_t, uint32_t, int);
+void __real_sctp_add_to_readq(void *, void *, uint8_t *, void *, int, int, int);
 void *__real_malloc(size_t);
 void __real_free(void *);
 void *__real_sctp_hashinit_flags(int, void *, unsigned long *, int);
@@ -260,6 +262,30 @@ static void lift_association_cap(void)
 }
 
 /*
+ * No message is delivered in parts: one that never ends would stay on the socket's queue after its
+ * association. Left on its stream's queue, it is freed with the association.
+ */
+
+enum {
+	ON_STREAM_QUEUE = 148 /* the place of on_strm_q in struct sctp_queued_to_read */
+};
+
+void __wrap_sctp_add_to_readq(void *endpoint, void *association, uint8_t *message, void *buffer,
+			      int whole, int queue_locked, int socket_locked)
+{
+	if (message[ON_STREAM_QUEUE])
+		sctp_notify_stream_reset_tsn(association, 0, 0, 0); /* USRSCTP_TOO_LONG_EVENT */
+	else
+		__real_sctp_add_to_readq(endpoint, association, message, buffer, whole,
+					 queue_locked, socket_locked);
+}
+
+/* Reassembly calls this for the further parts. */
+void __wrap_sctp_invoke_recv_callback(void *endpoint, void *association, void *message, int locked)
+{
+}
+
+/*
  * Input. The library's only way in takes a packet to be from and to the same AF_CONN address, which
  * would need one registered address per peer, and every packet walks those.
  */
@@ -346,6 +372,8 @@ static void set_defaults(void)
 	usrsctp_sysctl_set_sctp_ecn_enable(0);
 	/* Queues are bounded in octets instead. */
 	usrsctp_sysctl_set_sctp_max_chunks_on_queue(1 << 20);
+	/* Otherwise a chunk's 30th retransmission ends the association, whatever its own limit. */
+	usrsctp_sysctl_set_sctp_max_retran_chunk(0);
 	/* Spare chunks would stay with each idle association. */
 	usrsctp_sysctl_set_sctp_asoc_free_resc_limit(0);
 	/* Old tags are kept in 32 lists that each INIT walks. A new tag is random anyway. */

@@ -3,6 +3,8 @@
 
 #include "base/counters.h"
 
+#include <errno.h>
+
 struct event {
 	struct endpoint *endpoint;
 	void *data; /* the library's to free */
@@ -117,22 +119,24 @@ static void handle_undelivered(const struct event *event,
 				  (struct bytes){failed->ssfe_data, event->len - sizeof(*failed)});
 }
 
+static void refuse_long_message(struct association *association)
+{
+	if (!association || association->aborted)
+		return;
+	COUNT(sctp_message_too_long);
+	abort_association(association);
+}
+
 static void handle_message(const struct event *event)
 {
 	const struct sctp_user *user = &event->endpoint->stack->setup.user;
 	struct association *association = find(event->endpoint, event->id);
 
-	if (!association || !association->owner)
-		return;
-	/* Only a message of half the receive buffer or more comes in parts. */
-	if (!(event->flags & MSG_EOR) || association->aborted) {
-		if (!association->aborted)
-			COUNT(sctp_message_too_long);
-		abort_association(association);
-		return;
-	}
-	user->receive(user->context, association->owner, event->ppid,
-		      (struct bytes){event->data, event->len});
+	if (event->len >= MESSAGE_TOO_LONG)
+		refuse_long_message(association);
+	else if (association && association->owner && !association->aborted)
+		user->receive(user->context, association->owner, event->ppid,
+			      (struct bytes){event->data, event->len});
 }
 
 /* The library calls this with its locks held, so nothing more may be done here. */
@@ -172,6 +176,10 @@ unsigned events_dispatch(struct sctp_stack *stack)
 			handle_change(&event, &notification->sn_assoc_change);
 		else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT)
 			handle_undelivered(&event, &notification->sn_send_failed_event);
+		else if (notification->sn_header.sn_type == USRSCTP_TOO_LONG_EVENT)
+			refuse_long_message(
+				find(event.endpoint,
+				     notification->sn_assocreset_event.assocreset_assoc_id));
 		stack->library->free(event.data);
 	}
 	return count;
@@ -200,7 +208,17 @@ static bool send_message(struct association *association, unsigned stream, uint3
 		endpoint_set(endpoint, IPPROTO_SCTP, SCTP_NODELAY, BYTES_OF(no_delay));
 		endpoint->bundling = more;
 	}
-	return !association->aborted && send_with(endpoint, &info, message);
+	if (association->aborted)
+		return false;
+	if (send_with(endpoint, &info, message))
+		return true;
+	association->ending |= errno == ECONNRESET || errno == EPIPE || errno == ENOENT;
+	return false;
+}
+
+static bool is_ending(const struct association *association)
+{
+	return association->aborted || association->ending;
 }
 
 static void close_association(struct association *association)
@@ -227,5 +245,5 @@ static struct path_status read_status(const struct association *association)
 				    status.sstat_unackdata};
 }
 
-const struct transport sctp_transport = {send_message, close_association, abort_association,
-					 stream_count, read_status};
+const struct transport sctp_transport = {send_message,	    is_ending,	  close_association,
+					 abort_association, stream_count, read_status};

@@ -23,6 +23,7 @@ static bool set_options(struct endpoint *endpoint)
 	const struct sctp_setup *setup = &endpoint->stack->setup;
 	const struct sctp_config *config = setup->config;
 	const int on = 1;
+	const uint32_t too_long = MESSAGE_TOO_LONG;
 	const struct sctp_initmsg init = {setup->streams_out, setup->streams_in,
 					  config->max_retransmissions,
 					  MIN(config->rto_max, UINT16_MAX)};
@@ -45,6 +46,7 @@ static bool set_options(struct endpoint *endpoint)
 		{SOL_SOCKET, SO_SNDBUF, BYTES_OF(setup->send_buffer)},
 		{SOL_SOCKET, SO_RCVBUF, BYTES_OF(setup->receive_buffer)},
 		{IPPROTO_SCTP, SCTP_NODELAY, BYTES_OF(on)},
+		{IPPROTO_SCTP, SCTP_PARTIAL_DELIVERY_POINT, BYTES_OF(too_long)},
 		{IPPROTO_SCTP, SCTP_INITMSG, BYTES_OF(init)},
 		{IPPROTO_SCTP, SCTP_RTOINFO, BYTES_OF(rto)},
 		{IPPROTO_SCTP, SCTP_ASSOCINFO, BYTES_OF(association)},
@@ -56,6 +58,7 @@ static bool set_options(struct endpoint *endpoint)
 		if (!endpoint_set(endpoint, options[i].level, options[i].name, options[i].value))
 			return false;
 	return subscribe(endpoint, SCTP_ASSOC_CHANGE) &&
+	       subscribe(endpoint, USRSCTP_TOO_LONG_EVENT) &&
 	       (!setup->user.undelivered || subscribe(endpoint, SCTP_SEND_FAILED_EVENT));
 }
 

@@ -13,6 +13,12 @@
 /* The one local address of a copy that uses AF_CONN. */
 #define USRSCTP_LOCAL_TOKEN ((void *)1)
 
+/*
+ * Reports a message that has reached the partial delivery point and not its end. The event is free
+ * for this, as associations cannot be reset.
+ */
+#define USRSCTP_TOO_LONG_EVENT SCTP_ASSOC_RESET_EVENT
+
 /* What a copy needs from its user. It must outlive the copy. */
 struct usrsctp_host {
 	uint64_t now_us;

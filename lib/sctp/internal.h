@@ -6,6 +6,10 @@
 #include "sctp/instance.h"
 #include "sctp/stack.h"
 
+enum {
+	MESSAGE_TOO_LONG = 32 * 1024 /* at most half of any receive buffer */
+};
+
 /* A one-to-many socket. */
 struct endpoint {
 	struct sctp_stack *stack;
@@ -21,6 +25,7 @@ struct association {
 	handle_t owner;
 	uint16_t streams;
 	bool aborted;
+	bool ending; /* the library takes no more messages for it */
 };
 
 struct sctp_stack {

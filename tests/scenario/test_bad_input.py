@@ -44,12 +44,37 @@ def test_unknown_ppid_is_dropped(world, hnb):
     world.gateway.expect_counters(unknown_ppid=1)
 
 
-def test_huge_message_costs_only_its_sender(world, hnb):
+@pytest.mark.parametrize("flags", [0, sctp.UNORDERED], ids=["ordered", "unordered"])
+@pytest.mark.parametrize("sizes", [[1400] * 43, [1400] * 23 + [568], [1400] * 23 + [568, 4, 4]],
+                         ids=["far beyond", "at the limit", "ending in the packet that passes it"])
+def test_huge_message_costs_only_its_sender(world, hnb, sizes, flags):
     call = world.call(world.hnb())
-    hnb.send(RUA, bytes(60000))
+    chunks = list(hnb.chunks_of(RUA, [bytes(size) for size in sizes], flags=flags))
+    alone = sizes.count(1400)
+    for bundle in filter(None, [*zip(chunks[:alone]), chunks[alone:]]):
+        hnb.send_chunks(*bundle)
     assert hnb.expect_end() == "abort"
     world.gateway.expect_counters(sctp_message_too_long=1, hnbs=1)
     exchange(call)
+
+
+def test_message_just_within_the_limit_is_read(world, hnb):
+    hnb.send(RUA, b"\xff" * 32767)
+    hnb.expect_error(RUA)
+    world.gateway.expect_counters(sctp_message_too_long=0, hnbs=1)
+
+
+def test_message_for_an_hnb_that_is_shutting_down_is_no_overflow(world, hnb):
+    call = world.call(hnb)
+    hnb.acknowledging = False
+    call.sccp.send(ranap.numbered(0))
+    world.gateway.expect_counters(ranap_downlink=2)
+    hnb.begin_shutdown()
+    call.sccp.send(ranap.numbered(1))
+    world.gateway.expect_counters(ranap_downlink=3, hnb_queue_overflows=0)
+    hnb.acknowledging = True
+    assert call.rua.expect() == bytes(ranap.numbered(0))
+    assert hnb.expect_end() == "shutdown"
 
 
 def test_each_layer_below_counts_what_it_drops(world, hnb):

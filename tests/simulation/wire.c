@@ -52,6 +52,11 @@ static void note_what_is_handled(struct association *association)
 		association->handled = association->delivered;
 }
 
+static bool is_ending(const struct association *association)
+{
+	return association->is_closing || association->is_aborted;
+}
+
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,
 			 struct bytes message, bool more)
 {
@@ -60,8 +65,7 @@ static bool send_message(struct association *association, unsigned stream, uint3
 	EXPECT(message.len, "the gateway sends an empty message");
 	if (ppid == PPID_RUA)
 		station_check_order(message);
-	if (association->is_closing || association->is_aborted ||
-	    mishap(association->station ? 250 : 8))
+	if (is_ending(association) || mishap(association->station ? 250 : 8))
 		return false;
 	if (association->station)
 		note_what_is_handled(association);
@@ -92,8 +96,8 @@ static struct path_status status(const struct association *association)
 	return (struct path_status){.peer_window = MESSAGE_SIZE};
 }
 
-const struct transport wire_transport = {send_message, close_association, abort_association,
-					 stream_count, status};
+const struct transport wire_transport = {send_message,	    is_ending,	  close_association,
+					 abort_association, stream_count, status};
 
 void wire_send(struct association *association, uint32_t ppid, struct bytes message)
 {

@@ -12,7 +12,7 @@ from .wire import SCTP, packed
 DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_ACK = range(9)
 COOKIE_ECHO, COOKIE_ACK, SHUTDOWN_COMPLETE = 10, 11, 14
 IPV4_ADDRESS, STATE_COOKIE = 5, 7
-BEGINNING, END = 2, 1
+UNORDERED, BEGINNING, END = 4, 2, 1
 FRAGMENT_SIZE = 1400
 
 Message = namedtuple("Message", "stream ppid data")
@@ -81,14 +81,16 @@ class Association:
         self.begin_connect()
         self.network.until(lambda: self.state != "connecting", "SCTP handshake")
 
-    def data_chunks(self, ppid, data, stream=0):
+    def chunks_of(self, ppid, fragments, stream=0, flags=0):
         sequence = self.sequence.get(stream, 0)
         self.sequence[stream] = (sequence + 1) % 0x10000
-        for offset in range(0, len(data), FRAGMENT_SIZE):
-            flags = BEGINNING * (offset == 0) | END * (offset + FRAGMENT_SIZE >= len(data))
+        for number, fragment in enumerate(fragments, 1):
             header = struct.pack("!IHHI", self.next_tsn, stream, sequence, ppid)
             self.next_tsn += 1
-            yield chunk(DATA, header + data[offset:offset + FRAGMENT_SIZE], flags)
+            yield chunk(DATA, header + fragment, flags | BEGINNING * (number == 1) | END * (number == len(fragments)))
+
+    def data_chunks(self, ppid, data, stream=0):
+        return self.chunks_of(ppid, [data[at:at + FRAGMENT_SIZE] for at in range(0, len(data), FRAGMENT_SIZE)], stream)
 
     def send(self, ppid, data, stream=0):
         for data_chunk in self.data_chunks(ppid, data, stream):
@@ -99,8 +101,11 @@ class Association:
             self.send_chunks(chunk(ABORT))
         self.state = "closed"
 
-    def shutdown(self):
+    def begin_shutdown(self):
         self.send_chunks(chunk(SHUTDOWN, struct.pack("!I", self.received_tsn)))
+
+    def shutdown(self):
+        self.begin_shutdown()
         self.expect_end()
 
     def expect_end(self):
