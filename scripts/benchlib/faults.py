@@ -5,12 +5,14 @@ import multiprocessing
 import os
 import time
 from pathlib import Path
+from statistics import fmean
 from typing import Any, Iterator
 
 from .programs import Effort, Figures, Gateway, running_gateway, simulate
 
 RIVAL_BUSY_SECONDS, RIVAL_IDLE_SECONDS = 0.002, 0.0005
 PEAK_WINDOWS = (256, 1024, 4096)
+OVERLOAD_ROUNDS = 5
 SOAK_SECONDS = 1200
 SOAK_SAMPLES = 10
 
@@ -66,14 +68,34 @@ def attempts(seconds: int, limits: Figures, **load: Any) -> Figures:
             return {"served": served, **gateway.report()}
 
 
+def together(runs: list[Figures]) -> Figures:
+    """The latencies are the last run's."""
+    served = sorted(run["served"] for run in runs)
+    return runs[-1] | {"served": fmean(served), "least": served[0], "most": served[-1],
+                       "lost": sum(run["lost"] for run in runs),
+                       "emergencies": sum(run["emergency_calls"]["sent"] for run in runs),
+                       "emergencies_served": sum(run["emergency_calls"]["received"] for run in runs)}
+
+
 def overload(effort: Effort) -> Figures:
-    """The peak is that of a worker that refuses nothing, with whichever number of calls in progress suits it best."""
-    trials = [attempts(effort.seconds, {"delay": "1m"}, attempt_rate="max", window=calls) for calls in PEAK_WINDOWS]
-    peak = max(trial["served"] for trial in trials)
-    heeded = attempts(3 * effort.seconds, {}, attempt_rate=round(3 * peak))
+    """The peak is that of a worker that refuses nothing, with whichever number of calls in progress suits it best.
+
+    The two kinds of run take turns, so that both meet the same changes in the machine's speed.
+    """
+    peaks: dict[int, list[float]] = {calls: [] for calls in PEAK_WINDOWS}
+    heeded, lost = [], 0
+    for _ in range(OVERLOAD_ROUNDS):
+        for calls, served in peaks.items():
+            trial = attempts(effort.seconds // 2, {"delay": "1m"}, attempt_rate="max", window=calls)
+            served.append(trial["served"])
+            lost += trial["lost"]
+        offered = round(3 * max(map(max, peaks.values())))
+        heeded.append(attempts(3 * effort.seconds, {}, attempt_rate=offered))
+    peak, overloaded = max(map(fmean, peaks.values())), together(heeded)
     ignored = attempts(effort.seconds, {}, attempt_rate=round(3 * peak), ignore_overload=True)
-    return {"served_in_overload_percent": 100 * heeded["served"] / peak, "peak_served": peak, "peak_trials": trials,
-            "overload": heeded, "overload_ignored": {"percent": 100 * ignored["served"] / peak, **ignored}}
+    return {"served_in_overload_percent": 100 * overloaded["served"] / peak, "overload": overloaded,
+            "peak": {"served": peak, "trials": peaks, "lost": lost},
+            "overload_ignored": {"percent": 100 * ignored["served"] / peak, **ignored}}
 
 
 def bad_lines(effort: Effort) -> Figures:

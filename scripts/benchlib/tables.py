@@ -61,9 +61,9 @@ DETAILS = (
     ("{storm[restarts][sent]:,} HNBs restart at once, beside {storm[bearers]} calls",
      "{storm[restarts][received]:,} back within {storm_seconds:.1f} s, and "
      "{storm[restarts][refused]:,} told to back off; {storm[lost]} frames or messages lost"),
-    ("Three times the peak of {peak_served:,.0f} calls a second, on a throttled worker",
-     "{overload[served]:,.0f} served a second; {overload[emergency_calls][received]} of "
-     "{overload[emergency_calls][sent]} emergency calls served; {overload[lost]} lost"),
+    ("Three times the peak of {peak[served]:,.0f} calls a second, on a throttled worker",
+     "{overload[served]:,.0f} served a second, from {overload[least]:,.0f} to {overload[most]:,.0f}; "
+     "{overload[emergencies_served]:,} of {overload[emergencies]:,} emergency calls served; {overload[lost]} lost"),
     ("The same, from HNBs that ignore RANAP OVERLOAD",
      "{overload_ignored[served]:,.0f} served a second, which is {overload_ignored[percent]:.0f}%; "
      "{overload_ignored[emergency_calls][received]} of {overload_ignored[emergency_calls][sent]} emergency calls "
