@@ -11,6 +11,7 @@
 enum {
 	MAX_WAITING = 32 * 1024,
 	SWEEP_PER_POLL = 128,
+	SWEEP_BACKLOG = 64 * 1024,
 };
 
 const char *connection_state_name(enum connection_state state)
@@ -469,9 +470,11 @@ void connection_timer_expired(struct shard *shard, struct connection *connection
 	}
 }
 
+/* It only creeps while its releases queue up, or they would be taken for overload. */
 unsigned connections_sweep(struct shard *shard)
 {
-	unsigned count = MIN(shard->sweep_left, SWEEP_PER_POLL);
+	bool creeping = fifo_size(&shard->to_core) > SWEEP_BACKLOG;
+	unsigned count = MIN(shard->sweep_left, creeping ? 1 : SWEEP_PER_POLL);
 
 	for (unsigned i = 0; i < count; i++) {
 		struct connection *connection = pool_at(&shard->connections, --shard->sweep_left);
@@ -480,5 +483,5 @@ unsigned connections_sweep(struct shard *shard)
 		    connection->node_epoch != shard->node_epochs[connection->node])
 			reset(shard, connection);
 	}
-	return count;
+	return creeping ? 0 : count;
 }
