@@ -43,7 +43,7 @@ modules = {
   'iuh': [['codec', 'config'], files(
     'iuh/admission.c', 'iuh/areas.c', 'iuh/bearer.c', 'iuh/broadcast.c', 'iuh/connection.c',
     'iuh/facts.c', 'iuh/hand_in.c', 'iuh/hnb.c', 'iuh/hnbap_input.c', 'iuh/load.c', 'iuh/move.c',
-    'iuh/paging.c', 'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c',
+    'iuh/paging.c', 'iuh/prefetch.c', 'iuh/rab.c', 'iuh/ranap_input.c', 'iuh/redirect.c', 'iuh/registration.c',
     'iuh/relay.c', 'iuh/review.c', 'iuh/rua_input.c', 'iuh/rtp_slots.c', 'iuh/shard.c', 'iuh/trace.c', 'iuh/ue.c',
     'iuh/ue_registration.c',
   )],
@@ -60,9 +60,9 @@ modules = {
     'userplane/rtp.c', 'userplane/sort.c', 'userplane/user_plane.c',
   )],
   'runtime': [['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'], files(
-    'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c', 'runtime/core_facing.c',
-    'runtime/gateway.c', 'runtime/intake.c', 'runtime/lcore.c', 'runtime/user_plane.c',
-    'runtime/worker.c',
+    'runtime/allocator.c', 'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c',
+    'runtime/core_facing.c', 'runtime/gateway.c', 'runtime/intake.c', 'runtime/lcore.c',
+    'runtime/user_plane.c', 'runtime/worker.c',
   )],
   'mgmt': [['runtime', 'jansson', 'microhttpd', 'systemd'], files(
     'mgmt/access.c', 'mgmt/commands.c', 'mgmt/control.c', 'mgmt/facts.c', 'mgmt/health.c',

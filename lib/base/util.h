@@ -46,6 +46,12 @@ void lazy_unmap(void *memory, size_t size);
 void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
 
+static inline void prefetch_object(const void *object, size_t size)
+{
+	for (size_t at = 0; at < size + CACHE_LINE - 1; at += CACHE_LINE)
+		__builtin_prefetch((const char *)object + MIN(at, size - 1));
+}
+
 uint64_t random_seed(void);
 
 /* SplitMix64: a fast generator for values that need to be spread, not secret. */

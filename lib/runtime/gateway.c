@@ -1,6 +1,7 @@
 #include "runtime/gateway.h"
 
 #include "net/eal.h"
+#include "runtime/allocator.h"
 #include "sctp/stack.h"
 
 #include <rte_cycles.h>
@@ -133,6 +134,7 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 {
 	struct gateway *gateway = lazy_map(sizeof(*gateway));
 
+	allocator_start();
 	gateway->config = gateway->started_with = config;
 	pthread_mutex_init(&gateway->changing, NULL);
 	gateway->start_cycles = rte_rdtsc();

@@ -3,26 +3,11 @@
 
 #include "base/trace.h"
 #include "net/eal.h"
+#include "runtime/allocator.h"
 #include "sctp/stack.h"
 
 #include <rte_cycles.h>
 #include <unistd.h>
-
-#ifdef HAVE_JEMALLOC
-#include <jemalloc/jemalloc.h>
-#endif
-
-/* With an arena of its own, an lcore never waits for another in malloc(). */
-static void take_own_arena(void)
-{
-#ifdef HAVE_JEMALLOC
-	unsigned arena;
-	size_t size = sizeof(arena);
-
-	if (mallctl("arenas.create", &arena, &size, NULL, 0) == 0)
-		mallctl("thread.arena", NULL, NULL, &arena, size);
-#endif
-}
 
 bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested)
 {
@@ -88,7 +73,7 @@ int lcore_main(void *argument)
 
 	pthread_setname_np(pthread_self(),
 			   text_printf("%.12s-%u", lcore->role->name, lcore->index).chars);
-	take_own_arena();
+	allocator_take_arena();
 	counters_here = &lcore->counters;
 	log_queue_here = &lcore->log;
 	while (!atomic_load_explicit(&gateway->stopping, memory_order_relaxed)) {

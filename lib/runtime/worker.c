@@ -1,6 +1,7 @@
 /* A worker: SCTP on the access port, a shard of HNBs, and the rings to the other lcores. */
 #include "runtime/gateway.h"
 
+#include "iuh/prefetch.h"
 #include "sctp/stack.h"
 
 enum {
@@ -84,13 +85,19 @@ static bool create(struct lcore *lcore, struct failure *failure)
 static unsigned take_messages(struct shard *shard, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
+	const struct association *associations[PREFETCH_BATCH];
 	const struct message *message;
 	struct bytes payload;
 	unsigned count = 0;
 
-	for (; (message = message_receive(inbox, &payload)); count++)
+	for (;; count++) {
+		if (count % PREFETCH_BATCH == 0 && fifo_words(inbox))
+			sctp_prefetch(associations,
+				      shard_prefetch_messages(shard, *inbox, associations));
+		if (!(message = message_receive(inbox, &payload)))
+			return count;
 		shard_handle_message(shard, message, payload);
-	return count;
+	}
 }
 
 static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
@@ -105,6 +112,23 @@ static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested
 		intake_add(&lcore->intake, lcore->shard->now, packet_source(packet),
 			   packet_destination(packet), sctp);
 	rte_pktmbuf_free(packet);
+}
+
+static void take_in_all(struct lcore *lcore, const struct net_burst *burst, bool congested)
+{
+	const struct association *associations[PREFETCH_BATCH];
+	struct ip_address peers[PREFETCH_BATCH];
+
+	for (unsigned first = 0; first < burst->count; first += PREFETCH_BATCH) {
+		unsigned count = MIN(burst->count - first, PREFETCH_BATCH);
+
+		for (unsigned i = 0; i < count; i++)
+			peers[i] = packet_source(burst->packets[first + i]);
+		sctp_prefetch(associations,
+			      shard_prefetch_peers(lcore->shard, peers, count, associations));
+		for (unsigned i = 0; i < count; i++)
+			take_in(lcore, burst->packets[first + i], congested);
+	}
 }
 
 static unsigned handle_packets(struct lcore *lcore)
@@ -132,8 +156,7 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 
 	shard->now = lcore_now(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
-	for (unsigned i = 0; i < burst->count; i++)
-		take_in(lcore, burst->packets[i], congested);
+	take_in_all(lcore, burst, congested);
 	work += handle_packets(lcore);
 	work += take_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane);

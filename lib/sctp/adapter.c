@@ -201,24 +201,33 @@ static bool tag_table_seen;
 void *__wrap_sctp_hashinit_flags(int size, void *type, unsigned long *mask, int flags)
 {
 	tag_table_seen |= size == TAG_TABLE_SIZE;
+	/* Tags are random, and each one that shares a bucket costs a cache miss per packet. */
 	if (size == ID_TABLE_SIZE || size == TAG_TABLE_SIZE)
-		size = (int)round_up_pow2(host->associations);
+		size = (int)round_up_pow2(host->associations) * (size == TAG_TABLE_SIZE ? 4 : 1);
 	return __real_sctp_hashinit_flags(size, type, mask, flags);
 }
 
-/* An association's control block is half of an HNB's memory. jemalloc would round it to 2,560. */
-
-enum {
-	CONTROL_BLOCK_SIZE = 2168
-};
+/*
+ * An association's control block is half of an HNB's memory. jemalloc would round it to 2,560. Its
+ * other parts are allocated next.
+ */
 
 static struct pool control_blocks;
 
 void *__wrap_malloc(size_t size)
 {
+	static unsigned parts_seen = FOOTPRINT_PARTS;
 	void *block = size == CONTROL_BLOCK_SIZE ? pool_alloc(&control_blocks) : NULL;
 
-	return block ? block : __real_malloc(size);
+	if (block) {
+		parts_seen = 0;
+		host->newest.control_block = block;
+		return block;
+	}
+	block = __real_malloc(size);
+	if (parts_seen < FOOTPRINT_PARTS)
+		host->newest.parts[parts_seen++] = block;
+	return block;
 }
 
 void __wrap_free(void *memory)

@@ -38,6 +38,7 @@ struct association *association_create(struct endpoint *endpoint, sctp_assoc_t i
 		return NULL;
 	association->endpoint = endpoint;
 	association->owner = owner;
+	association->footprint = endpoint->stack->host.newest;
 	hash_insert(&endpoint->stack->by_id, &association->by_id, key_of(endpoint, id));
 	return association;
 }
@@ -101,6 +102,8 @@ static void handle_change(const struct event *event, const struct sctp_assoc_cha
 	if (change->sac_state == SCTP_RESTART)
 		COUNT(association_restarts);
 	if (association && change->sac_state != SCTP_COMM_UP) {
+		/* A restart keeps the library's structures. */
+		event->endpoint->stack->host.newest = association->footprint;
 		report_down(association);
 		association = NULL;
 	}
@@ -192,6 +195,22 @@ void events_discard(struct sctp_stack *stack)
 	while (next_event(stack, &event))
 		stack->library->free(event.data);
 	fifo_clear(&stack->events);
+}
+
+void sctp_prefetch(const struct association *const *associations, unsigned count)
+{
+	for (unsigned i = 0; i < count; i++)
+		prefetch_object(associations[i], sizeof(struct association));
+	for (unsigned i = 0; i < count; i++) {
+		const struct association *association = associations[i];
+		const struct usrsctp_footprint *footprint = &association->footprint;
+
+		__builtin_prefetch(hash_bucket_of(&association->endpoint->stack->by_id,
+						  association->by_id.key));
+		prefetch_object(footprint->control_block, CONTROL_BLOCK_SIZE);
+		for (unsigned part = 0; part < FOOTPRINT_PARTS; part++)
+			prefetch_object(footprint->parts[part], part == PATH_PART ? PATH_SIZE : 1);
+	}
 }
 
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,

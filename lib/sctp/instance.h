@@ -19,9 +19,23 @@
  */
 #define USRSCTP_TOO_LONG_EVENT SCTP_ASSOC_RESET_EVENT
 
+enum {
+	CONTROL_BLOCK_SIZE = 2168, /* struct sctp_tcb */
+	PATH_SIZE = 632,	   /* struct sctp_nets */
+	PATH_PART = 3,
+	FOOTPRINT_PARTS = 4,
+};
+
+/* Where an association probably lies. Good for prefetching only. */
+struct usrsctp_footprint {
+	const void *control_block;
+	const void *parts[FOOTPRINT_PARTS]; /* outbound streams, two maps of TSNs, the path */
+};
+
 /* What a copy needs from its user. It must outlive the copy. */
 struct usrsctp_host {
 	uint64_t now_us;
+	struct usrsctp_footprint newest;    /* set by the copy */
 	uint32_t associations;		    /* how many to size the tables for */
 	const struct ip_address *addresses; /* for AF_INET; with none, the copy uses AF_CONN */
 	unsigned address_count;

@@ -23,6 +23,7 @@ struct association {
 	struct hash_link by_id;
 	struct endpoint *endpoint;
 	handle_t owner;
+	struct usrsctp_footprint footprint;
 	uint16_t streams;
 	bool aborted;
 	bool ending; /* the library takes no more messages for it */

@@ -66,6 +66,9 @@ unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		      struct ip_address destination, uint8_t *packet, size_t len);
 
+/* Brings into the cache what a packet or a message of each of these will need. */
+void sctp_prefetch(const struct association *const *associations, unsigned count);
+
 struct chunk_counts {
 	unsigned all, data;
 };

@@ -1,0 +1,58 @@
+/*
+ * Among many HNBs, each step from a packet or a message to its association misses the cache. These
+ * loops take one step for a whole batch at a time, so that the misses overlap. They change nothing.
+ */
+#include "iuh/prefetch.h"
+
+#include "iuh/connection.h"
+
+static unsigned associations_of(const struct hnb *const *hnbs, unsigned count,
+				const struct association **associations)
+{
+	unsigned found = 0;
+
+	for (unsigned i = 0; i < count; i++)
+		if (hnbs[i])
+			prefetch_object(hnbs[i], sizeof(struct hnb));
+	for (unsigned i = 0; i < count; i++)
+		if (hnbs[i])
+			associations[found++] = hnbs[i]->association;
+	return found;
+}
+
+unsigned shard_prefetch_peers(const struct shard *shard, const struct ip_address *peers,
+			      unsigned count, const struct association **associations)
+{
+	const struct hnb *hnbs[PREFETCH_BATCH];
+
+	for (unsigned i = 0; i < count; i++)
+		__builtin_prefetch(hash_bucket_of(&shard->hnbs_by_address, peers[i].v4));
+	for (unsigned i = 0; i < count; i++)
+		__builtin_prefetch(
+			LIST_FIRST(hash_bucket_of(&shard->hnbs_by_address, peers[i].v4)));
+	for (unsigned i = 0; i < count; i++)
+		hnbs[i] = hnb_at_address(shard, peers[i], NULL);
+	return associations_of(hnbs, count, associations);
+}
+
+unsigned shard_prefetch_messages(const struct shard *shard, struct fifo messages,
+				 const struct association **associations)
+{
+	const struct connection *connections[PREFETCH_BATCH];
+	const struct hnb *hnbs[PREFETCH_BATCH];
+	const struct message *message;
+	unsigned pages = 0, count = 0;
+	struct bytes payload;
+
+	for (unsigned i = 0; i < PREFETCH_BATCH && (message = message_receive(&messages, &payload));
+	     i++) {
+		if (message->type == MESSAGE_PAGE_HNB)
+			hnbs[pages++] = pool_find(&shard->hnbs, message->handle);
+		else if (message->type == MESSAGE_SCCP)
+			connections[count++] = pool_find(&shard->connections, message->handle);
+	}
+	for (unsigned i = 0; i < count; i++)
+		hnbs[pages + i] =
+			connections[i] && connections[i]->ue ? connections[i]->ue->hnb : NULL;
+	return associations_of(hnbs, pages + count, associations);
+}
