@@ -68,11 +68,11 @@ def attempts(seconds: int, limits: Figures, **load: Any) -> Figures:
             return {"served": served, **gateway.report()}
 
 
-def together(runs: list[Figures]) -> Figures:
+def together(runs: list[Figures], peak: float) -> Figures:
     """The latencies are the last run's."""
     served = sorted(run["served"] for run in runs)
     return runs[-1] | {"served": fmean(served), "least": served[0], "most": served[-1],
-                       "lost": sum(run["lost"] for run in runs),
+                       "percent": 100 * fmean(served) / peak, "lost": sum(run["lost"] for run in runs),
                        "emergencies": sum(run["emergency_calls"]["sent"] for run in runs),
                        "emergencies_served": sum(run["emergency_calls"]["received"] for run in runs)}
 
@@ -80,10 +80,10 @@ def together(runs: list[Figures]) -> Figures:
 def overload(effort: Effort) -> Figures:
     """The peak is that of a worker that refuses nothing, with whichever number of calls in progress suits it best.
 
-    The two kinds of run take turns, so that both meet the same changes in the machine's speed.
+    The kinds of run take turns, so that all meet the same changes in the machine's speed.
     """
     peaks: dict[int, list[float]] = {calls: [] for calls in PEAK_WINDOWS}
-    heeded, lost = [], 0
+    heeded, ignored, lost = [], [], 0
     for _ in range(OVERLOAD_ROUNDS):
         for calls, served in peaks.items():
             trial = attempts(effort.seconds // 2, {"delay": "1m"}, attempt_rate="max", window=calls)
@@ -91,11 +91,11 @@ def overload(effort: Effort) -> Figures:
             lost += trial["lost"]
         offered = round(3 * max(map(max, peaks.values())))
         heeded.append(attempts(3 * effort.seconds, {}, attempt_rate=offered))
-    peak, overloaded = max(map(fmean, peaks.values())), together(heeded)
-    ignored = attempts(effort.seconds, {}, attempt_rate=round(3 * peak), ignore_overload=True)
-    return {"served_in_overload_percent": 100 * overloaded["served"] / peak, "overload": overloaded,
-            "peak": {"served": peak, "trials": peaks, "lost": lost},
-            "overload_ignored": {"percent": 100 * ignored["served"] / peak, **ignored}}
+        ignored.append(attempts(effort.seconds, {}, attempt_rate=offered, ignore_overload=True))
+    peak = max(map(fmean, peaks.values()))
+    overloaded = together(heeded, peak)
+    return {"served_in_overload_percent": overloaded["percent"], "overload": overloaded,
+            "overload_ignored": together(ignored, peak), "peak": {"served": peak, "trials": peaks, "lost": lost}}
 
 
 def bad_lines(effort: Effort) -> Figures:

@@ -66,8 +66,8 @@ DETAILS = (
      "{overload[emergencies_served]:,} of {overload[emergencies]:,} emergency calls served; {overload[lost]} lost"),
     ("The same, from HNBs that ignore RANAP OVERLOAD",
      "{overload_ignored[served]:,.0f} served a second, which is {overload_ignored[percent]:.0f}%; "
-     "{overload_ignored[emergency_calls][received]} of {overload_ignored[emergency_calls][sent]} emergency calls "
-     "served; {overload_ignored[lost]} lost"),
+     "{overload_ignored[emergencies_served]} of {overload_ignored[emergencies]} emergency calls served; "
+     "{overload_ignored[lost]} lost"),
     ("5% of Iuh packets lost and 5% reordered", "{bad_lines[lost]} of {bad_lines[messages][sent]:,} messages lost"),
     ("{init_flood[inits][sent]:,} INITs that are never followed up", "{init_flood[inits][received]:,} answered; "
      "resident memory grew by {init_flood[grown_bytes]:,} bytes"),
