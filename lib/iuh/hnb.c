@@ -49,7 +49,7 @@ void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state)
 
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb)
 {
-	if (hnb->state != HNB_CLOSING) {
+	if (hnb->state == HNB_UNREGISTERED || hnb->state == HNB_REGISTERING) {
 		COUNT(hnb_register_timeouts);
 		HNB_LOG(INFO, hnb, "dropped: it did not register in time");
 	}
@@ -220,11 +220,16 @@ static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, str
 
 void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
 {
-	if (try_to_send(shard, hnb, ppid, message) || shard->transport->is_ending(hnb->association))
+	if (try_to_send(shard, hnb, ppid, message))
 		return;
-	COUNT(hnb_queue_overflows);
-	HNB_LOG(WARNING, hnb, "dropped: it takes no more messages");
-	shard->transport->abort(hnb->association);
+	if (!shard->transport->is_ending(hnb->association)) {
+		COUNT(hnb_queue_overflows);
+		HNB_LOG(WARNING, hnb, "dropped: it takes no more messages");
+		shard->transport->abort(hnb->association);
+	} else if (!timer_running(&hnb->timer)) {
+		/* SCTP sets no deadline for a shutdown that the peer has begun. */
+		timer_start(&shard->hnb_timers, &hnb->timer, shard->now + CLOSE_TIMEOUT);
+	}
 }
 
 void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure procedure,

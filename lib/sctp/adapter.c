@@ -381,8 +381,8 @@ static void set_defaults(void)
 	usrsctp_sysctl_set_sctp_ecn_enable(0);
 	/* Queues are bounded in octets instead. */
 	usrsctp_sysctl_set_sctp_max_chunks_on_queue(1 << 20);
-	/* Otherwise a chunk's 30th retransmission ends the association, whatever its own limit. */
-	usrsctp_sysctl_set_sctp_max_retran_chunk(0);
+	/* Above any max_retransmissions. It ends a peer that answers but takes no data. */
+	usrsctp_sysctl_set_sctp_max_retran_chunk(128);
 	/* Spare chunks would stay with each idle association. */
 	usrsctp_sysctl_set_sctp_asoc_free_resc_limit(0);
 	/* Old tags are kept in 32 lists that each INIT walks. A new tag is random anyway. */

@@ -231,7 +231,7 @@ static bool send_message(struct association *association, unsigned stream, uint3
 		return false;
 	if (send_with(endpoint, &info, message))
 		return true;
-	association->ending |= errno == ECONNRESET || errno == EPIPE || errno == ENOENT;
+	association->ending |= errno == ECONNRESET || errno == ENOENT;
 	return false;
 }
 

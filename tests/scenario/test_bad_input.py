@@ -64,7 +64,8 @@ def test_message_just_within_the_limit_is_read(world, hnb):
     world.gateway.expect_counters(sctp_message_too_long=0, hnbs=1)
 
 
-def test_message_for_an_hnb_that_is_shutting_down_is_no_overflow(world, hnb):
+@pytest.mark.parametrize("finishes", [True, False])
+def test_hnb_that_is_shutting_down_gets_time_to_finish(world, hnb, finishes):
     call = world.call(hnb)
     hnb.acknowledging = False
     call.sccp.send(ranap.numbered(0))
@@ -72,9 +73,10 @@ def test_message_for_an_hnb_that_is_shutting_down_is_no_overflow(world, hnb):
     hnb.begin_shutdown()
     call.sccp.send(ranap.numbered(1))
     world.gateway.expect_counters(ranap_downlink=3, hnb_queue_overflows=0)
-    hnb.acknowledging = True
-    assert call.rua.expect() == bytes(ranap.numbered(0))
-    assert hnb.expect_end() == "shutdown"
+    hnb.acknowledging = finishes
+    assert hnb.expect_end() == ("shutdown" if finishes else "abort")
+    assert len(hnb.messages) == finishes
+    world.gateway.expect_counters(hnbs=0, hnb_register_timeouts=0)
 
 
 def test_each_layer_below_counts_what_it_drops(world, hnb):
