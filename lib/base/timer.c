@@ -1,7 +1,11 @@
 #include "base/timer.h"
 
+#include <string.h>
+
 void timer_wheel_init(struct timer_wheel *wheel, millis_t now)
 {
+	/* Even one timer touches every page in time, which would look like a leak. */
+	memset(wheel, 0, sizeof(*wheel));
 	wheel->position = now;
 }
 
