@@ -89,7 +89,7 @@ def overload(effort: Effort) -> Figures:
             trial = attempts(effort.seconds // 2, {"delay": "1m"}, attempt_rate="max", window=calls)
             served.append(trial["served"])
             lost += trial["lost"]
-        offered = round(3 * max(map(max, peaks.values())))
+        offered = round(3 * max(max(served) for served in peaks.values()))
         heeded.append(attempts(3 * effort.seconds, {}, attempt_rate=offered))
         ignored.append(attempts(effort.seconds, {}, attempt_rate=offered, ignore_overload=True))
     peak = max(map(fmean, peaks.values()))
