@@ -70,9 +70,9 @@ DETAILS = (
      "{overload_ignored[lost]} lost"),
     ("5% of Iuh packets lost and 5% reordered", "{bad_lines[lost]} of {bad_lines[messages][sent]:,} messages lost"),
     ("{init_flood[inits][sent]:,} INITs that are never followed up", "{init_flood[inits][received]:,} answered; "
-     "resident memory grew by {init_flood[grown_bytes]:,} bytes"),
+     "resident memory changed by {init_flood[grown_bytes]:+,} bytes"),
     ("20 minutes of churn", "{soak[reconnections][received]:,} reconnections and {soak[registrations][received]:,} "
-     "registrations; resident memory grew by {soak[grown_bytes]:,} bytes from {soak[resident_bytes][0]:,}; "
+     "registrations; resident memory changed by {soak[grown_bytes]:+,} bytes from {soak[resident_bytes][0]:,}; "
      "{soak[lost]} lost"),
     ("Reload of lists with 1,000,000 HNBs and 10,000,000 members", "{reload[seconds]:.1f} s; {reload[lost]} lost"),
     ("Highest load without loss, the simulator sharing the CPUs",
