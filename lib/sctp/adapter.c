@@ -202,8 +202,10 @@ void *__wrap_sctp_hashinit_flags(int size, void *type, unsigned long *mask, int 
 {
 	tag_table_seen |= size == TAG_TABLE_SIZE;
 	/* Tags are random, and each one that shares a bucket costs a cache miss per packet. */
-	if (size == ID_TABLE_SIZE || size == TAG_TABLE_SIZE)
-		size = (int)round_up_pow2(host->associations) * (size == TAG_TABLE_SIZE ? 4 : 1);
+	if (size == TAG_TABLE_SIZE)
+		size = 4 * (int)round_up_pow2(host->associations);
+	else if (size == ID_TABLE_SIZE)
+		size = (int)round_up_pow2(host->associations);
 	return __real_sctp_hashinit_flags(size, type, mask, flags);
 }
 

@@ -101,9 +101,10 @@ static void handle_change(const struct event *event, const struct sctp_assoc_cha
 
 	if (change->sac_state == SCTP_RESTART)
 		COUNT(association_restarts);
-	if (association && change->sac_state != SCTP_COMM_UP) {
-		/* A restart keeps the library's structures. */
+	/* A restart keeps the library's structures, so the successor lies where this one does. */
+	if (association && change->sac_state == SCTP_RESTART)
 		event->endpoint->stack->host.newest = association->footprint;
+	if (association && change->sac_state != SCTP_COMM_UP) {
 		report_down(association);
 		association = NULL;
 	}

@@ -35,7 +35,7 @@ struct usrsctp_footprint {
 /* What a copy needs from its user. It must outlive the copy. */
 struct usrsctp_host {
 	uint64_t now_us;
-	struct usrsctp_footprint newest;    /* set by the copy */
+	struct usrsctp_footprint newest;    /* of the association that comes up next */
 	uint32_t associations;		    /* how many to size the tables for */
 	const struct ip_address *addresses; /* for AF_INET; with none, the copy uses AF_CONN */
 	unsigned address_count;

@@ -50,9 +50,10 @@ def test_unknown_ppid_is_dropped(world, hnb):
 def test_huge_message_costs_only_its_sender(world, hnb, sizes, flags):
     call = world.call(world.hnb())
     chunks = list(hnb.chunks_of(RUA, [bytes(size) for size in sizes], flags=flags))
-    alone = sizes.count(1400)
-    for bundle in filter(None, [*zip(chunks[:alone]), chunks[alone:]]):
-        hnb.send_chunks(*bundle)
+    alone = min(sizes.count(1400), len(sizes) - 1)
+    for chunk in chunks[:alone]:
+        hnb.send_chunks(chunk)
+    hnb.send_chunks(*chunks[alone:])
     assert hnb.expect_end() == "abort"
     world.gateway.expect_counters(sctp_message_too_long=1, hnbs=1)
     exchange(call)
