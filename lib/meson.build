@@ -56,8 +56,8 @@ modules = {
     'broadcast/peer.c', 'broadcast/transactions.c',
   )],
   'userplane': [['net'], files(
-    'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/relay.c',
-    'userplane/rtp.c', 'userplane/sort.c', 'userplane/user_plane.c',
+    'userplane/gtpu.c', 'userplane/gtpu_signalling.c', 'userplane/mux.c', 'userplane/mux_send.c',
+    'userplane/relay.c', 'userplane/rtp.c', 'userplane/sort.c', 'userplane/user_plane.c',
   )],
   'runtime': [['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'], files(
     'runtime/allocator.c', 'runtime/broadcast.c', 'runtime/change.c', 'runtime/channel.c',

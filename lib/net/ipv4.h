@@ -22,7 +22,10 @@ typedef uint32_t packet_word_t __attribute__((aligned(1)));
  */
 static __rte_always_inline uint16_t checksum_fold(uint64_t sum)
 {
-	return sum * 0x0001000100010001 >> 48;
+	uint64_t factor = 0x0001000100010001;
+
+	__asm__("" : "+r"(factor)); /* or GCC makes six instructions of the multiplication */
+	return sum * factor >> 48;
 }
 
 static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)

@@ -107,6 +107,12 @@ static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
 	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
 }
 
+/* Whether a received packet, once it is read, can serve as one from net_alloc_bare(). */
+static inline bool packet_can_be_bare(const struct rte_mbuf *packet)
+{
+	return packet->buf_addr == packet + 1;
+}
+
 static inline void packet_set_extent(struct rte_mbuf *packet, unsigned offset, unsigned len)
 {
 	packet->data_off = offset;

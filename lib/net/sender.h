@@ -18,17 +18,21 @@ struct __attribute__((packed)) address_pair {
 struct net_sender {
 	/* From the start of the frame, and up to the IP addresses. They overlap. */
 	header_part_t start, end;
-	uint64_t sum;	      /* of the template's part of the IP header */
-	unsigned frame_size;  /* of the Ethernet header */
-	uint32_t mtu;	      /* 0 if there is no such neighbour */
-	uint32_t first, span; /* its destinations, which wrap around if it is a router */
+	uint64_t sum;	     /* of the template's part of the IP header */
+	unsigned frame_size; /* of the Ethernet header */
+	uint32_t mtu;
+	/* Its destinations, which wrap around if it is a router. None if there is no neighbour. */
+	uint32_t first, count;
 	uint16_t ip_id;
 	struct rte_mbuf **frames, **next;
 	struct net_lcore *lcore;
 	enum port_id port;
 };
 
-/* For up to `most` packets, which wait in `frames`. It is good until the lcore next receives. */
+/*
+ * For up to `most` packets. Those given to net_sender_send() wait in `frames`. It is good until the
+ * lcore next receives.
+ */
 struct net_sender net_sender(struct net_lcore *lcore, enum port_id port, uint8_t dscp,
 			     struct rte_mbuf **frames, unsigned most);
 
@@ -52,10 +56,16 @@ static __rte_always_inline uint64_t address_pair_sum(const struct address_pair *
 	return (uint64_t)pair->source + pair->destination;
 }
 
-/* Writes the IP header at `ip`, which is `offset` into the buffer, and takes the packet. */
-static __rte_always_inline void net_sender_send(struct net_sender *sender, struct rte_mbuf *packet,
-						struct rte_ipv4_hdr *ip, unsigned offset,
-						unsigned len, struct address_pair addresses)
+/* Whether the template's Ethernet header is the right one. */
+static __rte_always_inline bool net_sender_reaches(const struct net_sender *sender,
+						   rte_be32_t destination)
+{
+	return rte_be_to_cpu_32(destination) - sender->first < sender->count;
+}
+
+/* Writes the IP header, and the template's Ethernet header before it. */
+static __rte_always_inline void net_sender_write(struct net_sender *sender, struct rte_ipv4_hdr *ip,
+						 unsigned len, struct address_pair addresses)
 {
 	uint8_t *addresses_at = (uint8_t *)&ip->src_addr;
 	rte_be16_t total_length = rte_cpu_to_be_16(len);
@@ -68,9 +78,24 @@ static __rte_always_inline void net_sender_send(struct net_sender *sender, struc
 	ip->packet_id = id;
 	ip->hdr_checksum =
 		~checksum_fold(sender->sum + total_length + id + address_pair_sum(&addresses));
-	if (likely(len <= sender->mtu &&
-		   rte_be_to_cpu_32(addresses.destination) - sender->first <= sender->span)) {
-		packet_set_extent(packet, offset - sender->frame_size, len + sender->frame_size);
+}
+
+/* Makes a frame, for net_send_frames(), of what was written for an IP packet at `offset`. */
+static __rte_always_inline void net_sender_frame(const struct net_sender *sender,
+						 struct rte_mbuf *packet, unsigned offset,
+						 unsigned len)
+{
+	packet_set_extent(packet, offset - sender->frame_size, len + sender->frame_size);
+}
+
+/* Writes the IP header at `ip`, which is `offset` into the buffer, and takes the packet. */
+static __rte_always_inline void net_sender_send(struct net_sender *sender, struct rte_mbuf *packet,
+						struct rte_ipv4_hdr *ip, unsigned offset,
+						unsigned len, struct address_pair addresses)
+{
+	net_sender_write(sender, ip, len, addresses);
+	if (likely(len <= sender->mtu && net_sender_reaches(sender, addresses.destination))) {
+		net_sender_frame(sender, packet, offset, len);
 		*sender->next++ = packet;
 	} else {
 		packet_set_extent(packet, offset, len);

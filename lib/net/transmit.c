@@ -173,17 +173,17 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
-/* Notes which destinations the neighbour takes. Returns false if that is not one range. */
-static bool find_destinations(struct net_sender *sender, const struct port *port,
+/* Notes which destinations the neighbour takes, if they are one range. */
+static void find_destinations(struct net_sender *sender, const struct port *port,
 			      uint32_t neighbour)
 {
 	if (port->one_network && neighbour == port->config.router.v4 && port->network_mask) {
 		sender->first = (port->config.address[0].address.v4 | ~port->network_mask) + 1;
-		sender->span = port->network_mask - 1;
-		return true;
+		sender->count = port->network_mask;
+	} else if (next_hop_to(port, neighbour) == neighbour) {
+		sender->first = neighbour;
+		sender->count = 1;
 	}
-	sender->first = neighbour;
-	return next_hop_to(port, neighbour) == neighbour;
 }
 
 struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp,
@@ -192,6 +192,7 @@ struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t d
 	const struct port *port = &lcore->net->ports[id];
 	const struct neighbour *recent = lcore->recent[id];
 	struct net_sender sender = {.frame_size = ether_header_size(port),
+				    .mtu = port->config.mtu,
 				    .ip_id = lcore->next_ip_id,
 				    .frames = frames,
 				    .next = frames,
@@ -201,11 +202,10 @@ struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t d
 	struct rte_ipv4_hdr *ip = (void *)(headers + sender.frame_size);
 
 	lcore->next_ip_id += most;
-	if (recent && lcore->queues[port->device] != NO_QUEUE &&
-	    find_destinations(&sender, port, recent->link.key)) {
+	if (recent && lcore->queues[port->device] != NO_QUEUE) {
+		find_destinations(&sender, port, recent->link.key);
 		write_ether_header(headers, lcore->net, port, &recent->mac, RTE_ETHER_TYPE_IPV4,
 				   dscp << 2);
-		sender.mtu = port->config.mtu;
 	}
 	ipv4_write(ip, 0, 0, IPPROTO_UDP, dscp, 0, 0);
 	sender.sum = (uint16_t)~ip->hdr_checksum;

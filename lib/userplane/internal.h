@@ -7,6 +7,7 @@
 
 enum {
 	DATAGRAMS_PER_PASS = 64,
+	BEARERS_AHEAD = 12,
 	RTP_HEADER_SIZE = 12,
 	MUX_HEADER_SIZE = 5,
 	GTPU_HEADER_SIZE = 8,
@@ -17,6 +18,7 @@ struct user_plane {
 	const struct config *config;
 	struct relay_table table; /* a copy, to save a step per packet */
 	struct net_lcore *net;
+	struct mux_pass *mux;
 	unsigned index, count;
 	bool checksum_offload; /* towards the core */
 	struct hash_table tunnel_ends;
@@ -46,7 +48,8 @@ static inline unsigned datagram_count(const struct datagrams *datagrams)
  * A bearer is prefetched when it is found, and again shortly before its turn. In quick succession,
  * prefetches bring its page into the TLB but do not reliably leave it in the first-level cache.
  */
-#define LOOK_AHEAD(item, end) ((item) + 12 < (end) ? rte_prefetch0((item)[12].relay) : (void)0)
+#define LOOK_AHEAD(item, end) \
+	((item) + BEARERS_AHEAD < (end) ? rte_prefetch0((item)[BEARERS_AHEAD].relay) : (void)0)
 
 static inline struct rte_udp_hdr *udp_of(struct rte_ipv4_hdr *ip)
 {

@@ -1,4 +1,4 @@
-#include "userplane/internal.h"
+#include "userplane/mux.h"
 
 struct user_plane *user_plane_create(const struct config *config, struct relay_table *table,
 				     struct net_lcore *net, unsigned index)
@@ -8,6 +8,8 @@ struct user_plane *user_plane_create(const struct config *config, struct relay_t
 	plane->config = config;
 	plane->table = *table;
 	plane->net = net;
+	plane->mux = must_calloc(1, sizeof(*plane->mux));
+	plane->mux->end = plane->mux->frames;
 	plane->index = index;
 	plane->count = user_plane_count(config);
 	plane->checksum_offload = net_offloads_udp_checksum(net, PORT_CORE);
@@ -20,6 +22,7 @@ void user_plane_destroy(struct user_plane *plane)
 	if (!plane)
 		return;
 	hash_destroy(&plane->tunnel_ends);
+	free(plane->mux);
 	free(plane);
 }
 
