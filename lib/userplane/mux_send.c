@@ -30,7 +30,10 @@ static bool find_buffers(struct user_plane *plane, struct mux_pass *pass, unsign
 	return true;
 }
 
-/* Returns the length of the IP packet, which is at bare_packet_ip(). */
+/*
+ * Returns the length of the IP packet, which is at bare_packet_ip(). The frame may lie where its
+ * headers go, so it is copied first.
+ */
 static __rte_always_inline unsigned write_packet(struct sending *sending, struct rte_mbuf *packet,
 						 const struct mux_frame *frame, bool offload)
 {

@@ -1,7 +1,5 @@
 """Overload, and what one HNB may take."""
 
-import signal
-
 from harness import iuh, ranap
 from harness.per import IGNORE, INITIATING, Pdu
 from harness.sctp import HEARTBEAT, INIT, chunk, tlv
@@ -97,12 +95,11 @@ def test_burst_of_inits_is_answered_and_leaves_no_state(world):
     call = world.call(world.start(lcores={"workers": ["any"]}).hnb())
     stranger = iuh.Hnb(world, "198.18.9.9")
     del world.access.sctp[stranger.address, stranger.port]
-    world.gateway.process.send_signal(signal.SIGSTOP)
-    for stranger.port in range(3000, 3400):
-        stranger.send_chunks(chunk(INIT, stranger.init_body()))
-    call.rua.send(ranap.numbered(1))
-    start = len(world.network.frames)
-    world.gateway.process.send_signal(signal.SIGCONT)
+    with world.gateway.paused():
+        for stranger.port in range(3000, 3400):
+            stranger.send_chunks(chunk(INIT, stranger.init_body()))
+        call.rua.send(ranap.numbered(1))
+        start = len(world.network.frames)
     assert call.sccp.expect() == bytes(ranap.numbered(1))
     world.network.until(lambda: sum(frame[46] == 2 for frame in world.network.frames[start:] if len(frame) > 46) == 400,
                         "answers")

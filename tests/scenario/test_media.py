@@ -1,5 +1,6 @@
 """What bearers carry: multiplexed and plain RTP, RTCP and GTP-U."""
 
+import itertools
 import random
 
 import pytest
@@ -47,6 +48,32 @@ def test_demultiplexing_any_bundle_gives_exactly_its_frames(world, hnb, seed):
         for bearer, payload in frames:
             bearer.expect_up(payload)
     bearers[0].exchange()
+
+
+@pytest.mark.parametrize("offload", [False, True], ids=["own_checksums", "device_checksums"])
+def test_burst_of_bundles_gives_exactly_their_good_frames_in_order(world, offload):
+    """A frame may leave in the buffer of an earlier bundle, or of its own."""
+    settings, chance = {"user_plane": {"mux_port": MUX_PORT}}, random.Random(1)
+    hnb = (world.start_on_tap("core", **settings) if offload else world.start(**settings)).hnb()
+    foreign, to_other_mgw = world.bearer(world.hnb()), Bearer(world, world.call(hnb))
+    to_other_mgw.core = to_other_mgw.core._replace(address="198.19.0.51")
+    bearers = [to_other_mgw.request().respond(), *(world.bearer(hnb) for _ in range(7))]
+    for bearer in bearers:
+        bearer.exchange()
+    total = 0
+    for counts in [[1] * 70, [4] * 70, [2, 200, 1]] + [chance.choices([0, 1, 1, 2, 5], k=70) for _ in range(8)]:
+        sizes = [12, 47, 64, 65, 255] if max(counts) < 200 else [12, 13]
+        bundles = [[(chance.choice([foreign, *bearers]), rtp(1, 12) + chance.randbytes(chance.choice(sizes) - 12))
+                    for _ in range(count)] for count in counts]
+        with world.gateway.paused():
+            for frames in bundles:
+                send_bundle(hnb, *(frame_of(*frame) for frame in frames), mux_frame(2, rtp(2)) * chance.randint(0, 1),
+                            mtu=9000)
+        for bearer, payload in itertools.chain(*bundles):
+            if bearer is not foreign:
+                bearer.expect_up(payload)
+                total += 1
+    world.gateway.expect_counters(mux_frames=total, rtp_uplink_packets=total + len(bearers))
 
 
 @pytest.mark.parametrize("fault, counter, goes_on", [

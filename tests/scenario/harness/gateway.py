@@ -1,7 +1,10 @@
 """The real hnbgwd, and hnbgwctl on its socket."""
 
+import contextlib
 import copy
 import json
+import os
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -83,6 +86,16 @@ class Gateway:
         finally:
             self.process.kill()
         assert "runtime error" not in self.log
+
+    @contextlib.contextmanager
+    def paused(self):
+        """What is sent meanwhile reaches it as one burst."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.process.pid, os.WUNTRACED)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def ctl(self, *words, check=True):
         done = subprocess.run([self.build / "hnbgwctl", "-s", self.socket, *map(str, words)],

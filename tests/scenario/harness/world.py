@@ -51,8 +51,11 @@ class World:
         return self
 
     def launch(self):
-        """Returns once every node that acknowledges RESET is up."""
         self.gateway.start()
+        return self.wait_for_nodes()
+
+    def wait_for_nodes(self):
+        """Returns once every node that acknowledges RESET is up."""
         self.gateway.expect_counters(nodes_up=sum(node.acknowledging for node in self.nodes.values()))
         return self
 
@@ -71,13 +74,14 @@ class World:
         self.write_lists(*rows)
         return self.start(access={"lists": "access.csv", **(access or {})}, **settings)
 
-    def start_on_tap(self, **settings):
+    def start_on_tap(self, port="access", **settings):
         """A tap has checksum offloads and, unlike a kernel link, passes IP fragments on as they are."""
-        tap = f"net_tap0,iface=tap0,mac={self.access.gateway_mac.hex(':')}"
-        self.start(ports={"access": {"interface": None, "vdev": tap}}, **settings)
-        self.access.socket.close()
-        self.access.listen("tap0")
-        return self
+        wire = getattr(self, port)
+        tap = f"net_tap0,iface=tap0,mac={wire.gateway_mac.hex(':')}"
+        self.prepare(ports={port: {"interface": None, "vdev": tap}}, **settings).gateway.start()
+        wire.socket.close()
+        wire.listen("tap0")
+        return self.wait_for_nodes()
 
     def associate(self, address=None, **registration):
         number = len(self.hnbs) + 1
