@@ -124,8 +124,22 @@ void arp_forget_all(struct net_lcore *lcore)
 			forget(lcore, pool_at(&lcore->neighbours, i));
 }
 
-void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
-		  struct rte_mbuf *packet)
+const struct neighbour *arp_use(struct net_lcore *lcore, enum port_id port, uint32_t next_hop)
+{
+	struct neighbour *neighbour = lcore->recent[port];
+
+	if (neighbour && (uint32_t)neighbour->link.key == next_hop)
+		return neighbour;
+	neighbour = find(lcore, port, next_hop);
+	if (!neighbour || !neighbour->resolved)
+		return NULL;
+	neighbour->used = true;
+	lcore->recent[port] = neighbour;
+	return neighbour;
+}
+
+void arp_send_when_resolved(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
+			    struct rte_mbuf *packet)
 {
 	struct neighbour *neighbour = find(lcore, port, next_hop);
 
@@ -139,13 +153,7 @@ void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
 			    neighbour_key(port, next_hop));
 		ask(lcore, neighbour);
 	}
-	if (!neighbour->resolved) {
-		wait_for(lcore, neighbour, packet);
-		return;
-	}
-	neighbour->used = true;
-	lcore->recent[port] = neighbour;
-	transmit_to(lcore, port, &neighbour->mac, RTE_ETHER_TYPE_IPV4, packet);
+	wait_for(lcore, neighbour, packet);
 }
 
 unsigned arp_run_timers(struct net_lcore *lcore)

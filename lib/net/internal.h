@@ -165,8 +165,11 @@ static inline uint64_t neighbour_key(enum port_id port, uint32_t address)
 	return (uint64_t)port << 32 | address;
 }
 
-void arp_send_via(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
-		  struct rte_mbuf *packet);
+/* For sending to it. NULL unless its MAC address is known. */
+const struct neighbour *arp_use(struct net_lcore *lcore, enum port_id port, uint32_t next_hop);
+/* For a next hop that arp_use() does not know. */
+void arp_send_when_resolved(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
+			    struct rte_mbuf *packet);
 void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);
 void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet);
 void arp_announce(struct net_lcore *lcore, unsigned device_mask);

@@ -1,7 +1,7 @@
 /*
- * Sends a run of UDP packets of one DSCP on one port. Most go to the neighbour that the last packet
- * went to, and get their Ethernet and IP headers from a template. Any other goes by net_send(), and
- * keeps its place among them.
+ * Sends a run of UDP packets of one DSCP on one port. They get their Ethernet and IP headers from a
+ * template, which is for one neighbour at a time. A packet that needs ARP, fragments or another
+ * lcore's queue goes by net_send(), and keeps its place among them.
  */
 #pragma once
 
@@ -21,7 +21,7 @@ struct net_sender {
 	uint64_t sum;	     /* of the template's part of the IP header */
 	unsigned frame_size; /* of the Ethernet header */
 	uint32_t mtu;
-	/* Its destinations, which wrap around if it is a router. None if there is no neighbour. */
+	/* The neighbour's destinations, which wrap around if it is a router. At first, none. */
 	uint32_t first, count;
 	uint16_t ip_id;
 	struct rte_mbuf **frames, **next;
@@ -35,6 +35,9 @@ struct net_sender {
  */
 struct net_sender net_sender(struct net_lcore *lcore, enum port_id port, uint8_t dscp,
 			     struct rte_mbuf **frames, unsigned most);
+
+/* Has the sender reach the destination. Returns false if that takes net_send(). */
+bool net_sender_turn_to(struct net_sender *sender, rte_be32_t destination);
 
 void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
 		     unsigned count);
@@ -93,8 +96,11 @@ static __rte_always_inline void net_sender_send(struct net_sender *sender, struc
 						struct rte_ipv4_hdr *ip, unsigned offset,
 						unsigned len, struct address_pair addresses)
 {
+	bool reached = likely(net_sender_reaches(sender, addresses.destination)) ||
+		       net_sender_turn_to(sender, addresses.destination);
+
 	net_sender_write(sender, ip, len, addresses);
-	if (likely(len <= sender->mtu && net_sender_reaches(sender, addresses.destination))) {
+	if (likely(reached && len <= sender->mtu)) {
 		net_sender_frame(sender, packet, offset, len);
 		*sender->next++ = packet;
 	} else {

@@ -150,14 +150,14 @@ void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
 {
 	const struct port *port = &lcore->net->ports[id];
 	uint32_t next_hop = next_hop_to(port, packet_destination(packet).v4);
-	const struct neighbour *recent = lcore->recent[id];
+	const struct neighbour *neighbour = arp_use(lcore, id, next_hop);
 
 	if (unlikely(packet->data_len > port->config.mtu))
 		send_fragmented(lcore, id, packet);
-	else if (likely(recent && (uint32_t)recent->link.key == next_hop))
-		transmit_to(lcore, id, &recent->mac, RTE_ETHER_TYPE_IPV4, packet);
+	else if (likely(neighbour))
+		transmit_to(lcore, id, &neighbour->mac, RTE_ETHER_TYPE_IPV4, packet);
 	else if (next_hop)
-		arp_send_via(lcore, id, next_hop, packet);
+		arp_send_when_resolved(lcore, id, next_hop, packet);
 	else
 		drop(packet, COUNTER_no_route);
 }
@@ -173,24 +173,40 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
-/* Notes which destinations the neighbour takes, if they are one range. */
-static void find_destinations(struct net_sender *sender, const struct port *port,
-			      uint32_t neighbour)
+/* The router of a single network takes all beyond it. Otherwise only `destination` is certain. */
+static void aim(struct net_sender *sender, const struct port *port,
+		const struct neighbour *neighbour, uint32_t destination)
 {
-	if (port->one_network && neighbour == port->config.router.v4 && port->network_mask) {
+	memcpy(&sender->start, &neighbour->mac, RTE_ETHER_ADDR_LEN);
+	if (port->one_network &&
+	    (destination ^ port->config.address[0].address.v4) & port->network_mask) {
 		sender->first = (port->config.address[0].address.v4 | ~port->network_mask) + 1;
 		sender->count = port->network_mask;
-	} else if (next_hop_to(port, neighbour) == neighbour) {
-		sender->first = neighbour;
+	} else {
+		sender->first = destination;
 		sender->count = 1;
 	}
+}
+
+bool net_sender_turn_to(struct net_sender *sender, rte_be32_t destination)
+{
+	struct net_lcore *lcore = sender->lcore;
+	const struct port *port = &lcore->net->ports[sender->port];
+	uint32_t address = rte_be_to_cpu_32(destination);
+	const struct neighbour *neighbour =
+		lcore->queues[port->device] == NO_QUEUE
+			? NULL
+			: arp_use(lcore, sender->port, next_hop_to(port, address));
+
+	if (neighbour)
+		aim(sender, port, neighbour, address);
+	return neighbour;
 }
 
 struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp,
 			     struct rte_mbuf **frames, unsigned most)
 {
 	const struct port *port = &lcore->net->ports[id];
-	const struct neighbour *recent = lcore->recent[id];
 	struct net_sender sender = {.frame_size = ether_header_size(port),
 				    .mtu = port->config.mtu,
 				    .ip_id = lcore->next_ip_id,
@@ -198,15 +214,12 @@ struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t d
 				    .next = frames,
 				    .lcore = lcore,
 				    .port = id};
-	uint8_t headers[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + IPV4_HEADER_SIZE] = {0};
+	uint8_t headers[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + IPV4_HEADER_SIZE];
 	struct rte_ipv4_hdr *ip = (void *)(headers + sender.frame_size);
 
 	lcore->next_ip_id += most;
-	if (recent && lcore->queues[port->device] != NO_QUEUE) {
-		find_destinations(&sender, port, recent->link.key);
-		write_ether_header(headers, lcore->net, port, &recent->mac, RTE_ETHER_TYPE_IPV4,
-				   dscp << 2);
-	}
+	write_ether_header(headers, lcore->net, port, &(struct rte_ether_addr){0},
+			   RTE_ETHER_TYPE_IPV4, dscp << 2);
 	ipv4_write(ip, 0, 0, IPPROTO_UDP, dscp, 0, 0);
 	sender.sum = (uint16_t)~ip->hdr_checksum;
 	memcpy(&sender.start, headers, sizeof(sender.start));

@@ -47,6 +47,7 @@ static __rte_always_inline unsigned write_packet(struct sending *sending, struct
 	sending->octets += len;
 
 	const struct address_pair addresses = addresses_to(&relay->ends[SIDE_CORE]);
+	RTE_BUILD_BUG_ON(RTE_BYTE_ORDER != RTE_LITTLE_ENDIAN);
 	uint32_t ports = relay->own_id | relay->ends[SIDE_CORE].id << 16;
 	rte_be16_t udp_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
 	uint64_t pseudo = udp_pseudo_sum(addresses.source, addresses.destination, udp_len);
@@ -136,17 +137,20 @@ static void send_frames(struct user_plane *plane, struct mux_pass *pass, unsigne
 {
 	struct sending sending = {
 		net_sender(plane->net, PORT_CORE, plane->config->dscp.voice, NULL, count)};
-	unsigned sent = 0;
+	unsigned sent = count, waiting = 0; /* the first packet that is written and not sent */
 
-	for (unsigned i = 0; i < count; i++) {
-		unsigned run = write_usual_run(plane, &sending, i);
+	for (unsigned next = 0; (next += write_usual_run(plane, &sending, next)) < count;) {
+		const struct mux_frame *frame = &pass->frames[next];
+		rte_be32_t destination = frame->relay->ends[SIDE_CORE].address;
 
-		net_send_frames(plane->net, PORT_CORE, pass->packets + i, run);
-		sent += run;
-		i += run;
-		if (i < count)
-			sent += send_unusual(plane, &sending, &pass->frames[i], pass->packets[i]);
+		if (!net_sender_reaches(&sending.sender, destination) &&
+		    net_sender_turn_to(&sending.sender, destination))
+			continue;
+		net_send_frames(plane->net, PORT_CORE, pass->packets + waiting, next - waiting);
+		sent -= !send_unusual(plane, &sending, frame, pass->packets[next]);
+		waiting = ++next;
 	}
+	net_send_frames(plane->net, PORT_CORE, pass->packets + waiting, count - waiting);
 	COUNT_BY(mux_frames, sent);
 	COUNT_BY(rtp_uplink_packets, sent);
 	COUNT_BY(rtp_uplink_bytes, sending.octets);
