@@ -93,11 +93,15 @@ __rte_cold static void make_room_behind(struct datagram *bundle)
 	bundle->ip = memmove(packet_ip(packet), bundle->ip, packet->data_len);
 }
 
-/* The last frame may be copied within the buffer, and only a single block can be. */
+/*
+ * The last frame may be copied over itself, which is safe only if it fits one block. Buffers for
+ * long packets are few, and a NIC keeps what it has sent until its ring comes round.
+ */
 static __rte_always_inline bool can_reuse(const struct rte_mbuf *bundle,
 					  const struct mux_frame *last)
 {
-	return last->len <= BLOCK_SIZE && packet_can_be_bare(bundle);
+	return last->len <= BLOCK_SIZE && bundle->data_len <= RTE_MBUF_DEFAULT_DATAROOM &&
+	       packet_can_be_bare(bundle);
 }
 
 /* The first line was read when the bundle was received. */

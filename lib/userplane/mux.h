@@ -12,7 +12,7 @@ enum {
 	MOST_FRAMES = FRAMES_PER_PASS + UINT16_MAX / (MUX_HEADER_SIZE + RTP_HEADER_SIZE),
 };
 
-/* Behind each list there is room to look ahead into. */
+/* Behind the frames and the packets there is room to look ahead into. */
 struct mux_pass {
 	struct mux_frame *end;
 	/* Bundles whose buffers the pass takes, in order. Each has a frame in the list. */

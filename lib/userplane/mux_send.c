@@ -63,7 +63,7 @@ static __rte_always_inline unsigned write_packet(struct sending *sending, struct
 	return HEADERS_SIZE + len;
 }
 
-/* No frame is as long as the least MTU. */
+/* The MTU needs no check, as no frame is as long as the least one. */
 static __rte_always_inline bool is_usual(const struct net_sender *sender,
 					 const struct mux_frame *frame)
 {
@@ -94,7 +94,10 @@ write_while_usual(struct sending *sending, struct mux_pass *pass, unsigned first
 	return packet - pass->packets - first;
 }
 
-/* Returns how many. It is compiled with and without the sums that a NIC can make. */
+/*
+ * Returns the number of packets written, from `first` on. The loop is compiled with and without the
+ * sums that a NIC can make.
+ */
 FOR_EACH_VECTOR_UNIT static unsigned write_usual_run(const struct user_plane *plane,
 						     struct sending *sending, unsigned first)
 {
