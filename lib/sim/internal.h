@@ -88,6 +88,7 @@ struct sim {
 	uint32_t *ue_by_reference; /* plus one; by the gateway's, for those whose CR was empty */
 	struct sim_stream (*streams)[2]; /* by UE and direction */
 	uint16_t mux_port;		 /* as the gateway has offered it */
+	uint32_t *speakers;		 /* the HNBs that have calls, in the order of their turns */
 	uint64_t voice_turns, written_off, media_heard_at;
 	struct warning *warning; /* once it has begun */
 	struct fifo deferred;	 /* Iuh packets, each after its arrival */
@@ -145,12 +146,6 @@ static inline uint32_t rogue_hnb(const struct sim_options *options)
 static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
 {
 	return ms_into_traffic && (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
-}
-
-/* Visits each of `count` things once in so many turns, jumping about by a larger prime. */
-static inline uint32_t scattered(uint64_t turn, uint32_t count)
-{
-	return turn % count * 2654435761ULL % count;
 }
 
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue);
@@ -226,6 +221,7 @@ unsigned storm_generate(struct sim *sim);
 bool storm_is_raging(const struct sim *sim);
 
 /* media.c */
+void media_shuffle_speakers(struct sim *sim);
 unsigned media_generate(struct sim *sim);
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
 

@@ -108,13 +108,29 @@ static uint32_t speaking_hnbs(const struct sim *sim)
 	return MIN(sim->options.hnbs, sim->options.calls);
 }
 
+void media_shuffle_speakers(struct sim *sim)
+{
+	sim->speakers = must_calloc(speaking_hnbs(sim), sizeof(*sim->speakers));
+	for (uint32_t hnb = 0; hnb < speaking_hnbs(sim); hnb++) {
+		uint32_t place = random_below(&sim->random, hnb + 1);
+
+		sim->speakers[hnb] = sim->speakers[place];
+		sim->speakers[place] = hnb;
+	}
+}
+
+static uint32_t next_speaker(const struct sim *sim)
+{
+	return sim->speakers[sim->voice_turns % speaking_hnbs(sim)];
+}
+
 /* The HNBs take turns. The calls that began at one go with it, wherever they are now. */
 static void speak(struct sim *sim, uint64_t due_us)
 {
-	uint32_t hnb = scattered(sim->voice_turns++, speaking_hnbs(sim));
+	uint32_t hnb = next_speaker(sim);
 
-	for (uint32_t ue = scattered(sim->voice_turns, speaking_hnbs(sim)); ue < sim->options.calls;
-	     ue += sim->options.hnbs)
+	sim->voice_turns++;
+	for (uint32_t ue = next_speaker(sim); ue < sim->options.calls; ue += sim->options.hnbs)
 		rte_prefetch0(sim->streams[ue]); /* for the next turn */
 	if (sim->mux_port)
 		send_bundles(sim, hnb, due_us);

@@ -285,6 +285,7 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
 	sim->streams = must_calloc(bearer_count(options), sizeof(*sim->streams));
 	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
+	media_shuffle_speakers(sim);
 	if (open_ports_and_stacks(sim, failure))
 		return sim;
 	sim_destroy(sim);
@@ -309,6 +310,7 @@ void sim_destroy(struct sim *sim)
 	fifo_clear(&sim->deferred);
 	fifo_clear(&sim->held);
 	warning_destroy(sim->warning);
+	free(sim->speakers);
 	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnb_states);

@@ -94,6 +94,12 @@ void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction directio
 	}
 }
 
+/* Visits each of `count` things once in so many turns, jumping about by a larger prime. */
+static uint32_t scattered(uint64_t turn, uint32_t count)
+{
+	return turn % count * 2654435761ULL % count;
+}
+
 /* The UEs take turns, as one that is paged again soon would be sought in its whole area. */
 static bool send_page(struct sim *sim, uint64_t due_us)
 {
