@@ -61,8 +61,8 @@ static const char *const commands[] = {
 };
 
 static struct rig rig;
-static char folder[] = "/tmp/hnbgw-fuzz-XXXXXX";
 static struct sockaddr_un address = {.sun_family = AF_UNIX};
+static char folder[sizeof(address.sun_path) - sizeof("/control") + 1];
 static struct control *control;
 
 /* The lcores have no threads here, so the linker sends lcore_call() this way. */
@@ -89,6 +89,16 @@ static char *request_of(struct bytes command)
 	char *text = json_dumps(request, JSON_COMPACT);
 	json_decref(request);
 	return text;
+}
+
+static void make_folder(void)
+{
+	const char *parent = getenv("TMPDIR");
+
+	snprintf(folder, sizeof(folder), "%s/hnbgw-fuzz-XXXXXX",
+		 parent && *parent ? parent : P_tmpdir);
+	if (!mkdtemp(folder))
+		fuzz_fail("cannot make a folder for the socket: is TMPDIR writable, and short?");
 }
 
 static void close_socket(void)
@@ -141,7 +151,7 @@ void fuzz_set_up(void)
 
 	signal(SIGPIPE, SIG_IGN);
 	rig_start(&rig);
-	REQUIRE(mkdtemp(folder));
+	make_folder();
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s/control", folder);
 	control = control_open(address.sun_path, &failure);
 	if (!control)
