@@ -71,11 +71,13 @@ static bool check_address(struct loader *loader, const struct config *config,
 static bool check_port(struct loader *loader, const struct config *config,
 		       const struct port_config *port)
 {
-	int devices = !!port->pci[0] + !!port->interface[0] + !!port->vdev[0];
+	int devices = !!port->pci_count + !!port->interface_count + !!port->vdev[0];
 
 	if (devices != 1)
 		return loader_reject(loader, &port->address_count,
 				     "give exactly one of pci, interface and vdev");
+	if (!config_check_bond(loader, config, port))
+		return false;
 	for (unsigned i = 0; i < port->address_count; i++)
 		if (!check_address(loader, config, &port->address[i]))
 			return false;

@@ -102,7 +102,7 @@ enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struc
 
 bool ports_share_device(const struct port_config *a, const struct port_config *b)
 {
-	return strcmp(a->pci, b->pci) == 0 && strcmp(a->interface, b->interface) == 0 &&
+	return strcmp(a->pci[0], b->pci[0]) == 0 && strcmp(a->interface[0], b->interface[0]) == 0 &&
 	       strcmp(a->vdev, b->vdev) == 0;
 }
 

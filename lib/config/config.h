@@ -16,6 +16,7 @@ enum {
 	MAX_USER_PLANE_LCORES = 16,
 	MAX_LCORES = 1 + MAX_WORKERS + MAX_USER_PLANE_LCORES,
 	MAX_PORT_ADDRESSES = 64,
+	MAX_BOND_MEMBERS = 8,
 	MAX_ROUTES = 16,
 	MAX_LINKS = 16,
 	MAX_LINK_PATHS = 4,
@@ -27,6 +28,7 @@ enum {
 	MAX_LISTS = 8,
 	MAX_SITES = 32,
 	MAX_BROADCAST_PEERS = 16,
+	MAX_CORE_SOURCES = 16,
 	CONFIG_STRING_SIZE = 256,
 };
 
@@ -62,10 +64,20 @@ struct route_config {
 	struct ip_address via;
 };
 
+enum bond_mode {
+	BOND_NONE,
+	BOND_LACP,
+	BOND_FAILOVER,
+};
+
+/* It has one of pci, interface and vdev. Only a bond has several NICs or kernel links. */
 struct port_config {
-	char pci[CONFIG_STRING_SIZE];
-	char interface[CONFIG_STRING_SIZE];
+	char pci[MAX_BOND_MEMBERS][CONFIG_STRING_SIZE];
+	uint32_t pci_count;
+	char interface[MAX_BOND_MEMBERS][CONFIG_STRING_SIZE];
+	uint32_t interface_count;
 	char vdev[CONFIG_STRING_SIZE];
+	uint32_t bond;				      /* enum bond_mode */
 	struct ip_prefix address[MAX_PORT_ADDRESSES]; /* signalling uses the first */
 	uint32_t address_count;			      /* 0 for a port that is not configured */
 	struct ip_address router;
@@ -176,6 +188,9 @@ struct user_plane_config {
 	uint32_t mux_port; /* 0 for none */
 	struct range rtp_ports;
 	uint32_t reuse_after;
+	struct ip_prefix core_sources[MAX_CORE_SOURCES];
+	uint32_t core_sources_count;
+	bool hnb_nat;
 };
 
 enum policy {
@@ -212,6 +227,7 @@ struct broadcast_config {
 	struct ip_prefix peers[MAX_BROADCAST_PEERS];
 	uint32_t peers_count;
 	uint32_t timeout;
+	bool report_lost_areas;
 };
 
 struct dscp_config {

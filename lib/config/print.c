@@ -17,12 +17,14 @@ static uint32_t item_count(const struct setting *setting, const char *base)
 static void print_values(const struct setting *setting, const char *field, uint32_t count,
 			 FILE *out)
 {
-	fputs(setting->max_items ? " [" : " ", out);
+	bool as_list = setting->max_items && !(setting->usually_one && count == 1);
+
+	fputs(as_list ? " [" : " ", out);
 	for (uint32_t i = 0; i < count; i++) {
 		fputs(i ? ", " : "", out);
 		setting->type->print(setting, field + i * setting->size, out);
 	}
-	fputs(setting->max_items ? "]\n" : "\n", out);
+	fputs(as_list ? "]\n" : "\n", out);
 }
 
 static void print_section(const struct setting *table, const char *base, int indent, bool in_list,

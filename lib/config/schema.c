@@ -61,12 +61,14 @@ static const struct setting route[] = {
 
 #define IN struct port_config
 static const struct setting port[] = {
-	{KEY(pci), .type = &string_value,
+	{LIST(pci), .type = &string_value, .usually_one = true,
 	 .help = "a NIC bound to DPDK, such as 0000:3b:00.0; device arguments may follow a comma"},
-	{KEY(interface), .type = &string_value,
+	{LIST(interface), .type = &string_value, .usually_one = true,
 	 .help = "a kernel link without an IP address; needs no hugepages"},
 	{KEY(vdev), .type = &string_value,
 	 .help = "a DPDK virtual device with its arguments"},
+	{KEY(bond), CHOICE("none", "lacp", "failover"),
+	 .help = "makes one link of the NICs or kernel links that the port lists"},
 	{LIST(address), .type = &prefix_value, .required = true,
 	 .help = "the gateway's addresses; signalling uses the first"},
 	{KEY(router), .type = &address_value, .help = "the default router"},
@@ -234,6 +236,10 @@ static const struct setting user_plane[] = {
 	 .help = "the UDP ports for RTP and RTCP; a call takes two, on one address of each side"},
 	{KEY(reuse_after), TIME(0, HOUR), .fallback = "5s",
 	 .help = "the least that a freed port or TEID rests"},
+	{LIST(core_sources), .type = &prefix_value,
+	 .help = "networks that may send on any bearer from the core side, besides the signalled address"},
+	{KEY(hnb_nat), .type = &flag_value, .fallback = "true",
+	 .help = "take media from an HNB's Iuh address too, and answer there, as NAT requires"},
 	{0},
 };
 #undef IN
@@ -283,6 +289,8 @@ static const struct setting broadcast[] = {
 	{KEY(centre), .type = &endpoint_value,
 	 .help = "where to take an HNB's RESTART or FAILURE while no centre is connected"},
 	{KEY(timeout), TIME(10, HOUR), .fallback = "5s", .help = "waits for the HNBs' answers"},
+	{KEY(report_lost_areas), .type = &flag_value, .fallback = "false",
+	 .help = "send SABP FAILURE when the last HNB of a service area goes"},
 	{0},
 };
 #undef IN

@@ -36,7 +36,8 @@ struct setting {
 	const char *fallback; /* the default, as a user would write it */
 	enum effect effect;
 	bool required;
-	bool omissible; /* a section whose required keys count only if it is there */
+	bool usually_one; /* a list that is printed as a plain value if it has one item */
+	bool omissible;	  /* a section whose required keys count only if it is there */
 	const char *help;
 };
 
@@ -75,6 +76,10 @@ bool loader_reject(struct loader *loader, const void *field, const char *format,
  * is the gateway.plmn that will hold, which at a reload may not be the file's.
  */
 bool config_complete(struct loader *loader, struct config *config, plmn_t own_plmn);
+
+/* Checks a port's bond, and that no other port takes its members apart. */
+bool config_check_bond(struct loader *loader, const struct config *config,
+		       const struct port_config *port);
 
 struct reload {
 	const struct config *started, *running;

@@ -13,7 +13,7 @@
 static unsigned choose_queue_count(const struct port_config *port, const struct queue_plan *plan,
 				   const struct rte_eth_dev_info *info)
 {
-	unsigned wanted = port->queues ? port->queues : port->pci[0] ? plan->count : 1;
+	unsigned wanted = port->queues ? port->queues : port->pci_count ? plan->count : 1;
 
 	return MIN(MIN(wanted, plan->count), MIN(info->max_rx_queues, info->max_tx_queues));
 }
@@ -23,7 +23,7 @@ static unsigned choose_mtu(const struct port_config *ports, enum port_id port,
 			   const struct rte_eth_dev_info *info)
 {
 	/* This driver refuses any more, and yet passes whatever the kernel's link does. */
-	if (ports[port].interface[0])
+	if (ports[port].interface_count)
 		return RTE_ETHER_MTU;
 	return MAX(eal_largest_mtu(ports, port), MIN(RTE_ETHER_MTU, info->max_mtu));
 }
@@ -71,7 +71,7 @@ static void admit_vlans(const struct net *net, const struct device *device, enum
 	if (device_has_driver(device, "mlx5"))
 		return;
 	for (enum port_id id = first_port; id < PORT_COUNT; id++)
-		if (ports[id].vlan && ports[id].pci[0] &&
+		if (ports[id].vlan && ports[id].pci_count &&
 		    ports_share_device(&ports[id], &ports[first_port]) &&
 		    rte_eth_dev_set_vlan_offload(device->id, RTE_ETH_VLAN_FILTER_OFFLOAD) == 0)
 			rte_eth_dev_vlan_filter(device->id, ports[id].vlan, 1);
@@ -105,8 +105,8 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 		error = configure(device, &info, mtu);
 	}
 	if (!error)
-		error = set_up_queues(device, ports[first_port].interface[0] ? net->large_packets
-									     : net->packets);
+		error = set_up_queues(device, ports[first_port].interface_count ? net->large_packets
+										: net->packets);
 	if (!error)
 		error = rte_eth_dev_start(device->id);
 	device->started = !error;

@@ -93,9 +93,9 @@ unsigned eal_largest_mtu(const struct port_config *ports, enum port_id port)
 
 struct text eal_device_name(const struct port_config *ports, enum port_id port)
 {
-	if (ports[port].pci[0])
+	if (ports[port].pci_count)
 		return pci_address_of(&ports[port]);
-	if (ports[port].interface[0])
+	if (ports[port].interface_count)
 		return text_printf("net_af_packet_%s", port_name(port));
 	return text_printf("%.*s", (int)strcspn(ports[port].vdev, ","), ports[port].vdev);
 }
@@ -113,7 +113,7 @@ static unsigned link_queues(const struct net_setup *setup, enum port_id id)
 {
 	const struct port_config *port = &setup->ports[id];
 
-	if (!port->interface[0] || eal_first_on_device(setup->ports, id) != id)
+	if (!port->interface_count || eal_first_on_device(setup->ports, id) != id)
 		return 0;
 	return MAX(1, MIN(port->queues, setup->plans[id].count));
 }
@@ -146,9 +146,9 @@ static void add_device(const struct net_setup *setup, enum port_id id, unsigned 
 {
 	const struct port_config *port = &setup->ports[id];
 
-	if (port->pci[0]) {
+	if (port->pci_count) {
 		add_argument("--allow=");
-		extend_argument("%s", port->pci);
+		extend_argument("%s", port->pci[0]);
 	} else if (port->vdev[0]) {
 		add_argument("--vdev=");
 		extend_argument("%s", port->vdev);
@@ -156,7 +156,7 @@ static void add_device(const struct net_setup *setup, enum port_id id, unsigned 
 		/* The kernel reassembles fragments before this driver sees them. */
 		add_argument("--vdev=");
 		extend_argument("%s,iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
-				eal_device_name(setup->ports, id).chars, port->interface,
+				eal_device_name(setup->ports, id).chars, port->interface[0],
 				link_queues(setup, id), NET_LARGE_PACKET, NET_LARGE_PACKET,
 				link_frames);
 	}
@@ -178,7 +178,7 @@ static bool add_devices(const struct net_setup *setup, struct failure *failure)
 		if (!preflight_port(&setup->ports[id], port_name(id), failure))
 			return false;
 		add_device(setup, id, link_frames);
-		any_pci |= setup->ports[id].pci[0] != '\0';
+		any_pci |= setup->ports[id].pci_count;
 	}
 	if (any_pci) {
 		add_argument("--in-memory");
@@ -237,7 +237,7 @@ void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cp
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
 		const struct port_config *port = &setup->ports[id];
 
-		if (!port->pci[0] || eal_first_on_device(setup->ports, id) != id)
+		if (!port->pci_count || eal_first_on_device(setup->ports, id) != id)
 			continue;
 		any_pci = true;
 		if (!preflight_port(port, port_name(id), &failure))
@@ -255,7 +255,7 @@ static void warn_of_far_cpus(const struct port_config *ports, const uint32_t *cp
 	struct failure failure;
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (ports[id].pci[0] && eal_first_on_device(ports, id) == id &&
+		if (ports[id].pci_count && eal_first_on_device(ports, id) == id &&
 		    !preflight_cpus_near(&ports[id], port_name(id), cpus, count, &failure))
 			LOG(WARNING, "%s", failure.message);
 }

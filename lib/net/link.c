@@ -17,7 +17,7 @@ static pthread_mutex_t asking = PTHREAD_MUTEX_INITIALIZER;
 
 static struct rte_eth_link read_link(const struct net *net, const struct device *device)
 {
-	const char *interface = net->setup.ports[device->first_port].interface;
+	const char *interface = net->setup.ports[device->first_port].interface[0];
 	struct rte_eth_link link = {.link_status = RTE_ETH_LINK_UP};
 
 	pthread_mutex_lock(&asking);

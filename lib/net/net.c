@@ -27,7 +27,7 @@ static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
 {
 	const struct port_config *port = &setup->ports[id];
 
-	return port->pci[0] ? setup->plans[id].count : MAX(1, port->queues);
+	return port->pci_count ? setup->plans[id].count : MAX(1, port->queues);
 }
 
 /* Enough for every place that can hold packets to be full, with one full ring into each lcore. */
@@ -47,7 +47,7 @@ static unsigned packet_count(const struct net_setup *setup)
 static unsigned large_packet_count(const struct net_setup *setup)
 {
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (setup->ports[id].interface[0])
+		if (setup->ports[id].interface_count)
 			return LARGE_PACKETS + setup->lcore_count * HANDOFF_RING_SIZE;
 	return LARGE_PACKETS + setup->lcore_count * 2 * NET_BURST;
 }

@@ -36,7 +36,7 @@ bool preflight_cpu(uint32_t cpu, struct failure *failure)
 
 struct text pci_address_of(const struct port_config *port)
 {
-	struct text text = text_printf("%.*s", (int)strcspn(port->pci, ","), port->pci);
+	struct text text = text_printf("%.*s", (int)strcspn(port->pci[0], ","), port->pci[0]);
 	struct rte_pci_addr address;
 
 	if (rte_pci_addr_parse(text.chars, &address) == 0)
@@ -137,9 +137,9 @@ static bool check_interface(const char *interface, const char *name, struct fail
 
 bool preflight_port(const struct port_config *port, const char *name, struct failure *failure)
 {
-	if (port->pci[0])
+	if (port->pci_count)
 		return check_pci(port, name, failure);
-	return !port->interface[0] || check_interface(port->interface, name, failure);
+	return !port->interface_count || check_interface(port->interface[0], name, failure);
 }
 
 /* -1 if the file cannot be read. */
@@ -186,8 +186,8 @@ bool preflight_hugepages(unsigned megabytes, struct failure *failure)
 /* Negative if it is unknown. */
 static long numa_node_of(const struct port_config *port)
 {
-	return port->pci[0] ? read_number(device_file(pci_address_of(port), "numa_node").chars)
-			    : -1;
+	return port->pci_count ? read_number(device_file(pci_address_of(port), "numa_node").chars)
+			       : -1;
 }
 
 static struct text node_file(long node, const char *name)

@@ -7,12 +7,14 @@ static void name_device(struct port_config *port, const char *device)
 {
 	struct text first = text_printf("%.*s", (int)strcspn(device, ","), device);
 	struct rte_pci_addr address;
-	char *field = port->interface;
+	char *field;
 
 	if (rte_pci_addr_parse(first.chars, &address) == 0)
-		field = port->pci;
+		field = port->pci[port->pci_count++];
 	else if (strncmp(device, "net_", strlen("net_")) == 0)
 		field = port->vdev;
+	else
+		field = port->interface[port->interface_count++];
 	snprintf(field, CONFIG_STRING_SIZE, "%s", device);
 }
 

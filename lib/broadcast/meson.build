@@ -1,0 +1,4 @@
+sources = files(
+  'peer.c',
+  'transactions.c',
+)

@@ -1,0 +1,15 @@
+sources = files(
+  'access.c',
+  'access_files.c',
+  'bond.c',
+  'complete.c',
+  'config.c',
+  'loader.c',
+  'print.c',
+  'reload.c',
+  'schema.c',
+  'sheet.c',
+  'site.c',
+  'text_file.c',
+  'values.c',
+)

@@ -1,0 +1,17 @@
+sources = files(
+  'asp.c',
+  'common.c',
+  'connectionless.c',
+  'connections.c',
+  'directory.c',
+  'inbound.c',
+  'iu.c',
+  'iurh.c',
+  'mtp.c',
+  'node.c',
+  'paging.c',
+  'references.c',
+  'selection.c',
+  'subscribers.c',
+  'trace.c',
+)

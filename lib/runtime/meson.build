@@ -1,0 +1,12 @@
+sources = files(
+  'allocator.c',
+  'broadcast.c',
+  'change.c',
+  'channel.c',
+  'core_facing.c',
+  'gateway.c',
+  'intake.c',
+  'lcore.c',
+  'user_plane.c',
+  'worker.c',
+)

@@ -1,0 +1,5 @@
+sources = files(
+  'association.c',
+  'endpoint.c',
+  'stack.c',
+)

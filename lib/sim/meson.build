@@ -1,0 +1,16 @@
+sources = files(
+  'attempts.c',
+  'faults.c',
+  'handover.c',
+  'hnbs.c',
+  'media.c',
+  'messages.c',
+  'nodes.c',
+  'ports.c',
+  'rabs.c',
+  'report.c',
+  'sim.c',
+  'stp.c',
+  'traffic.c',
+  'warning.c',
+)

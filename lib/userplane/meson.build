@@ -1,0 +1,10 @@
+sources = files(
+  'gtpu.c',
+  'gtpu_signalling.c',
+  'mux.c',
+  'mux_send.c',
+  'relay.c',
+  'rtp.c',
+  'sort.c',
+  'user_plane.c',
+)
