@@ -16,11 +16,12 @@ maths = cc.find_library('m')
 # Each module becomes a dependency of its own name, and may use only those before it.
 modules = {
   'base': ['xxhash'],
-  'config': ['base', 'yaml', 'csv', 'maths'],
+  'config': ['base', 'yaml', 'maths'],
+  'access': ['config', 'csv'],
   'codec': ['base', 'asn1_types'],
   'net': ['config', 'dpdk'],
   'sctp': ['config', 'usrsctp_copies'],
-  'iuh': ['codec', 'config'],
+  'iuh': ['codec', 'access'],
   'iu': ['codec', 'config'],
   'broadcast': ['codec', 'config'],
   'userplane': ['net'],

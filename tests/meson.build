@@ -19,7 +19,7 @@ if cmocka.found()
   test('threads', executable('test_threads', 'unit/test_threads.c',
     '../lib/base/counters.c', '../lib/base/fifo.c', '../lib/base/log.c', '../lib/base/trace.c',
     '../lib/base/util.c',
-    '../lib/config/access.c', '../lib/runtime/allocator.c', '../lib/runtime/lcore.c',
+    '../lib/access/table.c', '../lib/runtime/allocator.c', '../lib/runtime/lcore.c',
     c_args: [thread_sanitizer, '-DRTE_USE_C11_MEM_MODEL', cc.get_supported_arguments('-Wno-tsan')],
     link_args: thread_sanitizer,
     include_directories: include,
@@ -43,7 +43,7 @@ if get_option('fuzzers')
   fuzzers = {
     'codecs': [simulation],
     'states': [simulation],
-    'files': [config],
+    'files': [access],
     'packets': [rig],
     'control': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
   }

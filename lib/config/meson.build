@@ -1,6 +1,4 @@
 sources = files(
-  'access.c',
-  'access_files.c',
   'bond.c',
   'complete.c',
   'config.c',
@@ -8,7 +6,6 @@ sources = files(
   'print.c',
   'reload.c',
   'schema.c',
-  'sheet.c',
   'site.c',
   'text_file.c',
   'values.c',

@@ -5,12 +5,12 @@
  */
 #pragma once
 
+#include "access/access.h"
 #include "base/hash.h"
 #include "base/message.h"
 #include "base/timer.h"
 #include "base/transport.h"
 #include "codec/ranap.h"
-#include "config/access.h"
 #include "config/bearer_space.h"
 #include "iuh/refusals.h"
 #include "iuh/rtp_slots.h"

@@ -1,7 +1,7 @@
 /* What an operator writes: the YAML at start and on reload, the access lists and their changes. */
 #include "fuzz.h"
 
-#include "config/access.h"
+#include "access/access.h"
 #include "config/text_file.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "config/sheet.h"
+#include "access/sheet.h"
 
 #include "base/parse.h"
 

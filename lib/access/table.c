@@ -1,5 +1,5 @@
 /* The table of rules. */
-#include "config/access.h"
+#include "access/access.h"
 
 #include <stdlib.h>
 #include <xxhash.h>

@@ -1,8 +1,8 @@
 /* The files behind the access lists: the operator's lists, and the changes made by hnbgwctl. */
-#include "config/access.h"
+#include "access/access.h"
 
+#include "access/sheet.h"
 #include "base/parse.h"
-#include "config/sheet.h"
 #include "config/text_file.h"
 
 #include <errno.h>

@@ -1,0 +1,5 @@
+sources = files(
+  'files.c',
+  'sheet.c',
+  'table.c',
+)
