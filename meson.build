@@ -25,8 +25,6 @@ endif
 
 # Later versions have changed the interface of rte_pcapng.
 dpdk = dependency('libdpdk', version: ['>= 22.11', '< 23.03'], include_type: 'system')
-# lib/sctp/adapter.c depends on the internals of this version.
-usrsctp = dependency('usrsctp', version: '== 0.9.5.0')
 asn1c_runtime = dependency('libasn1c', include_type: 'system')
 jansson = dependency('jansson')
 microhttpd = dependency('libmicrohttpd', version: '>= 0.9.71')

@@ -1,14 +1,6 @@
 include = include_directories('.')
 
-usrsctp_headers = usrsctp.partial_dependency(compile_args: true, includes: true)
-usrsctp_copies = declare_dependency(
-  dependencies: usrsctp_headers,
-  link_whole: static_library('usrsctp_copies', custom_target('usrsctp_copies',
-    input: static_library('sctp_adapter', 'sctp/adapter.c', dependencies: usrsctp_headers),
-    output: 'usrsctp_copies.o',
-    command: [find_program('../scripts/build-aux/link-usrsctp'), '@OUTPUT@',
-              get_option('sctp_instances').to_string(), '@INPUT@',
-              usrsctp.get_variable('libdir') / 'libusrsctp.a'])))
+subdir('sctp/adapter')
 
 csv = cc.find_library('csv', has_headers: 'csv.h')
 maths = cc.find_library('m')
@@ -20,7 +12,7 @@ modules = {
   'access': ['config', 'csv'],
   'codec': ['base', 'asn1_types'],
   'net': ['config', 'dpdk'],
-  'sctp': ['config', 'usrsctp_copies'],
+  'sctp': ['config', 'usrsctp'],
   'iuh': ['codec', 'access'],
   'iu': ['codec', 'config'],
   'broadcast': ['codec', 'config'],

@@ -45,6 +45,7 @@ if get_option('fuzzers')
     'states': [simulation],
     'files': [access],
     'packets': [rig],
+    'sctp': [sctp],
     'control': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
   }
   foreach name, needs : fuzzers

@@ -4,10 +4,11 @@
 #include "base/counters.h"
 
 #include <errno.h>
+#include <stdlib.h>
 
 struct event {
 	struct endpoint *endpoint;
-	void *data; /* the library's to free */
+	void *data; /* from malloc() */
 	void *token;
 	uint32_t len;
 	uint32_t ppid;
@@ -38,15 +39,15 @@ struct association *association_create(struct endpoint *endpoint, sctp_assoc_t i
 		return NULL;
 	association->endpoint = endpoint;
 	association->owner = owner;
-	association->footprint = endpoint->stack->host.newest;
 	hash_insert(&endpoint->stack->by_id, &association->by_id, key_of(endpoint, id));
 	return association;
 }
 
 static bool send_with(struct endpoint *endpoint, struct sctp_sndinfo *info, struct bytes message)
 {
-	return endpoint->stack->library->sendv(endpoint->socket, message.data, message.len, NULL, 0,
-					       info, sizeof(*info), SCTP_SENDV_SNDINFO, 0) >= 0;
+	adapter_enter(endpoint->stack->adapter);
+	return usrsctp_sendv(endpoint->socket, message.data, message.len, NULL, 0, info,
+			     sizeof(*info), SCTP_SENDV_SNDINFO, 0) >= 0;
 }
 
 static void send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag)
@@ -64,6 +65,8 @@ static void report_down(struct association *association)
 	association->aborted = true;
 	if (association->owner)
 		stack->setup.user.down(stack->setup.user.context, association->owner);
+	if (association->multi_homed_tag)
+		multi_homed_remove(&stack->multi_homed, association->multi_homed_tag);
 	hash_remove(&association->by_id);
 	pool_free(&stack->associations, association);
 }
@@ -73,6 +76,21 @@ static void abort_association(struct association *association)
 	if (!association->aborted)
 		send_flag(association->endpoint, id_of(association), SCTP_ABORT);
 	association->aborted = true;
+}
+
+static void note_details(struct association *association)
+{
+	struct sctp_stack *stack = association->endpoint->stack;
+
+	adapter_enter(stack->adapter);
+
+	struct association_details details =
+		adapter_describe(association->endpoint->socket, id_of(association));
+	association->footprint = details.footprint;
+	if (details.lists_addresses && stack->setup.role == SCTP_SERVER) {
+		association->multi_homed_tag = details.tag;
+		multi_homed_add(&stack->multi_homed, details.tag);
+	}
 }
 
 static void report_up(const struct event *event, struct association *association,
@@ -89,6 +107,7 @@ static void report_up(const struct event *event, struct association *association
 		send_flag(event->endpoint, change->sac_assoc_id, SCTP_ABORT);
 		return;
 	}
+	note_details(association);
 	association->streams = change->sac_outbound_streams;
 	association->owner = user->up(user->context, association, association->owner, &peer);
 	if (!association->owner)
@@ -101,9 +120,6 @@ static void handle_change(const struct event *event, const struct sctp_assoc_cha
 
 	if (change->sac_state == SCTP_RESTART)
 		COUNT(association_restarts);
-	/* A restart keeps the library's structures, so the successor lies where this one does. */
-	if (association && change->sac_state == SCTP_RESTART)
-		event->endpoint->stack->host.newest = association->footprint;
 	if (association && change->sac_state != SCTP_COMM_UP) {
 		report_down(association);
 		association = NULL;
@@ -123,27 +139,17 @@ static void handle_undelivered(const struct event *event,
 				  (struct bytes){failed->ssfe_data, event->len - sizeof(*failed)});
 }
 
-static void refuse_long_message(struct association *association)
-{
-	if (!association || association->aborted)
-		return;
-	COUNT(sctp_message_too_long);
-	abort_association(association);
-}
-
 static void handle_message(const struct event *event)
 {
 	const struct sctp_user *user = &event->endpoint->stack->setup.user;
 	struct association *association = find(event->endpoint, event->id);
 
-	if (event->len >= MESSAGE_TOO_LONG)
-		refuse_long_message(association);
-	else if (association && association->owner && !association->aborted)
+	if (association && association->owner && !association->aborted)
 		user->receive(user->context, association->owner, event->ppid,
 			      (struct bytes){event->data, event->len});
 }
 
-/* The library calls this with its locks held, so nothing more may be done here. */
+/* The library calls this in the middle of its work, so nothing more may be done here. */
 int event_queue(struct socket *socket, union sctp_sockstore from, void *data, size_t len,
 		struct sctp_rcvinfo info, int flags, void *endpoint)
 {
@@ -180,11 +186,7 @@ unsigned events_dispatch(struct sctp_stack *stack)
 			handle_change(&event, &notification->sn_assoc_change);
 		else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT)
 			handle_undelivered(&event, &notification->sn_send_failed_event);
-		else if (notification->sn_header.sn_type == USRSCTP_TOO_LONG_EVENT)
-			refuse_long_message(
-				find(event.endpoint,
-				     notification->sn_assocreset_event.assocreset_assoc_id));
-		stack->library->free(event.data);
+		free(event.data);
 	}
 	return count;
 }
@@ -194,7 +196,7 @@ void events_discard(struct sctp_stack *stack)
 	struct event event;
 
 	while (next_event(stack, &event))
-		stack->library->free(event.data);
+		free(event.data);
 	fifo_clear(&stack->events);
 }
 
@@ -204,13 +206,10 @@ void sctp_prefetch(const struct association *const *associations, unsigned count
 		prefetch_object(associations[i], sizeof(struct association));
 	for (unsigned i = 0; i < count; i++) {
 		const struct association *association = associations[i];
-		const struct usrsctp_footprint *footprint = &association->footprint;
 
 		__builtin_prefetch(hash_bucket_of(&association->endpoint->stack->by_id,
 						  association->by_id.key));
-		prefetch_object(footprint->control_block, CONTROL_BLOCK_SIZE);
-		for (unsigned part = 0; part < FOOTPRINT_PARTS; part++)
-			prefetch_object(footprint->parts[part], part == PATH_PART ? PATH_SIZE : 1);
+		adapter_prefetch(&association->footprint);
 	}
 }
 
@@ -258,8 +257,8 @@ static struct path_status read_status(const struct association *association)
 	struct sctp_status status = {.sstat_assoc_id = id_of(association)};
 	socklen_t len = sizeof(status);
 
-	endpoint->stack->library->getsockopt(endpoint->socket, IPPROTO_SCTP, SCTP_STATUS, &status,
-					     &len);
+	adapter_enter(endpoint->stack->adapter);
+	usrsctp_getsockopt(endpoint->socket, IPPROTO_SCTP, SCTP_STATUS, &status, &len);
 	return (struct path_status){status.sstat_primary.spinfo_srtt,
 				    status.sstat_primary.spinfo_rto, status.sstat_rwnd,
 				    status.sstat_unackdata};

@@ -2,13 +2,14 @@
 #include "sctp/internal.h"
 
 enum {
-	IP_AND_SCTP_HEADERS = 32
+	IP_AND_SCTP_HEADERS = 32,
+	MESSAGE_TOO_LONG = 32 * 1024, /* at most half of any receive buffer */
 };
 
 bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes value)
 {
-	return endpoint->stack->library->setsockopt(endpoint->socket, level, option, value.data,
-						    value.len) == 0;
+	adapter_enter(endpoint->stack->adapter);
+	return usrsctp_setsockopt(endpoint->socket, level, option, value.data, value.len) == 0;
 }
 
 static bool subscribe(struct endpoint *endpoint, uint16_t type)
@@ -58,7 +59,6 @@ static bool set_options(struct endpoint *endpoint)
 		if (!endpoint_set(endpoint, options[i].level, options[i].name, options[i].value))
 			return false;
 	return subscribe(endpoint, SCTP_ASSOC_CHANGE) &&
-	       subscribe(endpoint, USRSCTP_TOO_LONG_EVENT) &&
 	       (!setup->user.undelivered || subscribe(endpoint, SCTP_SEND_FAILED_EVENT));
 }
 
@@ -69,12 +69,14 @@ struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port)
 
 	struct endpoint *endpoint = &stack->endpoints[stack->endpoint_count];
 	*endpoint = (struct endpoint){.stack = stack, .port = port};
-	endpoint->socket = stack->library->socket(
-		stack->setup.role == SCTP_TRUNKS ? AF_INET : AF_CONN, SOCK_SEQPACKET, IPPROTO_SCTP,
-		event_queue, NULL, 0, endpoint);
+	adapter_enter(stack->adapter);
+	endpoint->socket =
+		usrsctp_socket(stack->setup.role == SCTP_TRUNKS ? AF_INET : AF_CONN, SOCK_SEQPACKET,
+			       IPPROTO_SCTP, event_queue, NULL, 0, endpoint);
 	if (!endpoint->socket)
 		return NULL;
 	stack->endpoint_count++;
+	adapter_prepare_socket(endpoint->socket);
 	return set_options(endpoint) ? endpoint : NULL;
 }
 
@@ -86,8 +88,7 @@ static struct endpoint *open_bound(struct sctp_stack *stack, const struct ip_add
 	for (unsigned i = 0; endpoint && i < count; i++) {
 		union sctp_sockstore address = inet_address(local[i], port);
 
-		if (stack->library->bindx(endpoint->socket, &address.sa, 1, SCTP_BINDX_ADD_ADDR) !=
-		    0)
+		if (usrsctp_bindx(endpoint->socket, &address.sa, 1, SCTP_BINDX_ADD_ADDR) != 0)
 			return NULL;
 	}
 	return endpoint;
@@ -101,12 +102,11 @@ bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsig
 	if (!endpoint)
 		return false;
 	endpoint->listener = owner;
-	return stack->library->listen(endpoint->socket, 1) == 0;
+	return usrsctp_listen(endpoint->socket, 1) == 0;
 }
 
-static bool may_connect(struct sctp_stack *stack)
+static bool may_connect(const struct sctp_stack *stack)
 {
-	stack->library->lift_association_cap();
 	return stack->associations.in_use < stack->associations.capacity;
 }
 
@@ -117,10 +117,11 @@ bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local
 
 	if (!may_connect(stack))
 		return false;
+	adapter_enter(stack->adapter);
 	/* Its result says little, as it does not wait; whether the association exists says all. */
-	stack->library->connect(endpoint->socket, &address.sa, sizeof(address.sconn));
+	usrsctp_connect(endpoint->socket, &address.sa, sizeof(address.sconn));
 
-	sctp_assoc_t id = stack->library->getassocid(endpoint->socket, &address.sa);
+	sctp_assoc_t id = usrsctp_getassocid(endpoint->socket, &address.sa);
 	return id && association_create(endpoint, id, owner);
 }
 
@@ -137,10 +138,14 @@ bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct
 	if (!endpoint)
 		endpoint = open_bound(stack, stack->setup.addresses, stack->setup.address_count,
 				      local_port);
-	for (unsigned i = 0; i < remote_count; i++)
+	if (!endpoint || !may_connect(stack))
+		return false;
+	adapter_enter(stack->adapter);
+	for (unsigned i = 0; i < remote_count; i++) {
 		addresses[i] = inet_address(remote[i], remote_port).sin;
-	return endpoint && may_connect(stack) &&
-	       stack->library->connectx(endpoint->socket, (struct sockaddr *)addresses,
-					(int)remote_count, &id) == 0 &&
+		adapter_reclaim_address(endpoint->socket, (struct sockaddr *)&addresses[i]);
+	}
+	return usrsctp_connectx(endpoint->socket, (struct sockaddr *)addresses, (int)remote_count,
+				&id) == 0 &&
 	       association_create(endpoint, id, owner);
 }

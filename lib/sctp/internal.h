@@ -3,12 +3,11 @@
 
 #include "base/fifo.h"
 #include "base/hash.h"
-#include "sctp/instance.h"
+#include "sctp/adapter.h"
+#include "sctp/multi_homed.h"
 #include "sctp/stack.h"
 
-enum {
-	MESSAGE_TOO_LONG = 32 * 1024 /* at most half of any receive buffer */
-};
+#include <usrsctp.h>
 
 /* A one-to-many socket. */
 struct endpoint {
@@ -23,20 +22,22 @@ struct association {
 	struct hash_link by_id;
 	struct endpoint *endpoint;
 	handle_t owner;
-	struct usrsctp_footprint footprint;
+	struct footprint footprint;
+	uint32_t multi_homed_tag; /* 0 unless it is among the stack's multi_homed */
 	uint16_t streams;
 	bool aborted;
 	bool ending; /* the library takes no more messages for it */
 };
 
 struct sctp_stack {
-	struct usrsctp_host host;
-	const struct usrsctp_instance *library;
+	struct adapter_host host;
+	struct adapter *adapter;
 	struct sctp_setup setup;
 	struct endpoint endpoints[MAX_LINKS];
 	unsigned endpoint_count;
 	struct pool associations;
 	struct hash_table by_id;
+	struct multi_homed multi_homed; /* for SCTP_SERVER */
 	struct fifo events; /* what the library has reported and the user has not yet seen */
 };
 

@@ -2,32 +2,14 @@
 #include "sctp/internal.h"
 
 #include "base/counters.h"
+#include "sctp/packet_check.h"
 
 #include <errno.h>
 #include <stdlib.h>
 
 enum {
-	COMMON_HEADER_SIZE = 12,
-	CHUNK_HEADER_SIZE = 4,
-	CHUNK_DATA = 0,
-	TIMERS_PER_POLL = 64,
+	TIMERS_PER_POLL = 64
 };
-
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker defines these */
-extern const struct usrsctp_instance *const __start_usrsctp_instances[];
-extern const struct usrsctp_instance *const __stop_usrsctp_instances[];
-/* NOLINTEND(bugprone-reserved-identifier) */
-
-/* A copy of the library cannot be started twice. */
-static const struct usrsctp_instance *claim_instance(void)
-{
-	static _Atomic ptrdiff_t claimed;
-	ptrdiff_t index = claimed++;
-
-	return index < __stop_usrsctp_instances - __start_usrsctp_instances
-		       ? __start_usrsctp_instances[index]
-		       : NULL;
-}
 
 /*
  * The library hashes associations on the peer's port alone, and all HNBs use the same one. So it is
@@ -45,7 +27,7 @@ static union sctp_sockstore local_conn_address(uint16_t port)
 {
 	return (union sctp_sockstore){.sconn = {.sconn_family = AF_CONN,
 						.sconn_port = htons(port),
-						.sconn_addr = USRSCTP_LOCAL_TOKEN}};
+						.sconn_addr = ADAPTER_LOCAL_TOKEN}};
 }
 
 union sctp_sockstore inet_address(struct ip_address address, uint16_t port)
@@ -55,7 +37,7 @@ union sctp_sockstore inet_address(struct ip_address address, uint16_t port)
 					      .sin_addr = {htonl(address.v4)}}};
 }
 
-static void conn_output(struct usrsctp_host *host, void *token, uint8_t *packet, size_t len)
+static void conn_output(struct adapter_host *host, void *token, uint8_t *packet, size_t len)
 {
 	const struct sctp_setup *setup = &CONTAINER_OF(host, struct sctp_stack, host)->setup;
 	struct ip_endpoint varying = endpoint_of_token(token);
@@ -63,6 +45,12 @@ static void conn_output(struct usrsctp_host *host, void *token, uint8_t *packet,
 	const struct ip_endpoint *destination =
 		setup->role == SCTP_SERVER ? &varying : &setup->fixed;
 
+	/* The peer would obey it, and end the association that it has from its first address. */
+	if (setup->role == SCTP_SERVER && packet_aborts_stranger((struct bytes){packet, len}) &&
+	    multi_homed_anywhere(packet_tag(packet))) {
+		COUNT(sctp_not_listening);
+		return;
+	}
 	store_be16(packet,
 		   (uintptr_t)token & TOKEN_ON_SECOND_PORT ? setup->second_port : source->port);
 	store_be16(packet + 2, destination->port);
@@ -70,7 +58,7 @@ static void conn_output(struct usrsctp_host *host, void *token, uint8_t *packet,
 			   (struct bytes){packet, len});
 }
 
-static void inet_output(struct usrsctp_host *host, uint32_t source, uint32_t destination,
+static void inet_output(struct adapter_host *host, uint32_t source, uint32_t destination,
 			struct bytes packet)
 {
 	const struct sctp_user *user = &CONTAINER_OF(host, struct sctp_stack, host)->setup.user;
@@ -86,9 +74,8 @@ static bool open_conn_endpoint(struct sctp_stack *stack, uint16_t port, handle_t
 	if (!endpoint)
 		return false;
 	endpoint->listener = listener;
-	return stack->library->bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
-	       (stack->setup.role != SCTP_SERVER ||
-		stack->library->listen(endpoint->socket, 1) == 0);
+	return usrsctp_bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
+	       (stack->setup.role != SCTP_SERVER || usrsctp_listen(endpoint->socket, 1) == 0);
 }
 
 static bool open_conn_endpoints(struct sctp_stack *stack)
@@ -100,28 +87,13 @@ static bool open_conn_endpoints(struct sctp_stack *stack)
 		open_conn_endpoint(stack, setup->second_port, SCTP_ON_SECOND_PORT));
 }
 
-static bool start(struct sctp_stack *stack, struct failure *failure)
-{
-	if (!stack->library)
-		return fail(failure, "this build has too few copies of usrsctp: use fewer workers, "
-				     "or raise the build option sctp_instances");
-
-	const char *mismatch = stack->library->start(&stack->host);
-	if (mismatch)
-		return fail(failure,
-			    "this usrsctp is not the one that the gateway was written for: %s",
-			    mismatch);
-	return stack->setup.role == SCTP_TRUNKS || open_conn_endpoints(stack) ||
-	       fail(failure, "cannot open an SCTP socket: %s", strerror(errno));
-}
-
 struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t now_us,
 				     struct failure *failure)
 {
 	struct sctp_stack *stack = must_calloc(1, sizeof(*stack));
 
 	stack->setup = *setup;
-	stack->host = (struct usrsctp_host){
+	stack->host = (struct adapter_host){
 		.now_us = now_us,
 		.associations = setup->associations,
 		.addresses = setup->addresses,
@@ -129,11 +101,14 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 		.conn_output = conn_output,
 		.inet_output = inet_output,
 	};
-	stack->library = claim_instance();
+	stack->adapter = adapter_create(&stack->host);
 	pool_init(&stack->associations, sizeof(struct association), setup->associations);
 	hash_init(&stack->by_id, setup->associations);
-	if (start(stack, failure))
+	if (setup->role == SCTP_SERVER)
+		multi_homed_init(&stack->multi_homed, setup->associations);
+	if (setup->role == SCTP_TRUNKS || open_conn_endpoints(stack))
 		return stack;
+	fail(failure, "cannot open an SCTP socket: %s", strerror(errno));
 	sctp_stack_destroy(stack);
 	return NULL;
 }
@@ -146,9 +121,12 @@ void sctp_stack_destroy(struct sctp_stack *stack)
 		return;
 	for (unsigned i = 0; i < stack->endpoint_count; i++) {
 		endpoint_set(&stack->endpoints[i], SOL_SOCKET, SO_LINGER, BYTES_OF(abortive));
-		stack->library->close(stack->endpoints[i].socket);
+		usrsctp_close(stack->endpoints[i].socket);
 	}
 	events_discard(stack);
+	adapter_destroy(stack->adapter);
+	if (stack->setup.role == SCTP_SERVER)
+		multi_homed_destroy(&stack->multi_homed);
 	hash_destroy(&stack->by_id);
 	pool_destroy(&stack->associations);
 	free(stack);
@@ -157,7 +135,10 @@ void sctp_stack_destroy(struct sctp_stack *stack)
 unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us)
 {
 	stack->host.now_us = now_us;
-	return stack->library->run_timers(TIMERS_PER_POLL) + events_dispatch(stack);
+	adapter_enter(stack->adapter);
+
+	unsigned timers = adapter_run_timers(TIMERS_PER_POLL);
+	return timers + events_dispatch(stack);
 }
 
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
@@ -166,7 +147,7 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 	const struct sctp_setup *setup = &stack->setup;
 	union sctp_sockstore from, to;
 
-	if (len < COMMON_HEADER_SIZE + CHUNK_HEADER_SIZE || load_be16(packet) == 0) {
+	if (!packet_is_well_formed((struct bytes){packet, len})) {
 		COUNT(sctp_malformed);
 		return;
 	}
@@ -191,17 +172,7 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		store_be16(packet, ntohs(from.sconn.sconn_port));
 		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
 	}
-	stack->library->input(&from, &to, (struct bytes){packet, len});
+	adapter_enter(stack->adapter);
+	adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
 	events_dispatch(stack);
-}
-
-struct chunk_counts sctp_count_chunks(struct bytes packet)
-{
-	struct chunk_counts counts = {0};
-
-	for (size_t at = COMMON_HEADER_SIZE; at + CHUNK_HEADER_SIZE <= packet.len; counts.all++) {
-		counts.data += packet.data[at] == CHUNK_DATA;
-		at += roundup(MAX(load_be16(packet.data + at + 2), CHUNK_HEADER_SIZE), 4);
-	}
-	return counts;
 }

@@ -1,7 +1,8 @@
 /*
- * An SCTP stack for one lcore, on a copy of usrsctp of its own. It takes and gives packets whose
- * checksum is someone else's business, and calls its user back only from sctp_stack_input() and
- * sctp_stack_poll(), never from inside the library or a send, so a callback may call anything here.
+ * An SCTP stack for one lcore, on an instance of usrsctp of its own. It takes and gives packets
+ * whose checksum is someone else's business, and calls its user back only from sctp_stack_input()
+ * and sctp_stack_poll(), never from inside the library or a send, so a callback may call anything
+ * here.
  */
 #pragma once
 
@@ -53,6 +54,7 @@ struct sctp_setup {
 	unsigned address_count;
 };
 
+/* Stacks are made and destroyed while no other thread is using one. */
 struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t now_us,
 				     struct failure *failure);
 

@@ -3,7 +3,7 @@
 import random
 import socket
 import struct
-from collections import deque, namedtuple
+from collections import Counter, deque, namedtuple
 
 from crc32c import crc32c
 
@@ -13,6 +13,7 @@ DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_
 COOKIE_ECHO, COOKIE_ACK, SHUTDOWN_COMPLETE = 10, 11, 14
 IPV4_ADDRESS, STATE_COOKIE = 5, 7
 UNORDERED, BEGINNING, END = 4, 2, 1
+TAG_IS_REFLECTED = 1
 FRAGMENT_SIZE = 1400
 
 Message = namedtuple("Message", "stream ppid data")
@@ -47,7 +48,9 @@ class Association:
         self.messages = deque()
         self.listening = self.acknowledging = True
         self.state, self.ended = "closed", None
-        self.peer_addresses = []
+        self.peer_addresses, self.handshake_address = [], None
+        self.also_listed = []  # addresses that it lists and cannot be reached at
+        self.chunks_heard = Counter()
         self.data_packets = 0
         self.reset()
         for wire, address in paths:
@@ -67,7 +70,8 @@ class Association:
         self.wire.send_ip(self.address, self.peer[0], SCTP, self.packet(*chunks))
 
     def init_body(self):
-        addresses = [tlv(IPV4_ADDRESS, packed(a)) for _, a in self.paths if len(self.paths) > 1]
+        listed = [address for _, address in self.paths] + self.also_listed
+        addresses = [tlv(IPV4_ADDRESS, packed(address)) for address in listed if len(listed) > 1]
         return struct.pack("!IIHHI", self.tag, 1 << 20, self.streams, self.streams,
                            self.next_tsn) + b"".join(addresses)
 
@@ -115,6 +119,7 @@ class Association:
     def take_init(self, body):
         self.peer_tag, _, self.peer_streams, _, tsn = struct.unpack_from("!IIHHI", body)
         self.received_tsn = (tsn - 1) % (1 << 32)
+        self.handshake_address = self.peer[0]
         parameters = list(tlvs(body[16:]))
         self.peer_addresses = [socket.inet_ntoa(v) for k, v in parameters if k == IPV4_ADDRESS]
         return dict(parameters)
@@ -123,8 +128,13 @@ class Association:
         assert packet.payload == with_checksum(packet.payload)
         port, _, tag = struct.unpack_from("!HHI", packet.payload)
         chunks = [(kind >> 8, kind & 0xFF, body) for kind, body in tlvs(packet.payload[12:])]
-        if tag != self.tag and not (chunks[0][0] == INIT and self.listening):
+        first, first_flags, _ = chunks[0]
+        reflected = first in (ABORT, SHUTDOWN_COMPLETE) and first_flags & TAG_IS_REFLECTED
+        if tag != (self.peer_tag if reflected else self.tag) and not (first == INIT and self.listening):
             return
+        if first not in (INIT, INIT_ACK) and packet.source not in (self.handshake_address, *self.peer_addresses):
+            return self.answer_out_of_the_blue(wire, packet, first)
+        self.chunks_heard.update(kind for kind, _, _ in chunks)
         usual = self.wire, self.address, self.peer
         self.wire, self.address, self.peer = wire, packet.destination, (packet.source, port)
         for kind, flags, body in chunks:
@@ -132,8 +142,15 @@ class Association:
         if any(kind == DATA for kind, _, _ in chunks) and self.acknowledging:
             self.data_packets += 1
             self.send_chunks(chunk(SACK, struct.pack("!IIHH", self.received_tsn, 1 << 20, 0, 0)))
-        elif chunks[0][0] in (HEARTBEAT, HEARTBEAT_ACK):
+        elif first in (HEARTBEAT, HEARTBEAT_ACK):
             self.wire, self.address, self.peer = usual
+
+    def answer_out_of_the_blue(self, wire, packet, first_chunk):
+        """RFC 9260 8.4"""
+        if first_chunk not in (ABORT, SHUTDOWN_COMPLETE, COOKIE_ACK):
+            header = packet.payload[2:4] + packet.payload[:2] + packet.payload[4:8] + bytes(4)
+            answer = chunk(SHUTDOWN_COMPLETE if first_chunk == SHUTDOWN_ACK else ABORT, flags=TAG_IS_REFLECTED)
+            wire.send_ip(packet.destination, packet.source, SCTP, with_checksum(header + answer))
 
     def receive_chunk(self, kind, flags, body):
         if kind == DATA and self.acknowledging:

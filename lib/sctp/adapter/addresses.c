@@ -1,0 +1,131 @@
+/* The addresses that a peer lists in its INIT or INIT ACK, and the paths that they become. */
+#include "sctp/adapter/internal.h"
+
+#include <netinet/sctp_output.h>
+
+enum {
+	MOST_PATHS = 16 /* of one association; any further addresses are passed over */
+};
+
+/* The association of a socket that has a path to this address and port. */
+static struct sctp_tcb *holder_of(struct sctp_inpcb *endpoint, struct sockaddr *address,
+				  struct sctp_nets **path)
+{
+	struct sctp_tcb *tcb;
+
+	LIST_FOREACH (tcb, &endpoint->sctp_asoc_list, sctp_tcblist)
+		if (tcb->rport == ((struct sockaddr_in *)address)->sin_port &&
+		    (*path = sctp_findnet(tcb, address)))
+			return tcb;
+	return NULL;
+}
+
+/*
+ * The library frees a path while the association, or the function that is handling the packet,
+ * still points at it. So it is kept until the association ends, without heartbeats. It must be
+ * referenced.
+ */
+static void retire_path(struct sctp_tcb *tcb, struct sctp_nets *path)
+{
+	struct sctp_association *state = &tcb->asoc;
+
+	sctp_timer_stop(SCTP_TIMER_TYPE_HEARTBEAT, tcb->sctp_ep, tcb, path, 0);
+	if (state->alternate == path) {
+		sctp_free_remote_addr(path);
+		state->alternate = NULL;
+	}
+	TAILQ_INSERT_TAIL(&control_block_of(tcb)->removed_paths, path, sctp_next);
+}
+
+void adapter_reclaim_address(struct socket *socket, struct sockaddr *address)
+{
+	struct sctp_nets *path;
+	struct sctp_tcb *holder = holder_of(socket->so_pcb, address, &path);
+
+	if (!holder || path == holder->asoc.primary_destination)
+		return;
+	path->ref_count++;
+	sctp_remove_net(holder, path);
+	retire_path(holder, path);
+}
+
+/*
+ * Peers on different machines may list one address, such as that of a container bridge, and the
+ * library refuses the second of them. So the address is replaced by 0.0.0.0, which it passes over.
+ */
+static void blank_unusable_address(struct sctp_tcb *tcb, struct mbuf *packet, int offset,
+				   unsigned *new_paths)
+{
+	struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = tcb->rport};
+	struct in_addr none = {INADDR_ANY};
+	struct sctp_nets *path;
+
+	m_copydata(packet, offset, sizeof(address.sin_addr), (caddr_t)&address.sin_addr);
+
+	struct sctp_tcb *holder = holder_of(tcb->sctp_ep, (struct sockaddr *)&address, &path);
+	if (holder ? holder != tcb : tcb->asoc.numnets + ++*new_paths > MOST_PATHS)
+		m_copyback(packet, offset, sizeof(none), (caddr_t)&none);
+}
+
+/* An instance with AF_CONN makes no paths of the addresses, and only notes that there are some. */
+static void review_addresses(struct sctp_tcb *tcb, struct mbuf *packet, int offset, int end)
+{
+	struct sctp_paramhdr copy, *parameter;
+	unsigned new_paths = 0;
+
+	control_block_of(tcb)->lists_addresses = false;
+	while ((parameter = sctp_get_next_param(packet, offset, &copy, sizeof(copy)))) {
+		int type = ntohs(parameter->param_type), len = ntohs(parameter->param_length);
+
+		if (len < (int)sizeof(copy) || offset + len > end)
+			return;
+		if (type == SCTP_IPV4_ADDRESS && len == sizeof(struct sctp_ipv4addr_param)) {
+			control_block_of(tcb)->lists_addresses = true;
+			if (tcb->asoc.scope.ipv4_addr_legal)
+				blank_unusable_address(tcb, packet, offset + (int)sizeof(copy),
+						       &new_paths);
+		}
+		offset += SCTP_SIZE32(len);
+	}
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
+
+WRAP(sctp_load_addresses_from_init);
+
+/* The library calls this for a new association, and for one whose peer has restarted. */
+int __wrap_sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *packet, int offset,
+					 int end, struct sockaddr *source,
+					 struct sockaddr *destination, struct sockaddr *init_source,
+					 uint16_t udp_port)
+{
+	struct sctp_association *state = &tcb->asoc;
+	struct sctp_nets *before[MOST_PATHS], *path;
+	unsigned count = 0;
+
+	/* A restart empties this queue and forgets its count. */
+	if (TAILQ_EMPTY(&state->control_send_queue))
+		state->ctrl_queue_cnt = 0;
+	review_addresses(tcb, packet, offset, end);
+	TAILQ_FOREACH (path, &state->nets, sctp_next) {
+		if (count == MOST_PATHS)
+			break;
+		path->ref_count++;
+		before[count++] = path;
+	}
+
+	int error = __real_sctp_load_addresses_from_init(tcb, packet, offset, end, source,
+							 destination, init_source, udp_port);
+	for (unsigned i = 0; i < count; i++) {
+		if (sctp_findnet(tcb, &before[i]->ro._l_addr.sa) == before[i])
+			before[i]->ref_count--;
+		else
+			retire_path(tcb, before[i]);
+	}
+	/* After a restart the library would leave the association half changed, and tell nobody. */
+	if (error)
+		current_adapter()->to_abort = tcb;
+	return error;
+}
+
+/* NOLINTEND(bugprone-reserved-identifier) */

@@ -1,0 +1,174 @@
+/*
+ * The compile-time settings of usrsctp. The build puts this header before each of the library's
+ * files, and the adapter's own files include it, so that both see the same structures. It reads the
+ * library's platform header and then replaces those of its macros that do not suit an lcore.
+ */
+#pragma once
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the library chooses these names */
+
+#define __Userspace__
+#define INET
+#define HAVE_SYS_QUEUE_H
+#define HAVE_NETINET_IP_ICMP_H
+#define SCTP_PROCESS_LEVEL_LOCKS
+#define SCTP_SIMPLE_ALLOCATOR
+
+#include "base/timer.h"
+
+#include <errno.h>
+#include <ifaddrs.h>
+#include <net/if.h>
+#include <pthread.h>
+#include <sys/time.h>
+
+/* One thread runs an instance, so locks take neither time nor room, and nothing can wait. */
+struct no_lock {
+};
+
+static inline int no_locking(const void *lock)
+{
+	return 0;
+}
+
+#define pthread_mutex_t struct no_lock
+#define pthread_cond_t struct no_lock
+#define pthread_mutex_init(lock, attributes) no_locking(lock)
+#define pthread_mutex_destroy no_locking
+#define pthread_mutex_lock no_locking
+#define pthread_mutex_trylock no_locking
+#define pthread_mutex_unlock no_locking
+#define pthread_cond_init(condition, attributes) no_locking(condition)
+#define pthread_cond_destroy no_locking
+#define pthread_cond_broadcast no_locking
+#define pthread_cond_signal no_locking
+#define pthread_cond_wait(condition, lock) EWOULDBLOCK
+
+/*
+ * The library's timers are one list that every tick walks. In place of its sctp_callout.h, they go
+ * on the instance's timing wheel.
+ */
+#define _NETINET_SCTP_CALLOUT_
+
+typedef struct {
+	struct timer timer;
+	bool active; /* started and not stopped; it stays so while its function runs */
+	void (*function)(void *);
+	void *argument;
+} sctp_os_timer_t;
+
+uint32_t sctp_get_tick_count(void);
+/* Both return whether the timer was running. */
+int callout_start(sctp_os_timer_t *callout, uint32_t ticks, void (*function)(void *),
+		  void *argument);
+int callout_stop(sctp_os_timer_t *callout);
+
+#define SCTP_OS_TIMER_INIT(callout) (*(callout) = (sctp_os_timer_t){0})
+#define SCTP_OS_TIMER_START callout_start
+#define SCTP_OS_TIMER_STOP callout_stop
+#define SCTP_OS_TIMER_STOP_DRAIN callout_stop
+#define SCTP_OS_TIMER_PENDING(callout) timer_running(&(callout)->timer)
+#define SCTP_OS_TIMER_ACTIVE(callout) ((callout)->active)
+#define SCTP_OS_TIMER_DEACTIVATE(callout) ((callout)->active = false)
+#define SCTP_TIMERQ_LOCK_INIT()
+#define SCTP_TIMERQ_LOCK_DESTROY()
+#define sctp_handle_tick(ticks)
+#define sctp_start_timer_thread()
+#define sctp_stop_timer_thread()
+
+#include <netinet/sctp_os.h>
+#include <netinet/sctp_uio.h>
+
+/* The library's global state is that of the instance which the thread has last entered. */
+extern _Thread_local struct sctp_base_info *library_state
+	__attribute__((tls_model("initial-exec")));
+
+#undef SCTP_BASE_INFO
+#undef SCTP_BASE_STATS
+#undef SCTP_BASE_STAT
+#undef SCTP_BASE_SYSCTL
+#undef SCTP_BASE_VAR
+#define SCTP_BASE_INFO(member) library_state->sctppcbinfo.member
+#define SCTP_BASE_STATS library_state->sctpstat
+#define SCTP_BASE_STAT(member) library_state->sctpstat.member
+#define SCTP_BASE_VAR(member) library_state->member
+
+/* The logging level reads as a constant 0, so that the compiler drops its hundreds of tests. */
+#define IS_LOGGING_LEVEL(member) \
+	(offsetof(struct sctp_sysctl, member) == offsetof(struct sctp_sysctl, sctp_logging_level))
+#define SCTP_BASE_SYSCTL(member)                                       \
+	__builtin_choose_expr(IS_LOGGING_LEVEL(member), (uint32_t){0}, \
+			      library_state->sctpsysctl.member)
+
+/* Reference counts need no atomic operations. They wrap, as those do. */
+#undef atomic_add_int
+#undef atomic_subtract_int
+#undef atomic_fetchadd_int
+#undef atomic_cmpset_int
+#define atomic_fetchadd_int(value, amount)                      \
+	({                                                      \
+		__auto_type place = (value);                    \
+		__auto_type before = *place;                    \
+		*place = (uint32_t)before + (uint32_t)(amount); \
+		before;                                         \
+	})
+#define atomic_add_int(value, amount) (void)atomic_fetchadd_int(value, amount)
+#define atomic_subtract_int(value, amount) (void)atomic_fetchadd_int(value, -(uint32_t)(amount))
+#define atomic_cmpset_int(value, expected, next) (*(value) == (expected) && (*(value) = (next), 1))
+
+/* Nothing reads the library's statistics. */
+#undef SCTP_STAT_INCR_BY
+#undef SCTP_STAT_DECR_BY
+#define SCTP_STAT_INCR_BY(name, amount) (void)0
+#define SCTP_STAT_DECR_BY(name, amount) (void)0
+
+/* Time comes from the lcore's loop, which saves several clock readings per packet. */
+int read_loop_clock(struct timeval *now);
+
+#undef SCTP_GETTIME_TIMEVAL
+#undef SCTP_GETPTIME_TIMEVAL
+#define SCTP_GETTIME_TIMEVAL read_loop_clock
+#define SCTP_GETPTIME_TIMEVAL read_loop_clock
+
+/* The library sees the ports' addresses as its interfaces, and never the machine's. */
+int list_port_addresses(struct ifaddrs **list);
+
+#define getifaddrs list_port_addresses
+#define freeifaddrs free
+#define if_nametoindex(name) 1
+
+/* Else an INIT to a public address leaves out our private ones, which its peer then aborts. */
+#undef IN4_ISPRIVATE_ADDRESS
+#define IN4_ISPRIVATE_ADDRESS(address) false
+
+/* AF_INET, which multi-homing needs, would leave through a raw socket. */
+int send_inet_packet(struct mbuf *packet);
+
+#undef SCTP_IP_OUTPUT
+#define SCTP_IP_OUTPUT(result, packet, route, association, vrf) result = send_inet_packet(packet)
+
+/* In place of its sctp_crc32.h: the checksum is left to the NIC or the CPU's CRC32 instruction. */
+#define _NETINET_SCTP_CRC32_H_
+#define sctp_calculate_cksum(packet, offset) 0
+#define calculate_crc32c(sum, data, len) 0
+#define sctp_finalize_crc32c(sum) 0
+
+/* An association's control block is half of an HNB's memory, and malloc() would round it up. */
+struct sctp_tcb;
+struct sctp_tcb *control_block_alloc(void);
+void control_block_free(void *block);
+
+#undef SCTP_ZONE_GET
+#undef SCTP_ZONE_FREE
+#define SCTP_ZONE_GET(size, type)                 \
+	_Generic((type *)NULL, struct sctp_tcb *  \
+		 : control_block_alloc(), default \
+		 : (type *)malloc(size))
+#define SCTP_ZONE_FREE(size, object) \
+	_Generic((object), struct sctp_tcb * : control_block_free, default : free)(object)
+
+/* The pool of control blocks is the limit, and not the library's 40,000. */
+#undef SCTP_MAX_NUM_OF_ASOC
+#define SCTP_MAX_NUM_OF_ASOC INT_MAX
+
+/* NOLINTEND(bugprone-reserved-identifier) */
