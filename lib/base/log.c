@@ -43,11 +43,12 @@ bool log_admit(enum log_level level)
 static void print_line(const struct log_line *line)
 {
 	struct tm calendar;
-	char stamp[32];
+	char stamp[32], text[2 * sizeof(line->text)];
 
+	copy_printable(text, sizeof(text), line->text);
 	strftime(stamp, sizeof(stamp), "%FT%T", gmtime_r(&line->time.tv_sec, &calendar));
 	fprintf(stderr, "%s.%03ldZ %s: %s\n", stamp, line->time.tv_nsec / 1000000,
-		log_level_names[line->level], line->text);
+		log_level_names[line->level], text);
 }
 
 void log_write(enum log_level level, const char *format, ...)

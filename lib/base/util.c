@@ -18,13 +18,61 @@ struct text text_printf(const char *format, ...)
 	return text;
 }
 
+size_t utf8_decode(const char *text, uint32_t *character)
+{
+	static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+	uint8_t first = *text;
+	size_t len = 1 + (first >= 0xc0) + (first >= 0xe0) + (first >= 0xf0);
+
+	*character = len == 1 ? first : first & 0xff >> (len + 1);
+	if (len == 1 || first >= 0xf8)
+		return first < 0x80;
+	for (size_t i = 1; i < len; i++) {
+		if ((text[i] & 0xc0) != 0x80)
+			return 0;
+		*character = *character << 6 | (text[i] & 0x3f);
+	}
+
+	bool is_surrogate = *character >= 0xd800 && *character <= 0xdfff;
+	return *character < least[len] || *character > 0x10ffff || is_surrogate ? 0 : len;
+}
+
+bool is_printable(uint32_t character)
+{
+	bool is_control = character < ' ' || (character >= 0x7f && character <= 0x9f);
+	bool affects_layout = (character >= 0x2028 && character <= 0x202e) ||
+			      (character >= 0x2066 && character <= 0x2069);
+
+	return !is_control && !affects_layout;
+}
+
+void copy_printable(char *out, size_t size, const char *text)
+{
+	for (const char *end = out + size; *text;) {
+		uint32_t character;
+		size_t len = utf8_decode(text, &character);
+		bool stays = len && is_printable(character);
+
+		if (out + (stays ? len : strlen("\\xff")) >= end)
+			break;
+		if (stays)
+			out = mempcpy(out, text, len);
+		else
+			out += snprintf(out, end - out, "\\x%02x", (uint8_t)*text);
+		text += stays ? len : 1;
+	}
+	*out = '\0';
+}
+
 bool fail(struct failure *failure, const char *format, ...)
 {
+	char message[sizeof(failure->message)];
 	va_list arguments;
 
 	va_start(arguments, format);
-	vsnprintf(failure->message, sizeof(failure->message), format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
+	copy_printable(failure->message, sizeof(failure->message), message);
 	return false;
 }
 

@@ -10,6 +10,7 @@
 #define CONTAINER_OF(pointer, type, member) \
 	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b))) /* for qsort() */
 #define CACHE_LINE 64
 
 /* Milliseconds on a monotonic clock. Protocol logic is handed the time and never reads it. */
@@ -27,7 +28,17 @@ struct failure {
 	char message[640];
 };
 
-/* Fills in the failure and returns false. */
+/*
+ * Copies text for a terminal or a log. Octets that are not UTF-8, and characters that would move
+ * the cursor, end the line or turn the writing direction, become \xNN. What does not fit is cut.
+ */
+void copy_printable(char *out, size_t size, const char *text);
+
+/* The octets of the UTF-8 character that the text begins with, or 0 if it begins with none. */
+size_t utf8_decode(const char *text, uint32_t *character);
+bool is_printable(uint32_t character);
+
+/* Fills in the failure, as printable text, and returns false. */
 bool fail(struct failure *failure, const char *format, ...) PRINTF_LIKE(2);
 
 /*
