@@ -28,6 +28,7 @@ _hnbgwctl_next() {
 _hnbgwctl_options() {
 	echo --socket --json --help --version
 	case $1 in
+	reload) echo --force ;;
 	top) echo --interval --count ;;
 	trace) echo --hnb --imsi --all --write --size --duration ;;
 	esac

@@ -1,6 +1,16 @@
 #include "cell.h"
 
+#include "base/util.h"
+
 #include <string.h>
+
+static void append_text(char *end, size_t room, const char *comma, const char *text)
+{
+	struct cell printable;
+
+	copy_printable(printable.chars, sizeof(printable.chars), text);
+	snprintf(end, room, "%s%s", comma, printable.chars);
+}
 
 static void append_value(struct cell *cell, const json_t *value)
 {
@@ -9,7 +19,7 @@ static void append_value(struct cell *cell, const json_t *value)
 	const char *comma = end == cell->chars ? "" : ",";
 
 	if (json_is_string(value))
-		snprintf(end, room, "%s%s", comma, json_string_value(value));
+		append_text(end, room, comma, json_string_value(value));
 	else if (json_is_integer(value))
 		snprintf(end, room, "%s%lld", comma, json_integer_value(value));
 	else if (json_is_real(value))

@@ -13,6 +13,7 @@ enum {
 struct options {
 	const char *socket;
 	const char *json;
+	const char *force;					/* of reload */
 	const char *interval, *count;				/* of top */
 	const char *hnb, *imsi, *all, *write, *size, *duration; /* of trace */
 	const char *const *words;				/* the command; ends with NULL */

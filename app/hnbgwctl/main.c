@@ -21,6 +21,7 @@ static const struct flag {
 } flags[] = {
 	{"socket", AT(socket), NULL, required_argument, 's'},
 	{"json", AT(json), NULL, no_argument, 'j'},
+	{"force", AT(force), "reload", no_argument},
 	{"interval", AT(interval), "top", required_argument},
 	{"count", AT(count), "top", required_argument},
 	{"hnb", AT(hnb), "trace", required_argument},
@@ -75,6 +76,7 @@ static int read_options(int argc, char **argv, struct options *options)
 
 static int run(struct options *options)
 {
+	static const char *const forced_reload[] = {"reload", "--force", NULL};
 	const char *command = options->words[0];
 
 	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++)
@@ -84,6 +86,8 @@ static int run(struct options *options)
 	for (size_t i = 0; i < ARRAY_SIZE(own_commands); i++)
 		if (strcmp(command, own_commands[i].name) == 0)
 			return own_commands[i].run(options);
+	if (options->force && !options->words[1])
+		options->words = forced_reload;
 	return run_remote(options);
 }
 

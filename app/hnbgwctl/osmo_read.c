@@ -9,6 +9,7 @@
 
 enum {
 	MAX_DEPTH = 8,
+	MAX_MEGABYTES = 256, /* a saved file has a line for every HNB that was ever seen */
 	DEFAULT_RNC_ID = 23,
 };
 
@@ -120,7 +121,7 @@ static bool read_file(struct osmo *osmo, struct failure *failure)
 	struct reader reader = {osmo};
 	struct text_file file;
 
-	if (!text_file_read(osmo->path, &file, failure))
+	if (!text_file_read(osmo->path, (struct file_limits){MAX_MEGABYTES}, &file, failure))
 		return false;
 
 	bool is_text = strlen(file.chars) == file.len;

@@ -10,10 +10,30 @@ static void print_json(const json_t *value, size_t flags)
 	putchar('\n');
 }
 
-static void print_line(json_t *line, struct table *table)
+/* A script that asks for JSON gets the warnings in the object too, if there are any. */
+static void print_message(json_t *line, json_t *warnings, bool as_json)
+{
+	char text[2048];
+
+	if (json_array_size(warnings))
+		json_object_set(line, "warnings", warnings);
+	copy_printable(text, sizeof(text), json_string_value(json_object_get(line, "message")));
+	if (as_json)
+		print_json(line, 0);
+	else
+		puts(text);
+}
+
+static void print_warning(json_t *warning, json_t *warnings)
+{
+	fprintf(stderr, "hnbgwctl: warning: %s\n", json_string_value(warning));
+	json_array_append(warnings, warning);
+}
+
+static void print_line(json_t *line, struct table *table, json_t *warnings)
 {
 	json_t *detail = json_object_get(line, "detail");
-	const char *message = json_string_value(json_object_get(line, "message"));
+	json_t *warning = json_object_get(line, "warning");
 
 	if (json_object_get(line, "row"))
 		table_add(table, json_object_get(line, "row"));
@@ -23,20 +43,22 @@ static void print_line(json_t *line, struct table *table)
 		print_json(detail, JSON_INDENT(2));
 	else if (detail)
 		detail_print(detail);
-	else if (message && table->as_json)
-		print_json(line, 0);
-	else if (message)
-		puts(message);
+	else if (json_is_string(warning))
+		print_warning(warning, warnings);
+	else if (json_is_string(json_object_get(line, "message")))
+		print_message(line, warnings, table->as_json);
 }
 
 int run_remote(const struct options *options)
 {
 	struct table table = {.as_json = options->json};
+	json_t *warnings = json_array();
 	struct client client;
 
 	if (client_open(&client, options->socket, options->words))
 		while (client_next(&client))
-			print_line(client.line, &table);
+			print_line(client.line, &table, warnings);
+	json_decref(warnings);
 	table_end(&table, client.done);
 	return client_close(&client);
 }

@@ -27,7 +27,8 @@ static const char usage[] =
 	"stdout\n"
 	"\n"
 	"Acting:\n"
-	"  reload                    apply the configuration file, all or nothing\n"
+	"  reload [--force]          apply the configuration file, all or nothing; with --force,\n"
+	"                            even if a list is now empty or too many HNBs would go\n"
 	"  drop hnb IDENTITY [BACKOFF]\n"
 	"                            de-register it; with a time, it must stay away so long\n"
 	"  drop ue IMSI              de-register it and release its connections\n"
@@ -66,12 +67,13 @@ void usage_print(FILE *out)
 
 int usage_error(const char *format, ...)
 {
+	char message[512], printable[sizeof(message)];
 	va_list arguments;
 
-	fputs("hnbgwctl: ", stderr);
 	va_start(arguments, format);
-	vfprintf(stderr, format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
-	fputs("; see 'hnbgwctl --help'\n", stderr);
+	copy_printable(printable, sizeof(printable), message);
+	fprintf(stderr, "hnbgwctl: %s; see 'hnbgwctl --help'\n", printable);
 	return EXIT_USAGE;
 }

@@ -42,8 +42,11 @@ static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 
 	for (int number = 0; number != SIGTERM && number != SIGINT;
 	     number = sigtimedwait(signals, NULL, &interval)) {
-		if (number == SIGHUP)
-			gateway_reload(gateway, &reloaded, &failure);
+		if (number == SIGHUP) {
+			gateway_reload(gateway, false, &reloaded, &failure);
+			warnings_clear(&reloaded.warnings);
+		}
+		gateway_expire_access(gateway);
 		net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
 		gateway_drain_logs(gateway);
 	}
@@ -100,14 +103,35 @@ static int run(const struct config *config)
 	return EXIT_SUCCESS;
 }
 
+static void print_expiries(const struct access_lists *lists)
+{
+	size_t entries = 0, memberships = 0;
+	const struct hnb_rule *rule;
+
+	for (size_t cursor = 0; (rule = access_next(lists, &cursor));) {
+		entries += rule->has_expired;
+		for (uint32_t i = 0; i < rule->term_count; i++)
+			memberships += rule->terms[i].expires <= lists->now;
+	}
+	if (entries || memberships)
+		printf("# %zu entries and %zu memberships have expired.\n", entries, memberships);
+	if (lists->next_expiry != DATE_NEVER)
+		printf("# The next expiry is at %s.\n", date_text(lists->next_expiry).chars);
+}
+
 static int check(const struct config *config)
 {
 	struct failure failure;
-	struct access_lists *lists = access_load(&config->access, &failure);
+	struct warnings warnings = {0};
+	struct access_lists *lists = access_load(&config->access, false, &warnings, &failure);
 
+	for (size_t i = 0; lists && i < warnings.count; i++)
+		fprintf(stderr, "warning: %s\n", warnings.items[i].message);
+	warnings_clear(&warnings);
 	if (!lists)
 		return report(&failure);
 	config_print(config, stdout);
+	print_expiries(lists);
 	printf("# The access lists name %zu HNBs and %zu members.\n", lists->hnb_count,
 	       lists->member_count);
 	access_free(lists);

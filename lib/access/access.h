@@ -1,11 +1,12 @@
 /*
- * The access lists: what the operator has said of each HNB, and who its members are. One management
- * thread at a time changes them, while the workers read. A rule that can be found never changes; it
- * is replaced, and is freed once every worker has finished a round. So a worker must not keep a
- * rule.
+ * The access lists in memory: a rule for each HNB, with what the operator has said of it and who
+ * its members are. One management thread at a time changes them, while the workers read. A rule
+ * that can be found never changes: it is replaced, and is freed once every worker has finished a
+ * round. So a worker must not keep a rule from one round to the next.
  */
 #pragma once
 
+#include "access/date.h"
 #include "config/config.h"
 
 #include <stdatomic.h>
@@ -17,33 +18,57 @@ enum hnb_status {
 
 extern const char *const hnb_status_names[];
 
+/* The value of a column that the lists leave empty for an HNB. */
 #define UNBOUND UINT32_MAX
 
+struct membership_term {
+	imsi_t imsi;
+	date_t expires;
+	uint32_t order; /* among the rows that name members of the HNB, while loading */
+};
+
 struct hnb_rule {
-	_Atomic(struct hnb_rule *) next;
-	imsi_t *members; /* in order */
+	imsi_t *members;	       /* the present ones, sorted */
+	struct membership_term *terms; /* the memberships that have an end, past or future */
 	struct site *sites;
-	uint32_t member_count, site_count;
+	uint32_t present_members, term_count, site_count;
+	/* This includes former members, so that a cell stays closed when its last one has gone. */
+	uint32_t member_count;
 	uint32_t status, access_mode, cell, csg_id; /* each may be UNBOUND */
 	struct ip_prefix source;		    /* with no family if any will do */
+	date_t expires;				    /* the end of the whole entry */
+	bool has_expired;			    /* if so, its status is HNB_BLOCKED */
 	uint8_t identity_len;
 	uint8_t identity[];
 };
 
+struct rule_slots;
+
 struct access_lists {
-	_Atomic(struct hnb_rule *) *buckets;
-	uint32_t mask;
+	_Atomic(struct rule_slots *) slots;
 	uint64_t seed;
-	size_t hnb_count, member_count; /* for the management threads */
+
+	/* The rest is for the management threads. */
+	size_t hnb_count, member_count;
+	date_t now;		     /* whatever ends by this time has been ended */
+	date_t next_expiry;	     /* nothing else ends before this */
+	size_t list_rows[MAX_LISTS]; /* how many each file of access.lists had */
 };
 
-/* Reads the lists and then the saved changes. NULL with "FILE:LINE:COLUMN: cause" if any is bad. */
-struct access_lists *access_load(const struct access_config *config, struct failure *failure);
+struct access_lists *access_create(size_t expected_hnbs);
 void access_free(struct access_lists *lists);
 
 /* NULL for an HNB that the lists do not name. */
 const struct hnb_rule *access_find(const struct access_lists *lists, struct bytes identity);
 bool rule_has_member(const struct hnb_rule *rule, imsi_t imsi);
+
+static inline struct bytes rule_identity(const struct hnb_rule *rule)
+{
+	return (struct bytes){rule->identity, rule->identity_len};
+}
+
+/* Gives each rule in turn, from a cursor of 0, and then NULL. For the management threads. */
+struct hnb_rule *access_next(const struct access_lists *lists, size_t *cursor);
 
 enum access_verb {
 	ACCESS_ALLOW,
@@ -61,24 +86,15 @@ struct access_change {
 	imsi_t imsi;
 };
 
-/* Returns once the change is on disk. */
-bool access_save(const char *path, const struct access_change *change, struct failure *failure);
-
 /* Returns the rule that it has replaced, or NULL. */
 struct hnb_rule *access_apply(struct access_lists *lists, const struct access_change *change);
+
+/*
+ * Ends the entries and memberships that are due, and logs each. Returns how many rules it has
+ * replaced, and gives them in an array for free().
+ */
+size_t access_expire(struct access_lists *lists, date_t now, struct hnb_rule ***replaced);
+
+/* These two free what has been replaced, so every worker must have finished a round since. */
 void rule_free(struct hnb_rule *rule);
-
-/* For loading, while no worker sees the lists. Members may come in any order until the sort. */
-struct access_lists *access_create(size_t expected_hnbs);
-struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes identity);
-void rule_append_member(struct hnb_rule *rule, imsi_t imsi);
-void access_sort(struct access_lists *lists);
-
-/* The text has a NUL after it. Lists are read before access_sort(), and changes after it. */
-bool access_read_list(struct access_lists *lists, const char *path, struct bytes text,
-		      struct failure *failure);
-bool access_read_changes(struct access_lists *lists, const char *path, struct bytes text,
-			 struct failure *failure);
-
-/* 0, and why, for a bad one, such as one that a spreadsheet has taken for a number. */
-imsi_t access_parse_imsi(const char *text, struct failure *failure);
+void access_free_outgrown_tables(struct access_lists *lists);

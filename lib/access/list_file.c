@@ -1,115 +1,85 @@
-/* The files behind the access lists: the operator's lists, and the changes made by hnbgwctl. */
-#include "access/access.h"
+/* Reads one of the operator's lists: a row names an HNB, and perhaps members of it. */
+#include "access/readers.h"
 
-#include "access/sheet.h"
 #include "base/parse.h"
-#include "config/text_file.h"
-
-#include <errno.h>
-#include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-enum column {
-	IDENTITY,
-	IMSI,
-	STATUS,
-	ACCESS_MODE,
-	CELL,
-	CSG_ID,
-	SOURCE,
-	LOCATION,
-	CHANGE = STATUS
-};
-
-static const char *const list_columns[] = {
-	"hnb_identity", "imsi",		 "hnb_status",	       "access_mode", "cell_id",
-	"csg_id",	"source_prefix", "permitted_location", NULL};
-static const char *const change_columns[] = {"hnb_identity", "imsi", "change", NULL};
 
 enum {
-	SHORTEST_ROW = 32
+	SHORTEST_USUAL_IMSI = 14,
+	SUSPECT_ZEROS = 4, /* one IMSI in 10,000 ends in so many by chance */
+	TELLING_ZEROS = 6,
 };
 
-/* Such as 1.01E+12 or 1,01E+12. */
-static bool is_in_scientific_notation(const char *text)
-{
-	size_t mantissa = strspn(text, "0123456789.,");
+/* IMSIs that are doubtful only if the others in the file differ, which is known at its end. */
+struct suspects {
+	size_t count;
+	struct {
+		size_t line;
+		unsigned column;
+		imsi_t imsi;
+	} first[SHEET_WARNINGS_PER_KIND];
+};
 
-	return mantissa && strncasecmp(text + mantissa, "e+", 2) == 0;
-}
+struct list_reader {
+	struct access_lists *lists;
+	size_t rows, imsis;
+	struct suspects shorter, rounded;
+	bool has_telling_zeros;
+};
 
-imsi_t access_parse_imsi(const char *text, struct failure *failure)
-{
-	imsi_t imsi = imsi_parse(text);
-
-	/* No country code begins with 1, but a test network's does without its zeros. */
-	if (imsi && !(text[0] == '1' && strlen(text) < 15))
-		return imsi;
-	if (imsi || is_in_scientific_notation(text))
-		fail(failure,
-		     "'%.40s' is what a spreadsheet leaves of an IMSI that it takes for a number; "
-		     "format the column as text and export it again",
-		     text);
-	else
-		fail(failure, "expected an IMSI of up to 15 digits, not '%.40s'", text);
-	return 0;
-}
-
-static bool read_identity_and_imsi(struct sheet *sheet, const char *const *cells,
-				   struct access_change *entry)
-{
-	struct failure why;
-
-	if (!hnb_identity_parse(cells[IDENTITY], &entry->identity))
-		return sheet_reject(sheet, IDENTITY, "expected 1 to 255 characters");
-	if (is_in_scientific_notation(cells[IDENTITY]))
-		return sheet_reject(
-			sheet, IDENTITY,
-			"a spreadsheet has made '%.40s' of it; format the column as text",
-			cells[IDENTITY]);
-	entry->imsi = *cells[IMSI] ? access_parse_imsi(cells[IMSI], &why) : 0;
-	return entry->imsi || !*cells[IMSI] || sheet_reject(sheet, IMSI, "%s", why.message);
-}
-
-static bool reject_conflict(struct sheet *sheet, enum column column)
+static bool reject_conflict(struct sheet *sheet, enum list_column column)
 {
 	return sheet_reject(sheet, column, "an earlier row gives this HNB another value");
 }
 
-/* A word if there are `words`, and else a number up to `most`. */
-static bool bind_value(struct sheet *sheet, const char *const *cells, enum column column,
-		       const char *const *words, uint32_t most, uint32_t *field)
+static bool bind(struct sheet *sheet, enum list_column column, uint32_t value, uint32_t *field)
 {
-	uint32_t value;
-
-	if (!*cells[column])
-		return true;
-	if (words && !parse_word(words, cells[column], &value))
-		return sheet_reject(sheet, column, "expected %s, not '%.40s'",
-				    column == STATUS ? "allow or block" : "closed, hybrid or open",
-				    cells[column]);
-	if (!words && !parse_number(cells[column], most, &value))
-		return sheet_reject(sheet, column, "expected a number up to %u, not '%.40s'", most,
-				    cells[column]);
 	if (*field != UNBOUND && *field != value)
 		return reject_conflict(sheet, column);
 	*field = value;
 	return true;
 }
 
+static bool bind_word(struct sheet *sheet, const char *const *cells, enum list_column column,
+		      const char *const *words, uint32_t *field)
+{
+	uint32_t value;
+
+	if (cell_is_empty(cells[column]))
+		return true;
+	if (!parse_word_or_synonym(words, cells[column], &value))
+		return sheet_reject(sheet, column, "expected %s, not '%.40s'",
+				    column == COLUMN_STATUS ? "allow or block"
+							    : "closed, hybrid or open",
+				    cells[column]);
+	return bind(sheet, column, value, field);
+}
+
+static bool bind_number(struct sheet *sheet, const char *const *cells, enum list_column column,
+			uint32_t most, uint32_t *field)
+{
+	uint32_t value;
+
+	if (cell_is_empty(cells[column]))
+		return true;
+	if (!parse_written_number(cells[column], most, &value))
+		return sheet_reject(sheet, column,
+				    "expected a number up to %u in plain digits, not '%.40s'", most,
+				    cells[column]);
+	return bind(sheet, column, value, field);
+}
+
 static bool bind_source(struct sheet *sheet, const char *text, struct hnb_rule *rule)
 {
 	struct ip_prefix source = {.length = 32};
 
-	if (!*text)
+	if (cell_is_empty(text))
 		return true;
 	if (!ip_parse(text, &source.address) && !ip_prefix_parse(text, &source))
-		return sheet_reject(sheet, SOURCE,
+		return sheet_reject(sheet, COLUMN_SOURCE,
 				    "expected an IPv4 address or prefix, not '%.40s'", text);
 	if (rule->source.address.family && (rule->source.length != source.length ||
 					    !ip_equal(rule->source.address, source.address)))
-		return reject_conflict(sheet, SOURCE);
+		return reject_conflict(sheet, COLUMN_SOURCE);
 	rule->source = source;
 	return true;
 }
@@ -118,142 +88,174 @@ static bool add_site(struct sheet *sheet, const char *text, struct hnb_rule *rul
 {
 	struct site site;
 
-	if (!*text)
+	if (cell_is_empty(text))
 		return true;
 	if (!site_parse(text, &site))
-		return sheet_reject(sheet, LOCATION, "expected " SITE_FORMS ", not '%.60s'", text);
-	for (uint32_t i = 0; i < rule->site_count; i++)
-		if (strcmp(site_text(&rule->sites[i]).chars, site_text(&site).chars) == 0)
-			return true;
-	rule->sites = must_realloc(rule->sites, (rule->site_count + 1) * sizeof(site));
-	rule->sites[rule->site_count++] = site;
+		return sheet_reject(sheet, COLUMN_LOCATION, "expected " SITE_FORMS ", not '%.60s'",
+				    text);
+	rule_note_site(rule, &site);
 	return true;
 }
 
-static bool take_list_row(struct sheet *sheet, const char *const *cells)
+static bool read_expiry(struct sheet *sheet, const char *text, date_t *expires)
 {
-	struct access_change entry;
+	static const char *const endless[] = {"never", "permanent", "unlimited", "infinity", NULL};
+	uint32_t index;
 
-	if (!read_identity_and_imsi(sheet, cells, &entry))
-		return false;
+	*expires = DATE_NEVER;
+	if (cell_is_empty(text) || parse_word(endless, text, &index))
+		return true;
 
-	struct hnb_rule *rule =
-		access_rule_to_fill(sheet->context, hnb_identity_bytes(&entry.identity));
-	if (entry.imsi)
-		rule_append_member(rule, entry.imsi);
-	return bind_value(sheet, cells, STATUS, hnb_status_names, 0, &rule->status) &&
-	       bind_value(sheet, cells, ACCESS_MODE, access_mode_names, 0, &rule->access_mode) &&
-	       bind_value(sheet, cells, CELL, NULL, CELL_ID_MAX, &rule->cell) &&
-	       bind_value(sheet, cells, CSG_ID, NULL, CSG_ID_MAX, &rule->csg_id) &&
-	       bind_source(sheet, cells[SOURCE], rule) && add_site(sheet, cells[LOCATION], rule);
+	enum date_reading reading = date_parse(text, expires);
+	if (reading == DATE_UNREADABLE)
+		sheet_warn(sheet, WARN_BAD_DATE, COLUMN_EXPIRES,
+			   "'%.40s' is not a date, so this row never expires; write YYYY-MM-DD",
+			   text);
+	return reading != DATE_AMBIGUOUS ||
+	       sheet_reject(sheet, COLUMN_EXPIRES,
+			    "the day and the month of '%.40s' could be swapped; write YYYY-MM-DD",
+			    text);
 }
 
-static bool take_change_row(struct sheet *sheet, const char *const *cells)
+static void suspect(struct suspects *suspects, const struct sheet *sheet, unsigned column,
+		    imsi_t imsi)
 {
-	struct access_change change;
+	if (suspects->count < ARRAY_SIZE(suspects->first))
+		suspects->first[suspects->count] =
+			(__typeof__(suspects->first[0])){sheet->line, column, imsi};
+	suspects->count++;
+}
 
-	if (!read_identity_and_imsi(sheet, cells, &change))
-		return false;
-	if (!parse_word(access_verb_names, cells[CHANGE], &change.verb))
-		return sheet_reject(sheet, CHANGE, "expected allow, block, forget, add or remove");
-	if (change.verb >= ACCESS_ADD && !change.imsi)
-		return sheet_reject(sheet, IMSI, "is required for this change");
-	rule_free(access_apply(sheet->context, &change));
+static void report_suspects(struct sheet *sheet, const struct suspects *suspects,
+			    enum sheet_warning kind, const char *doubt)
+{
+	size_t known = MIN(suspects->count, ARRAY_SIZE(suspects->first));
+
+	for (size_t i = 0; i < known; i++) {
+		sheet->line = suspects->first[i].line;
+		sheet_warn(sheet, kind, suspects->first[i].column, "'%s' %s",
+			   imsi_text(suspects->first[i].imsi).chars, doubt);
+	}
+	sheet->warned[kind] += suspects->count - known;
+}
+
+static void examine_imsi(struct sheet *sheet, unsigned column, imsi_t imsi)
+{
+	struct list_reader *reader = sheet->context;
+	/* An imsi_t has a digit in each nibble, behind a leading 1. */
+	int digits = (63 - __builtin_clzll(imsi)) / 4, zeros = __builtin_ctzll(imsi) / 4;
+
+	reader->imsis++;
+	if (digits < SHORTEST_USUAL_IMSI)
+		sheet_warn(sheet, WARN_SHORT_IMSI, column,
+			   "'%s' has only %d digits, and an IMSI usually has 15; check it",
+			   imsi_text(imsi).chars, digits);
+	else if (digits < FULL_IMSI_DIGITS)
+		suspect(&reader->shorter, sheet, column, imsi);
+	if (zeros >= SUSPECT_ZEROS)
+		suspect(&reader->rounded, sheet, column, imsi);
+	reader->has_telling_zeros |= zeros >= TELLING_ZEROS;
+}
+
+/* A bad IMSI in a further column is left out with a warning, but still keeps its cell closed. */
+static bool add_member(struct sheet *sheet, unsigned column, const char *text,
+		       struct hnb_rule *rule, date_t expires)
+{
+	struct failure why;
+	imsi_t imsi = access_parse_imsi(text, &why);
+
+	if (imsi) {
+		examine_imsi(sheet, column, imsi);
+		rule_note_member(rule, imsi, expires);
+	} else if (column == COLUMN_IMSI) {
+		return sheet_reject(sheet, column, "%s", why.message);
+	} else {
+		sheet_warn(sheet, WARN_BAD_IMSI, column, "this member is left out: %s",
+			   why.message);
+		rule->member_count = 1;
+	}
 	return true;
 }
 
-bool access_read_list(struct access_lists *lists, const char *path, struct bytes text,
-		      struct failure *failure)
+/* A row's end is that of the members that it names or, if it names none, that of the entry. */
+static bool add_members(struct sheet *sheet, const char *const *cells, struct hnb_rule *rule)
 {
-	return sheet_read(&(struct sheet){path, list_columns, take_list_row, lists, failure}, text);
-}
+	bool names_members = false;
+	date_t expires;
 
-bool access_read_changes(struct access_lists *lists, const char *path, struct bytes text,
-			 struct failure *failure)
-{
-	return sheet_read(&(struct sheet){path, change_columns, take_change_row, lists, failure},
-			  text);
-}
-
-static bool read_file(struct access_lists *lists, const char *path,
-		      __typeof__(access_read_list) *read_text, struct failure *failure)
-{
-	struct text_file file;
-
-	if (!text_file_read(path, &file, failure))
+	if (!read_expiry(sheet, cells[COLUMN_EXPIRES], &expires))
 		return false;
-
-	bool good =
-		read_text(lists, path, (struct bytes){(uint8_t *)file.chars, file.len}, failure);
-	free(file.chars);
-	return good;
+	for (unsigned column = COLUMN_IMSI; column < sheet->column_count;
+	     column = MAX(column + 1, sheet->name_count)) {
+		if (cell_is_empty(cells[column]))
+			continue;
+		if (!add_member(sheet, column, cells[column], rule, expires))
+			return false;
+		names_members = true;
+	}
+	if (!names_members && expires != DATE_NEVER)
+		rule->expires = rule->expires == DATE_NEVER ? expires : MAX(rule->expires, expires);
+	return true;
 }
 
-static size_t size_of(const char *path)
+/* Such as "Exported on 1 May". An identity may have spaces too, so the row is still read. */
+static bool looks_like_note(const struct sheet *sheet, const char *const *cells)
 {
-	struct stat status;
-
-	return stat(path, &status) == 0 ? status.st_size : 0;
+	for (unsigned column = COLUMN_IDENTITY + 1; column < sheet->column_count; column++)
+		if (*cells[column])
+			return false;
+	return strchr(cells[COLUMN_IDENTITY], ' ');
 }
 
-struct access_lists *access_load(const struct access_config *config, struct failure *failure)
+static bool take_row(struct sheet *sheet, const char *const *cells)
 {
-	size_t size = size_of(config->changes);
-	bool has_changes = size || (access(config->changes, F_OK) != 0 && errno == EACCES),
-	     good = true;
+	struct list_reader *reader = sheet->context;
+	struct hnb_identity identity;
 
-	for (uint32_t i = 0; i < config->lists_count; i++)
-		size += size_of(config->lists[i]);
+	if (!cell_read_identity(sheet, cells[COLUMN_IDENTITY], &identity))
+		return false;
+	if (looks_like_note(sheet, cells))
+		sheet_warn(sheet, WARN_NOTE, COLUMN_IDENTITY,
+			   "'%.60s' is read as an HNB; if it is a note, begin its line with '# '",
+			   cells[COLUMN_IDENTITY]);
+	else
+		reader->rows++;
 
-	struct access_lists *lists = access_create(size / SHORTEST_ROW);
-	for (uint32_t i = 0; good && i < config->lists_count; i++)
-		good = read_file(lists, config->lists[i], access_read_list, failure);
-	access_sort(lists);
-	if (good &&
-	    (!has_changes || read_file(lists, config->changes, access_read_changes, failure)))
-		return lists;
-	access_free(lists);
-	return NULL;
+	struct hnb_rule *rule = access_rule_to_fill(reader->lists, hnb_identity_bytes(&identity));
+	return add_members(sheet, cells, rule) &&
+	       bind_word(sheet, cells, COLUMN_STATUS, hnb_status_names, &rule->status) &&
+	       bind_word(sheet, cells, COLUMN_ACCESS_MODE, access_mode_names, &rule->access_mode) &&
+	       bind_number(sheet, cells, COLUMN_CELL, CELL_ID_MAX, &rule->cell) &&
+	       bind_number(sheet, cells, COLUMN_CSG_ID, CSG_ID_MAX, &rule->csg_id) &&
+	       bind_source(sheet, cells[COLUMN_SOURCE], rule) &&
+	       add_site(sheet, cells[COLUMN_LOCATION], rule);
 }
 
-/* What the reader would trim, or take for more than text, is escaped too. */
-static void print_identity(struct bytes identity, FILE *out)
+bool access_read_list(const struct access_file *file, const struct access_config *config,
+		      size_t *rows)
 {
-	struct identity_text text = hnb_identity_text(identity);
+	struct list_reader reader = {file->lists};
+	struct sheet sheet = {
+		.path = file->path,
+		.names = list_column_names,
+		.name_count = COLUMN_UNUSED,
+		.list_config = config,
+		.take_row = take_row,
+		.context = &reader,
+		.warnings = file->warnings,
+		.failure = file->failure,
+	};
+	struct bytes text = file->text;
 
-	for (const char *c = text.chars; *c; c++)
-		fprintf(out, strchr(" ,\"'=#+", *c) ? "\\x%02x" : "%c", *c);
-}
-
-static void print_change(const struct access_change *change, int file, off_t size, FILE *out)
-{
-	char last = '\n';
-
-	if (!size)
-		fputs("change,hnb_identity,imsi\n", out);
-	else if (pread(file, &last, 1, size - 1) == 1 && last != '\n')
-		fputc('\n', out);
-	fprintf(out, "%s,", access_verb_names[change->verb]);
-	print_identity(hnb_identity_bytes(&change->identity), out);
-	fprintf(out, ",%s\n", imsi_text(change->imsi).chars);
-}
-
-/* A row that was written in part could read as another change, so it is taken back. */
-bool access_save(const char *path, const struct access_change *change, struct failure *failure)
-{
-	FILE *out = fopen(path, "a+e");
-	off_t size = (off_t)size_of(path);
-
-	if (out)
-		print_change(change, fileno(out), size, out);
-
-	bool good = out && fflush(out) == 0 && fsync(fileno(out)) == 0;
-	if (!good)
-		fail(failure, "access.changes: cannot write %s (%s); nothing was changed", path,
-		     strerror(errno));
-	if (out)
-		fclose(out);
-	if (out && !good && truncate(path, size) != 0)
-		fail(failure, "access.changes: cannot write %s; check its last row", path);
-	return good;
+	if (!sheet_read_heading(&sheet, &text) || !sheet_read_rows(&sheet, text))
+		return false;
+	if (2 * reader.shorter.count <= reader.imsis)
+		report_suspects(&sheet, &reader.shorter, WARN_SHORT_IMSI,
+				"has 14 digits where others have 15; check it");
+	if (reader.rounded.count < reader.imsis || reader.has_telling_zeros)
+		report_suspects(&sheet, &reader.rounded, WARN_ROUNDED_IMSI,
+				"ends in several zeros; check that no spreadsheet has rounded it");
+	sheet_count_further_warnings(&sheet);
+	*rows = reader.rows;
+	return true;
 }

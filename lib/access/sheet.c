@@ -1,3 +1,4 @@
+/* Reads a sheet's rows, and reports on their cells. */
 #include "access/sheet.h"
 
 #include "base/parse.h"
@@ -5,35 +6,82 @@
 #include <csv.h>
 #include <ctype.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 enum {
 	CELL_SIZE = 1100, /* the longest identity, escaped */
-	TITLE_LINES = 50,
+	LONGEST_COUNT = 4,
+	PARSER_BLOCK = 1 << 16,
+};
+
+/* What the cells that have been read so far make of a row. */
+struct row {
+	size_t position; /* of the last cell */
+	size_t filled, rulers, numbers;
+	bool is_comment, is_too_wide;
+	struct text total; /* the label of a total, if a cell is one */
 };
 
 struct reader {
 	struct sheet *sheet;
 	bool failed;
-	size_t width;	 /* of the heading */
-	size_t position; /* of the last cell */
-	bool is_blank, is_comment, is_too_wide;
-	char cells[SHEET_MAX_COLUMNS][CELL_SIZE];
-	struct text strange_name; /* in the heading, the last that resembles a wanted one */
-	unsigned resembled;
+	struct row row;
+	const char *texts[SHEET_MAX_COLUMNS];
+	char cells[][CELL_SIZE];
 };
+
+static void describe(const struct sheet *sheet, unsigned column, struct failure *description,
+		     const char *format, va_list arguments)
+{
+	char cause[sizeof(description->message)];
+
+	vsnprintf(cause, sizeof(cause), format, arguments);
+	fail(description, "%s:%zu:%zu: %s: %s", sheet->path, sheet->line,
+	     MAX(sheet->positions[column], 1),
+	     sheet->names[column < sheet->name_count ? column : 1], cause);
+}
 
 bool sheet_reject(struct sheet *sheet, unsigned column, const char *format, ...)
 {
-	char cause[sizeof(sheet->failure->message)];
 	va_list arguments;
 
 	va_start(arguments, format);
-	vsnprintf(cause, sizeof(cause), format, arguments);
+	describe(sheet, column, sheet->failure, format, arguments);
 	va_end(arguments);
-	return fail(sheet->failure, "%s:%zu:%zu: %s: %s", sheet->path, sheet->line,
-		    MAX(sheet->positions[column], 1), sheet->names[column], cause);
+	return false;
+}
+
+void sheet_warn(struct sheet *sheet, enum sheet_warning kind, unsigned column, const char *format,
+		...)
+{
+	struct failure warning;
+	va_list arguments;
+
+	if (++sheet->warned[kind] > SHEET_WARNINGS_PER_KIND)
+		return;
+	va_start(arguments, format);
+	describe(sheet, column, &warning, format, arguments);
+	va_end(arguments);
+	warnings_add(sheet->warnings, "%s", warning.message);
+}
+
+void sheet_count_further_warnings(struct sheet *sheet)
+{
+	static const char *const subjects[SHEET_WARNING_KINDS] = {
+		[WARN_TOTAL] = "totals are passed over",
+		[WARN_NOTE] = "rows look like notes, but are read as HNBs",
+		[WARN_SHORT_IMSI] = "IMSIs are short",
+		[WARN_ROUNDED_IMSI] = "IMSIs may have been rounded",
+		[WARN_BAD_IMSI] = "IMSIs cannot be read, and are left out",
+		[WARN_BAD_DATE] = "dates cannot be read, and end nothing",
+	};
+
+	for (enum sheet_warning kind = 0; kind < SHEET_WARNING_KINDS; kind++)
+		if (sheet->warned[kind] > SHEET_WARNINGS_PER_KIND)
+			warnings_add(sheet->warnings, "%s: %zu more %s", sheet->path,
+				     sheet->warned[kind] - SHEET_WARNINGS_PER_KIND, subjects[kind]);
 }
 
 static size_t space_at(const char *text)
@@ -41,8 +89,7 @@ static size_t space_at(const char *text)
 	return isspace((unsigned char)*text) ? 1 : 2 * (strncmp(text, NO_BREAK_SPACE, 2) == 0);
 }
 
-/* Without the spaces around it, or the ' or ="..." that makes a spreadsheet keep digits. */
-static char *trimmed(char *text)
+char *sheet_trim(char *text)
 {
 	while (space_at(text))
 		text += space_at(text);
@@ -58,130 +105,96 @@ static char *trimmed(char *text)
 	return text + (text[0] == '\'');
 }
 
-static struct text column_name(const char *text)
+/* Exports often end each line with a delimiter, so such a column counts only once it has data. */
+static void warn_if_unnamed(struct sheet *sheet, size_t position)
 {
-	struct text name = text_printf("%s", text + strspn(text, "# "));
-
-	for (char *c = name.chars; *c; c++)
-		*c = *c == ' ' || *c == '-' ? '_' : (char)tolower((unsigned char)*c);
-	return name;
-}
-
-static void take_heading_cell(void *text, size_t len, void *context)
-{
-	struct reader *reader = context;
-	struct sheet *sheet = reader->sheet;
-	struct text name = column_name(trimmed(text));
-	uint32_t column;
-
-	reader->width++;
-	if (parse_word(sheet->names, name.chars, &column)) {
-		if (sheet->positions[column])
-			reader->failed = !sheet_reject(sheet, column, "this column is given twice");
-		sheet->positions[column] = reader->width;
-		return;
+	for (unsigned i = 0; i < sheet->unnamed_count; i++) {
+		if (sheet->unnamed[i] != position)
+			continue;
+		warnings_add(sheet->warnings,
+			     "%s:%zu:%zu: this column has no heading, and is passed over",
+			     sheet->path, sheet->line, position);
+		sheet->unnamed[i] = sheet->unnamed[--sheet->unnamed_count];
 	}
-	for (column = 0; sheet->names[column]; column++) {
-		if (edit_distance(name.chars, sheet->names[column]) == 1 ||
-		    strstr(name.chars, sheet->names[column])) {
-			reader->strange_name = name;
-			reader->resembled |= 1U << column;
-		}
-	}
-}
-
-/* Reads a line as the heading, and returns how many of the wanted columns it has. */
-static unsigned try_heading(struct reader *reader, struct bytes line, char delimiter)
-{
-	struct sheet *sheet = reader->sheet;
-	struct csv_parser parser;
-	unsigned found = 0;
-
-	*reader = (struct reader){.sheet = sheet, .is_blank = true};
-	memset(sheet->positions, 0, sizeof(sheet->positions));
-	csv_init(&parser, CSV_APPEND_NULL);
-	csv_set_delim(&parser, delimiter);
-	csv_parse(&parser, line.data, line.len, take_heading_cell, NULL, reader);
-	csv_fini(&parser, take_heading_cell, NULL, reader);
-	csv_free(&parser);
-	for (unsigned i = 0; sheet->positions[0] && i < SHEET_MAX_COLUMNS; i++)
-		found += !!sheet->positions[i];
-	return found;
-}
-
-/* The one that gives a heading with the most columns, or 0 if the line is none. */
-static char find_delimiter(struct reader *reader, struct bytes line)
-{
-	size_t widest = 0;
-	char best = 0;
-
-	for (const char *delimiter = ",;\t|"; *delimiter; delimiter++) {
-		if (try_heading(reader, line, *delimiter) && reader->width > widest) {
-			widest = reader->width;
-			best = *delimiter;
-		}
-	}
-	if (best)
-		try_heading(reader, line, best);
-	return best;
-}
-
-/* Other columns are passed over, so a slip in a name would quietly take a restriction away. */
-static bool check_heading(struct reader *reader)
-{
-	for (unsigned column = 0; reader->sheet->names[column]; column++)
-		if (reader->resembled >> column & 1 && !reader->sheet->positions[column])
-			return sheet_reject(
-				reader->sheet, column,
-				"there is no such column, but one named '%s'; rename that",
-				reader->strange_name.chars);
-	return !reader->failed;
 }
 
 static void take_cell(void *raw, size_t len, void *context)
 {
 	struct reader *reader = context;
-	const char *text = trimmed(raw);
+	struct sheet *sheet = reader->sheet;
+	struct row *row = &reader->row;
+	const char *text = sheet_trim(raw);
 
-	reader->is_comment |= ++reader->position == 1 && text[0] == '#' && text[1] <= ' ';
-	reader->is_blank &= !*text;
-	reader->is_too_wide |= *text && reader->position > reader->width;
-	for (unsigned column = 0; reader->sheet->names[column]; column++)
-		if (reader->sheet->positions[column] == reader->position)
-			*stpncpy(reader->cells[column], text, MIN(len, CELL_SIZE - 1)) = '\0';
+	row->is_comment |= ++row->position == 1 && text[0] == '#' && text[1] <= ' ';
+	if (!*text || row->is_comment)
+		return;
+	row->is_too_wide |= row->position > sheet->width;
+	if (sheet_is_ruler(text))
+		row->rulers++;
+	else if (!text[strspn(text, DIGITS ".,Ee+")])
+		row->numbers++;
+	else if (row->filled == row->numbers && sheet_is_total(text))
+		row->total = text_printf("%.40s", text);
+	if (!row->rulers && !row->total.chars[0])
+		warn_if_unnamed(sheet, row->position);
+	row->filled++;
+	for (unsigned column = 0; column < sheet->column_count; column++)
+		if (sheet->positions[column] == row->position)
+			*(char *)mempcpy(reader->cells[column], text,
+					 strnlen(text, CELL_SIZE - 1)) = '\0';
 }
 
+/* Exports that were joined have their heading more than once. */
 static bool is_heading_again(const struct reader *reader)
 {
-	const char *name = reader->sheet->names[0];
+	const char *cell = reader->cells[0];
 
-	return tolower(reader->cells[0][0]) == name[0] &&
-	       strlen(reader->cells[0]) == strlen(name) &&
-	       strcmp(column_name(reader->cells[0]).chars, name) == 0;
+	return tolower((unsigned char)cell[0]) == reader->sheet->first_name.chars[0] &&
+	       strlen(cell) == strlen(reader->sheet->first_name.chars) &&
+	       strcmp(sheet_column_name(cell).chars, reader->sheet->first_name.chars) == 0;
+}
+
+/* A label beside an identity or an IMSI may be a customer's name, unless those are mere counts. */
+static bool is_total(const struct reader *reader)
+{
+	const struct row *row = &reader->row;
+
+	if (!row->total.chars[0] || row->filled != row->numbers + 1)
+		return false;
+	return sheet_is_total(reader->cells[0]) || !reader->cells[0][0] ||
+	       (strspn(reader->cells[0], DIGITS) <= LONGEST_COUNT &&
+		strspn(reader->cells[1], DIGITS) <= LONGEST_COUNT);
+}
+
+static bool interpret_row(struct reader *reader)
+{
+	struct sheet *sheet = reader->sheet;
+	const struct row *row = &reader->row;
+
+	if (row->filled == row->rulers || is_heading_again(reader))
+		return true;
+	if (is_total(reader)) {
+		sheet_warn(sheet, WARN_TOTAL, 0,
+			   "this row is taken for a total ('%s'), and is passed over",
+			   row->total.chars);
+		return true;
+	}
+	if (row->is_too_wide)
+		return sheet_reject(sheet, 0, "this row has more cells than the heading");
+	return sheet->take_row(sheet, reader->texts);
 }
 
 static void take_row(int terminator, void *context)
 {
 	struct reader *reader = context;
-	struct sheet *sheet = reader->sheet;
-	const char *cells[SHEET_MAX_COLUMNS];
 
-	for (unsigned column = 0; column < SHEET_MAX_COLUMNS; column++)
-		cells[column] = reader->cells[column];
-	if (!reader->is_blank && !reader->is_comment && !is_heading_again(reader))
-		reader->failed = reader->is_too_wide
-					 ? !sheet_reject(sheet, 0,
-							 "this row has more cells than the heading")
-					 : !sheet->take_row(sheet, cells);
-	for (unsigned column = 0; column < SHEET_MAX_COLUMNS; column++)
+	reader->failed = reader->failed || !interpret_row(reader);
+	for (unsigned column = 0; column < reader->sheet->column_count; column++)
 		reader->cells[column][0] = '\0';
-	reader->position = 0;
-	reader->is_blank = true;
-	reader->is_comment = reader->is_too_wide = false;
+	reader->row = (struct row){0};
 }
 
-/* With its end, which may be LF, CRLF or CR. A NUL ends the text early. */
-static struct bytes next_line(struct sheet *sheet, struct bytes *rest)
+struct bytes sheet_next_line(struct sheet *sheet, struct bytes *rest)
 {
 	const char *start = (const char *)rest->data;
 	size_t len = strcspn(start, "\r\n");
@@ -193,7 +206,7 @@ static struct bytes next_line(struct sheet *sheet, struct bytes *rest)
 	return (struct bytes){(const uint8_t *)start, len};
 }
 
-static bool read_rows(struct reader *reader, struct bytes rest, char delimiter)
+static bool read_rows(struct reader *reader, struct bytes rest)
 {
 	struct sheet *sheet = reader->sheet;
 	struct csv_parser parser;
@@ -201,8 +214,9 @@ static bool read_rows(struct reader *reader, struct bytes rest, char delimiter)
 	size_t quote_began = 0;
 
 	csv_init(&parser, CSV_APPEND_NULL);
-	csv_set_delim(&parser, delimiter);
-	while (!reader->failed && (line = next_line(sheet, &rest)).len) {
+	csv_set_delim(&parser, sheet->delimiter);
+	csv_set_blk_size(&parser, MAX(PARSER_BLOCK, rest.len / 64));
+	while (!reader->failed && (line = sheet_next_line(sheet, &rest)).len) {
 		csv_parse(&parser, line.data, line.len, take_cell, take_row, reader);
 		quote_began = !parser.entry_pos ? 0 : quote_began ? quote_began : sheet->line;
 	}
@@ -217,17 +231,16 @@ static bool read_rows(struct reader *reader, struct bytes rest, char delimiter)
 	return !reader->failed;
 }
 
-bool sheet_read(struct sheet *sheet, struct bytes text)
+bool sheet_read_rows(struct sheet *sheet, struct bytes text)
 {
-	struct reader reader = {.sheet = sheet};
-	struct bytes line;
+	struct reader *reader =
+		must_calloc(1, sizeof(*reader) + (size_t)sheet->column_count * CELL_SIZE);
 
-	for (sheet->line = 0; sheet->line < TITLE_LINES && (line = next_line(sheet, &text)).len;) {
-		char delimiter = find_delimiter(&reader, line);
+	reader->sheet = sheet;
+	for (unsigned column = 0; column < sheet->column_count; column++)
+		reader->texts[column] = reader->cells[column];
 
-		if (delimiter)
-			return check_heading(&reader) && read_rows(&reader, text, delimiter);
-	}
-	return fail(sheet->failure, "%s:1:1: there is no heading with a column '%s'%s", sheet->path,
-		    sheet->names[0], text.len && !*text.data ? "; save the file as CSV" : "");
+	bool good = read_rows(reader, text);
+	free(reader);
+	return good;
 }

@@ -1,22 +1,59 @@
-/* The table of rules. */
-#include "access/access.h"
+/*
+ * The table of rules, with open addressing. To grow, it fills a larger array of slots and then
+ * publishes that, so a worker finds every rule in whichever array it has begun to search.
+ */
+#include "access/rule.h"
 
 #include <stdlib.h>
 #include <xxhash.h>
 
-const char *const hnb_status_names[] = {"allow", "block", NULL};
-const char *const access_verb_names[] = {"allow", "block", "forget", "add", "remove", NULL};
+enum {
+	LEAST_SLOTS = 16
+};
 
-typedef _Atomic(struct hnb_rule *) rule_link_t;
+typedef _Atomic(struct hnb_rule *) rule_slot_t;
+
+struct rule_slots {
+	size_t mask;
+	size_t used;		     /* by rules and by marks of removal; at most half of all */
+	struct rule_slots *outgrown; /* the earlier array, which a worker may still be reading */
+	rule_slot_t at[];
+};
+
+/* Takes the place of a removed rule, so that searches go on past it. No identity is empty. */
+static struct hnb_rule removed;
+
+static struct rule_slots *slots_create(size_t rules)
+{
+	size_t count = LEAST_SLOTS;
+
+	while (count < 2 * rules)
+		count *= 2;
+
+	struct rule_slots *slots = must_calloc(1, sizeof(*slots) + count * sizeof(rule_slot_t));
+	slots->mask = count - 1;
+	return slots;
+}
 
 struct access_lists *access_create(size_t expected_hnbs)
 {
 	struct access_lists *lists = must_calloc(1, sizeof(*lists));
 
-	lists->mask = round_up_pow2(MIN(MAX(expected_hnbs, 1 << 12), 1 << 21)) - 1;
+	lists->slots = slots_create(expected_hnbs);
 	lists->seed = random_seed();
-	lists->buckets = must_calloc(lists->mask + 1, sizeof(*lists->buckets));
+	lists->next_expiry = DATE_NEVER;
 	return lists;
+}
+
+struct hnb_rule *rule_create(struct bytes identity)
+{
+	struct hnb_rule *rule = must_calloc(1, sizeof(*rule) + identity.len);
+
+	rule->status = rule->access_mode = rule->cell = rule->csg_id = UNBOUND;
+	rule->expires = DATE_NEVER;
+	rule->identity_len = identity.len;
+	memcpy(rule->identity, identity.data, identity.len);
+	return rule;
 }
 
 void rule_free(struct hnb_rule *rule)
@@ -24,147 +61,106 @@ void rule_free(struct hnb_rule *rule)
 	if (!rule)
 		return;
 	free(rule->members);
+	free(rule->terms);
 	free(rule->sites);
 	free(rule);
 }
 
+void access_free_outgrown_tables(struct access_lists *lists)
+{
+	struct rule_slots *slots = lists->slots;
+
+	while (slots->outgrown) {
+		struct rule_slots *outgrown = slots->outgrown;
+
+		slots->outgrown = outgrown->outgrown;
+		free(outgrown);
+	}
+}
+
 void access_free(struct access_lists *lists)
 {
+	size_t cursor = 0;
+
 	if (!lists)
 		return;
-	for (uint32_t i = 0; i <= lists->mask; i++) {
-		for (struct hnb_rule *rule = lists->buckets[i], *next; rule; rule = next) {
-			next = rule->next;
-			rule_free(rule);
-		}
-	}
-	free((void *)lists->buckets);
+	for (struct hnb_rule *rule; (rule = access_next(lists, &cursor));)
+		rule_free(rule);
+	access_free_outgrown_tables(lists);
+	free(lists->slots);
 	free(lists);
 }
 
-/* Gives the rule, or NULL, and returns the link that led there. */
-static rule_link_t *search(const struct access_lists *lists, struct bytes identity,
+struct hnb_rule *access_next(const struct access_lists *lists, size_t *cursor)
+{
+	const struct rule_slots *slots = lists->slots;
+
+	while (*cursor <= slots->mask) {
+		struct hnb_rule *rule = slots->at[(*cursor)++];
+
+		if (rule && rule != &removed)
+			return rule;
+	}
+	return NULL;
+}
+
+/* Gives the rule and returns its slot, or gives NULL and returns the free slot for it. */
+static rule_slot_t *search(struct rule_slots *slots, uint64_t seed, struct bytes identity,
 			   struct hnb_rule **rule)
 {
-	rule_link_t *link =
-		&lists->buckets[XXH3_64bits_withSeed(identity.data, identity.len, lists->seed) &
-				lists->mask];
+	size_t i = XXH3_64bits_withSeed(identity.data, identity.len, seed) & slots->mask;
 
-	while ((*rule = *link) &&
-	       !bytes_equal((struct bytes){(*rule)->identity, (*rule)->identity_len}, identity))
-		link = &(*rule)->next;
-	return link;
+	while ((*rule = slots->at[i]) &&
+	       (*rule == &removed || !bytes_equal(rule_identity(*rule), identity)))
+		i = (i + 1) & slots->mask;
+	return &slots->at[i];
 }
 
 const struct hnb_rule *access_find(const struct access_lists *lists, struct bytes identity)
 {
 	struct hnb_rule *rule;
 
-	search(lists, identity, &rule);
+	search(lists->slots, lists->seed, identity, &rule);
 	return rule;
+}
+
+static void grow(struct access_lists *lists)
+{
+	struct rule_slots *slots = slots_create(lists->hnb_count + lists->hnb_count / 2);
+	struct hnb_rule *rule, *none;
+
+	for (size_t cursor = 0; (rule = access_next(lists, &cursor));)
+		atomic_init(search(slots, lists->seed, rule_identity(rule), &none), rule);
+	slots->used = lists->hnb_count;
+	slots->outgrown = lists->slots;
+	lists->slots = slots;
+}
+
+struct hnb_rule *access_put(struct access_lists *lists, struct bytes identity,
+			    struct hnb_rule *rule)
+{
+	struct rule_slots *slots = lists->slots;
+	struct hnb_rule *old;
+	rule_slot_t *slot = search(slots, lists->seed, identity, &old);
+
+	if (!old && !rule)
+		return NULL;
+	*slot = rule ? rule : &removed;
+	lists->hnb_count += !!rule - !!old;
+	lists->member_count += rule ? rule->present_members : 0;
+	lists->member_count -= old ? old->present_members : 0;
+	if (!old && ++slots->used > (slots->mask + 1) / 2)
+		grow(lists);
+	return old;
 }
 
 static int compare_imsis(const void *a, const void *b)
 {
-	return (*(const imsi_t *)a > *(const imsi_t *)b) -
-	       (*(const imsi_t *)a < *(const imsi_t *)b);
+	return COMPARE(*(const imsi_t *)a, *(const imsi_t *)b);
 }
 
 bool rule_has_member(const struct hnb_rule *rule, imsi_t imsi)
 {
-	return rule && rule->member_count &&
-	       bsearch(&imsi, rule->members, rule->member_count, sizeof(imsi), compare_imsis);
-}
-
-static struct hnb_rule *empty_rule(struct bytes identity)
-{
-	struct hnb_rule *rule = must_calloc(1, sizeof(*rule) + identity.len);
-
-	rule->status = rule->access_mode = rule->cell = rule->csg_id = UNBOUND;
-	rule->identity_len = identity.len;
-	memcpy(rule->identity, identity.data, identity.len);
-	return rule;
-}
-
-struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes identity)
-{
-	struct hnb_rule *rule;
-	rule_link_t *link = search(lists, identity, &rule);
-
-	if (!rule) {
-		*link = rule = empty_rule(identity);
-		lists->hnb_count++;
-	}
-	return rule;
-}
-
-/* The array doubles, so it is full when its count is a power of two. */
-void rule_append_member(struct hnb_rule *rule, imsi_t imsi)
-{
-	if ((rule->member_count & (rule->member_count - 1)) == 0)
-		rule->members = must_realloc(rule->members,
-					     MAX(2UL * rule->member_count, 1) * sizeof(imsi));
-	rule->members[rule->member_count++] = imsi;
-}
-
-static void sort_members(struct hnb_rule *rule)
-{
-	uint32_t distinct = 1;
-
-	if (!rule->member_count)
-		return;
-	qsort(rule->members, rule->member_count, sizeof(imsi_t), compare_imsis);
-	for (uint32_t i = 1; i < rule->member_count; i++)
-		if (rule->members[i] != rule->members[distinct - 1])
-			rule->members[distinct++] = rule->members[i];
-	rule->member_count = distinct;
-}
-
-void access_sort(struct access_lists *lists)
-{
-	for (uint32_t i = 0; i <= lists->mask; i++) {
-		for (struct hnb_rule *rule = lists->buckets[i]; rule; rule = rule->next) {
-			sort_members(rule);
-			lists->member_count += rule->member_count;
-		}
-	}
-}
-
-static struct hnb_rule *changed_copy(const struct hnb_rule *old, const struct access_change *change)
-{
-	struct hnb_rule *rule = empty_rule(hnb_identity_bytes(&change->identity));
-
-	if (old) {
-		memcpy(rule, old, sizeof(*old));
-		rule->sites = old->sites
-				      ? must_copy(old->sites, old->site_count * sizeof(*old->sites))
-				      : NULL;
-		rule->members = NULL;
-		rule->member_count = 0;
-	}
-	for (uint32_t i = 0; old && i < old->member_count; i++)
-		if (change->verb != ACCESS_REMOVE || old->members[i] != change->imsi)
-			rule_append_member(rule, old->members[i]);
-	if (change->verb == ACCESS_ADD)
-		rule_append_member(rule, change->imsi);
-	if (change->verb == ACCESS_ALLOW || change->verb == ACCESS_BLOCK)
-		rule->status = change->verb == ACCESS_BLOCK ? HNB_BLOCKED : HNB_ALLOWED;
-	sort_members(rule);
-	return rule;
-}
-
-struct hnb_rule *access_apply(struct access_lists *lists, const struct access_change *change)
-{
-	struct hnb_rule *old;
-	rule_link_t *link = search(lists, hnb_identity_bytes(&change->identity), &old);
-
-	if (!old && (change->verb == ACCESS_FORGET || change->verb == ACCESS_REMOVE))
-		return NULL;
-
-	struct hnb_rule *rule = change->verb == ACCESS_FORGET ? NULL : changed_copy(old, change);
-	lists->hnb_count += !!rule - !!old;
-	lists->member_count += rule ? rule->member_count : 0;
-	lists->member_count -= old ? old->member_count : 0;
-	*link = rule ? rule : old->next;
-	return old;
+	return rule && rule->present_members &&
+	       bsearch(&imsi, rule->members, rule->present_members, sizeof(imsi), compare_imsis);
 }

@@ -4,6 +4,18 @@
 
 #include <stdlib.h>
 
+const char *const list_column_names[] = {"hnb_identity",
+					 "imsi",
+					 "hnb_status",
+					 "access_mode",
+					 "cell_id",
+					 "csg_id",
+					 "source_prefix",
+					 "permitted_location",
+					 "expires",
+					 "unused",
+					 NULL};
+
 static struct config *parse(const char *path, struct bytes yaml, const struct reload *reload,
 			    struct failure *failure)
 {
@@ -25,7 +37,8 @@ static struct config *load(const char *path, const struct reload *reload, struct
 {
 	struct text_file file;
 
-	if (!text_file_read(path, &file, failure))
+	if (!text_file_read(path, (struct file_limits){CONFIG_MAX_MEGABYTES, reload != NULL}, &file,
+			    failure))
 		return NULL;
 
 	struct config *config =

@@ -26,10 +26,12 @@ enum {
 	MAX_NRI_BITS = 10,
 	MAX_PLMNS = 6,
 	MAX_LISTS = 8,
+	MAX_COLUMN_NAMES = 64,
 	MAX_SITES = 32,
 	MAX_BROADCAST_PEERS = 16,
 	MAX_CORE_SOURCES = 16,
 	CONFIG_STRING_SIZE = 256,
+	CONFIG_MAX_MEGABYTES = 4,
 };
 
 #define CPU_ANY UINT32_MAX
@@ -115,12 +117,19 @@ struct routing_context {
 	uint32_t value;
 };
 
+/* For a key that has no default, and for which 0 is a value like any other. */
+struct optional_number {
+	uint32_t is_given;
+	uint32_t value;
+};
+
 struct link_config {
 	struct ip_address remote[MAX_LINK_PATHS];
 	uint32_t remote_count;
 	uint32_t port;
 	uint32_t local_port;
 	struct routing_context routing_context;
+	struct optional_number network_appearance;
 	uint32_t asp_id;
 	uint32_t reaches[MAX_NODES], reaches_count;
 	bool audit;
@@ -198,9 +207,34 @@ enum policy {
 	POLICY_ACCEPT,
 };
 
+/* The columns of the access lists. */
+enum list_column {
+	COLUMN_IDENTITY,
+	COLUMN_IMSI,
+	COLUMN_STATUS,
+	COLUMN_ACCESS_MODE,
+	COLUMN_CELL,
+	COLUMN_CSG_ID,
+	COLUMN_SOURCE,
+	COLUMN_LOCATION,
+	COLUMN_EXPIRES,
+	COLUMN_UNUSED,
+};
+
+extern const char *const list_column_names[]; /* ends with NULL */
+
+/* What a column means that the operator's files name in their own way. */
+struct column_config {
+	char name[CONFIG_STRING_SIZE];
+	uint32_t read_as; /* enum list_column */
+};
+
 struct access_config {
 	char lists[MAX_LISTS][PATH_MAX];
 	uint32_t lists_count;
+	struct column_config columns[MAX_COLUMN_NAMES];
+	uint32_t columns_count;
+	struct optional_number max_removals;
 	char changes[PATH_MAX];
 	uint32_t unknown_hnb, foreign_plmn, unregistered_ue, unidentified_ue; /* enum policy */
 	struct site locations[MAX_SITES];

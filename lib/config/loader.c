@@ -9,6 +9,16 @@
 #include <stdlib.h>
 #include <yaml.h>
 
+enum {
+	MAX_MERGED = 32
+};
+
+/* A mapping and those that its merge keys (<<) bring in. An earlier one overrides a later one. */
+struct section {
+	const yaml_node_t *mappings[MAX_MERGED];
+	unsigned count;
+};
+
 struct walk {
 	struct loader *loader;
 	yaml_document_t *document;
@@ -71,6 +81,11 @@ static void note_origin(struct loader *loader, const struct place *place, const 
 		(struct origin){field, size, place->mark.line, place->mark.column, place->key};
 }
 
+static yaml_node_t *node_at(const struct walk *walk, int index)
+{
+	return yaml_document_get_node(walk->document, index);
+}
+
 static const char *scalar_of(const yaml_node_t *node)
 {
 	return node->type == YAML_SCALAR_NODE ? (const char *)node->data.scalar.value : NULL;
@@ -97,20 +112,34 @@ static bool anchor_path(const struct loader *loader, char *path, size_t size)
 	       (size_t)snprintf(path, size, "%s/%s", directory, relative) < size;
 }
 
-static bool load_value(struct walk *walk, const struct setting *setting, const struct place *place,
-		       void *field)
+static bool reject_value(struct walk *walk, const struct setting *setting,
+			 const struct place *place)
 {
 	const char *text = scalar_of(place->node);
 
-	if (!text)
-		return reject(walk->loader, place, "expected %s, not a %s",
-			      setting_expects(setting).chars,
-			      place->node->type == YAML_MAPPING_NODE ? "section" : "list");
-	if (strlen(text) != place->node->data.scalar.length ||
-	    !setting->type->parse(setting, text, field) ||
-	    (setting->type == &path_value && !anchor_path(walk->loader, field, setting->size)))
+	if (text)
 		return reject(walk->loader, place, "expected %s, not '%.80s'",
 			      setting_expects(setting).chars, text);
+	return reject(walk->loader, place, "expected %s, not a %s", setting_expects(setting).chars,
+		      place->node->type == YAML_MAPPING_NODE ? "section" : "list");
+}
+
+/* NULL unless the node is a scalar without a NUL in it. */
+static const char *text_of(const yaml_node_t *node)
+{
+	const char *text = scalar_of(node);
+
+	return text && strlen(text) == node->data.scalar.length ? text : NULL;
+}
+
+static bool load_value(struct walk *walk, const struct setting *setting, const struct place *place,
+		       void *field)
+{
+	const char *text = text_of(place->node);
+
+	if (!text || !setting->type->parse(setting, text, field) ||
+	    (setting->type == &path_value && !anchor_path(walk->loader, field, setting->size)))
+		return reject_value(walk, setting, place);
 	return true;
 }
 
@@ -125,33 +154,48 @@ static bool load_item(struct walk *walk, const struct setting *setting, const st
 				 : load_value(walk, setting, place, field);
 }
 
+/* One item of a list of CPUs may stand for several entries. */
+static bool append_item(struct walk *walk, const struct setting *setting, const struct place *place,
+			char *items, uint32_t *count)
+{
+	char *field = items + *count * setting->size;
+
+	if (setting->type != &cpu_value) {
+		++*count;
+		return load_item(walk, setting, place, field);
+	}
+	note_origin(walk->loader, place, field, setting->size);
+	return (text_of(place->node) &&
+		cpus_append(setting, text_of(place->node), (uint32_t *)(void *)items, count)) ||
+	       reject_value(walk, setting, place);
+}
+
 static bool load_list(struct walk *walk, const struct setting *setting, const struct place *place,
 		      char *base)
 {
 	uint32_t *count = (uint32_t *)(void *)(base + setting->count_offset);
 	const yaml_node_t *list = place->node;
+	bool is_sequence = list->type == YAML_SEQUENCE_NODE;
+	uint32_t left =
+		is_sequence ? list->data.sequence.items.top - list->data.sequence.items.start : 1;
 
-	if (list->type != YAML_SEQUENCE_NODE) {
-		*count = 1;
-		return load_item(walk, setting, place, base + setting->offset);
-	}
-	*count = list->data.sequence.items.top - list->data.sequence.items.start;
-	if (*count > setting->max_items)
-		return reject(walk->loader, place, "has %u entries; the most is %u", *count,
-			      setting->max_items);
-	if (*count == 0 && (setting->required || setting->fallback))
+	if (!left && (setting->required || setting->fallback))
 		return reject(walk->loader, place, "needs at least one entry");
-	for (uint32_t i = 0; i < *count; i++) {
-		yaml_node_t *node =
-			yaml_document_get_node(walk->document, list->data.sequence.items.start[i]);
-		struct place item = {node, node->start_mark,
-				     setting->children ? text_printf("%s[%u]", place->key.chars, i)
-						       : place->key};
+	for (uint32_t i = 0; left && *count + left <= setting->max_items; i++, left--) {
+		struct place item = *place;
 
-		if (!load_item(walk, setting, &item, base + setting->offset + i * setting->size))
+		if (is_sequence) {
+			item.node = node_at(walk, list->data.sequence.items.start[i]);
+			item.mark = item.node->start_mark;
+		}
+		if (is_sequence && setting->children)
+			item.key = text_printf("%s[%u]", place->key.chars, i);
+		if (!append_item(walk, setting, &item, base + setting->offset, count))
 			return false;
 	}
-	return true;
+	return *count + left <= setting->max_items ||
+	       reject(walk->loader, place, "has %u entries; the most is %u", *count + left,
+		      setting->max_items);
 }
 
 static bool load_absent(struct walk *walk, const struct setting *setting, const struct place *place,
@@ -186,14 +230,19 @@ static const struct setting *nearest_setting(const struct setting *table, const 
 	return nearest;
 }
 
+static struct text key_of(const struct walk *walk, const yaml_node_pair_t *pair)
+{
+	const char *key = scalar_of(node_at(walk, pair->key));
+
+	return text_printf("%.63s", key ? key : "?");
+}
+
 /* The first pair of a mapping that has this key, or NULL. */
 static yaml_node_pair_t *find_pair(struct walk *walk, const yaml_node_t *mapping, const char *key)
 {
-	if (!mapping)
-		return NULL;
 	for (yaml_node_pair_t *pair = mapping->data.mapping.pairs.start;
 	     pair < mapping->data.mapping.pairs.top; pair++)
-		if (strcmp(scalar_of(yaml_document_get_node(walk->document, pair->key)), key) == 0)
+		if (strcmp(key_of(walk, pair).chars, key) == 0)
 			return pair;
 	return NULL;
 }
@@ -202,21 +251,54 @@ static bool check_keys(struct walk *walk, const struct setting *table, const str
 {
 	const yaml_node_t *mapping = place->node;
 
-	if (mapping->type != YAML_MAPPING_NODE)
-		return reject(walk->loader, place, "expected a section with keys such as '%s'",
-			      table->key);
 	for (yaml_node_pair_t *pair = mapping->data.mapping.pairs.start;
 	     pair < mapping->data.mapping.pairs.top; pair++) {
-		yaml_node_t *node = yaml_document_get_node(walk->document, pair->key);
-		const char *key = scalar_of(node) ? scalar_of(node) : "?";
-		const char *nearest = nearest_setting(table, key)->key;
-		struct place at = {node, node->start_mark, full_key(place, key)};
+		yaml_node_t *node = node_at(walk, pair->key);
+		struct text key = key_of(walk, pair);
+		struct place at = {node, node->start_mark, full_key(place, key.chars)};
 
-		if (strcmp(key, nearest) != 0)
+		/* By a common convention, such keys only hold anchors for use elsewhere. */
+		if (table == config_schema && strncmp(key.chars, "x-", 2) == 0)
+			continue;
+
+		const char *nearest = nearest_setting(table, key.chars)->key;
+		if (strcmp(key.chars, nearest) != 0 && strcmp(key.chars, "<<") != 0)
 			return reject(walk->loader, &at, "unknown key; did you mean '%s'?",
 				      nearest);
-		if (find_pair(walk, mapping, key) != pair)
+		if (find_pair(walk, mapping, key.chars) != pair)
 			return reject(walk->loader, &at, "is given twice");
+	}
+	return true;
+}
+
+/* Adds a mapping to the section, and after it those that it merges. */
+static bool gather(struct walk *walk, const struct setting *table, const struct place *place,
+		   struct section *section)
+{
+	if (place->node->type != YAML_MAPPING_NODE)
+		return reject(walk->loader, place, "expected a section with keys such as '%s'",
+			      table->key);
+	if (section->count == MAX_MERGED)
+		return reject(walk->loader, place, "merges itself, or more than %d sections",
+			      MAX_MERGED - 1);
+	section->mappings[section->count++] = place->node;
+	if (!check_keys(walk, table, place))
+		return false;
+
+	yaml_node_pair_t *merge = find_pair(walk, place->node, "<<");
+	if (!merge)
+		return true;
+
+	yaml_node_t *merged = node_at(walk, merge->value);
+	bool is_list = merged->type == YAML_SEQUENCE_NODE;
+	const int *end = is_list ? merged->data.sequence.items.top : &merge->value + 1;
+	for (const int *item = is_list ? merged->data.sequence.items.start : &merge->value;
+	     item < end; item++) {
+		yaml_node_t *node = node_at(walk, *item);
+
+		if (!gather(walk, table, &(struct place){node, node->start_mark, place->key},
+			    section))
+			return false;
 	}
 	return true;
 }
@@ -224,15 +306,19 @@ static bool check_keys(struct walk *walk, const struct setting *table, const str
 static bool load_section(struct walk *walk, const struct setting *table, const struct place *place,
 			 char *base)
 {
-	if (place->node && !check_keys(walk, table, place))
+	struct section section = {0};
+
+	if (place->node && !gather(walk, table, place, &section))
 		return false;
 	for (const struct setting *setting = table; setting->key; setting++) {
-		yaml_node_pair_t *pair = find_pair(walk, place->node, setting->key);
+		yaml_node_pair_t *pair = NULL;
 		struct place child = {NULL, place->mark, full_key(place, setting->key)};
 		bool loaded;
 
+		for (unsigned i = 0; !pair && i < section.count; i++)
+			pair = find_pair(walk, section.mappings[i], setting->key);
 		if (pair) {
-			child.node = yaml_document_get_node(walk->document, pair->value);
+			child.node = node_at(walk, pair->value);
 			child.mark = child.node->start_mark;
 			if (is_null(child.node))
 				child.node = NULL;
@@ -285,6 +371,8 @@ bool loader_read(struct loader *loader, struct bytes yaml, struct config *config
 	yaml_parser_t parser;
 	bool good = true;
 
+	if (!yaml_check_limits(loader->path, yaml, loader->failure))
+		return false;
 	if (!yaml_parser_initialize(&parser))
 		return fail(loader->failure, "out of memory");
 	yaml_parser_set_input_string(&parser, yaml.data, yaml.len);

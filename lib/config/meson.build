@@ -9,4 +9,5 @@ sources = files(
   'site.c',
   'text_file.c',
   'values.c',
+  'yaml_limits.c',
 )

@@ -40,7 +40,7 @@ static const struct setting gateway[] = {
 #define IN struct lcores_config
 static const struct setting lcores[] = {
 	{LIST(workers), .type = &cpu_value, .fallback = "any",
-	 .help = "one worker per entry, on that CPU; a CPU may repeat"},
+	 .help = "one worker per entry, on that CPU; a CPU may repeat, and 2-7 stands for six entries"},
 	{KEY(core_facing), .type = &cpu_value, .fallback = "any",
 	 .help = "the CPU of the core-facing lcore"},
 	{LIST(user_plane), .type = &cpu_value,
@@ -136,6 +136,8 @@ static const struct setting m3ua_link[] = {
 	 .help = "the gateway's SCTP port; left out, 2905, counting up for links to one peer"},
 	{KEY(routing_context), .type = &routing_context_value, .fallback = "dynamic",
 	 .help = "dynamic registers a routing key for the gateway's point code"},
+	{KEY(network_appearance), .type = &optional_number_value, .max = UINT32_MAX,
+	 .help = "the Network Appearance, if the peer wants one"},
 	{KEY(asp_id), NUMBER(1, UINT32_MAX), .help = "the ASP Identifier, if the peer wants one"},
 	{LIST(reaches), .type = &point_code_value,
 	 .help = "the nodes behind this link, for a link straight to a node; left out, all"},
@@ -244,9 +246,21 @@ static const struct setting user_plane[] = {
 };
 #undef IN
 
+#define IN struct column_config
+static const struct setting column[] = {
+	{KEY(name), .type = &string_value, .required = true, .help = "its heading, in any letter case"},
+	{KEY(read_as), .type = &choice_value, .choices = list_column_names, .required = true,
+	 .help = "what it holds; unused passes it over without a warning"},
+	{0},
+};
+#undef IN
+
 #define IN struct access_config
 static const struct setting access_control[] = {
 	{LIST(lists), .type = &path_value, .help = "CSV files of HNBs and their members"},
+	{LIST(columns), .children = column, .help = "columns that the lists name in their own way"},
+	{KEY(max_removals), .type = &optional_number_value, .max = UINT32_MAX,
+	 .help = "the most HNBs that a reload may take out of the lists without --force; left out, any number"},
 	{KEY(changes), .type = &path_value,
 	 .help = "keeps the changes made with hnbgwctl; left out, this file's path with .changes added"},
 	{KEY(unknown_hnb), POLICY("accept"), .help = "for an HNB that the lists do not name"},

@@ -13,9 +13,10 @@ struct value_type {
 
 extern const struct value_type number_value, duration_value, flag_value, choice_value, string_value,
 	path_value, digits_value, cpu_value, range_value, plmn_value, point_code_value,
-	address_value, prefix_value, endpoint_value, site_value, routing_context_value;
+	address_value, prefix_value, endpoint_value, site_value, routing_context_value,
+	optional_number_value;
 
-/* What a new value takes to come into effect. A section's holds for all its keys. */
+/* How a changed value comes into effect. What is said of a section holds for all its keys. */
 enum effect {
 	BY_RELOAD,
 	BY_RESTART,
@@ -43,6 +44,12 @@ struct setting {
 
 extern const struct setting config_schema[];
 
+/*
+ * Appends the CPUs of a text such as "2-7,10" to a list. The count goes on past the list's end, but
+ * nothing is stored there.
+ */
+bool cpus_append(const struct setting *setting, const char *text, uint32_t *cpus, uint32_t *count);
+
 /* What a setting accepts, for messages and the reference. */
 struct expectation {
 	char chars[160];
@@ -64,6 +71,9 @@ struct loader {
 	struct origin *origins;
 	size_t origin_count;
 };
+
+/* Refuses a document on which libyaml's time would grow faster than its size. */
+bool yaml_check_limits(const char *path, struct bytes yaml, struct failure *failure);
 
 bool loader_read(struct loader *loader, struct bytes yaml, struct config *config);
 

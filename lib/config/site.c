@@ -19,35 +19,65 @@ static bool parse_macro(const char *text, struct site *site)
 	       (!cell || parse_number(cell, CELL_ID_MAX, &site->macro.cell));
 }
 
-/* Takes a number of at most this size, and the spaces after it. */
-static bool take_real(const char **text, double most, double *value)
+#define DEGREE_SIGN "\u00b0"
+#define SEPARATORS " ,;()"
+
+static bool take_real(const char **text, double *value)
 {
-	const char *start = *text;
+	const char *start = *text + strspn(*text, SEPARATORS);
 	char *end;
 
 	*value = strtod(start, &end);
 	*text = end + strspn(end, " ");
-	return end > start && fabs(*value) <= most;
+	return end > start;
+}
+
+/* `sides` has the letters of the positive and the negative hemisphere. */
+static bool take_degrees(const char **text, const char *sides, double most, double *value)
+{
+	if (!take_real(text, value))
+		return false;
+	if (strncmp(*text, DEGREE_SIGN, strlen(DEGREE_SIGN)) == 0)
+		*text += strlen(DEGREE_SIGN) + strspn(*text + strlen(DEGREE_SIGN), " ");
+	if (**text && strchr(sides, **text) && *value >= 0 && *(*text)++ == sides[1])
+		*value = -*value;
+	return fabs(*value) <= most;
 }
 
 static bool parse_circle(const char *text, struct site *site)
 {
 	*site = (struct site){.kind = SITE_CIRCLE};
-	if (!take_real(&text, 90, &site->circle.latitude) ||
-	    !take_real(&text, 180, &site->circle.longitude) ||
-	    !take_real(&text, EARTH_RADIUS, &site->circle.radius))
+	if (!take_degrees(&text, "NS", 90, &site->circle.latitude) ||
+	    !take_degrees(&text, "EW", 180, &site->circle.longitude) ||
+	    !take_real(&text, &site->circle.radius))
 		return false;
-	if (*text == 'k') {
+	if (*text == 'k' || *text == 'K') {
 		site->circle.radius *= 1000;
 		text++;
 	}
 	return site->circle.radius > 0 && site->circle.radius <= EARTH_RADIUS &&
-	       strcmp(text, "m") == 0;
+	       strcasecmp(text, "m") == 0;
+}
+
+/* A radius such as 1,500m is left to be refused, as its comma may also mark thousands. */
+static bool parse_circle_with_decimal_commas(const char *text, struct site *site)
+{
+	struct text dotted = text_printf("%s", text);
+
+	for (char *c = dotted.chars; *c; c++) {
+		size_t decimals = *c == ',' ? strspn(c + 1, DIGITS) : 0;
+
+		if (decimals && (decimals != 3 || strpbrk(c + 1 + decimals, DIGITS)))
+			*c = '.';
+	}
+	return !strchr(text, '.') && strlen(text) < sizeof(dotted.chars) &&
+	       parse_circle(dotted.chars, site);
 }
 
 bool site_parse(const char *text, struct site *site)
 {
-	if (parse_macro(text, site) || parse_circle(text, site))
+	if (parse_macro(text, site) || parse_circle(text, site) ||
+	    parse_circle_with_decimal_commas(text, site))
 		return true;
 	*site = (struct site){.kind = SITE_NETWORK};
 	return ip_prefix_parse(text, &site->network);

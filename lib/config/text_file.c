@@ -1,32 +1,82 @@
 #include "config/text_file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <iconv.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #define UTF8_MARK "\xef\xbb\xbf"
 
-/* Larger than any list of members; it stops a wrong path, such as a device, from filling memory. */
-#define MAX_FILE_SIZE (4ULL << 30)
-
-static bool read_whole(const char *path, struct text_file *file, struct failure *failure)
+static bool reject_size(const char *path, struct file_limits limits, struct failure *failure)
 {
-	FILE *in = fopen(path, "rbe");
-	size_t capacity = 0;
+	return fail(failure, "%s: this is larger than the limit of %u MB; is it the right file?",
+		    path, limits.megabytes);
+}
 
-	*file = (struct text_file){0};
-	if (!in)
+/* A device may never end. The null device is let through, as the usual way to say "nothing". */
+static bool check_kind_and_size(const char *path, struct file_limits limits,
+				struct failure *failure)
+{
+	struct stat status, null;
+
+	if (stat(path, &status) != 0)
 		return fail(failure, "%s: %s", path, strerror(errno));
-	while (file->len == capacity && capacity < MAX_FILE_SIZE) {
-		capacity = MAX(2 * capacity, 1 << 16);
-		file->chars = must_realloc(file->chars, capacity + 1);
-		file->len += fread(file->chars + file->len, 1, capacity - file->len, in);
+	if (S_ISCHR(status.st_mode) && stat("/dev/null", &null) == 0 &&
+	    status.st_rdev == null.st_rdev)
+		return true;
+	if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode))
+		return fail(failure, "%s: this is a device; name a regular file", path);
+	if (S_ISFIFO(status.st_mode) && limits.refuses_pipes)
+		return fail(failure, "%s: a reload cannot wait for a pipe; name a regular file",
+			    path);
+	return status.st_size <= (off_t)limits.megabytes << 20 ||
+	       reject_size(path, limits, failure);
+}
+
+static bool read_to_end(int in, const char *path, struct file_limits limits, struct text_file *file,
+			struct failure *failure)
+{
+	size_t most = (size_t)limits.megabytes << 20, capacity = 0;
+
+	for (ssize_t got = 1; got;) {
+		if (file->len == capacity) {
+			capacity = MIN(MAX(2 * capacity, 1 << 16), most + 1);
+
+			char *larger = realloc(file->chars, capacity + 1);
+			if (!larger)
+				return fail(failure, "%s: there is not enough memory for it", path);
+			file->chars = larger;
+		}
+		got = TEMP_FAILURE_RETRY(read(in, file->chars + file->len, capacity - file->len));
+		if (got < 0)
+			return fail(failure, "%s: %s", path, strerror(errno));
+		file->len += got;
+		file->chars[file->len] = '\0';
+		if (file->len > most)
+			return reject_size(path, limits, failure);
+		if (file->len >= 4 && load_be32((const uint8_t *)file->chars) == 0)
+			return fail(failure, "%s:1:1: this is not text; is it the right file?",
+				    path);
 	}
-	int error = ferror(in) ? errno : file->len == capacity ? EFBIG : 0;
-	fclose(in);
-	file->chars[file->len] = '\0';
-	return !error || fail(failure, "%s: %s", path, strerror(error));
+	return true;
+}
+
+static bool read_whole(const char *path, struct file_limits limits, struct text_file *file,
+		       struct failure *failure)
+{
+	*file = (struct text_file){0};
+	if (!check_kind_and_size(path, limits, failure))
+		return false;
+
+	int in = open(path, O_RDONLY | O_CLOEXEC | (limits.refuses_pipes ? O_NONBLOCK : 0));
+	if (in < 0)
+		return fail(failure, "%s: %s", path, strerror(errno));
+
+	bool good = read_to_end(in, path, limits, file, failure);
+	close(in);
+	return good;
 }
 
 static bool is_utf8(const struct text_file *file)
@@ -87,9 +137,10 @@ static bool convert(const char *path, struct text_file *file, const char *encodi
 		    path, at.line + 1, at.column + 1, encoding);
 }
 
-bool text_file_read(const char *path, struct text_file *file, struct failure *failure)
+bool text_file_read(const char *path, struct file_limits limits, struct text_file *file,
+		    struct failure *failure)
 {
-	bool good = read_whole(path, file, failure);
+	bool good = read_whole(path, limits, file, failure);
 	const char *encoding = good ? foreign_encoding(file) : NULL;
 
 	if (!good || (encoding && !convert(path, file, encoding, failure))) {

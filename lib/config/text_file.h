@@ -8,8 +8,15 @@ struct text_file {
 	size_t len;
 };
 
+struct file_limits {
+	uint32_t megabytes;
+	bool refuses_pipes; /* A running gateway must not wait for a writer that may never finish.
+			     */
+};
+
 /* Takes UTF-8, UTF-16 and UTF-32 of either byte order, and else Windows-1252. */
-bool text_file_read(const char *path, struct text_file *file, struct failure *failure);
+bool text_file_read(const char *path, struct file_limits limits, struct text_file *file,
+		    struct failure *failure);
 
 /* Counted from 0. */
 struct text_position {

@@ -17,7 +17,7 @@ static uint32_t number_at(const void *field)
 
 static bool parse_ranged(const struct setting *setting, const char *text, void *field)
 {
-	return parse_number(text, UINT32_MAX, field) && within(setting, number_at(field));
+	return parse_written_number(text, UINT32_MAX, field) && within(setting, number_at(field));
 }
 
 static void print_number(const struct setting *setting, const void *field, FILE *out)
@@ -26,6 +26,21 @@ static void print_number(const struct setting *setting, const void *field, FILE 
 }
 
 const struct value_type number_value = {"a number", parse_ranged, print_number};
+
+static bool parse_optional(const struct setting *setting, const char *text, void *field)
+{
+	struct optional_number *number = field;
+
+	number->is_given = true;
+	return parse_ranged(setting, text, &number->value);
+}
+
+static void print_optional(const struct setting *setting, const void *field, FILE *out)
+{
+	print_number(setting, &((const struct optional_number *)field)->value, out);
+}
+
+const struct value_type optional_number_value = {"a number", parse_optional, print_optional};
 
 static bool parse_time(const struct setting *setting, const char *text, void *field)
 {
@@ -41,7 +56,8 @@ const struct value_type duration_value = {"a time with its unit", parse_time, pr
 
 static bool parse_flag(const struct setting *setting, const char *text, void *field)
 {
-	static const char *const words[] = {"false", "true", "no", "yes", "off", "on", NULL};
+	static const char *const words[] = {"false", "true", "no", "yes",      "off",	  "on", "n",
+					    "y",     "0",    "1",  "disabled", "enabled", NULL};
 	uint32_t index;
 	bool found = parse_word(words, text, &index);
 
@@ -58,7 +74,7 @@ const struct value_type flag_value = {"true or false", parse_flag, print_flag};
 
 static bool parse_choice(const struct setting *setting, const char *text, void *field)
 {
-	return parse_word(setting->choices, text, field);
+	return parse_word_or_synonym(setting->choices, text, field);
 }
 
 static void print_choice(const struct setting *setting, const void *field, FILE *out)
@@ -79,8 +95,17 @@ static bool parse_string(const struct setting *setting, const char *text, void *
 static void print_string(const struct setting *setting, const void *field, FILE *out)
 {
 	fputc('"', out);
-	for (const char *c = field; *c; c++)
-		fprintf(out, *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+	for (const char *c = field; *c;) {
+		uint32_t character;
+		int len = (int)utf8_decode(c, &character);
+
+		/* YAML forbids the last two characters of the 16-bit plane, unless escaped. */
+		if (len && (!is_printable(character) || (character | 1) == 0xffff))
+			fprintf(out, "\\u%04x", character);
+		else
+			fprintf(out, "%s%.*s", *c == '"' || *c == '\\' ? "\\" : "", MAX(len, 1), c);
+		c += MAX(len, 1);
+	}
 	fputc('"', out);
 }
 
@@ -113,13 +138,45 @@ const struct value_type cpu_value = {"a CPU number or any", parse_cpu, print_cpu
 
 static bool parse_range(const struct setting *setting, const char *text, void *field)
 {
+	static const char *const dashes[] = {"-", "..", "\u2013"};
 	struct range *range = field;
-	struct text first;
-	const char *last = split_at(text, '-', &first);
+	const char *last = text;
+	size_t len = strlen(text);
 
-	return parse_ranged(setting, last ? first.chars : text, &range->first) &&
-	       parse_ranged(setting, last ? last : text, &range->last) &&
+	for (size_t i = 0; last == text && i < ARRAY_SIZE(dashes); i++) {
+		const char *dash = strstr(text, dashes[i]);
+
+		if (dash) {
+			len = dash - text;
+			last = dash + strlen(dashes[i]);
+		}
+	}
+	while (len && text[len - 1] == ' ')
+		len--;
+	return len < sizeof(struct text) &&
+	       parse_ranged(setting, text_printf("%.*s", (int)len, text).chars, &range->first) &&
+	       parse_ranged(setting, last + strspn(last, " "), &range->last) &&
 	       range->first <= range->last;
+}
+
+bool cpus_append(const struct setting *setting, const char *text, uint32_t *cpus, uint32_t *count)
+{
+	static const struct setting any_cpu = {.max = CPU_SETSIZE - 1};
+
+	for (const char *rest; text; text = rest ? rest + strspn(rest, " ") : NULL) {
+		struct range range = {CPU_ANY, CPU_ANY};
+		struct text head;
+
+		rest = split_at(text, ',', &head);
+
+		const char *item = rest ? head.chars : text;
+		if (strcasecmp(item, "any") != 0 && !parse_range(&any_cpu, item, &range))
+			return false;
+		for (uint32_t i = 0; i <= range.last - range.first; i++, ++*count)
+			if (*count < setting->max_items)
+				cpus[*count] = range.first + i;
+	}
+	return true;
 }
 
 static void print_range(const struct setting *setting, const void *field, FILE *out)
@@ -133,7 +190,11 @@ const struct value_type range_value = {"a number or a range FIRST-LAST", parse_r
 
 static bool parse_plmn(const struct setting *setting, const char *text, void *field)
 {
-	return plmn_parse(text, field);
+	struct text dashed = text_printf("%s", text);
+
+	if (strlen(text) > 3 && strchr(" /", text[3]))
+		dashed.chars[3] = '-';
+	return plmn_parse(dashed.chars, field);
 }
 
 static void print_plmn(const struct setting *setting, const void *field, FILE *out)
@@ -145,7 +206,12 @@ const struct value_type plmn_value = {"MCC-MNC, such as 001-01", parse_plmn, pri
 
 static bool parse_point_code(const struct setting *setting, const char *text, void *field)
 {
-	return point_code_parse(text, field);
+	struct text dotted = text_printf("%s", text);
+
+	/* Q.708 writes the three parts with dashes. */
+	for (char *dash; (dash = strchr(dotted.chars, '-'));)
+		*dash = '.';
+	return strlen(text) < sizeof(dotted.chars) && point_code_parse(dotted.chars, field);
 }
 
 static void print_point_code(const struct setting *setting, const void *field, FILE *out)
@@ -203,6 +269,8 @@ static bool parse_endpoint(const struct setting *setting, const char *text, void
 	if (!port_text || !parse_number(port_text, UINT16_MAX, &port))
 		return false;
 	endpoint->port = port;
+	if (strcasecmp(address.chars, "localhost") == 0)
+		address = text_printf("127.0.0.1");
 	return port && ip_parse(address.chars, &endpoint->address);
 }
 
@@ -220,8 +288,10 @@ static bool parse_routing_context(const struct setting *setting, const char *tex
 {
 	struct routing_context *context = field;
 
-	return parse_word(routing_context_words, text, &context->mode) ||
-	       parse_number(text, UINT32_MAX, &context->value);
+	if (parse_word_or_synonym(routing_context_words, text, &context->mode))
+		return true;
+	context->mode = ROUTING_CONTEXT_STATIC;
+	return parse_written_number(text, UINT32_MAX, &context->value);
 }
 
 static void print_routing_context(const struct setting *setting, const void *field, FILE *out)

@@ -8,28 +8,47 @@ static json_t *word_json(const char *const *words, uint32_t index)
 	return index == UNBOUND ? json_null() : json_string(words[index]);
 }
 
+/* The memberships that have ended, or those that are going to. */
+static json_t *terms_json(const struct hnb_rule *rule, bool ended)
+{
+	json_t *terms = json_array();
+
+	for (const struct membership_term *term = rule->terms;
+	     term && term < rule->terms + rule->term_count; term++)
+		if (rule_has_member(rule, term->imsi) != ended)
+			json_array_append_new(
+				terms, json_pack("{ss ss}", "imsi", imsi_text(term->imsi).chars,
+						 "expires", date_text(term->expires).chars));
+	return terms;
+}
+
 static json_t *rule_json(const struct hnb_rule *rule)
 {
 	json_t *members = json_array(), *sites = json_array();
 
-	for (uint32_t i = 0; i < rule->member_count; i++)
+	for (uint32_t i = 0; i < rule->present_members; i++)
 		json_array_append_new(members, json_text(imsi_text(rule->members[i])));
 	for (uint32_t i = 0; i < rule->site_count; i++)
 		json_array_append_new(sites, json_text(site_text(&rule->sites[i])));
 	/* clang-format off */
-	return json_pack("{ss ss so so so so so so}",
-		"identity", hnb_identity_text((struct bytes){rule->identity, rule->identity_len}).chars,
+	return json_pack("{ss ss so sb so so so so so so so so sb}",
+		"identity", hnb_identity_text(rule_identity(rule)).chars,
 		"status", hnb_status_names[rule->status == HNB_BLOCKED],
+		"expires", json_text(date_text(rule->expires)),
+		"expired", rule->has_expired,
 		"access_mode", word_json(access_mode_names, rule->access_mode),
 		"cell_id", json_optional(rule->cell != UNBOUND, rule->cell),
 		"csg_id", json_optional(rule->csg_id != UNBOUND, rule->csg_id),
 		"source_prefix", rule->source.address.family ? json_text(ip_prefix_text(&rule->source)) : json_null(),
 		"permitted_locations", sites,
-		"members", members);
+		"members", members,
+		"temporary_members", terms_json(rule, false),
+		"expired_members", terms_json(rule, true),
+		"has_had_members", rule->member_count > 0);
 	/* clang-format on */
 }
 
-/* NULL if there is none. */
+/* An HNB's entry, or NULL if the lists do not name it. */
 static json_t *entry_json(struct gateway *gateway, const struct hnb_identity *identity)
 {
 	pthread_mutex_lock(&gateway->changing);
@@ -39,7 +58,8 @@ static json_t *entry_json(struct gateway *gateway, const struct hnb_identity *id
 	return json;
 }
 
-/* So that a slip of the hand is not reported as done. */
+/* Fails for an entry or a member that is not there, so that a typing error is not reported as done.
+ */
 static bool check_applies(const json_t *entry, const struct access_change *change, bool shows,
 			  struct failure *failure)
 {
@@ -76,6 +96,14 @@ bool command_access(struct reply *reply, const char *const *words, size_t count,
 	if (good && shows)
 		return reply_send(reply, "detail", entry);
 	json_decref(entry);
-	return good && gateway_change_lists(reply->gateway, &change, failure) &&
-	       reply_message(reply, "Saved and applied.");
+	if (!good || !gateway_change_lists(reply->gateway, &change, failure))
+		return false;
+
+	struct text imsi = imsi_text(change.imsi);
+	if (change.verb == ACCESS_ADD && strlen(imsi.chars) < FULL_IMSI_DIGITS)
+		reply_send(reply, "warning",
+			   json_sprintf(
+				   "'%s' has only %zu digits, and an IMSI usually has 15; check it",
+				   imsi.chars, strlen(imsi.chars)));
+	return reply_message(reply, "Saved and applied.");
 }

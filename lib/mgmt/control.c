@@ -138,14 +138,10 @@ static void serve_client(struct gateway *gateway, int client)
 		   sizeof(struct timeval));
 
 	json_t *request = read_request(client);
-	if (run_request(&reply, request, &failure)) {
+	if (run_request(&reply, request, &failure))
 		reply_send(&reply, "done", json_true());
-	} else {
-		/* A message that was cut in the middle of a character is no longer UTF-8. */
-		json_t *message = json_string(failure.message);
-
-		reply_send(&reply, "error", message ? message : json_string("the command failed"));
-	}
+	else
+		reply_send(&reply, "error", json_string(failure.message));
 	json_decref(request);
 	fclose(reply.out);
 }

@@ -8,20 +8,30 @@ enum {
 	SLOTS_PER_CALL = 4096
 };
 
+static void reply_reloaded(struct reply *reply, const struct reload_report *report)
+{
+	for (size_t i = 0; i < report->warnings.count; i++)
+		reply_send(reply, "warning", json_string(report->warnings.items[i].message));
+	reply_message(reply, "Reloaded. The access lists name %zu HNBs and %zu members.%s%s",
+		      report->hnbs, report->members,
+		      report->need_restart.chars[0] ? " These changes need a restart: " : "",
+		      report->need_restart.chars);
+}
+
 bool command_reload(struct reply *reply, const char *const *words, size_t count,
 		    struct failure *failure)
 {
+	bool forced = count == 1 && strcmp(words[0], "--force") == 0;
 	struct reload_report report;
 
-	if (count)
-		return fail(failure, "reload takes no further words");
-	if (!gateway_reload(reply->gateway, &report, failure))
-		return false;
-	reply_message(reply, "Reloaded. The access lists name %zu HNBs and %zu members.%s%s",
-		      report.hnbs, report.members,
-		      report.need_restart.chars[0] ? " These changes need a restart: " : "",
-		      report.need_restart.chars);
-	return true;
+	if (count && !forced)
+		return fail(failure, "reload takes no further words but --force");
+
+	bool reloaded = gateway_reload(reply->gateway, forced, &report, failure);
+	if (reloaded)
+		reply_reloaded(reply, &report);
+	warnings_clear(&report.warnings);
+	return reloaded;
 }
 
 static void dismiss(struct shard *shard, struct hnb *hnb, void *argument)
@@ -180,7 +190,7 @@ bool command_log(struct reply *reply, const char *const *words, size_t count,
 {
 	uint32_t level;
 
-	if (count != 1 || !parse_word(log_level_names, words[0], &level))
+	if (count != 1 || !parse_word_or_synonym(log_level_names, words[0], &level))
 		return fail(failure, "log takes one of error, warning, info and debug");
 	log_set_level(level);
 	return reply_message(reply, "The log level is %s, until the next reload.",

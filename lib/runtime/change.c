@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 enum {
+	MOST_SINGLE_REVIEWS = 64, /* for more HNBs, the workers go through all of theirs */
 	STOP_POLL_US = 10000,
 	STOP_PATIENCE = 150, /* polls without progress */
 };
@@ -45,15 +46,36 @@ static void apply(struct gateway *gateway, struct config *config, struct access_
 	access_free(old_lists);
 }
 
-bool gateway_reload(struct gateway *gateway, struct reload_report *report, struct failure *failure)
+static struct access_lists *reload_lists(const struct gateway *gateway, const struct config *config,
+					 bool forced, struct warnings *warnings,
+					 struct failure *failure)
 {
+	struct access_lists *lists = access_load(&config->access, true, warnings, failure);
+	struct loaded_lists before = {&gateway->config->access, gateway->lists};
+
+	if (lists &&
+	    (forced ||
+	     access_check_losses(before, (struct loaded_lists){&config->access, lists}, failure))) {
+		access_warn_of_opened_cells(gateway->lists, lists, warnings);
+		return lists;
+	}
+	access_free(lists);
+	return NULL;
+}
+
+bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *report,
+		    struct failure *failure)
+{
+	*report = (struct reload_report){0};
 	pthread_mutex_lock(&gateway->changing);
 	struct config *config = config_reload(gateway->config->path, gateway->started_with,
 					      gateway->config, &report->need_restart, failure);
-	struct access_lists *lists = config ? access_load(&config->access, failure) : NULL;
+	struct access_lists *lists =
+		config ? reload_lists(gateway, config, forced, &report->warnings, failure) : NULL;
 
 	if (lists) {
 		apply(gateway, config, lists);
+		warnings_log(&report->warnings);
 		report->hnbs = lists->hnb_count;
 		report->members = lists->member_count;
 		LOG(INFO, "reloaded: the lists name %zu HNBs and %zu members", lists->hnb_count,
@@ -107,10 +129,6 @@ bool gateway_with_hnb(struct gateway *gateway, struct bytes identity,
 	return call.found;
 }
 
-static void finish_round(struct lcore *lcore, void *argument)
-{
-}
-
 static void review(struct shard *shard, struct hnb *hnb, void *argument)
 {
 	admission_review_hnb(shard, hnb);
@@ -125,12 +143,31 @@ bool gateway_change_lists(struct gateway *gateway, const struct access_change *c
 	if (saved) {
 		struct hnb_rule *replaced = access_apply(gateway->lists, change);
 
-		call_workers(gateway, finish_round, NULL);
-		rule_free(replaced);
+		gateway_retire_rules(gateway, &replaced, 1);
 		gateway_with_hnb(gateway, hnb_identity_bytes(&change->identity), review, NULL);
 	}
 	pthread_mutex_unlock(&gateway->changing);
 	return saved;
+}
+
+/* The lock is only tried, as the caller also writes the log and must not wait for a reload. */
+void gateway_expire_access(struct gateway *gateway)
+{
+	struct hnb_rule **replaced;
+
+	if (pthread_mutex_trylock(&gateway->changing) != 0)
+		return;
+
+	size_t count = access_expire(gateway->lists, date_now(), &replaced);
+	if (count > MOST_SINGLE_REVIEWS)
+		call_workers(gateway, reconfigure, NULL);
+	else
+		for (size_t i = 0; i < count; i++)
+			gateway_with_hnb(gateway, rule_identity(replaced[i]), review, NULL);
+	if (count)
+		gateway_retire_rules(gateway, replaced, count);
+	pthread_mutex_unlock(&gateway->changing);
+	free(replaced);
 }
 
 static void set_mode(struct lcore *lcore, void *mode)

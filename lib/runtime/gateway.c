@@ -114,9 +114,12 @@ static bool populate(struct gateway *gateway, struct failure *failure)
 {
 	const struct lcores_config *lcores = &gateway->config->lcores;
 	struct net_setup setup = net_setup_for(gateway->config);
+	struct warnings warnings = {0};
 
 	setup.context = gateway;
-	gateway->lists = access_load(&gateway->config->access, failure);
+	gateway->lists = access_load(&gateway->config->access, false, &warnings, failure);
+	warnings_log(&warnings);
+	warnings_clear(&warnings);
 	gateway->net = gateway->lists ? net_open(&setup, failure) : NULL;
 	if (!gateway->net || !add_lcore(gateway, &core_facing_role, lcores->core_facing, failure))
 		return false;

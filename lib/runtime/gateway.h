@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "access/files.h"
 #include "base/counters.h"
 #include "base/log.h"
 #include "iu/iu.h"
@@ -42,18 +43,19 @@ struct lcore_call {
 };
 
 struct lcore {
-	/* Any thread may read these. */
+	/* Any thread may read the fields from here to `cpu`. */
 	struct counters counters;
 	_Atomic uint64_t busy_cycles; /* in rounds that had something to do */
 	_Atomic uint64_t rounds;      /* all of them: it stands still only if the lcore is stuck */
-	_Atomic uint64_t busy_rounds[ROUND_BUCKETS]; /* [n] took under 2^n microseconds; the last,
-							any time */
+	/* Bucket n counts the busy rounds of under 2^n microseconds, and the last all longer ones.
+	 */
+	_Atomic uint64_t busy_rounds[ROUND_BUCKETS];
 	struct gateway *gateway;
 	const struct lcore_role *role;
 	unsigned index;
 	uint32_t cpu;
 
-	/* The lcore's own; other threads go through lcore_call(). */
+	/* Only the lcore itself may use these; other threads go through lcore_call(). */
 	uint64_t now_us;
 	struct net_lcore *net;
 	struct sctp_stack *sctp;
@@ -77,7 +79,8 @@ struct worker_channels {
 
 struct gateway {
 	struct worker_channels channels[MAX_WORKERS];
-	/* A reload replaces it, and keeps the old ones until the end, so any thread may use one. */
+	/* A reload replaces the settings. The old ones stay in memory, so any thread may keep them.
+	 */
 	_Atomic(const struct config *) config;
 	const struct config *started_with;
 	struct kept_config {
@@ -114,10 +117,21 @@ void gateway_destroy(struct gateway *gateway);
 struct reload_report {
 	size_t hnbs, members; /* in the lists */
 	struct key_list need_restart;
+	struct warnings warnings; /* for the caller to clear, whatever the outcome */
 };
 
-/* Reads the settings and lists again. Applies all that can be applied or, on failure, nothing. */
-bool gateway_reload(struct gateway *gateway, struct reload_report *report, struct failure *failure);
+/*
+ * Reads the settings and lists again. Applies all that can be applied or, on failure, nothing.
+ * Unless it is forced, it fails if the lists have lost suspiciously much.
+ */
+bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *report,
+		    struct failure *failure);
+
+/* Ends the entries and memberships whose time has come. Call it at least once a second. */
+void gateway_expire_access(struct gateway *gateway);
+
+/* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
+void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);
 
 /* Saves a change to the lists, and applies it. */
 bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,

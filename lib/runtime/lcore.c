@@ -96,3 +96,17 @@ void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void 
 		usleep(20);
 	pthread_mutex_unlock(&lcore->callers);
 }
+
+static void finish_round(struct lcore *lcore, void *argument)
+{
+}
+
+/* A call is served between two rounds, and a worker keeps no rule from one round to the next. */
+void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count)
+{
+	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
+		lcore_call(gateway->lcores[FIRST_WORKER_LCORE + i], finish_round, NULL);
+	for (size_t i = 0; i < count; i++)
+		rule_free(rules[i]);
+	access_free_outgrown_tables(gateway->lists);
+}

@@ -52,6 +52,7 @@ static const char *const commands[] = {
 	"access add a 001010000000001",
 	"log error",
 	"reload",
+	"reload --force",
 	"show counters",
 	"show hnb a\\x00",
 	"show ue 001010000000001",

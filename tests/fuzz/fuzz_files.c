@@ -1,7 +1,8 @@
 /* What an operator writes: the YAML at start and on reload, the access lists and their changes. */
 #include "fuzz.h"
 
-#include "access/access.h"
+#include "access/readers.h"
+#include "base/log.h"
 #include "config/text_file.h"
 
 #include <stdlib.h>
@@ -22,6 +23,15 @@ static const char full_list[] =
 	"hnb_identity,imsi,hnb_status,access_mode,cell_id,csg_id,source_prefix,permitted_location\n"
 	"a@example,001010000000001,allow,closed,7,0x10,192.0.2.0/24,001-01/7/9\n"
 	"\"b\\x00\",,block,,,,,52.5 13.4 900m\n";
+static const char temporary_list[] = "hnb_identity,IMSI 1,IMSI 2,expires,Note\n"
+				     "a,001010000000001,26201 0000000002,2030-01-31T12:00+01:00,x\n"
+				     "a,,,31/01/2020\n"
+				     "Total: 2\n";
+static const char typed_yaml[] =
+	"x-link: &link {remote: 198.51.100.1, network_appearance: 0}\n"
+	"iu: {links: [{<<: [*link], port: 2_906}]}\n"
+	"lcores: {workers: '2-4,6'}\n"
+	"access: {columns: {name: note, read_as: unused}, expiry_grace: 1m 30s}\n";
 static const char exported_list[] =
 	"Members\r\n\r\nIMSI;HNB identity\r\n=\"001010000000002\";a\r\n";
 static const char changes[] = "change,hnb_identity,imsi\n"
@@ -48,6 +58,7 @@ void fuzz_set_up(void)
 {
 	struct failure failure;
 
+	log_set_level(LOG_LEVEL_ERROR);
 	started = config_load(fuzz_file(bytes_of_text(started_yaml)), &failure);
 	if (!started)
 		fuzz_fail(failure.message);
@@ -58,6 +69,8 @@ void fuzz_set_up(void)
 	fuzz_seed(bytes_of_text(started_yaml));
 	fuzz_seed(bytes_of_text(full_list));
 	fuzz_seed(bytes_of_text(exported_list));
+	fuzz_seed(bytes_of_text(temporary_list));
+	fuzz_seed(bytes_of_text(typed_yaml));
 	fuzz_seed(bytes_of_text(changes));
 }
 
@@ -93,22 +106,48 @@ static void read_settings(const char *path)
 	free(config);
 }
 
+/* Whenever the rules are worked out, the counts must agree with them. */
+static void require_true_counts(const struct access_lists *lists)
+{
+	size_t hnbs = 0, members = 0;
+	const struct hnb_rule *rule;
+
+	for (size_t cursor = 0; (rule = access_next(lists, &cursor)); hnbs++) {
+		REQUIRE(access_find(lists, rule_identity(rule)) == rule);
+		for (uint32_t i = 0; i < rule->term_count; i++)
+			REQUIRE(rule_has_member(rule, rule->terms[i].imsi) ==
+				(rule->terms[i].expires > lists->now));
+		members += rule->present_members;
+	}
+	REQUIRE(hnbs == lists->hnb_count && members == lists->member_count);
+}
+
 static void read_lists(const char *path)
 {
+	struct warnings warnings = {0};
+	struct hnb_rule **replaced;
 	struct failure failure;
-	struct text_file file;
+	struct text_file text;
+	size_t rows;
 
-	if (!text_file_read(path, &file, &failure))
+	if (!text_file_read(path, (struct file_limits){1}, &text, &failure))
 		return;
 
-	struct bytes text = {(uint8_t *)file.chars, file.len};
-	struct access_lists *lists = access_create(0);
-	access_read_list(lists, path, text, &failure);
-	access_sort(lists);
-	access_read_changes(lists, path, text, &failure);
-	REQUIRE(lists->hnb_count <= file.len && lists->member_count <= file.len);
-	access_free(lists);
-	free(file.chars);
+	struct access_file file = {
+		path, {(uint8_t *)text.chars, text.len}, access_create(0), &warnings, &failure};
+	access_read_list(&file, &started->access, &rows);
+	access_read_changes(&file);
+	access_finish(file.lists, 1);
+	require_true_counts(file.lists);
+	for (size_t left = access_expire(file.lists, DATE_NEVER - 1, &replaced); left; left--)
+		rule_free(replaced[left - 1]);
+	free(replaced);
+	require_true_counts(file.lists);
+	for (size_t i = 0; i < warnings.count; i++)
+		REQUIRE(!strpbrk(warnings.items[i].message, "\x1b\r\n"));
+	warnings_clear(&warnings);
+	access_free(file.lists);
+	free(text.chars);
 }
 
 void fuzz_one(struct bytes input)

@@ -63,6 +63,59 @@ def test_values_are_normalised(effective, tmp_path):
     assert settings["management"]["socket"] == str(tmp_path / "s")
 
 
+@pytest.mark.parametrize("typed, plain", [
+    ("lcores: {workers: 2-5}", "lcores: {workers: [2, 3, 4, 5]}"),
+    ("lcores: {workers: [any, '2-3, 8'], user_plane: 4..5}", "lcores: {workers: [any, 2, 3, 8], user_plane: [4, 5]}"),
+    ("iuh: {ue_idle_timeout: 2d, register_timeout: 1 min 30s}", "iuh: {ue_idle_timeout: 48h, register_timeout: 90s}"),
+    ("  timers: {heartbeat: 0, connect: 2 Minutes}", "  timers: {heartbeat: 0s, connect: 2m}"),
+    ("management: {metrics: 'localhost:9169'}", "management: {metrics: '127.0.0.1:9169'}"),
+    ("log: {level: WARN}", "log: {level: warning}"),
+    ("mobility: {iurh: false}", "mobility: {iurh: off}"),
+    ("access: {unknown_hnb: deny, foreign_plmn: allow}", "access: {unknown_hnb: reject, foreign_plmn: accept}"),
+    ("limits: {hnbs: 200_000, ues: '1,000,000', tunnels: 500.0}", "limits: {hnbs: 200000, ues: 1000000, tunnels: 500}"),
+    ("user_plane: {rtp_ports: 5000 - 6000}", "user_plane: {rtp_ports: 5000-6000}"),
+    ("  sgsn: {point_code: 0-23-4, plmn: 001/02, drain: Y}", "  sgsn: {point_code: 0.23.4, plmn: 001-02, drain: true}"),
+    ("  sgsn: [&a {point_code: 1, weight: 3}, {<<: *a, point_code: 2}]",
+     "  sgsn: [{point_code: 1, weight: 3}, {point_code: 2, weight: 3}]"),
+    ("x-a: &a {iuh: 1, iu: 2}\nx-b: &b {<<: *a, iu: 3}\ndscp: {<<: [*b, {iu: 4, voice: 5}]}",
+     "dscp: {iuh: 1, iu: 3, voice: 5}"),
+])
+def test_values_are_read_as_they_are_typed(effective, typed, plain):
+    assert effective(MINIMAL + typed) == effective(MINIMAL + plain) != effective(MINIMAL)
+
+
+@pytest.mark.parametrize("extra, message", [
+    ("lcores: {workers: 0-40}", "lcores.workers: has 41 entries; the most is 31"),
+    ("lcores: {workers: 7-2}", "lcores.workers: expected a CPU number or any, not '7-2'"),
+    ("limits: {hnbs: 100.000}", "limits.hnbs: expected a number from 1 to 4000000, not '100.000'"),
+    ("iuh: {register_timeout: 1m 30}", "iuh.register_timeout: expected a time with its unit"),
+    ("dscp: {<<: {iux: 1}}", "dscp.iux: unknown key"),
+    ("dscp: &a {<<: *a}", "dscp: merges itself, or more than 31 sections"),
+    ("dscp: {<<: 1}", "dscp: expected a section"),
+    ('log: {level: "\\e[2J\\nx"}', r"not '\x1b[2J\x0ax'"),
+    ('"\\e[2J": 1', r"\x1b[2J: unknown key"),
+    ("x-deep: " + "[" * 400000, "14:40: this exceeds the limit of 32 levels of nesting"),
+    ("x-deep:\n" + "- " * 100000, "this exceeds the limit of 32 levels of nesting"),
+    ("x-many:\n" + "".join(f"- &a{n} 1\n" for n in range(90000)), "1015:3: this exceeds the limit of 1000 anchors"),
+    ("x-many: [&a 1" + ", *a" * 200000 + "]", "this exceeds the limit of 200000 keys, values and marks"),
+    ("#" * (5 << 20), "this is larger than the limit of 4 MB"),
+], ids=lambda value: value[:24])
+def test_doubtful_or_excessive_text_is_refused(hnbgwd, extra, message):
+    done = hnbgwd(MINIMAL + extra, "--check")
+    assert (done.returncode, done.stderr.count("\n"), message in done.stderr) == (1, 1, True), done.stderr
+
+
+def test_control_character_in_a_name_is_printed_escaped(effective):
+    printed = effective(MINIMAL + '  sgsn: {point_code: 1, name: "a\\x9b\\x7fü"}')
+    assert 'name: "a\\u009b\\u007fü"' in printed and effective(printed) == printed
+
+
+def test_check_reads_a_pipe_but_no_device(build):
+    piped, device = (subprocess.run([build / "hnbgwd", "--check", "-c", path], input=MINIMAL, capture_output=True,
+                                    text=True, timeout=60) for path in ("/dev/stdin", "/dev/zero"))
+    assert (piped.returncode, device.stderr) == (0, "/dev/zero: this is a device; name a regular file\n")
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.name)
 def test_examples_are_valid(effective, path):
     assert "gateway:" in effective(path.read_text())

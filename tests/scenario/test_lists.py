@@ -127,3 +127,73 @@ def test_change_that_cannot_be_saved_is_not_made(world):
     done = world.gateway.ctl("access", "block", "home", check=False)
     assert (done.returncode, "nothing was changed" in done.stderr) == (1, True)
     hnb.expect_nothing()
+
+
+def test_emptied_list_needs_force(world):
+    hnb = world.start_with_lists(("home", IMSI), access={"unknown_hnb": "reject"}).hnb(identity="home")
+    for name, content in (("access.csv", ""), ("access.csv", "(0 rows)\n"), ("renamed.csv", "No rows found\n")):
+        (world.directory / name).write_text("hnb_identity,imsi\n" + content)
+        world.gateway.configure(access={"lists": name})
+        done = world.gateway.ctl("reload", check=False)
+        assert (done.returncode, "had 1 rows and now has none" in done.stderr) == (1, True)
+    world.gateway.process.send_signal(signal.SIGHUP)
+    world.network.until(lambda: world.gateway.log.count("hnbgwctl reload --force") == 4, "the refusal of SIGHUP")
+    hnb.register_ue(IMSI)
+    world.gateway.ctl("reload", "--force")
+    assert hnb.expect_dismissal()[iuh.CAUSE] == iuh.UNAUTHORISED_HNB
+    world.gateway.reload()
+
+
+def test_reload_may_remove_only_so_many_hnbs(world):
+    gateway = world.start_with_lists(*((f"old-{n}", IMSI) for n in range(6)), access={"max_removals": 2}).gateway
+    world.write_lists(*((f"old-{n}", IMSI) for n in range(4)))
+    assert "4 HNBs" in gateway.reload()
+    world.write_lists(("old-0", IMSI), *((f"new-{n}", IMSI) for n in range(5)))
+    done = gateway.ctl("reload", check=False)
+    assert (done.returncode, "take 3 HNBs out" in done.stderr) == (1, True)
+    assert gateway.detail("access", "show", "old-3")["members"] == [IMSI]
+    assert "6 HNBs" in gateway.ctl("reload", "--force").stdout
+
+
+def test_cell_stays_closed_without_its_last_member(world):
+    hnb = world.start_with_lists(("home", IMSI)).hnb(identity="home")
+    world.gateway.ctl("access", "remove", "home", IMSI)
+    assert hnb.refused_ue(OTHER) == iuh.UE_NOT_ALLOWED
+    world.write_lists(("home", ""))
+    world.gateway.reload()
+    assert (hnb.refused_ue(OTHER), world.hnb_row(hnb)["operates_as"]) == (iuh.UE_NOT_ALLOWED, "closed")
+    world.gateway.ctl("access", "forget", "home")
+    hnb.register_ue(OTHER)
+
+
+def test_reload_warns_of_a_cell_that_it_opens(world):
+    gateway = world.start_with_lists(("home", IMSI), ("shop", IMSI)).gateway
+    world.write_lists(("home", ""), {"hnb_identity": "shop", "access_mode": "closed"})
+    assert "1 HNBs, such as 'home', no longer have members" in gateway.ctl("reload").stderr
+
+
+def test_saved_identities_stay_text(world):
+    gateway = world.start().gateway
+    identities = ["@SUM(A1)", "-2+3", "=1", "+1", "\t=1", "a;@b", "0012", "1E5", "HNB-Identity", "---", "1-2@x.org"]
+    for identity in identities:
+        gateway.ctl("access", "add", "--", identity, IMSI)
+    cells = [line.split(",")[1] for line in (world.directory / "hnbgw.yaml.changes").read_text().splitlines()[1:]]
+    assert [cell for cell in cells if cell[0] != "\\"] == ["a\\x3b@b", "1-2@x.org"]
+    assert f"{len(identities)} HNBs" in gateway.reload()
+    for identity in identities:
+        assert gateway.detail("access", "show", "--", identity)["members"] == [IMSI]
+
+
+def test_change_follows_the_layout_in_which_a_spreadsheet_saved_the_file(world):
+    changes, saved = world.directory / "hnbgw.yaml.changes", f"IMSI;Change;hnb_identity\r\n{IMSI};add;home"
+    changes.write_text(saved, "utf-8-sig")
+    gateway = world.start().gateway
+    gateway.ctl("access", "add", "home", OTHER)
+    assert "1 HNBs and 2 members" in gateway.reload()
+    changes.write_text(saved, "utf-16")
+    assert "save it as UTF-8" in gateway.ctl("access", "add", "home", THIRD, check=False).stderr
+    assert "1 HNBs and 1 members" in gateway.reload()
+
+
+def test_short_imsi_is_added_with_a_warning(world):
+    assert "has only 10 digits" in world.start().gateway.ctl("access", "add", "home", "2620198765").stderr

@@ -5,6 +5,7 @@
  */
 #include "unit.h"
 
+#include "access/rule.h"
 #include "net/eal.h"
 #include "runtime/gateway.h"
 #include "sctp/stack.h"
@@ -103,7 +104,7 @@ TEST(messages_cross_a_full_ring_whole_and_in_order)
 }
 
 static const struct hnb_identity identity = {1, "a"};
-static const struct config config = {.lcores.idle = IDLE_SLEEP};
+static const struct config config = {.lcores = {.workers_count = 1, .idle = IDLE_SLEEP}};
 static struct gateway gateway;
 static struct lcore worker;
 static pthread_t worker_thread;
@@ -125,13 +126,24 @@ static void *run_worker(void *argument)
 	return NULL;
 }
 
+/* Returns the rule that it has replaced. */
+static struct hnb_rule *put_rule(struct bytes name)
+{
+	struct hnb_rule *rule = rule_create(name);
+
+	rule->members = must_copy(&(imsi_t){FIRST_IMSI}, sizeof(imsi_t));
+	rule->present_members = 1;
+	return access_put(gateway.lists, name, rule);
+}
+
 static void start_worker(void)
 {
 	static const struct lcore_role role = {"worker", NULL, read_rule};
 
 	gateway = (struct gateway){.config = &config, .lists = access_create(0)};
 	worker = (struct lcore){.gateway = &gateway, .role = &role};
-	access_apply(gateway.lists, &(struct access_change){ACCESS_ADD, identity, FIRST_IMSI});
+	gateway.lcores[FIRST_WORKER_LCORE] = &worker;
+	put_rule(hnb_identity_bytes(&identity));
 	pthread_mutex_init(&worker.callers, NULL);
 	pthread_create(&worker_thread, NULL, run_worker, NULL);
 }
@@ -170,10 +182,6 @@ TEST(calls_from_two_threads_each_run_once_and_are_answered)
 	assert_int_equal(sums[0] + sums[1], CALLS * (2 * CALLS + 1));
 }
 
-static void finish_round(struct lcore *lcore, void *argument)
-{
-}
-
 /* Waits for a whole round without synchronising, which would hide a race. */
 static void let_worker_read(void)
 {
@@ -183,24 +191,23 @@ static void let_worker_read(void)
 		sched_yield();
 }
 
-/* The steps are those of gateway_change_lists(). */
-TEST(worker_sees_a_whole_rule_while_it_is_replaced)
+TEST(worker_finds_a_whole_rule_while_it_is_replaced_and_the_table_grows)
 {
 	start_worker();
 	for (unsigned i = 1; i <= CALLS; i++) {
-		struct hnb_rule *replaced =
-			access_apply(gateway.lists,
-				     &(struct access_change){ACCESS_ADD, identity, FIRST_IMSI + i});
+		assert_null(put_rule(BYTES_OF(i)));
 
+		struct hnb_rule *replaced = put_rule(hnb_identity_bytes(&identity));
 		let_worker_read();
-		lcore_call(&worker, finish_round, NULL);
-		rule_free(replaced);
+		gateway_retire_rules(&gateway, &replaced, 1);
 	}
-	assert_int_equal(gateway.lists->member_count, 1 + CALLS);
+	for (unsigned i = 1; i <= CALLS; i++)
+		assert_non_null(access_find(gateway.lists, BYTES_OF(i)));
+	assert_int_equal(gateway.lists->hnb_count, 1 + CALLS);
 	stop_worker();
 	assert_int_equal(rules_without_first_member, 0);
 }
 
 RUN_TESTS(T(messages_cross_a_full_ring_whole_and_in_order),
 	  T(calls_from_two_threads_each_run_once_and_are_answered),
-	  T(worker_sees_a_whole_rule_while_it_is_replaced))
+	  T(worker_finds_a_whole_rule_while_it_is_replaced_and_the_table_grows))

@@ -1,0 +1,40 @@
+/*
+ * The files behind the access lists: the operator's lists, and the changes made with hnbgwctl. For
+ * the management threads.
+ */
+#pragma once
+
+#include "access/access.h"
+#include "access/warnings.h"
+
+enum {
+	FULL_IMSI_DIGITS = 15
+};
+
+/*
+ * Reads the lists and then the saved changes. NULL with "FILE:LINE:COLUMN: cause" if any is bad.
+ * A reload takes only regular files.
+ */
+struct access_lists *access_load(const struct access_config *config, bool is_reload,
+				 struct warnings *warnings, struct failure *failure);
+
+/* The lists, and the settings that they were loaded with. */
+struct loaded_lists {
+	const struct access_config *config;
+	const struct access_lists *lists;
+};
+
+/* Fails if the new lists look like an export that went wrong: one is emptied, or too many HNBs go.
+ */
+bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
+			 struct failure *failure);
+
+/* Warns if the new lists leave a cell without members, which may open it to everyone. */
+void access_warn_of_opened_cells(const struct access_lists *before,
+				 const struct access_lists *after, struct warnings *warnings);
+
+/* Returns once the change is on disk. */
+bool access_save(const char *path, const struct access_change *change, struct failure *failure);
+
+/* 0, and why, for a bad one, such as one that a spreadsheet has taken for a number. */
+imsi_t access_parse_imsi(const char *text, struct failure *failure);

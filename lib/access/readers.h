@@ -1,0 +1,24 @@
+/* The readers of the two kinds of file, and the cells that both have. Private to lib/access. */
+#pragma once
+
+#include "access/files.h"
+#include "access/rule.h"
+#include "access/sheet.h"
+
+/* One file, whose rows are noted in the lists. The text has a NUL after it. */
+struct access_file {
+	const char *path;
+	struct bytes text;
+	struct access_lists *lists;
+	struct warnings *warnings;
+	struct failure *failure;
+};
+
+bool access_read_list(const struct access_file *file, const struct access_config *config,
+		      size_t *rows);
+bool access_read_changes(const struct access_file *file);
+
+/* Whether a cell is empty, or has what databases export for an empty one, such as NULL. */
+bool cell_is_empty(const char *text);
+
+bool cell_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity);

@@ -1,0 +1,52 @@
+/* Recognises what exports put around their rows: rulers, code fences, totals and row counts. */
+#include "access/sheet.h"
+
+#include "base/parse.h"
+
+#include <ctype.h>
+
+bool sheet_is_ruler(const char *cell)
+{
+	size_t len = strspn(cell, "-=+:| ");
+
+	return (len >= 3 && !cell[len]) || strncmp(cell, "```", 3) == 0 ||
+	       strncmp(cell, "~~~", 3) == 0;
+}
+
+/* Takes the first word of the text if it is one of these. */
+static bool take_word(const char **text, const char *const *words)
+{
+	int len = 0;
+	uint32_t index;
+
+	while (isalpha((unsigned char)(*text)[len]) && len < 16)
+		len++;
+	if (!len || !strchr(" :)(.", (*text)[len]) ||
+	    !parse_word(words, text_printf("%.*s", len, *text).chars, &index))
+		return false;
+	*text += len + strspn(*text + len, " ");
+	return true;
+}
+
+/* Such as "Grand total", "Total rows: 2", "(2 rows)" and "2 rows in set (0.00 sec)". */
+bool sheet_is_total(const char *cell)
+{
+	static const char *const totals[] = {"total", "totals", "subtotal", "grand",	"sum",
+					     "summe", "gesamt", "count",    "rowcount", NULL};
+	static const char *const things[] = {"row",	"rows", "record",  "records", "entry",
+					     "entries", "hnbs", "members", NULL};
+	const char *rest = cell + (*cell == '(');
+	size_t digits = strspn(rest, DIGITS);
+	bool has_label = false;
+
+	if (strchr(cell, '@'))
+		return false;
+	if (digits && rest[digits] == ' ') {
+		rest += digits + 1;
+		return take_word(&rest, things);
+	}
+	while (take_word(&rest, totals) ||
+	       ((has_label || strchr(rest, ':')) && take_word(&rest, things)))
+		has_label = true;
+	return has_label && (*rest == ':' || !rest[strspn(rest, DIGITS " ()")]);
+}
