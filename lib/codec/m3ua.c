@@ -26,7 +26,7 @@ enum m3ua_error m3ua_decode(struct bytes bytes, struct m3ua_message *message)
 	struct bytes value;
 	uint16_t tag;
 
-	*message = (struct m3ua_message){.type = M3UA_NTFY};
+	*message = (struct m3ua_message){.type = M3UA_NTFY, .whole = bytes};
 	if (bytes.len < HEADER_SIZE)
 		return M3UA_PROTOCOL_ERROR;
 	message->type = load_be16(bytes.data + 2);

@@ -32,12 +32,14 @@ enum m3ua_type {
 
 enum m3ua_tag {
 	M3UA_TAG_ROUTING_CONTEXT = 0x0006,
+	M3UA_TAG_DIAGNOSTIC_INFORMATION = 0x0007,
 	M3UA_TAG_HEARTBEAT_DATA = 0x0009,
 	M3UA_TAG_TRAFFIC_MODE = 0x000b,
 	M3UA_TAG_ERROR_CODE = 0x000c,
 	M3UA_TAG_STATUS = 0x000d,
 	M3UA_TAG_ASP_IDENTIFIER = 0x0011,
 	M3UA_TAG_AFFECTED_POINT_CODE = 0x0012,
+	M3UA_TAG_NETWORK_APPEARANCE = 0x0200,
 	M3UA_TAG_USER_CAUSE = 0x0204,
 	M3UA_TAG_CONGESTION = 0x0205,
 	M3UA_TAG_ROUTING_KEY = 0x0207,
@@ -53,8 +55,10 @@ enum m3ua_error {
 	M3UA_INVALID_VERSION = 0x01,
 	M3UA_UNSUPPORTED_CLASS = 0x03,
 	M3UA_UNSUPPORTED_TYPE = 0x04,
+	M3UA_UNEXPECTED_MESSAGE = 0x06,
 	M3UA_PROTOCOL_ERROR = 0x07,
 	M3UA_PARAMETER_FIELD_ERROR = 0x12,
+	M3UA_INVALID_NETWORK_APPEARANCE = 0x15,
 	M3UA_MISSING_PARAMETER = 0x16,
 };
 
@@ -69,12 +73,13 @@ enum {
 	M3UA_REGISTERED = 0,
 	M3UA_ALREADY_REGISTERED = 12,
 	M3UA_SERVICE_SCCP = 3,
-	M3UA_DATA_OVERHEAD = 36, /* at most, around the user's bytes */
+	M3UA_DATA_OVERHEAD = 44, /* the most that a DATA message adds to the SCCP in it */
 };
 
 struct m3ua_message {
 	enum m3ua_type type;
 	struct bytes parameters;
+	struct bytes whole; /* as it came, even if it is faulty */
 };
 
 /* Checks the header and that the parameters fit, and returns the error to report if not. */

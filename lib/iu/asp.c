@@ -1,4 +1,6 @@
 /* A link's life as an M3UA application server process (RFC 4666 4.3 and 4.4). */
+#include "iu/asp.h"
+
 #include "iu/internal.h"
 
 enum {
@@ -6,6 +8,10 @@ enum {
 	MAX_MISSED_HEARTBEATS = 2,
 	MAX_CONTROL_QUEUE = 64 * 1024,
 	CONTROL_SIZE = 2048,
+	MAX_DIAGNOSTIC = 512,
+	AFFECTED_SIZE = 4, /* a mask and a point code */
+	/* How long a peer that has withdrawn is left to return by itself, in milliseconds. */
+	WITHDRAWAL_WAIT = 60000,
 };
 
 const char *link_state_name(enum link_state state)
@@ -27,12 +33,6 @@ static void send_control(struct link *link, struct writer *out)
 		COUNT(m3ua_control_queue_full);
 }
 
-static void put_routing_context(struct writer *out, const struct link *link)
-{
-	if (link->has_routing_context)
-		m3ua_put_u32(out, M3UA_TAG_ROUTING_CONTEXT, link->routing_context);
-}
-
 static void put_traffic_mode(struct writer *out, const struct iu_config *config)
 {
 	if (config->traffic_mode != TRAFFIC_MODE_AUTO)
@@ -41,36 +41,78 @@ static void put_traffic_mode(struct writer *out, const struct iu_config *config)
 		m3ua_put_u32(out, M3UA_TAG_TRAFFIC_MODE, M3UA_LOADSHARE);
 }
 
-static void put_routing_key(struct writer *out, const struct iu_config *config)
+static void put_routing_key(struct writer *out, const struct iu_config *config,
+			    const struct link *link)
 {
 	WRITER(key, 32);
 
 	m3ua_put_u32(&key, M3UA_TAG_LOCAL_KEY_ID, 1);
 	put_traffic_mode(&key, config);
 	m3ua_put_u32(&key, M3UA_TAG_DESTINATION_POINT_CODE, config->point_code);
+	put_network_appearance(&key, link);
 	m3ua_put(out, M3UA_TAG_ROUTING_KEY, written(&key));
+}
+
+void asp_reject(struct link *link, enum m3ua_error error, const struct m3ua_message *message)
+{
+	WRITER(out, CONTROL_SIZE);
+	uint32_t network;
+
+	m3ua_begin(&out, M3UA_ERR);
+	m3ua_put_u32(&out, M3UA_TAG_ERROR_CODE, error);
+	if (error == M3UA_INVALID_NETWORK_APPEARANCE &&
+	    m3ua_find_u32(message->parameters, M3UA_TAG_NETWORK_APPEARANCE, &network))
+		m3ua_put_u32(&out, M3UA_TAG_NETWORK_APPEARANCE, network);
+	if (message->whole.len)
+		m3ua_put(&out, M3UA_TAG_DIAGNOSTIC_INFORMATION,
+			 bytes_slice(message->whole, 0, MIN(message->whole.len, MAX_DIAGNOSTIC)));
+	send_control(link, &out);
 }
 
 void asp_send_error(struct link *link, enum m3ua_error error)
 {
+	asp_reject(link, error, &(struct m3ua_message){0});
+}
+
+bool asp_check_network(struct link *link, const struct m3ua_message *message)
+{
+	uint32_t network;
+
+	if (!link->config->network_appearance.is_given ||
+	    !m3ua_find_u32(message->parameters, M3UA_TAG_NETWORK_APPEARANCE, &network) ||
+	    network == link->config->network_appearance.value)
+		return true;
+	COUNT(not_for_gateway);
+	asp_reject(link, M3UA_INVALID_NETWORK_APPEARANCE, message);
+	return false;
+}
+
+/* RFC 4666 3.4: DUNA, DAVA and DAUD have the same form. */
+static void send_network_status(struct link *link, enum m3ua_type type, struct bytes affected)
+{
 	WRITER(out, CONTROL_SIZE);
 
-	m3ua_begin(&out, M3UA_ERR);
-	m3ua_put_u32(&out, M3UA_TAG_ERROR_CODE, error);
+	m3ua_begin(&out, type);
+	put_network_appearance(&out, link);
+	put_routing_context(&out, link);
+	m3ua_put(&out, M3UA_TAG_AFFECTED_POINT_CODE, affected);
 	send_control(link, &out);
+}
+
+static void send_status_of(struct link *link, enum m3ua_type type, uint32_t point_code)
+{
+	WRITER(affected, AFFECTED_SIZE);
+
+	put_be32(&affected, point_code);
+	send_network_status(link, type, written(&affected));
 }
 
 void asp_send_audit(struct link *link, uint32_t point_code)
 {
-	WRITER(out, CONTROL_SIZE);
-
-	m3ua_begin(&out, M3UA_DAUD);
-	put_routing_context(&out, link);
-	m3ua_put_u32(&out, M3UA_TAG_AFFECTED_POINT_CODE, point_code);
-	send_control(link, &out);
+	send_status_of(link, M3UA_DAUD, point_code);
 }
 
-/* Sends what the link's state waits for an answer to. Once up, that is a heartbeat. */
+/* Sends the request that belongs to the link's state. In a settled state, that is a heartbeat. */
 static void send_request(struct iu *iu, struct link *link)
 {
 	uint32_t timeout = iu_timers(iu)->ack;
@@ -82,7 +124,7 @@ static void send_request(struct iu *iu, struct link *link)
 			m3ua_put_u32(&out, M3UA_TAG_ASP_IDENTIFIER, link->config->asp_id);
 	} else if (link->state == LINK_REGISTERING) {
 		m3ua_begin(&out, M3UA_REG_REQ);
-		put_routing_key(&out, &iu->config->iu);
+		put_routing_key(&out, &iu->config->iu, link);
 	} else if (link->state == LINK_ACTIVATING) {
 		m3ua_begin(&out, M3UA_ASPAC);
 		put_traffic_mode(&out, &iu->config->iu);
@@ -117,7 +159,8 @@ static void enter(struct iu *iu, struct link *link, enum link_state state)
 		send_request(iu, link);
 }
 
-/* Whether a node has no other link, or only ones that, unlike this, report it unavailable. */
+/* Whether some node needs this link: no active one reaches it, or only this one may have a route.
+ */
 static bool is_needed(struct iu *iu, const struct link *link)
 {
 	link_set_t active = 0;
@@ -126,10 +169,10 @@ static bool is_needed(struct iu *iu, const struct link *link)
 		active |= (link_set_t)(iu->links[i].state >= LINK_ACTIVATING) << i;
 	FOR_EACH_NODE(iu, node)
 	{
-		link_set_t hopeful = node->links & ~node->unavailable;
+		link_set_t available = node->links & ~node->unavailable;
 
 		if (node->links & link_bit(iu, link) &&
-		    !(active & (hopeful & link_bit(iu, link) ? hopeful : node->links)))
+		    !(active & (available & link_bit(iu, link) ? available : node->links)))
 			return true;
 	}
 	return false;
@@ -313,6 +356,12 @@ static void on_error(struct iu *iu, struct link *link, const struct m3ua_message
 		enter(iu, link, LINK_INACTIVE);
 }
 
+/* After any other setback, a link waits for no longer than T(ack). */
+static bool peer_has_withdrawn(const struct iu *iu, const struct link *link)
+{
+	return link->activate_after > iu->now + iu_timers(iu)->ack;
+}
+
 static void on_notify(struct iu *iu, struct link *link, const struct m3ua_message *message)
 {
 	uint32_t status = 0;
@@ -321,13 +370,13 @@ static void on_notify(struct iu *iu, struct link *link, const struct m3ua_messag
 	if (status == M3UA_ALTERNATE_ASP_ACTIVE && link->state == LINK_ACTIVE) {
 		link->displaced = true;
 		fall_back(iu, link, LINK_INACTIVE, "another ASP has taken over");
-	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE) {
+	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE &&
+		   !peer_has_withdrawn(iu, link)) {
 		/* The peer has lost the active ASP, perhaps before we have noticed. */
 		activate(iu, link);
 	}
 }
 
-/* Heartbeats, and the peer's own ASP messages when it is a node and not an STP (4.3.4.1.2). */
 static void acknowledge(struct link *link, enum m3ua_type type, struct bytes parameters)
 {
 	WRITER(out, CONTROL_SIZE);
@@ -337,11 +386,98 @@ static void acknowledge(struct link *link, enum m3ua_type type, struct bytes par
 	send_control(link, &out);
 }
 
+/*
+ * A node that is linked directly is an IPSP, and sends ASP messages of its own (RFC 4666 4.3.4).
+ * Whether it means them for one direction or for both cannot be told. So traffic stops on its word,
+ * and flows again once it has acknowledged the gateway's own ASP Active, which suits either model.
+ */
+static void on_peer_withdrawal(struct iu *iu, struct link *link, bool is_down)
+{
+	if (link->state >= LINK_DEACTIVATING)
+		return;
+	LINK_LOG(WARNING, iu, link, "the peer has sent ASP %s", is_down ? "Down" : "Inactive");
+	if (link->state > LINK_INACTIVE)
+		enter(iu, link, LINK_INACTIVE);
+	link->activate_after = iu->now + WITHDRAWAL_WAIT;
+	if (is_down) {
+		/* It is starting again, but its ASP Up is held back until then. */
+		link->state = LINK_STARTING;
+		link->unanswered = 0;
+		link->deadline = link->activate_after;
+	}
+	stop_carrying(iu, link);
+}
+
+static bool peer_is_down(const struct link *link)
+{
+	return link->state == LINK_STARTING && !link->unanswered;
+}
+
+/* 4.3.4.1: ASP Up from an active peer makes it inactive. Data waits until it is active again. */
+static void on_peer_up(struct iu *iu, struct link *link)
+{
+	acknowledge(link, M3UA_ASPUP_ACK, NO_BYTES);
+	if (peer_is_down(link)) {
+		link->activate_after = 0;
+		send_request(iu, link);
+	} else if (link->state == LINK_ACTIVE) {
+		enter(iu, link, LINK_ACTIVATING);
+	}
+}
+
+static void on_peer_active(struct link *link, const struct m3ua_message *message)
+{
+	if (peer_is_down(link)) {
+		asp_reject(link, M3UA_UNEXPECTED_MESSAGE, message);
+		return;
+	}
+	acknowledge(link, M3UA_ASPAC_ACK, message->parameters);
+	link->activate_after = 0;
+}
+
+/* 4.5.3. The gateway is an end point, so no destination but its own can be reached through it. */
+static void answer_audit(struct iu *iu, struct link *link, struct bytes affected)
+{
+	uint32_t own = iu->config->iu.point_code;
+	WRITER(others, CONTROL_SIZE / 2);
+	bool asks_for_own = false;
+
+	for (; affected.len >= AFFECTED_SIZE; affected = bytes_from(affected, AFFECTED_SIZE)) {
+		if ((load_be24(affected.data + 1) ^ own) >> MIN(affected.data[0], 24) == 0)
+			asks_for_own = true;
+		else
+			put_bytes(&others, bytes_slice(affected, 0, AFFECTED_SIZE));
+		if (others.len == CONTROL_SIZE / 2 ||
+		    (others.len && affected.len < 2UL * AFFECTED_SIZE)) {
+			send_network_status(link, M3UA_DUNA, written(&others));
+			others.len = 0;
+		}
+	}
+	if (asks_for_own)
+		send_status_of(link, M3UA_DAVA, own);
+}
+
+static void on_network_status(struct iu *iu, struct link *link, const struct m3ua_message *message)
+{
+	struct bytes affected = m3ua_find(message->parameters, M3UA_TAG_AFFECTED_POINT_CODE);
+
+	if (!asp_check_network(link, message))
+		return;
+	if (affected.len < AFFECTED_SIZE) {
+		COUNT(m3ua_malformed);
+		asp_reject(link, M3UA_MISSING_PARAMETER, message);
+	} else if (message->type == M3UA_DAUD) {
+		answer_audit(iu, link, affected);
+	} else {
+		nodes_handle_network_status(iu, link, message);
+	}
+}
+
 static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3ua_message *message)
 {
 	bool dynamic = link->config->routing_context.mode == ROUTING_CONTEXT_DYNAMIC;
 
-	if (message->type == M3UA_ASPUP_ACK && link->state == LINK_STARTING)
+	if (message->type == M3UA_ASPUP_ACK && link->state == LINK_STARTING && !peer_is_down(link))
 		enter(iu, link, dynamic ? LINK_REGISTERING : LINK_INACTIVE);
 	else if (message->type == M3UA_REG_RSP && link->state == LINK_REGISTERING)
 		on_registration_result(iu, link, message);
@@ -383,21 +519,32 @@ void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *me
 		acknowledge(link, M3UA_BEAT_ACK, message->parameters);
 		break;
 	case M3UA_ASPUP:
-		acknowledge(link, M3UA_ASPUP_ACK, NO_BYTES);
+		on_peer_up(iu, link);
 		break;
 	case M3UA_ASPAC:
-		acknowledge(link, M3UA_ASPAC_ACK, message->parameters);
+		on_peer_active(link, message);
 		break;
+	case M3UA_ASPIA:
+		acknowledge(link, M3UA_ASPIA_ACK, message->parameters);
+		on_peer_withdrawal(iu, link, false);
+		break;
+	case M3UA_ASPDN:
+		acknowledge(link, M3UA_ASPDN_ACK, NO_BYTES);
+		on_peer_withdrawal(iu, link, true);
+		break;
+	case M3UA_DAUD:
 	case M3UA_DUNA:
 	case M3UA_DAVA:
 	case M3UA_DRST:
 	case M3UA_SCON:
 	case M3UA_DUPU:
-		nodes_handle_network_status(iu, link, message);
+		on_network_status(iu, link, message);
 		break;
 	default:
 		COUNT(m3ua_malformed);
-		asp_send_error(link, is_known_class(message->type) ? M3UA_UNSUPPORTED_TYPE
-								   : M3UA_UNSUPPORTED_CLASS);
+		asp_reject(link,
+			   is_known_class(message->type) ? M3UA_UNSUPPORTED_TYPE
+							 : M3UA_UNSUPPORTED_CLASS,
+			   message);
 	}
 }

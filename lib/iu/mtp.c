@@ -2,6 +2,7 @@
  * SCCP messages over the M3UA links. A connection keeps to one link and one stream, which keeps its
  * messages in order; when that link fails, what it still held goes to the next one first.
  */
+#include "iu/asp.h"
 #include "iu/internal.h"
 
 enum {
@@ -128,8 +129,8 @@ static bool send_data(struct iu *iu, struct link *link, struct bytes record, boo
 	transfer.dpc = label.dpc;
 	transfer.sls = label.sls;
 	m3ua_begin(&out, M3UA_DATA);
-	if (link->has_routing_context)
-		m3ua_put_u32(&out, M3UA_TAG_ROUTING_CONTEXT, link->routing_context);
+	put_network_appearance(&out, link);
+	put_routing_context(&out, link);
 	m3ua_put_transfer(&out, &transfer);
 	/* RFC 4666 1.4.7: stream 0 is not for data. */
 	return transport->send(link->association, streams > 1 ? 1 + label.sls % (streams - 1) : 0,
@@ -195,12 +196,12 @@ static void receive_data(struct iu *iu, struct link *link, const struct m3ua_mes
 
 	if (!m3ua_find_transfer(message, &transfer)) {
 		COUNT(m3ua_malformed);
-		asp_send_error(link, M3UA_MISSING_PARAMETER);
+		asp_reject(link, M3UA_MISSING_PARAMETER, message);
 	} else if (transfer.dpc != iu->config->iu.point_code ||
 		   transfer.service != M3UA_SERVICE_SCCP) {
 		COUNT(not_for_gateway);
-	} else {
-		/* Taken in any state: on its own stream it can overtake the ASP Active Ack. */
+	} else if (asp_check_network(link, message)) {
+		/* Data is taken in any state, as its stream can overtake the ASP Active Ack. */
 		COUNT(iu_messages_received);
 		link->received++;
 		connections_receive(
@@ -222,7 +223,7 @@ void iu_link_receive(struct iu *iu, unsigned index, struct bytes bytes)
 	if (error) {
 		COUNT(m3ua_malformed);
 		if (message.type != M3UA_ERR)
-			asp_send_error(link, error);
+			asp_reject(link, error, &message);
 	} else if (message.type == M3UA_DATA) {
 		receive_data(iu, link, &message);
 	} else {

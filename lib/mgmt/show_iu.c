@@ -40,13 +40,14 @@ static json_t *link_json(const struct iu_copy *copy, unsigned index)
 		    (node->links & copy->carrying & ~node->unavailable) >> index & 1)
 			json_array_append_new(nodes, json_string(node->config->name));
 	/* clang-format off */
-	return json_pack("{si so si si ss so so sI sI sI so}",
+	return json_pack("{si so si si ss so so so sI sI sI so}",
 		"link", index,
 		"remote", remote,
 		"port", link->config->port,
 		"local_port", link->config->local_port,
 		"state", link_state_name(link->state),
 		"routing_context", json_optional(link->association && link->has_routing_context, link->routing_context),
+		"network_appearance", json_optional(link->config->network_appearance.is_given, link->config->network_appearance.value),
 		"round_trip_ms", json_optional(link->association, copy->paths[index].round_trip),
 		"received", (json_int_t)link->received,
 		"sent", (json_int_t)link->sent,

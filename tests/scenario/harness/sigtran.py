@@ -15,6 +15,7 @@ ASPUP, ASPDN, BEAT, ASPUP_ACK, ASPDN_ACK, BEAT_ACK = 0x0301, 0x0302, 0x0303, 0x0
 ASPAC, ASPIA, ASPAC_ACK, ASPIA_ACK, REG_REQ, REG_RSP = 0x0401, 0x0402, 0x0403, 0x0404, 0x0901, 0x0902
 ROUTING_CONTEXT, HEARTBEAT_DATA, TRAFFIC_MODE, ERROR_CODE, STATUS = 0x06, 0x09, 0x0B, 0x0C, 0x0D
 ASP_ID, AFFECTED, USER_CAUSE, ROUTING_KEY, RESULT = 0x11, 0x12, 0x204, 0x207, 0x208
+DIAGNOSTIC, NETWORK_APPEARANCE = 0x07, 0x200
 KEY_ID, DESTINATION, PROTOCOL_DATA, REGISTRATION_STATUS = 0x20A, 0x20B, 0x210, 0x212
 
 CR, CC, CREF, RLSD, RLC, DT1, UDT, UDTS, SCCP_ERR, IT, XUDT, LUDT = 1, 2, 3, 4, 5, 6, 9, 10, 15, 16, 17, 19
@@ -78,6 +79,8 @@ class Link(Association):
         self.answering = set(self.ANSWERS)
         self.management = deque()
         self.active = False
+        self.diagnostics = deque()  # what each ERR quotes
+        self.last_data = None  # the parameters of a DATA message
 
     def abort(self):
         super().abort()
@@ -94,8 +97,9 @@ class Link(Association):
     def report(self, kind, node, extra=None):
         self.send_m3ua(kind, {AFFECTED: u32(node.point_code), **(extra or {})})
 
-    def transfer(self, opc, message, dpc=GATEWAY_POINT_CODE):
-        self.send(M3UA, m3ua(DATA, {PROTOCOL_DATA: struct.pack("!IIBBBB", opc, dpc, 3, 0, 0, 0) + message}), 1)
+    def transfer(self, opc, message, dpc=GATEWAY_POINT_CODE, extra=None):
+        label = struct.pack("!IIBBBB", opc, dpc, 3, 0, 0, 0)
+        self.send(M3UA, m3ua(DATA, {**(extra or {}), PROTOCOL_DATA: label + message}), 1)
 
     def expect(self, kind):
         """The parameters of the next management message of this kind."""
@@ -115,12 +119,15 @@ class Link(Association):
         parameters = dict(tlvs(message.data[8:]))
         assert (message.stream > 0) == (kind == DATA)
         if kind == DATA:
+            self.last_data = parameters
             opc, dpc, service, network, _, sls = struct.unpack_from("!IIBBBB", parameters[PROTOCOL_DATA])
             assert (opc, service) == (GATEWAY_POINT_CODE, 3)
             self.world.nodes[dpc].receive(Transfer(self, message.stream, sls, network,
                                                    parameters.get(ROUTING_CONTEXT),
                                                    parameters[PROTOCOL_DATA][12:]))
             return
+        if kind == ERR:
+            self.diagnostics.append(parameters.pop(DIAGNOSTIC))
         self.management.append((kind, parameters))
         if kind in self.answering:
             self.answer(kind, parameters)
