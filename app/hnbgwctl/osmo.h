@@ -10,7 +10,7 @@ enum {
 	OSMO_MAX_TIMERS = 8,
 };
 
-/* The nodes of its configuration tree that the import knows. */
+/* The sections of osmo-hnbgw's configuration that the import knows. */
 enum osmo_section {
 	OSMO_UNKNOWN,
 	OSMO_TOP,
@@ -33,7 +33,8 @@ struct osmo_asp {
 	uint32_t port, local_port;
 	struct ip_address remote[MAX_LINK_PATHS], local;
 	unsigned remote_count;
-	uint32_t routing_context; /* 0 for none */
+	struct optional_number routing_context; /* Osmocom sends none if it is 0. */
+	bool audit, is_shut_down;
 };
 
 struct osmo_address {
@@ -69,6 +70,7 @@ struct osmo {
 	struct ip_endpoint iuh;
 	uint32_t point_code;
 	bool has_point_code, has_cr_data_limit, has_upf;
+	struct optional_number key_point_code; /* that the last routing key names */
 	uint32_t cr_data_limit;
 	struct text network_indicator, traffic_mode;
 	struct osmo_timer timers[OSMO_MAX_TIMERS];
@@ -85,11 +87,13 @@ struct osmo {
 	struct osmo_address *address;
 	struct osmo_pool *pool;
 	struct osmo_node *node;
-	uint32_t as_members, as_context; /* a bit per ASP */
+	uint32_t as_members; /* a bit per ASP */
+	struct optional_number as_context;
 };
 
 struct osmo_line {
-	char *words[OSMO_MAX_WORDS + 1]; /* ends with NULL */
+	char *words[OSMO_MAX_WORDS + 1];     /* ends with NULL */
+	struct text spelled[OSMO_MAX_WORDS]; /* the keywords that were abbreviated, in full */
 };
 
 struct osmo_rule {
@@ -97,7 +101,7 @@ struct osmo_rule {
 	enum osmo_section opens;
 	/* Words; `a|b` is either, `*` is any, and a last `...` is any number of further ones. */
 	const char *pattern;
-	/* Returns NULL, or why the line cannot be carried over. Without it, that is `reason`. */
+	/* Returns NULL, or why the line is not carried over. A rule without it gives `reason`. */
 	const char *(*apply)(struct osmo *osmo, char *const *words);
 	const char *reason;
 };

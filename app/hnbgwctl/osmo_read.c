@@ -1,4 +1,8 @@
-/* Reads osmo-hnbgw's file, where indentation gives the nesting, and hands each line to a rule. */
+/*
+ * Reads osmo-hnbgw's configuration, and hands each line to a rule. In a saved file, indentation
+ * gives the nesting. Text without any is read as the console would: a command belongs to the
+ * innermost open section that knows it.
+ */
 #include "commands.h"
 #include "osmo.h"
 
@@ -13,12 +17,14 @@ enum {
 	DEFAULT_RNC_ID = 23,
 };
 
+#define AMBIGUOUS "?"
 #define BLANKS " \t\r"
 
 struct reader {
 	struct osmo *osmo;
 	unsigned number; /* of the line */
 	unsigned known, unknown;
+	bool is_indented;
 	struct {
 		size_t indent;
 		enum osmo_section section;
@@ -28,43 +34,121 @@ struct reader {
 
 void osmo_warn(const struct osmo *osmo, const char *format, ...)
 {
+	char message[512], printable[sizeof(message)];
 	va_list arguments;
 
-	fprintf(stderr, "%s: warning: ", osmo->path);
 	va_start(arguments, format);
-	vfprintf(stderr, format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
-	fputc('\n', stderr);
+	copy_printable(printable, sizeof(printable), message);
+	fprintf(stderr, "%s: warning: %s\n", osmo->path, printable);
 }
 
-static bool word_matches(const char *choices, size_t len, const char *word)
+/*
+ * Whether the word is one of the choices or, with `spelled`, the beginning of one. That is then
+ * given in full, or as AMBIGUOUS if there are several.
+ */
+static bool word_matches(const char *choices, const char *word, struct text *spelled)
 {
-	for (const char *end = choices + len; choices < end; choices += len + 1) {
+	unsigned begun = 0;
+
+	for (size_t len;; choices += len + 1) {
 		len = strcspn(choices, "| ");
 		if (*choices == '*' || (strlen(word) == len && strncmp(choices, word, len) == 0))
 			return true;
+		if (spelled && strlen(word) <= len && strncasecmp(choices, word, strlen(word)) == 0)
+			*spelled = begun++ ? text_printf(AMBIGUOUS)
+					   : text_printf("%.*s", (int)len, choices);
+		if (choices[len] != '|')
+			return begun;
 	}
-	return false;
 }
 
-static bool matches(const char *pattern, char *const *words)
+/* With `spelled`, words may be abbreviated, and those that are get their full form there. */
+static bool matches(const char *pattern, char *const *words, struct text *spelled)
 {
-	for (size_t len; *pattern; pattern += len + !!pattern[len], words++) {
+	unsigned i = 0;
+
+	for (size_t len; *pattern; pattern += len + !!pattern[len], i++) {
 		len = strcspn(pattern, " ");
 		if (strcmp(pattern, "...") == 0)
 			return true;
-		if (!*words || !word_matches(pattern, len, *words))
+		if (!words[i] || !word_matches(pattern, words[i], spelled ? &spelled[i] : NULL))
 			return false;
 	}
-	return !*words;
+	return !words[i];
 }
 
-static const struct osmo_rule *find_rule(enum osmo_section section, char *const *words)
+static bool takes_anything(const struct osmo_rule *rule)
+{
+	return strcmp(rule->pattern, "...") == 0;
+}
+
+static const struct osmo_rule *find_exact_rule(enum osmo_section section, char *const *words)
 {
 	for (const struct osmo_rule *rule = osmo_rules; rule->pattern; rule++)
-		if (rule->section == section && matches(rule->pattern, words))
+		if (rule->section == section && matches(rule->pattern, words, NULL))
 			return rule;
 	return NULL;
+}
+
+/* The console takes the beginning of a keyword, unless it is a keyword itself or begins two. */
+static bool spell_out(enum osmo_section section, struct osmo_line *line)
+{
+	struct text best[OSMO_MAX_WORDS];
+	bool found = false, is_ambiguous = false;
+
+	for (const struct osmo_rule *rule = osmo_rules; rule->pattern; rule++) {
+		struct text spelled[OSMO_MAX_WORDS] = {0};
+
+		if (rule->section != section || takes_anything(rule) ||
+		    !matches(rule->pattern, line->words, spelled))
+			continue;
+		if (!found || (best[0].chars[0] && !spelled[0].chars[0])) {
+			memcpy(best, spelled, sizeof(best));
+			found = true;
+			is_ambiguous = false;
+		} else if (best[0].chars[0]) {
+			is_ambiguous |= strcmp(spelled[0].chars, best[0].chars) != 0;
+		}
+	}
+	for (unsigned i = 0; found && line->words[i]; i++)
+		is_ambiguous |= strcmp(best[i].chars, AMBIGUOUS) == 0;
+	for (unsigned i = 0; found && !is_ambiguous && line->words[i]; i++) {
+		if (best[i].chars[0]) {
+			line->spelled[i] = best[i];
+			line->words[i] = line->spelled[i].chars;
+		}
+	}
+	return found && !is_ambiguous;
+}
+
+static enum osmo_section section_at(const struct reader *reader, unsigned depth)
+{
+	return depth ? reader->open[depth - 1].section : OSMO_TOP;
+}
+
+/* Finds the innermost section that knows the line in full, or else abbreviated, and goes back to
+ * it. */
+static const struct osmo_rule *find_rule(struct reader *reader, struct osmo_line *line)
+{
+	unsigned levels = reader->is_indented ? 1 : reader->depth + 1;
+
+	for (int abbreviated = 0; abbreviated <= 1; abbreviated++) {
+		for (unsigned up = 0; up < levels; up++) {
+			enum osmo_section section = section_at(reader, reader->depth - up);
+			const struct osmo_rule *rule =
+				!abbreviated || spell_out(section, line)
+					? find_exact_rule(section, line->words)
+					: NULL;
+
+			if (rule && !takes_anything(rule)) {
+				reader->depth -= up;
+				return rule;
+			}
+		}
+	}
+	return find_exact_rule(section_at(reader, reader->depth), line->words);
 }
 
 static struct osmo_line split_words(char *text)
@@ -78,20 +162,36 @@ static struct osmo_line split_words(char *text)
 }
 
 /* Returns the section that the line opens, and why it is not carried over, if it is not. */
-static enum osmo_section apply(struct reader *reader, char *const *words, const char **reason)
+static enum osmo_section apply(struct reader *reader, struct osmo_line *line, const char **reason)
 {
-	enum osmo_section section =
-		reader->depth ? reader->open[reader->depth - 1].section : OSMO_TOP;
-	const struct osmo_rule *rule = find_rule(section, words);
+	const struct osmo_rule *rule = find_rule(reader, line);
 
 	if (!rule) {
 		reader->unknown++;
-		*reason = section == OSMO_UNKNOWN ? "nor is its section" : "it has no counterpart";
+		*reason = section_at(reader, reader->depth) == OSMO_UNKNOWN
+				  ? "nor is its section"
+				  : "it has no counterpart";
 		return OSMO_UNKNOWN;
 	}
 	reader->known++;
-	*reason = rule->apply ? rule->apply(reader->osmo, words) : rule->reason;
+	*reason = rule->apply ? rule->apply(reader->osmo, line->words) : rule->reason;
 	return *reason && rule->apply ? OSMO_UNKNOWN : rule->opens;
+}
+
+/* Takes the lines that only move about in the console, or that it prints around a configuration. */
+static bool take_console_line(struct reader *reader, char *const *words)
+{
+	struct text spelled[OSMO_MAX_WORDS];
+
+	if (matches("exit|quit", words, NULL))
+		reader->depth -= !reader->is_indented && reader->depth;
+	else if (matches("end", words, NULL))
+		reader->depth *= reader->is_indented;
+	else
+		return matches("enable", words, spelled) ||
+		       matches("configure terminal", words, spelled) ||
+		       matches("Current configuration:", words, NULL);
+	return true;
 }
 
 static void read_line(struct reader *reader, char *text)
@@ -102,18 +202,32 @@ static void read_line(struct reader *reader, char *text)
 	struct osmo_line line = split_words(text);
 	const char *reason;
 
-	if (!line.words[0] || strchr("!#", line.words[0][0]) || matches("exit|end", line.words))
+	if (!line.words[0] || strchr("!#", line.words[0][0]) ||
+	    take_console_line(reader, line.words))
 		return;
-	while (reader->depth == MAX_DEPTH ||
-	       (reader->depth && reader->open[reader->depth - 1].indent >= indent))
+	while (reader->depth == MAX_DEPTH || (reader->is_indented && reader->depth &&
+					      reader->open[reader->depth - 1].indent >= indent))
 		reader->depth--;
 
-	enum osmo_section opened = apply(reader, line.words, &reason);
-	reader->open[reader->depth].indent = indent;
-	reader->open[reader->depth++].section = opened;
+	enum osmo_section opened = apply(reader, &line, &reason);
+	if (reader->is_indented || opened != OSMO_UNKNOWN) {
+		reader->open[reader->depth].indent = indent;
+		reader->open[reader->depth++].section = opened;
+	}
 	if (reason)
 		fprintf(stderr, "%s:%u: warning: '%s' is not carried over: %s\n",
 			reader->osmo->path, reader->number, quoted.chars, reason);
+}
+
+static bool has_indentation(const char *text)
+{
+	while ((text = strchr(text, '\n'))) {
+		size_t indent = strspn(++text, BLANKS);
+
+		if (indent && !strchr("!#\n", text[indent]))
+			return true;
+	}
+	return false;
 }
 
 static bool read_file(struct osmo *osmo, struct failure *failure)
@@ -125,6 +239,7 @@ static bool read_file(struct osmo *osmo, struct failure *failure)
 		return false;
 
 	bool is_text = strlen(file.chars) == file.len;
+	reader.is_indented = has_indentation(file.chars);
 	for (char *rest = file.chars; is_text && rest;) {
 		reader.number++;
 		read_line(&reader, strsep(&rest, "\n"));

@@ -4,7 +4,7 @@
 #include "base/parse.h"
 
 enum {
-	STANDARD_CR_DATA = 130, /* Q.713 4.2 */
+	STANDARD_CR_DATA = 128, /* Q.713 4.2 gives 130, which includes the name and the length */
 	HOUR = 3600,
 };
 
@@ -77,7 +77,7 @@ static const char *set_upf(struct osmo *osmo, char *const *words)
 	return "the gateway relays GTP-U itself, without a UPF";
 }
 
-/* The last two words are a timer's name and its seconds. */
+/* The last two words are a timer's name, in which a T may be left out, and its seconds. */
 static const char *set_timer(struct osmo *osmo, char *const *words)
 {
 	static const char *const keys[OSMO_MAX_TIMERS][2] = {
@@ -89,10 +89,14 @@ static const char *set_timer(struct osmo *osmo, char *const *words)
 	while (words[2])
 		words++;
 	for (unsigned i = 0; i < OSMO_MAX_TIMERS; i++) {
-		if (is(words[0], keys[i][0])) {
-			osmo->timers[i].key = keys[i][1];
+		if (strcasecmp(words[0],
+			       keys[i][0] + (all_digits(words[0]) && *keys[i][0] == 'T')) != 0)
+			continue;
+		osmo->timers[i].key = keys[i][1];
+		if (!is(words[1], "default"))
 			return take_number(words[1], 1, HOUR, &osmo->timers[i].seconds);
-		}
+		osmo->timers[i].seconds = 0;
+		return NULL;
 	}
 	return "there is no such timer here";
 }
@@ -187,9 +191,15 @@ static const char *change_node_nris(struct osmo *osmo, char *const *words)
 	return change_nris(osmo->node->nris, words + 1);
 }
 
-static const char *open_instance(struct osmo *osmo, char *const *words)
+static const char *reset_point_code_format(struct osmo *osmo, char *const *words)
 {
 	memcpy(osmo->point_code_bits, (uint32_t[]){3, 8, 3}, sizeof(osmo->point_code_bits));
+	return NULL;
+}
+
+static const char *open_instance(struct osmo *osmo, char *const *words)
+{
+	reset_point_code_format(osmo, words);
 	return take_number(words[2], 0, UINT32_MAX, &osmo->instance);
 }
 
@@ -244,15 +254,21 @@ static const char *set_network_indicator(struct osmo *osmo, char *const *words)
 	return NULL;
 }
 
+/* Osmocom takes a very large limit for "none". The Data parameter ends at 255 octets anyway. */
 static const char *set_cr_data_limit(struct osmo *osmo, char *const *words)
 {
-	osmo->cr_data_limit = STANDARD_CR_DATA;
-	osmo->has_cr_data_limit =
-		is(words[2], "standard") || parse_number(words[2], UINT8_MAX, &osmo->cr_data_limit);
-	return osmo->has_cr_data_limit ? NULL : bad_value;
+	uint32_t limit = STANDARD_CR_DATA;
+
+	while (words[1])
+		words++;
+	if (!is(*words, "standard") && !parse_number(*words, UINT32_MAX, &limit))
+		return bad_value;
+	osmo->cr_data_limit = MIN(limit, UINT8_MAX);
+	osmo->has_cr_data_limit = true;
+	return NULL;
 }
 
-/* The count if there is none. */
+/* Returns the ASP's index, or the count of ASPs if there is none of that name. */
 static unsigned find_asp(const struct osmo *osmo, const char *name)
 {
 	unsigned i = 0;
@@ -305,20 +321,33 @@ static const char *add_local(struct osmo *osmo, char *const *words)
 	return take_address(words[1], &osmo->asp->local);
 }
 
+static const char *set_audit(struct osmo *osmo, char *const *words)
+{
+	osmo->asp->audit = !is(words[0], "no");
+	return NULL;
+}
+
+static const char *set_shutdown(struct osmo *osmo, char *const *words)
+{
+	osmo->asp->is_shut_down = !is(words[0], "no");
+	return NULL;
+}
+
 static const char *open_as(struct osmo *osmo, char *const *words)
 {
-	osmo->as_members = osmo->as_context = 0;
+	osmo->as_members = 0;
+	osmo->as_context.is_given = false;
 	return NULL;
 }
 
 static const char *share_context(struct osmo *osmo)
 {
-	for (unsigned i = 0; osmo->as_context && i < osmo->asp_count; i++) {
-		uint32_t *context = &osmo->asps[i].routing_context;
+	for (unsigned i = 0; osmo->as_context.is_given && i < osmo->asp_count; i++) {
+		struct optional_number *context = &osmo->asps[i].routing_context;
 
 		if (!(osmo->as_members >> i & 1))
 			continue;
-		if (*context && *context != osmo->as_context)
+		if (context->is_given && context->value != osmo->as_context.value)
 			return "a link has one routing context, and keeps the first";
 		*context = osmo->as_context;
 	}
@@ -337,13 +366,23 @@ static const char *add_as_member(struct osmo *osmo, char *const *words)
 
 static const char *set_routing_key(struct osmo *osmo, char *const *words)
 {
-	return take_number(words[1], 0, UINT32_MAX, &osmo->as_context) ? bad_value
-								       : share_context(osmo);
+	if (take_number(words[1], 0, UINT32_MAX, &osmo->as_context.value))
+		return bad_value;
+	osmo->as_context.is_given = true;
+
+	uint32_t point_code;
+	if (!take_point_code(osmo, words[2], &point_code))
+		osmo->key_point_code = (struct optional_number){true, point_code};
+	return share_context(osmo);
 }
 
 static const char *set_traffic_mode(struct osmo *osmo, char *const *words)
 {
-	osmo->traffic_mode = text_printf("%s", words[1]);
+	if (is(words[0], "no"))
+		osmo->traffic_mode = (struct text){""};
+	else
+		osmo->traffic_mode =
+			text_printf(is(words[1], "override") ? "override" : "loadshare");
 	return NULL;
 }
 
@@ -385,7 +424,7 @@ static const char *set_title(struct osmo *osmo, char *const *words)
 	return NULL;
 }
 
-/* A rule with neither a function nor a reason is for what the gateway does anyway. */
+/* A rule with neither a function nor a reason stands for what the gateway does anyway. */
 /* clang-format off */
 const struct osmo_rule osmo_rules[] = {
 	{OSMO_TOP, OSMO_HNBGW, "hnbgw"},
@@ -402,6 +441,7 @@ const struct osmo_rule osmo_rules[] = {
 	{OSMO_HNBGW, 0, "hnb-policy closed", NULL, no_cell_list},
 	{OSMO_HNBGW, 0, "hnb *", NULL, "the access lists name HNBs by identity, and not by cell"},
 	{OSMO_HNBGW, 0, "timer hnbgw * *", set_timer},
+	{OSMO_HNBGW, 0, "sccp cr max-payload-len *", set_cr_data_limit},
 	{OSMO_HNBGW, 0, "no nft-kpi"},
 	{OSMO_HNBGW, 0, "nft-kpi ...", NULL, "relayed GTP-U is always counted per HNB"},
 	{OSMO_HNBGW, OSMO_IUH, "iuh"},
@@ -431,32 +471,36 @@ const struct osmo_rule osmo_rules[] = {
 	{OSMO_NODE, 0, "allow-emergency", set_emergency},
 	{OSMO_NODE, 0, "no allow-emergency", set_emergency},
 
-	{OSMO_CS7, 0, "point-code format default"},
+	{OSMO_CS7, 0, "point-code format default", reset_point_code_format},
 	{OSMO_CS7, 0, "point-code format * ...", set_point_code_format},
 	{OSMO_CS7, 0, "point-code delimiter *"},
 	{OSMO_CS7, 0, "point-code *", set_own_point_code},
 	{OSMO_CS7, 0, "network-indicator international|spare|national|reserved", set_network_indicator},
+	{OSMO_CS7, 0, "sccp max-optional-data standard", set_cr_data_limit},
 	{OSMO_CS7, 0, "sccp max-optional-data *", set_cr_data_limit},
 	{OSMO_CS7, 0, "sccp-timer * *", set_timer},
 	{OSMO_CS7, OSMO_ASP, "asp * * * m3ua", open_asp},
 	{OSMO_CS7, OSMO_ASP, "asp * * * m3ua sctp", open_asp},
 	{OSMO_CS7, OSMO_AS, "as * m3ua", open_as},
-	{OSMO_CS7, 0, "asp|as ...", NULL, "the gateway has M3UA over SCTP only"},
+	{OSMO_CS7, 0, "asp|as * * ...", NULL, "the gateway has M3UA over SCTP only"},
 	{OSMO_CS7, OSMO_ADDRESS, "sccp-address *", open_address},
 
 	{OSMO_ASP, 0, "remote-ip * ...", add_remote},
 	{OSMO_ASP, 0, "local-ip * ...", add_local},
-	{OSMO_ASP, 0, "role asp"},
+	{OSMO_ASP, 0, "role asp|ipsp"},
 	{OSMO_ASP, 0, "sctp-role|transport-role client"},
 	{OSMO_ASP, 0, "role|sctp-role|transport-role *", NULL, "the gateway is an ASP, and opens its links itself"},
-	{OSMO_ASP, 0, "no shutdown"},
+	{OSMO_ASP, 0, "shutdown", set_shutdown},
+	{OSMO_ASP, 0, "no shutdown", set_shutdown},
 	{OSMO_ASP, 0, "qos-class *", NULL, "see dscp.iu"},
 	{OSMO_ASP, 0, "sctp-param ...", NULL, "see iu.sctp"},
-	{OSMO_ASP, 0, "destination-audit", NULL, "see iu.links[].audit"},
+	{OSMO_ASP, 0, "destination-audit ...", set_audit},
+	{OSMO_ASP, 0, "no destination-audit ...", set_audit},
 
 	{OSMO_AS, 0, "asp *", add_as_member},
 	{OSMO_AS, 0, "routing-key * * ...", set_routing_key},
-	{OSMO_AS, 0, "traffic-mode override|loadshare", set_traffic_mode},
+	{OSMO_AS, 0, "traffic-mode override|loadshare|roundrobin ...", set_traffic_mode},
+	{OSMO_AS, 0, "no traffic-mode", set_traffic_mode},
 
 	{OSMO_ADDRESS, 0, "routing-indicator PC|GT", set_routing_indicator},
 	{OSMO_ADDRESS, 0, "point-code *", set_address_point_code},

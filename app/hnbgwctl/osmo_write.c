@@ -131,8 +131,14 @@ static void write_link(const struct osmo *osmo, const struct osmo_asp *asp, FILE
 		fprintf(out, "      port: %u\n", asp->port);
 	if (asp->local_port)
 		fprintf(out, "      local_port: %u\n", asp->local_port);
-	if (asp->routing_context)
-		fprintf(out, "      routing_context: %u\n", asp->routing_context);
+	if (asp->routing_context.value)
+		fprintf(out, "      routing_context: %u\n", asp->routing_context.value);
+	else if (asp->routing_context.is_given)
+		fputs("      routing_context: none   # or dynamic, if the STP has no AS for the "
+		      "gateway\n",
+		      out);
+	if (asp->audit)
+		fputs("      audit: true\n", out);
 	for (unsigned i = 0; i < osmo->asp_count; i++)
 		several_instances |= osmo->asps[i].instance != asp->instance;
 	if (several_instances)
@@ -216,11 +222,16 @@ static void write_pool(struct osmo *osmo, enum cn_domain domain, FILE *out)
 
 static void write_iu(struct osmo *osmo, FILE *out)
 {
+	uint32_t own = osmo->has_point_code ? osmo->point_code : default_point_code;
 	unsigned timers = 0;
 
-	fprintf(out, "\niu:\n  point_code: %s\n",
-		point_code_text(osmo->has_point_code ? osmo->point_code : default_point_code)
-			.chars);
+	fprintf(out, "\niu:\n  point_code: %s\n", point_code_text(own).chars);
+	if (osmo->key_point_code.is_given && osmo->key_point_code.value != own)
+		osmo_warn(osmo,
+			  "a routing-key names %s, but the gateway's point code is %s; check "
+			  "iu.point_code",
+			  point_code_text(osmo->key_point_code.value).chars,
+			  point_code_text(own).chars);
 	if (osmo->network_indicator.chars[0])
 		fprintf(out, "  network_indicator: %s\n", osmo->network_indicator.chars);
 	if (osmo->traffic_mode.chars[0])
@@ -237,8 +248,25 @@ static void write_iu(struct osmo *osmo, FILE *out)
 				timer->seconds);
 }
 
+/* Every link that is configured here is opened. */
+static void leave_out_shut_down_asps(struct osmo *osmo)
+{
+	unsigned kept = 0;
+
+	for (unsigned i = 0; i < osmo->asp_count; i++) {
+		if (osmo->asps[i].is_shut_down)
+			osmo_warn(osmo, "the ASP '%s' is shut down, and is left out",
+				  osmo->asps[i].name.chars);
+		else
+			osmo->asps[kept++] = osmo->asps[i];
+	}
+	memset(osmo->asps + kept, 0, (osmo->asp_count - kept) * sizeof(*osmo->asps));
+	osmo->asp_count = kept;
+}
+
 void osmo_write_yaml(struct osmo *osmo, FILE *out)
 {
+	leave_out_shut_down_asps(osmo);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (!osmo->pools[domain].node_count)
 			osmo_node(&osmo->pools[domain], 0);

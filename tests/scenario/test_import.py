@@ -124,7 +124,7 @@ def test_pool_is_carried_over_and_every_other_line_is_warned_of(imported, newlin
                             "routing_context": 7, "audit": False}]
     assert (iu["point_code"], iu["network_indicator"], iu["traffic_mode"]) == ("1.2.3", "national", "loadshare")
     assert (iu["cs_nri_bits"], iu["timers"]["reset"], iu["timers"]["inactivity_send"]) == (8, "7s", "400s")
-    assert (north["name"], north["nri"], north["cr_data_limit"]) == ("north", ["1-49", "51-100"], 130)
+    assert (north["name"], north["nri"], north["cr_data_limit"]) == ("north", ["1-49", "51-100"], 128)
     assert (south["nri"], south["drain"], south["global_title"]) == (["101-200"], True, "4912345")
     assert (settings["user_plane"]["ps"], "plmn" in to_fill_in, "remote" in to_fill_in) == ("relay", False, False)
     assert warned_lines(POOLED, warnings) == [
@@ -138,6 +138,55 @@ def test_separate_instances_become_links_that_reach_their_own_nodes(imported):
     assert [(link["remote"], link["reaches"]) for link in settings["iu"]["links"]] == \
         [(["10.1.0.1"], ["0.32.1"]), (["10.2.0.1"], ["0.1.1"])]
     assert warned_lines(TWO_INSTANCES, warnings) == ["point-code 0.23.6"]
+
+
+def with_link(instance="", asp="", application_server="", hnbgw=""):
+    sections = {"cs7 instance 0": instance, " asp stp 2905 0 m3ua": f"remote-ip 10.1.0.1;{asp}",
+                " as all m3ua": f"asp stp;{application_server}", "hnbgw": hnbgw}
+    return "".join(f"{name}\n" + "".join(f"{' ' * (1 + name.startswith(' '))}{line}\n" for line in lines.split(";"))
+                   for name, lines in sections.items())
+
+
+@pytest.mark.parametrize("lines, path, value", [
+    ({"application_server": "routing-key 0 0.23.5"}, "links.0.routing_context", "none"),
+    ({}, "links.0.routing_context", "dynamic"),
+    ({"instance": "sccp max-optional-data 999999"}, "msc.0.cr_data_limit", 255),
+    ({"instance": "sccp max-optional-data 0"}, "msc.0.cr_data_limit", 0),
+    ({"hnbgw": "sccp cr max-payload-len 0"}, "sgsn.0.cr_data_limit", 0),
+    ({"instance": "point-code format 14;point-code format default;point-code 1.2.3"}, "point_code", "1.2.3"),
+    ({"asp": "destination-audit asp-active"}, "links.0.audit", True),
+    ({"application_server": "traffic-mode roundrobin"}, "traffic_mode", "loadshare"),
+    ({"application_server": "traffic-mode loadshare bindings sls"}, "traffic_mode", "loadshare"),
+    ({"application_server": "traffic-mode override;no traffic-mode"}, "traffic_mode", "auto"),
+    ({"hnbgw": "timer hnbgw t4 9"}, "timers.reset", "9s"),
+    ({"hnbgw": "timer hnbgw 3113 9"}, "timers.paging", "9s"),
+    ({"hnbgw": "timer hnbgw T4 9;timer hnbgw T4 default"}, "timers.reset", "5s"),
+    ({"instance": "net nat"}, "network_indicator", "national"),
+    ({"instance": "sccp max 7;sccp max stand"}, "msc.0.cr_data_limit", 128),
+])
+def test_special_values_and_other_spellings(imported, lines, path, value):
+    settings, _, warnings = imported(with_link(**lines))
+    found = settings["iu"]
+    for step in path.split("."):
+        found = found[int(step) if step.isdigit() else step]
+    assert (found, warned_lines(with_link(**lines), warnings)) == (value, [])
+
+
+def test_what_would_change_the_links_is_warned_of(imported):
+    content = with_link(instance="asp spare 2905 0 m3ua; remote-ip 10.2.0.1; shutdown", hnbgw="iu",
+                        application_server="routing-key 3 1.1.1")
+    settings, _, warnings = imported(content)
+    assert [link["remote"] for link in settings["iu"]["links"]] == [["10.1.0.1"]]
+    assert "'spare' is shut down" in warnings and "a routing-key names 1.1.1" in warnings
+    assert warned_lines(content, warnings) == ["iu"]
+
+
+@pytest.mark.parametrize("saved", [POOLED, TWO_INSTANCES], ids=["pooled", "instances"])
+def test_commands_as_typed_at_the_console_give_the_same(imported, saved):
+    typed = "enable\nconf t\n" + re.sub("(?m)^ +", "", saved) + "exit\nend\n"
+    for keyword, short in (("point-code", "point"), ("remote-addr", "remote-a"), ("allow-attach", "allow-a")):
+        typed = typed.replace(keyword, short)
+    assert imported(typed)[0] == imported(saved)[0]
 
 
 def test_faulty_lines_are_warned_of_as_text(imported):
