@@ -2,6 +2,7 @@
 #include "access/readers.h"
 
 #include "base/parse.h"
+#include "config/text_file.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -9,7 +10,6 @@
 #include <unistd.h>
 
 #define HEADING "change,hnb_identity,imsi\n"
-#define UTF8_MARK "\xef\xbb\xbf"
 
 enum {
 	COLUMN_CHANGE = COLUMN_IMSI + 1,

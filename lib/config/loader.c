@@ -335,6 +335,25 @@ static bool load_section(struct walk *walk, const struct setting *table, const s
 	return true;
 }
 
+/* Explains the faults that cannot be seen in an editor, or that come with pasting. NULL for others.
+ */
+static const char *hidden_fault(struct bytes yaml, size_t number)
+{
+	struct bytes line = text_line(yaml, number);
+	struct bytes previous = text_line(yaml, number ? number - 1 : 0);
+
+	while (line.len && *line.data == ' ')
+		line = bytes_from(line, 1);
+	if (line.len && *line.data == '\t')
+		return "a tab indents this line; YAML needs spaces";
+	if (line.len && *line.data == '`')
+		return "this code fence is not YAML; remove the line";
+	if (memmem(line.data, line.len, NO_BREAK_SPACE, 2) ||
+	    memmem(previous.data, previous.len, NO_BREAK_SPACE, 2))
+		return "this line or the one before has a no-break space; YAML needs plain ones";
+	return NULL;
+}
+
 static bool reject_syntax(struct loader *loader, const yaml_parser_t *parser, struct bytes yaml)
 {
 	struct place place = {.mark = parser->problem_mark};
@@ -345,8 +364,10 @@ static bool reject_syntax(struct loader *loader, const yaml_parser_t *parser, st
 		position = text_position_of(yaml, parser->problem_offset);
 		place.mark = (yaml_mark_t){.line = position.line, .column = position.column};
 	}
-	if (text_line_has_tab_indent(yaml, place.mark.line))
-		return reject(loader, &place, "a tab indents this line; YAML needs spaces");
+
+	const char *hidden = hidden_fault(yaml, place.mark.line);
+	if (hidden)
+		return reject(loader, &place, "%s", hidden);
 	return reject(loader, &place, "%s%s%s", problem, parser->context ? " " : "",
 		      parser->context ? parser->context : "");
 }

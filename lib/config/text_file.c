@@ -7,8 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define UTF8_MARK "\xef\xbb\xbf"
-
 static bool reject_size(const char *path, struct file_limits limits, struct failure *failure)
 {
 	return fail(failure, "%s: this is larger than the limit of %u MB; is it the right file?",
@@ -165,13 +163,13 @@ struct text_position text_position_of(struct bytes text, size_t offset)
 	return position;
 }
 
-bool text_line_has_tab_indent(struct bytes text, size_t line)
+struct bytes text_line(struct bytes text, size_t line)
 {
-	size_t i = 0;
+	size_t start = 0, end;
 
-	for (; line && i < text.len; i++)
-		line -= text.data[i] == '\n';
-	while (i < text.len && text.data[i] == ' ')
-		i++;
-	return i < text.len && text.data[i] == '\t';
+	for (; line && start < text.len; start++)
+		line -= text.data[start] == '\n';
+	for (end = start; end < text.len && text.data[end] != '\n';)
+		end++;
+	return bytes_slice(text, start, end - start);
 }

@@ -3,6 +3,9 @@
 
 #include "base/bytes.h"
 
+#define UTF8_MARK "\xef\xbb\xbf"
+#define NO_BREAK_SPACE "\xc2\xa0"
+
 struct text_file {
 	char *chars; /* UTF-8 without a byte-order mark, ended by a NUL; for free() */
 	size_t len;
@@ -24,4 +27,4 @@ struct text_position {
 };
 
 struct text_position text_position_of(struct bytes text, size_t offset);
-bool text_line_has_tab_indent(struct bytes text, size_t line);
+struct bytes text_line(struct bytes text, size_t line);

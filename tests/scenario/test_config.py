@@ -148,6 +148,8 @@ def test_file_loads_however_it_was_saved(effective, encoding):
     ("198.19.0.2", "198.19.9.2", "10:15: iu.links[0].remote: no route to 198.19.9.2"),
     ("  links:\n    - remote: 198.19.0.2", "  links: []", "9:10: iu.links: needs at least one entry"),
     ("  rnc_id", "\trnc_id", "3:1: a tab indents this line; YAML needs spaces"),
+    ("gateway:", "```yaml\ngateway:", "1:1: this code fence is not YAML"),
+    ("plmn: ", "plmn:\u00a0", "3:9: this line or the one before has a no-break space"),
     ("0.23.2, nri: [256-511]}", "0.23.2", "14:1: did not find expected ',' or '}'"),
     ("iu:", "---\niu:", "1:1: iu: is required"),
     (MINIMAL, "", "1:1: gateway: is required"),
