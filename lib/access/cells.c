@@ -3,12 +3,14 @@
 
 #include "base/parse.h"
 
+#include <ctype.h>
+
 bool cell_is_empty(const char *text)
 {
 	static const char *const words[] = {"null", "\\N", "n/a", "na", "nan", "none", "-", NULL};
 	uint32_t index;
 
-	return !*text || (strchr("nN\\-", *text) && parse_word(words, text, &index));
+	return !*text || (!isdigit((unsigned char)*text) && parse_word(words, text, &index));
 }
 
 /* Such as 1.01E+12 or 1,01E+12. */

@@ -23,7 +23,8 @@ struct list_reader {
 	struct access_lists *lists;
 	size_t rows, imsis;
 	struct suspects shorter, rounded;
-	bool has_telling_zeros;
+	imsi_t previous;
+	bool previous_is_suspect, has_telling_zeros;
 };
 
 static bool reject_conflict(struct sheet *sheet, enum list_column column)
@@ -152,8 +153,14 @@ static void examine_imsi(struct sheet *sheet, unsigned column, imsi_t imsi)
 			   imsi_text(imsi).chars, digits);
 	else if (digits < FULL_IMSI_DIGITS)
 		suspect(&reader->shorter, sheet, column, imsi);
-	if (zeros >= SUSPECT_ZEROS)
+
+	/* Consecutive IMSIs pass through round numbers, which their neighbours vouch for. */
+	bool is_suspect = zeros >= SUSPECT_ZEROS && (reader->previous & 0xffff) != 0x9999;
+	reader->rounded.count -= reader->previous_is_suspect && imsi == reader->previous + 1;
+	if (is_suspect)
 		suspect(&reader->rounded, sheet, column, imsi);
+	reader->previous = imsi;
+	reader->previous_is_suspect = is_suspect;
 	reader->has_telling_zeros |= zeros >= TELLING_ZEROS;
 }
 

@@ -2,13 +2,12 @@
 #include "access/sheet.h"
 
 #include "base/parse.h"
+#include "config/text_file.h"
 
 #include <csv.h>
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
-
-#define NO_BREAK_SPACE "\xc2\xa0"
 
 enum {
 	CELL_SIZE = 1100, /* the longest identity, escaped */
@@ -118,6 +117,15 @@ static void warn_if_unnamed(struct sheet *sheet, size_t position)
 	}
 }
 
+static bool is_number(const char *text)
+{
+	const char *c = text;
+
+	while (isdigit((unsigned char)*c))
+		c++;
+	return c > text && (!*c || (strchr(".,Ee", *c) && !c[strspn(c, DIGITS ".,Ee+")]));
+}
+
 static void take_cell(void *raw, size_t len, void *context)
 {
 	struct reader *reader = context;
@@ -129,10 +137,10 @@ static void take_cell(void *raw, size_t len, void *context)
 	if (!*text || row->is_comment)
 		return;
 	row->is_too_wide |= row->position > sheet->width;
-	if (sheet_is_ruler(text))
-		row->rulers++;
-	else if (!text[strspn(text, DIGITS ".,Ee+")])
+	if (is_number(text))
 		row->numbers++;
+	else if (sheet_is_ruler(text))
+		row->rulers++;
 	else if (row->filled == row->numbers && sheet_is_total(text))
 		row->total = text_printf("%.40s", text);
 	if (!row->rulers && !row->total.chars[0])

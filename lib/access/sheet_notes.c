@@ -7,8 +7,10 @@
 
 bool sheet_is_ruler(const char *cell)
 {
-	size_t len = strspn(cell, "-=+:| ");
+	if (isalnum((unsigned char)*cell))
+		return false;
 
+	size_t len = strspn(cell, "-=+:| ");
 	return (len >= 3 && !cell[len]) || strncmp(cell, "```", 3) == 0 ||
 	       strncmp(cell, "~~~", 3) == 0;
 }
@@ -35,12 +37,14 @@ bool sheet_is_total(const char *cell)
 					     "summe", "gesamt", "count",    "rowcount", NULL};
 	static const char *const things[] = {"row",	"rows", "record",  "records", "entry",
 					     "entries", "hnbs", "members", NULL};
+
+	if (strchr(cell, '@'))
+		return false;
+
 	const char *rest = cell + (*cell == '(');
 	size_t digits = strspn(rest, DIGITS);
 	bool has_label = false;
 
-	if (strchr(cell, '@'))
-		return false;
 	if (digits && rest[digits] == ' ') {
 		rest += digits + 1;
 		return take_word(&rest, things);

@@ -107,6 +107,7 @@ def test_other_note_is_named(check):
     (["262017391850000", THIRD], ["2:2: imsi: '262017391850000' ends in several zeros"]),
     (["262017000000000"], ["2:2: imsi: '262017000000000' ends in several zeros"]),
     (["262017391850000", "262017391860000"], []),
+    (["262017391850000", "262017391850001", "262017391859999", "262017391860000"], []),
 ])
 def test_doubtful_imsi_is_kept_and_named_with_its_line(check, imsis, doubts):
     counts, warnings = check("hnb_identity,imsi\n" + "".join(f"home,{imsi}\n" for imsi in imsis))
