@@ -74,3 +74,12 @@ static inline void *hash_owner(struct hash_link *link, size_t offset)
 /* The object whose `member` has the key, or NULL. */
 #define HASH_FIND(table, key, type, member) \
 	((type *)hash_owner(hash_find(table, key), offsetof(type, member)))
+
+/* Numbers that cannot be foretold from earlier ones: SipHash-2-4 of a count, under a random key. */
+struct secret_sequence {
+	uint64_t key[2];
+	uint64_t count;
+};
+
+void secret_sequence_init(struct secret_sequence *sequence);
+uint64_t secret_next(struct secret_sequence *sequence);

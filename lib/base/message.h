@@ -22,6 +22,7 @@ enum message_type {
 	MESSAGE_REASSIGN,	/* reference; worker: the connection's new owner */
 	MESSAGE_NEIGHBOURS,	/* cell: who asks; payload: a struct cell_list */
 	MESSAGE_URNTI,		/* cell: who asks; payload: the U-RNTI */
+	MESSAGE_INFORMATION,	/* cell: the sender; payload: its DIRECT INFORMATION TRANSFER */
 	MESSAGE_RNA,		/* cell: the sender; payload: the RNA message */
 
 	/* Either way. Without a handle, a connection is found by its reference. */
@@ -29,13 +30,16 @@ enum message_type {
 	MESSAGE_FENCE, /* reference; a worker sends it back once it has seen all that came before */
 
 	/* From a target HNB's worker, by way of the directory, to the source's. */
-	MESSAGE_PREPARE_MOVE, /* handle, worker: the target; move; payload: a struct tnl_update */
-	MESSAGE_REQUEST_MOVE, /* the same; payload: the handle of the UE at the target */
+	MESSAGE_PREPARE_MOVE, /* handle, worker: the target; move; payload: a struct move_target */
+	MESSAGE_REQUEST_MOVE, /* the same */
+
+	/* From a worker, by way of the directory, to the one that has lent the ID. */
+	MESSAGE_CONTEXT_ENDED, /* context_id */
 
 	/* From the core-facing lcore to a worker. */
 	MESSAGE_CLAIM_RESULT, /* handle: an HNB; claim; payload: its struct srnti_prefix */
 	MESSAGE_EVICT,	      /* handle: an HNB whose identity has registered anew */
-	MESSAGE_FOR_HNB,      /* handle: an HNB; ppid; payload: what to send it */
+	MESSAGE_FOR_HNB, /* handle: an HNB; ppid; payload: what to send it, or for RUA its RANAP */
 	MESSAGE_UE_ELSEWHERE, /* handle: a UE that another HNB has registered */
 	MESSAGE_ROUTED,	      /* handle; reference; node; payload: what did not fit the CR */
 	MESSAGE_REFUSED,      /* handle: a connection; overloaded */
@@ -44,12 +48,17 @@ enum message_type {
 	MESSAGE_RESET_NODE,	  /* node: all its connections are void */
 	MESSAGE_PAGE_HNB,	  /* handle: an HNB; node; payload: the RANAP message */
 	MESSAGE_PAGE_AREA,	  /* page; node; the same payload */
+	MESSAGE_PAGE_CONNECTED,	  /* handle: a UE outside the paged area; node; the same payload */
+	MESSAGE_FOR_AREA, /* page.area: one that has a single HNB; payload: connectionless RANAP */
 
 	/* From the broadcast thread to a worker, and then back. A reference is a transaction. */
 	MESSAGE_BROADCAST, /* reference; payload: a struct sabp_request, then its area keys */
 	MESSAGE_BROADCAST_REACHED, /* reference; payload: an HNB's area, or none at the end */
 	MESSAGE_BROADCAST_ANSWER,  /* payload: a struct area_answer */
 	MESSAGE_BROADCAST_NOTICE,  /* payload: a RESTART or FAILURE */
+	MESSAGE_AREA_SERVED,	/* payload: a service area in which the worker has its first HNB */
+	MESSAGE_AREA_LOST,	/* the same, once its last has gone */
+	MESSAGE_AREA_FORGOTTEN, /* the same, if the centre is no longer to be told */
 
 	/* Between workers, the core-facing lcore passes the rest on to `worker`. */
 	MESSAGE_MOVE_RESULT, /* handle: the target HNB; move; payload: what has moved, if any */
@@ -84,16 +93,30 @@ struct routing {
 	bool paging_response : 1;
 	bool emergency : 1;
 	bool redirected : 1;
+	bool delay_tolerant : 1;
 };
 
-/* What to relay. An id is a UDP port or a TEID. */
+enum {
+	MAX_MOVE_TARGETS = 4 /* HNBs that may be prepared for one bearer at a time */
+};
+
+/* What to relay. An id is a UDP port or a TEID. An address without a family is not in use. */
 struct bearer_plan {
 	struct ip_address hnb, core;
 	uint32_t hnb_id; /* 0 until the HNB has said */
 	uint32_t core_id, own_id;
 	bool learn_port;	     /* take the HNB's port from its packets */
-	struct ip_address other_hnb; /* during a relocation, the one that may send as well */
+	struct ip_address hnb_nat;   /* where the HNB's packets come from if it is behind NAT */
+	struct ip_address next_core; /* that a modification has asked for */
+	uint32_t next_core_id;
+	millis_t forwarded_until;    /* a relocation's source may send downlink until then */
+	struct ip_address other_hnb; /* that the UE has just left, and that may still send */
 	millis_t other_until;
+	unsigned target_count; /* the message ends after so many */
+	struct planned_target {
+		struct ip_address hnb, hnb_nat;
+		millis_t until;
+	} targets[MAX_MOVE_TARGETS];
 };
 
 /* Octets are those of the UDP payload. */
@@ -139,6 +162,7 @@ struct move {
 	uint32_t context_id; /* at the target */
 	uint16_t cause;	     /* of HNBAP, if it is refused */
 	bool completes : 1, refused : 1;
+	bool keeps_id : 1;  /* the Context-ID is the source's, and the source gives the IMSI */
 	bool connected : 1; /* a connection has moved, so the core vouches for the UE */
 };
 
@@ -151,7 +175,7 @@ struct message {
 	handle_t handle;
 	union {
 		uint64_t cell;
-		uint32_t ppid, remote_reference;
+		uint32_t ppid, remote_reference, context_id;
 		enum claim_result claim;
 		bool overloaded;
 		struct routing routing;

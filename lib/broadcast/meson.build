@@ -1,4 +1,5 @@
 sources = files(
+  'coverage.c',
   'peer.c',
   'transactions.c',
 )

@@ -29,6 +29,14 @@ struct neighbour_cell {
 	bool has_csg, has_psc;
 };
 
+/* TS 25.467 5.7.4.1: between which cells Iurh may be used. */
+static inline bool cells_may_meet(const struct neighbour_cell *a, const struct neighbour_cell *b)
+{
+	return a->key >> 32 == b->key >> 32 && a->access_mode == b->access_mode &&
+	       (a->access_mode == ACCESS_OPEN ||
+		(a->has_csg && b->has_csg && a->csg_id == b->csg_id));
+}
+
 /* What the directory is told of an HNB that registers. */
 struct cell_claim {
 	struct neighbour_cell cell;

@@ -9,6 +9,7 @@ sources = files(
   'nas.c',
   'pdu.c',
   'ranap.c',
+  'ranap_information.c',
   'ranap_initial.c',
   'ranap_rab.c',
   'ranap_rab_parameters.c',

@@ -29,10 +29,12 @@ enum {
 	LAI_SIZE = 5,
 	RAI_SIZE = 6,
 	IEI_NRI_CONTAINER = 0x10,
+	IEI_LAI = 0x13,
 	IEI_READY_TIMER = 0x17,
 	IEI_PTMSI = 0x18,
 	IEI_PTMSI_SIGNATURE = 0x19,
 	IEI_DRX_PARAMETER = 0x27,
+	IEI_DEVICE_PROPERTIES = 0xd0, /* with its value in the low half */
 };
 
 /* Past the end there is nothing, so that a cut message needs no other check. */
@@ -80,6 +82,26 @@ static void read_old_area(struct bytes area, struct nas_summary *summary)
 		summary->old_plmn = load_be24(area.data);
 }
 
+/* 10.5.7.8 */
+static void note_device_properties(uint8_t iei, struct nas_summary *summary)
+{
+	if ((iei & 0xf0) == IEI_DEVICE_PROPERTIES)
+		summary->low_priority = iei & 1;
+}
+
+static void read_mm_options(struct bytes rest, struct nas_summary *summary)
+{
+	while (rest.len) {
+		uint8_t iei = take_octet(&rest);
+
+		note_device_properties(iei, summary);
+		if (iei == IEI_LAI)
+			take(&rest, LAI_SIZE);
+		else if (!(iei & 0x80))
+			take_sized(&rest);
+	}
+}
+
 static void read_gmm_options(struct bytes rest, struct nas_summary *summary)
 {
 	while (rest.len) {
@@ -88,6 +110,7 @@ static void read_gmm_options(struct bytes rest, struct nas_summary *summary)
 				    : iei == IEI_DRX_PARAMETER ? 2
 							       : iei == IEI_READY_TIMER;
 
+		note_device_properties(iei, summary);
 		if (iei & 0x80) /* the whole IE is this octet */
 			continue;
 		struct bytes value = fixed_size ? take(&rest, fixed_size) : take_sized(&rest);
@@ -121,6 +144,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 		read_old_area(take(&nas, LAI_SIZE), &summary);
 		take(&nas, 1); /* classmark 1 */
 		read_identity(take_sized(&nas), &summary);
+		read_mm_options(nas, &summary);
 		break;
 	case MM_IMSI_DETACH:
 		take(&nas, 1); /* classmark 1 */
@@ -135,6 +159,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 		summary.paging_response = type == RR_PAGING_RESPONSE;
 		take_sized(&nas); /* classmark 2 */
 		read_identity(take_sized(&nas), &summary);
+		read_mm_options(nas, &summary);
 		break;
 	case GMM_ATTACH_REQUEST:
 		summary.registration = NAS_ATTACH;
@@ -161,6 +186,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 		summary.paging_response =
 			(take_octet(&nas) >> 4 & 7) == GMM_SERVICE_PAGING_RESPONSE;
 		read_identity(take_sized(&nas), &summary);
+		read_gmm_options(nas, &summary);
 		break;
 	default:
 		break;

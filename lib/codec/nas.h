@@ -19,6 +19,7 @@ struct nas_summary {
 	bool has_nri;
 	bool paging_response;
 	bool emergency;
+	bool low_priority;     /* in its Device Properties: it is what RRC calls delay tolerant */
 	bool ordinary_service; /* a CM Service Request for anything but an emergency */
 	enum nas_registration registration;
 };

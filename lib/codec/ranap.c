@@ -128,7 +128,8 @@ bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging)
 
 		if (ie.id == RANAP_IE_PAGING_AREA && !read_paging_area(&in, paging))
 			return false;
-
+		if (ie.id == RANAP_IE_NON_SEARCHING)
+			paging->non_searching = !aper_flag(&in) && !in.malformed;
 		if (ie.id == RANAP_IE_TEMPORARY_UE_ID && aper_extensible(&in, 2) <= 1) {
 			paging->tmsi = aper_uint(&in, 4);
 			paging->has_tmsi = !in.malformed;
@@ -225,6 +226,16 @@ unsigned ranap_read_overload_steps(const struct pdu *pdu)
 	struct aper in = pdu_find(pdu, RANAP_IE_NUMBER_OF_STEPS);
 
 	return aper_integer(&in, 1, 16);
+}
+
+enum overload_scope ranap_read_overload_scope(const struct pdu *pdu)
+{
+	struct aper in = pdu_find(pdu, RANAP_IE_PRIORITY_CLASS);
+	bool delay_tolerant = aper_flag(&in);
+
+	if (in.malformed)
+		return OVERLOAD_OF_ALL;
+	return delay_tolerant ? OVERLOAD_OF_DELAY_TOLERANT : OVERLOAD_OF_UNKNOWN_CLASS;
 }
 
 static bool read_reset_item(struct aper *list, uint32_t *first, uint32_t *last)

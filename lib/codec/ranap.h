@@ -13,7 +13,9 @@
 enum ranap_procedure {
 	RANAP_RAB_ASSIGNMENT = 0,
 	RANAP_IU_RELEASE = 1,
+	RANAP_RELOCATION_PREPARATION = 2,
 	RANAP_RELOCATION_ALLOCATION = 3,
+	RANAP_RELOCATION_CANCEL = 4,
 	RANAP_RESET = 9,
 	RANAP_IU_RELEASE_REQUEST = 11,
 	RANAP_RELOCATION_COMPLETE = 13,
@@ -25,7 +27,10 @@ enum ranap_procedure {
 	RANAP_DIRECT_TRANSFER = 20,
 	RANAP_OVERLOAD = 21,
 	RANAP_ERROR_INDICATION = 22,
+	RANAP_SRNS_DATA_FORWARD = 23,
 	RANAP_RESET_RESOURCE = 27,
+	RANAP_DIRECT_INFORMATION_TRANSFER = 34,
+	RANAP_ENHANCED_RELOCATION_COMPLETE = 43,
 };
 
 enum ranap_ie {
@@ -34,6 +39,7 @@ enum ranap_ie {
 	RANAP_IE_CRITICALITY_DIAGNOSTICS = 9,
 	RANAP_IE_LAI = 15,
 	RANAP_IE_NAS_PDU = 16,
+	RANAP_IE_NON_SEARCHING = 17,
 	RANAP_IE_NUMBER_OF_STEPS = 18,
 	RANAP_IE_PAGING_AREA = 21,
 	RANAP_IE_PERMANENT_UE_ID = 23,
@@ -46,6 +52,7 @@ enum ranap_ie {
 	RANAP_IE_CONNECTION_ID = 79,
 	RANAP_IE_GLOBAL_RNC_ID = 86,
 	RANAP_IE_GERAN_CLASSMARK = 108,
+	RANAP_IE_INFORMATION_TRANSFER_TYPE = 126,
 	RANAP_IE_SELECTED_PLMN = 127,
 	RANAP_IE_REDIRECTION_COMPLETED = 128,
 	RANAP_IE_REDIRECTION_INDICATION = 129,
@@ -56,6 +63,7 @@ enum ranap_ie {
 	RANAP_IE_CSG_ID = 203,
 	RANAP_IE_CSG_ID_LIST = 229,
 	RANAP_IE_ACCESS_MODE = 235,
+	RANAP_IE_PRIORITY_CLASS = 245,
 	RANAP_IE_CONNECTION_ID_RANGE_END = 282,
 };
 
@@ -63,6 +71,7 @@ enum ranap_ie {
 enum ranap_cause {
 	RANAP_CAUSE_UNKNOWN_TARGET = 9,
 	RANAP_CAUSE_FAILURE_IN_TARGET = 29,
+	RANAP_CAUSE_REQUEST_SUPERSEDED = 39,
 	RANAP_CAUSE_TARGET_NOT_ALLOWED = 50,
 	RANAP_CAUSE_TRANSPORT_FAILURE = 65,
 	RANAP_CAUSE_IU_TRANSPORT_FAILED = 66,
@@ -113,6 +122,7 @@ struct ranap_paging {
 
 	bool has_tmsi;
 	bool has_area;
+	bool non_searching; /* the core knows that the UE has no connection */
 };
 
 bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging);
@@ -139,6 +149,15 @@ struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enu
 struct bytes ranap_encode_overload(struct writer *out);
 /* The Number of Steps of an OVERLOAD, which is 1 if it has none. */
 unsigned ranap_read_overload_steps(const struct pdu *pdu);
+
+/* Which traffic an OVERLOAD is about (9.2.1.109). */
+enum overload_scope {
+	OVERLOAD_OF_ALL,
+	OVERLOAD_OF_DELAY_TOLERANT,
+	OVERLOAD_OF_UNKNOWN_CLASS,
+};
+
+enum overload_scope ranap_read_overload_scope(const struct pdu *pdu);
 
 #define RANAP_MAX_RESET_ITEMS 250
 

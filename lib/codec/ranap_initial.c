@@ -62,9 +62,19 @@ bool ranap_decode_redirection(const struct pdu *pdu, struct ranap_redirection *r
 
 /* The extensions that the gateway may add, in their order; only one other comes before them. */
 static const uint16_t leading_extensions[] = {
-	RANAP_IE_GERAN_CLASSMARK,     RANAP_IE_SELECTED_PLMN,	 RANAP_IE_PERMANENT_UE_ID,
-	RANAP_IE_NAS_SEQUENCE_NUMBER, RANAP_IE_REDIRECT_ATTEMPT, RANAP_IE_EXTENDED_RNC_ID,
+	RANAP_IE_GERAN_CLASSMARK,  RANAP_IE_SELECTED_PLMN,
+	RANAP_IE_PERMANENT_UE_ID,  RANAP_IE_NAS_SEQUENCE_NUMBER,
+	RANAP_IE_REDIRECT_ATTEMPT, RANAP_IE_EXTENDED_RNC_ID,
+	RANAP_IE_CSG_ID,	   RANAP_IE_ACCESS_MODE,
 };
+
+static void put_csg(struct pdu_builder *builder, unsigned id, const struct ranap_csg *csg)
+{
+	if (id == RANAP_IE_CSG_ID && csg->has_id)
+		aper_put_bits(pdu_extension(builder, id, CRITICALITY_REJECT), csg->id, CSG_ID_BITS);
+	else if (id == RANAP_IE_ACCESS_MODE && csg->hybrid)
+		aper_put_extensible(pdu_extension(builder, id, CRITICALITY_REJECT), 0, 1);
+}
 
 /* Adds the gateway's value of an extension. Returns false if the HNB's is to be kept. */
 static bool put_own_extension(struct pdu_builder *builder, unsigned id,
@@ -76,6 +86,11 @@ static bool put_own_extension(struct pdu_builder *builder, unsigned id,
 	if (id == RANAP_IE_EXTENDED_RNC_ID) {
 		ranap_put_extended_rnc_id(builder, &changes->rnc);
 		return true;
+	}
+	if (id == RANAP_IE_CSG_ID || id == RANAP_IE_ACCESS_MODE) {
+		if (changes->csg.replaces)
+			put_csg(builder, id, &changes->csg);
+		return changes->csg.replaces;
 	}
 	if (id == RANAP_IE_REDIRECT_ATTEMPT && changes->redirect_attempt)
 		value = (struct bytes){(const uint8_t *)"", 1}; /* a NULL */

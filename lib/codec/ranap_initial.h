@@ -39,13 +39,21 @@ struct ranap_redirection {
 
 bool ranap_decode_redirection(const struct pdu *pdu, struct ranap_redirection *redirection);
 
+/* The CSG Id and Cell Access Mode of a cell. */
+struct ranap_csg {
+	uint32_t id;
+	bool replaces; /* else the message keeps what it has */
+	bool has_id, hybrid;
+};
+
 struct ranap_initial_changes {
 	struct rnc_identity rnc;
 	bool redirect_attempt;
 	const struct ranap_redirection *redirection; /* or NULL */
+	struct ranap_csg csg;
 };
 
-/* A copy of the message with the gateway's RNC-ID and what rerouting adds. */
+/* A copy of the message with the gateway's RNC-ID, the cell's CSG and what rerouting adds. */
 struct bytes ranap_rewrite_initial(struct writer *out, const struct pdu *pdu,
 				   const struct ranap_initial_changes *changes);
 

@@ -1,7 +1,9 @@
 #include "codec/ranap_rab.h"
 
 enum {
+	RANAP_IE_TRANSPORT_ASSOCIATION = 13,
 	RANAP_IE_RAB_FAILED_ITEM = 34,
+	RANAP_IE_TRANSPORT_ADDRESS = 67,
 	NSAP_IPV4_PREFIX = 0x350001, /* X.213 A.5.2.1.2.7: IANA's code, and IPv4 */
 	NSAP_IANA = 0x35,
 };
@@ -9,6 +11,7 @@ enum {
 /* Where in an item its transport fields are, in bits. Whatever follows them is octet-aligned. */
 struct span {
 	size_t begin, end;
+	bool extensions_follow; /* that may hold a second address and association */
 };
 
 static void skip_user_plane_information(struct aper *in)
@@ -134,10 +137,50 @@ static void read_relocation_item(struct aper *in, struct rab *rab, struct span *
 	read_transport(in, rab, span, true, true);
 }
 
+/* 8.6.2 and 8.7.2: a node with two addresses gives both, and its IPv4 one may be the second. */
+static void read_second_end(struct aper in, struct rab *rab, struct span *span)
+{
+	struct rab second = {0};
+
+	span->extensions_follow = true;
+	for (uint32_t left = aper_integer(&in, 1, 65535); left && !in.malformed; left--) {
+		struct ie extension = ie_read(&in);
+		struct aper value = aper_reader(extension.value);
+
+		if (extension.id == RANAP_IE_TRANSPORT_ADDRESS)
+			ranap_read_transport_address(&value, &second);
+		else if (extension.id == RANAP_IE_TRANSPORT_ASSOCIATION)
+			read_association(&value, &second);
+		second.malformed |= value.malformed;
+	}
+	rab->malformed = in.malformed;
+	if (rab->has_address && !rab->end.address.family && second.end.address.family &&
+	    second.is_tunnel && !second.malformed) {
+		rab->end = second.end;
+		rab->address_size = second.address_size;
+	}
+}
+
+static void read_forwarding_item(struct aper *in, struct rab *rab, struct span *span,
+				 uint32_t present)
+{
+	read_transport(in, rab, span, true, true);
+	if (present & 1)
+		read_second_end(*in, rab, span);
+}
+
+static void read_failed_item(struct aper *in, struct rab *rab, struct span *span, uint32_t present)
+{
+	rab->superseded = aper_bits(in, 4 + 6) + 1 == RANAP_CAUSE_REQUEST_SUPERSEDED;
+	in->malformed = false; /* a cause of another group may be shorter */
+}
+
 static void read_relocated_item(struct aper *in, struct rab *rab, struct span *span,
 				uint32_t present)
 {
 	read_transport(in, rab, span, present & 4, present & 2);
+	if (present & 1)
+		read_second_end(*in, rab, span);
 }
 
 static void read_released_item(struct aper *in, struct rab *rab, struct span *span,
@@ -163,7 +206,9 @@ static const struct list_format {
 	{RANAP_IE_RAB_RESPONSE_LIST, RANAP_IE_RAB_RESPONSE_ITEM, 4, read_response_item},
 	{RANAP_IE_RAB_RELEASE_LIST, 40, 1, NULL},
 	{RANAP_IE_RAB_RELEASED_LIST, 42, 4, read_released_item},
-	{RANAP_IE_RAB_FAILED_LIST, RANAP_IE_RAB_FAILED_ITEM, 1, NULL},
+	{RANAP_IE_RAB_FAILED_LIST, RANAP_IE_RAB_FAILED_ITEM, 1, read_failed_item},
+	{RANAP_IE_RAB_RELEASE_FAILED_LIST, RANAP_IE_RAB_FAILED_ITEM, 1, NULL},
+	{RANAP_IE_RAB_FORWARDING_LIST, 26, 1, read_forwarding_item},
 	{RANAP_IE_RAB_RELOCATION_LIST, 47, 5, read_relocation_item},
 	{RANAP_IE_RAB_RELOCATED_LIST, 48, 3, read_relocated_item},
 	{RANAP_IE_RAB_VOLUME_LIST, 30, 2, read_volume_item},
@@ -185,6 +230,30 @@ void ranap_put_transport_association(struct writer *out, bool is_tunnel, uint32_
 	put_be32(out, is_tunnel ? id : id << 16);
 }
 
+/* Copies an item's extensions and what follows them. A second end becomes the same as the first. */
+static void put_changed_extensions(struct writer *out, struct aper in, const struct rab *rab)
+{
+	uint32_t count = aper_integer(&in, 1, 65535);
+
+	aper_put_integer(out, count, 1, 65535);
+	for (; count && !in.malformed; count--) {
+		struct ie extension = ie_read(&in);
+
+		put_be24(out, extension.id << 8 | extension.criticality << 6);
+
+		size_t value = aper_open_begin(out);
+		if (extension.id == RANAP_IE_TRANSPORT_ADDRESS)
+			ranap_put_transport_address(out, rab->end.address,
+						    MAX(rab->address_size, ADDRESS_BARE_SIZE));
+		else if (extension.id == RANAP_IE_TRANSPORT_ASSOCIATION)
+			ranap_put_transport_association(out, rab->is_tunnel, rab->end.id);
+		else
+			put_bytes(out, extension.value);
+		aper_open_end(out, value);
+	}
+	put_bytes(out, bytes_from(in.bytes, in.bit / 8));
+}
+
 static void put_changed_item(struct writer *out, struct bytes item, struct span span,
 			     const struct rab *rab)
 {
@@ -196,7 +265,10 @@ static void put_changed_item(struct writer *out, struct bytes item, struct span 
 		ranap_put_transport_address(out, rab->end.address, rab->address_size);
 	if (rab->has_association)
 		ranap_put_transport_association(out, rab->is_tunnel, rab->end.id);
-	put_bytes(out, bytes_from(item, span.end / 8));
+	if (span.extensions_follow)
+		put_changed_extensions(out, (struct aper){item, span.end}, rab);
+	else
+		put_bytes(out, bytes_from(item, span.end / 8));
 	aper_open_end(out, begin);
 }
 
@@ -243,7 +315,7 @@ static bool edit_entry(struct writer *out, const struct entry *entry,
 
 	if (format->read_rest)
 		format->read_rest(&in, &rab, &span, item.present);
-	rab.malformed = in.malformed;
+	rab.malformed |= in.malformed;
 
 	enum rab_action action = edit(context, &rab);
 	if (action == RAB_REMOVE || !out)

@@ -9,8 +9,10 @@
 #include "codec/ranap.h"
 
 enum {
+	RANAP_IE_RAB_FORWARDING_LIST = 28,
 	RANAP_IE_RAB_VOLUME_LIST = 31,
 	RANAP_IE_RAB_FAILED_LIST = 35,
+	RANAP_IE_RAB_RELEASE_FAILED_LIST = 39,
 	RANAP_IE_RAB_RELEASE_LIST = 41,
 	RANAP_IE_RAB_RELEASED_LIST = 43,
 	RANAP_IE_RAB_RELOCATION_LIST = 49,
@@ -44,7 +46,8 @@ void ranap_read_rab_parameters(struct aper *in, struct rab_parameters *kept);
 
 struct rab {
 	uint8_t id;
-	bool malformed; /* nothing but the id could be read */
+	bool malformed;	 /* nothing but the id could be read */
+	bool superseded; /* it has failed because of a later request */
 	bool has_address, has_association;
 	bool is_tunnel;	       /* the association is a TEID, and no Binding ID */
 	uint8_t address_size;  /* its form */

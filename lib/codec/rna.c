@@ -2,15 +2,6 @@
 
 #include "codec/hnbap_mobility.h"
 
-enum rna_procedure {
-	RNA_IURH_SETUP = 1,
-	RNA_CONNECT,
-	RNA_DIRECT_TRANSFER,
-	RNA_DISCONNECT,
-	RNA_CONNECTIONLESS_TRANSFER,
-	RNA_ERROR_INDICATION,
-};
-
 enum {
 	RNA_IE_CAUSE = 1,
 	RNA_IE_SENDER = 5,
@@ -50,6 +41,16 @@ static struct bytes end_with_receiver(struct pdu_builder *pdu, uint64_t receiver
 {
 	hnbap_put_cell_key(pdu_ie(pdu, RNA_IE_RECEIVER, criticality), receiver);
 	return pdu_end(pdu);
+}
+
+struct bytes rna_encode_connect(struct writer *out, uint64_t sender, uint64_t receiver,
+				uint32_t context_id)
+{
+	struct pdu_builder pdu = pdu_begin(out, PDU_INITIATING, RNA_CONNECT, CRITICALITY_IGNORE);
+
+	put_be24(pdu_ie(&pdu, RNA_IE_CONTEXT_ID, CRITICALITY_REJECT), context_id);
+	hnbap_put_cell_key(pdu_ie(&pdu, RNA_IE_SENDER, CRITICALITY_REJECT), sender);
+	return end_with_receiver(&pdu, receiver, CRITICALITY_REJECT);
 }
 
 /* It comes in the name of the HNB or RNC that was asked. */

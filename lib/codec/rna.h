@@ -6,6 +6,15 @@
 
 #define PPID_RNA 42
 
+enum rna_procedure {
+	RNA_IURH_SETUP = 1,
+	RNA_CONNECT,
+	RNA_DIRECT_TRANSFER,
+	RNA_DISCONNECT,
+	RNA_CONNECTIONLESS_TRANSFER,
+	RNA_ERROR_INDICATION,
+};
+
 struct rna_message {
 	struct pdu_header header;
 	uint64_t sender, receiver; /* cell keys; NO_CELL if there is none, or it is an RNC */
@@ -17,3 +26,7 @@ bool rna_decode(struct bytes bytes, struct rna_message *message);
 
 /* What `sender` is told of a message that cannot be delivered; empty if nothing. */
 struct bytes rna_encode_refusal(struct writer *out, struct bytes refused, uint64_t sender);
+
+/* As a source sends it, but without RNSAP. */
+struct bytes rna_encode_connect(struct writer *out, uint64_t sender, uint64_t receiver,
+				uint32_t context_id);

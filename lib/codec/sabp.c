@@ -274,6 +274,15 @@ struct bytes sabp_encode_answer(struct writer *out, const struct sabp_subject *s
 	return written(out);
 }
 
+struct bytes sabp_encode_notice(struct writer *out, enum sabp_procedure procedure, uint64_t area)
+{
+	struct pdu_builder pdu = pdu_begin(out, PDU_INITIATING, procedure, CRITICALITY_IGNORE);
+
+	aper_put_integer(pdu_ie(&pdu, IE_AREA_LIST, CRITICALITY_IGNORE), 1, 1, MAX_AREAS);
+	put_area(out, area);
+	return pdu_end(&pdu);
+}
+
 struct bytes sabp_encode_error_indication(struct writer *out, enum sabp_cause cause)
 {
 	struct pdu_builder pdu =

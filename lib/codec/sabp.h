@@ -78,6 +78,8 @@ bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
 /* `out` needs 64 octets, and SABP_RESULT_SIZE for each result. */
 struct bytes sabp_encode_answer(struct writer *out, const struct sabp_subject *subject,
 				const struct sabp_result *results, size_t count);
+/* A RESTART or FAILURE. */
+struct bytes sabp_encode_notice(struct writer *out, enum sabp_procedure procedure, uint64_t area);
 struct bytes sabp_encode_error_indication(struct writer *out, enum sabp_cause cause);
 
 /* One HNB's answer, on its way to be joined with the others. */

@@ -1,4 +1,4 @@
-/* Connectionless RANAP from a node. But for PAGING, it ends here and concerns that node alone. */
+/* Connectionless RANAP from a node. Only PAGING and DIRECT INFORMATION TRANSFER go on to HNBs. */
 #include "iu/internal.h"
 
 static bool page(struct iu *iu, const struct node *node, const struct pdu *pdu, struct bytes ranap)
@@ -53,7 +53,12 @@ static struct bytes answer(struct iu *iu, struct node *node, struct bytes ranap,
 		return ranap_encode_reset_resource_ack(out, node->domain, &list, &rnc);
 	case RANAP_OVERLOAD:
 		NODE_LOG(WARNING, node, "it reports overload");
-		node_congested(iu, node, ranap_read_overload_steps(&pdu));
+		node_overloaded(iu, node, ranap_read_overload_scope(&pdu),
+				ranap_read_overload_steps(&pdu));
+		return NO_BYTES;
+	case RANAP_DIRECT_INFORMATION_TRANSFER:
+		if (!information_from_core(iu, &pdu, ranap))
+			break;
 		return NO_BYTES;
 	default:
 		COUNT(ranap_unsupported);

@@ -15,6 +15,7 @@ void directory_init(struct directory *directory, uint32_t capacity)
 	hash_init(&directory->by_identity, capacity);
 	hash_init(&directory->by_cell, capacity);
 	hash_init(&directory->by_area, capacity);
+	hash_init(&directory->questions, capacity);
 	hash_init(&directory->by_prefix, UINT16_MAX);
 }
 
@@ -61,6 +62,7 @@ static void remove_entry(struct directory *directory, struct cell_entry *entry)
 	hash_remove(&entry->by_identity);
 	hash_remove(&entry->by_cell);
 	hash_remove(&entry->by_prefix);
+	information_forget_hnb(entry);
 	free(entry->identity);
 	pool_free(&directory->entries, entry);
 }
@@ -76,6 +78,7 @@ void directory_destroy(struct directory *directory)
 	hash_destroy(&directory->by_cell);
 	hash_destroy(&directory->by_area);
 	hash_destroy(&directory->by_prefix);
+	hash_destroy(&directory->questions);
 }
 
 static struct cell_entry *find_identity(const struct directory *directory, struct bytes identity)

@@ -96,6 +96,7 @@ void nodes_handle_network_status(struct iu *iu, struct link *link,
 void node_set_available(struct iu *iu, struct node *node, unsigned link, bool available);
 void node_set_prohibited(struct iu *iu, struct node *node, bool prohibited);
 void node_congested(struct iu *iu, struct node *node, unsigned steps);
+void node_overloaded(struct iu *iu, struct node *node, enum overload_scope scope, unsigned steps);
 /* The node may have lost its state: clear its connections and begin again with a RESET. */
 void node_restart(struct iu *iu, struct node *node, const char *reason);
 void node_reset_received(struct iu *iu, struct node *node);
@@ -152,6 +153,8 @@ void inbound_reset_listed(struct iu *iu, const struct node *node,
 void selection_configure(struct iu *iu);
 /* NULL if no node will take it; then `overloaded` says whether one would have but for OVERLOAD. */
 struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded);
+/* For a connectionless message of an HNB. NULL if no node is up, or the HNB's is overloaded. */
+struct node *select_node_for_cell(struct iu *iu, enum cn_domain domain, uint64_t cell);
 
 /* paging.c */
 void paging_records_init(struct paging_records *paged);
@@ -167,6 +170,7 @@ struct cell_entry {
 	struct whereabouts hnb;
 	struct neighbour_cell cell;
 	struct area area;
+	struct question *questions; /* NULL until it has sent a DIRECT INFORMATION TRANSFER */
 	uint8_t *identity;
 	uint8_t identity_len;
 };
@@ -182,6 +186,12 @@ struct cell_entry *directory_find(const struct iu *iu, uint64_t cell);
 uint32_t directory_population(const struct iu *iu, uint64_t area);
 void directory_tell(struct iu *iu, const struct cell_entry *entry, struct message message,
 		    struct bytes payload);
+
+/* information.c */
+void information_from_hnb(struct iu *iu, uint64_t cell, struct bytes ranap);
+/* False if the message is faulty. */
+bool information_from_core(struct iu *iu, const struct pdu *pdu, struct bytes ranap);
+void information_forget_hnb(struct cell_entry *entry);
 
 /* subscribers.c */
 struct subscriber {
@@ -201,5 +211,10 @@ struct subscriber *subscriber_find(const struct iu *iu, imsi_t imsi);
 
 /* iurh.c: what HNBs may know of each other, and say to each other. */
 void iurh_assign_prefix(struct iu *iu, struct cell_entry *entry);
-void iurh_handle_message(struct iu *iu, unsigned worker, struct message *message,
-			 struct bytes payload);
+void iurh_handle_message(struct iu *iu, const struct message *message, struct bytes payload);
+
+/* moves.c */
+void moved_contexts_init(struct moved_contexts *moved, uint32_t capacity);
+void moved_contexts_destroy(struct moved_contexts *moved);
+void moves_handle_message(struct iu *iu, unsigned worker, struct message *message,
+			  struct bytes payload);

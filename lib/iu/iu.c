@@ -15,6 +15,7 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host, mi
 	directory_init(&iu->directory, config->limits.hnbs);
 	subscribers_init(&iu->subscribers, config_worker_share(config, config->limits.ues) *
 						   config->lcores.workers_count);
+	moved_contexts_init(&iu->moved, iu->subscribers.entries.capacity);
 	paging_records_init(&iu->paged);
 	iu_reconfigure(iu, config);
 	return iu;
@@ -39,6 +40,7 @@ void iu_destroy(struct iu *iu)
 	for (unsigned i = 0; i < MAX_WORKERS; i++)
 		fifo_clear(&iu->to_workers[i]);
 	paging_records_destroy(&iu->paged);
+	moved_contexts_destroy(&iu->moved);
 	subscribers_destroy(&iu->subscribers);
 	inbound_destroy(&iu->inbound);
 	references_destroy(&iu->references);
@@ -77,13 +79,19 @@ void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
 		subscriber_gone(iu, (struct whereabouts){message->handle, worker},
 				message->sighting.imsi);
 		break;
+	case MESSAGE_INFORMATION:
+		information_from_hnb(iu, message->cell, payload);
+		break;
 	case MESSAGE_NEIGHBOURS:
 	case MESSAGE_URNTI:
 	case MESSAGE_RNA:
+		iurh_handle_message(iu, message, payload);
+		break;
 	case MESSAGE_PREPARE_MOVE:
 	case MESSAGE_REQUEST_MOVE:
 	case MESSAGE_MOVE_RESULT:
-		iurh_handle_message(iu, worker, message, payload);
+	case MESSAGE_CONTEXT_ENDED:
+		moves_handle_message(iu, worker, message, payload);
 		break;
 	case MESSAGE_SET_BEARER:
 	case MESSAGE_CLOSE_BEARER:

@@ -65,7 +65,7 @@ struct node {
 	link_set_t unavailable; /* on which the peer has said that it cannot be reached */
 	unsigned next_link;
 	bool draining; /* by the configuration, or since by hnbgwctl */
-	struct throttle overload;
+	struct throttle overload, delay_tolerant_overload;
 	struct sccp_party {
 		uint8_t len;
 		uint8_t encoded[SCCP_MAX_ADDRESS_SIZE];
@@ -105,6 +105,8 @@ struct references {
 struct directory {
 	struct pool entries, areas;
 	struct hash_table by_identity, by_cell, by_prefix, by_area;
+	struct hash_table questions; /* what HNBs have asked of other radio networks */
+	uint64_t questions_asked;
 	uint16_t last_prefix;
 };
 
@@ -112,6 +114,12 @@ struct directory {
 struct subscribers {
 	struct pool entries;
 	struct hash_table by_imsi;
+};
+
+/* Which worker has each Context-ID that has moved with its UE. */
+struct moved_contexts {
+	struct pool entries;
+	struct hash_table by_id;
 };
 
 /* The connections that the core has opened. */
@@ -158,6 +166,7 @@ struct iu {
 	struct inbounds inbound;
 	struct directory directory;
 	struct subscribers subscribers;
+	struct moved_contexts moved;
 	struct paging_records paged;
 	struct reassembly reassemblies[16];
 	uint32_t next_segmentation;

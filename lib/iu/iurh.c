@@ -9,14 +9,10 @@ enum {
 	URNTI_BITS = 32
 };
 
-/* 5.7.4.1 */
 static bool may_meet(const struct iu *iu, const struct neighbour_cell *a,
 		     const struct neighbour_cell *b)
 {
-	return iu->config->mobility.iurh != IURH_OFF && a->key >> 32 == b->key >> 32 &&
-	       a->access_mode == b->access_mode &&
-	       (a->access_mode == ACCESS_OPEN ||
-		(a->has_csg && b->has_csg && a->csg_id == b->csg_id));
+	return iu->config->mobility.iurh != IURH_OFF && cells_may_meet(a, b);
 }
 
 /* Whether a UE may bring its U-RNTI from one to the other. Without URAs, the LAC tells. */
@@ -139,64 +135,11 @@ static void route_rna(struct iu *iu, const struct cell_entry *sender, struct byt
 	send_to(iu, sender, PPID_RNA, rna_encode_refusal(&out, bytes, sender->cell.key));
 }
 
-static const struct subscriber_place *source_of(const struct iu *iu, const struct move *move)
+void iurh_handle_message(struct iu *iu, const struct message *message, struct bytes payload)
 {
-	const struct subscriber *subscriber = subscriber_find(iu, move->imsi);
-
-	for (unsigned i = 0; subscriber && i < ARRAY_SIZE(subscriber->places); i++)
-		if (subscriber->places[i].ue.handle && subscriber->places[i].cell != move->cell)
-			return &subscriber->places[i];
-	return NULL;
-}
-
-static void find_source(struct iu *iu, unsigned worker, struct message *message,
-			struct bytes payload)
-{
-	const struct subscriber_place *place = source_of(iu, &message->move);
-	const struct cell_entry *source = place ? directory_find(iu, place->cell) : NULL;
-	const struct cell_entry *target = directory_find(iu, message->move.cell);
-
-	message->worker = worker;
-	if (source && target && may_meet(iu, &source->cell, &target->cell)) {
-		message->move.ue = place->ue.handle;
-		message_send(&iu->to_workers[place->ue.worker], message, payload);
-		return;
-	}
-	message->type = MESSAGE_MOVE_RESULT;
-	message->move.refused = true;
-	message->move.cause = source ? HNBAP_IURH_NOT_ALLOWED : HNBAP_INVALID_UE_IDENTITY;
-	message_send(&iu->to_workers[worker], message, NO_BYTES);
-}
-
-/*
- * The UE may be paged, or move on, before the target's worker has run again. That worker gets
- * either after this result, so the directory can name it from now on.
- */
-static void pass_result(struct iu *iu, const struct message *result, struct bytes payload)
-{
-	const struct move *move = &result->move;
-
-	message_send(&iu->to_workers[result->worker], result, payload);
-	if (payload.len)
-		subscriber_seen(iu, (struct whereabouts){move->ue, result->worker},
-				&(struct sighting){move->imsi, move->cell, move->connected});
-}
-
-void iurh_handle_message(struct iu *iu, unsigned worker, struct message *message,
-			 struct bytes payload)
-{
-	if (message->type == MESSAGE_PREPARE_MOVE || message->type == MESSAGE_REQUEST_MOVE) {
-		find_source(iu, worker, message, payload);
-		return;
-	}
-
-	if (message->type == MESSAGE_MOVE_RESULT) {
-		pass_result(iu, message, payload);
-		return;
-	}
-
 	const struct cell_entry *sender = directory_find(iu, message->cell);
 	WRITER(out, 2 * HNBAP_NEIGHBOUR_SIZE);
+
 	if (!sender)
 		COUNT(hnb_not_registered);
 	else if (message->type == MESSAGE_RNA)

@@ -52,7 +52,7 @@ static void enter(struct iu *iu, struct node *node, enum node_state state)
 	COUNT_BY(nodes_up, (state == NODE_UP) - (node->state == NODE_UP));
 	*up = state == NODE_UP ? *up | bit : *up & ~bit;
 	node->state = state;
-	node->overload = (struct throttle){0};
+	node->overload = node->delay_tolerant_overload = (struct throttle){0};
 }
 
 static void send_reset(struct iu *iu, struct node *node)
@@ -184,6 +184,22 @@ void node_congested(struct iu *iu, struct node *node, unsigned steps)
 	COUNT(core_overloads);
 	throttle_raise(&node->overload, steps, iu->now, iu_timers(iu)->overload_ignore,
 		       iu_timers(iu)->overload_step);
+}
+
+/* TS 25.413 8.25.1: while all traffic is reduced, a report about one class changes nothing. */
+void node_overloaded(struct iu *iu, struct node *node, enum overload_scope scope, unsigned steps)
+{
+	const struct iu_timers *timers = iu_timers(iu);
+
+	if (scope == OVERLOAD_OF_ALL) {
+		node_congested(iu, node, steps);
+		return;
+	}
+	COUNT(core_overloads);
+	if (scope == OVERLOAD_OF_DELAY_TOLERANT &&
+	    !throttle_steps(&node->overload, iu->now, timers->overload_step))
+		throttle_raise(&node->delay_tolerant_overload, steps, iu->now,
+			       timers->overload_ignore, timers->overload_step);
 }
 
 static void audit(struct iu *iu, struct node *node)

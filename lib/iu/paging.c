@@ -109,9 +109,22 @@ static bool lies_in(struct area area, const struct paged_areas *areas)
 	return false;
 }
 
+/* TS 25.413 8.15.2: the paging area is only for a UE without a connection. Its worker knows. */
+static void page_if_connected(struct iu *iu, struct whereabouts ue, uint8_t node,
+			      struct bytes ranap)
+{
+	if (ue.handle)
+		message_send(&iu->to_workers[ue.worker],
+			     &(struct message){.type = MESSAGE_PAGE_CONNECTED,
+					       .node = node,
+					       .handle = ue.handle},
+			     ranap);
+}
+
 /* Where the IMSI was last proven is always among them, so no claim alone can draw pages away. */
-static unsigned page_own_cells(struct iu *iu, const struct paged_areas *areas,
-			       struct message *message, struct bytes ranap)
+static unsigned page_own_cells(struct iu *iu, const struct ranap_paging *paging,
+			       const struct paged_areas *areas, struct message *message,
+			       struct bytes ranap)
 {
 	const struct subscriber *subscriber = subscriber_find(iu, message->page.imsi);
 	unsigned count = 0;
@@ -119,9 +132,14 @@ static unsigned page_own_cells(struct iu *iu, const struct paged_areas *areas,
 	for (unsigned i = 0; subscriber && i < ARRAY_SIZE(subscriber->places); i++) {
 		const struct cell_entry *entry = directory_find(iu, subscriber->places[i].cell);
 
-		if (!entry || entry->cell.key == message->page.paged_cells[0] ||
-		    !lies_in(entry->area, areas))
+		if (!entry || entry->cell.key == message->page.paged_cells[0])
 			continue;
+		if (!lies_in(entry->area, areas)) {
+			if (!paging->non_searching)
+				page_if_connected(iu, subscriber->places[i].ue, message->node,
+						  ranap);
+			continue;
+		}
 		directory_tell(iu, entry,
 			       (struct message){.type = MESSAGE_PAGE_HNB, .node = message->node},
 			       ranap);
@@ -139,7 +157,7 @@ void paging_route(struct iu *iu, const struct node *node, const struct ranap_pag
 		.page = {.imsi = paging->imsi, .paged_cells = {NO_CELL, NO_CELL}}};
 	struct paged_areas areas = areas_of(iu, node, paging);
 	bool repeats = paging->imsi && record_page(iu, node, imsi_key(node->domain, paging->imsi));
-	unsigned own_cells = page_own_cells(iu, &areas, &message, ranap);
+	unsigned own_cells = page_own_cells(iu, paging, &areas, &message, ranap);
 	bool enough = own_cells && !repeats;
 
 	if (paging->has_tmsi && iu->config->iu.pools[node->domain].nodes_count > 1)

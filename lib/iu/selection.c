@@ -109,15 +109,23 @@ static uint64_t next_in_turn(struct iu *iu, enum cn_domain domain, uint64_t cand
 	return 1ULL << pool->turn;
 }
 
+static bool takes_more(struct iu *iu, struct node *node)
+{
+	bool links_are_behind = iu->congested && !(node_usable_links(iu, node) & ~iu->congested);
+
+	return !links_are_behind &&
+	       throttle_admit(&node->overload, iu->now, iu_timers(iu)->overload_step);
+}
+
 static struct node *admit(struct iu *iu, const struct routing *routing, uint64_t chosen,
 			  enum counter reason)
 {
 	struct node *node = &iu->nodes[node_number(routing->domain, __builtin_ctzll(chosen))];
-	bool links_are_behind = iu->congested && !(node_usable_links(iu, node) & ~iu->congested);
 
-	if (!routing->emergency &&
-	    (links_are_behind ||
-	     !throttle_admit(&node->overload, iu->now, iu_timers(iu)->overload_step)))
+	if (!routing->emergency && routing->delay_tolerant &&
+	    !throttle_admit(&node->delay_tolerant_overload, iu->now, iu_timers(iu)->overload_step))
+		return NULL;
+	if (!routing->emergency && !takes_more(iu, node))
 		return NULL;
 	counter_add(reason, 1);
 	return node;
@@ -135,6 +143,25 @@ static struct node *balance(struct iu *iu, const struct routing *routing, uint64
 		candidates &= ~chosen;
 	}
 	return node;
+}
+
+/* An HNB keeps to one node, so that its messages stay in order. */
+struct node *select_node_for_cell(struct iu *iu, enum cn_domain domain, uint64_t cell)
+{
+	const struct routing routing = {.domain = domain, .plmn = cell >> 32};
+	uint64_t candidates = candidates_for(iu, &routing);
+
+	if (!candidates)
+		candidates = iu->pools[domain].up;
+	if (candidates & iu->pools[domain].accepting)
+		candidates &= iu->pools[domain].accepting;
+	if (!candidates)
+		return NULL;
+	for (unsigned skip = mix64(cell) % __builtin_popcountll(candidates); skip; skip--)
+		candidates &= candidates - 1;
+
+	struct node *node = &iu->nodes[node_number(domain, __builtin_ctzll(candidates))];
+	return takes_more(iu, node) ? node : NULL;
 }
 
 struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded)

@@ -89,15 +89,13 @@ struct refusal hnb_admission(const struct shard *shard, struct hnb *hnb)
 }
 
 /* TS 25.467 5.1.2: the gateway checks only UEs that the core cannot. */
-enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, imsi_t imsi,
-			    bool csg_capable)
+enum admission ue_admission_by_rule(const struct shard *shard, const struct hnb_rule *rule,
+				    enum access_mode mode, bool has_csg, imsi_t imsi,
+				    bool csg_capable)
 {
-	const struct hnb_rule *rule = rule_of(shard, hnb);
-	enum access_mode mode = access_mode_of(&hnb->cell, rule);
-
 	if (mode == ACCESS_OPEN)
 		return ADMIT;
-	if (csg_capable && hnb->cell.has_csg)
+	if (csg_capable && has_csg)
 		return ADMIT_FOR_CORE_TO_CHECK;
 	if (rule_has_member(rule, imsi))
 		return ADMIT_AS_MEMBER;
@@ -108,6 +106,17 @@ enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, im
 		       : REFUSE;
 }
 
+enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, imsi_t imsi,
+			    bool csg_capable)
+{
+	const struct hnb_rule *rule = rule_of(shard, hnb);
+
+	if (hnb->barred)
+		return REFUSE;
+	return ue_admission_by_rule(shard, rule, access_mode_of(&hnb->cell, rule),
+				    hnb->cell.has_csg, imsi, csg_capable);
+}
+
 enum membership membership_of(enum admission admission)
 {
 	if (admission == ADMIT_AS_MEMBER)
@@ -116,31 +125,35 @@ enum membership membership_of(enum admission admission)
 								  : MEMBERSHIP_UNSTATED;
 }
 
-/* 5.1.3, step 8. The core checks a UE only if told the CSG, so leaving it out is a claim too. */
-static bool names_its_own_csg(const struct shard *shard, const struct ue *ue,
-			      const struct ranap_initial *initial, bool emergency)
+static bool names_its_own_csg(const struct hnb *hnb, const struct ranap_initial *initial)
 {
-	const struct hnb *hnb = ue->hnb;
-
 	if (initial->has_csg)
 		return hnb->cell.has_csg && initial->csg_id == hnb->cell.csg_id &&
 		       initial->hybrid == (hnb->access_mode == ACCESS_HYBRID);
-	if (initial->hybrid)
-		return hnb->access_mode == ACCESS_HYBRID;
-	return emergency || ue->admission != ADMIT_FOR_CORE_TO_CHECK ||
-	       hnb->access_mode != ACCESS_CLOSED || rule_has_member(rule_of(shard, hnb), ue->imsi);
+	return !initial->hybrid || hnb->access_mode == ACCESS_HYBRID;
 }
 
-bool admission_allows_connection(const struct shard *shard, const struct ue *ue,
-				 const struct ranap_initial *initial, bool emergency)
+/* 5.1.3, step 8: the core can check a UE only if it is told the cell's CSG. */
+struct ranap_csg admission_csg_for_core(const struct ue *ue, const struct ranap_initial *initial)
 {
-	if (!emergency && ue->admission >= ADMIT_FOR_EMERGENCY) {
+	const struct hnb *hnb = ue->hnb;
+	bool is_missing = !initial->has_csg && ue->admission == ADMIT_FOR_CORE_TO_CHECK;
+
+	return (struct ranap_csg){.id = hnb->cell.csg_id,
+				  .replaces = is_missing || !names_its_own_csg(hnb, initial),
+				  .has_id = hnb->cell.has_csg && hnb->access_mode != ACCESS_OPEN,
+				  .hybrid = hnb->access_mode == ACCESS_HYBRID};
+}
+
+bool admission_allows_connection(const struct ue *ue, const struct ranap_initial *initial)
+{
+	if (ue->admission >= ADMIT_FOR_EMERGENCY) {
 		COUNT(connections_not_allowed);
 		ue->hnb->last_refusal =
 			"a UE that may make only emergency calls opened another connection";
 		return false;
 	}
-	if (!names_its_own_csg(shard, ue, initial, emergency)) {
+	if (!names_its_own_csg(ue->hnb, initial)) {
 		COUNT(connections_wrong_csg);
 		ue->hnb->last_refusal =
 			"an INITIAL UE MESSAGE did not name the CSG and access mode of its cell";

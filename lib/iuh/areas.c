@@ -1,11 +1,5 @@
 #include "iuh/areas.h"
 
-struct area_entry {
-	struct hash_link link;
-	LIST_HEAD(, hnb) hnbs;
-	enum area_level level;
-};
-
 void areas_init(struct areas *areas, uint32_t hnbs)
 {
 	pool_init(&areas->pool, sizeof(struct area_entry), AREA_LEVELS * hnbs);
@@ -87,4 +81,13 @@ struct hnb *area_walk_next(struct area_walk *walk)
 	walk->next = hnb ? LIST_NEXT(hnb, areas[walk->level].link) : NULL;
 	walk->begun = hnb;
 	return hnb;
+}
+
+void area_deliver(struct shard *shard, uint64_t key, struct bytes ranap)
+{
+	const struct area_entry *area = find_area(&shard->areas, key);
+
+	if (area)
+		hnb_send_rua(shard, LIST_FIRST(&area->hnbs), RUA_CONNECTIONLESS_TRANSFER,
+			     &(struct rua_message){.ranap = ranap});
 }

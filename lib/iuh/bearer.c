@@ -3,6 +3,12 @@
 #include "base/counters.h"
 #include "iuh/mobility.h"
 
+#include <stdlib.h>
+
+enum {
+	SOURCE_SENDS_LATE = 1000 /* milliseconds */
+};
+
 void bearers_init(struct shard *shard)
 {
 	const struct bearer_space space = bearer_space_of(shard->config);
@@ -22,13 +28,41 @@ void bearers_destroy(struct shard *shard)
 	pool_destroy(&shard->bearers);
 }
 
-struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id)
+static struct bearer *find(const struct connection *connection, uint8_t rab_id, bool forwarding)
 {
 	struct bearer *bearer = connection->bearers;
 
-	while (bearer && bearer->rab_id != rab_id)
+	while (bearer &&
+	       (bearer->rab_id != rab_id || (bearer->state == BEARER_FORWARDING) != forwarding))
 		bearer = bearer->next;
 	return bearer;
+}
+
+struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id)
+{
+	return find(connection, rab_id, false);
+}
+
+struct bearer *bearer_find_forwarding(const struct connection *connection, uint8_t rab_id)
+{
+	return find(connection, rab_id, true);
+}
+
+const struct bearer_end *bearer_requested_end(const struct bearer *bearer)
+{
+	for (unsigned i = bearer->request_count; i--;)
+		if (bearer->requests[i].address.family)
+			return &bearer->requests[i];
+	return NULL;
+}
+
+static bool has_room(const struct connection *connection, bool forwarding)
+{
+	unsigned count = 0;
+
+	for (const struct bearer *bearer = connection->bearers; bearer; bearer = bearer->next)
+		count += (bearer->state == BEARER_FORWARDING) == forwarding;
+	return count < MAX_BEARERS_PER_CONNECTION;
 }
 
 static bool is_reserved(const struct shard *shard, uint32_t slot)
@@ -67,19 +101,23 @@ static struct bearer *add_bearer(struct shard *shard, struct connection *connect
 	return bearer;
 }
 
-struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id)
+struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id,
+			     enum bearer_state state)
 {
 	bool is_tunnel = connection->domain == DOMAIN_PS;
 	uint32_t slot;
 
-	if (!(is_tunnel ? slot_take(&shard->tunnel_slots, shard->now, &slot)
+	if (!has_room(connection, state == BEARER_FORWARDING) ||
+	    !(is_tunnel ? slot_take(&shard->tunnel_slots, shard->now, &slot)
 			: take_rtp_slot(shard, connection->ue->hnb, &slot)))
 		return NULL;
 	return add_bearer(shard, connection,
 			  &(struct bearer){.slot = slot,
 					   .own_id = is_tunnel ? make_teid(shard, slot)
 							       : rtp_port_of(&shard->space, slot),
-					   .rab_id = rab_id});
+					   .rab_id = rab_id,
+					   .state = state,
+					   .iuh_address = connection->ue->hnb->peer.address});
 }
 
 static void return_slot(struct shard *shard, const struct bearer_name *name)
@@ -135,22 +173,102 @@ static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
 		payload);
 }
 
+/* An HNB behind NAT names its inner address, and its packets come from where its Iuh does. */
+static struct ip_address nat_address(const struct shard *shard, struct ip_address signalled,
+				     struct ip_address iuh)
+{
+	return shard->config->user_plane.hnb_nat && !ip_equal(signalled, iuh)
+		       ? iuh
+		       : (struct ip_address){0};
+}
+
 /* Until the HNB has named its end, its packets are expected from its Iuh address. */
 void bearer_publish(struct shard *shard, const struct bearer *bearer)
 {
-	const struct bearer_plan plan = {
-		.hnb = bearer->hnb.address.family ? bearer->hnb.address
-						  : bearer->connection->ue->hnb->peer.address,
+	const struct bearer_end *requested = bearer_requested_end(bearer);
+	struct ip_address hnb =
+		bearer->hnb.address.family ? bearer->hnb.address : bearer->iuh_address;
+	struct bearer_plan plan = {
+		.hnb = hnb,
 		.core = bearer->core.address,
 		.hnb_id = bearer->hnb.id,
 		.core_id = bearer->core.id,
 		.own_id = bearer->own_id,
-		.learn_port = bearer->pending,
-		.other_hnb = bearer->other_hnb.address,
-		.other_until = bearer->other_until,
+		.learn_port = bearer->state == BEARER_SETTING_UP || requested,
+		.hnb_nat = nat_address(shard, hnb, bearer->iuh_address),
+		.forwarded_until = bearer->forwarded_until,
+		.other_hnb = bearer->left_hnb,
+		.other_until = bearer->left_hnb_until,
+		.target_count = bearer->target_count,
 	};
 
-	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER, BYTES_OF(plan));
+	if (requested && bearer->state != BEARER_SETTING_UP) {
+		plan.next_core = requested->address;
+		plan.next_core_id = requested->id;
+	}
+	for (unsigned i = 0; i < bearer->target_count; i++) {
+		const struct prepared_end *target = &bearer->targets[i];
+
+		plan.targets[i] = (struct planned_target){
+			target->end.address,
+			nat_address(shard, target->end.address, target->iuh_address),
+			target->sends_until};
+	}
+	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER,
+			bytes_slice(BYTES_OF(plan), 0,
+				    offsetof(struct bearer_plan, targets) +
+					    plan.target_count * sizeof(*plan.targets)));
+}
+
+static struct prepared_end *find_target(const struct bearer *bearer, uint64_t cell)
+{
+	for (unsigned i = 0; i < bearer->target_count; i++)
+		if (bearer->targets[i].cell == cell)
+			return &bearer->targets[i];
+	return NULL;
+}
+
+/* When all places are taken, the target that was prepared first gives way. */
+static struct prepared_end *place_for_target(struct bearer *bearer)
+{
+	if (!bearer->targets)
+		bearer->targets = must_calloc(MAX_MOVE_TARGETS, sizeof(*bearer->targets));
+	if (bearer->target_count < MAX_MOVE_TARGETS)
+		return &bearer->targets[bearer->target_count++];
+
+	struct prepared_end *oldest = bearer->targets;
+	for (unsigned i = 1; i < MAX_MOVE_TARGETS; i++)
+		if (bearer->targets[i].sends_until < oldest->sends_until)
+			oldest = &bearer->targets[i];
+	return oldest;
+}
+
+void bearer_prepare(struct shard *shard, struct bearer *bearer, const struct prepared_end *target)
+{
+	struct prepared_end *earlier = find_target(bearer, target->cell);
+
+	*(earlier ? earlier : place_for_target(bearer)) = *target;
+	bearer_publish(shard, bearer);
+}
+
+/*
+ * A RAB that the target has not taken has no end there, until the core has released it. The target
+ * will not answer what the source was asked.
+ */
+void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
+		   struct ip_address iuh_address)
+{
+	const struct prepared_end *target = find_target(bearer, cell);
+
+	bearer->left_hnb = bearer->hnb.address;
+	bearer->left_hnb_until = shard->now + SOURCE_SENDS_LATE;
+	bearer->hnb = target ? target->end : (struct bearer_end){iuh_address, 0};
+	bearer->iuh_address = iuh_address;
+	bearer->state = BEARER_ESTABLISHED;
+	bearer->request_count = bearer->stale_answers = bearer->target_count = 0;
+	free(bearer->targets);
+	bearer->targets = NULL;
+	bearer_publish(shard, bearer);
 }
 
 void bearer_echo(struct shard *shard, const struct bearer *bearer)
@@ -170,6 +288,7 @@ void bearer_surrender(struct shard *shard, struct bearer *bearer)
 	counter_add(bearer->connection->domain == DOMAIN_PS ? COUNTER_ps_bearers
 							    : COUNTER_cs_bearers,
 		    -1);
+	free(bearer->targets);
 	pool_free(&shard->bearers, bearer);
 }
 

@@ -7,9 +7,26 @@
 #include "codec/ranap_rab.h"
 #include "iuh/connection.h"
 
-/* More than any UE has; it bounds what one connection can take of the ports and TEIDs. */
 enum {
-	MAX_BEARERS_PER_CONNECTION = 16
+	/* More than any UE has; it bounds what one connection can take of the ports and TEIDs. */
+	MAX_BEARERS_PER_CONNECTION = 16,
+	/* A request supersedes a queued one, so several are open only while they cross. */
+	MAX_OPEN_REQUESTS = 3,
+};
+
+enum bearer_state {
+	BEARER_SETTING_UP,
+	BEARER_ESTABLISHED,
+	BEARER_RELEASING,  /* the HNB has yet to confirm that */
+	BEARER_FORWARDING, /* a second tunnel, for a RAB's data that goes to another node */
+};
+
+/* Where an HNB that the UE may move to has its end of a bearer. */
+struct prepared_end {
+	uint64_t cell;
+	struct bearer_end end;
+	struct ip_address iuh_address;
+	millis_t sends_until;
 };
 
 struct bearer {
@@ -18,12 +35,17 @@ struct bearer {
 	uint32_t slot;
 	uint32_t own_id; /* the gateway's port or TEID, on both sides */
 	uint8_t rab_id;
-	bool pending; /* the HNB has not yet answered the last request that had an address */
-	struct bearer_end core, hnb;
-	struct bearer_end previous_core; /* to go back to if a modification fails */
-	struct bearer_end other_hnb;	 /* that it is moving to, or has just left */
-	uint64_t other_cell;
-	millis_t other_until;
+	uint8_t state;
+	uint8_t request_count, target_count;
+	uint8_t stale_answers;	       /* that the HNB owes about a released RAB of the same ID */
+	struct ip_address iuh_address; /* of its HNB */
+	struct bearer_end core, hnb;   /* that carry it now */
+	/* The core's end, if any, in each request that is unanswered; the oldest first. */
+	struct bearer_end requests[MAX_OPEN_REQUESTS];
+	struct prepared_end *targets; /* NULL, or room for MAX_MOVE_TARGETS */
+	millis_t forwarded_until;     /* after a hand-in, its source may send downlink until then */
+	struct ip_address left_hnb;   /* after a move, its source may send uplink for a moment */
+	millis_t left_hnb_until;
 };
 
 static inline bool connection_relays_bearers(const struct shard *shard,
@@ -41,11 +63,21 @@ void bearers_init(struct shard *shard);
 void bearers_destroy(struct shard *shard);
 
 struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id);
+struct bearer *bearer_find_forwarding(const struct connection *connection, uint8_t rab_id);
 
-/* NULL if no port or TEID is free. */
-struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id);
+/* The core's end in the last request that had one and is unanswered, or NULL. */
+const struct bearer_end *bearer_requested_end(const struct bearer *bearer);
+
+/* NULL if no port or TEID is free, or the connection has too many of the kind. */
+struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id,
+			     enum bearer_state state);
 void bearer_publish(struct shard *shard, const struct bearer *bearer);
 void bearer_free(struct shard *shard, struct bearer *bearer);
+
+/* An Iurh relocation: a target names its end, and later the UE arrives at one of them. */
+void bearer_prepare(struct shard *shard, struct bearer *bearer, const struct prepared_end *target);
+void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
+		   struct ip_address iuh_address);
 
 /* Has move_dismiss() called for its UE once the user plane follows what has been published. */
 void bearer_echo(struct shard *shard, const struct bearer *bearer);
@@ -66,9 +98,15 @@ struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer 
 void bearer_handle_message(struct shard *shard, const struct message *message,
 			   struct bytes payload);
 
-/* rab.c: RAB ASSIGNMENT in a domain that is relayed. False if the connection cannot go on. */
+/*
+ * rab.c: messages with lists of RABs, from the core and from the HNB, in a domain that is relayed.
+ * False if the connection cannot go on.
+ */
 bool rab_relay_request(struct shard *shard, struct connection *connection, struct bytes ranap);
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap);
+
+/* Closes the tunnels that RELOCATION COMMAND or SRNS DATA FORWARD COMMAND has opened. */
+void rab_end_forwarding(struct shard *shard, struct connection *connection);
 
 /* A RELOCATION REQUEST or ACKNOWLEDGE with the gateway's ends. Empty, and why, if a RAB fails. */
 struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,

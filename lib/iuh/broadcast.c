@@ -90,3 +90,26 @@ void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp)
 		COUNT(sabp_errors);
 	}
 }
+
+void broadcast_note_served(struct shard *shard, const struct hnb *hnb)
+{
+	const struct broadcast_config *config = &shard->config->broadcast;
+	struct area_entry *area = hnb->areas[LEVEL_SERVICE_AREA].area;
+
+	if (!config->report_lost_areas || !config->listen.port || area->reported)
+		return;
+	area->reported = true;
+	report(shard, MESSAGE_AREA_SERVED, 0, BYTES_OF(area->link.key));
+}
+
+void broadcast_note_leaving(struct shard *shard, const struct hnb *hnb)
+{
+	const struct area_entry *area = hnb->areas[LEVEL_SERVICE_AREA].area;
+
+	if (area->reported && LIST_FIRST(&area->hnbs) == hnb &&
+	    !LIST_NEXT(hnb, areas[LEVEL_SERVICE_AREA].link))
+		report(shard,
+		       shard->config->broadcast.report_lost_areas ? MESSAGE_AREA_LOST
+								  : MESSAGE_AREA_FORGOTTEN,
+		       0, BYTES_OF(area->link.key));
+}

@@ -206,7 +206,7 @@ bool connection_send(struct shard *shard, struct connection *connection, struct 
 /* Before the CC there is nothing to release yet; on_confirm() does it. */
 void connection_abandon(struct shard *shard, struct connection *connection)
 {
-	if (connection->handing_in)
+	if (connection->hand_in == HAND_IN_OFFERED)
 		hand_in_fail(shard, connection, RANAP_CAUSE_FAILURE_IN_TARGET);
 	connection_detach(shard, connection);
 	if (connection->state == CONNECTION_ESTABLISHED)
@@ -257,7 +257,7 @@ static void on_data_without_hnb(struct shard *shard, struct connection *connecti
 {
 	WRITER(out, 16);
 
-	if (connection->handed_in && connection->state == CONNECTION_AWAITING_RLSD &&
+	if (connection->hand_in && connection->state == CONNECTION_AWAITING_RLSD &&
 	    ranap_initiates(data) == RANAP_IU_RELEASE)
 		send_data(shard, connection, ranap_encode_release_complete(&out));
 	else
@@ -286,7 +286,7 @@ static void end_with(struct shard *shard, struct connection *connection, struct 
 		     enum cause cause)
 {
 	connection->state = CONNECTION_AWAITING_RLC;
-	connection->handing_in = false;
+	hand_in_give_up(connection);
 	if (data.len && connection->ue)
 		connection_downlink(shard, connection, data);
 	end(shard, connection, cause);
@@ -345,7 +345,7 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {
 		/* Q.714 3.4: the two ends disagree about this connection. */
 		COUNT(sccp_unexpected);
-		connection->handing_in = false;
+		hand_in_give_up(connection);
 		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
 		begin_release(shard, connection, SCCP_RELEASE_INCONSISTENT_DATA);
 	}
@@ -454,7 +454,7 @@ void connection_timer_expired(struct shard *shard, struct connection *connection
 {
 	const struct iu_timers *timers = timers_of(shard);
 
-	if (connection->handing_in) {
+	if (hand_in_is_timed(connection) && connection->ue) {
 		connection_fail(shard, connection, RUA_CONNECT_FAILED);
 	} else if (connection->state == CONNECTION_ESTABLISHED) {
 		check_inactivity(shard, connection);

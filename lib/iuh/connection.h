@@ -16,6 +16,15 @@ enum connection_state {
 	CONNECTION_AWAITING_RLC,
 };
 
+/* How far the relocation has come for which the core opened a connection. */
+enum hand_in_state {
+	HAND_IN_NONE, /* the HNB opened it */
+	HAND_IN_OFFERED,
+	HAND_IN_PREPARED,
+	HAND_IN_REFUSED, /* by the HNB, which has kept its side and awaits the release */
+	HAND_IN_OVER,	 /* the UE has arrived, or will not */
+};
+
 struct connection {
 	struct ue *ue;
 	uint32_t reference; /* ours; 0 while routing */
@@ -26,8 +35,7 @@ struct connection {
 	uint8_t node;
 	uint8_t registration; /* the enum nas_registration whose outcome is awaited */
 	bool emergency : 1;
-	bool handed_in : 1;  /* the core opened it */
-	bool handing_in : 1; /* and has had no answer to its RELOCATION REQUEST */
+	unsigned hand_in : 3; /* enum hand_in_state */
 	bool release_commanded : 1;
 	bool faulted : 1; /* the HNB has asked for its release, for a fault */
 	uint32_t node_epoch;
@@ -41,6 +49,19 @@ struct connection {
 	handle_t charged_hnb;	       /* which it counts against, even once the HNB has let go */
 	struct hash_link by_reference; /* if it is adopted */
 };
+
+/* In these states the connection's timer is the hand-in's. */
+static inline bool hand_in_is_timed(const struct connection *connection)
+{
+	return connection->hand_in == HAND_IN_OFFERED || connection->hand_in == HAND_IN_REFUSED;
+}
+
+/* The core wants no answer to its RELOCATION REQUEST any more, and expects no UE. */
+static inline void hand_in_give_up(struct connection *connection)
+{
+	if (connection->hand_in)
+		connection->hand_in = HAND_IN_OVER;
+}
 
 const char *connection_state_name(enum connection_state state);
 

@@ -20,7 +20,7 @@ enum {
 /* One IE of a message on a connection. */
 struct passing {
 	const struct shard *shard;
-	const struct connection *connection;
+	struct connection *connection;
 	unsigned list_id;
 };
 
@@ -93,23 +93,39 @@ static void note_answer(const struct shard *shard, struct domain_kpis *kpis,
 	}
 }
 
+/* The later request is still to be answered. */
+static void note_superseded(struct domain_kpis *kpis, const struct rab_facts *facts)
+{
+	kpis->rab_setup_failures += facts->state == RAB_REQUESTED;
+	kpis->rab_modification_failures += facts->state == RAB_MODIFYING;
+}
+
 static enum rab_action note_rab(void *context, struct rab *rab)
 {
 	const struct passing *passing = context;
 	struct hnb *hnb = passing->connection->ue->hnb;
 	struct domain_kpis *kpis = &hnb->kpis.domains[passing->connection->domain];
 	unsigned list = passing->list_id;
+	unsigned emergency_level =
+		passing->shard->config->access.emergency_priority[passing->connection->domain];
 	bool asks = list == RANAP_IE_RAB_REQUEST_LIST || list == RANAP_IE_RAB_RELOCATION_LIST;
 	struct rab_facts *facts = find_rab(passing->connection, rab->id, asks);
 
+	/* A UE that has a connection already makes its emergency call on that. */
+	if (asks && emergency_level && rab->parameters.priority == emergency_level)
+		passing->connection->emergency = true;
 	if (!facts)
 		return RAB_KEEP;
 	if (asks)
 		note_request(kpis, facts, rab);
 	else if (list == RANAP_IE_RAB_RELEASE_LIST || list == RANAP_IE_RAB_RELEASED_LIST)
 		end_rab(passing->shard, hnb, facts, true);
-	else if (list != RANAP_IE_RAB_VOLUME_LIST)
-		note_answer(passing->shard, kpis, facts, list != RANAP_IE_RAB_FAILED_LIST);
+	else if (list == RANAP_IE_RAB_RESPONSE_LIST || list == RANAP_IE_RAB_RELOCATED_LIST)
+		note_answer(passing->shard, kpis, facts, true);
+	else if (list == RANAP_IE_RAB_FAILED_LIST && rab->superseded)
+		note_superseded(kpis, facts);
+	else if (list == RANAP_IE_RAB_FAILED_LIST)
+		note_answer(passing->shard, kpis, facts, false);
 	if (rab->unsent_octets)
 		facts->unsent_octets = rab->unsent_octets;
 	return RAB_KEEP;

@@ -12,7 +12,7 @@ void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap
 	WRITER(out, 32);
 
 	COUNT(hand_ins_failed);
-	connection->handing_in = false;
+	connection->hand_in = HAND_IN_OVER;
 	connection_send(shard, connection, ranap_encode_relocation_failure(&out, cause));
 	connection_await_release(shard, connection);
 }
@@ -40,31 +40,36 @@ static enum admission admission_of(const struct shard *shard, const struct hnb *
 }
 
 /* 5.1.4, step 3: a context that the UE has there is used again. */
-static struct ue *context_for(struct shard *shard, struct hnb *hnb,
-			      const struct ranap_relocation *request)
+static struct ue *known_context(const struct hnb *hnb, imsi_t imsi)
 {
-	struct ue_registration registration = {.cause = REGISTRATION_RELOCATION,
-					       .csg_capable = request->has_csg};
 	struct ue *ue;
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
-		if (request->imsi && ue->imsi == request->imsi && !ue->unknown_to_hnb)
+		if (imsi && ue->imsi == imsi && !ue->unknown_to_hnb)
 			return ue;
+	return NULL;
+}
+
+static struct ue *create_context(struct shard *shard, struct hnb *hnb,
+				 const struct ranap_relocation *request)
+{
+	struct ue_registration registration = {.cause = REGISTRATION_RELOCATION,
+					       .csg_capable = request->has_csg};
+
 	if (request->imsi)
 		registration.identity = ue_identity_of_imsi(request->imsi);
-	ue = ue_create(shard, hnb, &registration);
+
+	struct ue *ue = ue_create(shard, hnb, &registration);
 	if (ue)
 		ue_retire(shard, ue, HNBAP_UNSPECIFIED); /* unless the UE arrives */
 	return ue;
 }
 
-/* A context that was made for this connection alone then ends without a UE DE-REGISTER. */
-static void forget_quietly(const struct connection *connection)
+/* TS 25.468 8.3.2: only the second request of one relocation goes in DIRECT TRANSFER. */
+static bool is_being_handed_in(const struct connection *connection)
 {
-	struct ue *ue = connection->ue;
-
-	ue->unknown_to_hnb =
-		ue->retiring && !ue->announced && !ue->connections[!connection->domain];
+	return connection &&
+	       (connection->hand_in == HAND_IN_OFFERED || connection->hand_in == HAND_IN_PREPARED);
 }
 
 static void offer(struct shard *shard, struct connection *connection,
@@ -81,10 +86,10 @@ static void offer(struct shard *shard, struct connection *connection,
 		rua.membership = ue->admission == ADMIT_FOR_EMERGENCY
 					 ? MEMBERSHIP_NON_MEMBER
 					 : membership_of(ue->admission);
-	connection->handing_in = true;
+	connection->hand_in = HAND_IN_OFFERED;
 	connection_set_timer(shard, connection, shard->config->mobility.hand_in_timeout);
 	COUNT(ranap_downlink);
-	hnb_send_rua(shard, ue->hnb, other && other->handed_in ? RUA_DIRECT_TRANSFER : RUA_CONNECT,
+	hnb_send_rua(shard, ue->hnb, is_being_handed_in(other) ? RUA_DIRECT_TRANSFER : RUA_CONNECT,
 		     &rua);
 }
 
@@ -108,7 +113,8 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 		return request.has_csg ? RANAP_CAUSE_INVALID_CSG_ID
 				       : RANAP_CAUSE_TARGET_NOT_ALLOWED;
 
-	struct ue *ue = context_for(shard, hnb, &request);
+	struct ue *known = known_context(hnb, request.imsi);
+	struct ue *ue = known ? known : create_context(shard, hnb, &request);
 	if (!ue)
 		return RANAP_CAUSE_NO_RESOURCE;
 	if (ue->connections[connection->domain])
@@ -119,7 +125,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
 	if (!rewritten.len) {
-		forget_quietly(connection);
+		ue->unknown_to_hnb = !known;
 		return cause;
 	}
 	facts_note(shard, connection, ranap);
@@ -140,7 +146,6 @@ void hand_in_begin(struct shard *shard, const struct message *message, struct by
 	COUNT(hand_ins);
 	if (!connection)
 		return;
-	connection->handed_in = true;
 
 	enum ranap_cause cause =
 		try_target(shard, connection, pool_find(&shard->hnbs, message->handle), ranap);
@@ -155,7 +160,8 @@ static void on_acknowledgement(struct shard *shard, struct connection *connectio
 	WRITER(out, RANAP_MAX_SIZE);
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
 
-	connection->handing_in = false;
+	if (connection->hand_in == HAND_IN_OFFERED)
+		connection->hand_in = HAND_IN_PREPARED;
 	if (rewritten.len) {
 		connection_send(shard, connection, rewritten);
 		return;
@@ -164,19 +170,21 @@ static void on_acknowledgement(struct shard *shard, struct connection *connectio
 	hand_in_fail(shard, connection, cause);
 }
 
-/* 5.1.4, step 4: the HNB has de-registered the UE without a word. */
+/* The HNB's side stays until it disconnects, so that the core's release reaches it. */
 static void on_failure(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	COUNT(hand_ins_failed);
-	connection->handing_in = false;
-	forget_quietly(connection);
+	connection->hand_in = HAND_IN_REFUSED;
+	while (connection->bearers)
+		bearer_free(shard, connection->bearers);
 	connection_send(shard, connection, ranap);
-	connection_await_release(shard, connection);
+	connection_set_timer(shard, connection, shard->config->iu.timers.release_wait);
 }
 
 static void on_complete(struct shard *shard, struct connection *connection)
 {
 	COUNT(hand_ins_completed);
+	connection->hand_in = HAND_IN_OVER;
 	connection->ue->retiring = false;
 	ue_announce(shard, connection->ue, true);
 }
@@ -194,4 +202,26 @@ bool hand_in_intercept(struct shard *shard, struct connection *connection, struc
 	if (ranap_initiates(ranap) == RANAP_RELOCATION_COMPLETE)
 		on_complete(shard, connection);
 	return false;
+}
+
+bool hand_in_intercept_disconnect(struct shard *shard, struct connection *connection,
+				  struct bytes ranap)
+{
+	struct ue *ue = connection->ue;
+
+	/* This ends the connection that the UE had before, and has crossed the offer. */
+	if (connection->hand_in == HAND_IN_OFFERED &&
+	    ranap_is(ranap, PDU_SUCCESSFUL, RANAP_IU_RELEASE)) {
+		COUNT(unknown_context);
+		return true;
+	}
+	if (!ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION))
+		return false;
+	/* 5.1.4, step 4: a context that was made for the hand-in alone ends without a word. */
+	ue->unknown_to_hnb =
+		ue->retiring && !ue->announced && !ue->connections[!connection->domain];
+	facts_note(shard, connection, ranap);
+	on_failure(shard, connection, ranap);
+	connection_await_release(shard, connection);
+	return true;
 }

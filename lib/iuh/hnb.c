@@ -4,6 +4,7 @@
 #include "codec/rna.h"
 #include "codec/sabp.h"
 #include "iuh/areas.h"
+#include "iuh/mobility.h"
 #include "iuh/trace.h"
 
 #include <stdlib.h>
@@ -152,10 +153,12 @@ static void receive_rna(struct shard *shard, const struct hnb *hnb, struct bytes
 {
 	if (hnb->state == HNB_IURH)
 		hnb = pool_find(&shard->hnbs, hnb->iurh);
-	if (hnb && hnb->state == HNB_REGISTERED)
-		hnb_ask_directory(shard, hnb, MESSAGE_RNA, message);
-	else
+	if (!hnb || hnb->state != HNB_REGISTERED) {
 		COUNT(hnb_not_registered);
+		return;
+	}
+	consent_note_rna(shard, hnb, message);
+	hnb_ask_directory(shard, hnb, MESSAGE_RNA, message);
 }
 
 static void dispatch(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
@@ -291,6 +294,9 @@ void hnb_deliver(struct shard *shard, const struct message *message, struct byte
 		COUNT(hnb_not_registered);
 	else if (message->ppid == PPID_RNA)
 		deliver_rna(shard, hnb, payload);
+	else if (message->ppid == PPID_RUA)
+		hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
+			     &(struct rua_message){.ranap = payload});
 	else
 		hnb_send(shard, hnb, message->ppid, payload);
 }

@@ -33,6 +33,7 @@ struct hnb {
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;
+	bool barred; /* the lists refuse it, and it stays only for an emergency call */
 	uint32_t connection_count;
 	uint16_t broadcasts_unanswered;
 	handle_t iurh; /* its Iurh association, and in that the HNB */
@@ -52,6 +53,8 @@ struct hnb {
 	struct usage usage[DOMAIN_COUNT]; /* of its bearers that have been closed */
 	struct hnb_kpis kpis;
 	struct cell cell;
+	uint32_t
+		wrong_ids_until; /* seconds; each refused move puts it further ahead of the clock */
 };
 
 const char *hnb_state_name(enum hnb_state state);
@@ -109,6 +112,7 @@ void hnb_charge_message(const struct shard *shard, struct hnb *hnb);
 bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency);
 
 /* registration.c */
+struct neighbour_cell hnb_as_neighbour(const struct hnb *hnb);
 void registration_request(struct shard *shard, struct hnb *hnb,
 			  const struct hnbap_message *request);
 void registration_handle_message(struct shard *shard, const struct message *message,

@@ -6,15 +6,23 @@
 /* hand_in.c */
 void hand_in_begin(struct shard *shard, const struct message *message, struct bytes ranap);
 
-/* Looks at uplink RANAP on a connection that the core opened. True if it has dealt with it. */
+/*
+ * These look at uplink RANAP on a connection that the core opened, the second at what a DISCONNECT
+ * carries. They return true if they have dealt with it.
+ */
 bool hand_in_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);
+bool hand_in_intercept_disconnect(struct shard *shard, struct connection *connection,
+				  struct bytes ranap);
 
 /* Lets go of the HNB's side, sends RELOCATION FAILURE, and waits for the core to release. */
 void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap_cause cause);
 
-/* move.c: TNL UPDATE and RELOCATION COMPLETE go from the target's shard to the source's. */
+/* TNL UPDATE and RELOCATION COMPLETE go from the target's shard to the source's; see move.h. */
 void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request,
 		  struct verdict *verdict);
 void move_at_source(struct shard *shard, const struct message *message, struct bytes payload);
 void move_at_target(struct shard *shard, const struct message *message, struct bytes payload);
 void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id);
+
+/* consent.c: looks at the RNA that an HNB sends through the gateway. */
+void consent_note_rna(struct shard *shard, const struct hnb *sender, struct bytes bytes);

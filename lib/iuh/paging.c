@@ -2,6 +2,7 @@
 #include "iuh/areas.h"
 
 #include "base/counters.h"
+#include "iuh/ue.h"
 
 enum {
 	PAGES_PER_POLL = 64,
@@ -33,6 +34,14 @@ void paging_handle_message(struct shard *shard, const struct message *message, s
 		message_send(&shard->pages, message, ranap);
 	else
 		COUNT(paging_queue_full);
+}
+
+void paging_page_connected(struct shard *shard, const struct message *message, struct bytes ranap)
+{
+	const struct ue *ue = pool_find(&shard->ues, message->handle);
+
+	if (ue && !ue_is_idle(ue))
+		page(shard, ue->hnb, message, ranap);
 }
 
 /* TS 25.467 5.6. Where neither the core nor the lists say who may be in a CSG cell, anyone may. */

@@ -1,7 +1,15 @@
-/* RAB ASSIGNMENT and relocation (TS 25.413 8.2, 8.7): the gateway stands between the two ends. */
+/*
+ * RAB ASSIGNMENT, relocation and data forwarding (TS 25.413 8.2, 8.6, 8.7 and 8.12): the gateway
+ * stands between the two ends.
+ */
 #include "iuh/bearer.h"
 
 #include "base/counters.h"
+
+enum {
+	/* Milliseconds from a target's acknowledgement; enough for the relocation and TDATAfwd. */
+	SOURCE_FORWARDS = 30000
+};
 
 struct assignment {
 	struct shard *shard;
@@ -37,16 +45,61 @@ static bool is_usable(const struct connection *connection, const struct rab *rab
 	       (!rab->has_association || rab->is_tunnel == (connection->domain == DOMAIN_PS));
 }
 
-static bool has_room(const struct connection *connection)
+/* The 7-octet form of an address crashes the ip.access nano3G. */
+static enum rab_action give_own_end_to_hnb(const struct shard *shard, const struct bearer *bearer,
+					   struct rab *rab)
 {
-	unsigned count = 0;
-
-	for (const struct bearer *bearer = connection->bearers; bearer; bearer = bearer->next)
-		count++;
-	return count < MAX_BEARERS_PER_CONNECTION;
+	rab->end = bearer_own_end(shard, bearer, PORT_ACCESS);
+	if (rab->address_size != ADDRESS_BARE_SIZE)
+		rab->address_size = ADDRESS_NSAP_SIZE;
+	return RAB_CHANGE;
 }
 
-/* A new core address applies at once, because the HNB initialises Iu UP before it answers. */
+static enum rab_action give_own_end_to_core(const struct shard *shard, const struct bearer *bearer,
+					    struct rab *rab)
+{
+	rab->end = bearer_own_end(shard, bearer, PORT_CORE);
+	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
+}
+
+/* The HNB answers in order. Returns the core's end in the oldest request, if it had one. */
+static struct bearer_end close_request(struct bearer *bearer)
+{
+	struct bearer_end end = bearer->requests[0];
+
+	if (!bearer->request_count)
+		return (struct bearer_end){0};
+	bearer->request_count--;
+	memmove(bearer->requests, bearer->requests + 1, bearer->request_count * sizeof(end));
+	return end;
+}
+
+static void open_request(struct bearer *bearer, struct bearer_end end)
+{
+	if (bearer->request_count == MAX_OPEN_REQUESTS)
+		close_request(bearer);
+	bearer->requests[bearer->request_count++] = end;
+}
+
+/* The core uses a RAB ID again before the HNB has confirmed its release. */
+static void set_up_anew(struct bearer *bearer)
+{
+	bearer->state = BEARER_SETTING_UP;
+	bearer->hnb = (struct bearer_end){0};
+	bearer->stale_answers += bearer->request_count;
+	bearer->request_count = bearer->target_count = 0;
+}
+
+/* True if the answer is about the RAB that had the ID before. */
+static bool take_stale_answer(struct bearer *bearer)
+{
+	if (!bearer || !bearer->stale_answers)
+		return false;
+	bearer->stale_answers--;
+	return true;
+}
+
+/* 8.2.2: a RAB that is modified keeps its old path until the HNB has changed to the new one. */
 static enum rab_action edit_request(void *context, struct rab *rab)
 {
 	struct assignment *assignment = context;
@@ -54,38 +107,37 @@ static enum rab_action edit_request(void *context, struct rab *rab)
 	struct bearer *bearer = bearer_find(connection, rab->id);
 
 	COUNT(rab_requests);
-	if (!rab->has_address && !rab->malformed)
+	if (!rab->has_address && !rab->malformed) {
+		if (bearer)
+			open_request(bearer, (struct bearer_end){0});
 		return RAB_KEEP;
+	}
 	if (!is_usable(connection, rab, &rab->end))
 		return fail_rab(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
-	if (!bearer && has_room(connection))
-		bearer = bearer_create(assignment->shard, connection, rab->id);
+	if (bearer && bearer->state == BEARER_RELEASING)
+		set_up_anew(bearer);
+	if (!bearer)
+		bearer = bearer_create(assignment->shard, connection, rab->id, BEARER_SETTING_UP);
 	if (!bearer)
 		return fail_rab(assignment, rab, RANAP_CAUSE_NO_RESOURCE);
-	if (!bearer->pending)
-		bearer->previous_core = bearer->core;
-	bearer->core = rab->end;
-	bearer->pending = true;
+	open_request(bearer, rab->end);
+	if (bearer->state == BEARER_SETTING_UP)
+		bearer->core = rab->end;
 	bearer_publish(assignment->shard, bearer);
-	rab->end = bearer_own_end(assignment->shard, bearer, PORT_ACCESS);
-	/* The 7-octet form crashes the ip.access nano3G. */
-	if (rab->address_size != ADDRESS_BARE_SIZE)
-		rab->address_size = ADDRESS_NSAP_SIZE;
-	return RAB_CHANGE;
+	return give_own_end_to_hnb(assignment->shard, bearer, rab);
 }
 
 /* A set-up that fails leaves nothing, and a modification that fails leaves what was there. */
 static void undo_request(struct shard *shard, struct bearer *bearer)
 {
-	if (!bearer || !bearer->pending)
+	if (!bearer || take_stale_answer(bearer))
 		return;
-	if (!bearer->hnb.address.family) {
+
+	bool had_end = close_request(bearer).address.family;
+	if (bearer->state == BEARER_SETTING_UP && !bearer->request_count)
 		bearer_free(shard, bearer);
-		return;
-	}
-	bearer->core = bearer->previous_core;
-	bearer->pending = false;
-	bearer_publish(shard, bearer);
+	else if (bearer->state != BEARER_SETTING_UP && had_end)
+		bearer_publish(shard, bearer);
 }
 
 static enum rab_action edit_response(void *context, struct rab *rab)
@@ -106,39 +158,103 @@ static enum rab_action edit_response(void *context, struct rab *rab)
 		return fail_rab(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
 	}
 	COUNT(rab_successes);
+	if (take_stale_answer(bearer))
+		return give_own_end_to_core(assignment->shard, bearer, rab);
+
+	struct bearer_end core = close_request(bearer);
+	if (core.address.family)
+		bearer->core = core;
 	bearer->hnb = end;
-	bearer->pending = false;
+	if (bearer->state == BEARER_SETTING_UP)
+		bearer->state = BEARER_ESTABLISHED;
 	bearer_publish(assignment->shard, bearer);
-	rab->end = bearer_own_end(assignment->shard, bearer, PORT_CORE);
-	return names_end ? RAB_CHANGE : RAB_KEEP;
+	return give_own_end_to_core(assignment->shard, bearer, rab);
+}
+
+/* 8.6.2: a relocation's source forwards the downlink to the end that the target names. */
+static enum rab_action edit_relocated(void *context, struct rab *rab)
+{
+	const struct assignment *assignment = context;
+	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
+
+	if (bearer && assignment->connection->domain == DOMAIN_PS)
+		bearer->forwarded_until = assignment->shard->now + SOURCE_FORWARDS;
+	return edit_response(context, rab);
 }
 
 static enum rab_action note_failed(void *context, struct rab *rab)
 {
 	const struct assignment *assignment = context;
+	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
 
 	COUNT(rab_failures);
-	undo_request(assignment->shard, bearer_find(assignment->connection, rab->id));
+	undo_request(assignment->shard, bearer);
 	return RAB_KEEP;
 }
 
+/*
+ * A call's media stops when the core says so. A tunnel stays until the HNB has emptied it, and any
+ * bearer while the HNB owes an answer about it.
+ */
+static enum rab_action note_release(void *context, struct rab *rab)
+{
+	const struct assignment *assignment = context;
+	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
+
+	COUNT(rab_releases);
+	if (bearer && assignment->connection->domain == DOMAIN_CS && !bearer->request_count)
+		bearer_free(assignment->shard, bearer);
+	else if (bearer)
+		bearer->state = BEARER_RELEASING;
+	return RAB_KEEP;
+}
+
+/* A RAB that is being set up is a later one with the same ID. */
 static enum rab_action note_released(void *context, struct rab *rab)
 {
 	const struct assignment *assignment = context;
 	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
 
-	if (bearer)
+	if (bearer && bearer->state != BEARER_SETTING_UP)
 		bearer_free(assignment->shard, bearer);
 	return RAB_KEEP;
 }
 
-/* A call's media stops when the core says so; a tunnel stays until the HNB has emptied it. */
-static enum rab_action note_release(void *context, struct rab *rab)
+static enum rab_action note_release_failed(void *context, struct rab *rab)
 {
-	COUNT(rab_releases);
-	return ((struct assignment *)context)->connection->domain == DOMAIN_CS
-		       ? note_released(context, rab)
-		       : RAB_KEEP;
+	const struct assignment *assignment = context;
+	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
+
+	if (!bearer || bearer->state != BEARER_RELEASING)
+		return RAB_KEEP;
+	if (bearer->hnb.address.family)
+		bearer->state = BEARER_ESTABLISHED;
+	else
+		bearer_free(assignment->shard, bearer);
+	return RAB_KEEP;
+}
+
+/* The relocation goes on without a tunnel, and loses only the data that the HNB still holds. */
+static enum rab_action edit_forwarding(void *context, struct rab *rab)
+{
+	const struct assignment *assignment = context;
+	struct connection *connection = assignment->connection;
+	const struct bearer *own = bearer_find(connection, rab->id);
+	struct bearer *tunnel = bearer_find_forwarding(connection, rab->id);
+	bool usable = is_usable(connection, rab, &rab->end);
+
+	if (usable && !tunnel)
+		tunnel = bearer_create(assignment->shard, connection, rab->id, BEARER_FORWARDING);
+	if (!usable || !tunnel) {
+		COUNT(forwarding_refused);
+		return RAB_REMOVE;
+	}
+	COUNT(forwarding_tunnels);
+	tunnel->core = rab->end;
+	if (own)
+		tunnel->hnb.address = own->hnb.address;
+	bearer_publish(assignment->shard, tunnel);
+	return give_own_end_to_hnb(assignment->shard, tunnel, rab);
 }
 
 static rab_editor *editor_for(unsigned list_id, bool request)
@@ -151,10 +267,12 @@ static rab_editor *editor_for(unsigned list_id, bool request)
 		{RANAP_IE_RAB_REQUEST_LIST, true, edit_request},
 		{RANAP_IE_RAB_RELOCATION_LIST, true, edit_request},
 		{RANAP_IE_RAB_RELEASE_LIST, true, note_release},
+		{RANAP_IE_RAB_FORWARDING_LIST, true, edit_forwarding},
 		{RANAP_IE_RAB_RESPONSE_LIST, false, edit_response},
-		{RANAP_IE_RAB_RELOCATED_LIST, false, edit_response},
+		{RANAP_IE_RAB_RELOCATED_LIST, false, edit_relocated},
 		{RANAP_IE_RAB_RELEASED_LIST, false, note_released},
 		{RANAP_IE_RAB_FAILED_LIST, false, note_failed},
+		{RANAP_IE_RAB_RELEASE_FAILED_LIST, false, note_release_failed},
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(editors); i++)
@@ -200,8 +318,9 @@ static bool relay(struct shard *shard, struct connection *connection, struct byt
 
 	if (count < 0) {
 		COUNT(rab_messages_malformed);
-		HNB_LOG(WARNING, connection->ue->hnb, "a RAB ASSIGNMENT %s could not be decoded",
-			request ? "REQUEST" : "RESPONSE");
+		HNB_LOG(WARNING, connection->ue->hnb,
+			"a list of RABs from the %s could not be decoded",
+			request ? "core" : "HNB");
 		return false;
 	}
 	bool emptied = !count && assignment.failed.count;
@@ -225,6 +344,15 @@ bool rab_relay_request(struct shard *shard, struct connection *connection, struc
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	return relay(shard, connection, ranap, false);
+}
+
+void rab_end_forwarding(struct shard *shard, struct connection *connection)
+{
+	for (struct bearer *bearer = connection->bearers, *next; bearer; bearer = next) {
+		next = bearer->next;
+		if (bearer->state == BEARER_FORWARDING)
+			bearer_free(shard, bearer);
+	}
 }
 
 struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,

@@ -1,7 +1,15 @@
-/* Connectionless RANAP from an HNB. It concerns that HNB alone, and none of it reaches the core. */
+/* Connectionless RANAP from an HNB. Only DIRECT INFORMATION TRANSFER goes on to the core. */
 #include "iuh/connection.h"
 
 #include "base/counters.h"
+#include "codec/ranap_information.h"
+
+/* An HNB that has chosen no identifier knows the core's, and the Context-ID (TS 25.468 8.2.2.1). */
+static bool is_listed(const struct ranap_reset_list *list, const struct connection *connection)
+{
+	return ranap_reset_list_has(list, connection->hnb_connection_id) ||
+	       (connection->hand_in && ranap_reset_list_has(list, ue_context_id(connection->ue)));
+}
 
 /* With no list, all in the domain. */
 static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_domain domain,
@@ -14,11 +22,20 @@ static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_do
 		struct ue *ue = next;
 
 		next = TAILQ_NEXT(ue, in_hnb);
-		if (ue->connections[domain] &&
-		    (!list ||
-		     ranap_reset_list_has(list, ue->connections[domain]->hnb_connection_id)))
+		if (ue->connections[domain] && (!list || is_listed(list, ue->connections[domain])))
 			connection_abandon(shard, ue->connections[domain]);
 	}
+}
+
+static bool pass_information(struct shard *shard, const struct hnb *hnb, const struct pdu *pdu)
+{
+	const struct rnc_identity rnc = shard_rnc(shard);
+	WRITER(out, RANAP_MAX_SIZE);
+	struct bytes rewritten = ranap_rewrite_information(&out, pdu, &rnc);
+
+	if (rewritten.len)
+		hnb_ask_directory(shard, hnb, MESSAGE_INFORMATION, rewritten);
+	return rewritten.len;
 }
 
 static struct bytes answer(struct shard *shard, struct hnb *hnb, struct bytes ranap,
@@ -57,6 +74,10 @@ static struct bytes answer(struct shard *shard, struct hnb *hnb, struct bytes ra
 		COUNT(hnb_overloads);
 		throttle_raise(&hnb->overload, ranap_read_overload_steps(&pdu), shard->now,
 			       timers->overload_ignore, timers->overload_step);
+		return NO_BYTES;
+	case RANAP_DIRECT_INFORMATION_TRANSFER:
+		if (!has_domain || !pass_information(shard, hnb, &pdu))
+			break;
 		return NO_BYTES;
 	default:
 		COUNT(ranap_unsupported);

@@ -1,7 +1,6 @@
 #include "iuh/redirect.h"
 
 #include "base/counters.h"
-#include "codec/ranap_initial.h"
 
 #include <stdlib.h>
 
@@ -17,15 +16,18 @@ struct redirect {
 	uint8_t reject_len;
 	uint8_t reject[MAX_REJECT_SIZE];
 	struct fifo indication; /* the DIRECT TRANSFER that had the last one */
+	struct ranap_csg csg;
 	size_t initial_len;
 	uint8_t initial[];
 };
 
-void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial)
+void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial,
+		    struct ranap_csg csg)
 {
 	struct redirect *redirect = must_calloc(1, sizeof(*redirect) + initial.len);
 
 	redirect->deadline = shard->now + shard->config->iu.timers.redirect;
+	redirect->csg = csg;
 	redirect->initial_len = initial.len;
 	memcpy(redirect->initial, initial.data, initial.len);
 	connection->redirect = redirect;
@@ -91,7 +93,7 @@ static bool try_again(struct shard *shard, struct connection *connection,
 		      const struct ranap_redirection *indication)
 {
 	struct redirect *redirect = connection->redirect;
-	struct ranap_initial_changes changes = {shard_rnc(shard), true, indication};
+	struct ranap_initial_changes changes = {shard_rnc(shard), true, indication, redirect->csg};
 	struct pdu initial;
 	WRITER(out, RANAP_MAX_SIZE);
 

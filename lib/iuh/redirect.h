@@ -4,10 +4,12 @@
  */
 #pragma once
 
+#include "codec/ranap_initial.h"
 #include "iuh/connection.h"
 
 /* Keeps the INITIAL UE MESSAGE, as the HNB sent it, for further attempts. */
-void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial);
+void redirect_begin(struct shard *shard, struct connection *connection, struct bytes initial,
+		    struct ranap_csg csg);
 
 /* Looks at a downlink DIRECT TRANSFER. True if it has dealt with a Redirection Indication. */
 bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap);

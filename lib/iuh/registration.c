@@ -25,6 +25,8 @@ void registration_end(struct shard *shard, struct hnb *hnb)
 		return;
 	while (!TAILQ_EMPTY(&hnb->ues))
 		ue_free(shard, TAILQ_FIRST(&hnb->ues));
+	hnb->barred = false;
+	broadcast_note_leaving(shard, hnb);
 	areas_leave(&shard->areas, hnb);
 	hnb_end_iurh(shard, hnb);
 	COUNT_BY(hnbs, -1);
@@ -55,24 +57,28 @@ static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, c
 	HNB_LOG(WARNING, hnb, "rejected: %s", reason);
 }
 
-static void claim_cell(struct shard *shard, struct hnb *hnb)
+struct neighbour_cell hnb_as_neighbour(const struct hnb *hnb)
 {
 	const struct cell *cell = &hnb->cell;
-	struct cell_claim claim = {
-		.cell = {.key = cell_key(cell),
-			 .iurh_address = cell->iurh_address,
-			 .csg_id = cell->csg_id,
-			 .psc = cell->psc,
-			 .ura_count = cell->ura_count,
-			 .access_mode = hnb->access_mode,
-			 .has_csg = cell->has_csg,
-			 .has_psc = cell->has_psc},
-		.area = cell->area,
-		.wants_prefix = cell->cell_fach_mobility,
-	};
+	struct neighbour_cell neighbour = {.key = cell_key(cell),
+					   .iurh_address = cell->iurh_address,
+					   .csg_id = cell->csg_id,
+					   .psc = cell->psc,
+					   .ura_count = cell->ura_count,
+					   .access_mode = hnb->access_mode,
+					   .has_csg = cell->has_csg,
+					   .has_psc = cell->has_psc};
+
+	memcpy(neighbour.uras, cell->uras, sizeof(cell->uras));
+	return neighbour;
+}
+
+static void claim_cell(struct shard *shard, struct hnb *hnb)
+{
+	const struct cell_claim claim = {hnb_as_neighbour(hnb), hnb->cell.area,
+					 hnb->cell.cell_fach_mobility};
 	WRITER(payload, sizeof(claim) + HNB_IDENTITY_MAX);
 
-	memcpy(claim.cell.uras, cell->uras, sizeof(cell->uras));
 	put_bytes(&payload, BYTES_OF(claim));
 	put_bytes(&payload, hnb_identity(hnb));
 	hnb->paused = true;
@@ -114,6 +120,7 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix
 		acceptance.iurh_address = config->ports[PORT_ACCESS].address[0].address;
 	hnb_enter(shard, hnb, HNB_REGISTERED);
 	areas_join(&shard->areas, hnb);
+	broadcast_note_served(shard, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_accept(&out, &acceptance));
 	hnb->kpis.registrations++;
 	COUNT(hnbs);

@@ -31,6 +31,7 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 		.has_tmsi = nas->has_tmsi,
 		.nri = nas->nri,
 		.has_nri = nas->has_nri && is_home(shard, ue, connect->domain, nas->old_plmn),
+		.delay_tolerant = nas->low_priority,
 		.paging_response = nas->paging_response,
 		.emergency = nas->emergency || (connect->emergency && !nas->ordinary_service),
 	};
@@ -77,12 +78,21 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	if (!ue->registration.identity.len && !ue->imsi && ue_is_idle(ue))
 		admit_unregistered(shard, ue, &initial, &nas);
 	*cause = RUA_CONNECT_FAILED;
-	if (!admission_allows_connection(shard, ue, &initial, routing.emergency))
+	/* After a relocation over Iur, the bearers have ends that the gateway was never told of. */
+	if (ranap_initiates(ranap) == RANAP_ENHANCED_RELOCATION_COMPLETE &&
+	    shard->config->user_plane.modes[connect->domain] == BEARERS_RELAYED) {
+		COUNT(ranap_not_relayable);
+		return false;
+	}
+	if (ue->admission == ADMIT_FOR_EMERGENCY)
+		admission_review_emergency(shard, ue, nas.imsi, routing.emergency);
+	if (!routing.emergency && !admission_allows_connection(ue, &initial))
 		return false;
 	*cause = CAUSE_PROCESSING_OVERLOAD;
 	if (!hnb_may_connect(shard, ue->hnb, routing.emergency))
 		return false;
 	if (is_initial) {
+		changes.csg = admission_csg_for_core(ue, &initial);
 		ranap = ranap_rewrite_initial(&out, &pdu, &changes);
 		routing.plmn = initial.selected_plmn;
 		routing.id_offset = ranap_connection_id_offset(ranap);
@@ -93,7 +103,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	connection->hnb_connection_id =
 		initial.has_connection_id ? initial.connection_id : ue_context_id(ue);
 	if (is_initial && changes.redirect_attempt)
-		redirect_begin(shard, connection, connect->ranap);
+		redirect_begin(shard, connection, connect->ranap, changes.csg);
 	facts_note_registration(connection, nas.registration);
 	if (ue->retiring && ue->announced)
 		ue_announce(shard, ue, false);
@@ -117,8 +127,10 @@ bool connection_uplink(struct shard *shard, struct connection *connection, struc
 	if (ranap_initiates(ranap) == RANAP_DIRECT_TRANSFER)
 		return connection_send(shard, connection, ranap);
 	facts_note(shard, connection, ranap);
-	if (connection->handed_in && hand_in_intercept(shard, connection, ranap))
+	if (connection->hand_in && hand_in_intercept(shard, connection, ranap))
 		return true;
+	if (ranap_initiates(ranap) == RANAP_RELOCATION_CANCEL)
+		rab_end_forwarding(shard, connection);
 	if (ranap_is(ranap, PDU_OUTCOME, RANAP_RAB_ASSIGNMENT) &&
 	    connection_relays_bearers(shard, connection))
 		return rab_relay_response(shard, connection, ranap);
@@ -145,6 +157,14 @@ static bool check_common_id(struct shard *shard, struct connection *connection,
 	return !imsi || (admission_confirm_imsi(shard, connection->ue, imsi) && connection->ue);
 }
 
+static bool names_core_ends(const struct connection *connection, struct bytes ranap)
+{
+	return ranap_initiates(ranap) == RANAP_RAB_ASSIGNMENT ||
+	       (connection->domain == DOMAIN_PS &&
+		(ranap_initiates(ranap) == RANAP_SRNS_DATA_FORWARD ||
+		 ranap_is(ranap, PDU_SUCCESSFUL, RANAP_RELOCATION_PREPARATION)));
+}
+
 void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	int procedure = ranap_initiates(ranap);
@@ -156,10 +176,10 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 		return;
 	if (procedure == RANAP_COMMON_ID && !check_common_id(shard, connection, ranap))
 		return;
-	if (procedure == RANAP_IU_RELEASE)
-		connection->handing_in = false; /* the core no longer wants an answer */
+	if (procedure == RANAP_IU_RELEASE && connection->hand_in != HAND_IN_REFUSED)
+		hand_in_give_up(connection);
 	facts_note(shard, connection, ranap);
-	if (procedure != RANAP_RAB_ASSIGNMENT || !connection_relays_bearers(shard, connection))
+	if (!names_core_ends(connection, ranap) || !connection_relays_bearers(shard, connection))
 		connection_send_to_hnb(shard, connection, ranap);
 	else if (!rab_relay_request(shard, connection, ranap))
 		connection_fail(shard, connection, RUA_NETWORK_RELEASE);
@@ -195,6 +215,8 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
 	facts_note_end(shard, connection);
+	if (connection->emergency && connection->ue->hnb->barred)
+		admission_review_later(shard, connection->ue->hnb);
 	/* After a redirection, its successor has the place. */
 	if (connection->ue->connections[connection->domain] == connection)
 		connection->ue->connections[connection->domain] = NULL;

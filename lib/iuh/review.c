@@ -2,6 +2,7 @@
 #include "iuh/admission.h"
 
 #include "base/counters.h"
+#include "iuh/areas.h"
 #include "iuh/connection.h"
 
 enum {
@@ -13,21 +14,13 @@ struct expiry {
 	handle_t ue;
 };
 
-static bool has_emergency(const struct ue *ue)
-{
-	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
-		if (ue->connections[domain] && ue->connections[domain]->emergency)
-			return true;
-	return false;
-}
-
 /* An emergency call goes on alone, and the context ends with it. True if the UE is still there. */
 static bool expel(struct shard *shard, struct ue *ue, enum cause cause, const char *reason)
 {
 	ue->hnb->last_refusal = reason;
 	HNB_LOG(INFO, ue->hnb, "UE %s de-registered: %s",
 		ue_identity_text(&ue->registration.identity).chars, reason);
-	if (!has_emergency(ue)) {
+	if (!ue_has_emergency(ue)) {
 		ue_deregister(shard, ue, cause);
 		return false;
 	}
@@ -45,17 +38,58 @@ static bool expel_non_member(struct shard *shard, struct ue *ue)
 	return expel(shard, ue, HNBAP_UE_NOT_ALLOWED, "the UE is no member of the closed cell");
 }
 
+static bool has_false_imsi(const struct ue *ue)
+{
+	return ue->retiring && ue->retirement == HNBAP_INVALID_UE_IDENTITY;
+}
+
+/* Gives ordinary service to a UE that was admitted for an emergency, if it is now due. */
+static bool upgrade(struct ue *ue, enum admission admission)
+{
+	if (admission == REFUSE || has_false_imsi(ue))
+		return false;
+	COUNT(emergency_contexts_upgraded);
+	ue->admission = admission;
+	if (ue->retirement == HNBAP_NORMAL || ue->retirement == HNBAP_UE_NOT_ALLOWED)
+		ue->retiring = false;
+	return true;
+}
+
+/* The HNB then registers the UE anew when it next comes, and that is judged on its own. */
+static void end_after_emergency(struct shard *shard, struct ue *ue, enum cause cause)
+{
+	if (!ue->retiring || ue->retirement == HNBAP_NORMAL)
+		ue_retire(shard, ue, cause);
+}
+
+/* A UE with only an IMEI has no SIM, and one whose IMSI is known has been judged by that. */
+void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency)
+{
+	if (ue->imsi || !ue->registration.identity.len ||
+	    ue_identity_kind(&ue->registration.identity) == UE_ID_IMEI)
+		return;
+	if (emergency ||
+	    !upgrade(ue, ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
+		end_after_emergency(shard, ue, HNBAP_NORMAL);
+	} else if (claimed) {
+		ue->imsi = claimed;
+		ue_announce(shard, ue, false);
+	}
+}
+
 /* TS 25.467 5.10a */
 static void review_ue(struct shard *shard, struct ue *ue)
 {
 	enum admission admission =
 		ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
-	enum membership membership = membership_of(admission);
+	enum membership membership = membership_of(admission),
+			former = membership_of(ue->admission);
 	WRITER(out, 64);
 
-	if (ue->admission == ADMIT_FOR_EMERGENCY || admission == ue->admission)
+	if (admission == ue->admission ||
+	    (ue->admission == ADMIT_FOR_EMERGENCY && !(ue->imsi && upgrade(ue, admission))))
 		return;
-	if (membership && membership != membership_of(ue->admission) && !ue->unknown_to_hnb) {
+	if (membership && membership != former && !ue->unknown_to_hnb) {
 		COUNT(membership_updates);
 		hnb_send(shard, ue->hnb, PPID_HNBAP,
 			 hnbap_encode_membership_update(&out, ue_context_id(ue), membership));
@@ -83,10 +117,68 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 	if (ue->admission == ADMIT_UNTIL_IDENTIFIED &&
 	    ue_admission(shard, ue->hnb, imsi, false) == REFUSE)
 		return expel_non_member(shard, ue);
-	if (is_news)
+	if (ue->admission == ADMIT_FOR_EMERGENCY) {
+		if (!upgrade(ue,
+			     ue_admission(shard, ue->hnb, imsi, ue->registration.csg_capable)) &&
+		    is_news)
+			end_after_emergency(shard, ue, HNBAP_UE_NOT_ALLOWED);
+	} else if (is_news) {
 		review_ue(shard, ue);
+	}
 	ue_announce(shard, ue, true);
 	return true;
+}
+
+void admission_review_arrival(struct shard *shard, struct ue *ue, const struct ue *at_source)
+{
+	if (has_false_imsi(at_source) ||
+	    (at_source->admission == ADMIT_FOR_EMERGENCY && !ue->imsi)) {
+		ue->admission = ADMIT_FOR_EMERGENCY;
+		ue_retire(shard, ue,
+			  has_false_imsi(at_source) ? HNBAP_INVALID_UE_IDENTITY : HNBAP_NORMAL);
+		return;
+	}
+	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
+	if (ue->admission == REFUSE)
+		expel_non_member(shard, ue);
+}
+
+static bool carries_emergency(const struct hnb *hnb)
+{
+	const struct ue *ue;
+
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
+		if (ue_has_emergency(ue))
+			return true;
+	return false;
+}
+
+/* The lists never end an emergency call, so its HNB stays for that alone. */
+static void bar(struct shard *shard, struct hnb *hnb, const char *reason)
+{
+	struct ue *next = TAILQ_FIRST(&hnb->ues);
+
+	if (hnb->barred)
+		return;
+	COUNT(hnbs_barred);
+	HNB_LOG(WARNING, hnb, "it stays only until its emergency calls have ended: %s", reason);
+	hnb->barred = true;
+	/* A UE that stays goes to the end of the list. */
+	for (unsigned left = hnb->ue_count; left; left--) {
+		struct ue *ue = next;
+
+		next = TAILQ_NEXT(ue, in_hnb);
+		expel(shard, ue,
+		      has_false_imsi(ue) ? HNBAP_INVALID_UE_IDENTITY : HNBAP_UE_NOT_ALLOWED,
+		      reason);
+	}
+}
+
+void admission_review_later(struct shard *shard, const struct hnb *hnb)
+{
+	handle_t handle = pool_handle(hnb);
+
+	fifo_push(&shard->barred_to_review, BYTES_OF(handle), NO_BYTES);
 }
 
 void admission_review_hnb(struct shard *shard, struct hnb *hnb)
@@ -95,11 +187,15 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 	struct refusal refusal = hnb_admission(shard, hnb);
 	struct ue *ue;
 
-	if (refusal.reason) {
+	if (refusal.reason && !carries_emergency(hnb)) {
 		COUNT(hnbs_unauthorised);
 		registration_dismiss(shard, hnb, refusal.cause, 0, refusal.reason);
 		return;
 	}
+	if (refusal.reason)
+		bar(shard, hnb, refusal.reason);
+	else
+		hnb->barred = false;
 	if (hnb->access_mode != old_mode)
 		hnb_ask_directory(shard, hnb, MESSAGE_CELL_MODE, BYTES_OF(hnb->access_mode));
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
@@ -125,6 +221,20 @@ static unsigned end_grace_times(struct shard *shard)
 	return count;
 }
 
+static unsigned review_barred(struct shard *shard)
+{
+	struct bytes record;
+	unsigned count = 0;
+
+	for (; count < REVIEWS_PER_POLL && fifo_pop(&shard->barred_to_review, &record); count++) {
+		struct hnb *hnb = pool_find(&shard->hnbs, *PAYLOAD_AS(handle_t, record));
+
+		if (hnb && hnb->barred)
+			admission_review_hnb(shard, hnb);
+	}
+	return count;
+}
+
 /* Draining takes one HNB a millisecond. */
 static bool is_to_be_dismissed(const struct shard *shard, const struct hnb *hnb)
 {
@@ -141,6 +251,7 @@ static void visit(struct shard *shard, struct hnb *hnb)
 				     shard->mode == SHARD_STOPPING ? "the gateway is stopping"
 								   : "the gateway is draining");
 	} else if (hnb->state == HNB_REGISTERED && shard->review_left) {
+		broadcast_note_served(shard, hnb); /* a reload may have asked for that */
 		admission_review_hnb(shard, hnb);
 	} else if (hnb->state == HNB_UNREGISTERED && shard->mode == SHARD_STOPPING) {
 		hnb_enter(shard, hnb, HNB_CLOSING);
@@ -161,5 +272,5 @@ unsigned admission_run(struct shard *shard)
 		shard->review_left -= shard->review_left > 0;
 	}
 	return work + (shard->mode == SHARD_STOPPING && shard->dismissed_at == shard->now) +
-	       end_grace_times(shard);
+	       end_grace_times(shard) + review_barred(shard);
 }

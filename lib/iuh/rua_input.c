@@ -2,6 +2,7 @@
 #include "iuh/connection.h"
 
 #include "base/counters.h"
+#include "iuh/mobility.h"
 
 static void refuse(struct shard *shard, struct hnb *hnb, const struct rua_message *message,
 		   enum cause cause)
@@ -44,6 +45,9 @@ static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_me
 		hnb->last_refusal = "it sent CONNECT for a UE that it has not registered "
 				    "(access.unregistered_ue)";
 		refuse(shard, hnb, message, RUA_CONNECT_FAILED);
+		/* An HNB registers the UE again only once it has forgotten this context. */
+		if (shard->config->access.unregistered_ue != POLICY_ACCEPT)
+			ue_disown(shard, hnb, message->context_id, HNBAP_UNSPECIFIED);
 		return;
 	}
 	/* The HNB has forgotten the connection that it had under this context. */
@@ -76,9 +80,12 @@ static void on_disconnect(struct shard *shard, struct hnb *hnb, const struct rua
 		COUNT(unknown_context);
 		return;
 	}
+	if (connection->hand_in && hand_in_intercept_disconnect(shard, connection, message->ranap))
+		return;
+
 	bool relayed = message->ranap.len && connection_may_carry(message->ranap) &&
 		       connection_uplink(shard, connection, message->ranap);
-	if (relayed && message->cause == RUA_NORMAL && !connection->handing_in)
+	if (relayed && message->cause == RUA_NORMAL && connection->hand_in != HAND_IN_OFFERED)
 		connection_await_release(shard, connection);
 	else
 		connection_abandon(shard, connection);

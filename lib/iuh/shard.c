@@ -30,7 +30,7 @@ struct shard *shard_create(const struct config *config, const struct access_list
 	shard->index = index;
 	shard->now = now;
 	shard->random = random_seed();
-	shard->last_context_id = index;
+	context_ids_init(&shard->context_ids, index, config->lcores.workers_count);
 	pool_init(&shard->hnbs, sizeof(struct hnb), shard_capacity(config));
 	pool_init(&shard->ues, sizeof(struct ue), ues);
 	pool_init(&shard->connections, sizeof(struct connection),
@@ -59,6 +59,7 @@ void shard_destroy(struct shard *shard)
 		if (pool_at(&shard->hnbs, i))
 			hnb_free(shard, pool_at(&shard->hnbs, i));
 	bearers_destroy(shard);
+	context_ids_destroy(&shard->context_ids);
 	areas_destroy(&shard->areas);
 	hash_destroy(&shard->hnbs_by_address);
 	hash_destroy(&shard->adopted_connections);
@@ -72,6 +73,7 @@ void shard_destroy(struct shard *shard)
 	fifo_clear(&shard->pages);
 	fifo_clear(&shard->broadcasts);
 	fifo_clear(&shard->expiries);
+	fifo_clear(&shard->barred_to_review);
 	lazy_unmap(shard, sizeof(*shard));
 }
 
@@ -117,6 +119,12 @@ void shard_handle_message(struct shard *shard, const struct message *message, st
 	case MESSAGE_PAGE_AREA:
 		paging_handle_message(shard, message, payload);
 		break;
+	case MESSAGE_PAGE_CONNECTED:
+		paging_page_connected(shard, message, payload);
+		break;
+	case MESSAGE_FOR_AREA:
+		area_deliver(shard, message->page.area, payload);
+		break;
 	case MESSAGE_BROADCAST:
 		message_send(&shard->broadcasts, message, payload);
 		break;
@@ -129,6 +137,9 @@ void shard_handle_message(struct shard *shard, const struct message *message, st
 		break;
 	case MESSAGE_MOVE_RESULT:
 		move_at_target(shard, message, payload);
+		break;
+	case MESSAGE_CONTEXT_ENDED:
+		context_id_set_lent(&shard->context_ids, message->context_id, false);
 		break;
 	case MESSAGE_FENCE:
 		message_send(&shard->to_core, message, NO_BYTES);

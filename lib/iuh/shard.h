@@ -12,6 +12,7 @@
 #include "base/transport.h"
 #include "codec/ranap.h"
 #include "config/bearer_space.h"
+#include "iuh/context_ids.h"
 #include "iuh/refusals.h"
 #include "iuh/rtp_slots.h"
 
@@ -65,8 +66,9 @@ struct shard {
 	struct hash_table hnbs_by_address, ues_by_context, ues_by_identity;
 	struct hash_table adopted_connections; /* by reference */
 	TAILQ_HEAD(, ue) ues_by_use;	       /* the least recently used first */
-	uint32_t last_context_id;
-	struct fifo expiries; /* of UEs that are no longer members */
+	struct context_ids context_ids;
+	struct fifo barred_to_review; /* HNBs at which an emergency call has ended */
+	struct fifo expiries;	      /* of UEs that are no longer members */
 
 	/* The HNBs are looked at one by one when the lists change, and while draining. */
 	uint32_t review_next, review_left;

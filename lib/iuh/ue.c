@@ -6,13 +6,27 @@
 #include <stdlib.h>
 
 enum {
-	EVICTION_STEPS = 64
+	EVICTION_STEPS = 64,
+	CONTEXT_ID_TRIES = 64,
 };
 
 /* For a Context-ID that the HNB has chosen, and that other HNBs may therefore have too. */
 static uint64_t own_choice_key(const struct hnb *hnb, uint32_t context_id)
 {
 	return ((uint32_t)pool_handle(hnb) + 1ULL) << 32 | context_id;
+}
+
+bool ue_has_emergency(const struct ue *ue)
+{
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (ue->connections[domain] && ue->connections[domain]->emergency)
+			return true;
+	return false;
+}
+
+struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id)
+{
+	return HASH_FIND(&shard->ues_by_context, context_id, struct ue, by_context);
 }
 
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id)
@@ -47,19 +61,19 @@ struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 	return NULL;
 }
 
-/* The workers take turns in the range, so an identifier is unique, and late to return. */
-static uint32_t next_context_id(struct shard *shard, const struct hnb *hnb)
+/* One that no UE of the gateway has, or 0. */
+static uint32_t unused_context_id(struct shard *shard, const struct hnb *hnb)
 {
-	unsigned stride = shard->config->lcores.workers_count;
+	bool may_choose_its_own = shard->config->access.unregistered_ue == POLICY_ACCEPT;
 
-	do {
-		shard->last_context_id += stride;
-		if (shard->last_context_id > CONTEXT_ID_MASK)
-			shard->last_context_id = shard->index + stride;
-	} while (hash_find(&shard->ues_by_context, shard->last_context_id) ||
-		 (shard->config->access.unregistered_ue == POLICY_ACCEPT &&
-		  ue_find(shard, hnb, shard->last_context_id)));
-	return shard->last_context_id;
+	for (unsigned i = 0; i < CONTEXT_ID_TRIES; i++) {
+		uint32_t id = context_id_draw(&shard->context_ids);
+
+		if (!ue_find_anywhere(shard, id) && !context_id_is_lent(&shard->context_ids, id) &&
+		    !(may_choose_its_own && ue_find(shard, hnb, id)))
+			return id;
+	}
+	return 0;
 }
 
 static void evict(struct shard *shard, struct ue *ue)
@@ -143,31 +157,79 @@ static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key
 	return ue;
 }
 
+static void set_registration(struct shard *shard, struct ue *ue,
+			     const struct ue_registration *registration)
+{
+	ue->registration = *registration;
+	hash_insert(&shard->ues_by_identity, &ue->by_identity,
+		    identity_key(shard, ue->hnb, &registration->identity));
+}
+
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 		     const struct ue_registration *registration)
 {
-	struct ue *ue = add_context(shard, hnb, next_context_id(shard, hnb));
+	uint32_t context_id = unused_context_id(shard, hnb);
+	struct ue *ue = context_id ? add_context(shard, hnb, context_id) : NULL;
 
 	if (!ue)
 		return NULL;
-	ue->registration = *registration;
+	set_registration(shard, ue, registration);
 	ue->imsi = ue_identity_imsi(&registration->identity);
-	hash_insert(&shard->ues_by_identity, &ue->by_identity,
-		    identity_key(shard, hnb, &registration->identity));
 	return ue;
 }
 
-struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id)
+struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_id)
 {
 	struct ue *ue = add_context(shard, hnb, own_choice_key(hnb, context_id));
 
 	if (!ue)
 		return NULL;
 	ue->registration.cause = REGISTRATION_NORMAL;
+	ue->admission = ADMIT_FOR_EMERGENCY; /* until it is known who it is */
 	ue->unknown_to_hnb = true;
-	/* The HNB may use the identifier for another UE next. */
-	ue_retire(shard, ue, HNBAP_UNSPECIFIED);
 	return ue;
+}
+
+struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id)
+{
+	struct ue *ue = ue_keep_place(shard, hnb, context_id);
+
+	/* The HNB may use the identifier for another UE next. */
+	if (ue)
+		ue_retire(shard, ue, HNBAP_UNSPECIFIED);
+	return ue;
+}
+
+void ue_inherit(struct shard *shard, struct ue *ue, const struct ue_registration *registration,
+		imsi_t imsi)
+{
+	struct ue *earlier = registration->identity.len
+				     ? ue_find_by_identity(shard, ue->hnb, &registration->identity)
+				     : NULL;
+	uint32_t context_id = ue_context_id(ue);
+
+	if (earlier)
+		ue_deregister(shard, earlier, HNBAP_UNSPECIFIED);
+	hash_remove(&ue->by_context);
+	hash_insert(&shard->ues_by_context, &ue->by_context, context_id);
+	set_registration(shard, ue, registration);
+	ue->imsi = imsi;
+	ue->unknown_to_hnb = false;
+	ue->inherited = true;
+}
+
+void ue_bequeath(struct shard *shard, struct ue *ue)
+{
+	if (!ue->inherited)
+		context_id_set_lent(&shard->context_ids, ue_context_id(ue), true);
+	ue->inherited = false;
+}
+
+void ue_tell_id_ended(struct shard *shard, uint32_t context_id)
+{
+	message_send(&shard->to_core,
+		     &(struct message){.type = MESSAGE_CONTEXT_ENDED, .context_id = context_id},
+		     NO_BYTES);
 }
 
 void ue_note_announced(struct ue *ue)
@@ -226,16 +288,20 @@ void ue_touch(struct shard *shard, struct ue *ue)
 	TAILQ_INSERT_TAIL(&ue->hnb->ues, ue, in_hnb);
 }
 
-void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
+void ue_disown(struct shard *shard, struct hnb *hnb, uint32_t context_id, enum cause cause)
 {
 	WRITER(out, 64);
 
+	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_ue_deregister(&out, context_id, cause));
+}
+
+void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
+{
 	for (enum cn_domain domain = 0; ue->unknown_to_hnb && domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
 	if (!ue->unknown_to_hnb)
-		hnb_send(shard, ue->hnb, PPID_HNBAP,
-			 hnbap_encode_ue_deregister(&out, ue_context_id(ue), cause));
+		ue_disown(shard, ue->hnb, ue_context_id(ue), cause);
 	ue_free(shard, ue);
 }
 
@@ -246,7 +312,10 @@ void ue_free(struct shard *shard, struct ue *ue)
 			connection_abandon(shard, ue->connections[domain]);
 	if (ue->announced)
 		ue_tell_gone(shard, pool_handle(ue), ue->imsi);
+	if (ue->inherited)
+		ue_tell_id_ended(shard, ue_context_id(ue));
 	free(ue->facts);
+	free(ue->invitations);
 	hash_remove(&ue->by_context);
 	hash_remove(&ue->by_identity);
 	TAILQ_REMOVE(&ue->hnb->ues, ue, in_hnb);

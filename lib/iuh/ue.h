@@ -13,8 +13,6 @@ enum admission {
 	REFUSE,		     /* a context that has this is in its grace time */
 };
 
-#define CONTEXT_ID_MASK 0xffffffU
-
 struct ue {
 	struct hash_link by_context; /* the key ends with its Context-ID */
 	struct hnb *hnb;
@@ -25,12 +23,15 @@ struct ue {
 	imsi_t imsi; /* from its registration or from COMMON ID; 0 until known */
 	millis_t registered_at;
 	struct ue_facts *facts; /* NULL until there are any */
-	uint32_t grace_began;	/* the low bits of millis_t */
-	uint16_t retirement;	/* the cause for it, if `retiring` */
+	struct invitation
+		*invitations; /* NULL until it has an Iurh connection through the gateway */
+	uint32_t grace_began; /* the low bits of millis_t */
+	uint16_t retirement;  /* the cause for it, if `retiring` */
 	uint8_t admission;
 	bool announced : 1;	 /* the directory of subscribers has it */
 	bool retiring : 1;	 /* it is de-registered once it has no connection */
 	bool unknown_to_hnb : 1; /* so HNBAP says nothing of it */
+	bool inherited : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
 	struct ue_registration registration;
 };
 
@@ -44,8 +45,13 @@ static inline bool ue_is_idle(const struct ue *ue)
 	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];
 }
 
+bool ue_has_emergency(const struct ue *ue);
+
 /* Only contexts that this HNB was given are found. */
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id);
+
+/* At any HNB of the shard, by an ID that the gateway has given. */
+struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id);
 
 struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 			       const struct ue_identity *identity);
@@ -54,6 +60,17 @@ struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 		     const struct ue_registration *registration);
 struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id);
+
+/*
+ * A UE that comes over Iurh with its Context-ID first has a place kept for it, which is NULL if
+ * there is no room, and then takes that place with the registration that it had.
+ */
+struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_id);
+void ue_inherit(struct shard *shard, struct ue *ue, const struct ue_registration *registration,
+		imsi_t imsi);
+/* The ID goes on at another HNB, and so outlives this context. */
+void ue_bequeath(struct shard *shard, struct ue *ue);
+void ue_tell_id_ended(struct shard *shard, uint32_t context_id);
 
 void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registration *request);
 void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
@@ -72,6 +89,9 @@ void ue_touch(struct shard *shard, struct ue *ue);
 
 /* De-registers a bounded number of contexts that have been idle too long. Returns its work. */
 unsigned ues_age(struct shard *shard);
+
+/* Tells the HNB to forget a context that the gateway does not have. */
+void ue_disown(struct shard *shard, struct hnb *hnb, uint32_t context_id, enum cause cause);
 
 /* Releases its connections towards the core. The first also tells the HNB. */
 void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause);

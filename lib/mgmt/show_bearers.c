@@ -7,6 +7,7 @@ struct bearer_row {
 	struct bearer bearer;
 	struct bearer_end access_end, core_end; /* the gateway's */
 	struct usage usage;
+	struct relay_sources sources;
 	enum cn_domain domain;
 	uint32_t context_id;
 	imsi_t imsi;
@@ -22,6 +23,7 @@ static void capture(const struct lcore *lcore, const void *object, void *target)
 		.access_end = bearer_own_end(lcore->shard, bearer, PORT_ACCESS),
 		.core_end = bearer_own_end(lcore->shard, bearer, PORT_CORE),
 		.usage = relay_usage(&lcore->gateway->relays, connection->domain, bearer->slot),
+		.sources = relay_sources(&lcore->gateway->relays, connection->domain, bearer->slot),
 		.domain = connection->domain,
 		.context_id = ue_context_id(connection->ue),
 		.imsi = connection->ue->imsi,
@@ -47,6 +49,31 @@ json_t *usage_json(const struct usage *usage)
 	/* clang-format on */
 }
 
+/* A stray packet does not change the state of a bearer that carries that direction. */
+static const char *state_of(const struct bearer_row *row)
+{
+	uint64_t carried = row->sources.last_refused_side == SIDE_HNB ? row->usage.uplink_packets
+								      : row->usage.downlink_packets;
+
+	if (row->sources.refused && !carried)
+		return "wrong-source";
+	if (row->bearer.state == BEARER_FORWARDING)
+		return "forwarding";
+	return row->bearer.state == BEARER_SETTING_UP || bearer_requested_end(&row->bearer)
+		       ? "pending"
+		       : "active";
+}
+
+static json_t *sources_json(const struct relay_sources *sources)
+{
+	/* clang-format off */
+	return json_pack("{ss? sI ss?}",
+		"hnb_nat", sources->hnb_nat.family ? ip_text(sources->hnb_nat).chars : NULL,
+		"wrong_source_packets", (json_int_t)sources->refused,
+		"wrong_source", sources->refused ? ip_endpoint_text(&sources->last_refused).chars : NULL);
+	/* clang-format on */
+}
+
 static json_t *render(const struct gateway *gateway, unsigned lcore, const void *source)
 {
 	const struct bearer_row *row = source;
@@ -56,7 +83,7 @@ static json_t *render(const struct gateway *gateway, unsigned lcore, const void 
 		"imsi", json_text(imsi_text(row->imsi)),
 		"domain", cn_domain_name(row->domain),
 		"rab", row->bearer.rab_id,
-		"state", row->bearer.pending ? "pending" : "active",
+		"state", state_of(row),
 		"hnb_end", end_json(row->domain, &row->bearer.hnb),
 		"access_side", end_json(row->domain, &row->access_end),
 		"core_side", end_json(row->domain, &row->core_end),
@@ -64,6 +91,7 @@ static json_t *render(const struct gateway *gateway, unsigned lcore, const void 
 	/* clang-format on */
 
 	json_object_update_new(json, usage_json(&row->usage));
+	json_object_update_new(json, sources_json(&row->sources));
 	return json;
 }
 

@@ -1,6 +1,7 @@
 #include "runtime/broadcast.h"
 
 #include "base/tcp.h"
+#include "broadcast/coverage.h"
 #include "broadcast/peer.h"
 #include "broadcast/transactions.h"
 #include "net/eal.h"
@@ -31,6 +32,7 @@ struct broadcast {
 	uint64_t last_serial;
 	millis_t now, connect_at;
 	struct transactions transactions;
+	struct coverage coverage;
 	struct fifo notices;
 	struct log_queue log;
 };
@@ -110,6 +112,14 @@ static void pass_notices(struct broadcast *broadcast)
 		fifo_push(&latest->output, notice, NO_BYTES);
 }
 
+static void queue_notice(struct broadcast *broadcast, struct bytes notice)
+{
+	if (fifo_size(&broadcast->notices) >= MAX_NOTICES)
+		COUNT(sabp_errors);
+	else if (notice.len)
+		fifo_push(&broadcast->notices, notice, NO_BYTES);
+}
+
 static unsigned take_from_worker(struct broadcast *broadcast, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
@@ -118,12 +128,17 @@ static unsigned take_from_worker(struct broadcast *broadcast, struct channel *ch
 	unsigned count = 0;
 
 	for (; (message = message_receive(inbox, &payload)); count++) {
-		if (message->type != MESSAGE_BROADCAST_NOTICE)
+		WRITER(out, 32);
+
+		if (message->type == MESSAGE_BROADCAST_REACHED ||
+		    message->type == MESSAGE_BROADCAST_ANSWER)
 			transactions_handle_message(&broadcast->transactions, message, payload);
-		else if (fifo_size(&broadcast->notices) < MAX_NOTICES)
-			fifo_push(&broadcast->notices, payload, NO_BYTES);
+		else if (message->type == MESSAGE_BROADCAST_NOTICE)
+			queue_notice(broadcast, payload);
 		else
-			COUNT(sabp_errors);
+			queue_notice(broadcast,
+				     coverage_note(&broadcast->coverage, message->type,
+						   *PAYLOAD_AS(uint64_t, payload), &out));
 	}
 	return count;
 }
@@ -234,6 +249,7 @@ bool broadcast_open(struct broadcast **opened, const struct config *config, stru
 	for (unsigned i = 0; i < MAX_PEERS; i++)
 		broadcast->peers[i].socket = -1;
 	transactions_init(&broadcast->transactions, config->lcores.workers_count);
+	coverage_init(&broadcast->coverage, 2 * config->limits.hnbs);
 	broadcast->transactions.answer = answer;
 	broadcast->transactions.context = broadcast;
 	return true;
@@ -263,6 +279,7 @@ void broadcast_close(struct broadcast *broadcast)
 		peer_close(&broadcast->peers[i]);
 	close(broadcast->listener);
 	transactions_destroy(&broadcast->transactions);
+	coverage_destroy(&broadcast->coverage);
 	fifo_clear(&broadcast->notices);
 	lazy_unmap(broadcast, sizeof(*broadcast));
 }

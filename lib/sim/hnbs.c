@@ -1,6 +1,8 @@
 /* The HNBs and their UEs. An association's owner is its HNB's number plus one. */
 #include "sim/internal.h"
 
+#include "codec/rna.h"
+
 #include "codec/sabp.h"
 
 enum {
@@ -51,11 +53,6 @@ void hnb_restart(struct sim *sim, uint32_t hnb)
 	sim->powerless = false;
 }
 
-static uint32_t context_of(const struct sim *sim, uint32_t ue)
-{
-	return sim->ues[ue].context_ids[sim->ues[ue].away];
-}
-
 void ue_attach(struct sim *sim, uint32_t ue)
 {
 	WRITER(out, MESSAGE_SIZE);
@@ -70,13 +67,13 @@ void ue_detach(struct sim *sim, uint32_t ue)
 	WRITER(out, MESSAGE_SIZE);
 
 	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
-		hnbap_encode_ue_deregister(&out, context_of(sim, ue), HNBAP_UE_RRC_RELEASE));
+		hnbap_encode_ue_deregister(&out, sim->ues[ue].context_id, HNBAP_UE_RRC_RELEASE));
 }
 
 bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap)
 {
 	struct rua_message message = {.ranap = ranap,
-				      .context_id = context_of(sim, ue),
+				      .context_id = sim->ues[ue].context_id,
 				      .domain = domain_of(sim, ue),
 				      .cause = RUA_NORMAL,
 				      .emergency = sim->ues[ue].attempt == SIM_EMERGENCIES};
@@ -100,11 +97,11 @@ static uint32_t find_ue(const struct sim *sim, uint32_t hnb, uint32_t context_id
 	const struct sim_options *options = &sim->options;
 
 	for (uint32_t ue = hnb; ue < options->ues; ue += options->hnbs)
-		if (sim->ues[ue].context_ids[false] == context_id)
+		if (sim->ues[ue].context_id == context_id)
 			return ue;
 	for (uint32_t ue = (hnb ? hnb : options->hnbs) - 1; ue < options->calls;
 	     ue += options->hnbs)
-		if (sim->ues[ue].context_ids[true] == context_id)
+		if (sim->ues[ue].context_id == context_id)
 			return ue;
 	return NO_UE;
 }
@@ -125,10 +122,8 @@ static void receive_ue_accept(struct sim *sim, uint32_t hnb, const struct pdu *p
 	uint32_t ue = ue_of(sim, ue_identity_imsi(&identity));
 	enum sim_ue_state state = ue == NO_UE ? SIM_UE_IDLE : sim->ues[ue].state;
 	if (state == SIM_UE_REGISTERING && hnb == hnb_of(sim, ue)) {
-		sim->ues[ue].context_ids[false] = context_in(pdu);
+		sim->ues[ue].context_id = context_in(pdu);
 		traffic_registered(sim, ue);
-	} else if (state == SIM_UE_PREPARING && hnb == hnb_at(sim, ue, !sim->ues[ue].away)) {
-		handover_registered(sim, ue, context_in(pdu));
 	} else {
 		sim_wrong(sim, "HNB %u got UE REGISTER ACCEPT for %s, which is not its UE", hnb,
 			  ue_identity_text(&identity).chars);
@@ -243,6 +238,14 @@ static void receive_rua(struct sim *sim, uint32_t hnb, struct bytes bytes)
 			  verdict.header.procedure);
 }
 
+static void receive_rna(struct sim *sim, uint32_t hnb, struct bytes bytes)
+{
+	struct rna_message message;
+	bool is_connect = rna_decode(bytes, &message) && message.header.procedure == RNA_CONNECT;
+
+	handover_invited(sim, hnb, is_connect ? find_ue(sim, hnb, message.context_id) : NO_UE);
+}
+
 static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
 {
 	struct sim *sim = context;
@@ -252,6 +255,8 @@ static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes m
 		sim->results.flows[SIM_ROGUE].received++;
 	else if (ppid == PPID_RUA)
 		receive_rua(sim, owner - 1, message);
+	else if (ppid == PPID_RNA)
+		receive_rna(sim, owner - 1, message);
 	else if (ppid == PPID_SABP)
 		warning_receive(sim, owner - 1, message);
 	else

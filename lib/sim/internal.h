@@ -35,7 +35,7 @@ enum sim_ue_state {
 };
 
 struct sim_ue {
-	uint32_t context_ids[2]; /* at home and away */
+	uint32_t context_id;
 	uint32_t moved_at_frame; /* downlink frames before this one may go to the other HNB */
 	uint32_t gateway_reference;
 	uint32_t sent[2], received[2]; /* probes, by direction */
@@ -187,7 +187,7 @@ void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *res
 
 /* handover.c, in the order of the procedure */
 bool handover_begin(struct sim *sim, uint64_t due_us);
-void handover_registered(struct sim *sim, uint32_t ue, uint32_t context_id);
+void handover_invited(struct sim *sim, uint32_t hnb, uint32_t ue);
 void handover_prepared(struct sim *sim, uint32_t hnb, uint32_t ue);
 void handover_complete(struct sim *sim, uint32_t ue);
 void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue);

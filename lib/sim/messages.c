@@ -58,6 +58,9 @@ struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint
 	put_be16(pdu_ie(&pdu, HNBAP_IE_LAC, CRITICALITY_REJECT), area.lac);
 	put_u8(pdu_ie(&pdu, HNBAP_IE_RAC, CRITICALITY_REJECT), area.rac);
 	put_be16(pdu_ie(&pdu, HNBAP_IE_SAC, CRITICALITY_REJECT), sac_of(sim, hnb));
+	if (sim->options.rates[SIM_HANDOVERS])
+		hnbap_put_ip_address(pdu_extension(&pdu, HNBAP_IE_IURH_ADDRESS, CRITICALITY_IGNORE),
+				     hnb_address(sim, hnb));
 	return pdu_end(&pdu);
 }
 

@@ -92,14 +92,27 @@ static __rte_always_inline bool is_own_slot(const struct user_plane *plane, uint
 	return likely(plane->count == 1) || user_plane_of_rtp_slot(plane, slot) == plane->index;
 }
 
-/* Whether an uplink packet is from the HNB that the bearer is moving to, or has just left. */
-static inline bool is_from_other_hnb(const struct user_plane *plane, enum cn_domain domain,
-				     const struct relay *relay, rte_be32_t source)
+static inline uint32_t slot_of(const struct user_plane *plane, enum cn_domain domain,
+			       const struct relay *relay)
 {
-	const struct other_hnb *other =
-		&plane->table.other_hnbs[domain][relay - plane->table.relays[domain]];
+	return relay - plane->table.relays[domain];
+}
 
-	return relay->own_id && other->address == source && plane->now < other->until;
+static inline struct relay_notes *notes_of(const struct user_plane *plane, enum cn_domain domain,
+					   const struct relay *relay)
+{
+	return &plane->table.notes[domain][slot_of(plane, domain, relay)];
+}
+
+static inline rte_be16_t default_hnb_port(enum cn_domain domain)
+{
+	return domain == DOMAIN_PS ? RTE_BE16(GTPU_PORT) : 0;
+}
+
+/* RTCP is on the port above RTP's. */
+static inline rte_be16_t port_plus(uint32_t port, unsigned rtcp)
+{
+	return rte_cpu_to_be_16(rte_be_to_cpu_16(port) + rtcp);
 }
 
 static inline void discard(struct rte_mbuf *packet, enum counter reason)
@@ -147,6 +160,9 @@ static __rte_always_inline void pass_on(struct net_sender *sender, const struct 
 	net_sender_send(sender, packet, ip, packet->data_off, datagram->len + HEADERS_SIZE,
 			addresses);
 }
+
+/* Lets an Error Indication find the tunnel by its ends as they are now. */
+void index_tunnel(struct user_plane *plane, uint32_t slot);
 
 void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles);
 void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);

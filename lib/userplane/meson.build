@@ -6,5 +6,6 @@ sources = files(
   'relay.c',
   'rtp.c',
   'sort.c',
+  'sources.c',
   'user_plane.c',
 )

@@ -1,6 +1,7 @@
 /* Makes an RTP packet of each frame that its bearer admits. */
 #include "userplane/mux.h"
 
+#include "userplane/sources.h"
 #include "userplane/vector_sum.h"
 
 enum {
@@ -105,22 +106,20 @@ FOR_EACH_VECTOR_UNIT static unsigned write_usual_run(const struct user_plane *pl
 				       : write_while_usual(sending, plane->mux, first, false);
 }
 
-static bool admit(const struct user_plane *plane, const struct mux_frame *frame)
+static bool admit(struct user_plane *plane, const struct mux_frame *frame)
 {
-	struct relay *relay = frame->relay;
-
-	if (relay->ends[SIDE_HNB].address != frame->source) {
-		if (is_from_other_hnb(plane, DOMAIN_CS, relay, frame->source))
-			return true;
-		counter_add(relay->own_id ? COUNTER_bearer_wrong_source : COUNTER_mux_unknown_id,
-			    1);
-		return false;
-	}
 	/* The frame's header ends with its Source ID. */
-	if (relay->learn_port)
-		relay->ends[SIDE_HNB].id =
-			rte_cpu_to_be_16(2 * (load_be16(frame->rtp - 2) & MUX_ID_MASK));
-	return true;
+	const struct arrival arrival = {
+		SIDE_HNB,
+		CARRIED_IN_MUX,
+		frame->source,
+		rte_cpu_to_be_16(2 * (load_be16(frame->rtp - 2) & MUX_ID_MASK)),
+		{frame->rtp, frame->len}};
+
+	if (frame->relay->own_id)
+		return sources_admit(plane, frame->relay, &arrival);
+	COUNT(mux_unknown_id);
+	return false;
 }
 
 static bool send_unusual(struct user_plane *plane, struct sending *sending,

@@ -1,37 +1,39 @@
 /* Plain RTP and RTCP, both ways. Each packet leaves in the buffer that it came in. */
-#include "userplane/internal.h"
+#include "userplane/sources.h"
 
-/* RTCP is on the port above RTP's. */
-static rte_be16_t port_plus(uint32_t port, unsigned rtcp)
+static bool is_usual(const struct relay *relay, struct rte_ipv4_hdr *ip, enum side from,
+		     unsigned rtcp)
 {
-	return rte_cpu_to_be_16(rte_be_to_cpu_16(port) + rtcp);
+	return ip->src_addr == relay->ends[from].address &&
+	       udp_of(ip)->src_port == port_plus(relay->ends[from].id, rtcp) &&
+	       !relay->learn_port && relay->ends[!from].id;
 }
 
-static bool is_from_own_end(struct relay *relay, struct rte_ipv4_hdr *ip, enum side from,
-			    unsigned rtcp)
+/* A packet that may not go on is counted. */
+static __rte_noinline bool admit_unusual(struct user_plane *plane, const struct datagram *datagram,
+					 enum side from, unsigned rtcp)
 {
-	rte_be16_t source_port = udp_of(ip)->src_port;
+	const struct arrival arrival =
+		arrival_of(datagram, from, rtcp ? CARRIED_AS_RTCP : CARRIED_AS_RTP);
+	struct relay *relay = datagram->relay;
 
-	if (unlikely(ip->src_addr != relay->ends[from].address))
+	if (!relay->own_id) {
+		COUNT(unknown_bearer);
 		return false;
-	if (likely(!relay->learn_port || from == SIDE_CORE))
-		return source_port == port_plus(relay->ends[from].id, rtcp);
-	/* An HNB initialises Iu UP before it has said which port it uses, and needs the answer. */
-	if (!rtcp)
-		relay->ends[SIDE_HNB].id = source_port;
-	return true;
+	}
+	if (!sources_admit(plane, relay, &arrival))
+		return false;
+	if (!relay->ends[!from].id)
+		COUNT(bearer_not_ready);
+	return relay->ends[!from].id;
 }
 
-/* COUNTER_COUNT if the packet may go on. */
-static enum counter check(const struct user_plane *plane, struct relay *relay,
-			  struct rte_ipv4_hdr *ip, enum side from, unsigned rtcp)
+static rte_be16_t destination_port(const struct relay *relay, enum side to, unsigned rtcp)
 {
-	if (unlikely(!relay->own_id))
-		return COUNTER_unknown_bearer;
-	if (unlikely(!is_from_own_end(relay, ip, from, rtcp)) &&
-	    !(from == SIDE_HNB && is_from_other_hnb(plane, DOMAIN_CS, relay, ip->src_addr)))
-		return COUNTER_bearer_wrong_source;
-	return likely(relay->ends[!from].id) ? COUNTER_COUNT : COUNTER_bearer_not_ready;
+	if (likely(!rtcp))
+		return relay->ends[to].id;
+	return to == SIDE_HNB && relay->hnb_port ? relay->hnb_port
+						 : port_plus(relay->ends[to].id, rtcp);
 }
 
 void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from)
@@ -44,18 +46,19 @@ void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum
 	for (const struct datagram *datagram = datagrams->items; datagram < datagrams->end;
 	     datagram++) {
 		unsigned rtcp = rte_be_to_cpu_16(udp_of(datagram->ip)->dst_port) & 1;
-		enum counter fault = check(plane, datagram->relay, datagram->ip, from, rtcp);
-		const struct relay_end *to = &datagram->relay->ends[!from];
+		struct relay *relay = datagram->relay;
 
 		LOOK_AHEAD(datagram, datagrams->end);
-		if (unlikely(fault != COUNTER_COUNT)) {
-			discard(datagram->packet, fault);
+		if (unlikely(!is_usual(relay, datagram->ip, from, rtcp)) &&
+		    !admit_unusual(plane, datagram, from, rtcp)) {
+			rte_pktmbuf_free(datagram->packet);
 			continue;
 		}
 		count++;
 		octets += datagram->len;
-		count_on(datagram->relay, from, datagram->len);
-		pass_on(&sender, datagram, to, port_plus(to->id, rtcp), 0);
+		count_on(relay, from, datagram->len);
+		pass_on(&sender, datagram, &relay->ends[!from],
+			destination_port(relay, !from, rtcp), 0);
 	}
 	net_sender_flush(&sender);
 	counter_add(from == SIDE_HNB ? COUNTER_rtp_uplink_packets : COUNTER_rtp_downlink_packets,

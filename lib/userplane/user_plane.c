@@ -26,7 +26,7 @@ void user_plane_destroy(struct user_plane *plane)
 	free(plane);
 }
 
-static void index_tunnel(struct user_plane *plane, uint32_t slot)
+void index_tunnel(struct user_plane *plane, uint32_t slot)
 {
 	const struct relay *relay = &plane->table.relays[DOMAIN_PS][slot];
 
@@ -46,26 +46,98 @@ static uint32_t wire_id(enum cn_domain domain, uint32_t id)
 	return domain == DOMAIN_PS ? rte_cpu_to_be_32(id) : rte_cpu_to_be_16(id);
 }
 
+static rte_be32_t wire_address(struct ip_address address)
+{
+	return address.family == IP_V4 ? rte_cpu_to_be_32(address.v4) : 0;
+}
+
+static bool needs_notes(const struct bearer_plan *plan)
+{
+	return plan->hnb_nat.family || plan->next_core.family || plan->forwarded_until ||
+	       plan->other_until || plan->target_count;
+}
+
+static void note_other_hnbs(struct relay_notes *notes, const struct bearer_plan *plan)
+{
+	struct other_hnb *other = memset(notes->other_hnbs, 0, sizeof(notes->other_hnbs));
+	rte_be32_t nat = atomic_load_explicit(&notes->nat_in_use, memory_order_relaxed);
+	rte_be32_t left = wire_address(plan->other_hnb);
+
+	*other++ = (struct other_hnb){nat && left == notes->signalled_hnb.address ? nat : left,
+				      plan->other_until};
+	for (const struct planned_target *target = plan->targets;
+	     target < plan->targets + plan->target_count; target++) {
+		*other++ = (struct other_hnb){wire_address(target->hnb), target->until};
+		if (target->hnb_nat.family)
+			*other++ = (struct other_hnb){wire_address(target->hnb_nat), target->until};
+	}
+}
+
+/* The relay has the ends of the new plan, and `before` what the packets had made of the old one. */
+static void set_notes(struct relay *relay, struct relay_notes *notes, enum cn_domain domain,
+		      const struct bearer_plan *plan, const struct relay *before)
+{
+	rte_be32_t nat = wire_address(plan->hnb_nat);
+	bool heard_through_nat =
+		nat && before->ends[SIDE_HNB].address == nat &&
+		atomic_load_explicit(&relay->packets[SIDE_HNB], memory_order_relaxed);
+
+	relay->has_notes = true;
+	note_other_hnbs(notes, plan);
+	notes->signalled_hnb = relay->ends[SIDE_HNB];
+	notes->hnb_nat = nat;
+	notes->other_core = (struct relay_end){relay->ends[SIDE_CORE].own_address,
+					       wire_address(plan->next_core),
+					       wire_id(domain, plan->next_core_id)};
+	notes->awaits_switch = plan->next_core.family;
+	notes->forwarded_until = plan->forwarded_until;
+	notes->hairpin_teid = 0;
+	if (!heard_through_nat) {
+		atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+		return;
+	}
+	if (!atomic_exchange_explicit(&notes->nat_in_use, nat, memory_order_relaxed))
+		COUNT(bearers_behind_nat);
+	relay->ends[SIDE_HNB].address = nat;
+	relay->hnb_port = before->hnb_port;
+	if (domain == DOMAIN_CS && before->ends[SIDE_HNB].id)
+		relay->ends[SIDE_HNB].id = before->ends[SIDE_HNB].id;
+}
+
+static void clear_notes(struct relay_notes *notes)
+{
+	memset(notes, 0, offsetof(struct relay_notes, nat_in_use));
+	atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+	atomic_store_explicit(&notes->refused, 0, memory_order_relaxed);
+}
+
 static void set_relay(const struct user_plane *plane, struct relay *relay,
 		      const struct message *message, const struct bearer_plan *plan)
 {
 	enum cn_domain domain = message->bearer.domain;
 	unsigned index = address_index_of(&plane->table.space, domain, message->bearer.slot);
 	const struct port_config *ports = plane->config->ports;
+	const struct relay before = {.ends[SIDE_HNB] = relay->ends[SIDE_HNB],
+				     .hnb_port = relay->hnb_port};
+	struct relay_notes *notes = notes_of(plane, domain, relay);
+	struct relay_end *core = &relay->ends[SIDE_CORE];
 
 	relay->ends[SIDE_HNB] =
-		(struct relay_end){rte_cpu_to_be_32(ports[PORT_ACCESS].address[index].address.v4),
-				   rte_cpu_to_be_32(plan->hnb.v4), wire_id(domain, plan->hnb_id)};
-	relay->ends[SIDE_CORE] =
-		(struct relay_end){rte_cpu_to_be_32(ports[PORT_CORE].address[index].address.v4),
-				   rte_cpu_to_be_32(plan->core.v4), wire_id(domain, plan->core_id)};
+		(struct relay_end){wire_address(ports[PORT_ACCESS].address[index].address),
+				   wire_address(plan->hnb), wire_id(domain, plan->hnb_id)};
+	*core = (struct relay_end){wire_address(ports[PORT_CORE].address[index].address),
+				   wire_address(plan->core), wire_id(domain, plan->core_id)};
 	relay->own_id = wire_id(domain, plan->own_id);
 	relay->learn_port = plan->learn_port;
+	relay->hnb_port = default_hnb_port(domain);
 
-	struct other_hnb *other = &plane->table.other_hnbs[domain][message->bearer.slot];
-	if (plan->other_until || other->until) /* else its page need not become resident */
-		*other =
-			(struct other_hnb){rte_cpu_to_be_32(plan->other_hnb.v4), plan->other_until};
+	bool is_hairpin = domain == DOMAIN_PS && core->address == core->own_address;
+	if (relay->has_notes || needs_notes(plan) || is_hairpin)
+		set_notes(relay, notes, domain, plan, &before);
+	if (is_hairpin) {
+		notes->hairpin_teid = core->id;
+		core->id = 0; /* which takes its packets off the usual path */
+	}
 }
 
 static void close_relay(const struct user_plane *plane, struct relay *relay,
@@ -85,6 +157,9 @@ static void close_relay(const struct user_plane *plane, struct relay *relay,
 		atomic_store_explicit(&relay->octets[side], 0, memory_order_relaxed);
 	}
 	relay->own_id = 0;
+	if (relay->has_notes)
+		clear_notes(notes_of(plane, message->bearer.domain, relay));
+	relay->has_notes = false;
 }
 
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,

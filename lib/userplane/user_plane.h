@@ -1,6 +1,6 @@
 /*
  * One lcore's part of the user plane: the mux port (TS 25.444), RTP and RTCP (TS 25.414 5.1.3), and
- * GTP-U (TS 29.281). What the packets carry, Iu UP included, is never looked at.
+ * GTP-U (TS 29.281). What the packets carry, Iu UP included, is never changed.
  */
 #pragma once
 

@@ -3,6 +3,7 @@
 
 #include "../simulation/simulation.h"
 #include "codec/m3ua.h"
+#include "codec/ranap_information.h"
 #include "codec/ranap_initial.h"
 #include "codec/ranap_relocation.h"
 #include "codec/rna.h"
@@ -136,6 +137,23 @@ static void fuzz_facts(struct bytes input)
 	free(ue.facts);
 }
 
+static void try_information(const struct pdu *pdu)
+{
+	struct ranap_information before, after;
+	struct pdu copy;
+	WRITER(out, RANAP_MAX_SIZE);
+
+	if (!ranap_decode_information(pdu, &before))
+		return;
+	rim_routing_area(before.destination, &(struct area){0});
+
+	struct bytes rewritten =
+		ranap_rewrite_information(&out, pdu, &(struct rnc_identity){1, 5000});
+	REQUIRE(!rewritten.len ||
+		(pdu_decode(rewritten, &copy) && ranap_decode_information(&copy, &after) &&
+		 after.role == before.role));
+}
+
 static void fuzz_ranap(struct bytes input)
 {
 	struct ranap_redirection redirection;
@@ -151,12 +169,16 @@ static void fuzz_ranap(struct bytes input)
 	fuzz_facts(input);
 	ranap_decode_relocation(input, &(struct ranap_relocation){0});
 	ranap_read_overload_steps(&pdu);
+	ranap_read_overload_scope(&pdu);
+	try_information(&pdu);
 	ranap_decode_paging(&pdu, &paging);
 	ranap_decode_reset_resource(&pdu, &list);
 	ranap_decode_redirection(&pdu, &redirection);
 	if (ranap_decode_initial(&pdu, &initial)) {
 		struct bytes rewritten = ranap_rewrite_initial(
-			&out, &pdu, &(struct ranap_initial_changes){{1, 5000}, true, NULL});
+			&out, &pdu,
+			&(struct ranap_initial_changes){
+				{1, 5000}, true, NULL, {7, true, true, true}});
 
 		REQUIRE(!rewritten.len ||
 			(pdu_decode(rewritten, &pdu) && ranap_decode_initial(&pdu, &initial)));

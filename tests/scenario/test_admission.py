@@ -3,7 +3,7 @@
 import pytest
 from harness import iuh, ranap
 from harness.iuh import CLOSED, HYBRID, MEMBER, NON_MEMBER, OPEN, tmsi_identity
-from harness.per import REJECT, bits, fields, plmn, u16
+from harness.per import REJECT, Pdu, bits, fields, plmn, u16
 from harness.ranap import CS, IMSI, PS
 from harness.wire import packed
 from harness.world import exchange
@@ -148,7 +148,7 @@ def test_emergency_registration_gives_no_ordinary_service(world, cell, identity)
 
 
 @pytest.mark.parametrize("cell, true, false", [
-    ("closed", (CSG, False), [(CSG + 1, False), (CSG, True), (None, False), (None, True)]),
+    ("closed", (CSG, False), [(CSG + 1, False), (CSG, True), (None, True)]),
     ("hybrid", (CSG, True), [(CSG + 1, True), (CSG, False)]),
     ("open", (None, False), [(CSG, False), (None, True)]),
 ])
@@ -159,6 +159,27 @@ def test_initial_message_must_name_the_registered_csg_and_mode(world, cell, true
         assert ue.connect(first=first).expect_disconnect() == iuh.CONNECT_FAILED
     world.call(ue.hnb, ue=ue, first=ranap.initial_ue(extensions=ranap.csg_extensions(*true)))
     world.gateway.expect_counters(connections_wrong_csg=len(false), connections_established=1)
+
+
+def csg_told_to_core(call):
+    return [ie for ie in Pdu.parse(call.sccp.data).extensions if ie.id in (ranap.CSG_ID, ranap.ACCESS_MODE)]
+
+
+@pytest.mark.parametrize("cell, capable, told", [
+    ("closed", True, (CSG, False)), ("csg_only", True, (CSG, False)), ("hybrid", True, (CSG, True)),
+    ("closed", False, (None, False)), ("open", True, (None, False))])
+def test_csg_ue_gets_the_registered_csg_if_its_first_message_has_none(world, cell, capable, told):
+    ue = home(world, cell).register_ue(IMSI, csg_capable=capable)
+    assert csg_told_to_core(world.call(ue.hnb, ue=ue)) == ranap.csg_extensions(*told)
+
+
+@pytest.mark.parametrize("cell, claim, told", [
+    ("hybrid", (CSG, False), (CSG, True)), ("closed", (CSG + 1, True), (CSG, False)),
+    ("open", (CSG, True), (None, False))])
+def test_emergency_is_admitted_whatever_csg_it_names(world, cell, claim, told):
+    ue = home(world, cell).register_ue(STRANGER, emergency=True, csg_capable=True)
+    first = ranap.initial_ue(CS, ranap.service_request(STRANGER, True), extensions=ranap.csg_extensions(*claim))
+    assert csg_told_to_core(world.call(ue.hnb, ue=ue, first=first)) == ranap.csg_extensions(*told)
 
 
 def test_hnbs_that_skip_ue_registration_are_still_kept_apart(world):

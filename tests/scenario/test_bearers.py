@@ -75,6 +75,68 @@ def test_queued_rab_is_set_up_by_a_later_response(world, hnb, domain):
     bearer.respond().exchange()
 
 
+def answer(bearer, **lists):
+    bearer.call.rua.send(rab.response(bearer.domain, **lists))
+    assert bearer.call.sccp.expect() == bytes(rab.response(bearer.domain, **lists))
+
+
+def ask_without_address(bearer, **how):
+    bearer.call.sccp.send(rab.request(bearer.domain, **how))
+    bearer.call.rua.expect()
+
+
+@pytest.mark.parametrize("established", [False, True], ids=["set_up", "modification"])
+@pytest.mark.parametrize("second", [End("198.19.0.52", 7002), None], ids=["new_address", "no_address"])
+def test_request_that_supersedes_a_queued_one_stands(world, hnb, domain, established, second):
+    bearer = world.bearer(hnb, domain) if established else Bearer(world, world.call(hnb, domain))
+    old, bearer.core = bearer.core, End("198.19.0.51", 7000)
+    answer(bearer.request(), queued=[1])
+    if second:
+        bearer.core = second
+        bearer.request()
+    else:
+        bearer.core = old if established else bearer.core
+        ask_without_address(bearer, rabs={1: None})
+    answer(bearer, failed=[1], why=rab.SUPERSEDED)
+    bearer.respond().exchange()
+    assert [row["state"] for row in world.gateway.show("bearers")] == ["active"]
+    kpis = world.gateway.detail("show", "hnb", "hnb-1")["kpis"][["cs", "ps"][domain]]
+    assert (kpis["rab_setup_successes"], kpis["rab_modification_successes"]) == (1, int(established))
+
+
+def test_old_path_carries_a_call_whose_modification_is_queued(world, hnb, domain):
+    bearer, new = world.bearer(hnb, domain), End("198.19.0.51", 7000)
+    old, bearer.core = bearer.core, new
+    answer(bearer.request(), queued=[1])
+    bearer.core = old
+    bearer.exchange()
+    bearer.core = new
+    bearer.respond().exchange()
+
+
+def test_modified_call_switches_when_iu_up_is_initialised(world, hnb):
+    bearer = world.bearer(hnb)
+    bearer.core, bearer.hnb = End("198.19.0.51", 7000), bearer.hnb._replace(id=4400)
+    answer(bearer.request(), queued=[1])
+    bearer.send_up(rab.IU_UP_INITIALISATION)
+    bearer.expect_up(rab.IU_UP_INITIALISATION)
+    bearer.send_down(rab.IU_UP_ACKNOWLEDGEMENT)
+    bearer.expect_down(rab.IU_UP_ACKNOWLEDGEMENT)
+    bearer.exchange()
+    bearer.respond().exchange()
+
+
+def test_answers_about_a_released_rab_leave_its_successor_alone(world, hnb, domain):
+    bearer = Bearer(world, world.call(hnb, domain)).request()
+    answer(bearer, queued=[1])
+    ask_without_address(bearer, release=[1])
+    bearer.request()
+    answer(bearer, failed=[1], why=rab.SUPERSEDED)
+    answer(bearer, released=[1])
+    bearer.respond().exchange()
+    expect_bearers(world, 1)
+
+
 def test_failed_rab_is_freed(world, hnb, domain):
     call = Bearer(world, world.call(hnb, domain)).request().call
     call.rua.send(rab.response(domain, failed=[1]))

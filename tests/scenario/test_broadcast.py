@@ -133,3 +133,29 @@ def test_faulty_requests_get_an_error_indication(world):
     centre.expect_end()
     hnb.send(iuh.SABP, b"\xff" * 9)
     world.gateway.expect_counters(sabp_errors=5, broadcasts_sent=0)
+
+
+def test_centre_is_told_when_an_area_loses_its_last_hnb_and_when_it_has_one_again(world):
+    first, second = start(world, {"report_lost_areas": True}).two_hnbs(sac=1)
+    third, other, centre = world.hnb(sac=1), world.hnb(sac=2), Centre(world)
+    for hnb in (first, third, other):
+        hnb.abort()
+    assert centre.expect() == request(FAILURE, [2])
+    world.gateway.expect_counters(hnbs=1)
+    second.send_hnbap(iuh.hnb_deregister())
+    assert centre.expect() == request(FAILURE, [1])
+    world.hnb(sac=3)
+    second.register()
+    assert centre.expect() == request(RESTART, [1])
+    world.gateway.expect_counters(broadcast_areas_lost=2)
+
+
+def test_lost_areas_are_reported_only_once_that_is_asked_for(world):
+    first, second = two_cells(world)
+    centre = Centre(world)
+    first.abort()
+    world.gateway.expect_counters(hnbs=1)
+    world.gateway.reload(broadcast={"report_lost_areas": True})
+    second.expect_nothing()
+    second.abort()
+    assert centre.expect() == request(FAILURE, [2])

@@ -120,6 +120,22 @@ def test_core_overload_throttles_all_but_emergencies(world):
     exchange(running)
 
 
+@pytest.mark.parametrize("domain, nas", [
+    (CS, ranap.location_update() + b"\x33" + ranap.CLASSMARK_2), (CS, ranap.service_request()),
+    (PS, ranap.attach_request()), (PS, ranap.routing_area_update()), (PS, ranap.gmm_paging_response(5))],
+    ids=["location_update", "cm_service", "attach", "routing_area_update", "service_request"])
+def test_overload_of_a_priority_class_throttles_only_that(world, domain, nas):
+    low_priority, normal_priority = b"\xd1", b"\xd0"
+    hnb = world.start(iu={"timers": {"overload_step": "1h"}}).hnb()
+    for count, (classes, refused) in enumerate(((0x7F, False), (0x80, True)), 1):
+        world.pools[domain][0].send_unitdata(ranap.overload(16, classes))
+        world.gateway.expect_counters(core_overloads=count)
+        for rest in (b"", normal_priority, *[low_priority] * (not refused)):
+            world.call(hnb, domain, nas + rest)
+    connection = hnb.register_ue().connect(domain, ranap.initial_ue(domain, nas + low_priority))
+    assert connection.expect_disconnect() == iuh.PROCESSING_OVERLOAD
+
+
 def test_throttling_eases_by_itself(world):
     hnb = world.start(iu={"timers": {"overload_step": "20ms"}}).hnb()
     world.msc.send_unitdata(ranap.overload(16))

@@ -2,46 +2,14 @@
 
 import pytest
 from harness import iuh, mobility, rab, ranap, sigtran
-from harness.iuh import CLOSED, HYBRID, RUA
-from harness.mobility import relocation_acknowledge, relocation_complete, relocation_failure, relocation_request
-from harness.per import INITIATING, Pdu, u24
+from harness.hand_in import complete, expect_offer, hand_in, request
+from harness.iuh import CLOSED, HYBRID
+from harness.mobility import relocation_acknowledge, relocation_failure
+from harness.per import Pdu, u24
 from harness.ranap import CS, IMSI, PS
-from harness.world import Call, exchange
+from harness.world import exchange
 
 STRANGER, CSG = "001019999999999", 77
-CORE_END = rab.End(rab.CORE_PEER, 9000)
-
-
-def request(world, hnb, domain=CS, empty_cr=False, **how):
-    message = relocation_request(domain, **{"cell": hnb and hnb.registration["cell"], "end": CORE_END, **how})
-    sccp = world.pools[domain][0].open_connection(None if empty_cr else message).expect_confirmation()
-    if empty_cr:
-        sccp.send(message)
-    return sccp
-
-
-def expect_offer(hnb, sccp, procedure=iuh.CONNECT):
-    pdu = hnb.expect(RUA, INITIATING, procedure)
-    ue = iuh.Ue(hnb, int.from_bytes(pdu[iuh.RUA_CONTEXT_ID], "big"))
-    return Call(ue, iuh.RuaConnection(ue, pdu[iuh.RUA_DOMAIN][0] >> 7, pdu), sccp)
-
-
-def hand_in(world, hnb, domain=CS, procedure=iuh.CONNECT, **how):
-    """Up to the acknowledgement. Returns the bearer."""
-    bearer = rab.Bearer(world, expect_offer(hnb, request(world, hnb, domain, **how), procedure))
-    offered = iuh.carried(bearer.call.rua.first)
-    bearer.core, (bearer.access_side,) = CORE_END, rab.ends(domain, offered, mobility.SETUP_LIST)
-    how.pop("empty_cr", None)
-    assert offered == bytes(relocation_request(domain, **{"cell": hnb.registration["cell"], **how},
-                                               end=bearer.access_side))
-    bearer.call.rua.send(relocation_acknowledge(domain, bearer.hnb))
-    bearer.core_side, = rab.ends(domain, bearer.call.sccp.expect(), mobility.SET_UP_LIST)
-    return bearer
-
-
-def complete(call):
-    call.rua.send(relocation_complete())
-    assert call.sccp.expect() == bytes(relocation_complete())
 
 
 def expect_failure(world, sccp, cause):
@@ -126,6 +94,63 @@ def test_hnbs_own_failure_de_registers_the_ue_without_a_word(world, hnb):
     call.rua.disconnect(relocation_failure(b"\x0d\0"))
     expect_failure(world, call.sccp, b"\x0d\0")
     hnb.expect_nothing()
+
+
+def test_hnb_that_refuses_in_direct_transfer_gets_the_release_and_is_de_registered(world, hnb):
+    call = expect_offer(hnb, request(world, hnb))
+    call.rua.send(relocation_failure(b"\x0d\0"))
+    assert call.sccp.expect() == bytes(relocation_failure(b"\x0d\0"))
+    call.sccp.send(ranap.release_command())
+    assert call.rua.expect() == bytes(ranap.release_command())
+    call.rua.disconnect(ranap.release_complete())
+    assert call.sccp.expect() == bytes(ranap.release_complete())
+    call.ue.expect_deregistration()
+
+
+def test_refused_hand_in_ends_even_if_the_core_is_silent(world):
+    hnb = world.start(iu={"timers": {"release_wait": "100ms"}}).hnb()
+    call = expect_offer(hnb, request(world, hnb))
+    call.rua.send(relocation_failure(b"\x0d\0"))
+    call.sccp.expect()
+    call.rua.expect_disconnect()
+    call.ue.expect_deregistration()
+    call.sccp.expect_release()
+
+
+def test_connect_for_an_unknown_context_de_registers_it(hnb):
+    ue = iuh.Ue(hnb, 77)
+    assert ue.connect().expect_disconnect() == iuh.CONNECT_FAILED
+    ue.expect_deregistration()
+
+
+@pytest.mark.parametrize("arrived", [True, False])
+def test_ue_that_returns_while_its_connection_is_releasing_comes_in_connect(world, hnb, domain, arrived):
+    old = hand_in(world, hnb, PS).call
+    if arrived:
+        complete(old)
+    old.sccp.send(ranap.release_command())
+    old.rua.expect()
+    sccp = request(world, hnb, domain)
+    if domain == PS:
+        old.rua.expect_disconnect()
+    new = expect_offer(hnb, sccp, iuh.CONNECT)
+    old.rua.disconnect(ranap.release_complete())  # it crosses the offer
+    new.rua.send(relocation_acknowledge(domain, rab.End(hnb.address, 4000)))
+    assert Pdu.parse(sccp.expect()).name == relocation_acknowledge(domain).name
+    complete(new)
+    exchange(new)
+
+
+def test_later_relocation_of_the_other_domain_comes_in_connect(world, hnb):
+    complete(hand_in(world, hnb, PS).call)
+    hand_in(world, hnb, CS, iuh.CONNECT).exchange()
+
+
+@pytest.mark.parametrize("by_context", [False, True])
+def test_hnb_names_it_by_the_cores_identifier_or_the_context_id(world, hnb, by_context):
+    call = hand_in(world, hnb).call
+    hnb.send_connectionless(ranap.reset_resource(CS, call.ue.context if by_context else mobility.CORE_IDENTIFIER))
+    call.sccp.expect_release()
 
 
 def test_cancelled_relocation_leaves_nothing(world, hnb):

@@ -1,144 +1,9 @@
-"""Mobility between HNBs without the core."""
+"""What HNBs learn of each other, and say to each other."""
 
-import pytest
 from harness import iuh, mobility, rab, ranap
-from harness.iuh import CAUSE, HNBAP, OPEN, RNA
-from harness.mobility import IURH_SETUP, RNA_CONNECT, RNA_DIRECT_TRANSFER, arrival, iurh_extensions, rna, tnl_update
+from harness.iuh import HNBAP, OPEN, RNA
+from harness.mobility import IURH_SETUP, RNA_CONNECT, RNA_DIRECT_TRANSFER, cell_of, iurh_extensions, open_iurh, rna
 from harness.per import IGNORE, INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, fields, u16, u32
-from harness.rab import MUX_PORT, Bearer, End, mux_frame, rtp
-from harness.ranap import CS, IMSI, PS
-from harness.world import Call, exchange
-
-NOT_ALLOWED = b"\x10\x20"
-
-
-def busy_ue(world, hnb):
-    """Returns its call's and its tunnel's bearer."""
-    ue = hnb.register_ue(IMSI)
-    return [Bearer(world, world.call(hnb, domain, ue=ue)).request().respond() for domain in (CS, PS)]
-
-
-def prepare(target, bearers):
-    ue = target.register_ue(IMSI, relocation=True)
-    target.send_hnbap(tnl_update(ue, *[(bearer, End(target.address, bearer.hnb.id + 100)) for bearer in bearers]))
-    return ue
-
-
-def follow(bearer, ue):
-    bearer.hnb = End(ue.hnb.address, bearer.hnb.id + 100)
-    bearer.call = Call(ue, iuh.RuaConnection(ue, bearer.domain), bearer.call.sccp)
-
-
-def move(bearers, target):
-    ue, old = prepare(target, bearers), bearers[0].call.ue
-    target.expect(HNBAP, SUCCESSFUL, iuh.TNL_UPDATE)
-    target.send_hnbap(arrival(ue))
-    assert old.expect_deregistration() == iuh.UE_RELOCATED
-    for bearer in bearers:
-        follow(bearer, ue)
-        exchange(bearer.call)
-        bearer.exchange()
-
-
-def cell_of(hnb):
-    return hnb.registration["cell"]
-
-
-@pytest.mark.parametrize("lcores", [{"workers": ["any"]}, {}, {"user_plane": ["any", "any"]}],
-                         ids=["one_worker", "two_workers", "two_user_planes"])
-def test_ue_moves_there_and_back_unnoticed(world, lcores):
-    world.start(lcores=lcores, user_plane={"mux_port": MUX_PORT})
-    first, second = (world.hnb(), world.hnb()) if "workers" in lcores else world.two_hnbs()
-    bearers, native = busy_ue(world, first), world.bearer(second)
-    move(bearers, second)
-    world.access.send_udp((second.address, 3000), ("198.18.0.1", MUX_PORT),
-                          b"".join(mux_frame(bearer.access_side.id, rtp(7)) for bearer in (native, bearers[0])))
-    assert {world.core.expect_udp().destination for _ in range(2)} == {native.core[:2], bearers[0].core[:2]}
-    move(bearers, first)
-    move(bearers, second)
-    for bearer in bearers:
-        bearer.call.sccp.release()
-        bearer.call.rua.expect_disconnect()
-    world.gateway.expect_counters(iurh_relocations=3, ues=2, connections=1, cs_bearers=1, ps_bearers=0)
-    world.network.until(lambda: world.hnb_row(second)["ps"]["uplink_packets"] == 3, "the tunnel's counts")
-
-
-def test_both_hnbs_may_send_while_the_ue_moves(world):
-    source, target = world.start().two_hnbs()
-    bearers = busy_ue(world, source)
-    ue = prepare(target, bearers)
-    target.expect(HNBAP, SUCCESSFUL, iuh.TNL_UPDATE)
-    for bearer in bearers:
-        bearer.exchange()
-        follow(bearer, ue)
-        bearer.send_up(rtp(5))
-        bearer.expect_up(rtp(5))
-
-
-def test_messages_keep_their_order_across_the_move(world):
-    source, target = world.start().two_hnbs()
-    call, ue = world.call(source, ue=source.register_ue(IMSI)), target.register_ue(IMSI, relocation=True)
-    for number in range(60):
-        call.sccp.send(ranap.numbered(number))
-        if number == 30:
-            target.send_hnbap(arrival(ue))
-            iuh.RuaConnection(ue, CS).send(ranap.numbered(99))
-    assert call.sccp.expect() == bytes(ranap.numbered(99))
-    world.network.until(lambda: len(source.messages) + len(target.messages) == 61, "all of them")
-    arrived = [call.rua.expect() for _ in range(len(source.messages) - 1)]
-    arrived += [iuh.RuaConnection(ue, CS).expect() for _ in range(len(target.messages))]
-    assert arrived == [bytes(ranap.numbered(number)) for number in range(60)]
-
-
-def test_moved_port_is_free_again_for_its_first_worker(world):
-    source, target = world.start(user_plane={"rtp_ports": "6000-6003", "reuse_after": "0s"}).two_hnbs()
-    bearers = busy_ue(world, source)
-    move(bearers, target)
-    target.abort()
-    world.gateway.expect_counters(cs_bearers=0, connections=2)
-    assert world.bearer(source).access_side == bearers[0].access_side
-
-
-@pytest.mark.parametrize("settings, cell", [({}, {"csg": 5, "mode": iuh.HYBRID}), ({"mobility": {"iurh": "off"}}, {})],
-                         ids=["other_csg", "off"])
-def test_hnb_that_may_not_meet_the_source_cannot_take_the_call(world, settings, cell):
-    bearers = busy_ue(world, world.start(**settings).hnb())
-    target = world.hnb(**cell)
-    ue = prepare(target, bearers)
-    assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == NOT_ALLOWED
-    target.send_hnbap(arrival(ue))
-    assert target.expect_error(HNBAP)[CAUSE] == NOT_ALLOWED
-    exchange(bearers[0].call)
-    bearers[0].exchange()
-
-
-def test_cell_that_the_lists_have_closed_no_longer_meets_open_ones(world):
-    source, target = world.start(access={"changes": "changes.csv"}).two_hnbs()
-    bearers = busy_ue(world, source)
-    world.gateway.ctl("access", "add", source.registration["identity"], IMSI)
-    bearers[0].call.ue.expect_membership()
-    prepare(target, bearers)
-    assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == NOT_ALLOWED
-
-
-def test_update_for_an_unknown_rab_or_ue_fails(world):
-    source, target = world.start().two_hnbs()
-    bearer, _ = busy_ue(world, source)
-    bearer.rab = 9
-    prepare(target, [bearer])
-    assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == b"\x20"
-    for ue, cause in ((target.register_ue("001017", relocation=True), iuh.INVALID_UE_IDENTITY),
-                      (bearer.call.ue, iuh.SEMANTIC_ERROR)):
-        target.send_hnbap(tnl_update(ue, (bearer, End(target.address, 4000))))
-        assert target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)[CAUSE] == cause
-
-
-def test_rab_that_the_target_did_not_take_stops(world):
-    source, target = world.start().two_hnbs()
-    call, tunnel = busy_ue(world, source)
-    move([call], target)
-    tunnel.send_down(rtp(1))
-    world.gateway.expect_counters(bearer_not_ready=1, ps_bearers=1)
 
 
 def test_configuration_transfer_describes_each_neighbour(world):
@@ -181,13 +46,6 @@ def test_prefixes_differ_within_a_ura_and_answer_the_urnti_query(world):
         hnb.shutdown()
     world.gateway.expect_counters(hnbs=1)
     assert query(hnbs[2], 23 << 20) == b"\x40"
-
-
-def open_iurh(world, hnb):
-    iurh = iuh.Hnb(world, hnb.address, iuh.IURH_PORT, to=iuh.IURH_PORT)
-    world.hnbs.append(iurh)
-    iurh.connect()
-    return iurh
 
 
 def test_rna_is_routed_unchanged_between_iurh_associations(world):

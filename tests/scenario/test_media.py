@@ -6,15 +6,13 @@ import random
 import pytest
 from harness import iuh
 from harness.per import u16, u32
-from harness.rab import GTPU_PORT, MUX_PORT, Bearer, gtpu, mux_frame, rtp
+from harness.rab import GTPU_PORT, IU_UP_ACKNOWLEDGEMENT, IU_UP_INITIALISATION, MUX_PORT, Bearer, gtpu, mux_frame, rtp
 from harness.ranap import CS, PS
 from harness.wire import UDP, packed, udp
 
 ACCESS, CORE = "198.18.0.1", "198.19.0.1"
 ECHO_REQUEST, ECHO_RESPONSE, ERROR_INDICATION, END_MARKER = 1, 2, 26, 254
 HAS_SEQUENCE, HAS_EXTENSION = 2, 4
-IU_UP_INITIALISATION = rtp(0, 12) + bytes.fromhex("e000df99160051673c01270000820000001710000100")
-IU_UP_ACKNOWLEDGEMENT = rtp(0, 12) + bytes.fromhex("e4002400")
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 from harness import ranap
 from harness.iuh import CLOSED, HYBRID
+from harness.per import IGNORE
 from harness.ranap import IMSI
 
 
@@ -43,6 +44,18 @@ def test_ue_that_is_unknown_or_outside_the_area_is_paged_in_the_area(world):
     assert paged(world, [*inside, outside]) == list(inside)
     outside.register_ue(IMSI)
     assert paged(world, [*inside, outside]) == list(inside)
+
+
+def test_ue_with_a_connection_is_paged_on_its_cell_whatever_the_area(world):
+    old, new = world.start(iu={"timers": {"paging_repeat": "0s"}}).hnb(), world.hnb(lac=2)
+    call = world.call(new, ranap.PS, ue=new.register_ue(IMSI))
+    assert paged(world, [old, new]) == [old, new]
+    world.msc.send_unitdata(ranap.paging(lac=1).plus((ranap.NON_SEARCHING, IGNORE, b"\0")))
+    old.expect_connectionless()
+    new.expect_nothing()
+    call.rua.disconnect()
+    call.sccp.expect_release()
+    assert paged(world, [old, new]) == [old]
 
 
 def test_claim_does_not_draw_pages_away_from_the_proven_hnb(world):

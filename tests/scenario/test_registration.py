@@ -271,6 +271,7 @@ def test_hnb_cannot_use_the_context_of_another(world):
     call, thief = world.call(world.hnb()), world.hnb()
     stolen = iuh.Ue(thief, call.ue.context)
     assert stolen.connect(ranap.PS).expect_disconnect() == iuh.CONNECT_FAILED
+    stolen.expect_deregistration()
     iuh.RuaConnection(stolen, ranap.CS).disconnect()
     iuh.RuaConnection(stolen, ranap.CS).send(ranap.numbered(7))
     thief.expect(RUA, INITIATING, iuh.DISCONNECT)

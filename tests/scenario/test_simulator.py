@@ -98,9 +98,10 @@ def test_calls_and_tunnels_carry_their_traffic(bench, user_plane):
     assert bool(counters["mux_frames"]) == bool(user_plane["mux_port"])
 
 
-def test_calls_move_between_hnbs_and_lose_no_frame(bench):
+@pytest.mark.parametrize("iurh", ["direct", "gateway"])
+def test_calls_move_between_hnbs_and_lose_no_frame(bench, iurh):
     """At this rate a UE moves on at once, before the worker that it has come to need have run."""
-    bench.start(user_plane={"mux_port": 5000})
+    bench.start(user_plane={"mux_port": 5000}, mobility={"iurh": iurh})
     report = bench.simulate("--hnbs=8", "--calls=16", "--handover-rate=1000", "--duration=1s")
     assert report["lost"] == 0
     assert report["handovers"]["received"] > 16

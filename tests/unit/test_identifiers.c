@@ -1,4 +1,4 @@
-/* The wrap of the counters for references and Context-IDs, which no scenario reaches. */
+/* The ends of the ranges of references and Context-IDs, which no scenario reaches. */
 #include "unit.h"
 
 #include "iu/internal.h"
@@ -58,7 +58,7 @@ static uint32_t next_context_id(struct shard *shard, struct hnb *hnb, const char
 	return ue_context_id(TAILQ_LAST(&hnb->ues, ue_list));
 }
 
-TEST(context_ids_wrap_within_the_workers_share)
+TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 {
 	static const struct transport transport = {.send = accept_all};
 	struct config *config = load();
@@ -74,13 +74,50 @@ TEST(context_ids_wrap_within_the_workers_share)
 	shard_handle_message(shard,
 			     &(struct message){.type = MESSAGE_CLAIM_RESULT, .handle = handle},
 			     BYTES_OF((struct srnti_prefix){0}));
-	assert_int_equal(next_context_id(shard, hnb, "001011"), 5);
-	shard->last_context_id = 0xfffffb;
-	assert_int_equal(next_context_id(shard, hnb, "001012"), 0xfffffe);
-	assert_int_equal(next_context_id(shard, hnb, "001013"), 8);
+
+	uint32_t in_use = next_context_id(shard, hnb, "001011");
+	uint32_t lent = next_context_id(shard, hnb, "001012");
+	ue_bequeath(shard, ue_find(shard, hnb, lent));
+	ue_free(shard, ue_find(shard, hnb, lent));
+	shard->context_ids.sequence.count = 0; /* so that it draws the same again */
+	assert_not_in_set(next_context_id(shard, hnb, "001013"), ((uintmax_t[]){in_use, lent}), 2);
+	shard_handle_message(shard,
+			     &(struct message){.type = MESSAGE_CONTEXT_ENDED, .context_id = lent},
+			     NO_BYTES);
+	shard->context_ids.sequence.count = 0;
+	assert_int_equal(next_context_id(shard, hnb, "001014"), lent);
 	shard_destroy(shard);
 	access_free(lists);
 	free(config);
 }
 
-RUN_TESTS(T(references_wrap_and_skip_those_in_use), T(context_ids_wrap_within_the_workers_share))
+TEST(context_ids_fill_the_workers_share_and_no_more)
+{
+	struct context_ids ids;
+	uint32_t least = UINT32_MAX, most = 0;
+
+	context_ids_init(&ids, 2, 3);
+	for (unsigned i = 0; i < 100000; i++) {
+		uint32_t id = context_id_draw(&ids);
+
+		assert_int_equal(id % 3, 2);
+		least = MIN(least, id);
+		most = MAX(most, id);
+	}
+	assert_in_range(least, 1, 0xffff);
+	assert_in_range(most, 0xff0000, CONTEXT_ID_MASK);
+	context_ids_destroy(&ids);
+}
+
+/* The vector of SipHash's authors for the octets 0 to 7, under the key of octets 0 to 15. */
+TEST(secret_sequence_is_siphash)
+{
+	struct secret_sequence sequence = {{0x0706050403020100, 0x0f0e0d0c0b0a0908},
+					   0x0706050403020100};
+
+	assert_int_equal(secret_next(&sequence), 0x93f5f5799a932462);
+}
+
+RUN_TESTS(T(references_wrap_and_skip_those_in_use),
+	  T(context_id_that_is_in_use_or_lent_is_not_given_again),
+	  T(context_ids_fill_the_workers_share_and_no_more), T(secret_sequence_is_siphash))

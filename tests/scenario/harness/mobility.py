@@ -1,11 +1,13 @@
 """The messages of relocation: RANAP's through the core, and HNBAP's and RNA's over Iurh."""
 
 from . import iuh, rab, ranap
-from .per import IGNORE, INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, plmn, sized, u16, u24, u32
-from .ranap import CS, HOME, IMSI
+from .per import IGNORE, INITIATING, REJECT, SUCCESSFUL, UNSUCCESSFUL, Pdu, bits, fields, plmn, sized, u16, u24, u32
+from .ranap import CS, HOME, IMSI, PS
 from .wire import packed
 
-RELOCATION_ALLOCATION, RELOCATION_COMPLETE = 3, 13
+RELOCATION_PREPARATION, RELOCATION_ALLOCATION, RELOCATION_CANCEL, RELOCATION_COMPLETE = 2, 3, 4, 13
+SRNS_DATA_FORWARD, ENHANCED_RELOCATION_COMPLETE = 23, 43
+TRANSPORT_ASSOCIATION, FORWARDING_ITEM, FORWARDING_LIST, TRANSPORT_ADDRESS = 13, 26, 28, 67
 SETUP_ITEM, SET_UP_ITEM, SETUP_LIST, SET_UP_LIST, CONTAINER = 47, 48, 49, 50, 61
 UNKNOWN_TARGET, FAILURE_IN_TARGET, TARGET_NOT_ALLOWED = (bits((0, 4), (cause - 1, 6)) for cause in (9, 29, 50))
 INVALID_CSG_ID = b"\x80\x01\x0c"
@@ -36,10 +38,29 @@ def relocation_request(domain, cell, end=None, imsi=IMSI, csg=None, priority=14,
     ], ranap.csg_extensions(csg))
 
 
-def relocation_acknowledge(domain, end=None):
-    item = end and bits((0b0110, 4), (1, 8), *rab.transport(domain, end))
+def second_end(end):
+    """The extensions of an item that give a further address and TEID."""
+    parts = rab.transport(PS, end)
+    return u16(1) + fields([(TRANSPORT_ADDRESS, IGNORE, bits(*parts[:3])),
+                            (TRANSPORT_ASSOCIATION, IGNORE, bits(*parts[3:]))])
+
+
+def relocation_acknowledge(domain, end=None, second=None):
+    item = end and bits((0b0110 | bool(second), 4), (1, 8), *rab.transport(domain, end),
+                        *([second_end(second)] if second else []))
     return Pdu(SUCCESSFUL, RELOCATION_ALLOCATION, REJECT,
                [(SET_UP_LIST, IGNORE, rab.listed(SET_UP_ITEM, [item], REJECT))] if end else [])
+
+
+def forwarding(procedure, end, second=None):
+    """RELOCATION COMMAND or SRNS DATA FORWARD COMMAND, for RAB 1."""
+    item = bits((bool(second), 2), (1, 8), *rab.transport(PS, end), *([second_end(second)] if second else []))
+    kind, criticality = (SUCCESSFUL, REJECT) if procedure == RELOCATION_PREPARATION else (INITIATING, IGNORE)
+    return Pdu(kind, procedure, criticality, [(FORWARDING_LIST, IGNORE, rab.listed(FORWARDING_ITEM, [item]))])
+
+
+def relocation_cancel():
+    return Pdu(INITIATING, RELOCATION_CANCEL, REJECT, [(ranap.CAUSE, IGNORE, ranap.NORMAL_RELEASE)])
 
 
 def relocation_failure(cause):
@@ -89,9 +110,22 @@ def configuration_request(*cells):
                [(NEIGHBOUR_REQUESTS, REJECT, bits((len(cells) - 1, 5), *items))])
 
 
-def rna(procedure, sender, receiver):
-    ies = {IURH_SETUP: [], RNA_CONNECT: [(IURH_CONTEXT, REJECT, u24(9))],
-           RNA_DIRECT_TRANSFER: [(IURH_CONTEXT, REJECT, u24(9)), (RNSAP_MESSAGE, REJECT, sized(b"\0\x63\x40\x01\0"))]}
-    names = [(SENDER, sender)] * (procedure != RNA_DIRECT_TRANSFER) + [(RECEIVER, receiver)]
+def rna(procedure, sender, receiver, context=9):
+    ies = {IURH_SETUP: [], RNA_CONNECT: [(IURH_CONTEXT, REJECT, u24(context))],
+           RNA_DISCONNECT: [(IURH_CONTEXT, REJECT, u24(context)), (iuh.CAUSE, REJECT, b"\x08")],
+           RNA_DIRECT_TRANSFER: [(IURH_CONTEXT, REJECT, u24(context)),
+                                 (RNSAP_MESSAGE, REJECT, sized(b"\0\x63\x40\x01\0"))]}
+    names = [(SENDER, sender)] * (procedure in (IURH_SETUP, RNA_CONNECT)) + [(RECEIVER, receiver)]
     return Pdu(INITIATING, procedure, REJECT if procedure == IURH_SETUP else IGNORE,
                ies[procedure] + [(ie_id, REJECT, bits(*cell_identifier(cell))) for ie_id, cell in names])
+
+
+def cell_of(hnb):
+    return hnb.registration["cell"]
+
+
+def open_iurh(world, hnb):
+    iurh = iuh.Hnb(world, hnb.address, iuh.IURH_PORT, to=iuh.IURH_PORT)
+    world.hnbs.append(iurh)
+    iurh.connect()
+    return iurh

@@ -15,12 +15,15 @@ BARE, SHORT_NSAP, NSAP = 4, 7, 20
 GTPU_PORT, MUX_PORT = 2152, 5000
 CORE_PEER = "198.19.0.50"
 NO_RESOURCE, TRANSPORT_FAILED, UTRAN_GENERATED = (4, 3, 1, 4), (1, 3, 1, 4), (0, 3, 14, 6)
+SUPERSEDED = (0, 3, 38, 6)
 
 # The id is a UDP port or a TEID.
 End = namedtuple("End", "address id form", defaults=[NSAP])
 
 
 def address_octets(end):
+    if ":" in end.address:
+        return socket.inet_pton(socket.AF_INET6, end.address)
     address = packed(end.address)
     return address if end.form == BARE else (b"\x35\0\x01" + address).ljust(end.form, b"\0")
 
@@ -94,6 +97,10 @@ def ends(domain, message, list_id):
 
 def rtp(number, size=47):
     return struct.pack("!BBHII", 0x80, 96, number, 320 * number, 7) + bytes([number % 256]) * (size - 12)
+
+
+IU_UP_INITIALISATION = rtp(0, 12) + bytes.fromhex("e000df99160051673c01270000820000001710000100")
+IU_UP_ACKNOWLEDGEMENT = rtp(0, 12) + bytes.fromhex("e4002400")
 
 
 def mux_frame(port, payload, source_port=4000, compressed=False):

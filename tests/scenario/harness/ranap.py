@@ -15,7 +15,7 @@ RAC, SAI, TEMPORARY_ID, ID_LIST, ID_ITEM, CONNECTION_ID, GLOBAL_RNC_ID = 55, 58,
 SELECTED_PLMN, REDIRECTION_COMPLETED, REDIRECTION_INDICATION, SEQUENCE_NUMBER = 127, 128, 129, 130
 REJECT_CAUSE, REDIRECT_ATTEMPT, EXTENDED_RNC_ID, RANGE_END = 131, 166, 171, 282
 
-CSG_ID, CSG_LIST, ACCESS_MODE = 203, 229, 235
+NON_SEARCHING, CSG_ID, CSG_LIST, ACCESS_MODE, PRIORITY_CLASS = 17, 203, 229, 235, 245
 
 NORMAL_RELEASE, TRANSPORT_FAILURE, RADIO_CONNECTION_LOST = b"\x22", b"\x10", b"\x0b\x40"
 
@@ -146,8 +146,9 @@ def reset_resource(domain, *identifiers):
         (ID_LIST, IGNORE, bytes([len(identifiers) - 1]) + items)])
 
 
-def overload(steps):
-    return Pdu(INITIATING, OVERLOAD, IGNORE, [(STEPS, IGNORE, bits((steps - 1, 4)))])
+def overload(steps, classes=None):
+    return Pdu(INITIATING, OVERLOAD, IGNORE, [(STEPS, IGNORE, bits((steps - 1, 4)))],
+               [(PRIORITY_CLASS, IGNORE, bytes([classes]))] if classes else [])
 
 
 def error_indication(domain):

@@ -1,0 +1,77 @@
+#include "broadcast/coverage.h"
+
+#include "base/counters.h"
+#include "codec/sabp.h"
+
+struct covered_area {
+	struct hash_link link;
+	TAILQ_ENTRY(covered_area) in_lost;
+	unsigned workers; /* that have an HNB in it; 0 if it was reported as lost */
+};
+
+void coverage_init(struct coverage *coverage, uint32_t capacity)
+{
+	pool_init(&coverage->areas, sizeof(struct covered_area), capacity);
+	hash_init(&coverage->by_key, capacity);
+	TAILQ_INIT(&coverage->lost);
+}
+
+void coverage_destroy(struct coverage *coverage)
+{
+	pool_destroy(&coverage->areas);
+	hash_destroy(&coverage->by_key);
+}
+
+static void remove_area(struct coverage *coverage, struct covered_area *area)
+{
+	hash_remove(&area->link);
+	pool_free(&coverage->areas, area);
+}
+
+static void add_area(struct coverage *coverage, uint64_t key)
+{
+	struct covered_area *oldest = TAILQ_FIRST(&coverage->lost);
+
+	if (oldest && coverage->areas.in_use == coverage->areas.capacity) {
+		TAILQ_REMOVE(&coverage->lost, oldest, in_lost);
+		remove_area(coverage, oldest);
+	}
+
+	struct covered_area *area = pool_alloc(&coverage->areas);
+	if (!area) {
+		COUNT(sabp_errors);
+		return;
+	}
+	area->workers = 1;
+	hash_insert(&coverage->by_key, &area->link, key);
+}
+
+/* 8.8.2: after a FAILURE the centre sends nothing for the area until it has had a RESTART. */
+static struct bytes note_served(struct coverage *coverage, struct covered_area *area,
+				struct writer *out)
+{
+	if (area->workers++)
+		return NO_BYTES;
+	TAILQ_REMOVE(&coverage->lost, area, in_lost);
+	return sabp_encode_notice(out, SABP_RESTART, area->link.key);
+}
+
+struct bytes coverage_note(struct coverage *coverage, enum message_type type, uint64_t key,
+			   struct writer *out)
+{
+	struct covered_area *area = HASH_FIND(&coverage->by_key, key, struct covered_area, link);
+
+	if (type == MESSAGE_AREA_SERVED && area)
+		return note_served(coverage, area, out);
+	if (type == MESSAGE_AREA_SERVED)
+		add_area(coverage, key);
+	if (!area || !area->workers || --area->workers)
+		return NO_BYTES;
+	if (type == MESSAGE_AREA_FORGOTTEN) {
+		remove_area(coverage, area);
+		return NO_BYTES;
+	}
+	COUNT(broadcast_areas_lost);
+	TAILQ_INSERT_TAIL(&coverage->lost, area, in_lost);
+	return sabp_encode_notice(out, SABP_FAILURE, key);
+}

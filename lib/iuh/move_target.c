@@ -1,0 +1,174 @@
+/*
+ * A move at the shard of the HNB that asks for it. That HNB names the UE by the Context-ID that it
+ * has at the source, and keeps it (TS 25.471 9.2.5); or it has registered the UE's IMSI itself.
+ */
+#include "iuh/move.h"
+
+#include "base/counters.h"
+#include "iuh/admission.h"
+
+/* How often an HNB may name a Context-ID that it cannot have: so many times, and then seldom. */
+enum {
+	WRONG_IDS_AT_ONCE = 16,
+	SECONDS_PER_WRONG_ID = 10,
+};
+
+static uint32_t seconds_now(const struct shard *shard)
+{
+	return shard->now / 1000;
+}
+
+static bool is_guessing(const struct shard *shard, const struct hnb *hnb)
+{
+	return hnb->wrong_ids_until >
+	       seconds_now(shard) + (WRONG_IDS_AT_ONCE - 1) * SECONDS_PER_WRONG_ID;
+}
+
+static bool may_ask(const struct shard *shard, const struct hnb *hnb, const struct ue *registered)
+{
+	return registered ? registered->imsi && registered->admission != REFUSE
+			  : hnb_speaks_iurh(shard, hnb) && !is_guessing(shard, hnb);
+}
+
+void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request,
+		  struct verdict *verdict)
+{
+	const struct ue *ue = ue_find(shard, hnb, request->context_id);
+	const struct move move = {.imsi = ue ? ue->imsi : 0,
+				  .cell = cell_key(&hnb->cell),
+				  .context_id = request->context_id,
+				  .completes =
+					  verdict->header.procedure == HNBAP_RELOCATION_COMPLETE,
+				  .keeps_id = !ue};
+	bool allowed = request->has_context_id && may_ask(shard, hnb, ue);
+
+	if (allowed && move.completes && move.keeps_id)
+		ue = ue_keep_place(shard, hnb, move.context_id);
+	if (!allowed || (move.completes && !ue)) {
+		COUNT(iurh_relocations_refused);
+		verdict_refuse(verdict, allowed ? HNBAP_OVERLOAD : CAUSE_SEMANTIC_ERROR);
+		return;
+	}
+
+	const struct move_target target = {.cell = hnb_as_neighbour(hnb),
+					   .identity = hnb_identity_copy(hnb),
+					   .iuh_address = hnb->peer.address,
+					   .speaks_iurh = hnb_speaks_iurh(shard, hnb),
+					   .barred = hnb->barred,
+					   .has_admitted =
+						   ue && ue->admission < ADMIT_FOR_EMERGENCY,
+					   .ue = ue ? pool_handle(ue) : 0,
+					   .update = request->update};
+
+	/* What the HNB sends next may be for the connections that are about to arrive. */
+	hnb->paused = true;
+	message_send(&shard->to_core,
+		     &(struct message){.type = move.completes ? MESSAGE_REQUEST_MOVE
+							      : MESSAGE_PREPARE_MOVE,
+				       .handle = pool_handle(hnb),
+				       .move = move},
+		     BYTES_OF(target));
+}
+
+static void take_connection(struct shard *shard, struct ue *ue, struct connection *connection,
+			    const struct connection *model, const uint8_t *segments)
+{
+	if (ue->connections[connection->domain])
+		connection_abandon(shard, ue->connections[connection->domain]);
+	connection_attach(shard, connection, ue);
+	/* TS 25.468 8.2.2.1. What the source had chosen may be another connection's name here. */
+	connection->hnb_connection_id =
+		model->hand_in ? model->hnb_connection_id : ue_context_id(ue);
+	connection->hand_in = model->hand_in ? HAND_IN_OVER : HAND_IN_NONE;
+	connection->registration = model->registration;
+	connection->release_commanded = model->release_commanded;
+	connection->faulted = model->faulted;
+	connection->segments_len = model->segments_len;
+	connection->segments =
+		model->segments_len ? must_copy(segments, model->segments_len) : NULL;
+}
+
+/* Without a UE, what has come is released. */
+static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
+{
+	const struct luggage *luggage = PAYLOAD_AS(struct luggage, payload);
+	const uint8_t *segments = payload.data + sizeof(*luggage);
+
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct connection *model = &luggage->domains[domain].connection;
+		struct connection *connection =
+			model->reference ? connection_adopt(shard, model) : NULL;
+
+		if (connection && ue)
+			take_connection(shard, ue, connection, model, segments);
+		else if (connection)
+			connection_abandon(shard, connection);
+		for (unsigned i = 0; i < luggage->domains[domain].bearer_count; i++)
+			bearer_adopt(shard, ue ? connection : NULL, domain,
+				     &luggage->domains[domain].bearers[i]);
+		segments += model->segments_len;
+	}
+	if (ue)
+		facts_give(ue, &luggage->facts);
+}
+
+/* The directories have already noted the UE here, as the result passed them. */
+static void arrive(struct shard *shard, const struct move *move, struct bytes payload)
+{
+	const struct ue *at_source = &PAYLOAD_AS(struct luggage, payload)->ue;
+	struct ue *ue = pool_find(&shard->ues, move->ue);
+
+	unpack(shard, ue, payload);
+	if (!ue) {
+		ue_tell_gone(shard, move->ue, move->imsi);
+		if (move->keeps_id)
+			ue_tell_id_ended(shard, move->context_id);
+		return;
+	}
+	COUNT(iurh_relocations);
+	if (move->keeps_id)
+		ue_inherit(shard, ue, &at_source->registration, at_source->imsi);
+	ue_note_announced(ue);
+	if (move->keeps_id)
+		admission_review_arrival(shard, ue, at_source);
+}
+
+static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move)
+{
+	const struct verdict verdict = {
+		.header = {PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, CRITICALITY_IGNORE},
+		.has_header = true,
+		.cause = move->cause};
+	struct ue *place = move->keeps_id ? ue_find(shard, hnb, move->context_id) : NULL;
+	WRITER(out, 64);
+
+	COUNT(iurh_relocations_refused);
+	hnb->last_refusal = "a UE could not move to it: no such UE or RAB, another CSG, or no Iurh";
+	if (move->keeps_id)
+		hnb->wrong_ids_until =
+			MAX(hnb->wrong_ids_until, seconds_now(shard)) + SECONDS_PER_WRONG_ID;
+	if (place && place->unknown_to_hnb)
+		ue_free(shard, place);
+	if (move->completes)
+		hnb_send_error_indication(shard, hnb, &hnbap_protocol, &verdict);
+	else
+		hnb_send(shard, hnb, PPID_HNBAP,
+			 hnbap_encode_tnl_failure(&out, move->context_id, move->cause, NULL));
+}
+
+void move_at_target(struct shard *shard, const struct message *message, struct bytes payload)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+	const struct move *move = &message->move;
+	WRITER(out, 64);
+
+	if (payload.len)
+		arrive(shard, move, payload);
+	if (!hnb)
+		return;
+	if (hnb->state == HNB_REGISTERED && move->refused)
+		refuse(shard, hnb, move);
+	else if (hnb->state == HNB_REGISTERED && !move->completes)
+		hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_tnl_response(&out, move->context_id));
+	hnb_resume(shard, hnb);
+}

@@ -1,0 +1,167 @@
+#include "userplane/sources.h"
+
+#include "base/log.h"
+
+enum {
+	RTP_CSRC_COUNT = 0x0f,
+	RTP_HAS_EXTENSION = 0x10,
+	/* TS 25.415 6.6.2.3: PDU type 14, no acknowledgement, and procedure 0. */
+	IU_UP_INITIALISATION = 0xe000,
+	IU_UP_PROCEDURE_MASK = 0xfc0f,
+};
+
+static enum cn_domain domain_of(const struct arrival *arrival)
+{
+	return arrival->carriage == CARRIED_AS_GTPU ? DOMAIN_PS : DOMAIN_CS;
+}
+
+/* GTP-U may come from any port (TS 29.281 4.4.2.3). */
+static bool is_from(const struct relay_end *end, const struct arrival *arrival)
+{
+	return arrival->address == end->address &&
+	       (arrival->carriage == CARRIED_AS_GTPU || arrival->carriage == CARRIED_IN_MUX ||
+		arrival->port == port_plus(end->id, arrival->carriage == CARRIED_AS_RTCP));
+}
+
+static void move_hnb_end(struct user_plane *plane, struct relay *relay,
+			 const struct arrival *arrival)
+{
+	relay->ends[SIDE_HNB].address = arrival->address;
+	if (domain_of(arrival) == DOMAIN_PS)
+		index_tunnel(plane, slot_of(plane, DOMAIN_PS, relay));
+}
+
+/* Only the address and port that a NAT has used lead back through it. */
+static void follow_nat(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
+		       const struct arrival *arrival)
+{
+	if (relay->ends[SIDE_HNB].address != arrival->address) {
+		COUNT(bearers_behind_nat);
+		atomic_store_explicit(&notes->nat_in_use, arrival->address, memory_order_relaxed);
+		move_hnb_end(plane, relay, arrival);
+	}
+	if (arrival->carriage == CARRIED_AS_RTP)
+		relay->ends[SIDE_HNB].id = arrival->port;
+	else if (arrival->carriage != CARRIED_IN_MUX)
+		relay->hnb_port = arrival->port;
+}
+
+static void leave_nat(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
+		      const struct arrival *arrival)
+{
+	atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+	relay->ends[SIDE_HNB].id = notes->signalled_hnb.id;
+	relay->hnb_port = default_hnb_port(domain_of(arrival));
+	move_hnb_end(plane, relay, arrival);
+}
+
+static bool follow_own_hnb(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
+			   const struct arrival *arrival)
+{
+	struct relay_end *end = &relay->ends[SIDE_HNB];
+
+	if (notes->hnb_nat && arrival->address == notes->hnb_nat) {
+		follow_nat(plane, relay, notes, arrival);
+		return true;
+	}
+	if (notes->hnb_nat && is_from(&notes->signalled_hnb, arrival))
+		leave_nat(plane, relay, notes, arrival);
+	if (!relay->learn_port || arrival->address != end->address)
+		return is_from(end, arrival);
+	/* An HNB initialises Iu UP before it has said which port it uses, and needs the answer. */
+	if (arrival->carriage == CARRIED_AS_RTP || arrival->carriage == CARRIED_IN_MUX)
+		end->id = arrival->port;
+	return true;
+}
+
+static bool initialises_iu_up(struct bytes rtp)
+{
+	if (rtp.len < RTP_HEADER_SIZE)
+		return false;
+
+	size_t at = RTP_HEADER_SIZE + 4U * (rtp.data[0] & RTP_CSRC_COUNT);
+	if (rtp.data[0] & RTP_HAS_EXTENSION && at + 4 <= rtp.len)
+		at += 4 + 4U * load_be16(rtp.data + at + 2);
+	return at + 2 <= rtp.len &&
+	       (load_be16(rtp.data + at) & IU_UP_PROCEDURE_MASK) == IU_UP_INITIALISATION;
+}
+
+/* TS 25.413 8.2.2: a modified call changes to its new bearer by initialising Iu UP on it. */
+static void switch_on_initialisation(struct relay *relay, struct relay_notes *notes,
+				     const struct arrival *arrival)
+{
+	struct relay_end old = relay->ends[SIDE_CORE];
+
+	if (!notes->awaits_switch || arrival->carriage == CARRIED_AS_RTCP ||
+	    arrival->carriage == CARRIED_AS_GTPU || !initialises_iu_up(arrival->payload))
+		return;
+	relay->ends[SIDE_CORE] = notes->other_core;
+	notes->other_core = old;
+	notes->awaits_switch = false;
+}
+
+static bool admit_uplink(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
+			 const struct arrival *arrival)
+{
+	if (follow_own_hnb(plane, relay, notes, arrival)) {
+		switch_on_initialisation(relay, notes, arrival);
+		return true;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(notes->other_hnbs); i++)
+		if (notes->other_hnbs[i].address == arrival->address &&
+		    plane->now < notes->other_hnbs[i].until)
+			return true;
+	return false;
+}
+
+/* RANAP does not name a relocation's source, so only the TEID vouches for what it forwards. */
+static bool admit_downlink(const struct user_plane *plane, const struct relay *relay,
+			   const struct relay_notes *notes, const struct arrival *arrival)
+{
+	const struct user_plane_config *config = &plane->config->user_plane;
+
+	for (unsigned i = 0; i < config->core_sources_count; i++)
+		if (ip_prefix_contains(&config->core_sources[i],
+				       ip_v4(rte_be_to_cpu_32(arrival->address))))
+			return true;
+	return is_from(&relay->ends[SIDE_CORE], arrival) ||
+	       (notes->other_core.address && is_from(&notes->other_core, arrival)) ||
+	       plane->now < notes->forwarded_until;
+}
+
+static void log_refusal(const struct relay *relay, const struct arrival *arrival)
+{
+	enum cn_domain domain = domain_of(arrival);
+	const struct relay_end *end = &relay->ends[arrival->from];
+	const struct ip_endpoint source = {ip_v4(rte_be_to_cpu_32(arrival->address)),
+					   rte_be_to_cpu_16(arrival->port)};
+
+	LOG(WARNING, "the bearer with %s drops packets from %s, as its %s is at %s (%s)",
+	    domain == DOMAIN_PS ? text_printf("TEID 0x%08x", rte_be_to_cpu_32(relay->own_id)).chars
+				: text_printf("port %u", rte_be_to_cpu_16(relay->own_id)).chars,
+	    ip_endpoint_text(&source).chars, arrival->from == SIDE_HNB ? "HNB" : "core end",
+	    ip_endpoint_text(&(struct ip_endpoint){ip_v4(rte_be_to_cpu_32(end->address)),
+						   domain == DOMAIN_PS ? GTPU_PORT
+								       : rte_be_to_cpu_16(end->id)})
+		    .chars,
+	    arrival->from == SIDE_HNB ? "user_plane.hnb_nat" : "user_plane.core_sources");
+}
+
+bool sources_admit(struct user_plane *plane, struct relay *relay, const struct arrival *arrival)
+{
+	struct relay_notes *notes = notes_of(plane, domain_of(arrival), relay);
+
+	if (arrival->from == SIDE_HNB ? admit_uplink(plane, relay, notes, arrival)
+				      : admit_downlink(plane, relay, notes, arrival))
+		return true;
+	COUNT(bearer_wrong_source);
+	relay->has_notes = true;
+	if (!atomic_load_explicit(&notes->refused, memory_order_relaxed))
+		log_refusal(relay, arrival);
+	tally(&notes->refused, 1);
+	atomic_store_explicit(&notes->last_refused,
+			      (uint64_t)arrival->from << 48 | (uint64_t)arrival->port << 32 |
+				      arrival->address,
+			      memory_order_relaxed);
+	return false;
+}
