@@ -1,7 +1,68 @@
 /* What must hold once all queues are empty and all short timers have run. */
 #include "messages.h"
 
+#include "iuh/admission.h"
 #include "iuh/bearer.h"
+
+unsigned emergencies_in(const struct shard *shard)
+{
+	const struct ue *ue;
+	unsigned count = 0;
+
+	TAILQ_FOREACH (ue, &shard->ues_by_use, in_shard)
+		count += ue_has_emergency(ue);
+	return count;
+}
+
+/* The gateway relays to the core's end in the last request that the HNB has carried out. */
+static void check_orderly_rab(const struct call *call, unsigned id, const struct bearer *bearer)
+{
+	const struct model_rab *rab = &call->rabs[id];
+	unsigned request = rab->in_force ? rab->in_force : rab->queued;
+
+	EXPECT(!bearer == !request, "the HNB and the gateway disagree about RAB %u of call %u", id,
+	       call_number(call));
+	EXPECT(!bearer ||
+		       (ip_equal(bearer->core.address, core_address_of(request)) &&
+			bearer->state == (rab->in_force ? BEARER_ESTABLISHED : BEARER_SETTING_UP) &&
+			bearer->request_count == !!rab->queued),
+	       "RAB %u of call %u does not follow request %u", id, call_number(call), request);
+}
+
+/* All that names a connection or leads to it has followed it to its HNB. */
+static void check_place(const struct station *station, const struct call *call,
+			const struct connection *connection)
+{
+	uint32_t name = connection->hnb_connection_id;
+
+	EXPECT(name == ue_context_id(connection->ue) ||
+		       name == (CORE_IDENTIFIER | call_number(call)) ||
+		       (name == call_number(call) && call->opener == station),
+	       "call %u has a name that its HNB does not know", call_number(call));
+	for (const struct bearer *bearer = connection->bearers; bearer; bearer = bearer->next)
+		EXPECT(ip_equal(bearer->iuh_address, iuh_address_of(station)) &&
+			       (!bearer->hnb.id ||
+				ip_equal(bearer->hnb.address, media_address_of(station))),
+		       "RAB %u of call %u leads to another HNB", bearer->rab_id, call_number(call));
+	for (unsigned id = 0; call->is_orderly && !world.has_moved[call->subscriber] && id < RABS;
+	     id++)
+		check_orderly_rab(call, id, bearer_find(connection, id));
+}
+
+/* What is kept for an emergency is kept no longer than that needs. */
+static void check_emergencies(const struct shard *shard, const struct hnb *hnb)
+{
+	const struct ue *ue;
+	bool has_emergency = false;
+
+	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
+		has_emergency |= ue_has_emergency(ue);
+		EXPECT(ue->admission != ADMIT_FOR_EMERGENCY || ue->retiring || !ue->imsi ||
+			       ue_admission(shard, hnb, ue->imsi, false) == REFUSE,
+		       "context %06x is kept to emergencies, and need not be", ue_context_id(ue));
+	}
+	EXPECT(!hnb->barred || has_emergency, "a barred HNB stays without an emergency call");
+}
 
 static void check_call(const struct call *call, const struct connection *connection)
 {
@@ -36,13 +97,19 @@ static unsigned check_station(const struct station *station)
 	     hnb && context < station->contexts + SUBSCRIBERS; context++) {
 		const struct ue *ue = ue_find(station->shard, hnb, context->id);
 
+		EXPECT(ue || !context->id || world.has_moved[context - station->contexts],
+		       "HNB %u keeps context %06x, which the gateway has forgotten",
+		       station_index(station), context->id);
 		for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 			if (!context->calls[domain])
 				continue;
 			check_call(context->calls[domain], ue ? ue->connections[domain] : NULL);
+			check_place(station, context->calls[domain], ue->connections[domain]);
 			calls++;
 		}
 	}
+	if (hnb)
+		check_emergencies(station->shard, hnb);
 	return calls;
 }
 
@@ -107,6 +174,7 @@ static void check_shard_is_empty(const struct shard *shard)
 	expect_count("UEs", shard->ues.in_use, 0);
 	expect_count("connections", shard->connections.in_use, 0);
 	expect_count("bearers", shard->bearers.in_use, 0);
+	expect_count("lent Context-IDs", shard->context_ids.lent_count, 0);
 	expect_count("areas", shard->areas.pool.in_use, 0);
 	for (unsigned run = 0; run < shard->rtp_slots.first_run[1]; run++)
 		ports += free_slots(&shard->rtp_slots.runs[run]);
@@ -129,6 +197,7 @@ void check_emptiness(void)
 	expect_count("inbound connections", iu->inbound.entries.in_use, 0);
 	expect_count("HNBs in the directory", iu->directory.entries.in_use, 0);
 	expect_count("areas in the directory", iu->directory.areas.in_use, 0);
+	expect_count("moved contexts", iu->moved.entries.in_use, 0);
 	expect_count("subscribers", iu->subscribers.entries.in_use, 0);
 	expect_count("open relays", open_relays(), 0);
 }

@@ -1,6 +1,8 @@
 /* What the model MSCs and SGSN do of their own accord. */
 #include "messages.h"
 
+#include "iuh/bearer.h"
+
 void core_send(unsigned node, const struct sccp_message *sccp)
 {
 	WRITER(user, SCCP_MAX_SIZE);
@@ -86,11 +88,55 @@ void core_identify(struct call *call)
 	core_send_ranap(call, encode_common_id(&out, mishap(16) ? SUBSCRIBERS : call->subscriber));
 }
 
+/* The core overlaps requests, but waits for one release of a RAB before it asks for the next. */
+static void order_rab(struct call *call)
+{
+	struct rab_order order = {call_number(call), choose(RABS)};
+	struct model_rab *rab = &call->rabs[order.rab];
+	WRITER(out, MESSAGE_SIZE);
+
+	if (call->state != CALL_OPEN || rab->unanswered == MAX_OPEN_REQUESTS)
+		return;
+	if (!rab->is_releasing && mishap(4)) {
+		rab->is_releasing = true;
+	} else {
+		order.request = ++rab->last_request;
+		rab->unanswered++;
+	}
+	core_send_ranap(call, encode_rab_order(&out, order));
+}
+
 void core_assign_rab(struct call *call)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	core_send_ranap(call, encode_rab_request(&out, call));
+	if (call->is_orderly)
+		order_rab(call);
+	else
+		core_send_ranap(call, encode_rab_request(&out, call));
+}
+
+void core_command_forwarding(struct call *call)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	if (call->domain == DOMAIN_PS)
+		core_send_ranap(call, encode_forward_command(&out, call));
+}
+
+void core_report_overload(void)
+{
+	unsigned node = choose(NODES);
+	WRITER(out, MESSAGE_SIZE);
+
+	core_send_connectionless(node, encode_class_overload(&out));
+}
+
+void core_inform(void)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	core_send_connectionless(NODES - 1, encode_information(&out, false));
 }
 
 void core_command_release(struct call *call)

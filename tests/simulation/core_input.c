@@ -45,6 +45,33 @@ static void on_probe(const struct call *call, const struct probe *probe)
 	*last = probe->sequence;
 }
 
+static enum rab_action note_answer(void *call, struct rab *answered)
+{
+	struct model_rab *rab = &((struct call *)call)->rabs[answered->id % RABS];
+
+	rab->unanswered -= rab->unanswered > 0;
+	return RAB_KEEP;
+}
+
+static enum rab_action note_released(void *call, struct rab *released)
+{
+	((struct call *)call)->rabs[released->id % RABS].is_releasing = false;
+	return RAB_KEEP;
+}
+
+static void on_rab_response(struct call *call, struct bytes ranap)
+{
+	struct pdu pdu;
+	struct ie ie;
+
+	if (!pdu_decode(ranap, &pdu))
+		return;
+	for (struct ie_cursor cursor = ie_cursor(&pdu); ie_next(&cursor, &ie);)
+		ranap_edit_rabs(NULL, &ie,
+				ie.id == RANAP_IE_RAB_RELEASED_LIST ? note_released : note_answer,
+				call);
+}
+
 /* Where the gateway should release, the core sometimes leaves it to. */
 static void receive_ranap(struct call *call, struct bytes ranap)
 {
@@ -54,6 +81,8 @@ static void receive_ranap(struct call *call, struct bytes ranap)
 		on_probe(call, &probe);
 	else if (ranap_initiates(ranap) == RANAP_INITIAL_UE_MESSAGE)
 		on_first_message(call, ranap);
+	else if (ranap_is(ranap, PDU_OUTCOME, RANAP_RAB_ASSIGNMENT))
+		on_rab_response(call, ranap);
 	else if (ranap_is(ranap, PDU_SUCCESSFUL, RANAP_IU_RELEASE) && !mishap(4))
 		core_release(call);
 	else if (ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION) && !mishap(4))

@@ -2,10 +2,6 @@
 
 enum {
 	HYBRID_CELL = STATIONS - 1, /* the others are open, until the lists give them members */
-	RNA_CONNECT = 2,
-	RNA_IE_SENDER = 5,
-	RNA_IE_RECEIVER,
-	RNA_IE_CONTEXT_ID,
 };
 
 #define FIRST_IMSI 0x1001010000000001ULL
@@ -75,17 +71,16 @@ struct bytes encode_hnb_register(struct writer *out, unsigned identity, unsigned
 	return pdu_end(&pdu);
 }
 
-struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
-				enum registration_cause cause)
+static struct bytes encode_registration(struct writer *out, struct bytes identity,
+					enum registration_cause cause)
 {
 	enum {
 		RELEASE_8 = 5,
 		NOT_CSG_CAPABLE = 1
 	};
 	struct pdu_builder pdu = begin(out, HNBAP_UE_REGISTER);
-	struct ue_identity identity = ue_identity_of_imsi(imsi_of(subscriber));
 
-	put_bytes(ie(&pdu, HNBAP_IE_UE_IDENTITY), ue_identity_bytes(&identity));
+	put_bytes(ie(&pdu, HNBAP_IE_UE_IDENTITY), identity);
 	aper_put_extensible(ie(&pdu, HNBAP_IE_REGISTRATION_CAUSE), cause, 2);
 	aper_put_bits(ie(&pdu, HNBAP_IE_UE_CAPABILITIES), 0, 2);
 	aper_put_extensible(out, RELEASE_8, 6);
@@ -93,25 +88,41 @@ struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
 	return pdu_end(&pdu);
 }
 
-static void put_transport_info(struct writer *out, enum cn_domain domain)
+struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
+				enum registration_cause cause)
+{
+	struct ue_identity identity = ue_identity_of_imsi(imsi_of(subscriber));
+
+	return encode_registration(out, ue_identity_bytes(&identity), cause);
+}
+
+struct bytes encode_tmsi_register(struct writer *out, unsigned subscriber)
+{
+	const uint8_t tmsi_and_lai[] = {0x10, 0, 0, 0, subscriber, 0, 0x00, 0xf1, 0x10, 0, 1};
+
+	return encode_registration(out, BYTES_OF(tmsi_and_lai), REGISTRATION_EMERGENCY);
+}
+
+static void put_transport_info(struct writer *out, struct ip_address address, enum cn_domain domain)
 {
 	aper_put_bits(out, 0, 2);
-	ranap_put_transport_address(out, ip_v4(0x0a000200), ADDRESS_BARE_SIZE);
+	ranap_put_transport_address(out, address, ADDRESS_BARE_SIZE);
 	aper_put_extensible(out, domain == DOMAIN_CS, 2);
 	if (domain == DOMAIN_CS)
 		aper_put_bits(out, 3, 1 + 2); /* a Binding ID of four octets */
 	put_be32(out, 0x40000000);
 }
 
-struct bytes encode_tnl_update(struct writer *out, uint32_t context_id, enum cn_domain domain)
+struct bytes encode_tnl_update(struct writer *out, const struct station *target,
+			       uint32_t context_id, enum cn_domain domain)
 {
 	struct pdu_builder pdu = begin(out, HNBAP_TNL_UPDATE);
 
 	put_be24(ie(&pdu, HNBAP_IE_CONTEXT_ID), context_id);
 	aper_put_integer(ie(&pdu, HNBAP_IE_RAB_LIST), 1, 1, RANAP_MAX_RABS);
 	aper_put_bits(out, choose(RABS), 2 + 8);
-	put_transport_info(out, domain);
-	put_transport_info(out, domain);
+	put_transport_info(out, ip_v4(0x0a000001), domain);
+	put_transport_info(out, media_address_of(target), domain);
 	aper_put_bits(out, domain, 1);
 	aper_put_extensible(ie(&pdu, HNBAP_IE_UPDATE_CAUSE), 0, 1);
 	return pdu_end(&pdu);
@@ -132,15 +143,5 @@ struct bytes encode_neighbour_request(struct writer *out, unsigned cell)
 	aper_put_integer(ie(&pdu, HNBAP_IE_NEIGHBOUR_REQUESTS), 1, 1, HNBAP_MAX_NEIGHBOURS);
 	aper_put_bits(out, 0, 2);
 	hnbap_put_cell_key(out, cell_key_of(PLMN, cell));
-	return pdu_end(&pdu);
-}
-
-struct bytes encode_rna_connect(struct writer *out, unsigned from_cell, unsigned to_cell)
-{
-	struct pdu_builder pdu = begin(out, RNA_CONNECT);
-
-	put_be24(ie(&pdu, RNA_IE_CONTEXT_ID), 1);
-	hnbap_put_cell_key(ie(&pdu, RNA_IE_SENDER), cell_key_of(PLMN, from_cell));
-	hnbap_put_cell_key(ie(&pdu, RNA_IE_RECEIVER), cell_key_of(PLMN, to_cell));
 	return pdu_end(&pdu);
 }

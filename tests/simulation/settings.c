@@ -1,6 +1,8 @@
 /* The gateway's settings and access lists, and the changes to them. */
 #include "messages.h"
 
+#include "iuh/admission.h"
+
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -21,7 +23,7 @@ static const char yaml_format[] =
 	"    release_wait: 50ms, release: 40ms, release_give_up: 100ms, inactivity_send: 300ms}\n"
 	"user_plane: {rtp_ports: 4096-4111, reuse_after: 10ms}\n"
 	"access: {expiry_grace: 20ms}\n"
-	"mobility: {hand_in_timeout: 100ms}\n"
+	"mobility: {hand_in_timeout: 100ms, iurh: %s}\n"
 	"limits: {hnbs: %u, ues: %u, connections: %u, tunnels: 8, ues_per_hnb: %u}\n";
 
 static unsigned limit(unsigned ample)
@@ -36,8 +38,8 @@ static void write_yaml(int file)
 	const char *second_msc = choose(2) ? ", {point_code: 2}" : "";
 	unsigned hnbs = limit(8), ues = limit(16), connections = limit(32), ues_per_hnb = limit(8);
 
-	dprintf(file, yaml_format, drain, cr_data_limit, second_msc, hnbs, ues, connections,
-		ues_per_hnb);
+	dprintf(file, yaml_format, drain, cr_data_limit, second_msc,
+		world.relays_iurh ? "gateway" : "direct", hnbs, ues, connections, ues_per_hnb);
 }
 
 void settings_load(void)
@@ -86,15 +88,26 @@ bool settings_reach_next_lcore(void)
 	return true;
 }
 
+static void review_at_once(struct shard *shard)
+{
+	unsigned emergencies = emergencies_in(shard);
+
+	admission_run(shard);
+	EXPECT(emergencies_in(shard) == emergencies, "the lists end an emergency call");
+}
+
 void settings_change_lists(void)
 {
 	struct access_change change = {.verb = choose(ACCESS_REMOVE + 1)};
 
-	if (change.verb == ACCESS_BLOCK && !mishap(4))
+	if (change.verb == ACCESS_BLOCK && !mishap(3))
 		change.verb = ACCESS_ALLOW;
 	change.identity = identity_of(choose(STATIONS));
 	change.imsi = imsi_of(choose(SUBSCRIBERS));
 	rule_free(access_apply(world.lists, &change));
-	for (unsigned i = 0; i < WORKERS; i++)
+	for (unsigned i = 0; i < WORKERS; i++) {
 		shard_reconfigure(world.shards[i], world.shards[i]->config, world.lists);
+		if (choose(2))
+			review_at_once(world.shards[i]);
+	}
 }

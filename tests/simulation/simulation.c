@@ -2,7 +2,7 @@
 #include "world.h"
 
 enum {
-	EVENTS = 400,
+	EVENTS = 480,
 	MAX_STEPS_PER_EVENT = 48,
 	SETTLING_ROUNDS = 16,
 	SETTLING_ROUND_MS = 50,
@@ -56,15 +56,22 @@ static const struct event {
 	{28, station_open_call},
 	{24, station_transfer},
 	{3, station_drop_call},
+	{1, station_reset_resource},
+	{3, station_ask_other_network},
+	{8, station_serve_queue},
+	{16, station_invite},
 	{48, station_take_ue},
 	{10, .on_call = core_answer_request},
 	{36, .on_call = core_transfer},
 	{8, .on_call = core_identify},
-	{16, .on_call = core_assign_rab},
+	{48, .on_call = core_assign_rab},
+	{3, .on_call = core_command_forwarding},
 	{4, .on_call = core_command_release},
 	{3, .on_call = core_release},
 	{2, .on_call = core_reset_resource},
 	{1, .anywhere = core_reset},
+	{1, .anywhere = core_report_overload},
+	{3, .anywhere = core_inform},
 	{3, .anywhere = core_page},
 	{12, .anywhere = core_hand_in},
 	{20, .anywhere = pass_time},
@@ -72,7 +79,7 @@ static const struct event {
 	{1, .anywhere = toggle_draining},
 	{2, .anywhere = judge_load},
 	{1, .anywhere = settings_reload},
-	{2, .anywhere = settings_change_lists},
+	{4, .anywhere = settings_change_lists},
 };
 
 static const struct event *some_event(void)
@@ -217,6 +224,7 @@ uint64_t simulate(const struct simulation *simulation)
 	world.simulation = *simulation;
 	world.random = simulation->seed;
 	world.now = choose(2) ? 1000 : UINT32_MAX - 1000; /* where 32 bits of it wrap */
+	world.relays_iurh = mishap(4);
 	settings_load();
 	lcores_start();
 	for (unsigned steps = 0; step_any(steps, 0) || lcores_poll();)

@@ -60,7 +60,7 @@ void station_forget_all(struct station *station)
 /* It may come to any worker, as it would from a new address. */
 void station_connect(struct station *station)
 {
-	struct ip_endpoint peer = {ip_v4(0x0a000100 + station_index(station)), 29169};
+	struct ip_endpoint peer = {iuh_address_of(station), 29169};
 
 	if (station->association.is_up)
 		return;
@@ -134,7 +134,8 @@ void station_ask_about_neighbour(struct station *station)
 		send_hnbap(station, encode_neighbour_request(&out, cell));
 	else
 		wire_send(&station->association, PPID_RNA,
-			  encode_rna_connect(&out, station->cell, cell));
+			  rna_encode_connect(&out, cell_key_of(PLMN, station->cell),
+					     cell_key_of(PLMN, cell), 1));
 }
 
 void station_register_ue(struct station *station)
@@ -143,9 +144,12 @@ void station_register_ue(struct station *station)
 	enum registration_cause cause = mishap(8) ? REGISTRATION_EMERGENCY : REGISTRATION_NORMAL;
 	WRITER(out, MESSAGE_SIZE);
 
-	if (station->state == STATION_REGISTERED &&
-	    (!station->contexts[subscriber].id || mishap(8)))
-		send_hnbap(station, encode_ue_register(&out, subscriber, cause));
+	if (station->state != STATION_REGISTERED ||
+	    (station->contexts[subscriber].id && !mishap(8)))
+		return;
+	send_hnbap(station, cause == REGISTRATION_EMERGENCY && choose(2)
+				    ? encode_tmsi_register(&out, subscriber)
+				    : encode_ue_register(&out, subscriber, cause));
 }
 
 void station_end_context(struct station *station, struct context *context)
@@ -177,6 +181,8 @@ void station_open_call(struct station *station)
 	if (!call)
 		return;
 	context->calls[domain] = call;
+	call->opener = station;
+	call->is_orderly = choose(4);
 	send_on_call(station, RUA_CONNECT, call, encode_initial(&out, call));
 }
 
@@ -216,6 +222,53 @@ void station_drop_call(struct station *station)
 		station_disconnect(station, call, NO_BYTES);
 }
 
+/* A call that it has not opened itself is known by the Context-ID (TS 25.468 8.2.2.1). */
+void station_reset_resource(struct station *station)
+{
+	const struct call *call = some_call(station);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (!call)
+		return;
+
+	struct context *context = &station->contexts[call->subscriber];
+	uint32_t identifier = call->opener == station ? call_number(call) : context->id;
+	send_rua(station, RUA_CONNECTIONLESS_TRANSFER,
+		 &(struct rua_message){
+			 .ranap = encode_reset_resource(&out, call->domain, identifier)});
+	context->calls[call->domain] = NULL;
+	context->changed_at = station->association.sent;
+}
+
+void station_ask_other_network(struct station *station)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	if (station->state == STATION_REGISTERED)
+		send_rua(station, RUA_CONNECTIONLESS_TRANSFER,
+			 &(struct rua_message){.ranap = encode_information(&out, true)});
+}
+
+void station_answer_rab(struct station *station, const struct call *call, unsigned rab,
+			enum rab_outcome outcome)
+{
+	WRITER(out, MESSAGE_SIZE);
+
+	station_send_ranap(station, call, encode_rab_outcome(&out, station, call, rab, outcome));
+}
+
+void station_serve_queue(struct station *station)
+{
+	struct call *call = some_call(station);
+	unsigned id = choose(RABS);
+
+	if (!call || !call->rabs[id].queued)
+		return;
+	call->rabs[id].in_force = call->rabs[id].queued;
+	call->rabs[id].queued = 0;
+	station_answer_rab(station, call, id, OUTCOME_DONE);
+}
+
 static const struct station *neighbour_with_call(const struct station *station, unsigned subscriber)
 {
 	for (unsigned i = 1; i < STATIONS; i++) {
@@ -230,34 +283,55 @@ static const struct station *neighbour_with_call(const struct station *station, 
 }
 
 /* Over Iurh it has learnt of the calls that the UE has at the source. */
-static void complete_move(struct station *station, const struct station *source,
-			  unsigned subscriber)
+static void complete_move(struct station *station, const struct context *at_source,
+			  uint32_t context_id, unsigned subscriber)
 {
 	struct context *context = &station->contexts[subscriber];
 	WRITER(out, MESSAGE_SIZE);
 
-	send_hnbap(station, encode_relocation_complete(&out, context->id));
+	send_hnbap(station, encode_relocation_complete(&out, context_id));
+	context->id = context_id;
 	context->changed_at = station->association.sent;
+	context->by_tmsi |= at_source->by_tmsi;
 	world.has_moved[subscriber] = true;
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
-		if (source->contexts[subscriber].calls[domain])
-			context->calls[domain] = source->contexts[subscriber].calls[domain];
+		if (at_source->calls[domain])
+			context->calls[domain] = at_source->calls[domain];
 }
 
-/* The next step of a move. Half the subscribers never move, and so are checked more strictly. */
+/* The source's part, where its RNA goes through the gateway. */
+void station_invite(struct station *station)
+{
+	uint32_t context_id = station->contexts[choose(SUBSCRIBERS / 2)].id;
+	unsigned target = choose(STATIONS);
+	WRITER(out, MESSAGE_SIZE);
+
+	if (context_id && (world.relays_iurh || mishap(16)))
+		wire_send(&station->association, PPID_RNA,
+			  rna_encode_connect(&out, cell_key_of(PLMN, station->cell),
+					     cell_key_of(PLMN, target), context_id));
+}
+
+/*
+ * The target's next step: it registers the UE, or goes on under the source's Context-ID. Half the
+ * subscribers never move, and so are checked more strictly.
+ */
 void station_take_ue(struct station *station)
 {
 	unsigned subscriber = choose(SUBSCRIBERS / 2);
-	uint32_t context_id = station->contexts[subscriber].id;
+	uint32_t own_id = station->contexts[subscriber].id;
 	const struct station *source = neighbour_with_call(station, subscriber);
 	WRITER(out, MESSAGE_SIZE);
 
 	if (!source || station->state != STATION_REGISTERED)
 		return;
-	if (!context_id)
+
+	uint32_t context_id = own_id ? own_id : source->contexts[subscriber].id;
+	if (!own_id && mishap(3))
 		send_hnbap(station, encode_ue_register(&out, subscriber, REGISTRATION_RELOCATION));
-	else if (mishap(3))
-		send_hnbap(station, encode_tnl_update(&out, context_id, choose(DOMAIN_COUNT)));
+	else if (mishap(2))
+		send_hnbap(station,
+			   encode_tnl_update(&out, station, context_id, choose(DOMAIN_COUNT)));
 	else
-		complete_move(station, source, subscriber);
+		complete_move(station, &source->contexts[subscriber], context_id, subscriber);
 }

@@ -15,10 +15,33 @@ static struct context *context_with(struct station *station, uint32_t id)
 	return NULL;
 }
 
-static void give_context(struct context *context, uint32_t id)
+static void forget_context(struct context *context)
 {
-	if (context->id != id)
-		*context = (struct context){id, .changed_at = context->changed_at};
+	*context = (struct context){.changed_at = context->changed_at};
+}
+
+/* The gateway replaces a context only if it can tell that it is the same UE's. */
+static void give_context(struct station *station, struct context *context, uint32_t id,
+			 bool by_tmsi)
+{
+	if (context->id == id)
+		return;
+	if (context->id &&
+	    (by_tmsi || context->by_tmsi || world.has_moved[context - station->contexts]))
+		station_end_context(station, context);
+	forget_context(context);
+	context->id = id;
+	context->by_tmsi = by_tmsi;
+}
+
+/* A Context-ID that has left may have come back since the gateway sent this. */
+static void on_deregistration(struct station *station, struct context *context, uint32_t handled)
+{
+	if (context && handled < context->changed_at &&
+	    world.has_moved[context - station->contexts])
+		station_end_context(station, context);
+	else if (context)
+		forget_context(context);
 }
 
 /* A refused UE loses any context that it had. */
@@ -29,17 +52,19 @@ static void on_ue_answer(struct station *station, const struct pdu *pdu, uint32_
 
 	ue_identity_read(&in, &identity);
 
-	unsigned subscriber = subscriber_of(ue_identity_imsi(&identity));
+	bool by_tmsi = !ue_identity_imsi(&identity);
+	unsigned subscriber = by_tmsi ? MIN(ue_identity_bytes(&identity).data[4], SUBSCRIBERS)
+				      : subscriber_of(ue_identity_imsi(&identity));
 	EXPECT(subscriber < SUBSCRIBERS, "the gateway answers for an unknown UE");
 	if (subscriber == SUBSCRIBERS || station->state != STATION_REGISTERED)
 		return;
 	if (pdu->header.type == PDU_SUCCESSFUL)
-		give_context(&station->contexts[subscriber], context_id);
+		give_context(station, &station->contexts[subscriber], context_id, by_tmsi);
 	else if (station->contexts[subscriber].id)
 		station_end_context(station, &station->contexts[subscriber]);
 }
 
-static void receive_hnbap(struct station *station, struct bytes message)
+static void receive_hnbap(struct station *station, struct bytes message, uint32_t handled)
 {
 	struct pdu pdu;
 
@@ -54,9 +79,8 @@ static void receive_hnbap(struct station *station, struct bytes message)
 		station_forget_all(station);
 	else if (pdu.header.procedure == HNBAP_UE_REGISTER)
 		on_ue_answer(station, &pdu, context_id);
-	else if (pdu_is(&pdu, PDU_INITIATING, HNBAP_UE_DEREGISTER) &&
-		 context_with(station, context_id))
-		give_context(context_with(station, context_id), 0);
+	else if (pdu_is(&pdu, PDU_INITIATING, HNBAP_UE_DEREGISTER))
+		on_deregistration(station, context_with(station, context_id), handled);
 }
 
 /* TS 25.467 5.1.4: with its refusal, a context that was made for the hand-in is gone. */
@@ -69,13 +93,18 @@ static void answer_hand_in(struct station *station, struct call *call, bool is_n
 		station_disconnect(station, call,
 				   ranap_encode_relocation_failure(&out, RANAP_CAUSE_NO_RESOURCE));
 		if (is_new_context)
-			give_context(context, 0);
+			forget_context(context);
 		return;
 	}
 	context->calls[call->domain] = call;
 	if (mishap(8))
 		return;
-	station_send_ranap(station, call, encode_relocation_acknowledge(&out, call));
+	if (mishap(8)) {
+		station_send_ranap(station, call,
+				   ranap_encode_relocation_failure(&out, RANAP_CAUSE_NO_RESOURCE));
+		return;
+	}
+	station_send_ranap(station, call, encode_relocation_acknowledge(&out, station, call));
 	out.len = 0;
 	if (!mishap(4))
 		station_send_ranap(
@@ -91,8 +120,12 @@ static void on_hand_in(struct station *station, struct call *call, const struct 
 
 	EXPECT(rua->domain == call->domain && (!named || named == context),
 	       "call %u is handed in to another UE", call_number(call));
-	give_context(context, rua->context_id);
-	if (handled < context->changed_at)
+	bool crossed = handled < context->changed_at;
+
+	give_context(station, context, rua->context_id, false);
+	if (crossed && !named)
+		station_end_context(station, context);
+	else if (crossed)
 		station_disconnect(station, call, NO_BYTES);
 	else
 		answer_hand_in(station, call, !named);
@@ -118,7 +151,30 @@ static void on_request(struct station *station, const struct call *call, struct 
 	if (ranap_initiates(ranap) == RANAP_IU_RELEASE)
 		station_disconnect(station, call, ranap_encode_release_complete(&out));
 	else if (ranap_initiates(ranap) == RANAP_RAB_ASSIGNMENT && !mishap(8))
-		station_send_ranap(station, call, encode_rab_response(&out, call));
+		station_send_ranap(station, call, encode_rab_response(&out, station, call));
+}
+
+/* `own` is the call that the HNB is sure the message is on, if any. */
+static void on_rab_order(struct station *station, const struct call *own, struct bytes ranap)
+{
+	struct rab_order order;
+
+	decode_rab_order(ranap, &order);
+
+	struct call *call = call_numbered(order.call);
+	struct model_rab *rab = &call->rabs[order.rab];
+	if (own != call) {
+		call->is_orderly = false;
+		return;
+	}
+	if (rab->queued)
+		station_answer_rab(station, call, order.rab, OUTCOME_SUPERSEDED);
+
+	enum rab_outcome outcome = order.request ? choose(OUTCOME_FAILED + 1) : OUTCOME_RELEASED;
+	rab->queued = outcome == OUTCOME_QUEUED ? order.request : 0;
+	if (outcome == OUTCOME_DONE || outcome == OUTCOME_RELEASED)
+		rab->in_force = order.request;
+	station_answer_rab(station, call, order.rab, outcome);
 }
 
 static void receive_on_context(struct station *station, struct context *context,
@@ -134,6 +190,8 @@ static void receive_on_context(struct station *station, struct context *context,
 		context->calls[rua->domain] = NULL;
 	else if (decode_probe(rua->ranap, &probe))
 		on_probe(station, context, rua->domain, call_numbered(probe.call), crossed);
+	else if (decode_rab_order(rua->ranap, &(struct rab_order){0}))
+		on_rab_order(station, crossed ? NULL : call, rua->ranap);
 	else if (call && !crossed)
 		on_request(station, call, rua->ranap);
 }
@@ -159,7 +217,7 @@ static void receive_rua(struct station *station, struct bytes message, uint32_t 
 void station_receive(struct station *station, uint32_t ppid, struct bytes message, uint32_t handled)
 {
 	if (ppid == PPID_HNBAP)
-		receive_hnbap(station, message);
+		receive_hnbap(station, message, handled);
 	else if (ppid == PPID_RUA)
 		receive_rua(station, message, handled);
 }

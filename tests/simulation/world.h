@@ -32,6 +32,15 @@ struct call {
 	uint32_t uplink_sent[STATIONS], uplink_received[STATIONS];
 	uint32_t downlink_sent, downlink_relayed;
 	bool handed_in, may_lose_uplink;
+	const struct station *opener; /* NULL if it was handed in */
+
+	/* On an orderly call, the HNB answers each request for a RAB as TS 25.413 8.2.2 says. */
+	bool is_orderly;
+	struct model_rab {
+		uint8_t last_request, unanswered; /* at the core; requests are numbered from 1 */
+		bool is_releasing;
+		uint8_t queued, in_force; /* at the HNB: a request's number, or 0 */
+	} rabs[RABS];
 
 	/* The core's view. */
 	enum {
@@ -47,10 +56,19 @@ struct call {
 	size_t segments_len;
 };
 
+enum rab_outcome {
+	OUTCOME_DONE,
+	OUTCOME_QUEUED,
+	OUTCOME_FAILED,
+	OUTCOME_SUPERSEDED,
+	OUTCOME_RELEASED,
+};
+
 /* What an HNB holds for a subscriber. */
 struct context {
 	uint32_t id; /* 0 if there is none */
 	struct call *calls[DOMAIN_COUNT];
+	bool by_tmsi;
 	uint32_t changed_at; /* the HNB's last message that opened or ended any of it */
 };
 
@@ -80,6 +98,7 @@ struct world {
 	struct simulation simulation;
 	uint64_t random, digest;
 	millis_t now;
+	bool relays_iurh;
 	bool calm;    /* no more failures */
 	bool garbles; /* the peers damage messages, so only the end of the run is judged */
 
@@ -152,9 +171,15 @@ void station_deregister_ue(struct station *station);
 void station_open_call(struct station *station);
 void station_transfer(struct station *station);
 void station_drop_call(struct station *station);
+void station_reset_resource(struct station *station);
+void station_ask_other_network(struct station *station);
+void station_invite(struct station *station);
 void station_take_ue(struct station *station);
+void station_serve_queue(struct station *station);
 
 /* The same file: for answers. */
+void station_answer_rab(struct station *station, const struct call *call, unsigned rab,
+			enum rab_outcome outcome);
 void station_end_context(struct station *station, struct context *context);
 void station_send_probe(struct station *station, struct call *call);
 void station_send_ranap(struct station *station, const struct call *call, struct bytes ranap);
@@ -181,6 +206,9 @@ void core_command_release(struct call *call);
 void core_release(struct call *call);
 void core_reset_resource(struct call *call);
 void core_reset(void);
+void core_command_forwarding(struct call *call);
+void core_report_overload(void);
+void core_inform(void);
 void core_page(void);
 void core_hand_in(void);
 
@@ -191,6 +219,7 @@ void core_time_out(struct call *call);
 void core_receive(struct association *link, struct bytes m3ua);
 
 /* checks.c */
+unsigned emergencies_in(const struct shard *shard);
 void check_agreement(void);
 void check_emptiness(void);
 
@@ -217,6 +246,23 @@ static inline struct call *call_create(unsigned subscriber, enum cn_domain domai
 static inline unsigned station_index(const struct station *station)
 {
 	return station - world.stations;
+}
+
+static inline struct ip_address iuh_address_of(const struct station *station)
+{
+	return ip_v4(0x0a000100 + station_index(station));
+}
+
+/* For bearers. It is not the Iuh address, as behind NAT. */
+static inline struct ip_address media_address_of(const struct station *station)
+{
+	return ip_v4(0x0a000200 + station->cell);
+}
+
+/* The core's address in a request for a RAB shows which request it was. */
+static inline struct ip_address core_address_of(unsigned request)
+{
+	return ip_v4(0x0b000100 + request);
 }
 
 static inline enum cn_domain domain_of_node(unsigned node)
