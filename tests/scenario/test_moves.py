@@ -219,6 +219,7 @@ def test_ue_that_the_target_would_not_admit_cannot_move_there(world):
     world.start_with_lists(("home", IMSI), ("annex", IMSI), ("next_door", "001010000000002"))
     home, annex, next_door = (world.hnb(identity=name, csg=5, **IURH) for name in ("home", "annex", "next_door"))
     bearers = busy_ue(world, home)
+    world.identify(bearers[0].call, IMSI)
     expect_refusal(next_door, bearers, under_its_context_id, iuh.UE_NOT_ALLOWED)
     expect_refusal(next_door, bearers, lambda hnb, _: hnb.register_ue(IMSI, emergency=True), iuh.UE_NOT_ALLOWED)
     next_door.abort()
