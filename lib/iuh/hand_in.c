@@ -185,7 +185,9 @@ static void on_complete(struct shard *shard, struct connection *connection)
 {
 	COUNT(hand_ins_completed);
 	connection->hand_in = HAND_IN_OVER;
-	connection->ue->retiring = false;
+	/* Only the wait for the UE is over; a false IMSI or the lists still end the context. */
+	if (connection->ue->retirement == HNBAP_UNSPECIFIED)
+		connection->ue->retiring = false;
 	ue_announce(shard, connection->ue, true);
 }
 

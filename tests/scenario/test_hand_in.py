@@ -153,6 +153,13 @@ def test_hnb_names_it_by_the_cores_identifier_or_the_context_id(world, hnb, by_c
     call.sccp.expect_release()
 
 
+def test_arrival_does_not_excuse_a_false_imsi(world, hnb):
+    call = world.identify(hand_in(world, hnb, priority=1).call, STRANGER)
+    complete(call)
+    call.rua.disconnect()
+    assert call.ue.expect_deregistration() == iuh.INVALID_UE_IDENTITY
+
+
 def test_cancelled_relocation_leaves_nothing(world, hnb):
     call = hand_in(world, hnb).call
     call.sccp.send(ranap.release_command())
