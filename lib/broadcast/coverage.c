@@ -3,16 +3,30 @@
 #include "base/counters.h"
 #include "codec/sabp.h"
 
+enum {
+	/* Milliseconds. The workers' reports come by separate rings, and so in any order. */
+	SETTLING_TIME = 200
+};
+
+enum area_state {
+	AREA_SERVED,
+	AREA_EMPTY, /* and the centre has not been told yet */
+	AREA_LOST,
+};
+
 struct covered_area {
 	struct hash_link link;
-	TAILQ_ENTRY(covered_area) in_lost;
-	unsigned workers; /* that have an HNB in it; 0 if it was reported as lost */
+	TAILQ_ENTRY(covered_area) in_list;
+	millis_t empty_since;
+	enum area_state state;
+	unsigned workers; /* that have an HNB in it */
 };
 
 void coverage_init(struct coverage *coverage, uint32_t capacity)
 {
 	pool_init(&coverage->areas, sizeof(struct covered_area), capacity);
 	hash_init(&coverage->by_key, capacity);
+	TAILQ_INIT(&coverage->empty);
 	TAILQ_INIT(&coverage->lost);
 }
 
@@ -33,7 +47,7 @@ static void add_area(struct coverage *coverage, uint64_t key)
 	struct covered_area *oldest = TAILQ_FIRST(&coverage->lost);
 
 	if (oldest && coverage->areas.in_use == coverage->areas.capacity) {
-		TAILQ_REMOVE(&coverage->lost, oldest, in_lost);
+		TAILQ_REMOVE(&coverage->lost, oldest, in_list);
 		remove_area(coverage, oldest);
 	}
 
@@ -50,14 +64,21 @@ static void add_area(struct coverage *coverage, uint64_t key)
 static struct bytes note_served(struct coverage *coverage, struct covered_area *area,
 				struct writer *out)
 {
-	if (area->workers++)
+	enum area_state former = area->state;
+
+	area->state = AREA_SERVED;
+	area->workers++;
+	if (former == AREA_SERVED)
 		return NO_BYTES;
-	TAILQ_REMOVE(&coverage->lost, area, in_lost);
-	return sabp_encode_notice(out, SABP_RESTART, area->link.key);
+
+	struct area_list *list = former == AREA_LOST ? &coverage->lost : &coverage->empty;
+	TAILQ_REMOVE(list, area, in_list);
+	return former == AREA_LOST ? sabp_encode_notice(out, SABP_RESTART, area->link.key)
+				   : NO_BYTES;
 }
 
 struct bytes coverage_note(struct coverage *coverage, enum message_type type, uint64_t key,
-			   struct writer *out)
+			   millis_t now, struct writer *out)
 {
 	struct covered_area *area = HASH_FIND(&coverage->by_key, key, struct covered_area, link);
 
@@ -71,7 +92,21 @@ struct bytes coverage_note(struct coverage *coverage, enum message_type type, ui
 		remove_area(coverage, area);
 		return NO_BYTES;
 	}
+	area->state = AREA_EMPTY;
+	area->empty_since = now;
+	TAILQ_INSERT_TAIL(&coverage->empty, area, in_list);
+	return NO_BYTES;
+}
+
+struct bytes coverage_next_failure(struct coverage *coverage, millis_t now, struct writer *out)
+{
+	struct covered_area *area = TAILQ_FIRST(&coverage->empty);
+
+	if (!area || now - area->empty_since < SETTLING_TIME)
+		return NO_BYTES;
 	COUNT(broadcast_areas_lost);
-	TAILQ_INSERT_TAIL(&coverage->lost, area, in_lost);
-	return sabp_encode_notice(out, SABP_FAILURE, key);
+	area->state = AREA_LOST;
+	TAILQ_REMOVE(&coverage->empty, area, in_list);
+	TAILQ_INSERT_TAIL(&coverage->lost, area, in_list);
+	return sabp_encode_notice(out, SABP_FAILURE, area->link.key);
 }

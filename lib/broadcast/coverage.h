@@ -10,7 +10,7 @@
 struct coverage {
 	struct pool areas;
 	struct hash_table by_key;
-	TAILQ_HEAD(, covered_area) lost; /* the longest lost first */
+	TAILQ_HEAD(area_list, covered_area) empty, lost; /* the oldest first */
 };
 
 /* `capacity` is at least the number of HNBs. What is left over remembers lost areas. */
@@ -19,4 +19,7 @@ void coverage_destroy(struct coverage *coverage);
 
 /* Takes a worker's MESSAGE_AREA_*. Returns what the centre is to be told, if anything. */
 struct bytes coverage_note(struct coverage *coverage, enum message_type type, uint64_t key,
-			   struct writer *out);
+			   millis_t now, struct writer *out);
+
+/* The FAILURE for one area that has stayed without an HNB, or nothing. */
+struct bytes coverage_next_failure(struct coverage *coverage, millis_t now, struct writer *out);

@@ -120,6 +120,15 @@ static void queue_notice(struct broadcast *broadcast, struct bytes notice)
 		fifo_push(&broadcast->notices, notice, NO_BYTES);
 }
 
+/* Only when no worker has more to say. */
+static void report_lost_areas(struct broadcast *broadcast)
+{
+	WRITER(out, 32);
+
+	for (; coverage_next_failure(&broadcast->coverage, broadcast->now, &out).len; out.len = 0)
+		queue_notice(broadcast, written(&out));
+}
+
 static unsigned take_from_worker(struct broadcast *broadcast, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
@@ -136,9 +145,9 @@ static unsigned take_from_worker(struct broadcast *broadcast, struct channel *ch
 		else if (message->type == MESSAGE_BROADCAST_NOTICE)
 			queue_notice(broadcast, payload);
 		else
-			queue_notice(broadcast,
-				     coverage_note(&broadcast->coverage, message->type,
-						   *PAYLOAD_AS(uint64_t, payload), &out));
+			queue_notice(broadcast, coverage_note(&broadcast->coverage, message->type,
+							      *PAYLOAD_AS(uint64_t, payload),
+							      broadcast->now, &out));
 	}
 	return count;
 }
@@ -223,6 +232,8 @@ static void *run(void *argument)
 		}
 		transactions_conclude(transactions, broadcast->now,
 				      broadcast->gateway->config->broadcast.timeout);
+		if (!work)
+			report_lost_areas(broadcast);
 		pass_notices(broadcast);
 		serve_sockets(broadcast, work		       ? 0
 					 : transactions->count ? BUSY_POLL_MS
