@@ -6,7 +6,8 @@
 #include <time.h>
 
 enum {
-	DAY = 24 * 60 * 60
+	DAY = 24 * 60 * 60,
+	LAST_PLACEHOLDER = 2 * DAY, /* the end of 1970-01-01, in any time zone */
 };
 
 /* A year of two digits is not read, but a day and month before it can still be ambiguous. */
@@ -81,7 +82,9 @@ enum date_reading date_parse(const char *text, date_t *date)
 	}
 	if (!is_read || !has_century)
 		return DATE_UNREADABLE;
-	*date = MIN(MAX(first, 1), DATE_NEVER);
+	if (first <= LAST_PLACEHOLDER)
+		return DATE_PLACEHOLDER;
+	*date = MIN(first, DATE_NEVER);
 	return DATE_READ;
 }
 

@@ -98,24 +98,27 @@ static bool add_site(struct sheet *sheet, const char *text, struct hnb_rule *rul
 	return true;
 }
 
-static bool read_expiry(struct sheet *sheet, const char *text, date_t *expires)
+/* A date that cannot be trusted ends nothing, and must not keep the gateway from starting. */
+static date_t read_expiry(struct sheet *sheet, const char *text)
 {
 	static const char *const endless[] = {"never", "permanent", "unlimited", "infinity", NULL};
+	static const char *const faults[] = {
+		[DATE_AMBIGUOUS] = "has a day and a month that could be swapped",
+		[DATE_PLACEHOLDER] = "is what a database writes for no date",
+		[DATE_UNREADABLE] = "is not a date",
+	};
+	date_t expires = DATE_NEVER;
 	uint32_t index;
 
-	*expires = DATE_NEVER;
 	if (cell_is_empty(text) || parse_word(endless, text, &index))
-		return true;
+		return DATE_NEVER;
 
-	enum date_reading reading = date_parse(text, expires);
-	if (reading == DATE_UNREADABLE)
+	enum date_reading reading = date_parse(text, &expires);
+	if (reading != DATE_READ)
 		sheet_warn(sheet, WARN_BAD_DATE, COLUMN_EXPIRES,
-			   "'%.40s' is not a date, so this row never expires; write YYYY-MM-DD",
-			   text);
-	return reading != DATE_AMBIGUOUS ||
-	       sheet_reject(sheet, COLUMN_EXPIRES,
-			    "the day and the month of '%.40s' could be swapped; write YYYY-MM-DD",
-			    text);
+			   "'%.40s' %s, so this row never expires; write YYYY-MM-DD, or never",
+			   text, faults[reading]);
+	return expires;
 }
 
 static void suspect(struct suspects *suspects, const struct sheet *sheet, unsigned column,
@@ -188,10 +191,8 @@ static bool add_member(struct sheet *sheet, unsigned column, const char *text,
 static bool add_members(struct sheet *sheet, const char *const *cells, struct hnb_rule *rule)
 {
 	bool names_members = false;
-	date_t expires;
+	date_t expires = read_expiry(sheet, cells[COLUMN_EXPIRES]);
 
-	if (!read_expiry(sheet, cells[COLUMN_EXPIRES], &expires))
-		return false;
 	for (unsigned column = COLUMN_IMSI; column < sheet->column_count;
 	     column = MAX(column + 1, sheet->name_count)) {
 		if (cell_is_empty(cells[column]))

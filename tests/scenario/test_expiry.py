@@ -41,15 +41,23 @@ def test_dates_are_read(world):
     assert {form: gateway.detail("access", "show", f"hnb-{n}")["expires"] for n, form in enumerate(forms)} == forms
 
 
-def test_ambiguous_date_is_refused_and_unreadable_one_is_warned_of(world):
-    gateway = world.start_with_lists().gateway
-    for status, complaint, forms in [(1, "could be swapped", ["01/02/2099", "1.2.2099 12:00", "01/02/30"]),
-                                     (0, "is not a date", ["soon", "2099-02-30", "43861", "31/01/30", "2099-01-31x"])]:
-        for form in forms:
-            world.write_lists(row("home", IMSI, form))
-            done = gateway.ctl("reload", check=False)
-            assert (done.returncode, complaint in done.stderr, "access.csv:2:1: expires" in done.stderr) == \
-                (status, True, True), form
+@pytest.mark.parametrize("complaint, forms", [
+    ("has a day and a month that could be swapped", ["01/02/2099", "01/02/2020", "1.2.2020 12:00", "01/02/20"]),
+    ("is what a database writes for no date", ["1970-01-01", "1970-01-01 01:00:00", "1969-12-31", "1900-01-01"]),
+    ("is not a date", ["soon", "2099-02-30", "43861", "31/01/30", "2099-01-31x", "0000-00-00"]),
+], ids=["ambiguous", "placeholder", "unreadable"])
+def test_doubtful_date_is_named_and_ends_nothing(world, complaint, forms):
+    for name, imsi in (("member", IMSI), ("entry", "")):
+        world.write_lists(*(row(f"{name}-{n}", imsi, form) for n, form in enumerate(forms)))
+        gateway = world.gateway or world.start(access={"lists": "access.csv"}).gateway
+        told = gateway.ctl("reload").stderr
+        for n, form in enumerate(forms):
+            warning = f"csv:{n + 2}:1: expires: '{form}' {complaint}, so this row never expires; write YYYY-MM-DD"
+            assert warning in told
+            gateway.expect_log(warning)
+            entry = gateway.detail("access", "show", f"{name}-{n}")
+            assert [entry[key] for key in ("status", "expires", "members", "temporary_members")] == \
+                ["allow", None, [IMSI] if imsi else [], []]
 
 
 def test_what_has_expired_is_refused_and_shown(world):
