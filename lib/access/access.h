@@ -38,6 +38,7 @@ struct hnb_rule {
 	struct ip_prefix source;		    /* with no family if any will do */
 	date_t expires;				    /* the end of the whole entry */
 	bool has_expired;			    /* if so, its status is HNB_BLOCKED */
+	bool has_stated_end;			    /* a row has given one, if only "never" */
 	uint8_t identity_len;
 	uint8_t identity[];
 };

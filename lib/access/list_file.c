@@ -201,8 +201,10 @@ static bool add_members(struct sheet *sheet, const char *const *cells, struct hn
 			return false;
 		names_members = true;
 	}
-	if (!names_members && expires != DATE_NEVER)
-		rule->expires = rule->expires == DATE_NEVER ? expires : MAX(rule->expires, expires);
+	if (!names_members && !cell_is_empty(cells[COLUMN_EXPIRES])) {
+		rule->expires = rule->has_stated_end ? MAX(rule->expires, expires) : expires;
+		rule->has_stated_end = true;
+	}
 	return true;
 }
 

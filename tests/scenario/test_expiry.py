@@ -60,6 +60,16 @@ def test_doubtful_date_is_named_and_ends_nothing(world, complaint, forms):
                 ["allow", None, [IMSI] if imsi else [], []]
 
 
+def test_latest_end_of_an_entry_holds_even_if_it_is_never(world):
+    renewals = ["never", "9999-12-31", "01/02/2099", FUTURE, ""]
+    gateway = world.start_with_lists(*(
+        row(f"{order}-{n}", expires=end) for n, renewal in enumerate(renewals)
+        for order, ends in (("after", (PAST, renewal)), ("before", (renewal, PAST))) for end in ends)).gateway
+    for order in ("after", "before"):
+        assert [gateway.detail("access", "show", f"{order}-{n}")["expired"] for n in range(len(renewals))] == \
+            [False, False, False, False, True]
+
+
 def test_what_has_expired_is_refused_and_shown(world):
     gateway = world.start_with_lists(
         row("home", IMSI, PAST), row("shop", IMSI, PAST), row("shop", IMSI, FUTURE), row("shop", OTHER, PAST),
