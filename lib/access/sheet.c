@@ -71,6 +71,8 @@ void sheet_count_further_warnings(struct sheet *sheet)
 	static const char *const subjects[SHEET_WARNING_KINDS] = {
 		[WARN_TOTAL] = "totals are passed over",
 		[WARN_NOTE] = "rows look like notes, but are read as HNBs",
+		[WARN_ROW_IN_TITLE] = "rows stand above the heading, and are passed over",
+		[WARN_OTHER_HEADING] = "headings differ from the first",
 		[WARN_SHORT_IMSI] = "IMSIs are short",
 		[WARN_ROUNDED_IMSI] = "IMSIs may have been rounded",
 		[WARN_BAD_IMSI] = "IMSIs cannot be read, and are left out",
@@ -179,8 +181,16 @@ static bool interpret_row(struct reader *reader)
 	struct sheet *sheet = reader->sheet;
 	const struct row *row = &reader->row;
 
-	if (row->filled == row->rulers || is_heading_again(reader))
+	if (row->filled == row->rulers)
 		return true;
+	if (is_heading_again(reader)) {
+		if (!sheet_is_same_heading(sheet, reader->texts) || row->is_too_wide)
+			sheet_warn(
+				sheet, WARN_OTHER_HEADING, 0,
+				"this heading differs from the first, by which the rows below are "
+				"still read; give them a file of their own");
+		return true;
+	}
 	if (is_total(reader)) {
 		sheet_warn(sheet, WARN_TOTAL, 0,
 			   "this row is taken for a total ('%s'), and is passed over",

@@ -18,6 +18,8 @@ enum {
 enum sheet_warning {
 	WARN_TOTAL,
 	WARN_NOTE,
+	WARN_ROW_IN_TITLE,
+	WARN_OTHER_HEADING,
 	WARN_SHORT_IMSI,
 	WARN_ROUNDED_IMSI,
 	WARN_BAD_IMSI,
@@ -72,6 +74,12 @@ char *sheet_trim(char *text);
 
 /* In lower case, and with underscores for spaces and dashes. */
 struct text sheet_column_name(const char *cell);
+
+/* Whether the cells of a repeated heading name the columns that the first heading has there. */
+bool sheet_is_same_heading(const struct sheet *sheet, const char *const *cells);
+
+/* Whether a line above the heading has an IMSI in it, or an identity with a realm and no words. */
+bool sheet_title_looks_like_row(struct bytes line);
 
 /* Whether a cell is part of a line that is drawn in a table, or of a code fence around it. */
 bool sheet_is_ruler(const char *cell);

@@ -53,6 +53,16 @@ static unsigned column_named(const struct sheet *sheet, const char *name)
 									   : NO_COLUMN;
 }
 
+bool sheet_is_same_heading(const struct sheet *sheet, const char *const *cells)
+{
+	for (unsigned column = 0; column < sheet->column_count; column++)
+		if (sheet->positions[column] &&
+		    column_named(sheet, sheet_column_name(cells[column]).chars) !=
+			    (column < sheet->name_count ? column : REPEATING_COLUMN))
+			return false;
+	return true;
+}
+
 static void pass_over(struct heading *heading, const char *cell, const char *advice)
 {
 	struct sheet *sheet = heading->sheet;
@@ -180,6 +190,10 @@ bool sheet_read_heading(struct sheet *sheet, struct bytes *text)
 		sheet->delimiter = find_delimiter(sheet, line);
 		if (sheet->delimiter)
 			return take_heading(sheet, line);
+		if (sheet_title_looks_like_row(line))
+			sheet_warn(sheet, WARN_ROW_IN_TITLE, 0,
+				   "this row stands above the heading, and is passed over; move it "
+				   "below, or begin its line with '# '");
 	}
 	return fail(sheet->failure, "%s:1:1: there is no heading with a column '%s'%s", sheet->path,
 		    sheet->names[0], text->len && !*text->data ? "; save the file as CSV" : "");

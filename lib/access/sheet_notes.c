@@ -1,5 +1,5 @@
 /* Recognises what exports put around their rows: rulers, code fences, totals and row counts. */
-#include "access/sheet.h"
+#include "access/readers.h"
 
 #include "base/parse.h"
 
@@ -13,6 +13,24 @@ bool sheet_is_ruler(const char *cell)
 	size_t len = strspn(cell, "-=+:| ");
 	return (len >= 3 && !cell[len]) || strncmp(cell, "```", 3) == 0 ||
 	       strncmp(cell, "~~~", 3) == 0;
+}
+
+/* Sorting a file by its lines moves the heading in among the rows. */
+bool sheet_title_looks_like_row(struct bytes line)
+{
+	size_t digits = 0;
+
+	if (line.data[0] == '#')
+		return false;
+	for (size_t i = 0; i <= line.len; i++) {
+		if (i < line.len && isdigit(line.data[i]))
+			digits++;
+		else if (digits == FULL_IMSI_DIGITS)
+			return true;
+		else
+			digits = 0;
+	}
+	return memchr(line.data, '@', line.len) && !memchr(line.data, ' ', line.len);
 }
 
 /* Takes the first word of the text if it is one of these. */

@@ -94,6 +94,22 @@ def test_hnbs_that_only_resemble_totals_are_kept(check):
     assert check(content, columns={"name": "note", "read_as": "unused"}) == ((4, 2), [])
 
 
+def test_rows_that_sorting_has_put_above_the_heading_are_named(check):
+    title = "Export 20300131120000 by admin@example.org\n# old@example.org,,\n"
+    counts, warnings = check(f"{title}1001@example.org,,block\nat home,{IMSI},\nhnb_identity,imsi,hnb_status\nshop,,\n")
+    assert (counts, [warning.split(",")[0] for warning in warnings]) == ((1, 0), [
+        f"access.csv:{line}:1: hnb_identity: this row stands above the heading" for line in (3, 4)])
+    assert len(check(f"home,{IMSI}\n")[1]) == 1
+
+
+@pytest.mark.parametrize("second, differs", [("HNB Identity,CSG-ID,cell_id", False), ("hnb_identity,csg_id", True),
+                                             ("hnb_identity,cell_id,csg_id", True)])
+def test_joined_export_with_other_columns_is_named(check, second, differs):
+    counts, warnings = check(f"hnb_identity,csg_id,cell_id\nhome,1,2\n{second}\nshop,3\n")
+    assert (counts, [warning.split(",")[0] for warning in warnings]) == \
+        ((2, 0), ["access.csv:3:1: hnb_identity: this heading differs from the first"] * differs)
+
+
 def test_other_note_is_named(check):
     counts, (warning,) = check(f"hnb_identity,imsi\nhome,{IMSI}\nExported by the billing system\n")
     assert (counts, warning.split(" is read")[0]) == \
