@@ -7,6 +7,7 @@ enum {
 	SHORTEST_USUAL_IMSI = 14,
 	SUSPECT_ZEROS = 4, /* one IMSI in 10,000 ends in so many by chance */
 	TELLING_ZEROS = 6,
+	MOST_NOTES = 2, /* more rows that look like notes, and no others, are HNBs after all */
 };
 
 /* IMSIs that are doubtful only if the others in the file differ, which is known at its end. */
@@ -266,6 +267,8 @@ bool access_read_list(const struct access_file *file, const struct access_config
 		report_suspects(&sheet, &reader.rounded, WARN_ROUNDED_IMSI,
 				"ends in several zeros; check that no spreadsheet has rounded it");
 	sheet_count_further_warnings(&sheet);
-	*rows = reader.rows;
+
+	size_t notes = sheet.warned[WARN_NOTE];
+	*rows = reader.rows || notes <= MOST_NOTES ? reader.rows : notes;
 	return true;
 }

@@ -144,6 +144,12 @@ def test_emptied_list_needs_force(world):
     world.gateway.reload()
 
 
+def test_emptied_list_of_identities_with_spaces_needs_force(world):
+    gateway = world.start_with_lists(*({"hnb_identity": f"Femto {n}"} for n in range(3))).gateway
+    world.write_lists({"hnb_identity": "The query timed out"})
+    assert "had 3 rows and now has none" in gateway.ctl("reload", check=False).stderr
+
+
 def test_reload_may_remove_only_so_many_hnbs(world):
     gateway = world.start_with_lists(*((f"old-{n}", IMSI) for n in range(6)), access={"max_removals": 2}).gateway
     world.write_lists(*((f"old-{n}", IMSI) for n in range(4)))
