@@ -8,6 +8,7 @@ enum {
 	MAX_MISSED_HEARTBEATS = 2,
 	MAX_CONTROL_QUEUE = 64 * 1024,
 	CONTROL_SIZE = 2048,
+	ECHO_SIZE = 16384, /* a BEAT that probes the path may fill a jumbo frame */
 	MAX_DIAGNOSTIC = 512,
 	AFFECTED_SIZE = 4, /* a mask and a point code */
 	/* How long a peer that has withdrawn is left to return by itself, in milliseconds. */
@@ -379,7 +380,7 @@ static void on_notify(struct iu *iu, struct link *link, const struct m3ua_messag
 
 static void acknowledge(struct link *link, enum m3ua_type type, struct bytes parameters)
 {
-	WRITER(out, CONTROL_SIZE);
+	WRITER(out, ECHO_SIZE);
 
 	m3ua_begin(&out, type);
 	put_bytes(&out, parameters);
@@ -427,8 +428,17 @@ static void on_peer_up(struct iu *iu, struct link *link)
 
 static void on_peer_active(struct link *link, const struct m3ua_message *message)
 {
+	uint32_t mode;
+
 	if (peer_is_down(link)) {
 		asp_reject(link, M3UA_UNEXPECTED_MESSAGE, message);
+		return;
+	}
+	/* 4.3.4.3. The gateway is the only ASP of its AS, so every mode that is defined suits it.
+	 */
+	if (m3ua_find_u32(message->parameters, M3UA_TAG_TRAFFIC_MODE, &mode) &&
+	    (mode < M3UA_OVERRIDE || mode > M3UA_BROADCAST)) {
+		asp_reject(link, M3UA_UNSUPPORTED_TRAFFIC_MODE, message);
 		return;
 	}
 	acknowledge(link, M3UA_ASPAC_ACK, message->parameters);

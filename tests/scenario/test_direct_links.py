@@ -69,6 +69,22 @@ def test_asp_up_from_an_active_peer_holds_data_until_it_is_active_again(world):
     exchange(call)
 
 
+def test_asp_active_with_an_unknown_traffic_mode_is_refused(world):
+    link = world.start().link
+    for mode in (0, 4):
+        link.send_m3ua(ASPAC, {sigtran.TRAFFIC_MODE: u32(mode)})
+        assert link.expect(ERR) == {ERROR_CODE: u32(5)}
+    for mode in (1, 2, 3):
+        link.send_m3ua(ASPAC, {sigtran.TRAFFIC_MODE: u32(mode)})
+        assert link.expect(ASPAC_ACK) == {sigtran.TRAFFIC_MODE: u32(mode)}
+
+
+def test_long_heartbeat_is_echoed(world):
+    link, data = world.start().link, {sigtran.HEARTBEAT_DATA: b"probe" * 1790}
+    link.send_m3ua(sigtran.BEAT, data)
+    assert link.expect(sigtran.BEAT_ACK) == data
+
+
 def test_audit_is_answered(world):
     link = world.start().link
     for affected in (u32(189), u32(3 << 24 | 184)):
