@@ -5,6 +5,7 @@
  *   {"row": {...}}        for each item
  *   {"detail": {...}}     one object
  *   {"message": "..."}    what was done
+ *   {"warning": "..."}    something doubtful, which did not stop the command
  *   {"octets": N}         N octets of a file follow this line
  *
  * and last {"done": true} or {"error": "..."}. Each client has a thread, so a slow one holds up
