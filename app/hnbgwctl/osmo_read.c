@@ -230,6 +230,16 @@ static bool has_indentation(const char *text)
 	return false;
 }
 
+/* A CR by itself ends a line too. Otherwise the whole file could pass for one comment. */
+static void end_lines_with_lf(char *text)
+{
+	for (size_t run; (text = strchr(text, '\r')); text += run) {
+		run = strspn(text, "\r");
+		if (text[run] != '\n')
+			memset(text, '\n', run);
+	}
+}
+
 static bool read_file(struct osmo *osmo, struct failure *failure)
 {
 	struct reader reader = {osmo};
@@ -239,6 +249,7 @@ static bool read_file(struct osmo *osmo, struct failure *failure)
 		return false;
 
 	bool is_text = strlen(file.chars) == file.len;
+	end_lines_with_lf(file.chars);
 	reader.is_indented = has_indentation(file.chars);
 	for (char *rest = file.chars; is_text && rest;) {
 		reader.number++;

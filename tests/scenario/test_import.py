@@ -114,7 +114,7 @@ def test_empty_file_gives_osmo_hnbgws_defaults(imported):
     assert "no MSC has allow-emergency" in warnings
 
 
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_pool_is_carried_over_and_every_other_line_is_warned_of(imported, newline):
     settings, to_fill_in, warnings = imported(POOLED.replace("\n", newline))
     iu, (north, south) = settings["iu"], settings["iu"]["msc"]
