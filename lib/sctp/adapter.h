@@ -8,6 +8,7 @@
 
 #include "base/address.h"
 #include "base/bytes.h"
+#include "base/pool.h"
 
 struct adapter;
 struct sockaddr;
@@ -18,7 +19,6 @@ struct socket;
 
 /* What an instance needs from its user. It must outlive the instance. */
 struct adapter_host {
-	uint64_t now_us;
 	uint32_t associations;		    /* how many to size the tables for */
 	const struct ip_address *addresses; /* for AF_INET; with none, the instance uses AF_CONN */
 	unsigned address_count;
@@ -29,7 +29,7 @@ struct adapter_host {
 };
 
 /* Instances are made and destroyed while no other thread is using one. Both calls enter it. */
-struct adapter *adapter_create(struct adapter_host *host);
+struct adapter *adapter_create(struct adapter_host *host, uint64_t now_us);
 /* Its sockets must have been closed. */
 void adapter_destroy(struct adapter *adapter);
 
@@ -42,25 +42,52 @@ void adapter_prepare_socket(struct socket *socket);
 /* Takes a packet whose checksum has been verified. */
 void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet);
 
-/* Runs up to `budget` timers that are due, and returns how many. */
-unsigned adapter_run_timers(unsigned budget);
+/* Sets the clock, runs up to `budget` timers that are due, and returns how many. */
+unsigned adapter_poll(uint64_t now_us, unsigned budget);
+
+/* A message that has arrived, or a notification (RFC 6458 6.1). */
+struct adapter_event {
+	struct bytes data;
+	void *socket_context; /* as given to usrsctp_socket() */
+	void *token;	      /* of the peer, for a notification on AF_CONN */
+	handle_t owner;	      /* as adapter_adopt() had it when the event happened, or 0 */
+	uint32_t id;	      /* of the association */
+	uint32_t ppid;
+	bool is_notification;
+};
+
+/* Hands every waiting event to `handle`, which may call anything, and returns how many. */
+unsigned adapter_dispatch(struct adapter *adapter, void (*handle)(const struct adapter_event *));
+
+enum send_result {
+	SEND_QUEUED,
+	SEND_REFUSED, /* there is no room, or no such stream */
+	SEND_ENDING,
+};
+
+/* With `more`, the message waits to share a packet with the next, at most until the next poll. */
+enum send_result adapter_send(handle_t control_block, unsigned stream, uint32_t ppid,
+			      struct bytes message, bool more);
 
 /* Takes an address that is about to be connected to from any peer that has merely listed it. */
 void adapter_reclaim_address(struct socket *socket, struct sockaddr *address);
 
 /* Where an association's structures lie. It is good only for prefetching. */
 struct footprint {
-	const void *control_block, *path;
-	const void *small_parts[4];
+	const struct sctp_tcb *control_block;
+	const struct sctp_nets *path;
+	const struct sctp_stream_out *first_stream_out;
+	const void *first_stream_in, *tsn_maps[2], *tag_bucket;
 };
 
 void adapter_prefetch(const struct footprint *footprint);
 
 struct association_details {
+	handle_t control_block;
 	struct footprint footprint;
 	uint32_t tag;	      /* that the peer's packets carry */
 	bool lists_addresses; /* in its INIT, as a multi-homed peer does */
 };
 
-/* All zeros for an association that is gone. */
-struct association_details adapter_describe(struct socket *socket, uint32_t id);
+/* Names an association's owner for its events. Returns all zeros if the association is gone. */
+struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner);

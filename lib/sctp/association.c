@@ -3,19 +3,6 @@
 
 #include "base/counters.h"
 
-#include <errno.h>
-#include <stdlib.h>
-
-struct event {
-	struct endpoint *endpoint;
-	void *data; /* from malloc() */
-	void *token;
-	uint32_t len;
-	uint32_t ppid;
-	sctp_assoc_t id;
-	int flags;
-};
-
 static uint64_t key_of(const struct endpoint *endpoint, sctp_assoc_t id)
 {
 	return (uint64_t)(endpoint - endpoint->stack->endpoints) << 32 | id;
@@ -43,18 +30,12 @@ struct association *association_create(struct endpoint *endpoint, sctp_assoc_t i
 	return association;
 }
 
-static bool send_with(struct endpoint *endpoint, struct sctp_sndinfo *info, struct bytes message)
-{
-	adapter_enter(endpoint->stack->adapter);
-	return usrsctp_sendv(endpoint->socket, message.data, message.len, NULL, 0, info,
-			     sizeof(*info), SCTP_SENDV_SNDINFO, 0) >= 0;
-}
-
 static void send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag)
 {
 	struct sctp_sndinfo info = {.snd_flags = flag, .snd_assoc_id = id};
 
-	send_with(endpoint, &info, (struct bytes){(const uint8_t *)"", 0});
+	adapter_enter(endpoint->stack->adapter);
+	usrsctp_sendv(endpoint->socket, "", 0, NULL, 0, &info, sizeof(info), SCTP_SENDV_SNDINFO, 0);
 }
 
 static void report_down(struct association *association)
@@ -84,8 +65,9 @@ static void note_details(struct association *association)
 
 	adapter_enter(stack->adapter);
 
-	struct association_details details =
-		adapter_describe(association->endpoint->socket, id_of(association));
+	struct association_details details = adapter_adopt(
+		association->endpoint->socket, id_of(association), pool_handle(association));
+	association->control_block = details.control_block;
 	association->footprint = details.footprint;
 	if (details.lists_addresses && stack->setup.role == SCTP_SERVER) {
 		association->multi_homed_tag = details.tag;
@@ -93,18 +75,18 @@ static void note_details(struct association *association)
 	}
 }
 
-static void report_up(const struct event *event, struct association *association,
-		      const struct sctp_assoc_change *change)
+static void report_up(struct endpoint *endpoint, struct association *association,
+		      const struct sctp_assoc_change *change, const void *token)
 {
-	const struct sctp_user *user = &event->endpoint->stack->setup.user;
-	struct ip_endpoint peer = endpoint_of_token(event->token);
+	const struct sctp_user *user = &endpoint->stack->setup.user;
+	struct ip_endpoint peer = endpoint_of_token(token);
 
 	if (!association)
-		association = association_create(event->endpoint, change->sac_assoc_id,
-						 event->endpoint->listener);
+		association =
+			association_create(endpoint, change->sac_assoc_id, endpoint->listener);
 	if (!association) {
 		COUNT(associations_refused);
-		send_flag(event->endpoint, change->sac_assoc_id, SCTP_ABORT);
+		send_flag(endpoint, change->sac_assoc_id, SCTP_ABORT);
 		return;
 	}
 	note_details(association);
@@ -114,10 +96,9 @@ static void report_up(const struct event *event, struct association *association
 		abort_association(association);
 }
 
-static void handle_change(const struct event *event, const struct sctp_assoc_change *change)
+static void handle_change(const struct adapter_event *event, struct association *association,
+			  const struct sctp_assoc_change *change)
 {
-	struct association *association = find(event->endpoint, change->sac_assoc_id);
-
 	if (change->sac_state == SCTP_RESTART)
 		COUNT(association_restarts);
 	if (association && change->sac_state != SCTP_COMM_UP) {
@@ -125,114 +106,52 @@ static void handle_change(const struct event *event, const struct sctp_assoc_cha
 		association = NULL;
 	}
 	if (change->sac_state == SCTP_COMM_UP || change->sac_state == SCTP_RESTART)
-		report_up(event, association, change);
+		report_up(event->socket_context, association, change, event->token);
 }
 
-static void handle_undelivered(const struct event *event,
-			       const struct sctp_send_failed_event *failed)
+void association_handle_event(const struct adapter_event *event)
 {
-	const struct sctp_user *user = &event->endpoint->stack->setup.user;
-	const struct association *association = find(event->endpoint, failed->ssfe_assoc_id);
+	const struct endpoint *endpoint = event->socket_context;
+	const struct sctp_user *user = &endpoint->stack->setup.user;
+	const union sctp_notification *notification = (const void *)event->data.data;
+	struct association *association = pool_find(&endpoint->stack->associations, event->owner);
 
-	if (association && association->owner)
-		user->undelivered(user->context, association->owner,
-				  (struct bytes){failed->ssfe_data, event->len - sizeof(*failed)});
-}
-
-static void handle_message(const struct event *event)
-{
-	const struct sctp_user *user = &event->endpoint->stack->setup.user;
-	struct association *association = find(event->endpoint, event->id);
-
-	if (association && association->owner && !association->aborted)
-		user->receive(user->context, association->owner, event->ppid,
-			      (struct bytes){event->data, event->len});
-}
-
-/* The library calls this in the middle of its work, so nothing more may be done here. */
-int event_queue(struct socket *socket, union sctp_sockstore from, void *data, size_t len,
-		struct sctp_rcvinfo info, int flags, void *endpoint)
-{
-	struct event event = {
-		endpoint,	   data, from.sconn.sconn_addr, len, ntohl(info.rcv_ppid),
-		info.rcv_assoc_id, flags};
-
-	if (data)
-		fifo_push(&event.endpoint->stack->events, BYTES_OF(event), NO_BYTES);
-	return 1;
-}
-
-static bool next_event(struct sctp_stack *stack, struct event *event)
-{
-	struct bytes record;
-
-	if (!fifo_pop(&stack->events, &record))
-		return false;
-	memcpy(event, record.data, sizeof(*event));
-	return true;
-}
-
-unsigned events_dispatch(struct sctp_stack *stack)
-{
-	struct event event;
-	unsigned count = 0;
-
-	for (; next_event(stack, &event); count++) {
-		const union sctp_notification *notification = event.data;
-
-		if (!(event.flags & MSG_NOTIFICATION))
-			handle_message(&event);
-		else if (notification->sn_header.sn_type == SCTP_ASSOC_CHANGE)
-			handle_change(&event, &notification->sn_assoc_change);
-		else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT)
-			handle_undelivered(&event, &notification->sn_send_failed_event);
-		free(event.data);
+	/* What came in one packet with a COOKIE ECHO has no owner yet, or the one before a restart.
+	 */
+	if (!association)
+		association = find(endpoint, event->id);
+	if (!event->is_notification) {
+		if (association && association->owner && !association->aborted)
+			user->receive(user->context, association->owner, event->ppid, event->data);
+	} else if (notification->sn_header.sn_type == SCTP_ASSOC_CHANGE) {
+		handle_change(event, association, &notification->sn_assoc_change);
+	} else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT) {
+		if (association && association->owner)
+			user->undelivered(
+				user->context, association->owner,
+				bytes_from(event->data, sizeof(struct sctp_send_failed_event)));
 	}
-	return count;
-}
-
-void events_discard(struct sctp_stack *stack)
-{
-	struct event event;
-
-	while (next_event(stack, &event))
-		free(event.data);
-	fifo_clear(&stack->events);
 }
 
 void sctp_prefetch(const struct association *const *associations, unsigned count)
 {
 	for (unsigned i = 0; i < count; i++)
 		prefetch_object(associations[i], sizeof(struct association));
-	for (unsigned i = 0; i < count; i++) {
-		const struct association *association = associations[i];
-
-		__builtin_prefetch(hash_bucket_of(&association->endpoint->stack->by_id,
-						  association->by_id.key));
-		adapter_prefetch(&association->footprint);
-	}
+	for (unsigned i = 0; i < count; i++)
+		adapter_prefetch(&associations[i]->footprint);
 }
 
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,
 			 struct bytes message, bool more)
 {
-	struct endpoint *endpoint = association->endpoint;
-	struct sctp_sndinfo info = {
-		.snd_sid = stream, .snd_ppid = htonl(ppid), .snd_assoc_id = id_of(association)};
-
-	/* Nagle's algorithm holds messages back only until one comes that has none behind it. */
-	if (more != endpoint->bundling) {
-		const int no_delay = !more;
-
-		endpoint_set(endpoint, IPPROTO_SCTP, SCTP_NODELAY, BYTES_OF(no_delay));
-		endpoint->bundling = more;
-	}
 	if (association->aborted)
 		return false;
-	if (send_with(endpoint, &info, message))
-		return true;
-	association->ending |= errno == ECONNRESET || errno == ENOENT;
-	return false;
+	adapter_enter(association->endpoint->stack->adapter);
+
+	enum send_result result =
+		adapter_send(association->control_block, stream, ppid, message, more);
+	association->ending |= result == SEND_ENDING;
+	return result == SEND_QUEUED;
 }
 
 static bool is_ending(const struct association *association)

@@ -62,6 +62,13 @@ static bool set_options(struct endpoint *endpoint)
 	       (!setup->user.undelivered || subscribe(endpoint, SCTP_SEND_FAILED_EVENT));
 }
 
+/* The adapter takes all events first. The library need only see a callback, or it would block. */
+static int never_called(struct socket *socket, union sctp_sockstore from, void *data, size_t len,
+			struct sctp_rcvinfo info, int flags, void *endpoint)
+{
+	return 1;
+}
+
 struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port)
 {
 	if (stack->endpoint_count == ARRAY_SIZE(stack->endpoints))
@@ -72,7 +79,7 @@ struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port)
 	adapter_enter(stack->adapter);
 	endpoint->socket =
 		usrsctp_socket(stack->setup.role == SCTP_TRUNKS ? AF_INET : AF_CONN, SOCK_SEQPACKET,
-			       IPPROTO_SCTP, event_queue, NULL, 0, endpoint);
+			       IPPROTO_SCTP, never_called, NULL, 0, endpoint);
 	if (!endpoint->socket)
 		return NULL;
 	stack->endpoint_count++;

@@ -1,7 +1,6 @@
 /* What the files of lib/sctp share. */
 #pragma once
 
-#include "base/fifo.h"
 #include "base/hash.h"
 #include "sctp/adapter.h"
 #include "sctp/multi_homed.h"
@@ -15,13 +14,13 @@ struct endpoint {
 	struct socket *socket;
 	handle_t listener; /* the owner of what it accepts, if they all have one */
 	uint16_t port;
-	bool bundling;
 };
 
 struct association {
 	struct hash_link by_id;
 	struct endpoint *endpoint;
 	handle_t owner;
+	handle_t control_block; /* 0 until it is up */
 	struct footprint footprint;
 	uint32_t multi_homed_tag; /* 0 unless it is among the stack's multi_homed */
 	uint16_t streams;
@@ -38,7 +37,6 @@ struct sctp_stack {
 	struct pool associations;
 	struct hash_table by_id;
 	struct multi_homed multi_homed; /* for SCTP_SERVER */
-	struct fifo events; /* what the library has reported and the user has not yet seen */
 };
 
 /* An AF_CONN address is the varying end's IPv4 address and port, packed into a pointer. */
@@ -65,7 +63,4 @@ bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes
 
 struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner);
 
-int event_queue(struct socket *socket, union sctp_sockstore from, void *data, size_t len,
-		struct sctp_rcvinfo info, int flags, void *endpoint);
-unsigned events_dispatch(struct sctp_stack *stack);
-void events_discard(struct sctp_stack *stack);
+void association_handle_event(const struct adapter_event *event);

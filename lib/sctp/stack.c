@@ -94,14 +94,13 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 
 	stack->setup = *setup;
 	stack->host = (struct adapter_host){
-		.now_us = now_us,
 		.associations = setup->associations,
 		.addresses = setup->addresses,
 		.address_count = setup->address_count,
 		.conn_output = conn_output,
 		.inet_output = inet_output,
 	};
-	stack->adapter = adapter_create(&stack->host);
+	stack->adapter = adapter_create(&stack->host, now_us);
 	pool_init(&stack->associations, sizeof(struct association), setup->associations);
 	hash_init(&stack->by_id, setup->associations);
 	if (setup->role == SCTP_SERVER)
@@ -123,7 +122,6 @@ void sctp_stack_destroy(struct sctp_stack *stack)
 		endpoint_set(&stack->endpoints[i], SOL_SOCKET, SO_LINGER, BYTES_OF(abortive));
 		usrsctp_close(stack->endpoints[i].socket);
 	}
-	events_discard(stack);
 	adapter_destroy(stack->adapter);
 	if (stack->setup.role == SCTP_SERVER)
 		multi_homed_destroy(&stack->multi_homed);
@@ -134,11 +132,10 @@ void sctp_stack_destroy(struct sctp_stack *stack)
 
 unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us)
 {
-	stack->host.now_us = now_us;
 	adapter_enter(stack->adapter);
 
-	unsigned timers = adapter_run_timers(TIMERS_PER_POLL);
-	return timers + events_dispatch(stack);
+	unsigned timers = adapter_poll(now_us, TIMERS_PER_POLL);
+	return timers + adapter_dispatch(stack->adapter, association_handle_event);
 }
 
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
@@ -174,5 +171,5 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 	}
 	adapter_enter(stack->adapter);
 	adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
-	events_dispatch(stack);
+	adapter_dispatch(stack->adapter, association_handle_event);
 }

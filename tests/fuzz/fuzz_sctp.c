@@ -19,7 +19,7 @@ enum step {
 	STEP_WAIT,	      /* for 50 ms times the length */
 	STEP_CLOSE_OR_REOPEN, /* by the stack */
 	STEP_COUNT,
-	FROM_SECOND_ADDRESS = 0x80,
+	FROM_SECOND_ADDRESS = 0x80, /* with STEP_SEND: more messages are to follow */
 };
 
 enum {
@@ -106,6 +106,7 @@ static handle_t up(void *context, struct association *association, handle_t owne
 static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
 {
 	REQUIRE(message.len > 0);
+	free(must_copy(message.data, message.len)); /* so that ASan sees all of it read */
 }
 
 static void undelivered(void *context, handle_t owner, struct bytes message)
@@ -214,9 +215,9 @@ static void take_step(uint8_t step, struct bytes content)
 	switch ((step & ~FROM_SECOND_ADDRESS) % STEP_COUNT) {
 	case STEP_SEND:
 		if (run.latest)
-			sctp_transport.send(run.latest, 0, 19,
+			sctp_transport.send(run.latest, content.len % 3, 19,
 					    (struct bytes){message, 1 + 15 * (content.len % 256)},
-					    false);
+					    step & FROM_SECOND_ADDRESS);
 		break;
 	case STEP_WAIT:
 		pass_time(content.len % 32);
@@ -230,7 +231,9 @@ static void take_step(uint8_t step, struct bytes content)
 	default:
 		send_packet(step, content);
 	}
-	sctp_stack_poll(run.stack, run.now_us);
+	/* A poll would send a message that waits for the next. */
+	if (step != (STEP_SEND | FROM_SECOND_ADDRESS))
+		sctp_stack_poll(run.stack, run.now_us);
 }
 
 void fuzz_one(struct bytes input)

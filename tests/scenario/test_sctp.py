@@ -193,3 +193,64 @@ def test_link_repeats_its_init_after_a_cookie_ack_that_came_too_early(world):
     link.receive_chunk = answer_wrongly_once
     world.launch()
     assert link.chunks_heard[INIT] == 2
+
+
+BRISK = {"rto_initial": "100ms", "rto_min": "100ms", "rto_max": "100ms", "max_retransmissions": 10}
+
+
+def send_unacknowledged(call):
+    """Has the gateway send the HNB a message, and wait for its acknowledgement."""
+    hnb = call.ue.hnb
+    hnb.acknowledging = False
+    hnb.chunks_heard.clear()
+    call.sccp.send(numbered(7))
+    hnb.network.until(lambda: hnb.chunks_heard[DATA], "DATA")
+
+
+def test_hnb_that_restarts_shuts_down_and_falls_silent_is_given_up(world):
+    """The timer for data outlives the restart, and keeps that for the SHUTDOWN ACK from starting."""
+    hnb = world.start(iuh={"sctp": BRISK}).hnb()
+    send_unacknowledged(world.call(hnb))
+    answer = hnb.receive_chunk
+
+    def shut_down_at_once(kind, flags, body):
+        if kind == INIT_ACK:
+            answer(kind, flags, body)
+            hnb.begin_shutdown()
+    hnb.receive_chunk = shut_down_at_once
+    hnb.begin_connect()
+    world.gateway.expect_counters(association_restarts=1, iuh_associations=0)
+    assert hnb.chunks_heard[sctp.SHUTDOWN_ACK] > 1
+    hnb.state = "closed"
+
+
+def test_hnb_that_reports_all_data_in_a_gap_block_and_falls_silent_is_given_up(world):
+    hnb = world.start(iuh={"sctp": BRISK | {"heartbeat": "100ms"}}).hnb()
+    send_unacknowledged(world.call(hnb))
+    hnb.send_chunks(chunk(sctp.SACK, struct.pack("!IIHHHH", hnb.received_tsn, 1 << 20, 1, 0, 1, 1)))
+    hnb.state = "deaf to heartbeats"
+    world.gateway.expect_counters(iuh_associations=0)
+
+
+def test_message_may_share_a_packet_with_the_cookie_of_a_restart(world, hnb):
+    answer = hnb.receive_chunk
+
+    def echo_with_data(kind, flags, body):
+        hnb.receive_chunk = answer
+        hnb.send_chunks(chunk(sctp.COOKIE_ECHO, hnb.take_init(body)[sctp.STATE_COOKIE]), *hnb.data_chunks(99, b"early"))
+    world.network.run_for(0.3)
+    hnb.receive_chunk = echo_with_data
+    hnb.connect()
+    world.gateway.expect_counters(association_restarts=1, unknown_ppid=1, iuh_associations=1)
+
+
+def test_closing_one_association_does_not_delay_the_messages_of_others(world):
+    world.start(lcores={"workers": ["any"]}, iuh={"sctp": {"rto_initial": "1m", "rto_min": "1m", "rto_max": "1m"}})
+    call = world.call(world.hnb(cell=1))
+    intruder = world.associate(cell=1)
+    intruder.request_registration()
+    intruder.expect_rejection()
+    assert intruder.expect_end() == "shutdown"
+    send_unacknowledged(call)
+    send_unacknowledged(call)
+    call.ue.hnb.abort()

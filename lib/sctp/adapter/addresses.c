@@ -89,15 +89,10 @@ static void review_addresses(struct sctp_tcb *tcb, struct mbuf *packet, int offs
 	}
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
-
-WRAP(sctp_load_addresses_from_init);
-
 /* The library calls this for a new association, and for one whose peer has restarted. */
-int __wrap_sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *packet, int offset,
-					 int end, struct sockaddr *source,
-					 struct sockaddr *destination, struct sockaddr *init_source,
-					 uint16_t udp_port)
+int sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *packet, int offset, int end,
+				  struct sockaddr *source, struct sockaddr *destination,
+				  struct sockaddr *init_source, uint16_t udp_port)
 {
 	struct sctp_association *state = &tcb->asoc;
 	struct sctp_nets *before[MOST_PATHS], *path;
@@ -114,8 +109,8 @@ int __wrap_sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *pack
 		before[count++] = path;
 	}
 
-	int error = __real_sctp_load_addresses_from_init(tcb, packet, offset, end, source,
-							 destination, init_source, udp_port);
+	int error = library_sctp_load_addresses_from_init(tcb, packet, offset, end, source,
+							  destination, init_source, udp_port);
 	for (unsigned i = 0; i < count; i++) {
 		if (sctp_findnet(tcb, &before[i]->ro._l_addr.sa) == before[i])
 			before[i]->ref_count--;
@@ -127,5 +122,3 @@ int __wrap_sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *pack
 		current_adapter()->to_abort = tcb;
 	return error;
 }
-
-/* NOLINTEND(bugprone-reserved-identifier) */

@@ -1,7 +1,5 @@
-/* An instance of the library: its life, its tables, and the way into it for packets. */
+/* An instance of the library: its life and its tables. */
 #include "sctp/adapter/internal.h"
-
-#include <netinet/sctp_input.h>
 
 /* From usrsctp.h, which cannot be included here. */
 void usrsctp_init_nothreads(uint16_t udp_port, int (*)(void *, void *, size_t, uint8_t, uint8_t),
@@ -19,7 +17,7 @@ enum {
 
 void adapter_enter(struct adapter *adapter)
 {
-	library_state = &adapter->library;
+	entered_adapter = adapter;
 }
 
 static int conn_output(void *token, void *packet, size_t len, uint8_t tos, uint8_t dont_fragment)
@@ -43,8 +41,8 @@ static struct sctpasochead *resize_table(struct sctpasochead *table, u_long *mas
 
 static void configure(const struct adapter_host *host)
 {
-	struct sctp_sysctl *settings = &library_state->sctpsysctl;
-	struct sctp_epinfo *tables = &library_state->sctppcbinfo;
+	struct sctp_sysctl *settings = &current_adapter()->library.sctpsysctl;
+	struct sctp_epinfo *tables = &current_adapter()->library.sctppcbinfo;
 	uint32_t buckets = round_up_pow2(host->associations);
 
 	/* Tags are random, and each one that shares a bucket costs a cache miss per packet. */
@@ -63,6 +61,7 @@ static void configure(const struct adapter_host *host)
 	settings->sctp_max_retran_chunk = 128;
 	/* Spare chunks would stay with each idle association. */
 	settings->sctp_asoc_free_resc_limit = 0;
+	settings->sctp_system_free_resc_limit = 0;
 	/* Old tags are kept in 32 lists that each INIT walks. A new tag is random anyway. */
 	settings->sctp_vtag_time_wait = 0;
 	/* RFC 7829: after its first time-out, a path is avoided while there is another. */
@@ -70,14 +69,15 @@ static void configure(const struct adapter_host *host)
 		settings->sctp_path_pf_threshold = 0;
 }
 
-struct adapter *adapter_create(struct adapter_host *host)
+struct adapter *adapter_create(struct adapter_host *host, uint64_t now_us)
 {
 	struct adapter *adapter = must_calloc(1, sizeof(*adapter));
 
 	adapter->host = host;
 	pool_init(&adapter->control_blocks, sizeof(struct control_block),
 		  host->associations + SPARE_CONTROL_BLOCKS);
-	timer_wheel_init(&adapter->wheel, host->now_us / 1000);
+	set_clock(adapter, now_us);
+	timer_wheel_init(&adapter->wheel, adapter->now_ms);
 	adapter_enter(adapter);
 	usrsctp_init_nothreads(0, conn_output, NULL);
 	configure(host);
@@ -90,13 +90,18 @@ void adapter_destroy(struct adapter *adapter)
 {
 	adapter_enter(adapter);
 	/* The library frees by timer what was still referenced when its socket was closed. */
-	for (unsigned i = 0; i < 2 * LONGEST_TIMER && usrsctp_finish() != 0; i++) {
-		adapter->host->now_us += 1000;
-		adapter_run_timers(UINT_MAX);
-	}
+	for (unsigned i = 0; i < 2 * LONGEST_TIMER && usrsctp_finish() != 0; i++)
+		adapter_poll((adapter->now_ms + 1) * 1000, UINT_MAX);
+	discard_events(adapter);
+	spares_free(&adapter->spare.buffers);
+	spares_free(&adapter->spare.clusters);
+	spares_free(&adapter->spare.cluster_counts);
+	spares_free(&adapter->spare.messages_out);
+	spares_free(&adapter->spare.messages_in);
+	spares_free(&adapter->spare.chunks);
 	pool_destroy(&adapter->control_blocks);
 	free(adapter);
-	library_state = NULL;
+	entered_adapter = NULL;
 }
 
 void adapter_prepare_socket(struct socket *socket)
@@ -108,42 +113,7 @@ void adapter_prepare_socket(struct socket *socket)
 			     round_up_pow2(current_adapter()->host->associations));
 }
 
-/* The first buffer has the common header and that of the first chunk in one piece. */
-static struct mbuf *copy_to_buffers(struct bytes packet)
-{
-	struct mbuf *first = sctp_get_mbuf_for_msg(packet.len, true, M_NOWAIT, false, MT_DATA);
-
-	if (!first)
-		return NULL;
-	first->m_pkthdr.len = (int)packet.len;
-	for (struct mbuf *buffer = first; buffer; buffer = buffer->m_next) {
-		buffer->m_len = (int)MIN((size_t)M_SIZE(buffer), packet.len);
-		memcpy(buffer->m_data, packet.data, buffer->m_len);
-		packet = bytes_from(packet, buffer->m_len);
-	}
-	return first;
-}
-
-/*
- * usrsctp_conninput() takes a packet to be from and to the same AF_CONN address. That would need
- * one registered address per peer, and every packet walks those.
- */
-void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet)
-{
-	struct mbuf *buffers = copy_to_buffers(packet);
-
-	if (!buffers)
-		return;
-
-	struct sctphdr *header = mtod(buffers, struct sctphdr *);
-	sctp_common_input_processing(&buffers, 0, sizeof(*header), (int)packet.len, source,
-				     destination, header, (struct sctp_chunkhdr *)(header + 1),
-				     false, 0, SCTP_DEFAULT_VRFID, 0);
-	m_freem(buffers);
-	repair_after_packet(current_adapter());
-}
-
-struct association_details adapter_describe(struct socket *socket, uint32_t id)
+struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner)
 {
 	struct sctp_tcb *tcb = sctp_findassociation_ep_asocid(socket->so_pcb, id, false);
 
@@ -151,20 +121,53 @@ struct association_details adapter_describe(struct socket *socket, uint32_t id)
 		return (struct association_details){0};
 
 	const struct sctp_association *state = &tcb->asoc;
+	control_block_of(tcb)->owner = owner;
 	return (struct association_details){
+		.control_block = pool_handle(control_block_of(tcb)),
 		.footprint = {tcb,
 			      state->primary_destination,
-			      {state->strmin, state->strmout, state->mapping_array,
-			       state->nr_mapping_array}},
+			      state->strmout,
+			      state->strmin,
+			      {state->mapping_array, state->nr_mapping_array},
+			      tag_bucket(state->my_vtag)},
 		.tag = state->my_vtag,
 		.lists_addresses = control_block_of(tcb)->lists_addresses,
 	};
 }
 
+/* Fetches an object from the start of its member `first` to the end of its member `last`. */
+#define PREFETCH_MEMBERS(object, first, last)                                    \
+	prefetch_lines(&(object)->first, offsetof(__typeof__(*(object)), last) + \
+						 sizeof((object)->last) -        \
+						 offsetof(__typeof__(*(object)), first))
+
+static inline __attribute__((always_inline)) void prefetch_lines(const void *start, size_t size)
+{
+#pragma GCC unroll 16
+	for (size_t at = 0; at < size - 1; at += CACHE_LINE)
+		__builtin_prefetch((const char *)start + at);
+	__builtin_prefetch((const char *)start + size - 1);
+}
+
+/* What lies between these ranges is for extensions, handshakes and statistics. */
 void adapter_prefetch(const struct footprint *footprint)
 {
-	prefetch_object(footprint->control_block, sizeof(struct sctp_tcb));
-	prefetch_object(footprint->path, sizeof(struct sctp_nets));
-	for (size_t i = 0; i < ARRAY_SIZE(footprint->small_parts); i++)
-		__builtin_prefetch(footprint->small_parts[i]);
+	const struct sctp_tcb *tcb = footprint->control_block;
+	const struct sctp_nets *path = footprint->path;
+
+	if (!tcb)
+		return;
+	__builtin_prefetch((const struct pool_slot *)CONTAINER_OF(tcb, struct control_block, tcb) -
+			   1);
+	PREFETCH_MEMBERS(tcb, sctp_socket, asoc.dack_timer);
+	PREFETCH_MEMBERS(tcb, asoc.sctp_restricted_addrs, asoc.numduptsns);
+	PREFETCH_MEMBERS(tcb, asoc.minrto, asoc.max_cwnd);
+	PREFETCH_MEMBERS(tcb, freed_by_sorcv_sincelast, rport);
+	__builtin_prefetch(&path->sctp_next);
+	PREFETCH_MEMBERS(path, ro, rto_needed);
+	PREFETCH_MEMBERS(footprint->first_stream_out, outqueue, state);
+	__builtin_prefetch(footprint->first_stream_in);
+	__builtin_prefetch(footprint->tsn_maps[0]);
+	__builtin_prefetch(footprint->tsn_maps[1]);
+	__builtin_prefetch(footprint->tag_bucket);
 }

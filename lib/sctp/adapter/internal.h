@@ -1,31 +1,11 @@
 /* What the adapter's files share. */
 #pragma once
 
-#include "sctp/adapter/settings.h"
-
-#include "base/pool.h"
-#include "sctp/adapter.h"
-
-#include <netinet/sctp_pcb.h>
-#include <netinet/sctp_var.h>
-#include <netinet/sctputil.h>
-
-struct adapter {
-	struct sctp_base_info library;
-	struct adapter_host *host;
-	struct pool control_blocks;
-	struct sctp_tcb *receiving; /* the association of the present packet, until it is freed */
-	struct sctp_tcb *to_abort;  /* once the library has finished with the present packet */
-	struct timer_wheel wheel;
-};
-
-static inline struct adapter *current_adapter(void)
-{
-	return CONTAINER_OF(library_state, struct adapter, library);
-}
+#include "sctp/adapter/replaced.h"
 
 /* The library's control block, and what the adapter keeps beside it. */
 struct control_block {
+	handle_t owner;
 	struct sctp_tcb tcb;
 	struct sctpnetlisthead removed_paths;
 	bool lists_addresses;
@@ -36,8 +16,30 @@ static inline struct control_block *control_block_of(struct sctp_tcb *tcb)
 	return CONTAINER_OF(tcb, struct control_block, tcb);
 }
 
-void repair_after_packet(struct adapter *adapter);
+static inline bool has_ended(const struct sctp_tcb *tcb)
+{
+	return tcb->asoc.state & (SCTP_STATE_ABOUT_TO_BE_FREED | SCTP_STATE_WAS_ABORTED);
+}
 
-/* Declares the two functions by which the linker lets the adapter stand between callers and `name`.
- */
-#define WRAP(name) __typeof__(name) __wrap_##name, __real_##name
+static inline struct sctp_nets *path_in_use(const struct sctp_association *state)
+{
+	return state->alternate ? state->alternate : state->primary_destination;
+}
+
+static inline struct sctpasochead *tag_bucket(uint32_t tag)
+{
+	return &SCTP_BASE_INFO(sctp_asochash)[SCTP_PCBHASH_ASOC(tag, SCTP_BASE_INFO(hashasocmark))];
+}
+
+static inline void set_clock(struct adapter *adapter, uint64_t now_us)
+{
+	adapter->now =
+		(struct timeval){(time_t)(now_us / 1000000), (suseconds_t)(now_us % 1000000)};
+	adapter->now_ms = now_us / 1000;
+}
+
+/* Called when the library has finished with a packet or a timer. */
+void finish_work(struct adapter *adapter);
+
+void send_held_messages(struct adapter *adapter);
+void discard_events(struct adapter *adapter);

@@ -6,26 +6,15 @@ if unpacked.returncode() != 0
   error(unpacked.stderr())
 endif
 
-# The adapter stands in for the files that are missing here: timers, checksums, threads and IPv6.
-usrsctp_sources = []
-foreach name : [
-  'user_environment', 'user_mbuf', 'user_socket',
-  'netinet/sctp_asconf', 'netinet/sctp_auth', 'netinet/sctp_bsd_addr', 'netinet/sctp_cc_functions',
-  'netinet/sctp_indata', 'netinet/sctp_input', 'netinet/sctp_output', 'netinet/sctp_pcb',
-  'netinet/sctp_peeloff', 'netinet/sctp_sha1', 'netinet/sctp_ss_functions', 'netinet/sctp_sysctl',
-  'netinet/sctp_timer', 'netinet/sctp_usrreq', 'netinet/sctputil',
-]
-  usrsctp_sources += usrsctp_folder / 'usrsctplib' / name + '.c'
-endforeach
-
 usrsctp_headers = ['-isystem', usrsctp_folder / 'usrsctplib']
-usrsctp_library = static_library('usrsctp', usrsctp_sources,
-  c_args: [usrsctp_headers, '-w', '-include', meson.current_source_dir() / 'settings.h'],
+# The two are joined by `ld -r`, which needs machine code.
+usrsctp_library = static_library('usrsctp', 'library.c',
+  c_args: [usrsctp_headers, '-fno-lto', '-w'],
   include_directories: include,
   gnu_symbol_visibility: 'hidden')
 usrsctp_adapter = static_library('sctp_adapter',
-  'addresses.c', 'instance.c', 'platform.c', 'repairs.c',
-  c_args: usrsctp_headers,
+  'addresses.c', 'instance.c', 'platform.c', 'receive.c', 'repairs.c', 'send.c',
+  c_args: [usrsctp_headers, '-fno-lto'],
   include_directories: include,
   gnu_symbol_visibility: 'hidden')
 

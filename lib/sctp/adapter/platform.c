@@ -1,74 +1,37 @@
-/* What the library asks of its platform: the clock, timers, memory, interfaces and output. */
+/* What the library asks of its platform: timers, memory, interfaces and output. */
 #include "sctp/adapter/internal.h"
 
-_Thread_local struct sctp_base_info *library_state;
-
-static millis_t now_ms(void)
-{
-	return current_adapter()->host->now_us / 1000;
-}
-
-int read_loop_clock(struct timeval *now)
-{
-	uint64_t microseconds = current_adapter()->host->now_us;
-
-	*now = (struct timeval){(time_t)(microseconds / 1000000),
-				(suseconds_t)(microseconds % 1000000)};
-	return 0;
-}
-
-/* A tick is a millisecond. */
-uint32_t sctp_get_tick_count(void)
-{
-	return now_ms();
-}
-
-int callout_start(sctp_os_timer_t *callout, uint32_t ticks, void (*function)(void *),
-		  void *argument)
-{
-	bool was_running = timer_running(&callout->timer);
-
-	callout->active = true;
-	callout->function = function;
-	callout->argument = argument;
-	timer_start(&current_adapter()->wheel, &callout->timer, now_ms() + MAX(ticks, 1));
-	return was_running;
-}
-
-int callout_stop(sctp_os_timer_t *callout)
-{
-	bool was_running = timer_running(&callout->timer);
-
-	callout->active = false;
-	timer_stop(&callout->timer);
-	return was_running;
-}
+_Thread_local struct adapter *entered_adapter;
 
 /*
  * The timer that frees an association keeps a reference to its socket for ever. Closing that socket
  * would then do nothing, and its peers would get no ABORT.
  */
-static void run_callout(const sctp_os_timer_t *callout)
+static void run_timer(struct sctp_timer *timer)
 {
-	const struct sctp_timer *timer = callout->argument;
 	struct socket *socket = timer->type == SCTP_TIMER_TYPE_ASOCKILL
 					? ((struct sctp_inpcb *)timer->ep)->sctp_socket
 					: NULL;
 	int references = socket ? socket->so_count : 0;
 
-	callout->function(callout->argument);
+	current_adapter()->at_work_on = timer->tcb;
+	sctp_timeout_handler(timer);
 	if (socket)
 		socket->so_count = references;
+	finish_work(current_adapter());
 }
 
-unsigned adapter_run_timers(unsigned budget)
+unsigned adapter_poll(uint64_t now_us, unsigned budget)
 {
-	struct timer_wheel *wheel = &current_adapter()->wheel;
+	struct adapter *adapter = current_adapter();
 	struct timer *timer;
 	unsigned count = 0;
 
-	for (; count < budget && (timer = timer_next_due(wheel, now_ms())); count++)
-		run_callout(CONTAINER_OF(timer, sctp_os_timer_t, timer));
+	set_clock(adapter, now_us);
+	send_held_messages(adapter);
+	for (; count < budget && (timer = timer_next_due(&adapter->wheel, adapter->now_ms));
+	     count++)
+		run_timer(CONTAINER_OF(timer, struct sctp_timer, timer));
 	return count;
 }
 
@@ -93,8 +56,10 @@ void control_block_free(void *tcb)
 
 	TAILQ_FOREACH_SAFE (path, &block->removed_paths, sctp_next, next)
 		sctp_free_remote_addr(path);
-	if (adapter->receiving == tcb)
-		adapter->receiving = NULL;
+	if (adapter->at_work_on == tcb)
+		adapter->at_work_on = NULL;
+	if (adapter->holding == tcb)
+		adapter->holding = NULL;
 	if (adapter->to_abort == tcb)
 		adapter->to_abort = NULL;
 	pool_free(&adapter->control_blocks, block);
@@ -143,6 +108,16 @@ int send_inet_packet(struct mbuf *packet)
 	}
 	m_freem(packet);
 	return 0;
+}
+
+/* AUTH is off, and its keys and lists would take 600 octets of each association. */
+void sctp_initialize_auth_params(struct sctp_inpcb *endpoint, struct sctp_tcb *tcb)
+{
+}
+
+void sctp_auth_get_cookie_params(struct sctp_tcb *tcb, struct mbuf *cookie, uint32_t offset,
+				 uint32_t len)
+{
 }
 
 /* Compares a cookie's signature in a time that does not depend on where it differs. */

@@ -1,7 +1,7 @@
 /*
- * The compile-time settings of usrsctp. The build puts this header before each of the library's
- * files, and the adapter's own files include it, so that both see the same structures. It reads the
- * library's platform header and then replaces those of its macros that do not suit an lcore.
+ * The compile-time settings of usrsctp. Both library.c and the adapter's own files begin with this
+ * header, so that they see the same structures. It reads the library's platform header and then
+ * replaces those of its macros that do not suit an lcore. instance.h has the functions named here.
  */
 #pragma once
 
@@ -50,26 +50,18 @@ static inline int no_locking(const void *lock)
  */
 #define _NETINET_SCTP_CALLOUT_
 
-typedef struct {
-	struct timer timer;
-	bool active; /* started and not stopped; it stays so while its function runs */
-	void (*function)(void *);
-	void *argument;
-} sctp_os_timer_t;
+typedef struct timer sctp_os_timer_t;
 
-uint32_t sctp_get_tick_count(void);
-/* Both return whether the timer was running. */
-int callout_start(sctp_os_timer_t *callout, uint32_t ticks, void (*function)(void *),
-		  void *argument);
-int callout_stop(sctp_os_timer_t *callout);
-
-#define SCTP_OS_TIMER_INIT(callout) (*(callout) = (sctp_os_timer_t){0})
-#define SCTP_OS_TIMER_START callout_start
-#define SCTP_OS_TIMER_STOP callout_stop
-#define SCTP_OS_TIMER_STOP_DRAIN callout_stop
-#define SCTP_OS_TIMER_PENDING(callout) timer_running(&(callout)->timer)
-#define SCTP_OS_TIMER_ACTIVE(callout) ((callout)->active)
-#define SCTP_OS_TIMER_DEACTIVATE(callout) ((callout)->active = false)
+#define SCTP_OS_TIMER_INIT(timer) (*(timer) = (sctp_os_timer_t){0})
+/* The function is always sctp_timeout_handler(), and its argument is what holds the timer. */
+#define SCTP_OS_TIMER_START(timer, ticks, function, argument) start_library_timer(timer, ticks)
+#define SCTP_OS_TIMER_STOP stop_library_timer
+#define SCTP_OS_TIMER_STOP_DRAIN stop_library_timer
+#define SCTP_OS_TIMER_PENDING timer_running
+/* These are for a timer that another thread stops just as it runs out. */
+#define SCTP_OS_TIMER_ACTIVE(timer) true
+#define SCTP_OS_TIMER_DEACTIVATE(timer)
+#define sctp_get_tick_count() ((uint32_t)current_adapter()->now_ms)
 #define SCTP_TIMERQ_LOCK_INIT()
 #define SCTP_TIMERQ_LOCK_DESTROY()
 #define sctp_handle_tick(ticks)
@@ -80,25 +72,22 @@ int callout_stop(sctp_os_timer_t *callout);
 #include <netinet/sctp_uio.h>
 
 /* The library's global state is that of the instance which the thread has last entered. */
-extern _Thread_local struct sctp_base_info *library_state
-	__attribute__((tls_model("initial-exec")));
-
 #undef SCTP_BASE_INFO
 #undef SCTP_BASE_STATS
 #undef SCTP_BASE_STAT
 #undef SCTP_BASE_SYSCTL
 #undef SCTP_BASE_VAR
-#define SCTP_BASE_INFO(member) library_state->sctppcbinfo.member
-#define SCTP_BASE_STATS library_state->sctpstat
-#define SCTP_BASE_STAT(member) library_state->sctpstat.member
-#define SCTP_BASE_VAR(member) library_state->member
+#define SCTP_BASE_INFO(member) current_adapter()->library.sctppcbinfo.member
+#define SCTP_BASE_STATS current_adapter()->library.sctpstat
+#define SCTP_BASE_STAT(member) current_adapter()->library.sctpstat.member
+#define SCTP_BASE_VAR(member) current_adapter()->library.member
 
 /* The logging level reads as a constant 0, so that the compiler drops its hundreds of tests. */
 #define IS_LOGGING_LEVEL(member) \
 	(offsetof(struct sctp_sysctl, member) == offsetof(struct sctp_sysctl, sctp_logging_level))
 #define SCTP_BASE_SYSCTL(member)                                       \
 	__builtin_choose_expr(IS_LOGGING_LEVEL(member), (uint32_t){0}, \
-			      library_state->sctpsysctl.member)
+			      current_adapter()->library.sctpsysctl.member)
 
 /* Reference counts need no atomic operations. They wrap, as those do. */
 #undef atomic_add_int
@@ -123,8 +112,6 @@ extern _Thread_local struct sctp_base_info *library_state
 #define SCTP_STAT_DECR_BY(name, amount) (void)0
 
 /* Time comes from the lcore's loop, which saves several clock readings per packet. */
-int read_loop_clock(struct timeval *now);
-
 #undef SCTP_GETTIME_TIMEVAL
 #undef SCTP_GETPTIME_TIMEVAL
 #define SCTP_GETTIME_TIMEVAL read_loop_clock
@@ -153,22 +140,38 @@ int send_inet_packet(struct mbuf *packet);
 #define calculate_crc32c(sum, data, len) 0
 #define sctp_finalize_crc32c(sum) 0
 
-/* An association's control block is half of an HNB's memory, and malloc() would round it up. */
-struct sctp_tcb;
-struct sctp_tcb *control_block_alloc(void);
-void control_block_free(void *block);
+/*
+ * An association's control block is half of an HNB's memory, and malloc() would round it up. What
+ * each message needs is kept for the next one.
+ */
+/* clang-format off */
+#define SPARES_FOR(object) _Generic((object),                                        \
+	struct mbuf *: &current_adapter()->spare.buffers,                            \
+	char *: &current_adapter()->spare.clusters,                                  \
+	u_int *: &current_adapter()->spare.cluster_counts,                           \
+	struct sctp_stream_queue_pending *: &current_adapter()->spare.messages_out,  \
+	struct sctp_queued_to_read *: &current_adapter()->spare.messages_in,         \
+	struct sctp_tmit_chunk *: &current_adapter()->spare.chunks,                  \
+	default: NULL)
 
 #undef SCTP_ZONE_GET
 #undef SCTP_ZONE_FREE
-#define SCTP_ZONE_GET(size, type)                 \
-	_Generic((type *)NULL, struct sctp_tcb *  \
-		 : control_block_alloc(), default \
-		 : (type *)malloc(size))
-#define SCTP_ZONE_FREE(size, object) \
-	_Generic((object), struct sctp_tcb * : control_block_free, default : free)(object)
+#define SCTP_ZONE_GET(size, type) _Generic((type *)NULL,                             \
+	struct sctp_tcb *: control_block_alloc(),                                    \
+	default: (type *)spares_take(SPARES_FOR((type *)NULL), size))
+#define SCTP_ZONE_FREE(size, object) _Generic((object),                              \
+	struct sctp_tcb *: control_block_free(object),                               \
+	default: spares_give(SPARES_FOR(object), object))
+/* clang-format on */
 
 /* The pool of control blocks is the limit, and not the library's 40,000. */
 #undef SCTP_MAX_NUM_OF_ASOC
 #define SCTP_MAX_NUM_OF_ASOC INT_MAX
+
+/* AUTH is off, whichever chunks a peer asks to have authenticated. */
+#include <netinet/sctp_pcb.h>
+
+#undef sctp_auth_is_required_chunk
+#define sctp_auth_is_required_chunk(chunk, list) false
 
 /* NOLINTEND(bugprone-reserved-identifier) */

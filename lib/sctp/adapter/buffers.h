@@ -1,0 +1,36 @@
+/* Copies octets into the library's buffers. */
+#pragma once
+
+#include "sctp/adapter/instance.h"
+
+static inline struct mbuf *new_buffer(size_t wanted)
+{
+	struct mbuf *buffer =
+		wanted <= MLEN ? m_get(M_NOWAIT, MT_DATA) : m_gethdr(M_NOWAIT, MT_DATA);
+
+	if (buffer && wanted > MLEN)
+		m_clget(buffer, M_NOWAIT);
+	return buffer;
+}
+
+/* The first buffer has `headroom` free. A second is used only when a cluster is not enough. */
+static inline struct mbuf *copy_to_buffers(struct bytes bytes, unsigned headroom)
+{
+	struct mbuf *first = NULL, **link = &first;
+
+	for (; bytes.len; headroom = 0) {
+		struct mbuf *buffer = new_buffer(headroom + bytes.len);
+
+		if (!buffer) {
+			m_freem(first);
+			return NULL;
+		}
+		buffer->m_data += headroom;
+		buffer->m_len = (int)MIN(M_SIZE(buffer) - headroom, bytes.len);
+		memcpy(buffer->m_data, bytes.data, buffer->m_len);
+		bytes = bytes_from(bytes, buffer->m_len);
+		*link = buffer;
+		link = &buffer->m_next;
+	}
+	return first;
+}

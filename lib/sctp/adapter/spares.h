@@ -1,0 +1,47 @@
+/* Blocks of one size that were freed, and are kept so that a message needs no call to malloc(). */
+#pragma once
+
+#include "base/util.h"
+
+#include <stdlib.h>
+
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+#define WITH_ADDRESS_SANITIZER
+#endif
+
+enum {
+	MOST_SPARES = 512
+};
+
+/* A stack, so that the next block is the one most likely to be in the cache. Zeros are empty. */
+struct spares {
+	size_t count;
+	void *blocks[MOST_SPARES];
+};
+
+/* Without `spares`, these two are malloc() and free(). */
+static inline void *spares_take(struct spares *spares, size_t size)
+{
+	return spares && spares->count ? spares->blocks[--spares->count] : malloc(size);
+}
+
+static inline void spares_give(struct spares *spares, void *block)
+{
+#ifdef WITH_ADDRESS_SANITIZER
+	spares = NULL; /* it must see each allocation and each release */
+#endif
+	if (spares && spares->count < MOST_SPARES)
+		spares->blocks[spares->count++] = block;
+	else
+		free(block);
+}
+
+static inline void spares_free(struct spares *spares)
+{
+	while (spares->count)
+		free(spares->blocks[--spares->count]);
+}
