@@ -93,9 +93,10 @@ def overload(effort: Effort) -> Figures:
         heeded.append(attempts(3 * effort.seconds, {}, attempt_rate=offered))
         ignored.append(attempts(effort.seconds, {}, attempt_rate=offered, ignore_overload=True))
     peak = max(map(fmean, peaks.values()))
-    overloaded = together(heeded, peak)
+    overloaded, unheeded = together(heeded, peak), together(ignored, peak)
     return {"served_in_overload_percent": overloaded["percent"], "overload": overloaded,
-            "overload_ignored": together(ignored, peak), "peak": {"served": peak, "trials": peaks, "lost": lost}}
+            "served_ignoring_overload_percent": unheeded["percent"], "overload_ignored": unheeded,
+            "peak": {"served": peak, "trials": peaks, "lost": lost}}
 
 
 def bad_lines(effort: Effort) -> Figures:

@@ -13,6 +13,7 @@ from typing import Any, Callable, Iterator
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
+BENCH = BUILD / "tests/hnbgw-bench"
 NETWORKS = {"access": "198.18.0", "core": "198.19.0", "core_backup": "198.19.1"}
 STANDING_GAUGES = ("links_active", "nodes_up")
 
@@ -33,9 +34,9 @@ def output_of(*command: object) -> Figures:
     return dict(json.loads(subprocess.run([str(word) for word in command], stdout=subprocess.PIPE, check=True).stdout))
 
 
-def in_process(measurement: str, count: int, seconds: int, workers: int = 2) -> Figures:
+def in_process(measurement: str, count: int, seconds: int, workers: int = 2, program: Path = BENCH) -> Figures:
     progress(f"  hnbgw-bench {measurement} {count} {workers} {seconds}")
-    figures = output_of(BUILD / "tests/hnbgw-bench", measurement, count, workers, seconds)
+    figures = output_of(program, measurement, count, workers, seconds)
     return {"count": count, "workers": workers, **figures}
 
 

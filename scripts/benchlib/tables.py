@@ -6,10 +6,12 @@ from .programs import Figures
 
 # The key, what it is, and the least and the most that meet the goal.
 GOALS = (
+    ("relay_vs_release", "CPU per RANAP message at 1,000 HNBs, over that of release 0.1.0", None, 0.4),
+    ("core_facing_vs_release", "The same for the core-facing lcore alone", None, 0.25),
     ("relay_vs_usrsctp", "CPU per RANAP message at 1,000 HNBs, over usrsctp's alone", None, 1.5),
     ("osmo_hnbgw_vs_gateway", "osmo-hnbgw's CPU per RANAP message at 1,000 HNBs, over ours", 10, None),
     ("tuned_osmo_hnbgw_vs_gateway", "The same with the fastest I/O back end in place of its default", 10, None),
-    ("relay_100k_vs_1k", "CPU per RANAP message at 100,000 HNBs, over that at 1,000", None, 2.5),
+    ("relay_100k_vs_1k", "CPU per RANAP message at 100,000 HNBs, over that at 1,000", None, 2),
     ("relay_8_workers_vs_1", "The same on 8 workers, over that on 1", None, 1.2),
     ("shard_unevenness_percent", "The furthest of 8 workers from an even share", None, 5),
     ("registration_1m_vs_1k", "CPU per HNB registration up to 1,000,000, over that up to 1,000", None, 2),
@@ -17,17 +19,21 @@ GOALS = (
     ("demux_vs_forward", "CPU per voice frame at 100,000 calls, over a plain copy's", None, 1.2),
     ("gtpu_vs_forward", "CPU per GTP-U packet at 100,000 tunnels, over a plain copy's", None, 1.2),
     ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
-    ("bytes_per_hnb", "Resident memory per registered HNB", None, 4608),
+    ("bytes_per_hnb", "Resident memory per registered HNB", None, 4096),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
     ("longest_stall_ms", "The longest round of an lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
-    ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 80, None),
+    ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 90, None),
+    ("served_ignoring_overload_percent", "The same from HNBs that ignore RANAP OVERLOAD", 70, None),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
 )
 
 DETAILS = (
     ("RANAP message at 1,000 HNBs", "{relay_1k[relay_ns]:,.0f} ns, of which {relay_1k[core_facing_ns]:,.0f} on the "
      "core-facing lcore; usrsctp alone {relay_1k[usrsctp_ns]:,.0f} ns"),
+    ("RANAP message at 1,000 HNBs in release 0.1.0", "{release[relay_ns]:,.0f} ns, of which "
+     "{release[core_facing_ns]:,.0f} on the core-facing lcore; ours in turns with it "
+     "{relay_beside_release[relay_ns]:,.0f} and {relay_beside_release[core_facing_ns]:,.0f} ns"),
     ("RANAP message at 1,000 HNBs in osmo-hnbgw {osmo_hnbgw[version]}, without SCTP",
      "{osmo_hnbgw[relay_ns]:,.0f} ns at its best, with {osmo_hnbgw[back_end]}; "
      "{osmo_hnbgw[back_ends][poll][relay_ns]:,.0f} ns with poll, its default; "
