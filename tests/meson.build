@@ -1,6 +1,6 @@
 executable('hnbgw-bench',
-  'bench/clock.c', 'bench/echo.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
-  'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c',
+  'bench/clock.c', 'bench/counted.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
+  'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/yardstick.c',
   build_by_default: not sanitized,
   dependencies: [mgmt, sim, cc.find_library('rte_net_ring')])
 

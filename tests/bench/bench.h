@@ -14,6 +14,7 @@
 enum {
 	SLICE_MS = 20,
 	ALL_LCORES = -1,
+	BEARERS_PER_HNB = 4,
 };
 
 /* clock.c: the TSC, less the time for which this thread has been off its CPU. */
@@ -39,12 +40,12 @@ struct forwarder {
 bool forwarder_open(struct forwarder *forwarder, struct rte_ring *in, struct rte_ring *out);
 void forwarder_run(struct forwarder *forwarder);
 
-/* The yardstick for signalling: usrsctp alone, with 1,000 associations, echoing 80 octets. */
-struct echo;
+/* The yardstick for signalling: usrsctp alone, relaying between 1,000 associations and a trunk. */
+struct yardstick;
 
-struct echo *echo_create(const struct sctp_config *config, struct failure *failure);
-void echo_run_slice(struct echo *echo);
-double echo_nanoseconds(const struct echo *echo);
+struct yardstick *yardstick_create(const struct config *config, struct failure *failure);
+void yardstick_run_slice(struct yardstick *yardstick);
+double yardstick_nanoseconds(const struct yardstick *yardstick);
 
 /* What the rounds that had work took, in one phase of the simulator's run. */
 struct cost {
@@ -58,6 +59,8 @@ struct rig {
 	struct sim *sim;
 	const struct sim_results *results;
 	struct forwarder *forwarder; /* optional: all that leaves the core port then passes it */
+	bool is_slowed; /* by valgrind, so the gateway gets timers that will not run out */
+	unsigned (*round)(struct lcore *lcore); /* lcore_poll(), or what calls it */
 	struct cost costs[SIM_FINISHED + 1];
 };
 
@@ -87,3 +90,4 @@ typedef json_t *measurement(struct rig *rig, const struct request *request,
 
 measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
 measurement measure_stalls, measure_demux, measure_gtpu;
+measurement count_relay, count_demux, count_gtpu;

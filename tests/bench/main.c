@@ -13,6 +13,9 @@ static const struct {
 	{"stalls", measure_stalls},
 	{"demux", measure_demux},
 	{"gtpu", measure_gtpu},
+	{"count-relay", count_relay},
+	{"count-demux", count_demux},
+	{"count-gtpu", count_gtpu},
 };
 
 static bool parse_request(char **words, struct request *request)

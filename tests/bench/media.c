@@ -4,10 +4,6 @@
  */
 #include "bench.h"
 
-enum {
-	BEARERS_PER_HNB = 4
-};
-
 static json_t *measure(struct rig *rig, struct sim_options *options, const struct request *request,
 		       struct failure *failure)
 {

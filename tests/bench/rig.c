@@ -67,6 +67,18 @@ static struct config *load_config(const struct sim_options *options, struct fail
 	return config_load(text_printf("/proc/self/fd/%d", file).chars, failure);
 }
 
+static void lengthen_timers(struct config *config)
+{
+	struct sctp_config *sides[] = {&config->iuh.sctp, &config->iu.sctp};
+
+	for (size_t i = 0; i < ARRAY_SIZE(sides); i++) {
+		sides[i]->sack_delay = 500;
+		sides[i]->rto_initial = sides[i]->rto_min = sides[i]->rto_max = 10000;
+		sides[i]->heartbeat = 300000;
+	}
+	config->limits.delay = 10000;
+}
+
 bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
 	       struct failure *failure)
 {
@@ -75,6 +87,9 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
 	rig->config->lcores.workers_count = request->workers;
+	if (rig->is_slowed)
+		lengthen_timers(rig->config);
+	rig->round = lcore_poll;
 	options->gateway = rig->config;
 	options->devices[PORT_ACCESS] = "net_ring_sim_access";
 	options->devices[PORT_CORE] = "net_ring_sim_core";
@@ -87,9 +102,9 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 }
 
 /* An lcore goes on while it has work, as it would on a CPU of its own. */
-static void run_lcore(struct lcore *lcore, struct cost *cost)
+static void run_lcore(const struct rig *rig, struct lcore *lcore, struct cost *cost)
 {
-	for (uint64_t start = cpu_cycles(), end; lcore_poll(lcore); start = end) {
+	for (uint64_t start = cpu_cycles(), end; rig->round(lcore); start = end) {
 		end = cpu_cycles();
 		cost->cycles[lcore->index] += end - start;
 		cost->longest_round = MAX(cost->longest_round, end - start);
@@ -100,7 +115,7 @@ void rig_step(struct rig *rig)
 {
 	sim_poll(rig->sim);
 	for (unsigned i = 0; i < rig->gateway->lcore_count; i++) {
-		run_lcore(rig->gateway->lcores[i], &rig->costs[rig->results->phase]);
+		run_lcore(rig, rig->gateway->lcores[i], &rig->costs[rig->results->phase]);
 		if (rig->forwarder && i == CORE_FACING_LCORE)
 			forwarder_run(rig->forwarder);
 	}

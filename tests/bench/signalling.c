@@ -38,23 +38,23 @@ static json_t *relay(struct rig *rig, const struct request *request, uint32_t wi
 				      .connections = hnbs,
 				      .window = window,
 				      .rates[SIM_MESSAGES] = SIM_UNLIMITED};
-	struct echo *echo = rig_start(rig, &options, request, failure)
-				    ? echo_create(&rig->config->iuh.sctp, failure)
-				    : NULL;
+	struct yardstick *yardstick = rig_start(rig, &options, request, failure)
+					      ? yardstick_create(rig->config, failure)
+					      : NULL;
 
-	if (!echo)
+	if (!yardstick)
 		return NULL;
 	rig_run_until(rig, SIM_TRAFFIC);
 	while (rig->results->phase == SIM_TRAFFIC) {
 		rig_run_slice(rig);
-		echo_run_slice(echo);
+		yardstick_run_slice(yardstick);
 	}
 	rig_run_until(rig, SIM_RELEASING);
 	/* clang-format off */
 	return rig_report(rig, json_pack("{sf sf sf sf sf}",
 		"relay_ns", rig_cost_of_flow(rig, SIM_MESSAGES, ALL_LCORES),
 		"core_facing_ns", rig_cost_of_flow(rig, SIM_MESSAGES, CORE_FACING_LCORE),
-		"usrsctp_ns", echo_nanoseconds(echo),
+		"usrsctp_ns", yardstick_nanoseconds(yardstick),
 		"connection_ns", cost_of_phase(rig, SIM_CONNECTING, hnbs),
 		"unevenness", unevenness(rig)));
 	/* clang-format on */
