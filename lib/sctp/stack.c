@@ -2,6 +2,7 @@
 #include "sctp/internal.h"
 
 #include "base/counters.h"
+#include "sctp/large_pool.h"
 #include "sctp/packet_check.h"
 
 #include <errno.h>
@@ -101,7 +102,7 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 		.inet_output = inet_output,
 	};
 	stack->adapter = adapter_create(&stack->host, now_us);
-	pool_init(&stack->associations, sizeof(struct association), setup->associations);
+	large_pool_init(&stack->associations, sizeof(struct association), setup->associations);
 	hash_init(&stack->by_id, setup->associations);
 	if (setup->role == SCTP_SERVER)
 		multi_homed_init(&stack->multi_homed, setup->associations);

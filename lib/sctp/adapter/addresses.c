@@ -117,6 +117,9 @@ int sctp_load_addresses_from_init(struct sctp_tcb *tcb, struct mbuf *packet, int
 		else
 			retire_path(tcb, before[i]);
 	}
+	/* The library keeps a key for AUTH, even where that is off. */
+	sctp_free_key(state->authinfo.peer_random);
+	state->authinfo.peer_random = NULL;
 	/* After a restart the library would leave the association half changed, and tell nobody. */
 	if (error)
 		current_adapter()->to_abort = tcb;

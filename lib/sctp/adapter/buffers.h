@@ -13,13 +13,15 @@ static inline struct mbuf *new_buffer(size_t wanted)
 	return buffer;
 }
 
-/* The first buffer has `headroom` free. A second is used only when a cluster is not enough. */
-static inline struct mbuf *copy_to_buffers(struct bytes bytes, unsigned headroom)
+/* The first buffer has `headroom` free. Up to `most_in_chain` octets go into small buffers. */
+static inline struct mbuf *copy_to_buffers(struct bytes bytes, unsigned headroom,
+					   size_t most_in_chain)
 {
 	struct mbuf *first = NULL, **link = &first;
 
 	for (; bytes.len; headroom = 0) {
-		struct mbuf *buffer = new_buffer(headroom + bytes.len);
+		struct mbuf *buffer =
+			new_buffer(bytes.len <= most_in_chain ? MLEN : headroom + bytes.len);
 
 		if (!buffer) {
 			m_freem(first);

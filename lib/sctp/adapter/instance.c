@@ -1,6 +1,8 @@
 /* An instance of the library: its life and its tables. */
 #include "sctp/adapter/internal.h"
 
+#include "sctp/large_pool.h"
+
 /* From usrsctp.h, which cannot be included here. */
 void usrsctp_init_nothreads(uint16_t udp_port, int (*)(void *, void *, size_t, uint8_t, uint8_t),
 			    void (*debug_printf)(const char *format, ...));
@@ -74,8 +76,9 @@ struct adapter *adapter_create(struct adapter_host *host, uint64_t now_us)
 	struct adapter *adapter = must_calloc(1, sizeof(*adapter));
 
 	adapter->host = host;
-	pool_init(&adapter->control_blocks, sizeof(struct control_block),
-		  host->associations + SPARE_CONTROL_BLOCKS);
+	large_pool_init(&adapter->paths, sizeof(struct sctp_nets), host->associations);
+	large_pool_init(&adapter->control_blocks, sizeof(struct control_block),
+			host->associations + SPARE_CONTROL_BLOCKS);
 	set_clock(adapter, now_us);
 	timer_wheel_init(&adapter->wheel, adapter->now_ms);
 	adapter_enter(adapter);
@@ -99,6 +102,7 @@ void adapter_destroy(struct adapter *adapter)
 	spares_free(&adapter->spare.messages_out);
 	spares_free(&adapter->spare.messages_in);
 	spares_free(&adapter->spare.chunks);
+	pool_destroy(&adapter->paths);
 	pool_destroy(&adapter->control_blocks);
 	free(adapter);
 	entered_adapter = NULL;
@@ -160,8 +164,7 @@ void adapter_prefetch(const struct footprint *footprint)
 	__builtin_prefetch((const struct pool_slot *)CONTAINER_OF(tcb, struct control_block, tcb) -
 			   1);
 	PREFETCH_MEMBERS(tcb, sctp_socket, asoc.dack_timer);
-	PREFETCH_MEMBERS(tcb, asoc.sctp_restricted_addrs, asoc.numduptsns);
-	PREFETCH_MEMBERS(tcb, asoc.minrto, asoc.max_cwnd);
+	PREFETCH_MEMBERS(tcb, asoc.sctp_restricted_addrs, asoc.max_cwnd);
 	PREFETCH_MEMBERS(tcb, freed_by_sorcv_sincelast, rport);
 	__builtin_prefetch(&path->sctp_next);
 	PREFETCH_MEMBERS(path, ro, rto_needed);

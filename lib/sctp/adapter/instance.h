@@ -16,7 +16,7 @@ struct adapter {
 	struct sctp_tcb *to_abort; /* once the library has finished with that */
 	struct sctp_tcb *holding;  /* it has messages that wait for others to fill a packet */
 	struct fifo events;	   /* what the library has reported and the host has not seen */
-	struct pool control_blocks;
+	struct pool control_blocks, paths;
 	struct sctp_base_info library;
 	struct {
 		struct spares buffers, clusters, cluster_counts, messages_out, messages_in, chunks;
@@ -56,3 +56,5 @@ static inline bool stop_library_timer(struct timer *timer)
 
 struct sctp_tcb *control_block_alloc(void);
 void control_block_free(void *tcb);
+struct sctp_nets *path_alloc(void);
+void path_free(void *path);

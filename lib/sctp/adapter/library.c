@@ -13,10 +13,11 @@ REPLACED_FUNCTIONS(MAKE_REPLACEABLE)
 
 /* Each message passes these several times, mostly with constants that leave little of them. */
 #define ALWAYS_INLINE(name) extern inline __typeof__(name) name __attribute__((always_inline));
-#ifndef WITH_ADDRESS_SANITIZER
+#if KEEPS_MEMORY /* under a sanitizer it would only slow the build */
 ALWAYS_INLINE(m_get)
 ALWAYS_INLINE(m_gethdr)
 ALWAYS_INLINE(m_clget)
+ALWAYS_INLINE(m_copydata)
 ALWAYS_INLINE(mb_free_ext)
 ALWAYS_INLINE(sctp_calculate_len)
 ALWAYS_INLINE(sctp_get_frag_point)
@@ -48,6 +49,24 @@ buffers_for(unsigned len, bool with_header, int how, bool in_one, int type)
 	return sctp_get_mbuf_for_msg(len, with_header, how, in_one, type);
 }
 #define sctp_get_mbuf_for_msg buffers_for
+
+/* The same goes for taking one message out of the cluster that holds its packet. */
+static inline struct mbuf *share_buffers(struct mbuf *from, int offset, int len, int how)
+{
+	if (!from || !(from->m_flags & M_EXT) || offset <= 0 || len <= 0 ||
+	    len > from->m_len - offset)
+		return m_copym(from, offset, len, how);
+
+	struct mbuf *part = m_get(how, from->m_type);
+	if (part) {
+		part->m_data = from->m_data + offset;
+		part->m_len = len;
+		mb_dupcl(part, from);
+	}
+	return part;
+}
+#undef SCTP_M_COPYM
+#define SCTP_M_COPYM share_buffers
 
 #include <netinet/sctp_asconf.c>
 #include <netinet/sctp_auth.c>

@@ -65,6 +65,22 @@ void control_block_free(void *tcb)
 	pool_free(&adapter->control_blocks, block);
 }
 
+/* The pool has one path for each association, and those that are multi-homed may need more. */
+struct sctp_nets *path_alloc(void)
+{
+	struct sctp_nets *path = KEEPS_MEMORY ? pool_alloc(&current_adapter()->paths) : NULL;
+
+	return path ? path : malloc(sizeof(*path));
+}
+
+void path_free(void *path)
+{
+	if (pool_contains(&current_adapter()->paths, path))
+		pool_free(&current_adapter()->paths, path);
+	else
+		free(path);
+}
+
 struct interface {
 	struct ifaddrs entry;
 	struct sockaddr_in address;

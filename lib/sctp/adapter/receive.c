@@ -22,7 +22,7 @@ enum {
  */
 void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet)
 {
-	struct mbuf *buffers = copy_to_buffers(packet, 0);
+	struct mbuf *buffers = copy_to_buffers(packet, 0, 0);
 
 	if (!buffers)
 		return;
@@ -79,7 +79,9 @@ static void queue_event(struct fifo *events, struct sctp_tcb *tcb,
 {
 	bool is_notification = message->spec_flags & M_NOTIFICATION;
 
-	*(struct waiting_event *)fifo_reserve(events, WORDS_PER_EVENT) = (struct waiting_event){
+	if (events->capacity - events->tail < WORDS_PER_EVENT)
+		fifo_reserve(events, WORDS_PER_EVENT);
+	*(struct waiting_event *)&events->words[events->tail] = (struct waiting_event){
 		.event = {.socket_context = tcb->sctp_ep->ulp_info,
 			  .token = is_notification ? message->whoFrom->ro._l_addr.sconn.sconn_addr
 						   : NULL,
@@ -158,6 +160,7 @@ unsigned adapter_dispatch(struct adapter *adapter, void (*handle)(const struct a
 		entered_adapter = adapter;
 		m_freem(waiting.buffers);
 	}
+	events->head = events->tail = 0;
 	return count;
 }
 

@@ -5,6 +5,10 @@
 #include "sctp/adapter/buffers.h"
 #include "sctp/adapter/internal.h"
 
+enum {
+	MOST_IN_CHAIN = MCLBYTES / 2 /* a message may wait long, and should not waste a cluster */
+};
+
 static void send_queued(struct sctp_tcb *tcb)
 {
 	/* For any other cause than a user's call, the library leaves Nagle's algorithm out. */
@@ -51,9 +55,10 @@ static bool windows_are_open(const struct sctp_association *state)
 static enum send_result queue_message(struct sctp_tcb *tcb, unsigned stream, uint32_t ppid,
 				      struct bytes message)
 {
-	struct mbuf *buffers = buffer_has_room(tcb, message.len)
-				       ? copy_to_buffers(message, sizeof(struct sctp_data_chunk))
-				       : NULL;
+	struct mbuf *buffers =
+		buffer_has_room(tcb, message.len)
+			? copy_to_buffers(message, sizeof(struct sctp_data_chunk), MOST_IN_CHAIN)
+			: NULL;
 	int error = buffers ? library_append_message(tcb, buffers, stream, ppid) : ENOBUFS;
 
 	if (!error)

@@ -141,8 +141,8 @@ int send_inet_packet(struct mbuf *packet);
 #define sctp_finalize_crc32c(sum) 0
 
 /*
- * An association's control block is half of an HNB's memory, and malloc() would round it up. What
- * each message needs is kept for the next one.
+ * An association's control block and its path are most of an HNB's memory, and malloc() would round
+ * them up. What each message needs is kept for the next one.
  */
 /* clang-format off */
 #define SPARES_FOR(object) _Generic((object),                                        \
@@ -158,15 +158,23 @@ int send_inet_packet(struct mbuf *packet);
 #undef SCTP_ZONE_FREE
 #define SCTP_ZONE_GET(size, type) _Generic((type *)NULL,                             \
 	struct sctp_tcb *: control_block_alloc(),                                    \
+	struct sctp_nets *: path_alloc(),                                            \
 	default: (type *)spares_take(SPARES_FOR((type *)NULL), size))
 #define SCTP_ZONE_FREE(size, object) _Generic((object),                              \
 	struct sctp_tcb *: control_block_free(object),                               \
+	struct sctp_nets *: path_free(object),                                       \
 	default: spares_give(SPARES_FOR(object), object))
 /* clang-format on */
 
 /* The pool of control blocks is the limit, and not the library's 40,000. */
 #undef SCTP_MAX_NUM_OF_ASOC
 #define SCTP_MAX_NUM_OF_ASOC INT_MAX
+
+/* A SACK's list of duplicates is only for information, and each association has room for one. */
+#include <netinet/sctp_constants.h>
+
+#undef SCTP_MAX_DUP_TSNS
+#define SCTP_MAX_DUP_TSNS 4
 
 /* AUTH is off, whichever chunks a peer asks to have authenticated. */
 #include <netinet/sctp_pcb.h>

@@ -9,8 +9,11 @@
 #define __has_feature(feature) 0
 #endif
 
+/* AddressSanitizer must see each allocation and each release. */
 #if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
-#define WITH_ADDRESS_SANITIZER
+#define KEEPS_MEMORY 0
+#else
+#define KEEPS_MEMORY 1
 #endif
 
 enum {
@@ -31,10 +34,7 @@ static inline void *spares_take(struct spares *spares, size_t size)
 
 static inline void spares_give(struct spares *spares, void *block)
 {
-#ifdef WITH_ADDRESS_SANITIZER
-	spares = NULL; /* it must see each allocation and each release */
-#endif
-	if (spares && spares->count < MOST_SPARES)
+	if (KEEPS_MEMORY && spares && spares->count < MOST_SPARES)
 		spares->blocks[spares->count++] = block;
 	else
 		free(block);
