@@ -128,49 +128,8 @@ struct association_details adapter_adopt(struct socket *socket, uint32_t id, han
 	control_block_of(tcb)->owner = owner;
 	return (struct association_details){
 		.control_block = pool_handle(control_block_of(tcb)),
-		.footprint = {tcb,
-			      state->primary_destination,
-			      state->strmout,
-			      state->strmin,
-			      {state->mapping_array, state->nr_mapping_array},
-			      tag_bucket(state->my_vtag)},
+		.footprint = footprint_of(tcb),
 		.tag = state->my_vtag,
 		.lists_addresses = control_block_of(tcb)->lists_addresses,
 	};
-}
-
-/* Fetches an object from the start of its member `first` to the end of its member `last`. */
-#define PREFETCH_MEMBERS(object, first, last)                                    \
-	prefetch_lines(&(object)->first, offsetof(__typeof__(*(object)), last) + \
-						 sizeof((object)->last) -        \
-						 offsetof(__typeof__(*(object)), first))
-
-static inline __attribute__((always_inline)) void prefetch_lines(const void *start, size_t size)
-{
-#pragma GCC unroll 16
-	for (size_t at = 0; at < size - 1; at += CACHE_LINE)
-		__builtin_prefetch((const char *)start + at);
-	__builtin_prefetch((const char *)start + size - 1);
-}
-
-/* What lies between these ranges is for extensions, handshakes and statistics. */
-void adapter_prefetch(const struct footprint *footprint)
-{
-	const struct sctp_tcb *tcb = footprint->control_block;
-	const struct sctp_nets *path = footprint->path;
-
-	if (!tcb)
-		return;
-	__builtin_prefetch((const struct pool_slot *)CONTAINER_OF(tcb, struct control_block, tcb) -
-			   1);
-	PREFETCH_MEMBERS(tcb, sctp_socket, asoc.dack_timer);
-	PREFETCH_MEMBERS(tcb, asoc.sctp_restricted_addrs, asoc.max_cwnd);
-	PREFETCH_MEMBERS(tcb, freed_by_sorcv_sincelast, rport);
-	__builtin_prefetch(&path->sctp_next);
-	PREFETCH_MEMBERS(path, ro, rto_needed);
-	PREFETCH_MEMBERS(footprint->first_stream_out, outqueue, state);
-	__builtin_prefetch(footprint->first_stream_in);
-	__builtin_prefetch(footprint->tsn_maps[0]);
-	__builtin_prefetch(footprint->tsn_maps[1]);
-	__builtin_prefetch(footprint->tag_bucket);
 }

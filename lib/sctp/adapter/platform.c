@@ -14,6 +14,7 @@ static void run_timer(struct sctp_timer *timer)
 					: NULL;
 	int references = socket ? socket->so_count : 0;
 
+	prefetch_for_timer(current_adapter(), timer);
 	current_adapter()->at_work_on = timer->tcb;
 	sctp_timeout_handler(timer);
 	if (socket)
