@@ -1,7 +1,7 @@
 find_program('asn1c')
-generated = custom_target('hnbap_asn1',
-  input: 'hnbap.asn',
-  output: ['hnbap_asn1.c', 'hnbap_asn1.h'],
+generated = custom_target('asn1_types',
+  input: 'ies.asn',
+  output: ['asn1_types.c', 'asn1_types.h'],
   command: [find_program('../scripts/build-aux/compile-asn1'), '@INPUT@', '@OUTPUT@'])
 
 asn1_types = declare_dependency(

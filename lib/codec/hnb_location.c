@@ -1,69 +1,57 @@
-/* HNB Location Information, decoded by the types that asn1c generates from asn1/hnbap.asn. */
+/* HNB Location Information and IP Address (TS 25.469 9.2.3 and 9.2.8), decoded by asn1c. */
 #include "codec/hnbap.h"
 
-#include "hnbap_asn1.h"
+#include "codec/asn1.h"
 
 enum {
 	MAX_COORDINATE = (1 << 23) - 1
 };
 
-/* The runtime allocates under this context. NULL makes its allocations safe on any lcore. */
-void *talloc_asn1_ctx;
-
-struct ip_address hnbap_ip_address_read(struct aper *in)
+static struct ip_address take_address(const IuhIpAddress_t *decoded)
 {
-	struct aper_sequence sequence = aper_sequence_begin(in, 1);
-	uint32_t choice = aper_enumerated(in, 2, 2);
-	struct ip_address address = {0};
+	struct ip_address address = {.family = IP_V6};
 
-	if (choice == 0) {
-		address = ip_v4(aper_uint(in, 4));
-	} else if (choice == 1) {
-		struct bytes octets = aper_octets(in, sizeof(address.v6));
-
-		if (octets.len) {
-			address.family = IP_V6;
-			memcpy(address.v6, octets.data, octets.len);
-		}
-	} else {
-		return address;
-	}
-	aper_sequence_end(in, sequence);
+	if (decoded->address.present == IuhIpAddress__address_PR_v4)
+		return ip_v4(ASN1_NUMBER(decoded->address.choice.v4));
+	memcpy(address.v6, decoded->address.choice.v6.buf, sizeof(address.v6));
 	return address;
 }
 
-static uint32_t number_of(const uint8_t *octets, size_t len)
+struct ip_address hnbap_ip_address_read(struct aper *in)
 {
-	struct aper in = aper_reader((struct bytes){octets, len});
+	IuhIpAddress_t decoded = {0};
+	enum asn_dec_rval_code_e code = asn1_decode(in, &asn_DEF_IuhIpAddress, &decoded);
+	struct ip_address address = {0};
 
-	return aper_uint(&in, len);
+	if (code == RC_OK) {
+		address = take_address(&decoded);
+		asn1_skip_extensions(in, decoded.extensions);
+		if (decoded.extended)
+			aper_skip_additions(in);
+	} else if (code == RC_FAIL && !decoded.address.present) {
+		in->not_understood = true; /* It is a kind of address from a later version. */
+	} else {
+		in->malformed = true;
+	}
+	ASN_STRUCT_FREE_CONTENTS_ONLY(asn_DEF_IuhIpAddress, &decoded);
+	return address;
 }
 
-#define NUMBER_OF(string) number_of((string).buf, (string).size)
-
-/* The runtime takes any value that fits the bits or octets of a range. */
-static long at_most(struct aper *in, long value, long most)
+/* HNB Internet Information is the only extension that is known. */
+static void take_extensions(struct aper *in, const IeExtensions_t *extensions,
+			    struct hnb_location *location)
 {
-	in->malformed |= value > most;
-	return MIN(value, most);
-}
+	for (int i = 0; i < asn1_extension_count(extensions); i++) {
+		struct ie extension = asn1_extension(in, extensions, i);
+		struct aper value = aper_reader(extension.value);
 
-/* Only the outermost container has a known extension; `address` is NULL for the others. */
-static void take_extensions(struct aper *in, const IuhExtensions_t *extensions,
-			    struct ip_address *address)
-{
-	for (int i = 0; extensions && i < extensions->list.count; i++) {
-		const IuhExtension_t *extension = extensions->list.array[i];
-		long criticality = at_most(in, extension->criticality, CRITICALITY_NOTIFY);
-		struct aper value =
-			aper_reader((struct bytes){extension->value.buf, extension->value.size});
-
-		if (address && extension->id == HNBAP_IE_INTERNET_INFORMATION)
-			*address = hnbap_ip_address_read(&value);
+		if (extension.id == HNBAP_IE_INTERNET_INFORMATION)
+			location->internet_address = hnbap_ip_address_read(&value);
 		else
 			value.not_understood = true;
 		in->malformed |= value.malformed;
-		in->not_understood |= value.not_understood && criticality == CRITICALITY_REJECT;
+		in->not_understood |=
+			value.not_understood && extension.criticality == CRITICALITY_REJECT;
 	}
 }
 
@@ -75,32 +63,33 @@ static void take_macro(struct aper *in, const IuhMacroCoverage_t *macro,
 
 	if (macro->cell.present == IuhMacroCoverage__cell_PR_utran) {
 		location->macro = MACRO_UTRAN;
-		location->macro_area = (struct area){NUMBER_OF(utran->plmn), NUMBER_OF(utran->lac),
-						     NUMBER_OF(utran->rac), true};
-		location->macro_cell = NUMBER_OF(utran->cell) >> 4;
-		take_extensions(in, utran->extensions, NULL);
+		location->macro_area =
+			(struct area){ASN1_NUMBER(utran->plmn), ASN1_NUMBER(utran->lac),
+				      ASN1_NUMBER(utran->rac), true};
+		location->macro_cell = ASN1_NUMBER(utran->cell) >> 4;
+		asn1_skip_extensions(in, utran->extensions);
 	} else {
 		location->macro = MACRO_GERAN;
 		location->macro_area =
-			(struct area){NUMBER_OF(geran->plmn), NUMBER_OF(geran->lac), 0, false};
-		location->macro_cell = NUMBER_OF(geran->cell);
-		take_extensions(in, geran->extensions, NULL);
+			(struct area){ASN1_NUMBER(geran->plmn), ASN1_NUMBER(geran->lac), 0, false};
+		location->macro_cell = ASN1_NUMBER(geran->cell);
+		asn1_skip_extensions(in, geran->extensions);
 	}
-	take_extensions(in, macro->extensions, NULL);
+	asn1_skip_extensions(in, macro->extensions);
 }
 
 static void take_place(struct aper *in, const IuhPlace_t *place, struct hnb_location *location)
 {
 	const IuhCoordinates_t *at = &place->coordinates;
-	long latitude = at_most(in, at->latitude, MAX_COORDINATE);
-	long metres = at_most(in, place->altitude.metres, INT16_MAX);
+	long latitude = asn1_at_most(in, at->latitude, MAX_COORDINATE);
+	long metres = asn1_at_most(in, place->altitude.metres, INT16_MAX);
 
 	location->has_coordinates = true;
 	location->latitude = (int32_t)(at->south ? -latitude : latitude);
-	location->longitude = (int32_t)at_most(in, at->longitude, MAX_COORDINATE);
+	location->longitude = (int32_t)asn1_at_most(in, at->longitude, MAX_COORDINATE);
 	location->altitude = (int16_t)(place->altitude.depth ? -metres : metres);
-	take_extensions(in, at->extensions, NULL);
-	take_extensions(in, place->extensions, NULL);
+	asn1_skip_extensions(in, at->extensions);
+	asn1_skip_extensions(in, place->extensions);
 }
 
 /*
@@ -120,20 +109,19 @@ static bool is_from_later_version(const IuhLocation_t *location, enum asn_dec_rv
 
 void hnb_location_read(struct aper *in, struct hnb_location *location)
 {
-	IuhLocation_t *decoded = NULL;
-	asn_dec_rval_t result = aper_decode_complete(NULL, &asn_DEF_IuhLocation, (void **)&decoded,
-						     in->bytes.data, in->bytes.len);
+	IuhLocation_t decoded = {0};
+	enum asn_dec_rval_code_e code = asn1_decode(in, &asn_DEF_IuhLocation, &decoded);
 
-	if (decoded && is_from_later_version(decoded, result.code)) {
+	if (is_from_later_version(&decoded, code)) {
 		in->not_understood = true;
-	} else if (!decoded || result.code != RC_OK) {
+	} else if (code != RC_OK) {
 		in->malformed = true;
 	} else {
-		if (decoded->macro)
-			take_macro(in, decoded->macro, location);
-		if (decoded->place)
-			take_place(in, decoded->place, location);
-		take_extensions(in, decoded->extensions, &location->internet_address);
+		if (decoded.macro)
+			take_macro(in, decoded.macro, location);
+		if (decoded.place)
+			take_place(in, decoded.place, location);
+		take_extensions(in, decoded.extensions, location);
 	}
-	ASN_STRUCT_FREE(asn_DEF_IuhLocation, decoded);
+	ASN_STRUCT_FREE_CONTENTS_ONLY(asn_DEF_IuhLocation, &decoded);
 }

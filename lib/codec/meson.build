@@ -1,6 +1,8 @@
 sources = files(
   'aper.c',
+  'asn1.c',
   'cause.c',
+  'diagnostics.c',
   'hnb_location.c',
   'hnbap_decode.c',
   'hnbap_encode.c',

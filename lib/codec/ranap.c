@@ -1,5 +1,8 @@
 #include "codec/ranap.h"
 
+#include "codec/asn1.h"
+#include "codec/diagnostics.h"
+
 void ranap_put_cause(struct writer *out, enum ranap_cause cause)
 {
 	static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
@@ -199,12 +202,9 @@ struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause 
 		pdu_begin(out, PDU_INITIATING, RANAP_ERROR_INDICATION, CRITICALITY_IGNORE);
 
 	ranap_put_cause(pdu_ie(&pdu, RANAP_IE_CAUSE, CRITICALITY_IGNORE), cause);
-	if (about) {
-		pdu_ie(&pdu, RANAP_IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE);
-		aper_put_bits(out, 0x1c, 6); /* the first three options */
-		put_u8(out, about->procedure);
-		aper_put_bits(out, about->type << 2 | about->criticality, 4);
-	}
+	if (about)
+		diagnostics_put(pdu_ie(&pdu, RANAP_IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE),
+				about, NULL, 0);
 	ranap_put_domain(&pdu, domain, CRITICALITY_IGNORE);
 	return end_with_rnc_id(&pdu, rnc);
 }
@@ -240,18 +240,19 @@ enum overload_scope ranap_read_overload_scope(const struct pdu *pdu)
 
 static bool read_reset_item(struct aper *list, uint32_t *first, uint32_t *last)
 {
-	struct aper item = aper_reader(read_item(list, RANAP_IE_CONNECTION_ID_ITEM));
-	struct aper_sequence sequence = aper_sequence_begin(&item, 1);
+	struct aper in = aper_reader(read_item(list, RANAP_IE_CONNECTION_ID_ITEM));
+	RanapResetItem_t item = {0};
 
-	*first = *last = aper_uint(&item, 3);
-	for (uint32_t left = sequence.present ? aper_integer(&item, 1, 65535) : 0;
-	     left && !item.malformed; left--) {
-		struct ie extension = ie_read(&item);
+	in.malformed = asn1_decode(&in, &asn_DEF_RanapResetItem, &item) != RC_OK;
+	*first = *last = ASN1_NUMBER(item.connection);
+	for (int i = 0; i < asn1_extension_count(item.extensions); i++) {
+		struct ie extension = asn1_extension(&in, item.extensions, i);
 
 		if (extension.id == RANAP_IE_CONNECTION_ID_RANGE_END && extension.value.len == 3)
 			*last = load_be24(extension.value.data);
 	}
-	return !item.malformed;
+	ASN_STRUCT_FREE_CONTENTS_ONLY(asn_DEF_RanapResetItem, &item);
+	return !in.malformed;
 }
 
 bool ranap_reset_list_has(const struct ranap_reset_list *list, uint32_t connection_id)

@@ -1,41 +1,25 @@
 #include "codec/ranap_relocation.h"
 
+#include "codec/asn1.h"
 #include "codec/ranap_rab.h"
 
 enum {
 	RANAP_IE_SOURCE_TO_TARGET = 61,
-	KEY_SIZE = 16
+	D_RNTI_MAX = 1048575,
 };
 
-/* 9.2.1.28. The keys in it are passed over. */
+/* Of the Source RNC to Target RNC Transparent Container (9.2.1.28), only the cell is kept. */
 static void read_container(struct aper *in, struct ranap_relocation *request)
 {
-	enum {
-		CELL = 4,
-		D_RNTI = 8,
-		PS_CIPHER = 16,
-		CS_CIPHER = 32,
-		CIPHER_KEY = 64,
-		SIGNALLING_CIPHER = 128,
-		INTEGRITY_KEY = 256,
-		INTEGRITY = 512
-	};
-	uint32_t present = aper_sequence_begin(in, 10).present;
+	RanapSourceToTarget_t container = {0};
 
-	aper_open(in);		/* the RRC container */
-	aper_flag(in);		/* the number of Iu instances */
-	aper_extensible(in, 2); /* whether the UE is involved */
-	for (uint32_t option = INTEGRITY; option > D_RNTI; option /= 2) {
-		if (present & option & (INTEGRITY_KEY | CIPHER_KEY))
-			aper_octets(in, KEY_SIZE);
-		else if (present & option)
-			aper_bits(in, 4);
-	}
-	if (present & D_RNTI)
-		aper_integer(in, 0, 1048575);
-	request->has_cell = present & CELL;
-	if (request->has_cell)
-		request->cell = aper_integer(in, 0, CELL_ID_MAX);
+	in->malformed = asn1_decode(in, &asn_DEF_RanapSourceToTarget, &container) != RC_OK;
+	if (container.dRnti)
+		asn1_at_most(in, *container.dRnti, D_RNTI_MAX);
+	request->has_cell = container.cell;
+	if (container.cell)
+		request->cell = asn1_at_most(in, *container.cell, CELL_ID_MAX);
+	ASN_STRUCT_FREE_CONTENTS_ONLY(asn_DEF_RanapSourceToTarget, &container);
 }
 
 static enum rab_action note_priority(void *request, struct rab *rab)

@@ -37,7 +37,7 @@ static void note_fault(struct verdict *verdict, struct ie_fault fault)
 	verdict->report = true;
 	verdict->cause =
 		verdict->execute ? CAUSE_ABSTRACT_SYNTAX_NOTIFY : CAUSE_ABSTRACT_SYNTAX_REJECT;
-	if (verdict->ie_count < VERDICT_MAX_IES)
+	if (verdict->ie_count < DIAGNOSTICS_MAX_IES)
 		verdict->ies[verdict->ie_count++] = fault;
 }
 
@@ -138,22 +138,8 @@ void verdict_refuse(struct verdict *verdict, enum cause cause)
 static void put_diagnostics(struct pdu_builder *builder, const struct verdict *verdict,
 			    bool name_procedure)
 {
-	struct writer *out = pdu_ie(builder, IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE);
-
-	aper_put_bits(out, name_procedure ? 7 : 0, 4);
-	aper_put_bits(out, verdict->ie_count ? 2 : 0, 2);
-	if (name_procedure) {
-		put_u8(out, verdict->header.procedure);
-		aper_put_bits(out, verdict->header.type, 2);
-		aper_put_bits(out, verdict->header.criticality, 2);
-	}
-	if (verdict->ie_count)
-		aper_put_integer(out, verdict->ie_count, 1, VERDICT_MAX_IES);
-	for (unsigned i = 0; i < verdict->ie_count; i++) {
-		aper_put_bits(out, verdict->ies[i].criticality, 4);
-		put_be16(out, verdict->ies[i].id);
-		aper_put_extensible(out, verdict->ies[i].missing, 2);
-	}
+	diagnostics_put(pdu_ie(builder, IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE),
+			name_procedure ? &verdict->header : NULL, verdict->ies, verdict->ie_count);
 }
 
 void verdict_put_diagnostics(struct pdu_builder *builder, const struct verdict *verdict)

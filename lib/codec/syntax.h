@@ -6,7 +6,7 @@
 #pragma once
 
 #include "codec/cause.h"
-#include "codec/pdu.h"
+#include "codec/diagnostics.h"
 
 enum presence {
 	OPTIONAL,
@@ -46,8 +46,6 @@ enum {
 	IE_CRITICALITY_DIAGNOSTICS = 2,
 };
 
-#define VERDICT_MAX_IES 256 /* maxNrOfErrors */
-
 struct verdict {
 	struct pdu_header header;
 	bool has_header;
@@ -55,11 +53,7 @@ struct verdict {
 	bool report;  /* tell the sender the cause and the diagnostics */
 	enum cause cause;
 	uint16_t ie_count;
-	struct ie_fault {
-		uint16_t id;
-		uint8_t criticality;
-		bool missing; /* else not understood */
-	} ies[VERDICT_MAX_IES];
+	struct ie_fault ies[DIAGNOSTICS_MAX_IES];
 };
 
 /* The caller has set the message to its defaults. Views in it point into the bytes. */
@@ -73,7 +67,7 @@ void verdict_refuse(struct verdict *verdict, enum cause cause);
 void verdict_put_diagnostics(struct pdu_builder *builder, const struct verdict *verdict);
 
 /* Room for any ERROR INDICATION or failure message. */
-#define VERDICT_MESSAGE_SIZE (128 + 4 * VERDICT_MAX_IES)
+#define VERDICT_MESSAGE_SIZE (128 + 4 * DIAGNOSTICS_MAX_IES)
 
 struct bytes verdict_encode_error_indication(struct writer *out, const struct protocol *protocol,
 					     const struct verdict *verdict);
