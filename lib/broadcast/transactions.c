@@ -164,7 +164,7 @@ static void join(struct sabp_result *joined, const struct sabp_result *result)
 		joined->value = result->value;
 	if (result->failed)
 		joined->cause = result->cause;
-	joined->doubt = MAX(joined->doubt, result->doubt);
+	joined->completed_info = MAX(joined->completed_info, result->completed_info);
 	joined->has_value |= result->has_value;
 	joined->failed |= result->failed;
 }

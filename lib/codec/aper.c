@@ -31,7 +31,7 @@ uint32_t aper_bits(struct aper *in, unsigned count)
 	return window >> (-end & 7) & ((1ULL << count) - 1);
 }
 
-/* The size of the fragment that comes next, or 0. */
+/* Reads the size of the next fragment. Returns 0, and reads nothing, if no fragment follows. */
 static size_t take_fragment_size(struct aper *in)
 {
 	struct aper ahead = *in;
@@ -116,7 +116,7 @@ void aper_skip_additions(struct aper *in)
 {
 	unsigned present = 0;
 
-	if (aper_flag(in)) /* more than 64 additions */
+	if (aper_flag(in)) /* There are more than 64 additions. */
 		in->malformed = true;
 	for (unsigned left = aper_bits(in, 6) + 1; left; left--)
 		present += aper_flag(in);

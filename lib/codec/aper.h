@@ -1,6 +1,7 @@
 /*
- * Aligned PER (X.691) primitives that read in place. A reader's failures are sticky and a failed
- * read yields zeros, so a decoder reads straight through and checks once, at the end.
+ * Reads and writes aligned PER (X.691) without allocating: what is read points into the message.
+ * A reader remembers a failure, and a failed read yields zeros. So a decoder reads straight
+ * through, and checks the reader's two flags once, at the end.
  */
 #pragma once
 
@@ -18,8 +19,8 @@ enum criticality {
 struct aper {
 	struct bytes bytes;
 	size_t bit;
-	bool malformed;	     /* a transfer syntax error */
-	bool not_understood; /* a value from a later version that may not be passed over */
+	bool malformed;	     /* There was a transfer syntax error. */
+	bool not_understood; /* A value from a later version was met that may not be ignored. */
 };
 
 static inline struct aper aper_reader(struct bytes bytes)
@@ -27,7 +28,7 @@ static inline struct aper aper_reader(struct bytes bytes)
 	return (struct aper){.bytes = bytes};
 }
 
-/* Up to 32 bits from wherever the reader stands. */
+/* Reads up to 32 bits, without aligning first. */
 uint32_t aper_bits(struct aper *in, unsigned count);
 
 static inline bool aper_flag(struct aper *in)
@@ -40,7 +41,7 @@ static inline void aper_align(struct aper *in)
 	in->bit = (in->bit + 7) & ~(size_t)7;
 }
 
-/* Whole octets from the next octet boundary. */
+/* Reads whole octets from the next octet boundary. */
 static inline struct bytes aper_octets(struct aper *in, size_t count)
 {
 	aper_align(in);
@@ -53,7 +54,7 @@ static inline struct bytes aper_octets(struct aper *in, size_t count)
 	return bytes_slice(in->bytes, offset, count);
 }
 
-/* Up to four aligned octets as a big-endian number. */
+/* Reads up to four aligned octets as a big-endian number. */
 static inline uint32_t aper_uint(struct aper *in, size_t count)
 {
 	struct bytes octets = aper_octets(in, count);
@@ -64,7 +65,7 @@ static inline uint32_t aper_uint(struct aper *in, size_t count)
 	return value;
 }
 
-/* An open type or an unconstrained OCTET STRING. */
+/* Reads an open type or an unconstrained OCTET STRING of at most APER_MAX_LENGTH octets. */
 static inline struct bytes aper_open(struct aper *in)
 {
 	size_t len = aper_uint(in, 1);
@@ -76,27 +77,30 @@ static inline struct bytes aper_open(struct aper *in)
 	return aper_octets(in, len);
 }
 
-/* The same for any length. Fragments are joined in `spare`; without that, they are passed over. */
+/*
+ * Reads an open type of any length. Its fragments are joined in `spare`. If that is NULL, a
+ * fragmented value is skipped and the result is empty.
+ */
 struct bytes aper_open_long(struct aper *in, struct writer *spare);
 
-/* INTEGER (low..high), and likewise a constrained length or a plain CHOICE index. */
+/* Reads an INTEGER (low..high). A constrained length and a plain CHOICE index have this form. */
 uint32_t aper_integer(struct aper *in, uint32_t low, uint32_t high);
 
-/* An extensible ENUMERATED or CHOICE index. Additions count on from root_count. */
+/* Reads an extensible ENUMERATED or CHOICE index. The first addition is given as root_count. */
 uint32_t aper_extensible(struct aper *in, uint32_t root_count);
 
-/* The same, marking as not understood all but the first known_count values. */
+/* Reads like aper_extensible(), and marks a value from known_count up as not understood. */
 uint32_t aper_enumerated(struct aper *in, uint32_t root_count, uint32_t known_count);
 
-/* Passes over a ProtocolExtensionContainer. One of criticality reject is not understood. */
+/* Skips a ProtocolExtensionContainer. A field of criticality reject is not understood. */
 void aper_skip_extensions(struct aper *in);
 
-/* Passes over the extension additions of a SEQUENCE whose extension bit was set. */
+/* Skips the extension additions of a SEQUENCE whose extension bit was set. */
 void aper_skip_additions(struct aper *in);
 
 /* The preamble of the usual 3GPP SEQUENCE: extensible, and its last option is iE-Extensions. */
 struct aper_sequence {
-	uint32_t present; /* bit 0 is iE-Extensions, bit 1 the option before it, and so on */
+	uint32_t present; /* Bit 0 is iE-Extensions, bit 1 the option before it, and so on. */
 	bool extended;
 };
 
@@ -109,6 +113,6 @@ void aper_put_extensible(struct writer *out, uint32_t value, uint32_t root_count
 void aper_put_open(struct writer *out, struct bytes value);
 void aper_put_open_long(struct writer *out, struct bytes value);
 
-/* An open type whose content is written between the two calls. */
+/* Writes an open type, whose content the caller writes between the two calls. */
 size_t aper_open_begin(struct writer *out);
 void aper_open_end(struct writer *out, size_t begin);

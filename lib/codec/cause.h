@@ -10,7 +10,7 @@ enum cause_group {
 	CAUSE_GROUP_MISC,
 };
 
-/* The group in the high octet, and the value within it in the low one. */
+/* The high octet is the group, and the low octet is the value within the group. */
 enum cause {
 	HNBAP_OVERLOAD = CAUSE_GROUP_RADIO << 8,
 	HNBAP_UNAUTHORISED_LOCATION,
@@ -54,7 +54,7 @@ enum cause {
 enum cause_radio_root {
 	HNBAP_RADIO_CAUSES = HNBAP_NO_NEIGHBOUR_INFORMATION,
 	RUA_RADIO_CAUSES = RUA_UNSPECIFIED + 1,
-	RNA_RADIO_CAUSES = 5, /* the first three are those of RUA */
+	RNA_RADIO_CAUSES = 5, /* The first three are those of RUA. */
 };
 
 /* A value from a later version reads as CAUSE_UNSPECIFIED: no cause is worth refusing a message. */

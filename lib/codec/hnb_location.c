@@ -94,7 +94,7 @@ static void take_place(struct aper *in, const IuhPlace_t *place, struct hnb_loca
 
 /*
  * The runtime fails at an unknown kind of cell, and misreads or fails at whatever follows an inner
- * addition. It leaves what it had decoded by then, which tells these from a transfer syntax error.
+ * addition. What it had decoded by then tells these cases from a transfer syntax error.
  */
 static bool is_from_later_version(const IuhLocation_t *location, enum asn_dec_rval_code_e code)
 {

@@ -64,7 +64,7 @@ enum registration_cause {
 
 #define HNBAP_MAX_BACKOFF 3600
 
-/* What an HNB says of itself when it registers. */
+/* The content of an HNB REGISTER REQUEST (9.1.3), apart from the HNB Identity. */
 struct cell {
 	struct area area;
 	uint32_t id; /* 28 bits */
@@ -92,13 +92,15 @@ static inline uint64_t cell_key(const struct cell *cell)
 	return cell_key_of(cell->area.plmn, cell->id);
 }
 
+/* The content of a UE REGISTER REQUEST (9.1.6). */
 struct ue_registration {
 	struct ue_identity identity;
 	uint8_t cause;	 /* enum registration_cause */
-	uint8_t release; /* of the access stratum: 0 is R99, 1 is Rel-4 */
+	uint8_t release; /* Access Stratum Release Indicator: 0 is R99, 1 is Rel-4. */
 	bool csg_capable;
 };
 
+/* Any message from an HNB. Only the fields for the IEs of its procedure are filled in. */
 struct hnbap_message {
 	struct bytes hnb_identity;
 	struct cell cell;
@@ -115,7 +117,7 @@ extern const struct protocol hnbap_protocol;
 
 void hnbap_decode(struct bytes bytes, struct hnbap_message *message, struct verdict *verdict);
 
-/* What is 0, or has no family, is left out. */
+/* The content of an HNB REGISTER ACCEPT. An optional IE whose field is all zeros is left out. */
 struct hnb_acceptance {
 	uint16_t rnc_id, mux_port;
 	struct ip_address iurh_address;

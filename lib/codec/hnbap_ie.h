@@ -48,7 +48,7 @@ enum ue_identity_kind {
 	UE_ID_KINDS,
 };
 
-/* Kept as it was received, because answers must echo it. A len of 0 means none. */
+/* A UE Identity IE. It stays encoded, because answers must echo it. A len of 0 means none. */
 struct ue_identity {
 	uint8_t len;
 	uint8_t encoded[23];
@@ -66,9 +66,9 @@ static inline enum ue_identity_kind ue_identity_kind(const struct ue_identity *i
 	return identity->encoded[0] >> 4 & 7;
 }
 
-/* 0 unless the identity is a well-formed IMSI. */
+/* Returns 0 unless the identity is a well-formed IMSI. */
 imsi_t ue_identity_imsi(const struct ue_identity *identity);
 struct ue_identity ue_identity_of_imsi(imsi_t imsi);
 
-/* Such as "imsi-001010000000001" or "tmsi-01020304". */
+/* Returns text such as "imsi-001010000000001" or "tmsi-01020304". */
 struct text ue_identity_text(const struct ue_identity *identity);

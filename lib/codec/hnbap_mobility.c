@@ -7,7 +7,7 @@ enum urnti_owner {
 	OWNER_KINDS
 };
 
-/* 9.2.33 */
+/* Transport Info (9.2.33) */
 static struct rab read_transport_info(struct aper *in)
 {
 	struct aper_sequence info = aper_sequence_begin(in, 1);
@@ -18,7 +18,7 @@ static struct rab read_transport_info(struct aper *in)
 	if (rab.is_tunnel) {
 		rab.end.id = aper_uint(in, 4);
 	} else if (!in->not_understood) {
-		in->not_understood = aper_flag(in); /* a Binding ID of more than four octets */
+		in->not_understood = aper_flag(in); /* The Binding ID exceeds four octets. */
 		struct bytes binding = aper_octets(in, aper_integer(in, 1, 4));
 		rab.end.id = binding.len >= 2 ? load_be16(binding.data) : 0;
 	}
@@ -34,7 +34,7 @@ void hnbap_read_rab_list(struct aper *in, struct tnl_update *update)
 		struct aper_sequence item = aper_sequence_begin(in, 1);
 		struct moving_rab moving = {.id = aper_bits(in, 8)};
 
-		read_transport_info(in); /* the old one, which "shall be ignored" */
+		read_transport_info(in); /* The Old Transport Info "shall be ignored". */
 		struct rab target = in->not_understood ? (struct rab){0} : read_transport_info(in);
 		if (in->not_understood)
 			return;

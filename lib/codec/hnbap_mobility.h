@@ -1,4 +1,7 @@
-/* HNBAP about neighbours, and about the bearers of a UE that moves (TS 25.469 8.9 to 8.12). */
+/*
+ * The HNBAP procedures for mobility between HNBs: TNL Update, HNB Configuration Transfer,
+ * Relocation Complete and U-RNTI Query (TS 25.469 8.9 to 8.12).
+ */
 #pragma once
 
 #include "codec/cause.h"
@@ -7,16 +10,16 @@
 enum {
 	HNBAP_MAX_URAS = 8,
 	HNBAP_MAX_NEIGHBOURS = 32,
-	HNBAP_MAX_MOVING_RABS = 32, /* the most that a UE can have here */
-	HNBAP_NEIGHBOUR_SIZE = 80,  /* the most that one takes in a message */
+	HNBAP_MAX_MOVING_RABS = 32, /* The gateway keeps no more RABs for one UE. */
+	HNBAP_NEIGHBOUR_SIZE = 80,  /* One encoded neighbour takes no more octets. */
 };
 
 struct srnti_prefix {
 	uint16_t value;
-	uint8_t bits; /* 0 if there is none */
+	uint8_t bits; /* The prefix's length, which is 0 if there is no prefix. */
 };
 
-/* What one HNB may be told of another. */
+/* The configuration of a cell, as HNB Configuration Transfer gives it to a neighbour. */
 struct neighbour_cell {
 	uint64_t key;
 	struct ip_address iurh_address;
@@ -29,15 +32,19 @@ struct neighbour_cell {
 	bool has_csg, has_psc;
 };
 
-/* TS 25.467 5.7.4.1: between which cells Iurh may be used. */
-static inline bool cells_may_meet(const struct neighbour_cell *a, const struct neighbour_cell *b)
+/*
+ * Whether Iurh may be used between two cells (TS 25.467 5.7.4.1). They need the same PLMN and
+ * access mode, and unless they are open also the same CSG.
+ */
+static inline bool cells_may_use_iurh(const struct neighbour_cell *a,
+				      const struct neighbour_cell *b)
 {
 	return a->key >> 32 == b->key >> 32 && a->access_mode == b->access_mode &&
 	       (a->access_mode == ACCESS_OPEN ||
 		(a->has_csg && b->has_csg && a->csg_id == b->csg_id));
 }
 
-/* What the directory is told of an HNB that registers. */
+/* The cell that a registering HNB wants to serve, for the directory of all cells. */
 struct cell_claim {
 	struct neighbour_cell cell;
 	struct area area;
@@ -49,10 +56,12 @@ struct cell_list {
 	uint64_t keys[HNBAP_MAX_NEIGHBOURS];
 };
 
+/* The RAB List of a TNL UPDATE REQUEST. */
 struct tnl_update {
-	unsigned count; /* of the request, which may be more than are kept */
+	unsigned count; /* The RABs in the request, which may be more than `rabs` holds. */
 	struct moving_rab {
-		struct bearer_end end; /* at the target; with no family if it is of no use */
+		/* The target HNB's end. Its address has no family if the gateway cannot use it. */
+		struct bearer_end end;
 		uint8_t id, domain;
 	} rabs[HNBAP_MAX_MOVING_RABS];
 };
@@ -60,17 +69,18 @@ struct tnl_update {
 void hnbap_read_rab_list(struct aper *in, struct tnl_update *update);
 void hnbap_read_neighbour_requests(struct aper *in, struct cell_list *cells);
 
-/* An HNB RNL Identity, which RNA has too. Any other kind than a cell reads as NO_CELL. */
+/* Reads an HNB RNL Identity, of HNBAP or RNA. Any other kind than a cell reads as NO_CELL. */
 uint64_t hnbap_read_cell_key(struct aper *in);
 void hnbap_put_cell_key(struct writer *out, uint64_t key);
 
 void hnbap_put_ip_address(struct writer *out, struct ip_address address);
 void hnbap_put_srnti_prefix(struct writer *out, struct srnti_prefix prefix);
 
+/* The gateway's answer about one neighbour. */
 struct neighbour_answer {
-	struct neighbour_cell cell; /* only its key, unless it is provided */
+	struct neighbour_cell cell; /* Only its key is used, unless it is provided. */
 	bool provided;
-	enum cause cause; /* why it is not */
+	enum cause cause; /* Why it is not provided. */
 };
 
 struct bytes hnbap_encode_configuration(struct writer *out, const struct neighbour_answer *answers,

@@ -5,7 +5,7 @@
 
 #define PPID_M3UA 3
 
-/* The message class in the high octet, and the type in the low one. */
+/* The high octet is the message class, and the low octet is the type. */
 enum m3ua_type {
 	M3UA_ERR = 0x0000,
 	M3UA_NTFY = 0x0001,
@@ -63,7 +63,7 @@ enum m3ua_error {
 	M3UA_MISSING_PARAMETER = 0x16,
 };
 
-/* The status type in the high half, and the information in the low one. */
+/* The high half is the Status Type, and the low half is the Status Information. */
 enum m3ua_status {
 	M3UA_AS_PENDING = 0x00010004,
 	M3UA_ALTERNATE_ASP_ACTIVE = 0x00020002,
@@ -76,19 +76,19 @@ enum {
 	M3UA_REGISTERED = 0,
 	M3UA_ALREADY_REGISTERED = 12,
 	M3UA_SERVICE_SCCP = 3,
-	M3UA_DATA_OVERHEAD = 44, /* the most that a DATA message adds to the SCCP in it */
+	M3UA_DATA_OVERHEAD = 44, /* A DATA message adds no more octets to the SCCP in it. */
 };
 
 struct m3ua_message {
 	enum m3ua_type type;
 	struct bytes parameters;
-	struct bytes whole; /* as it came, even if it is faulty */
+	struct bytes whole; /* The message as received, even if it is faulty. */
 };
 
 /* Checks the header and that the parameters fit, and returns the error to report if not. */
 enum m3ua_error m3ua_decode(struct bytes bytes, struct m3ua_message *message);
 
-/* The value of the first parameter with a tag; its data is NULL if there is none. */
+/* Finds the value of the first parameter with a tag; its data is NULL if there is none. */
 struct bytes m3ua_find(struct bytes parameters, enum m3ua_tag tag);
 bool m3ua_find_u32(struct bytes parameters, enum m3ua_tag tag, uint32_t *value);
 
@@ -104,7 +104,7 @@ struct mtp_transfer {
 
 bool m3ua_find_transfer(const struct m3ua_message *message, struct mtp_transfer *transfer);
 
-/* A message is m3ua_begin() on an empty writer, its parameters, and m3ua_end(). */
+/* To write a message, call m3ua_begin() on an empty writer, put its parameters, and end it. */
 void m3ua_begin(struct writer *out, enum m3ua_type type);
 void m3ua_put(struct writer *out, enum m3ua_tag tag, struct bytes value);
 void m3ua_put_u32(struct writer *out, enum m3ua_tag tag, uint32_t value);

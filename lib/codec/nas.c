@@ -1,6 +1,6 @@
 #include "codec/nas.h"
 
-/* The protocol discriminator in the high octet, and the message type in the low one. */
+/* The high octet is the protocol discriminator, and the low octet is the message type. */
 enum nas_type {
 	MM_IMSI_DETACH = 0x0501,
 	MM_LOCATION_UPDATING_ACCEPT = 0x0502,
@@ -34,10 +34,10 @@ enum {
 	IEI_PTMSI = 0x18,
 	IEI_PTMSI_SIGNATURE = 0x19,
 	IEI_DRX_PARAMETER = 0x27,
-	IEI_DEVICE_PROPERTIES = 0xd0, /* with its value in the low half */
+	IEI_DEVICE_PROPERTIES = 0xd0, /* The low half of the octet is its value. */
 };
 
-/* Past the end there is nothing, so that a cut message needs no other check. */
+/* Reading past the end gives nothing, so a message that is cut short needs no other check. */
 static struct bytes take(struct bytes *rest, size_t len)
 {
 	if (len > rest->len) {
@@ -62,7 +62,7 @@ static struct bytes take_sized(struct bytes *rest)
 	return take(rest, take_octet(rest));
 }
 
-/* 10.5.1.4 */
+/* Mobile Identity (10.5.1.4) */
 static void read_identity(struct bytes identity, struct nas_summary *summary)
 {
 	unsigned kind = identity.len ? identity.data[0] & 7 : 0;
@@ -82,7 +82,7 @@ static void read_old_area(struct bytes area, struct nas_summary *summary)
 		summary->old_plmn = load_be24(area.data);
 }
 
-/* 10.5.7.8 */
+/* Device Properties (10.5.7.8) */
 static void note_device_properties(uint8_t iei, struct nas_summary *summary)
 {
 	if ((iei & 0xf0) == IEI_DEVICE_PROPERTIES)
@@ -111,7 +111,7 @@ static void read_gmm_options(struct bytes rest, struct nas_summary *summary)
 							       : iei == IEI_READY_TIMER;
 
 		note_device_properties(iei, summary);
-		if (iei & 0x80) /* the whole IE is this octet */
+		if (iei & 0x80) /* The whole IE is this octet. */
 			continue;
 		struct bytes value = fixed_size ? take(&rest, fixed_size) : take_sized(&rest);
 		if (iei == IEI_PTMSI) {

@@ -1,4 +1,7 @@
-/* What the first NAS message of a connection (TS 24.008) says about where it should be routed. */
+/*
+ * Reads from NAS messages (TS 24.008) what the gateway needs to select a core node, to recognise an
+ * emergency, and to learn whether a registration has succeeded. NAS is never changed.
+ */
 #pragma once
 
 #include "base/identity.h"
@@ -11,20 +14,20 @@ enum nas_registration {
 };
 
 struct nas_summary {
-	imsi_t imsi;	 /* 0 if the UE gave none */
-	uint32_t tmsi;	 /* or P-TMSI */
-	plmn_t old_plmn; /* where the TMSI was allocated, or PLMN_NONE if it is not said */
-	uint16_t nri;	 /* ten bits of a TMSI from bit 23 down, or the NRI container */
+	imsi_t imsi;	 /* It is 0 if the UE gave none. */
+	uint32_t tmsi;	 /* The TMSI or P-TMSI. */
+	plmn_t old_plmn; /* Where the TMSI was allocated, or PLMN_NONE if the UE does not say. */
+	uint16_t nri;	 /* Bits 23 to 14 of the TMSI, or the value of the NRI Container. */
 	bool has_tmsi;
 	bool has_nri;
 	bool paging_response;
 	bool emergency;
-	bool low_priority;     /* in its Device Properties: it is what RRC calls delay tolerant */
-	bool ordinary_service; /* a CM Service Request for anything but an emergency */
+	bool low_priority;     /* From Device Properties. RRC calls such a UE delay tolerant. */
+	bool ordinary_service; /* It is a CM Service Request, and not for an emergency. */
 	enum nas_registration registration;
 };
 
-/* A message that is unknown or cut short gives what could be read of it. */
+/* Reads a UE's first message. Of one that is unknown or cut short, it gives what could be read. */
 struct nas_summary nas_summarise(struct bytes nas);
 
 enum nas_outcome {

@@ -65,7 +65,7 @@ struct writer *pdu_extension(struct pdu_builder *builder, unsigned id, enum crit
 		builder->in_extensions = true;
 		builder->count_at = out->len;
 		out->data[builder->body] |= 0x40;
-		put_be16(out, 0xffff); /* this container counts from one */
+		put_be16(out, 0xffff); /* This container encodes its count minus one. */
 	}
 	return pdu_ie(builder, id, criticality);
 }

@@ -31,11 +31,11 @@ static inline bool pdu_is(const struct pdu *pdu, enum pdu_type type, unsigned pr
 struct ie {
 	uint16_t id;
 	uint8_t criticality;
-	bool extension; /* it stands in protocolExtensions */
+	bool extension; /* It is in protocolExtensions, and not in protocolIEs. */
 	struct bytes value;
 };
 
-/* One ProtocolIE-Field, from any container. */
+/* Reads one ProtocolIE-Field, from any container. */
 static inline struct ie ie_read(struct aper *in)
 {
 	struct ie ie = {.id = aper_uint(in, 2)};
@@ -64,7 +64,7 @@ static inline struct ie_cursor ie_cursor(const struct pdu *pdu)
 	return cursor;
 }
 
-/* False at the end, or with cursor->in.malformed set. */
+/* Returns false after the last IE, and also at a faulty one, which sets cursor->in.malformed. */
 static inline bool ie_next(struct ie_cursor *cursor, struct ie *ie)
 {
 	if (!cursor->left) {
@@ -79,7 +79,7 @@ static inline bool ie_next(struct ie_cursor *cursor, struct ie *ie)
 	return !cursor->in.malformed;
 }
 
-/* A reader on the first IE with this id. Without one, it is empty and already malformed. */
+/* Returns a reader on the first IE with this id. If there is none, the reader is malformed. */
 struct aper pdu_find(const struct pdu *pdu, unsigned id);
 
 /*

@@ -12,7 +12,7 @@ void ranap_put_cause(struct writer *out, enum ranap_cause cause)
 	while (group < root_count && cause >= group_starts[group + 1])
 		group++;
 	aper_put_extensible(out, group, root_count);
-	if (group == root_count) /* an extension, and so an open type */
+	if (group == root_count) /* This group is an addition, and so an open type. */
 		put_be16(out, 1 << 8 | (cause - group_starts[group]));
 	else
 		aper_put_integer(out, cause, group_starts[group], group_starts[group + 1] - 1);
@@ -141,7 +141,7 @@ bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging)
 	return !cursor.in.malformed;
 }
 
-/* A list that is cut short rules nothing out. */
+/* A list that is cut short is taken to hold every CSG, so that no page is lost for it. */
 bool ranap_csg_list_has(struct bytes csg_list, uint32_t csg_id)
 {
 	struct aper in = aper_reader(csg_list);

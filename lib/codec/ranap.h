@@ -84,7 +84,7 @@ enum ranap_cause {
 	RANAP_CAUSE_INVALID_CSG_ID = 269,
 };
 
-/* Any above this travels as an Extended RNC-ID. */
+/* A larger RNC-ID is sent in the Extended RNC-ID IE. */
 #define RANAP_RNC_ID_MAX 4095
 
 struct rnc_identity {
@@ -92,7 +92,7 @@ struct rnc_identity {
 	uint32_t id;
 };
 
-/* The procedure of a message's initiating form, read without decoding; -1 for any other form. */
+/* Returns the procedure code of an initiating message, and -1 for any other, without decoding. */
 static inline int ranap_initiates(struct bytes ranap)
 {
 	return ranap.len > 3 && ranap.data[0] >> 5 == PDU_INITIATING ? ranap.data[1] : -1;
@@ -111,7 +111,7 @@ void ranap_put_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc);
 void ranap_put_extended_rnc_id(struct pdu_builder *pdu, const struct rnc_identity *rnc);
 
 bool ranap_read_domain(const struct pdu *pdu, enum cn_domain *domain);
-/* The Permanent NAS UE Identity at a reader, or in a message; 0 if there is none. */
+/* These read the Permanent NAS UE Identity, at a reader or from a message, and give 0 for none. */
 imsi_t ranap_read_permanent_id(struct aper *in);
 imsi_t ranap_read_imsi(const struct pdu *pdu);
 
@@ -122,7 +122,7 @@ struct ranap_paging {
 
 	bool has_tmsi;
 	bool has_area;
-	bool non_searching; /* the core knows that the UE has no connection */
+	bool non_searching; /* The core knows that the UE has no connection. */
 };
 
 bool ranap_decode_paging(const struct pdu *pdu, struct ranap_paging *paging);
@@ -130,7 +130,7 @@ bool ranap_csg_list_has(struct bytes csg_list, uint32_t csg_id);
 
 struct bytes ranap_encode_release_complete(struct writer *out);
 
-/* In these, rnc is NULL in a message that plays the core's part, towards an HNB. */
+/* Here and below, `rnc` is NULL for a message to an HNB, in which the gateway acts as the core. */
 struct bytes ranap_encode_reset(struct writer *out, enum cn_domain domain,
 				const struct rnc_identity *rnc);
 struct bytes ranap_encode_reset_ack(struct writer *out, enum cn_domain domain,
@@ -141,11 +141,11 @@ struct bytes ranap_encode_error_indication(struct writer *out, enum ranap_cause 
 					   const struct pdu_header *about, enum cn_domain domain,
 					   const struct rnc_identity *rnc);
 
-/* 10.3.4.1: the answer to a connectionless procedure that is not comprehended; may be empty. */
+/* Answers a connectionless procedure that is not comprehended (10.3.4.1). Empty if none is due. */
 struct bytes ranap_answer_unknown(struct writer *out, const struct pdu *pdu, enum cn_domain domain,
 				  const struct rnc_identity *rnc);
 
-/* As from the core: for one step, in both domains. */
+/* Encodes an OVERLOAD for an HNB, which asks for one step of reduction in both domains. */
 struct bytes ranap_encode_overload(struct writer *out);
 /* The Number of Steps of an OVERLOAD, which is 1 if it has none. */
 unsigned ranap_read_overload_steps(const struct pdu *pdu);

@@ -33,7 +33,7 @@ static struct bytes read_element(struct aper *in, uint8_t *iei)
 	return aper_octets(in, len & 0x80 ? len & 0x7f : len << 8 | aper_uint(in, 1));
 }
 
-/* Without that IE, one report and no acknowledgement. */
+/* Reads RIM PDU Indications. Without that IE, the PDU is a single report and asks for no ACK. */
 static uint8_t read_indications(struct bytes container)
 {
 	struct aper in = aper_reader(container);

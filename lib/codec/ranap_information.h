@@ -1,19 +1,19 @@
 /*
- * DIRECT INFORMATION TRANSFER (TS 25.413 8.34), and as much of the BSSGP RIM PDU in it (TS 48.018
- * 10.6) as ties an answer to its question.
+ * DIRECT INFORMATION TRANSFER (TS 25.413 8.34). Of the RAN Information Management (RIM) PDU in it
+ * (TS 48.018 10.6), only what matches an answer to its request is read.
  */
 #pragma once
 
 #include "codec/ranap.h"
 
 enum rim_role {
-	RIM_OPAQUE,	    /* no RIM PDU that can be read */
-	RIM_REQUEST,	    /* for one report */
-	RIM_SUBSCRIPTION,   /* for a report now, and another at each change */
-	RIM_STOP,	    /* of a subscription; it is answered too */
-	RIM_ANSWER,	    /* to any PDU, and an error about it */
-	RIM_CHANGE_REPORT,  /* for those who have subscribed */
-	RIM_END_OF_REPORTS, /* the same, and the last */
+	RIM_OPAQUE,	    /* The message has no RIM PDU that can be read. */
+	RIM_REQUEST,	    /* It asks for a single report. */
+	RIM_SUBSCRIPTION,   /* It asks for a report now, and another at each change. */
+	RIM_STOP,	    /* It ends a subscription, and is answered too. */
+	RIM_ANSWER,	    /* It answers any other PDU, or reports an error in it. */
+	RIM_CHANGE_REPORT,  /* It reports a change to a subscriber. */
+	RIM_END_OF_REPORTS, /* It is the last report to a subscriber. */
 };
 
 struct ranap_information {
@@ -25,9 +25,9 @@ struct ranap_information {
 
 bool ranap_decode_information(const struct pdu *pdu, struct ranap_information *information);
 
-/* The routing area in a destination that is an RNC. */
+/* Reads the routing area of a destination. Returns false unless the destination is an RNC. */
 bool rim_routing_area(struct bytes destination, struct area *area);
 
-/* A copy of an HNB's message with the gateway's RNC-ID. */
+/* Copies an HNB's message, with the gateway's RNC-ID in place of the HNB's. */
 struct bytes ranap_rewrite_information(struct writer *out, const struct pdu *pdu,
 				       const struct rnc_identity *rnc);

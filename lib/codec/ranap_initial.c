@@ -18,15 +18,15 @@ bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial)
 		} else if (ie.id == RANAP_IE_SELECTED_PLMN) {
 			initial->selected_plmn = aper_uint(&in, 3);
 		} else if (ie.id == RANAP_IE_CSG_ID) {
-			/* With two, the core might read the one that was not checked. */
+			/* A repeated IE matches no CSG, as the core might read either value. */
 			initial->csg_id =
 				initial->has_csg ? UINT32_MAX : aper_bits(&in, CSG_ID_BITS);
 			initial->has_csg = true;
 		} else if (ie.id == RANAP_IE_ACCESS_MODE) {
 			initial->hybrid = true;
 		} else if (ie.id == RANAP_IE_CONNECTION_ID) {
-			in.malformed =
-				initial->has_connection_id; /* a second one would not be replaced */
+			/* A repeated IE is refused, as only the first would be replaced. */
+			in.malformed = initial->has_connection_id;
 			initial->connection_id = aper_uint(&in, CONNECTION_ID_SIZE);
 			initial->has_connection_id = true;
 		}
@@ -60,7 +60,7 @@ bool ranap_decode_redirection(const struct pdu *pdu, struct ranap_redirection *r
 	return !indication.malformed && redirection->nas.len && redirection->reject.len;
 }
 
-/* The extensions that the gateway may add, in their order; only one other comes before them. */
+/* The message's first extensions in their order, up to the last that the gateway may add. */
 static const uint16_t leading_extensions[] = {
 	RANAP_IE_GERAN_CLASSMARK,  RANAP_IE_SELECTED_PLMN,
 	RANAP_IE_PERMANENT_UE_ID,  RANAP_IE_NAS_SEQUENCE_NUMBER,
@@ -93,7 +93,7 @@ static bool put_own_extension(struct pdu_builder *builder, unsigned id,
 		return changes->csg.replaces;
 	}
 	if (id == RANAP_IE_REDIRECT_ATTEMPT && changes->redirect_attempt)
-		value = (struct bytes){(const uint8_t *)"", 1}; /* a NULL */
+		value = (struct bytes){(const uint8_t *)"", 1}; /* This encodes an ASN.1 NULL. */
 	else if (id == RANAP_IE_PERMANENT_UE_ID && redirection)
 		value = redirection->identity;
 	else if (id == RANAP_IE_NAS_SEQUENCE_NUMBER && redirection)

@@ -9,14 +9,14 @@
 struct ranap_initial {
 	struct bytes nas;
 	plmn_t selected_plmn;	/* or PLMN_NONE */
-	uint32_t connection_id; /* the HNB's own */
+	uint32_t connection_id; /* The Iu Signalling Connection Identifier that the HNB chose. */
 	uint32_t csg_id;
 	bool has_connection_id, has_csg, hybrid;
 };
 
 bool ranap_decode_initial(const struct pdu *pdu, struct ranap_initial *initial);
 
-/* TS 25.413 9.2.3.36 */
+/* Reject Cause Value (TS 25.413 9.2.3.36) */
 enum ranap_reject_cause {
 	REJECT_PLMN_NOT_ALLOWED,
 	REJECT_LOCATION_AREA_NOT_ALLOWED,
@@ -29,10 +29,10 @@ enum ranap_reject_cause {
 
 /* What a DIRECT TRANSFER with a Redirection Indication holds. */
 struct ranap_redirection {
-	struct bytes reject;	      /* the NAS message for the UE, should no operator take it */
-	struct bytes nas;	      /* the UE's first NAS message */
-	struct bytes sequence_number; /* these two are IE values, and may be empty */
-	struct bytes identity;
+	struct bytes reject;	      /* The NAS message for the UE, if no operator accepts it. */
+	struct bytes nas;	      /* The UE's first NAS message. */
+	struct bytes sequence_number; /* An encoded IE value, which may be empty. */
+	struct bytes identity; /* The encoded Permanent NAS UE Identity, which may be empty. */
 	imsi_t imsi;
 	enum ranap_reject_cause cause;
 };
@@ -42,7 +42,7 @@ bool ranap_decode_redirection(const struct pdu *pdu, struct ranap_redirection *r
 /* The CSG Id and Cell Access Mode of a cell. */
 struct ranap_csg {
 	uint32_t id;
-	bool replaces; /* else the message keeps what it has */
+	bool replaces; /* If false, the message keeps the HNB's values. */
 	bool has_id, hybrid;
 };
 
@@ -53,11 +53,11 @@ struct ranap_initial_changes {
 	struct ranap_csg csg;
 };
 
-/* A copy of the message with the gateway's RNC-ID, the cell's CSG and what rerouting adds. */
+/* Copies the message, with the gateway's RNC-ID, the cell's CSG and what rerouting adds. */
 struct bytes ranap_rewrite_initial(struct writer *out, const struct pdu *pdu,
 				   const struct ranap_initial_changes *changes);
 
-/* Where in a message its Iu Signalling Connection Identifier stands, or 0. */
+/* Returns the offset of a message's Iu Signalling Connection Identifier, or 0 if it has none. */
 size_t ranap_connection_id_offset(struct bytes ranap);
 
 /* A downlink DIRECT TRANSFER on SAPI 0. */

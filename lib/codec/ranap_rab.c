@@ -11,7 +11,7 @@ enum {
 /* Where in an item its transport fields are, in bits. Whatever follows them is octet-aligned. */
 struct span {
 	size_t begin, end;
-	bool extensions_follow; /* that may hold a second address and association */
+	bool extensions_follow; /* They may hold a second address and association. */
 };
 
 static void skip_user_plane_information(struct aper *in)
@@ -25,7 +25,7 @@ static void skip_user_plane_information(struct aper *in)
 
 void ranap_read_transport_address(struct aper *in, struct rab *rab)
 {
-	in->malformed |= aper_flag(in); /* a size beyond 1 to 160 bits, such as none */
+	in->malformed |= aper_flag(in); /* The size is outside the usual 1 to 160 bits. */
 
 	uint32_t bits = aper_integer(in, 1, 160);
 	struct bytes octets = aper_octets(in, howmany(bits, 8));
@@ -67,7 +67,7 @@ static void read_transport(struct aper *in, struct rab *rab, struct span *span, 
 	span->end = in->bit;
 }
 
-/* On a copy of the reader, as a volume is never worth failing a RAB for. */
+/* It reads from a copy of the reader, so that a faulty data volume does not fail the RAB. */
 static void read_volumes(struct aper in, struct rab *rab)
 {
 	for (uint32_t left = aper_integer(&in, 1, 2); left; left--) {
@@ -94,7 +94,8 @@ static void read_request_item(struct aper *in, struct rab *rab, struct span *spa
 	if (present & PARAMETERS)
 		ranap_read_rab_parameters(in, &rab->parameters);
 	if (!(present & TRANSPORT)) {
-		in->malformed = false; /* with nothing to replace, that is for the HNB to judge */
+		/* There is no address to replace, so any fault is left for the HNB to judge. */
+		in->malformed = false;
 		return;
 	}
 	if (present & USER_PLANE)
@@ -172,7 +173,7 @@ static void read_forwarding_item(struct aper *in, struct rab *rab, struct span *
 static void read_failed_item(struct aper *in, struct rab *rab, struct span *span, uint32_t present)
 {
 	rab->superseded = aper_bits(in, 4 + 6) + 1 == RANAP_CAUSE_REQUEST_SUPERSEDED;
-	in->malformed = false; /* a cause of another group may be shorter */
+	in->malformed = false; /* A cause of another group may have fewer bits. */
 }
 
 static void read_relocated_item(struct aper *in, struct rab *rab, struct span *span,
@@ -196,7 +197,7 @@ static void read_volume_item(struct aper *in, struct rab *rab, struct span *span
 		read_volumes(*in, rab);
 }
 
-/* Each item is an extensible SEQUENCE with so many options, which begins with the RAB ID. */
+/* A list's item is an extensible SEQUENCE with option_count options. It begins with the RAB ID. */
 static const struct list_format {
 	uint16_t list_id, item_id;
 	uint8_t option_count;
@@ -272,7 +273,10 @@ static void put_changed_item(struct writer *out, struct bytes item, struct span 
 	aper_open_end(out, begin);
 }
 
-/* One entry of a list: an IE container, of pairs in a request, with the item somewhere in it. */
+/*
+ * An entry of a list is an IE container, which holds the item among other IEs. In a RAB ASSIGNMENT
+ * REQUEST each of those IEs has a pair of values.
+ */
 struct entry {
 	struct bytes before, item, after;
 };
@@ -287,7 +291,8 @@ static struct entry read_entry(struct aper *list, const struct list_format *form
 		struct ie ie = ie_read(list);
 
 		if (ie.id == format->item_id) {
-			list->malformed |= entry.item.len; /* a second would keep its address */
+			/* A second item is refused, as its address would not be replaced. */
+			list->malformed |= entry.item.len;
 			entry.item = ie.value;
 			item_start = length_at;
 			item_end = list->bit / 8;
@@ -297,7 +302,7 @@ static struct entry read_entry(struct aper *list, const struct list_format *form
 			aper_open(list);
 		}
 	}
-	list->malformed |= entry.item.len < 2; /* too short for its RAB ID */
+	list->malformed |= entry.item.len < 2; /* It is too short for a RAB ID. */
 	if (!list->malformed) {
 		entry.before = bytes_slice(list->bytes, start, item_start - start);
 		entry.after = bytes_slice(list->bytes, item_end, list->bit / 8 - item_end);

@@ -1,7 +1,7 @@
 /*
  * The lists of RABs in RAB ASSIGNMENT (TS 25.413 8.2) and other procedures. A RAB's transport
- * address is found by walking what comes before it, and is replaced by splicing, so every other bit
- * of the message stays as it was.
+ * address is found by reading the fields before it. Only the address and the association are
+ * replaced, so every other bit of the message stays as it was.
  */
 #pragma once
 
@@ -46,27 +46,28 @@ void ranap_read_rab_parameters(struct aper *in, struct rab_parameters *kept);
 
 struct rab {
 	uint8_t id;
-	bool malformed;	 /* nothing but the id could be read */
-	bool superseded; /* it has failed because of a later request */
+	bool malformed;	 /* Nothing but the id could be read. */
+	bool superseded; /* It has failed because of a later request. */
 	bool has_address, has_association;
-	bool is_tunnel;	       /* the association is a TEID, and no Binding ID */
-	uint8_t address_size;  /* its form */
-	struct bearer_end end; /* with no family if the address is not IPv4 */
+	bool is_tunnel;	       /* The association is a TEID, and not a Binding ID. */
+	uint8_t address_size;  /* One of the ADDRESS_..._SIZE forms. */
+	struct bearer_end end; /* Its address has no family unless it is IPv4. */
 	struct rab_parameters parameters;
-	uint64_t unsent_octets; /* the downlink data volume that the HNB could not deliver */
+	uint64_t unsent_octets; /* The downlink data volume that the HNB could not deliver. */
 };
 
 enum rab_action {
 	RAB_KEEP,
-	RAB_CHANGE, /* to the end and the address size that the editor has left in the struct */
+	RAB_CHANGE, /* Write the `end` and `address_size` that the editor has set. */
 	RAB_REMOVE,
 };
 
 typedef enum rab_action rab_editor(void *context, struct rab *rab);
 
 /*
- * Copies any of the lists above through an editor, or without `out` only shows it each RAB. Returns
- * how many remain; -1 if the list is malformed, and 0 for any other IE.
+ * Calls the editor for each RAB of any of the lists above, and writes the edited list to `out`
+ * unless that is NULL. Returns how many RABs remain, -1 if the list is malformed, and 0 if the IE
+ * is not such a list.
  */
 int ranap_edit_rabs(struct writer *out, const struct ie *list, rab_editor *edit, void *context);
 

@@ -22,7 +22,8 @@ bool rna_decode(struct bytes bytes, struct rna_message *message)
 		struct aper in = aper_reader(ie.value);
 
 		if (ie.id == RNA_IE_SENDER) {
-			in.malformed = message->names_sender; /* a second one would go unchecked */
+			/* A second sender is refused, as it would not be checked. */
+			in.malformed = message->names_sender;
 			message->sender = hnbap_read_cell_key(&in);
 			message->names_sender = true;
 		} else if (ie.id == RNA_IE_RECEIVER) {
@@ -53,7 +54,7 @@ struct bytes rna_encode_connect(struct writer *out, uint64_t sender, uint64_t re
 	return end_with_receiver(&pdu, receiver, CRITICALITY_REJECT);
 }
 
-/* It comes in the name of the HNB or RNC that was asked. */
+/* The failure names as its sender the HNB or RNC that the request was for. */
 static struct bytes encode_setup_failure(struct writer *out, struct bytes request, uint64_t sender)
 {
 	struct pdu_builder failure =

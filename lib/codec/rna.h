@@ -1,4 +1,4 @@
-/* RNA (TS 25.471): as much as it takes to route a message between HNBs, or to refuse it. */
+/* RNA (TS 25.471). The gateway reads only what it needs to route a message, or to refuse it. */
 #pragma once
 
 #include "base/identity.h"
@@ -17,16 +17,16 @@ enum rna_procedure {
 
 struct rna_message {
 	struct pdu_header header;
-	uint64_t sender, receiver; /* cell keys; NO_CELL if there is none, or it is an RNC */
+	uint64_t sender, receiver; /* Cell keys, or NO_CELL for an absent IE and for an RNC. */
 	uint32_t context_id;
 	bool names_sender;
 };
 
 bool rna_decode(struct bytes bytes, struct rna_message *message);
 
-/* What `sender` is told of a message that cannot be delivered; empty if nothing. */
+/* Encodes the answer to the sender of a message that cannot be delivered. Empty if none is due. */
 struct bytes rna_encode_refusal(struct writer *out, struct bytes refused, uint64_t sender);
 
-/* As a source sends it, but without RNSAP. */
+/* Encodes a CONNECT as a source HNB sends it, but without the RNSAP message. */
 struct bytes rna_encode_connect(struct writer *out, uint64_t sender, uint64_t receiver,
 				uint32_t context_id);

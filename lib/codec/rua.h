@@ -1,4 +1,4 @@
-/* RUA (TS 25.468), which carries RANAP over Iuh. Read in place. */
+/* RUA (TS 25.468), which carries RANAP over Iuh. A decoded message points into the bytes. */
 #pragma once
 
 #include "base/identity.h"

@@ -76,7 +76,8 @@ static void copy_ies(struct aper *in, uint32_t count, bool extensions, struct wr
 		if (ie.id == IE_AREA_LIST) {
 			struct aper list = aper_reader(ie.value);
 
-			in->malformed |= request->areas.len; /* a second would reach every HNB */
+			/* A second list is refused, as it would be passed on to every HNB. */
+			in->malformed |= request->areas.len;
 			request->areas = aper_octets(
 				&list, (size_t)SABP_AREA_SIZE * aper_integer(&list, 1, MAX_AREAS));
 			in->malformed |= list.malformed;
@@ -149,7 +150,8 @@ static struct sabp_result read_item(struct aper *in, enum sabp_ie list)
 	if (list != IE_AREA_LIST)
 		result.value = aper_uint(in, list == IE_FAILURE_LIST ? 1 : 2);
 	if (item.present & 2)
-		result.doubt = aper_extensible(in, 2) ? 2 : 1;
+		result.completed_info =
+			aper_extensible(in, 2) ? SABP_COMPLETED_UNKNOWN : SABP_COMPLETED_OVERFLOW;
 	aper_sequence_end(in, item);
 	return result;
 }
@@ -181,7 +183,7 @@ bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
 		find_item(&pdu, procedures[subject->procedure].results, result->area, &item);
 	if (result->has_value) {
 		result->value = item.value;
-		result->doubt = item.doubt;
+		result->completed_info = item.completed_info;
 	}
 
 	bool has_cause = find_item(&pdu, IE_FAILURE_LIST, result->area, &item);
@@ -193,15 +195,15 @@ bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
 static void put_item(struct writer *out, enum sabp_ie list, const struct sabp_result *result)
 {
 	if (list != IE_AREA_LIST)
-		aper_put_bits(out, list == IE_COMPLETED_LIST && result->doubt ? 2 : 0,
+		aper_put_bits(out, list == IE_COMPLETED_LIST && result->completed_info ? 2 : 0,
 			      list == IE_COMPLETED_LIST ? 3 : 2);
 	put_area(out, result->area);
 	if (list == IE_FAILURE_LIST)
 		put_u8(out, result->cause);
 	else if (list != IE_AREA_LIST)
 		put_be16(out, list == IE_LOADING_LIST ? MIN(result->value, 20480) : result->value);
-	if (list == IE_COMPLETED_LIST && result->doubt)
-		aper_put_extensible(out, result->doubt - 1, 2);
+	if (list == IE_COMPLETED_LIST && result->completed_info)
+		aper_put_extensible(out, result->completed_info - SABP_COMPLETED_OVERFLOW, 2);
 }
 
 /* An answer's IEs, in one heap buffer, as any of them may need fragments. */

@@ -1,4 +1,7 @@
-/* SABP (TS 25.419): splitting a request by service area, and joining the answers. */
+/*
+ * SABP (TS 25.419). A broadcast centre's request names many service areas. It is split into one
+ * request for each area, and the HNBs' answers are joined into one for the centre.
+ */
 #pragma once
 
 #include "base/identity.h"
@@ -28,9 +31,9 @@ enum sabp_cause {
 
 enum {
 	SABP_AREA_SIZE = 7,
-	SABP_MAX_SIZE = 1 << 19, /* a request with 65,535 areas is shorter */
-	SABP_SINGLE_SIZE = 2048, /* and so is one with a single area */
-	SABP_RESULT_SIZE = 24,	 /* the most that an area takes in an answer */
+	SABP_MAX_SIZE = 1 << 19, /* This holds a request with 65,535 areas. */
+	SABP_SINGLE_SIZE = 2048, /* This holds a request with one area. */
+	SABP_RESULT_SIZE = 24,	 /* An area takes no more octets in an answer. */
 };
 
 static inline uint64_t sabp_area_key(const uint8_t area[SABP_AREA_SIZE])
@@ -38,10 +41,13 @@ static inline uint64_t sabp_area_key(const uint8_t area[SABP_AREA_SIZE])
 	return service_area_key(load_be24(area), load_be16(area + 3), load_be16(area + 5));
 }
 
-/* The size of the PDU at the start of a stream: 0 if more must come, and SIZE_MAX if it is none. */
+/*
+ * Returns the size of the PDU at the start of a TCP stream. That is 0 while the PDU is incomplete,
+ * and SIZE_MAX if the stream does not start with SABP.
+ */
 size_t sabp_pdu_size(struct bytes stream);
 
-/* What ties answers to their request. */
+/* The fields by which an answer is matched to its request. */
 struct sabp_subject {
 	uint16_t procedure;
 	uint16_t message_id, serial; /* 0 where the procedure has none */
@@ -56,18 +62,28 @@ struct sabp_request {
 	uint16_t single_len, area_offset;
 };
 
-/* `spare` takes twice the message, or NULL below 16 kB. On failure, says what to report. */
+/*
+ * PER fragments are joined in `spare`, which needs room for twice the message. It may be NULL for a
+ * message below 16 kB. On failure, `cause` is the one for the ERROR INDICATION.
+ */
 bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_request *request,
 			 enum sabp_cause *cause);
 struct bytes sabp_encode_for_area(struct writer *out, const struct sabp_request *request,
 				  uint64_t area);
 
-/* What is known of one area. */
+/* The Number of Broadcasts Completed Info IE. A later value says less about the number. */
+enum sabp_completed_info {
+	SABP_COMPLETED_EXACT, /* The IE is absent. */
+	SABP_COMPLETED_OVERFLOW,
+	SABP_COMPLETED_UNKNOWN,
+};
+
+/* The outcome of a request in one service area. */
 struct sabp_result {
 	uint64_t area;
 	uint16_t value; /* broadcasts completed, or available bandwidth */
 	uint8_t cause;
-	uint8_t doubt; /* 1 if the count has overflowed, 2 if it is unknown */
+	uint8_t completed_info; /* enum sabp_completed_info */
 	bool has_value, failed;
 };
 
@@ -78,7 +94,7 @@ bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
 /* `out` needs 64 octets, and SABP_RESULT_SIZE for each result. */
 struct bytes sabp_encode_answer(struct writer *out, const struct sabp_subject *subject,
 				const struct sabp_result *results, size_t count);
-/* A RESTART or FAILURE. */
+/* Encodes a RESTART or a FAILURE for one area. */
 struct bytes sabp_encode_notice(struct writer *out, enum sabp_procedure procedure, uint64_t area);
 struct bytes sabp_encode_error_indication(struct writer *out, enum sabp_cause cause);
 

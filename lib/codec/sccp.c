@@ -86,7 +86,7 @@ static unsigned format_of(struct bytes bytes)
 	return bytes.len && bytes.data[0] < ARRAY_SIZE(formats) ? formats[bytes.data[0]] : 0;
 }
 
-/* A pointer counts from its own last octet (Q.713 2.3). A reader at 0 stands for a null one. */
+/* A pointer counts from its own last octet (Q.713 2.3). A null pointer gives a reader at 0. */
 static struct reader follow_pointer(struct reader *in, size_t size)
 {
 	uint32_t pointer = take_number(in, size);

@@ -25,8 +25,8 @@ enum {
 	SCCP_SSN_RANAP = 142,
 	SCCP_CLASS_2 = 2,
 	SCCP_RETURN_ON_ERROR = 0x80, /* an option in the protocol class */
-	SCCP_MAX_DATA = 255,	     /* in all but LUDT */
-	SCCP_MAX_SIZE = 320,	     /* of any message that the gateway writes */
+	SCCP_MAX_DATA = 255,	     /* Only a LUDT can carry more. */
+	SCCP_MAX_SIZE = 320,	     /* This holds any message that the gateway writes. */
 };
 
 /* Q.713 3.11, 3.12, 3.14 and 3.15 */
@@ -78,7 +78,7 @@ struct sccp_address {
 	uint16_t point_code;
 	uint8_t ssn; /* 0 if absent */
 	bool has_point_code;
-	char global_title[SCCP_GLOBAL_TITLE_DIGITS + 1]; /* E.164 digits; routed on if not empty */
+	char global_title[SCCP_GLOBAL_TITLE_DIGITS + 1]; /* E.164 digits to route on, or empty. */
 };
 
 #define SCCP_MAX_ADDRESS_SIZE 16

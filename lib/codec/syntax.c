@@ -2,10 +2,10 @@
 
 /* What a pass over one message has found. */
 struct findings {
-	uint32_t seen;	     /* a bit per rule */
-	size_t next_rule;    /* rules before this one would be out of order */
-	bool misconstructed; /* 10.3.6 */
-	bool malformed;	     /* 10.2 */
+	uint32_t seen;	     /* A bit for each rule whose IE was present. */
+	size_t next_rule;    /* The IE of an earlier rule would be out of order. */
+	bool misconstructed; /* IEs are repeated, out of order or forbidden (10.3.6). */
+	bool malformed;	     /* There is a transfer syntax error (10.2). */
 };
 
 static const struct message_rule *find_message(const struct protocol *protocol,
@@ -122,7 +122,7 @@ void syntax_decode(const struct protocol *protocol, struct bytes bytes, void *me
 		refuse_procedure(verdict);
 	else
 		read_message(rule, &pdu, message, verdict);
-	/* 10.5: never an error in reply to an error. */
+	/* 10.5: an ERROR INDICATION is never answered with another. */
 	if (pdu_is(&pdu, PDU_INITIATING, PROCEDURE_ERROR_INDICATION))
 		verdict->report = false;
 }

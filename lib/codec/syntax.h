@@ -11,19 +11,19 @@
 enum presence {
 	OPTIONAL,
 	MANDATORY,
-	CONDITIONAL, /* mandatory if the message's condition holds, forbidden otherwise */
-	EXTENSION,   /* optional, in protocolExtensions */
+	CONDITIONAL, /* It is mandatory if the message's condition holds, and else forbidden. */
+	EXTENSION,   /* It is optional, and belongs in protocolExtensions. */
 };
 
 struct ie_rule {
 	uint16_t id;
 	enum criticality criticality;
 	enum presence presence;
-	/* Stores the value in the protocol's struct, if it was understood. NULL passes over it. */
+	/* Stores the value in the protocol's struct, if it was understood. NULL skips the IE. */
 	void (*read)(struct aper *in, void *message);
 };
 
-/* An initiating message. The gateway begins no procedure that has a response. */
+/* An initiating message. No others are decoded: the gateway begins no procedure with a response. */
 struct message_rule {
 	uint8_t procedure;
 	const struct ie_rule *ies;
@@ -39,24 +39,25 @@ struct protocol {
 	enum cause_radio_root radio_root;
 };
 
-/* Both protocols give these the same numbers. */
+/* HNBAP and RUA give these the same numbers. */
 enum {
 	PROCEDURE_ERROR_INDICATION = 5,
 	IE_CAUSE = 1,
 	IE_CRITICALITY_DIAGNOSTICS = 2,
 };
 
+/* What clause 10 requires the receiver of one message to do. */
 struct verdict {
 	struct pdu_header header;
 	bool has_header;
-	bool execute; /* act on the message */
-	bool report;  /* tell the sender the cause and the diagnostics */
+	bool execute; /* Act on the message. */
+	bool report;  /* Tell the sender the cause and the diagnostics. */
 	enum cause cause;
 	uint16_t ie_count;
 	struct ie_fault ies[DIAGNOSTICS_MAX_IES];
 };
 
-/* The caller has set the message to its defaults. Views in it point into the bytes. */
+/* The caller has set `message` to its defaults. Any struct bytes in it will point into `bytes`. */
 void syntax_decode(const struct protocol *protocol, struct bytes bytes, void *message,
 		   struct verdict *verdict);
 

@@ -12,7 +12,7 @@ enum {
 static bool may_meet(const struct iu *iu, const struct neighbour_cell *a,
 		     const struct neighbour_cell *b)
 {
-	return iu->config->mobility.iurh != IURH_OFF && cells_may_meet(a, b);
+	return iu->config->mobility.iurh != IURH_OFF && cells_may_use_iurh(a, b);
 }
 
 /* Whether a UE may bring its U-RNTI from one to the other. Without URAs, the LAC tells. */

@@ -43,7 +43,7 @@ static struct refusal check(const struct shard *shard, const struct ue *ue, cons
 	if (!target->speaks_iurh || !hnb_speaks_iurh(shard, ue->hnb))
 		return (struct refusal){"not both HNBs have registered for Iurh",
 					HNBAP_IURH_NOT_ALLOWED};
-	if (!cells_may_meet(&source, &target->cell))
+	if (!cells_may_use_iurh(&source, &target->cell))
 		return (struct refusal){"the cells differ in PLMN, access mode or CSG",
 					HNBAP_IURH_NOT_ALLOWED};
 	if (!consent_is_given(shard, ue, move->cell))
