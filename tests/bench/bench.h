@@ -20,6 +20,10 @@ enum {
 /* clock.c: the TSC, less the time for which this thread has been off its CPU. */
 uint64_t cpu_cycles(void);
 
+/* After the first of these, the lcores' and the simulator's clock moves only by the second. */
+void clock_detach(void);
+void clock_step(void);
+
 static inline double nanoseconds_each(uint64_t cycles, uint64_t count)
 {
 	return count ? 1e9 * (double)cycles / (double)rte_get_tsc_hz() / (double)count : 0;
@@ -59,7 +63,6 @@ struct rig {
 	struct sim *sim;
 	const struct sim_results *results;
 	struct forwarder *forwarder; /* optional: all that leaves the core port then passes it */
-	bool is_slowed; /* by valgrind, so the gateway gets timers that will not run out */
 	unsigned (*round)(struct lcore *lcore); /* lcore_poll(), or what calls it */
 	struct cost costs[SIM_FINISHED + 1];
 };

@@ -3,8 +3,33 @@
 #include <time.h>
 
 enum {
-	SUSPECT_GAP_US = 100
+	SUSPECT_GAP_US = 100,
+	STEP_US = 100, /* about what a step of the rig takes at full load */
+	DETACHED_START_US = 1000000,
 };
+
+static uint64_t detached_us;
+
+void clock_detach(void)
+{
+	detached_us = DETACHED_START_US;
+}
+
+void clock_step(void)
+{
+	if (detached_us)
+		detached_us += STEP_US;
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
+uint64_t __real_eal_microseconds(uint64_t cycles);
+uint64_t __wrap_eal_microseconds(uint64_t cycles);
+
+uint64_t __wrap_eal_microseconds(uint64_t cycles)
+{
+	return detached_us ? detached_us : __real_eal_microseconds(cycles);
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static uint64_t thread_cycles(void)
 {

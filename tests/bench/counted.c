@@ -28,7 +28,8 @@ static json_t *count(struct rig *rig, struct sim_options *options, enum sim_flow
 		     const struct request *request, struct failure *failure)
 {
 	options->ues = options->connections = request->count;
-	rig->is_slowed = true;
+	/* Timers then run out at the same points, however slow valgrind and the machine are. */
+	clock_detach();
 	if (!rig_start(rig, options, request, failure))
 		return NULL;
 	rig_run_until(rig, SIM_TRAFFIC);

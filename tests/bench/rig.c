@@ -67,18 +67,6 @@ static struct config *load_config(const struct sim_options *options, struct fail
 	return config_load(text_printf("/proc/self/fd/%d", file).chars, failure);
 }
 
-static void lengthen_timers(struct config *config)
-{
-	struct sctp_config *sides[] = {&config->iuh.sctp, &config->iu.sctp};
-
-	for (size_t i = 0; i < ARRAY_SIZE(sides); i++) {
-		sides[i]->sack_delay = 500;
-		sides[i]->rto_initial = sides[i]->rto_min = sides[i]->rto_max = 10000;
-		sides[i]->heartbeat = 300000;
-	}
-	config->limits.delay = 10000;
-}
-
 bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
 	       struct failure *failure)
 {
@@ -87,8 +75,6 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
 	rig->config->lcores.workers_count = request->workers;
-	if (rig->is_slowed)
-		lengthen_timers(rig->config);
 	rig->round = lcore_poll;
 	options->gateway = rig->config;
 	options->devices[PORT_ACCESS] = "net_ring_sim_access";
@@ -113,6 +99,7 @@ static void run_lcore(const struct rig *rig, struct lcore *lcore, struct cost *c
 
 void rig_step(struct rig *rig)
 {
+	clock_step();
 	sim_poll(rig->sim);
 	for (unsigned i = 0; i < rig->gateway->lcore_count; i++) {
 		run_lcore(rig, rig->gateway->lcores[i], &rig->costs[rig->results->phase]);
