@@ -23,8 +23,9 @@ if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
 endif
 
-# Later versions have changed the interface of rte_pcapng.
-dpdk = dependency('libdpdk', version: ['>= 22.11', '< 23.03'], include_type: 'system')
+# lib/net/dpdk_versions.h has what differs between its versions.
+dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
+dpdk_bonding = cc.find_library('rte_net_bond')
 asn1c_runtime = dependency('libasn1c', include_type: 'system')
 jansson = dependency('jansson')
 microhttpd = dependency('libmicrohttpd', version: '>= 0.9.71')

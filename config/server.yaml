@@ -1,7 +1,4 @@
-# A server with a two-port NIC bound to DPDK. Before starting:
-#
-#   dpdk-hugepages.py -p 2M --setup 2G
-#   modprobe vfio-pci && dpdk-devbind.py --bind=vfio-pci 0000:3b:00.0 0000:3b:00.1
+# A server with a two-port NIC bound to DPDK, as docs/deployment.md sets it up.
 #
 # Choose CPUs on the NIC's NUMA node, and keep other work off them (isolcpus). Every key is in
 # docs/configuration.md.

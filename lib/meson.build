@@ -11,7 +11,7 @@ modules = {
   'config': ['base', 'yaml', 'maths'],
   'access': ['config', 'csv'],
   'codec': ['base', 'asn1_types'],
-  'net': ['config', 'dpdk'],
+  'net': ['config', 'dpdk', 'dpdk_bonding'],
   'sctp': ['config', 'usrsctp'],
   'iuh': ['codec', 'access'],
   'iu': ['codec', 'config'],

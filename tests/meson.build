@@ -8,11 +8,19 @@ executable('hnbgw-bench',
 # For scripts/bench --osmo-hnbgw.
 shared_module('unix_sctp', 'bench/unix_sctp.c', name_prefix: '', build_by_default: false)
 
+# The scenario tests preload it into hnbgwd, which has the sanitizers' runtime to itself.
+shared_module('mock_nic', 'mock_nic/device.c', 'mock_nic/models.c', 'mock_nic/queues.c',
+  name_prefix: '', c_args: '-fno-sanitize=all', link_args: '-fno-sanitize=all',
+  override_options: 'b_sanitize=none', dependencies: dpdk)
+
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
   foreach name : ['base', 'identifiers', 'user_plane']
     test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, dpdk, cmocka]))
   endforeach
+
+  test('eal_arguments', executable('test_eal_arguments', 'unit/test_eal_arguments.c',
+    dependencies: [net, cmocka]))
 
   # It compiles its own few sources under ThreadSanitizer, unless the build has another sanitizer.
   # That understands DPDK's rings only in their C11 form.

@@ -63,13 +63,32 @@ const struct listing core_listing = {
 	"lcore role cpu busy_percent hnbs ues connections messages_received messages_sent drops",
 	list_cores};
 
+static json_t *offloads_json(const struct port_status *status)
+{
+	json_t *names = json_array();
+
+	for (const char *const *name = status->offloads; *name; name++)
+		json_array_append_new(names, json_string(*name));
+	return names;
+}
+
+static json_t *members_json(const struct port_status *status, bool only_active)
+{
+	json_t *names = json_array();
+
+	for (unsigned i = 0; i < status->member_count; i++)
+		if (status->members[i].active || !only_active)
+			json_array_append_new(names, json_text(status->members[i].name));
+	return names;
+}
+
 static json_t *port_json(const struct gateway *gateway, enum port_id id)
 {
 	const struct port_config *port = &gateway->config->ports[id];
 	struct port_status status = net_port_status(gateway->net, id);
 
 	/* clang-format off */
-	return json_pack("{ss ss ss so so ss si si sI sI sI}",
+	return json_pack("{ss ss ss so so ss si si so ss ss? ss? so so sI sI sI sI}",
 		"port", port_name(id),
 		"driver", status.driver,
 		"mac", status.mac,
@@ -78,9 +97,16 @@ static json_t *port_json(const struct gateway *gateway, enum port_id id)
 		"link", status.up ? "up" : "down",
 		"megabits", status.speed,
 		"queues", status.queues,
+		"offloads", offloads_json(&status),
+		"steering", status.steering,
+		"fault", status.fault,
+		"bond", status.bond,
+		"members", members_json(&status, false),
+		"active_members", members_json(&status, true),
 		"received", (json_int_t)status.received,
 		"sent", (json_int_t)status.sent,
-		"missed", (json_int_t)status.missed);
+		"missed", (json_int_t)status.missed,
+		"passed_on", (json_int_t)status.passed_on);
 	/* clang-format on */
 }
 
@@ -91,8 +117,10 @@ static void list_ports(struct query *query)
 			query_add(query, port_json(query->gateway, id));
 }
 
-const struct listing port_listing = {
-	"ports", "port driver mac address vlan link queues received sent missed", list_ports};
+const struct listing port_listing = {"ports",
+				     "port driver mac address vlan link queues received sent "
+				     "missed offloads steering active_members fault",
+				     list_ports};
 
 static json_t *counter_json(const struct gateway *gateway, enum counter counter)
 {

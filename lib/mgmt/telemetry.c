@@ -2,6 +2,7 @@
 
 #include "base/parse.h"
 #include "mgmt/listing.h"
+#include "net/dpdk_versions.h"
 
 #include <errno.h>
 #include <rte_telemetry.h>
@@ -37,7 +38,7 @@ static bool add_counters(struct rte_tel_data *data, enum counter_kind kind, cons
 	rte_tel_data_start_dict(data);
 	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
 		if (counter_descriptions[counter].kind == kind)
-			rte_tel_data_add_dict_u64(
+			rte_tel_data_add_dict_uint(
 				data, counter_descriptions[counter].name,
 				parameter ? counter_read(&served->lcores[lcore]->counters, counter)
 					  : gateway_counter(served, counter));
@@ -53,12 +54,12 @@ static struct rte_tel_data *array_of(const json_t *items)
 
 	if (!array)
 		return NULL;
-	rte_tel_data_start_array(array, text ? RTE_TEL_STRING_VAL : RTE_TEL_U64_VAL);
+	rte_tel_data_start_array(array, text ? RTE_TEL_STRING_VAL : RTE_TEL_UINT_VAL);
 	json_array_foreach (items, index, item) {
 		if (text)
 			rte_tel_data_add_array_string(array, json_string_value(item));
 		else
-			rte_tel_data_add_array_u64(array, json_integer_value(item));
+			rte_tel_data_add_array_uint(array, json_integer_value(item));
 	}
 	return array;
 }
@@ -71,9 +72,9 @@ static void add_field(struct rte_tel_data *data, const char *name, const json_t 
 	if (array && rte_tel_data_add_dict_container(data, name, array, false) != 0)
 		rte_tel_data_free(array);
 	else if (json_is_integer(value))
-		rte_tel_data_add_dict_u64(data, name, json_integer_value(value));
+		rte_tel_data_add_dict_uint(data, name, json_integer_value(value));
 	else if (json_is_boolean(value))
-		rte_tel_data_add_dict_u64(data, name, json_is_true(value));
+		rte_tel_data_add_dict_uint(data, name, json_is_true(value));
 	else if (json_is_string(value))
 		rte_tel_data_add_dict_string(data, name, json_string_value(value));
 	else if (json_is_real(value))
@@ -88,9 +89,9 @@ static bool add_rows(struct rte_tel_data *data, const json_t *rows, const char *
 	uint32_t index;
 
 	if (!parameter) {
-		rte_tel_data_start_array(data, RTE_TEL_U64_VAL);
+		rte_tel_data_start_array(data, RTE_TEL_UINT_VAL);
 		for (index = 0; index < json_array_size(rows); index++)
-			rte_tel_data_add_array_u64(data, index);
+			rte_tel_data_add_array_uint(data, index);
 		return true;
 	}
 	if (!parse_number(parameter, UINT32_MAX, &index) || index >= json_array_size(rows))

@@ -182,12 +182,10 @@ bool command_trace(struct reply *reply, const char *const *words, size_t count,
 	if (pthread_mutex_trylock(&one_at_a_time) != 0)
 		return fail(failure, "another trace is running; there can be one at a time");
 
-	bool good = trace_file_open(&session.file, reply, session.size, failure);
-	if (good) {
-		LOG(INFO, "tracing %s", words[2]);
-		run(&session, reply);
-	}
+	trace_file_open(&session.file, reply, session.size);
+	LOG(INFO, "tracing %s", words[2]);
+	run(&session, reply);
 	trace_file_close(&session.file);
 	pthread_mutex_unlock(&one_at_a_time);
-	return good;
+	return true;
 }

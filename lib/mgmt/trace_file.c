@@ -1,109 +1,153 @@
 #include "mgmt/trace_file.h"
 
 #include "mgmt/trace_frame.h"
-#include "net/eal.h"
 
-#include <errno.h>
-#include <rte_errno.h>
-#include <rte_ethdev.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include <stdlib.h>
 
+/* The format is that of draft-ietf-opsawg-pcapng, here in network byte order. */
 enum {
-	BUFFERS = 3, /* a frame and its block; a pool's ring suits one less than a power of two */
-	CHUNK_SIZE = 64 * 1024,
-	TIME_OFFSET = 12, /* in an Enhanced Packet Block */
+	SECTION_HEADER_BLOCK = 0x0a0d0d0a,
+	INTERFACE_DESCRIPTION_BLOCK = 1,
+	ENHANCED_PACKET_BLOCK = 6,
+	BYTE_ORDER_MAGIC = 0x1a2b3c4d,
+	LINK_TYPE_ETHERNET = 1,
+
+	OPTION_APPLICATION = 4,
+	OPTION_INTERFACE_NAME = 2,
+	OPTION_TIME_RESOLUTION = 9,
+	OPTION_PACKET_FLAGS = 2,
+	INBOUND = 1,
+	OUTBOUND = 2,
+
+	LARGEST_BLOCK = TRACE_FRAME_SIZE + 64,
+	SEND_FROM = 64 * 1024,
 };
 
-bool trace_file_open(struct trace_file *file, struct reply *reply, uint64_t size,
-		     struct failure *failure)
+/* Returns where the block begins, for end_block(). */
+static size_t begin_block(struct writer *out, uint32_t type)
 {
-	const struct port_config *ports = reply->gateway->config->ports;
+	size_t start = out->len;
 
-	*file = (struct trace_file){.reply = reply, .memory = memfd_create("trace", MFD_CLOEXEC)};
-	if (file->memory < 0)
-		return fail(failure, "cannot start a trace (%s)", strerror(errno));
-	file->buffers = rte_pktmbuf_pool_create(
-		"trace", BUFFERS, 0, 0,
-		RTE_PKTMBUF_HEADROOM + rte_pcapng_mbuf_size(TRACE_FRAME_SIZE), SOCKET_ID_ANY);
-	if (file->buffers)
-		file->pcapng =
-			rte_pcapng_fdopen(file->memory, NULL, NULL, "hnbgwd " HNBGW_VERSION, NULL);
-	if (!file->pcapng)
-		return fail(failure, "DPDK cannot start a trace (%s)", rte_strerror(rte_errno));
-	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (ports[id].address_count)
-			rte_eth_dev_get_port_by_name(
-				eal_device_name(ports, eal_first_on_device(ports, id)).chars,
-				&file->devices[id]);
-	file->epoch = trace_nanoseconds(CLOCK_REALTIME) - trace_nanoseconds(CLOCK_MONOTONIC);
-	file->room = size - MIN(size, (uint64_t)lseek(file->memory, 0, SEEK_CUR));
-	return true;
+	put_be32(out, type);
+	put_be32(out, 0);
+	return start;
+}
+
+static void put_padded(struct writer *out, struct bytes value)
+{
+	put_bytes(out, value);
+	put_zeros(out, -value.len % 4);
+}
+
+static void put_option(struct writer *out, uint16_t code, struct bytes value)
+{
+	put_be16(out, code);
+	put_be16(out, value.len);
+	put_padded(out, value);
+}
+
+static void put_text_option(struct writer *out, uint16_t code, const char *text)
+{
+	put_option(out, code, (struct bytes){(const uint8_t *)text, strlen(text)});
+}
+
+/* Ends its options too. */
+static void end_block(struct writer *out, size_t start)
+{
+	put_option(out, 0, NO_BYTES);
+	put_be32(out, out->len + sizeof(uint32_t) - start);
+	store_be32(out->data + start + sizeof(uint32_t), out->len - start);
+}
+
+static void put_section_header(struct writer *out)
+{
+	size_t start = begin_block(out, SECTION_HEADER_BLOCK);
+
+	put_be32(out, BYTE_ORDER_MAGIC);
+	put_be32(out, 1 << 16);	   /* version 1.0 */
+	put_be32(out, UINT32_MAX); /* a length of -1, for unknown */
+	put_be32(out, UINT32_MAX);
+	put_text_option(out, OPTION_APPLICATION, "hnbgwd " HNBGW_VERSION);
+	end_block(out, start);
+}
+
+static void put_interface(struct writer *out, enum port_id port)
+{
+	const uint8_t decimal_places = 9;
+	size_t start = begin_block(out, INTERFACE_DESCRIPTION_BLOCK);
+
+	put_be32(out, LINK_TYPE_ETHERNET << 16);
+	put_be32(out, 0); /* no limit to a packet's length */
+	put_text_option(out, OPTION_INTERFACE_NAME, port_name(port));
+	put_option(out, OPTION_TIME_RESOLUTION, BYTES_OF(decimal_places));
+	end_block(out, start);
+}
+
+void trace_file_open(struct trace_file *file, struct reply *reply, uint64_t size)
+{
+	*file = (struct trace_file){
+		.reply = reply,
+		.pending = {.data = must_calloc(1, SEND_FROM + LARGEST_BLOCK),
+			    .size = SEND_FROM + LARGEST_BLOCK},
+		.epoch = trace_nanoseconds(CLOCK_REALTIME) - trace_nanoseconds(CLOCK_MONOTONIC),
+	};
+	put_section_header(&file->pending);
+	for (enum port_id port = 0; port < PORT_COUNT; port++)
+		put_interface(&file->pending, port);
+	file->room = size - MIN(size, file->pending.len);
 }
 
 void trace_file_close(struct trace_file *file)
 {
-	if (file->pcapng)
-		rte_pcapng_close(file->pcapng);
-	else if (file->memory >= 0)
-		close(file->memory);
-	rte_mempool_free(file->buffers);
+	free(file->pending.data);
 }
 
-/* The library's own conversion from cycles drifts, and fails for a time before its first use. */
-static void set_time(struct rte_mbuf *block, uint64_t nanoseconds)
+static void put_packet(struct trace_file *file, const struct trace_record *record,
+		       struct bytes octets)
 {
-	const uint32_t halves[] = {nanoseconds >> 32, nanoseconds};
-
-	memcpy(rte_pktmbuf_mtod_offset(block, void *, TIME_OFFSET), halves, sizeof(halves));
-}
-
-static struct rte_mbuf *block_of(struct trace_file *file, const struct trace_record *record,
-				 struct bytes octets)
-{
-	struct rte_mbuf *frame = rte_pktmbuf_alloc(file->buffers);
-
-	if (!frame)
-		return NULL;
-
-	struct writer out = {.data = rte_pktmbuf_mtod(frame, uint8_t *), .size = TRACE_FRAME_SIZE};
-	enum port_id port = trace_frame_write(&out, file->reply->gateway->config, *record, octets,
+	struct writer *out = &file->pending;
+	uint64_t time = file->epoch + record->time;
+	const uint8_t flags[4] = {[3] = record->direction == TRACE_IN ? INBOUND : OUTBOUND};
+	WRITER(frame, TRACE_FRAME_SIZE);
+	enum port_id port = trace_frame_write(&frame, file->reply->gateway->config, *record, octets,
 					      file->frames);
-	rte_pktmbuf_append(frame, out.len);
+	size_t start = begin_block(out, ENHANCED_PACKET_BLOCK);
 
-	struct rte_mbuf *block = rte_pcapng_copy(
-		file->devices[port], 0, frame, file->buffers, UINT32_MAX, 0,
-		record->direction == TRACE_IN ? RTE_PCAPNG_DIRECTION_IN : RTE_PCAPNG_DIRECTION_OUT);
-	rte_pktmbuf_free(frame);
-	if (block)
-		set_time(block, file->epoch + record->time);
-	return block;
+	put_be32(out, port);
+	put_be32(out, time >> 32);
+	put_be32(out, time);
+	put_be32(out, frame.len); /* as captured */
+	put_be32(out, frame.len); /* and on the wire */
+	put_padded(out, (struct bytes){frame.data, frame.len});
+	put_option(out, OPTION_PACKET_FLAGS, BYTES_OF(flags));
+	end_block(out, start);
 }
 
 void trace_file_add(struct trace_file *file, const struct trace_record *record, struct bytes octets)
 {
-	struct rte_mbuf *block = file->full ? NULL : block_of(file, record, octets);
+	if (file->full)
+		return;
+	if (file->pending.len >= SEND_FROM)
+		trace_file_flush(file);
 
-	/* Whatever its header says, the library leaves the block to its caller. */
-	file->full = !block || block->pkt_len > file->room ||
-		     rte_pcapng_write_packets(file->pcapng, &block, 1) < 0;
-	if (!file->full) {
-		file->room -= block->pkt_len;
+	size_t before = file->pending.len;
+	put_packet(file, record, octets);
+	file->full = file->pending.len - before > file->room;
+	if (file->full) {
+		file->pending.len = before;
+	} else {
+		file->room -= file->pending.len - before;
 		file->frames++;
 	}
-	rte_pktmbuf_free(block);
 }
 
 bool trace_file_flush(struct trace_file *file)
 {
 	FILE *out = file->reply->out;
-	char chunk[CHUNK_SIZE];
-	ssize_t len;
+	size_t len = file->pending.len;
 
-	for (off_t sent = 0; (len = pread(file->memory, chunk, sizeof(chunk), sent)) > 0;
-	     sent += len)
-		if (reply_send(file->reply, "octets", json_integer(len)))
-			fwrite(chunk, 1, len, out);
-	return ftruncate(file->memory, 0) == 0 && lseek(file->memory, 0, SEEK_SET) == 0 &&
-	       fflush(out) == 0 && !ferror(out);
+	file->pending.len = 0;
+	if (len && reply_send(file->reply, "octets", json_integer((json_int_t)len)))
+		fwrite(file->pending.data, 1, len, out);
+	return fflush(out) == 0 && !ferror(out);
 }

@@ -17,17 +17,8 @@ bool eal_enable_telemetry(struct failure *failure);
 /* Writes what would stop or slow eal_start() on this machine, without touching a device. */
 void eal_advise(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count, FILE *out);
 
-/* The name by which DPDK knows a port's device. */
-struct text eal_device_name(const struct port_config *ports, enum port_id port);
-
 /* The NUMA node for packets and rings: that of the access port's device, or SOCKET_ID_ANY. */
 int eal_socket(const struct port_config *ports);
-
-/* The first port that names the same device. */
-enum port_id eal_first_on_device(const struct port_config *ports, enum port_id port);
-
-/* Of all ports that share that device. */
-unsigned eal_largest_mtu(const struct port_config *ports, enum port_id port);
 
 /* Microseconds on DPDK's clock, which needs no system call. */
 uint64_t eal_microseconds(uint64_t cycles);

@@ -17,7 +17,8 @@ struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packe
 
 	struct rte_mbuf *copy = NULL;
 	if (packet->pkt_len <= NET_LARGE_PACKET)
-		copy = rte_pktmbuf_copy(packet, lcore->net->large_packets, 0, UINT32_MAX);
+		copy = rte_pktmbuf_copy(packet, pool_for_length(lcore->net, packet->pkt_len), 0,
+					UINT32_MAX);
 	if (!copy)
 		COUNT(packet_too_long);
 	rte_pktmbuf_free(packet);

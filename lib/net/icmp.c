@@ -1,6 +1,7 @@
 /* ICMP echo (RFC 792), at a limited rate. Other ICMP is counted and dropped. */
 #include "net/internal.h"
 
+#include "net/dpdk_versions.h"
 #include "net/ipv4.h"
 
 #include <rte_icmp.h>
@@ -28,11 +29,11 @@ void icmp_receive(struct net_lcore *lcore, struct rte_mbuf *packet)
 		drop(packet, COUNTER_ip_malformed);
 		return;
 	}
-	if (icmp->icmp_type != RTE_IP_ICMP_ECHO_REQUEST || !may_reply(lcore)) {
+	if (icmp->icmp_type != RTE_ICMP_TYPE_ECHO_REQUEST || !may_reply(lcore)) {
 		drop(packet, COUNTER_icmp_ignored);
 		return;
 	}
-	icmp->icmp_type = RTE_IP_ICMP_ECHO_REPLY;
+	icmp->icmp_type = RTE_ICMP_TYPE_ECHO_REPLY;
 	icmp->icmp_cksum = 0;
 	icmp->icmp_cksum = ~checksum_fold(checksum_add(0, icmp, len));
 	ipv4_write(ip, ip->dst_addr, ip->src_addr, IPPROTO_ICMP, ip->type_of_service >> 2,

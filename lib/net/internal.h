@@ -5,6 +5,8 @@
 #include "base/hash.h"
 #include "base/pool.h"
 #include "base/timer.h"
+#include "net/drivers.h"
+#include "net/members.h"
 #include "net/sender.h"
 
 #include <rte_ethdev.h>
@@ -22,21 +24,64 @@ enum {
 	ARP_WAITING_PER_LCORE = 1024,
 };
 
-/* One ethdev, which several ports may share. */
+/* What has passed one queue. Its lcore writes this, and the thread that watches the devices reads
+ * it. */
+struct queue_tally {
+	_Alignas(CACHE_LINE) _Atomic uint64_t received;
+	_Atomic uint64_t hnb_sctp;	     /* of those, SCTP for the access port */
+	_Atomic uint64_t hnb_sctp_passed_on; /* to another lcore */
+	_Atomic uint64_t udp_passed_on;
+	_Atomic uint64_t taken, refused; /* by the device, for sending */
+};
+
+struct steering_sample {
+	uint64_t packets, passed_on;
+	_Atomic bool is_wrong;
+};
+
+/* The sums of a device's tallies, as queue_watch.c last saw them. */
+struct queue_watch {
+	millis_t next_look;
+	bool has_looked; /* since the link last changed */
+	struct steering_sample sctp, udp;
+	uint64_t taken[MAX_LCORES], refused[MAX_LCORES];
+	uint64_t all_taken;
+	int64_t unsent_before; /* what the device had taken and never sent at the first look */
+	_Atomic bool fails_to_send;
+};
+
+struct member {
+	uint16_t id;
+	bool in_bond;	     /* a kernel link leaves it while it has no carrier */
+	_Atomic bool active; /* it carries traffic */
+	unsigned kernel_mtu;
+};
+
+/* One ethdev, which several ports may share. A bond is an ethdev on top of its members' own. */
 struct device {
 	uint16_t id;
-	const char *driver;
+	const char *driver_name;
+	const struct driver *driver; /* of its first member */
+	enum bond_mode bond;
+	struct member members[MAX_BOND_MEMBERS];
+	unsigned member_count;
 	bool started;
 	struct rte_ether_addr mac;
 	uint64_t rx_offloads, tx_offloads;
-	unsigned rss_table_size; /* 0 unless the table was set */
+	unsigned rss_table_size;      /* 0 unless the table was set */
+	bool steers_hnbs;	      /* each HNB's packets should arrive at its worker */
+	bool steers_udp;	      /* to the user plane's lcores */
+	bool steers_udp_to_one_lcore; /* several would have to pass it on among them anyway */
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
+	struct queue_tally tallies[MAX_LCORES];
 
 	/* For net_watch_links(). */
 	bool link_down;
 	uint8_t announcements_due;
+	millis_t next_announcement;
+	struct queue_watch watch;
 };
 
 struct port {
@@ -131,27 +176,57 @@ static inline bool port_has_address(const struct port *port, uint32_t address)
 	return port_address_index(port, address) >= 0;
 }
 
-/* By the start of its name, which a driver's variants share. */
-static inline bool device_has_driver(const struct device *device, const char *name)
-{
-	return strncmp(device->driver, name, strlen(name)) == 0;
-}
-
 /* device.c */
 bool device_open(struct net *net, struct device *device, enum port_id first_port,
 		 struct failure *failure);
-void device_close(struct device *device);
+void device_close(const struct net *net, struct device *device);
+
+/* bond.c */
+/* Makes device->id a bond of its members. Returns DPDK's error. */
+int bond_create(const struct net *net, struct device *device);
+void bond_started(const struct net *net, const struct device *device);
+void bond_destroy(const struct net *net, const struct device *device);
+/* Notes and logs which members are active. Returns whether that has changed. */
+bool bond_watch(const struct net *net, struct device *device);
+/* An lcore calls this every millisecond. */
+void bond_send_lacp(const struct net_lcore *lcore);
 
 /* link.c */
 void link_begin(const struct net *net, struct device *device);
+struct rte_eth_link link_read(const struct net *net, const struct device *device);
+bool link_read_stats(const struct device *device, struct rte_eth_stats *stats);
+
+/* queue_watch.c. It looks only at a device whose link is up. */
+void queue_watch_look(struct device *device, millis_t now);
+uint64_t queue_watch_passed_on(const struct device *device);
 
 /* rss.c */
 void rss_prepare(struct net *net);
 void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
 		   struct rte_eth_conf *conf);
 /* For a device that has started. `info` is from before it was configured. */
-void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info,
-		      const struct queue_plan *plan);
+void rss_steer_queues(const struct net *net, struct device *device,
+		      const struct rte_eth_dev_info *info);
+
+/* flow_rules.c. For a device that has started. */
+void flow_hash_sctp(const struct device *device);
+/* Sends UDP to the first `queues` queues. Returns whether the device has taken the rules. */
+bool flow_divert_udp(const struct net *net, const struct device *device, unsigned queues);
+
+/* packet_pool.c */
+struct rte_mempool *packet_pool_create(const struct net_setup *setup, const char *name,
+				       unsigned count, unsigned room, int socket);
+
+/*
+ * Large buffers are few, and a NIC keeps what it has sent until its ring comes round. So they hold
+ * only packets that no ordinary one can, which are longer than any MTU and never reach a NIC whole.
+ */
+static inline struct rte_mempool *pool_for_length(const struct net *net, size_t len)
+{
+	return RTE_PKTMBUF_HEADROOM + len <= rte_pktmbuf_data_room_size(net->packets)
+		       ? net->packets
+		       : net->large_packets;
+}
 
 /* transmit.c */
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);

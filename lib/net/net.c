@@ -5,7 +5,6 @@
 
 #include <rte_cycles.h>
 #include <rte_errno.h>
-#include <stdlib.h>
 
 enum {
 	FRAME_OVERHEAD = RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + RTE_ETHER_CRC_LEN,
@@ -19,15 +18,18 @@ static unsigned packet_room(const struct net_setup *setup)
 	unsigned room = RTE_MBUF_DEFAULT_DATAROOM;
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		room = MAX(room, roundup(eal_largest_mtu(setup->ports, id) + FRAME_OVERHEAD, 1024));
+		room = MAX(room,
+			   roundup(port_largest_mtu(setup->ports, id) + FRAME_OVERHEAD, 1024));
 	return RTE_PKTMBUF_HEADROOM + room;
 }
 
+/* Of all the members of the port's device. */
 static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
 {
 	const struct port_config *port = &setup->ports[id];
 
-	return port->pci_count ? setup->plans[id].count : MAX(1, port->queues);
+	return port_own_members(setup->ports, id) *
+	       (port->pci_count ? setup->plans[id].count : MAX(1, port->queues));
 }
 
 /* Enough for every place that can hold packets to be full, with one full ring into each lcore. */
@@ -38,18 +40,26 @@ static unsigned packet_count(const struct net_setup *setup)
 			  REASSEMBLIES * RTE_LIBRTE_IP_FRAG_MAX_FRAG);
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (setup->ports[id].address_count)
-			count += 2 * DESCRIPTORS * queues_wanted(setup, id);
+		count += 2 * DESCRIPTORS * queues_wanted(setup, id);
 	return count;
 }
 
-/* Kernel links receive into large packets. */
+/* Kernel links receive into large packets, which may then wait in another device's transmit ring.
+ */
 static unsigned large_packet_count(const struct net_setup *setup)
 {
-	for (enum port_id id = 0; id < PORT_COUNT; id++)
+	unsigned in_transmit_rings = 0;
+	bool any_link = false;
+
+	for (enum port_id id = 0; id < PORT_COUNT; id++) {
 		if (setup->ports[id].interface_count)
-			return LARGE_PACKETS + setup->lcore_count * HANDOFF_RING_SIZE;
-	return LARGE_PACKETS + setup->lcore_count * 2 * NET_BURST;
+			any_link = true;
+		else
+			in_transmit_rings += DESCRIPTORS * queues_wanted(setup, id);
+	}
+	return LARGE_PACKETS + (any_link
+					? setup->lcore_count * HANDOFF_RING_SIZE + in_transmit_rings
+					: setup->lcore_count * 2 * NET_BURST);
 }
 
 unsigned net_memory_needed(const struct net_setup *setup)
@@ -76,8 +86,8 @@ static bool create_memory(struct net *net, struct failure *failure)
 	const struct net_setup *setup = &net->setup;
 	int socket = eal_socket(setup->ports);
 
-	net->packets = net_pool_create(unique_name("packets").chars, packet_count(setup),
-				       packet_room(setup), socket);
+	net->packets = packet_pool_create(setup, unique_name("packets").chars, packet_count(setup),
+					  packet_room(setup), socket);
 	net->large_packets = rte_pktmbuf_pool_create(
 		unique_name("large").chars, large_packet_count(setup), NET_BURST, 0,
 		RTE_PKTMBUF_HEADROOM + NET_LARGE_PACKET, socket);
@@ -100,7 +110,7 @@ static bool open_port(struct net *net, enum port_id id, struct failure *failure)
 {
 	struct port *port = &net->ports[id];
 	const struct port_config *config = &port->config;
-	enum port_id first = eal_first_on_device(net->setup.ports, id);
+	enum port_id first = port_first_on_device(net->setup.ports, id);
 
 	port->config = net->setup.ports[id];
 	port->network_mask = ip_v4_mask(config->address[0].length);
@@ -123,7 +133,7 @@ static bool open_port(struct net *net, enum port_id id, struct failure *failure)
 
 struct net *net_open(const struct net_setup *setup, struct failure *failure)
 {
-	struct net *net = must_calloc(1, sizeof(*net));
+	struct net *net = lazy_map(sizeof(*net));
 
 	net->setup = *setup;
 	bool good = create_memory(net, failure);
@@ -142,13 +152,13 @@ void net_close(struct net *net)
 	if (!net)
 		return;
 	for (unsigned i = 0; i < net->device_count; i++)
-		device_close(&net->devices[i]);
+		device_close(net, &net->devices[i]);
 	for (unsigned to = 0; to < net->setup.lcore_count; to++)
 		for (unsigned from = 0; from < net->setup.lcore_count; from++)
 			rte_ring_free(net->handoff[to][from]);
 	rte_mempool_free(net->packets);
 	rte_mempool_free(net->large_packets);
-	free(net);
+	lazy_unmap(net, sizeof(*net));
 }
 
 struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now)

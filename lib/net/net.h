@@ -58,6 +58,12 @@ void net_close(struct net *net);
 /* Spreads the access port's peers over `count` shards, as the NIC's RSS is set up to. */
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
 
+struct member_status {
+	struct text name;
+	bool active;
+};
+
+/* Text that is not there is NULL. */
 struct port_status {
 	char driver[32];
 	char mac[RTE_ETHER_ADDR_FMT_SIZE];
@@ -65,6 +71,13 @@ struct port_status {
 	unsigned queues;
 	uint32_t speed; /* Mbit/s */
 	uint64_t received, sent, missed;
+	uint64_t passed_on;	 /* to another lcore than the one that they arrived at */
+	const char *offloads[6]; /* ends with NULL */
+	const char *steering;
+	const char *fault;
+	const char *bond;
+	struct member_status members[MAX_BOND_MEMBERS];
+	unsigned member_count; /* 0 unless it is a bond */
 };
 
 struct port_status net_port_status(const struct net *net, enum port_id port);

@@ -45,3 +45,14 @@ struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned r
 		       ? rte_pktmbuf_pool_create(name, count, MEMPOOL_CACHE, 0, room, socket)
 		       : create_on_transparent_hugepages(name, count, room);
 }
+
+struct rte_mempool *packet_pool_create(const struct net_setup *setup, const char *name,
+				       unsigned count, unsigned room, int socket)
+{
+	/* A driver such as virtio-user shows its peer DPDK's own memory, and no other. */
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (setup->ports[id].vdev[0] &&
+		    !driver_named(setup->ports[id].vdev)->takes_any_memory)
+			return rte_pktmbuf_pool_create(name, count, MEMPOOL_CACHE, 0, room, socket);
+	return net_pool_create(name, count, room, socket);
+}

@@ -1,20 +1,18 @@
-/* Looks at the machine, without touching any device, for what would stop DPDK from starting. */
+/* Looks at the machine, without touching any device, for what would stop DPDK. Private to lib/net.
+ */
 #pragma once
 
-#include "config/config.h"
+#include "net/net.h"
 
-bool preflight_cpu(uint32_t cpu, struct failure *failure);
-bool preflight_port(const struct port_config *port, const char *name, struct failure *failure);
-bool preflight_hugepages(unsigned megabytes, struct failure *failure);
+/* Fails with the first thing that would stop the start, and logs what would only slow the gateway.
+ */
+bool preflight_check(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
+		     struct failure *failure);
 
-/* Whether these are on the NUMA node of a port's NIC. They pass where that is unknown. */
-bool preflight_cpus_near(const struct port_config *port, const char *name, const uint32_t *cpus,
-			 unsigned cpu_count, struct failure *failure);
-bool preflight_hugepages_near(const struct port_config *port, unsigned megabytes,
-			      struct failure *failure);
+bool ports_have_virtio_nic(const struct port_config *ports);
 
-/* A port's PCI address in the form that sysfs and DPDK use, without device arguments. */
-struct text pci_address_of(const struct port_config *port);
+/* preflight_nic.c: whether this process could open the NIC. `port` is its port's name. */
+bool preflight_nic(const char *address, const char *port, struct failure *failure);
 
-/* Whether a kernel link has an IFF_ flag. True if the kernel cannot be asked. */
-bool interface_has_flag(const char *interface, unsigned flag);
+/* The same for the systemd service, as far as another process can tell. */
+bool preflight_nic_for_service(const char *address, const char *port, struct failure *failure);

@@ -73,7 +73,13 @@ static bool tidy_ipv4(struct rte_mbuf *packet)
 	return true;
 }
 
-static inline void deliver(struct net_lcore *lcore, unsigned owner, struct rte_mbuf *packet,
+static struct queue_tally *tally_of(const struct net_lcore *lcore, unsigned device)
+{
+	return &lcore->net->devices[device].tallies[lcore->queues[device]];
+}
+
+/* Returns whether the packet was for another lcore. */
+static inline bool deliver(struct net_lcore *lcore, unsigned owner, struct rte_mbuf *packet,
 			   struct net_burst *burst)
 {
 	if (owner == NET_STEERED)
@@ -82,13 +88,33 @@ static inline void deliver(struct net_lcore *lcore, unsigned owner, struct rte_m
 		burst->packets[burst->count++] = packet;
 	else
 		hand_off(lcore, owner, packet, HANDOFF_DELIVER);
+	return owner != lcore->index;
+}
+
+static inline void deliver_udp(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
+			       struct net_burst *burst)
+{
+	if (deliver(lcore, lcore->net->setup.udp_lcore, packet, burst))
+		tally(&tally_of(lcore, device)->udp_passed_on, 1);
+}
+
+static void deliver_sctp(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
+			 struct net_burst *burst)
+{
+	bool from_hnb = packet->port == PORT_ACCESS;
+
+	/* Some drivers call every checksum good that they have not found bad. */
+	if (!(lcore->net->devices[device].rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM))
+		packet->ol_flags &= ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
+
+	bool passed_on = deliver(lcore, lcore->net->setup.sctp_lcore, packet, burst);
+	tally(&tally_of(lcore, device)->hnb_sctp, from_hnb);
+	tally(&tally_of(lcore, device)->hnb_sctp_passed_on, from_hnb && passed_on);
 }
 
 static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan,
 			 struct rte_mbuf *packet, struct net_burst *burst)
 {
-	const struct net_setup *setup = &lcore->net->setup;
-
 	if (unlikely(!tidy_ipv4(packet) || !ip_v4_is_unicast(packet_source(packet).v4))) {
 		drop(packet, COUNTER_ip_malformed);
 		return;
@@ -105,13 +131,10 @@ static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan
 	}
 
 	uint8_t protocol = packet_ip(packet)->next_proto_id;
-	/* Some drivers call every checksum good that they have not found bad. */
-	if (protocol == IPPROTO_SCTP &&
-	    !(lcore->net->devices[device].rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM))
-		packet->ol_flags &= ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
-	if (likely(protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP))
-		deliver(lcore, protocol == IPPROTO_UDP ? setup->udp_lcore : setup->sctp_lcore,
-			packet, burst);
+	if (protocol == IPPROTO_UDP)
+		deliver_udp(lcore, device, packet, burst);
+	else if (protocol == IPPROTO_SCTP)
+		deliver_sctp(lcore, device, packet, burst);
 	else if (protocol == IPPROTO_ICMP)
 		icmp_receive(lcore, packet);
 	else
@@ -240,12 +263,13 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 			i += run;
 		} else {
 			for (; run; run--)
-				deliver(lcore, udp_lcore, frames[i++], burst);
+				deliver_udp(lcore, index, frames[i++], burst);
 		}
 		if (i < count)
 			receive_frame(lcore, index, frames[i++], burst);
 	}
 	COUNT_BY(packets_received, count);
+	tally(&tally_of(lcore, index)->received, count);
 	return count;
 }
 
@@ -295,6 +319,7 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 	if (now != lcore->now) {
 		lcore->now = now;
 		work += arp_run_timers(lcore);
+		bond_send_lacp(lcore);
 	}
 	work += poll_devices(lcore, burst);
 	/* The rings take turns at being first, as there may not be room for all. */

@@ -6,7 +6,6 @@
 
 #include "base/log.h"
 
-#include <rte_flow.h>
 #include <rte_thash.h>
 
 /* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
@@ -117,58 +116,41 @@ static bool spread_sctp(const struct device *device, const struct queue_plan *pl
 	return rte_eth_dev_rss_reta_update(device->id, table, table_size) == 0;
 }
 
-static bool add_rule(const struct device *device, enum rte_flow_item_type protocol,
-		     enum rte_flow_action_type action, const void *how)
+/* Whether the table that spread_sctp() has set brings every HNB to the worker that software picks.
+ */
+static bool table_agrees(const struct device *device, const struct queue_plan *plan)
 {
-	const struct rte_flow_attr attributes = {.ingress = 1};
-	const struct rte_flow_item pattern[] = {
-		{.type = RTE_FLOW_ITEM_TYPE_ETH},
-		{.type = RTE_FLOW_ITEM_TYPE_IPV4},
-		{.type = protocol},
-		{.type = RTE_FLOW_ITEM_TYPE_END},
-	};
-	const struct rte_flow_action actions[] = {{action, how},
-						  {.type = RTE_FLOW_ACTION_TYPE_END}};
-	struct rte_flow_error error;
-
-	return rte_flow_validate(device->id, &attributes, pattern, actions, &error) == 0 &&
-	       rte_flow_create(device->id, &attributes, pattern, actions, &error);
+	return device->first_port == PORT_ACCESS && device->queue_count == plan->count &&
+	       (plan->sctp_count == 1 ||
+		device->rss_table_size % bucket_count(device->rss_table_size, plan->sctp_count) ==
+			0);
 }
 
-static bool divert_udp(const struct device *device, const struct queue_plan *plan)
+void rss_steer_queues(const struct net *net, struct device *device,
+		      const struct rte_eth_dev_info *info)
 {
-	uint16_t queues[MAX_LCORES];
-	const struct rte_flow_action_rss several = {
-		.types = RTE_ETH_RSS_IPV4,
-		.queue_num = MIN(plan->udp_count, device->queue_count),
-		.queue = queues};
+	const struct queue_plan *plan = &net->setup.plans[device->first_port];
+	const char *name = port_name(device->first_port);
 
-	for (unsigned i = 0; i < several.queue_num; i++)
-		queues[i] = i;
-	/* Only mlx5 is known to do as this says. ixgbe would take it for all packets. */
-	if (several.queue_num > 1)
-		return device_has_driver(device, "mlx5") &&
-		       add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_RSS, &several);
-	return add_rule(device, RTE_FLOW_ITEM_TYPE_UDP, RTE_FLOW_ACTION_TYPE_QUEUE,
-			&(struct rte_flow_action_queue){.index = 0});
-}
-
-void rss_steer_queues(struct device *device, const struct rte_eth_dev_info *info,
-		      const struct queue_plan *plan)
-{
-	if (!uses_rss(device, info))
+	if (device->queue_count == 1)
 		return;
-	/* i40e needs this to hash SCTP. The type for SCTP would add the verification tag. */
-	add_rule(device, RTE_FLOW_ITEM_TYPE_SCTP, RTE_FLOW_ACTION_TYPE_RSS,
-		 &(struct rte_flow_action_rss){.types = RTE_ETH_RSS_IPV4});
 
-	unsigned table_size = table_size_of(device, info);
-	if (spread_sctp(device, plan, table_size))
+	unsigned table_size = uses_rss(device, info) ? table_size_of(device, info) : 0;
+	if (table_size)
+		flow_hash_sctp(device);
+	if (spread_sctp(device, plan, table_size)) {
 		device->rss_table_size = table_size;
-	else
-		LOG(INFO, "DPDK port %u has no RSS table to set: lcores will pass SCTP on by ring",
-		    device->id);
-	if (plan->udp_count && !divert_udp(device, plan))
-		LOG(INFO, "DPDK port %u takes no flow rule for UDP: lcores will pass it on by ring",
-		    device->id);
+		device->steers_hnbs = table_agrees(device, plan);
+	} else {
+		LOG(INFO, "ports.%s has no RSS table to set: lcores will pass SCTP on by ring",
+		    name);
+	}
+	if (!plan->udp_count)
+		return;
+	device->steers_udp =
+		flow_divert_udp(net, device, MIN(plan->udp_count, device->queue_count));
+	device->steers_udp_to_one_lcore = device->steers_udp && plan->udp_count == 1;
+	if (!device->steers_udp)
+		LOG(INFO, "ports.%s takes no flow rule for UDP: lcores will pass it on by ring",
+		    name);
 }

@@ -20,6 +20,7 @@ static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
 static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
 		     unsigned count)
 {
+	struct queue_tally *queue = &lcore->net->devices[device].tallies[lcore->queues[device]];
 	unsigned sent = 0, taken;
 
 	do {
@@ -28,6 +29,8 @@ static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf *
 		sent += taken;
 	} while (taken && sent < count);
 	COUNT_BY(packets_sent, sent);
+	tally(&queue->taken, sent);
+	tally(&queue->refused, count - sent);
 	drop_rest(frames, count, sent, COUNTER_transmit_queue_full);
 }
 
@@ -248,10 +251,8 @@ bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned coun
 static struct rte_mbuf *new_packet(struct net_lcore *lcore, const struct net_flow *flow,
 				   uint8_t protocol, size_t len)
 {
-	struct net *net = lcore->net;
 	size_t total = IPV4_HEADER_SIZE + len;
-	struct rte_mbuf *packet = rte_pktmbuf_alloc(
-		total <= RTE_MBUF_DEFAULT_DATAROOM ? net->packets : net->large_packets);
+	struct rte_mbuf *packet = rte_pktmbuf_alloc(pool_for_length(lcore->net, total));
 
 	if (!packet || total > rte_pktmbuf_tailroom(packet)) {
 		drop(packet, COUNTER_no_packet_buffer);

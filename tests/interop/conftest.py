@@ -1,9 +1,7 @@
 """One guest serves all tests, in one network namespace. Each test has a gateway and subscribers of its own."""
 
-from pathlib import Path
-
 import pytest
-from scenario.conftest import CLONE_NEWNET, ROOT, unshare
+from scenario.conftest import ROOT, enter_network_namespace
 from scenario.conftest import build, judge, pytest_addoption, pytest_configure, pytest_unconfigure, record  # noqa: F401
 
 pytest.register_assert_rewrite("rig")
@@ -15,10 +13,7 @@ from rig.site import Site  # noqa: E402
 
 @pytest.fixture(scope="session")
 def guest(tmp_path_factory):
-    unshare(CLONE_NEWNET)
-    setting = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
-    if setting.exists():
-        setting.write_text("1")
+    enter_network_namespace()
     guest = Guest(ROOT / "build-interop", tmp_path_factory.mktemp("guest"))
     try:
         guest.expect_success()

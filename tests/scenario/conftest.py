@@ -46,13 +46,17 @@ def pytest_unconfigure(config):
         print(f"{passed} passed, {failed + errors} failed" + (f", {skipped} skipped" if skipped else ""))
 
 
-@pytest.fixture(autouse=True)
-def namespace():
+def enter_network_namespace():
     unshare(CLONE_NEWNET)
     # The kernel would otherwise send IPv6 solicitations, which the gateway counts.
     setting = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
     if setting.exists():
         setting.write_text("1")
+
+
+@pytest.fixture(autouse=True)
+def namespace():
+    enter_network_namespace()
 
 
 @pytest.fixture(scope="session")

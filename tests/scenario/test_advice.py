@@ -8,20 +8,25 @@ import yaml
 from harness.gateway import BASE, merged
 
 NIC, CPU = "0000:3b:00.0", min(os.sched_getaffinity(0))
-READY = {"driver": "vfio-pci", "pages": (0, 1024), "cpu_node": 1}
+READY = {"driver": "vfio-pci", "pages": (0, 1024), "cpu_node": 1, "iommu": True, "no_iommu_mode": False}
 
 
-def make_sysfs(root, driver, pages, cpu_node):
+def make_sysfs(root, driver, pages, cpu_node, iommu, no_iommu_mode):
     """Two NUMA nodes, with the NIC on the second."""
     files = {f"bus/pci/devices/{NIC}/numa_node": 1, f"bus/pci/drivers/{driver}/bind": "",
              f"devices/system/node/node{cpu_node}/cpu{CPU}": "",
              "kernel/mm/hugepages/hugepages-2048kB/free_hugepages": sum(pages),
              **{f"devices/system/node/node{node}/hugepages/hugepages-2048kB/free_hugepages": count
                 for node, count in enumerate(pages)}}
+    if no_iommu_mode:
+        files["module/vfio/parameters/enable_unsafe_noiommu_mode"] = "N"
     for name, content in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(f"{content}\n")
     (root / f"bus/pci/devices/{NIC}/driver").symlink_to(f"../../drivers/{driver}")
+    if iommu:
+        (root / "kernel/iommu_groups/42").mkdir(parents=True)
+        (root / f"bus/pci/devices/{NIC}/iommu_group").symlink_to("../../../../kernel/iommu_groups/42")
 
 
 def run_on(build, directory, changes, *options):
@@ -37,6 +42,12 @@ def run_on(build, directory, changes, *options):
 @pytest.mark.parametrize("changes, advice", [
     ({}, []),
     ({"driver": "ixgbe"}, [f"is bound to ixgbe; run 'modprobe vfio-pci && dpdk-devbind.py --bind=vfio-pci {NIC}'"]),
+    ({"driver": "ena", "iommu": False}, [f"has no IOMMU, which vfio-pci needs. Switch the IOMMU on in the firmware and "
+                                         f"with intel_iommu=on, or else run 'modprobe uio_pci_generic && "
+                                         f"dpdk-devbind.py --bind=uio_pci_generic {NIC}'"]),
+    ({"driver": "ena", "iommu": False, "no_iommu_mode": True}, ["enable_unsafe_noiommu_mode && dpdk-devbind.py"]),
+    ({"driver": "uio_pci_generic", "iommu": False}, ["copy the example no-iommu.conf to /etc/systemd/system/"]),
+    ({"driver": "mlx5_core", "iommu": False}, []),
     ({"pages": (1024, 0)}, ["0 MB are free; run 'dpdk-hugepages.py -p 2M --node 1 --setup"]),
     ({"pages": (0, 4), "cpu_node": 0}, [f"the NIC is on NUMA node 1, but lcore 0 runs on CPU '{CPU}'",
                                         "8 MB are free; run 'dpdk-hugepages.py -p 2M --setup"]),

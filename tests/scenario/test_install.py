@@ -72,6 +72,10 @@ def test_installed_programs_relay_a_call(build, tmp_path):
         check_relays_a_call(root)
         check_files(root)
         check_unit(root)
+    depends = output("dpkg-deb", "--field", installed.package, "Depends", text=True)
+    drivers = [name for name in depends.replace(",", " ").split() if name.startswith("librte-net-")]
+    assert {"ice", "iavf", "bnxt", "ena"} <= {name.split("-")[2].rstrip("0123456789") for name in drivers}
+    output("dpkg-query", "--show", *drivers)
     after_unpacking = output("dpkg-deb", "--info", installed.package, "postinst", text=True)
     assert "systemd-sysusers" in after_unpacking and "deb-systemd-invoke" not in after_unpacking
 

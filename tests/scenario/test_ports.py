@@ -177,7 +177,8 @@ def test_result_is_the_same_with_any_workers_and_queues(world, workers, queues):
 
 def test_device_with_an_rss_table_and_no_flow_rules(world):
     world.start(ports={"access": {"interface": None, "vdev": "net_null0,no-rx=1", "queues": 3}})
-    assert world.gateway.show("ports")[0]["queues"] == 3
+    port = world.gateway.show("ports")[0]
+    assert (port["queues"], port["steering"]) == (3, "rss")
     assert "takes no flow rule for UDP" in world.gateway.log and "no RSS table" not in world.gateway.log
 
 

@@ -1,11 +1,13 @@
 """hnbgw-sim against the real gateway, over shared memory."""
 
+import concurrent.futures
 import contextlib
 import json
 import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 import pytest
 from harness.gateway import Gateway
@@ -192,3 +194,18 @@ def test_waiting_packets_make_the_gateway_and_then_the_hnbs_refuse_attempts(benc
                                 "--emergency-rate=20", "--duration=2s")
     assert (report["lost"], report["emergency_calls"]["refused"]) == (0, 0)
     assert 0 < bench.gateway.counters()["overload_refused_connections"] < report["call_attempts"]["refused"]
+
+
+def test_virtio_user_port_shares_its_packets_with_the_peer(bench):
+    """The simulator is the vhost side, which sees only the memory that DPDK has told it of."""
+    bench.gateway = gateway = Gateway(bench.build, bench.directory, Network(), {})
+    bench.ports, sockets = [], {port: Path(gateway.sockets.name) / port for port in ("access", "core")}
+    gateway.configure(ports={port: {"interface": None, "vdev": f"net_virtio_user{PORTS[port]},path={socket}"}
+                             for port, socket in sockets.items()})
+    devices = [f"--{port}=net_vhost{PORTS[port]},iface={socket}" for port, socket in sockets.items()]
+    with concurrent.futures.ThreadPoolExecutor() as threads:
+        simulation = threads.submit(bench.simulate, *devices, "--hnbs=10", "--duration=500ms")
+        gateway.network.until(lambda: all(map(Path.exists, sockets.values())), "sockets", timeout=30)
+        gateway.start()
+        report = simulation.result()
+    assert (report["hnbs"], report["lost"]) == (10, 0)

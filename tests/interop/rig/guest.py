@@ -1,15 +1,14 @@
 """A Linux guest with kernel SCTP, on an emulated CPU. It has a link to each side of the gateway."""
 
 import shutil
-import socket
 import subprocess
 from pathlib import Path
 
+from harness.qemu import Machine
 from harness.wire import run
 
 OVERLAY = Path(__file__).resolve().parents[1] / "guest" / "root"
 BRIDGES = "core", "access"
-PATIENCE = 120
 
 
 def make_initramfs(packages, path):
@@ -30,37 +29,14 @@ def plug(bridge):
             "-device", f"virtio-net-pci,netdev={bridge},romfile="]
 
 
-class Guest:
+class Guest(Machine):
     def __init__(self, image, directory):
-        self.initramfs, console = directory / "initramfs", directory / "console.log"
+        self.initramfs = directory / "initramfs"
         make_initramfs(image / "packages.cpio", self.initramfs)
-        console.touch()
-        self.console = open(console, errors="replace")
-        self.shell, serial_port = socket.socketpair()
-        self.shell.settimeout(PATIENCE)
-        self.output = self.shell.makefile(errors="replace")
-        with serial_port:
-            self.process = subprocess.Popen([
-                "setpriv", "--pdeathsig", "KILL",
-                "qemu-system-x86_64", "-accel", "tcg", "-m", "512", "-nodefaults", "-display", "none", "-no-reboot",
-                "-kernel", image / "vmlinuz", "-initrd", self.initramfs,
-                "-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests",
-                "-serial", f"file:{console}", "-serial", "stdio", "-device", "virtio-rng-pci",
-                *(option for bridge in BRIDGES for option in plug(bridge)),
-            ], stdin=serial_port, stdout=serial_port)
-
-    def expect_success(self):
-        """Returns the output of the boot or of the last command."""
-        output = ""
-        while not (line := self.output.readline()).startswith("exit status"):
-            assert line, f"the guest has stopped:\n{self.console.read()}"
-            output += line
-        assert line == "exit status 0\n", output + self.console.read()
-        return output.strip()
-
-    def run(self, command):
-        self.shell.sendall(command.encode() + b"\n")
-        return self.expect_success()
+        super().__init__(directory, [
+            "-m", "512", "-kernel", image / "vmlinuz", "-initrd", self.initramfs,
+            "-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests",
+            "-device", "virtio-rng-pci", *(option for bridge in BRIDGES for option in plug(bridge))])
 
     def start(self, command, ready):
         """Runs a command in the background until the condition `ready` holds. Returns its process id."""
@@ -72,6 +48,5 @@ class Guest:
         self.run(f"kill -KILL {pid} && while [ -d /proc/{pid} ]; do sleep 0.1; done")
 
     def stop(self):
-        self.process.kill()
-        self.process.wait()
+        super().stop()
         self.initramfs.unlink()

@@ -1,0 +1,49 @@
+#include "net/kernel_link.h"
+
+#include <ifaddrs.h>
+#include <linux/if.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+bool kernel_link_has_flag(const char *interface, unsigned flag)
+{
+	struct ifaddrs *list;
+	bool has = false;
+
+	if (getifaddrs(&list) != 0)
+		return true;
+	for (const struct ifaddrs *entry = list; entry; entry = entry->ifa_next)
+		has |= strcmp(entry->ifa_name, interface) == 0 && entry->ifa_flags & flag;
+	freeifaddrs(list);
+	return has;
+}
+
+bool kernel_link_has_carrier(const char *interface)
+{
+	return kernel_link_has_flag(interface, IFF_LOWER_UP);
+}
+
+static unsigned request_mtu(const char *interface, unsigned long request, unsigned mtu)
+{
+	struct ifreq link = {.ifr_mtu = (int)mtu};
+	int any = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+	if (any < 0)
+		return 0;
+	snprintf(link.ifr_name, sizeof(link.ifr_name), "%s", interface);
+	mtu = ioctl(any, request, &link) == 0 ? link.ifr_mtu : 0;
+	close(any);
+	return mtu;
+}
+
+unsigned kernel_link_mtu(const char *interface)
+{
+	return request_mtu(interface, SIOCGIFMTU, 0);
+}
+
+void kernel_link_set_mtu(const char *interface, unsigned mtu)
+{
+	request_mtu(interface, SIOCSIFMTU, mtu);
+}

@@ -1,0 +1,13 @@
+/* The kernel's own view of a link that a port uses through AF_PACKET. Private to lib/net. */
+#pragma once
+
+#include "base/util.h"
+
+/* Whether it has an IFF_ flag. True if the kernel cannot be asked. */
+bool kernel_link_has_flag(const char *interface, unsigned flag);
+
+bool kernel_link_has_carrier(const char *interface);
+
+/* 0 if it is unknown. */
+unsigned kernel_link_mtu(const char *interface);
+void kernel_link_set_mtu(const char *interface, unsigned mtu);

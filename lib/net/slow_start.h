@@ -1,0 +1,22 @@
+/*
+ * A driver that waits for a device which will never answer cannot be interrupted. While DPDK or a
+ * device starts, a thread stands by to say so, and to end the process. Private to lib/net.
+ */
+#pragma once
+
+#include "config/config.h"
+
+#include <pthread.h>
+#include <semaphore.h>
+
+struct slow_start {
+	const struct port_config *ports;
+	struct text subject;
+	pthread_t thread;
+	sem_t done;
+	bool running;
+};
+
+void slow_start_watch(struct slow_start *watch, const struct port_config *ports,
+		      struct text subject);
+void slow_start_finish(struct slow_start *watch);

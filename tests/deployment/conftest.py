@@ -1,0 +1,1 @@
+from scenario.conftest import build, judge, namespace, pytest_addoption, pytest_unconfigure, record  # noqa: F401
