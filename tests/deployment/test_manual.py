@@ -42,7 +42,8 @@ class Server:
             self.machine.run("sync")
             self.machine.stop()
         self.machine = Machine(self.directory, [
-            "-M", "q35", "-cpu", "Nehalem", "-smp", "2", "-m", "3072", *["-device", "intel-iommu,intremap=on"] * self.iommu,
+            "-M", "q35", "-cpu", "Nehalem", "-smp", "2", "-m", "3072",
+            *["-device", "intel-iommu,intremap=on"] * self.iommu,
             "-kernel", self.image / "vmlinuz", "-initrd", self.image / "initramfs",
             "-append", f"root=/dev/vda console=ttyS0 quiet mitigations=off cryptomgr.notests {more_words}",
             "-drive", f"file={self.directory}/disk,if=none,id=disk,format=raw,cache=unsafe",

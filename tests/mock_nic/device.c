@@ -76,8 +76,9 @@ int rte_eth_dev_configure(uint16_t port_id, uint16_t nb_rx_queue, uint16_t nb_tx
 	mock.hashes = rss->rss_hf != 0;
 	mock.hashes_sctp = !model->hashes_sctp_by_rule;
 	for (size_t i = 0; i < sizeof(mock.key); i++)
-		mock.key[i] = i < rss->rss_key_len && !model->ignores_the_key ? rss->rss_key[i]
-									      : 37 * i + 11;
+		mock.key[i] = rss->rss_key && i < rss->rss_key_len && !model->ignores_the_key
+				      ? rss->rss_key[i]
+				      : 37 * i + 11;
 	for (size_t i = 0; i < RTE_DIM(mock.table); i++)
 		mock.table[i] = i % mock.queues;
 	return REAL(rte_eth_dev_configure, port_id, 1, 1, &(struct rte_eth_conf){0});
