@@ -11,12 +11,14 @@ modules = {
   'config': ['base', 'yaml', 'maths'],
   'access': ['config', 'csv'],
   'codec': ['base', 'asn1_types'],
+  'messages': ['codec'],
   'net': ['config', 'dpdk', 'dpdk_bonding'],
   'sctp': ['config', 'usrsctp'],
-  'iuh': ['codec', 'access'],
-  'iu': ['codec', 'config'],
-  'broadcast': ['codec', 'config'],
-  'userplane': ['net'],
+  'directory': ['messages', 'config'],
+  'iuh': ['messages', 'access'],
+  'iu': ['directory'],
+  'broadcast': ['messages', 'config'],
+  'userplane': ['messages', 'net'],
   'runtime': ['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
   'mgmt': ['runtime', 'jansson', 'microhttpd', 'systemd'],
   'sim': ['codec', 'net', 'sctp', 'jansson', 'allocator'],
@@ -28,8 +30,12 @@ foreach name, uses : modules
   foreach used : uses
     needs += get_variable(used)
   endforeach
+  archive = []
+  if sources.length() > 0
+    archive = static_library(name, sources, include_directories: include, dependencies: needs)
+  endif
   set_variable(name, declare_dependency(
-    link_with: static_library(name, sources, include_directories: include, dependencies: needs),
+    link_with: archive,
     include_directories: include,
     dependencies: needs))
 endforeach

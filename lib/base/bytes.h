@@ -13,6 +13,9 @@ struct bytes {
 #define NO_BYTES ((struct bytes){0})
 #define BYTES_OF(object) ((struct bytes){(const uint8_t *)&(object), sizeof(object)})
 
+/* Views bytes as a struct. The caller knows their type, and that they are aligned for it. */
+#define BYTES_AS(type, bytes) ((const type *)(const void *)(bytes).data)
+
 /* The caller has checked that offset and len lie within the view, which may be NO_BYTES. */
 static inline struct bytes bytes_slice(struct bytes bytes, size_t offset, size_t len)
 {

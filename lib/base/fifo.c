@@ -32,17 +32,22 @@ uint64_t *fifo_reserve(struct fifo *fifo, uint32_t count)
 	return fifo->words + fifo->tail;
 }
 
-void fifo_push(struct fifo *fifo, struct bytes first, struct bytes second)
+uint8_t *fifo_add(struct fifo *fifo, size_t len)
 {
-	size_t len = first.len + second.len;
 	uint32_t count = fifo_record_words(len);
 	uint64_t *record = fifo_reserve(fifo, count);
-	uint8_t *data = (uint8_t *)(record + 1);
 
 	record[0] = len;
+	fifo->tail += count;
+	return (uint8_t *)(record + 1);
+}
+
+void fifo_push(struct fifo *fifo, struct bytes first, struct bytes second)
+{
+	uint8_t *data = fifo_add(fifo, first.len + second.len);
+
 	if (first.len)
 		memcpy(data, first.data, first.len);
 	if (second.len)
 		memcpy(data + first.len, second.data, second.len);
-	fifo->tail += count;
 }

@@ -18,6 +18,9 @@ void fifo_clear(struct fifo *fifo);
 /* Room for `count` more words at the tail. The caller adds what it fills to fifo->tail. */
 uint64_t *fifo_reserve(struct fifo *fifo, uint32_t count);
 
+/* Appends a record of `len` octets, and returns them for the caller to fill. */
+uint8_t *fifo_add(struct fifo *fifo, size_t len);
+
 /* Appends one record made of two parts. A record starts on an 8-byte boundary. */
 void fifo_push(struct fifo *fifo, struct bytes first, struct bytes second);
 

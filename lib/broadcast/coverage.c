@@ -77,25 +77,34 @@ static struct bytes note_served(struct coverage *coverage, struct covered_area *
 				   : NO_BYTES;
 }
 
-struct bytes coverage_note(struct coverage *coverage, enum message_type type, uint64_t key,
-			   millis_t now, struct writer *out)
+static struct covered_area *find_area(const struct coverage *coverage, uint64_t key)
 {
-	struct covered_area *area = HASH_FIND(&coverage->by_key, key, struct covered_area, link);
+	return HASH_FIND(&coverage->by_key, key, struct covered_area, link);
+}
 
-	if (type == MESSAGE_AREA_SERVED && area)
+struct bytes coverage_note_served(struct coverage *coverage, uint64_t key, struct writer *out)
+{
+	struct covered_area *area = find_area(coverage, key);
+
+	if (area)
 		return note_served(coverage, area, out);
-	if (type == MESSAGE_AREA_SERVED)
-		add_area(coverage, key);
+	add_area(coverage, key);
+	return NO_BYTES;
+}
+
+void coverage_note_left(struct coverage *coverage, const struct area_left *left, millis_t now)
+{
+	struct covered_area *area = find_area(coverage, left->area);
+
 	if (!area || !area->workers || --area->workers)
-		return NO_BYTES;
-	if (type == MESSAGE_AREA_FORGOTTEN) {
+		return;
+	if (!left->reports_loss) {
 		remove_area(coverage, area);
-		return NO_BYTES;
+		return;
 	}
 	area->state = AREA_EMPTY;
 	area->empty_since = now;
 	TAILQ_INSERT_TAIL(&coverage->empty, area, in_list);
-	return NO_BYTES;
 }
 
 struct bytes coverage_next_failure(struct coverage *coverage, millis_t now, struct writer *out)

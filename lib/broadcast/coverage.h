@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/hash.h"
-#include "base/message.h"
+#include "messages/broadcast.h"
 
 struct coverage {
 	struct pool areas;
@@ -17,9 +17,9 @@ struct coverage {
 void coverage_init(struct coverage *coverage, uint32_t capacity);
 void coverage_destroy(struct coverage *coverage);
 
-/* Takes a worker's MESSAGE_AREA_*. Returns what the centre is to be told, if anything. */
-struct bytes coverage_note(struct coverage *coverage, enum message_type type, uint64_t key,
-			   millis_t now, struct writer *out);
+/* Returns the RESTART that the centre is to be sent, if the area had been reported as lost. */
+struct bytes coverage_note_served(struct coverage *coverage, uint64_t key, struct writer *out);
+void coverage_note_left(struct coverage *coverage, const struct area_left *left, millis_t now);
 
 /* The FAILURE for one area that has stayed without an HNB, or nothing. */
 struct bytes coverage_next_failure(struct coverage *coverage, millis_t now, struct writer *out);

@@ -83,7 +83,7 @@ static void begin(struct transactions *transactions, uint64_t peer,
 		  const struct sabp_request *request)
 {
 	struct transaction *transaction = must_calloc(1, sizeof(*transaction));
-	size_t size = sizeof(*request) + request->areas.len / SABP_AREA_SIZE * sizeof(uint64_t);
+	size_t size = request->areas.len / SABP_AREA_SIZE * sizeof(uint64_t);
 	struct writer order = {.data = must_calloc(1, size), .size = size};
 
 	COUNT(broadcast_requests);
@@ -93,13 +93,10 @@ static void begin(struct transactions *transactions, uint64_t peer,
 					    .workers_sending = transactions->workers};
 	TAILQ_INSERT_TAIL(&transactions->open, transaction, link);
 	transactions->count++;
-	put_bytes(&order, BYTES_OF(*request));
 	list_areas(transaction, request->areas, &order);
 	for (unsigned i = 0; i < transactions->workers; i++)
-		message_send(
-			&transactions->to_workers[i],
-			&(struct message){.type = MESSAGE_BROADCAST, .reference = transaction->id},
-			written(&order));
+		MESSAGE_SEND(&transactions->to_workers[i], FROM_BROADCAST, broadcast_order,
+			     written(&order), transaction->id, *request);
 	free(order.data);
 }
 
@@ -144,17 +141,37 @@ unsigned transactions_of(const struct transactions *transactions, uint64_t peer)
 	return count;
 }
 
-static void note_reached(struct transaction *transaction, struct bytes payload)
+/* Returns NULL, and counts that, if the transaction is not open. */
+static struct transaction *find_transaction(const struct transactions *transactions, uint32_t id)
 {
-	if (!payload.len) {
-		transaction->workers_sending--;
-		return;
-	}
+	struct transaction *transaction;
 
-	struct area_state *area = find_area(transaction, *PAYLOAD_AS(uint64_t, payload));
+	TAILQ_FOREACH (transaction, &transactions->open, link)
+		if (transaction->id == id)
+			return transaction;
+	COUNT(sabp_errors);
+	return NULL;
+}
+
+void transactions_note_reached(struct transactions *transactions, const struct hnb_reached *reached)
+{
+	struct transaction *transaction = find_transaction(transactions, reached->transaction);
+
+	if (!transaction)
+		return;
+
+	struct area_state *area = find_area(transaction, reached->area);
 	area->reached = true;
 	area->unanswered++;
 	transaction->unanswered++;
+}
+
+void transactions_note_done(struct transactions *transactions, const struct order_done *done)
+{
+	struct transaction *transaction = find_transaction(transactions, done->transaction);
+
+	if (transaction)
+		transaction->workers_sending--;
 }
 
 /* Where HNBs share an area, the least that any has done or has left speaks for it. */
@@ -183,21 +200,13 @@ static bool take_answer(struct transaction *transaction, const struct area_answe
 	return true;
 }
 
-void transactions_handle_message(struct transactions *transactions, const struct message *message,
-				 struct bytes payload)
+void transactions_note_answer(struct transactions *transactions, const struct area_answer *answer)
 {
 	struct transaction *transaction;
 
-	TAILQ_FOREACH (transaction, &transactions->open, link) {
-		if (message->type == MESSAGE_BROADCAST_ANSWER &&
-		    take_answer(transaction, PAYLOAD_AS(struct area_answer, payload)))
+	TAILQ_FOREACH (transaction, &transactions->open, link)
+		if (take_answer(transaction, answer))
 			return;
-		if (message->type == MESSAGE_BROADCAST_REACHED &&
-		    transaction->id == message->reference) {
-			note_reached(transaction, payload);
-			return;
-		}
-	}
 	COUNT(sabp_errors);
 }
 

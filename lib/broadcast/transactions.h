@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "base/message.h"
 #include "config/config.h"
+#include "messages/broadcast.h"
 
 #include <sys/queue.h>
 
@@ -29,9 +29,11 @@ void transactions_receive(struct transactions *transactions, uint64_t peer, stru
 /* How many of them are this peer's. */
 unsigned transactions_of(const struct transactions *transactions, uint64_t peer);
 
-/* MESSAGE_BROADCAST_REACHED or MESSAGE_BROADCAST_ANSWER. */
-void transactions_handle_message(struct transactions *transactions, const struct message *message,
-				 struct bytes payload);
+/* These take the workers' reports. */
+void transactions_note_reached(struct transactions *transactions,
+			       const struct hnb_reached *reached);
+void transactions_note_done(struct transactions *transactions, const struct order_done *done);
+void transactions_note_answer(struct transactions *transactions, const struct area_answer *answer);
 
 /* Answers those that are complete, or whose last HNB was asked `timeout` ago. */
 void transactions_conclude(struct transactions *transactions, millis_t now, uint32_t timeout);

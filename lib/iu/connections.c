@@ -3,29 +3,29 @@
 
 #include "iu/trace.h"
 
-static void open_connection(struct iu *iu, unsigned worker, struct message *request,
-			    struct bytes ranap)
+void connections_open(struct iu *iu, unsigned worker, const struct open_connection *request,
+		      struct bytes ranap)
 {
-	struct message refusal = {
-		.type = MESSAGE_REFUSED, .handle = request->handle, .overloaded = true};
+	bool overloaded = true;
 	struct node *node = NULL;
 	WRITER(out, SCCP_MAX_SIZE);
 
 	if (references_have_room(iu, request->routing.emergency))
-		node = select_node(iu, &request->routing, &refusal.overloaded);
+		node = select_node(iu, &request->routing, &overloaded);
 	else
 		COUNT(connections_refused_full);
 	if (!node) {
-		message_send(&iu->to_workers[worker], &refusal, NO_BYTES);
+		TELL_WORKER(iu->directory, worker, connection_refused, NO_BYTES,
+			    request->connection, overloaded);
 		return;
 	}
 	struct owner *owner =
 		owner_create(iu, node, node->config->point_code, mtp_choose_link(iu, node));
-	owner->connection = request->handle;
+	owner->connection = request->connection;
 	owner->worker = worker;
 	node->selected++;
 	if (request->routing.id_offset)
-		store_be24((uint8_t *)(request + 1) + request->routing.id_offset, owner->reference);
+		store_be24((uint8_t *)ranap.data + request->routing.id_offset, owner->reference);
 
 	bool fits = ranap.len <= node->config->cr_data_limit;
 	owner_send(iu, owner,
@@ -38,7 +38,8 @@ static void open_connection(struct iu *iu, unsigned worker, struct message *requ
 					     .data = fits ? ranap : NO_BYTES,
 				     }));
 	TRACE(request, request, owner->point_code, written(&out));
-	owner_tell(iu, owner, MESSAGE_ROUTED, fits ? NO_BYTES : ranap);
+	TELL_WORKER(iu->directory, worker, connection_routed, fits ? NO_BYTES : ranap,
+		    owner_name(owner));
 }
 
 static void answer_unassigned(struct iu *iu, const struct origin_point *origin, struct bytes bytes)
@@ -50,29 +51,19 @@ static void answer_unassigned(struct iu *iu, const struct origin_point *origin, 
 		mtp_reply(iu, origin, &answer);
 }
 
-void connections_handle_message(struct iu *iu, unsigned worker, struct message *message,
-				struct bytes payload)
+void connections_take_back(struct iu *iu, const struct returned_downlink *returned,
+			   struct bytes sccp)
 {
-	struct owner *owner = owner_find(iu, message->reference);
-	struct node *node = &iu->nodes[message->node];
+	struct owner *owner = owner_find(iu, returned->reference);
+	struct node *node = &iu->nodes[returned->node];
 
-	if (message->type == MESSAGE_SCCP && owner)
-		owner_send(iu, owner, payload);
-	else if (message->type == MESSAGE_FREE_REFERENCE && owner)
-		owner_free(iu, owner);
-	else if (message->type == MESSAGE_CONNECT)
-		open_connection(iu, worker, message, payload);
-	else if (message->type == MESSAGE_REASSIGN && owner)
-		owner_reassign(iu, owner, message->worker);
-	else if (message->type == MESSAGE_FENCE)
-		owner_fence_passed(iu, message->reference);
-	else if (message->type == MESSAGE_UNASSIGNED && owner && owner->fences)
-		owner_pass_on(iu, owner, payload);
-	else if (message->type == MESSAGE_UNASSIGNED && payload.len)
+	if (owner && owner_awaits_fence(owner))
+		owner_pass_on(iu, owner, sccp);
+	else if (sccp.len)
 		answer_unassigned(iu,
 				  &(struct origin_point){node->config->point_code,
 							 mtp_choose_link(iu, node), 0},
-				  payload);
+				  sccp);
 }
 
 static void receive_on_connection(struct iu *iu, const struct origin_point *origin,

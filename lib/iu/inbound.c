@@ -70,12 +70,12 @@ static void give_up(struct iu *iu, struct owner *owner)
 static const struct cell_entry *find_in(const struct iu *iu, plmn_t plmn, uint32_t cell)
 {
 	uint32_t rnc_id = iu->config->gateway.rnc_id;
-	unsigned own_bits = CELL_ID_BITS - rnc_id_bits(iu);
-	const struct cell_entry *entry = directory_find(iu, cell_key_of(plmn, cell));
+	unsigned own_bits = CELL_ID_BITS - rnc_id_bits(iu->config);
+	const struct cell_entry *entry = cell_find(&iu->directory->cells, cell_key_of(plmn, cell));
 
 	if (entry || cell >> own_bits != rnc_id)
 		return entry;
-	return directory_find(iu, cell_key_of(plmn, cell & ((1U << own_bits) - 1)));
+	return cell_find(&iu->directory->cells, cell_key_of(plmn, cell & ((1U << own_bits) - 1)));
 }
 
 static const struct cell_entry *find_target(const struct iu *iu, const struct node *node,
@@ -112,13 +112,9 @@ static void hand_over(struct iu *iu, struct owner *owner, struct bytes ranap)
 		target ? target->hnb.worker : owner->reference % iu->config->lcores.workers_count;
 	inbound->handed_over = true;
 	inbound->core_identifier = request.connection_id;
-	message_send(&iu->to_workers[owner->worker],
-		     &(struct message){.type = MESSAGE_HAND_IN,
-				       .node = node->number,
-				       .reference = owner->reference,
-				       .handle = target ? target->hnb.handle : 0,
-				       .remote_reference = inbound->remote_reference},
-		     ranap);
+	TELL_WORKER(iu->directory, owner->worker, hand_in, ranap,
+		    .hnb = target ? target->hnb.handle : 0, .reference = owner->reference,
+		    .remote_reference = inbound->remote_reference, .node = node->number);
 	free(inbound->first);
 	inbound->first = NULL;
 }
@@ -207,10 +203,10 @@ void inbound_run_timers(struct iu *iu)
 	struct bytes record;
 
 	while (fifo_peek(&iu->inbound.openings, &record) &&
-	       PAYLOAD_AS(struct opening, record)->time + iu->config->mobility.hand_in_timeout <=
+	       BYTES_AS(struct opening, record)->time + iu->config->mobility.hand_in_timeout <=
 		       iu->now) {
-		const struct inbound *inbound = pool_find(
-			&iu->inbound.entries, PAYLOAD_AS(struct opening, record)->inbound);
+		const struct inbound *inbound =
+			pool_find(&iu->inbound.entries, BYTES_AS(struct opening, record)->inbound);
 
 		fifo_pop(&iu->inbound.openings, &record);
 		if (inbound && !inbound->handed_over)

@@ -3,7 +3,7 @@
 
 #include "base/counters.h"
 #include "base/log.h"
-#include "codec/hnbap_mobility.h"
+#include "directory/cells.h"
 #include "iu/iu.h"
 
 static inline const struct iu_timers *iu_timers(const struct iu *iu)
@@ -14,12 +14,6 @@ static inline const struct iu_timers *iu_timers(const struct iu *iu)
 static inline struct rnc_identity iu_rnc(const struct iu *iu)
 {
 	return (struct rnc_identity){iu->config->gateway.plmn, iu->config->gateway.rnc_id};
-}
-
-/* How much of a cell identity or a U-RNTI is the RNC-ID. */
-static inline unsigned rnc_id_bits(const struct iu *iu)
-{
-	return iu->config->gateway.rnc_id > RANAP_RNC_ID_MAX ? 16 : 12;
 }
 
 static inline unsigned link_index(const struct iu *iu, const struct link *link)
@@ -54,8 +48,6 @@ static inline link_set_t node_usable_links(const struct iu *iu, const struct nod
 #define NODE_LOG(level, node, format, ...)                   \
 	LOG(level, "%s (%s): " format, (node)->config->name, \
 	    point_code_text((node)->config->point_code).chars, ##__VA_ARGS__)
-
-void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes payload);
 
 /* asp.c: a link's life as an ASP. */
 void asp_run_timer(struct iu *iu, struct link *link);
@@ -119,22 +111,24 @@ struct owner *owner_create(struct iu *iu, struct node *node, uint32_t point_code
 struct owner *owner_find(const struct iu *iu, uint32_t reference);
 void owner_free(struct iu *iu, struct owner *owner);
 void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp);
-void owner_tell(struct iu *iu, const struct owner *owner, enum message_type type,
-		struct bytes payload);
+struct downlink_name owner_name(const struct owner *owner);
 /*
  * These pass on SCCP from the core or, without any, a reset of the connection. The second keeps
  * them in order even while the connection moves between workers.
  */
 void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp);
 void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp);
-void owner_reassign(struct iu *iu, struct owner *owner, unsigned worker);
-void owner_fence_passed(struct iu *iu, uint32_t reference);
+void owner_reassign(void *context, const struct connection_moved *moved);
+void owner_handle_uplink(struct iu *iu, const struct uplink_name *name,
+			 const struct message *message);
 void owners_reset_listed(struct iu *iu, const struct node *node,
 			 const struct ranap_reset_list *list);
 
 /* connections.c */
-void connections_handle_message(struct iu *iu, unsigned worker, struct message *message,
-				struct bytes payload);
+void connections_open(struct iu *iu, unsigned worker, const struct open_connection *request,
+		      struct bytes ranap);
+void connections_take_back(struct iu *iu, const struct returned_downlink *returned,
+			   struct bytes sccp);
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes sccp);
 
 /* inbound.c: a connection that the core opens, until its first message shows whose it is. */
@@ -164,57 +158,13 @@ void paging_route(struct iu *iu, const struct node *node, const struct ranap_pag
 /* Notes a paging response. Returns the node that paged as a set of one, or an empty set. */
 uint64_t paging_answered(struct iu *iu, const struct routing *routing);
 
-/* directory.c */
-struct cell_entry {
-	struct hash_link by_identity, by_cell, by_prefix;
-	struct whereabouts hnb;
-	struct neighbour_cell cell;
-	struct area area;
-	struct question *questions; /* NULL until it has sent a DIRECT INFORMATION TRANSFER */
-	uint8_t *identity;
-	uint8_t identity_len;
-};
-
-void directory_init(struct directory *directory, uint32_t capacity);
-void directory_destroy(struct directory *directory);
-void directory_claim(struct iu *iu, unsigned worker, const struct message *claim,
-		     struct bytes payload);
-void directory_change(struct iu *iu, unsigned worker, const struct message *change,
-		      struct bytes payload);
-struct cell_entry *directory_find(const struct iu *iu, uint64_t cell);
-/* How many HNBs have registered in a routing or location area, or EVERYWHERE. */
-uint32_t directory_population(const struct iu *iu, uint64_t area);
-void directory_tell(struct iu *iu, const struct cell_entry *entry, struct message message,
-		    struct bytes payload);
-
 /* information.c */
-void information_from_hnb(struct iu *iu, uint64_t cell, struct bytes ranap);
+void information_from_hnb(struct iu *iu, unsigned worker, const struct uplink_information *uplink,
+			  struct bytes ranap);
 /* False if the message is faulty. */
 bool information_from_core(struct iu *iu, const struct pdu *pdu, struct bytes ranap);
-void information_forget_hnb(struct cell_entry *entry);
 
-/* subscribers.c */
-struct subscriber {
-	struct hash_link by_imsi;
-	/* Where the core last confirmed the IMSI, and where an HNB has claimed it since. */
-	struct subscriber_place {
-		uint64_t cell;	       /* or NO_CELL */
-		struct whereabouts ue; /* with no handle once that context has ended */
-	} places[2];
-};
-
-void subscribers_init(struct subscribers *subscribers, uint32_t capacity);
-void subscribers_destroy(struct subscribers *subscribers);
-void subscriber_seen(struct iu *iu, struct whereabouts ue, const struct sighting *sighting);
-void subscriber_gone(struct iu *iu, struct whereabouts ue, imsi_t imsi);
-struct subscriber *subscriber_find(const struct iu *iu, imsi_t imsi);
-
-/* iurh.c: what HNBs may know of each other, and say to each other. */
-void iurh_assign_prefix(struct iu *iu, struct cell_entry *entry);
-void iurh_handle_message(struct iu *iu, const struct message *message, struct bytes payload);
-
-/* moves.c */
-void moved_contexts_init(struct moved_contexts *moved, uint32_t capacity);
-void moved_contexts_destroy(struct moved_contexts *moved);
-void moves_handle_message(struct iu *iu, unsigned worker, struct message *message,
-			  struct bytes payload);
+static inline bool owner_awaits_fence(const struct owner *owner)
+{
+	return owner->fences_passed != owner->moves;
+}

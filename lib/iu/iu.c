@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-struct iu *iu_create(const struct config *config, const struct iu_host *host, millis_t now)
+struct iu *iu_create(const struct config *config, const struct iu_host *host,
+		     struct directory *directory, millis_t now)
 {
 	struct iu *iu = must_calloc(1, sizeof(*iu));
 
@@ -12,10 +13,9 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host, mi
 	iu->now = now - 1; /* so that the first poll has timers to run */
 	references_init(&iu->references, connections);
 	inbound_init(&iu->inbound, connections);
-	directory_init(&iu->directory, config->limits.hnbs);
-	subscribers_init(&iu->subscribers, config_worker_share(config, config->limits.ues) *
-						   config->lcores.workers_count);
-	moved_contexts_init(&iu->moved, iu->subscribers.entries.capacity);
+	iu->directory = directory;
+	directory->connection_moved = owner_reassign;
+	directory->listener = iu;
 	paging_records_init(&iu->paged);
 	iu_reconfigure(iu, config);
 	return iu;
@@ -25,6 +25,7 @@ void iu_reconfigure(struct iu *iu, const struct config *config)
 {
 	for (unsigned i = 0; i < config->iu.links_count; i++)
 		iu->links[i].config = &config->iu.links[i];
+	iu->directory->config = config;
 	nodes_configure(iu, config);
 }
 
@@ -37,14 +38,9 @@ void iu_destroy(struct iu *iu)
 		fifo_clear(&iu->links[i].backlog);
 		fifo_clear(&iu->links[i].returned);
 	}
-	for (unsigned i = 0; i < MAX_WORKERS; i++)
-		fifo_clear(&iu->to_workers[i]);
 	paging_records_destroy(&iu->paged);
-	moved_contexts_destroy(&iu->moved);
-	subscribers_destroy(&iu->subscribers);
 	inbound_destroy(&iu->inbound);
 	references_destroy(&iu->references);
-	directory_destroy(&iu->directory);
 	free(iu);
 }
 
@@ -60,53 +56,30 @@ void iu_poll(struct iu *iu, millis_t now)
 	inbound_run_timers(iu);
 }
 
-void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
-		       struct bytes payload)
+void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message)
 {
-	switch (message->type) {
-	case MESSAGE_CLAIM_CELL:
-		directory_claim(iu, worker, message, payload);
+	switch ((enum to_iu)message->type) {
+	case TO_IU_uplink_sccp:
+		owner_handle_uplink(iu, &MESSAGE_BODY(message, uplink_sccp)->connection, message);
 		break;
-	case MESSAGE_YIELD_CELL:
-	case MESSAGE_CELL_MODE:
-		directory_change(iu, worker, message, payload);
+	case TO_IU_free_reference:
+		owner_handle_uplink(iu, &MESSAGE_BODY(message, free_reference)->connection,
+				    message);
 		break;
-	case MESSAGE_UE_SEEN:
-		subscriber_seen(iu, (struct whereabouts){message->handle, worker},
-				&message->sighting);
+	case TO_IU_fence_reached:
+		owner_handle_uplink(iu, &MESSAGE_BODY(message, fence_reached)->connection, message);
 		break;
-	case MESSAGE_UE_GONE:
-		subscriber_gone(iu, (struct whereabouts){message->handle, worker},
-				message->sighting.imsi);
+	case TO_IU_open_connection:
+		connections_open(iu, worker, MESSAGE_BODY(message, open_connection),
+				 message->payload);
 		break;
-	case MESSAGE_INFORMATION:
-		information_from_hnb(iu, message->cell, payload);
+	case TO_IU_returned_downlink:
+		connections_take_back(iu, MESSAGE_BODY(message, returned_downlink),
+				      message->payload);
 		break;
-	case MESSAGE_NEIGHBOURS:
-	case MESSAGE_URNTI:
-	case MESSAGE_RNA:
-		iurh_handle_message(iu, message, payload);
+	case TO_IU_uplink_information:
+		information_from_hnb(iu, worker, MESSAGE_BODY(message, uplink_information),
+				     message->payload);
 		break;
-	case MESSAGE_PREPARE_MOVE:
-	case MESSAGE_REQUEST_MOVE:
-	case MESSAGE_MOVE_RESULT:
-	case MESSAGE_CONTEXT_ENDED:
-		moves_handle_message(iu, worker, message, payload);
-		break;
-	case MESSAGE_SET_BEARER:
-	case MESSAGE_CLOSE_BEARER:
-	case MESSAGE_ECHO_BEARER:
-	case MESSAGE_BEARER_USAGE:
-	case MESSAGE_BEARER_ECHOED:
-		message_send(&iu->to_workers[message->worker], message, payload);
-		break;
-	default:
-		connections_handle_message(iu, worker, message, payload);
 	}
-}
-
-void iu_tell_workers(struct iu *iu, const struct message *message, struct bytes payload)
-{
-	for (unsigned i = 0; i < iu->config->lcores.workers_count; i++)
-		message_send(&iu->to_workers[i], message, payload);
 }

@@ -1,19 +1,18 @@
 /*
- * The core-facing logic: M3UA links, the state of the core's nodes, node selection, the owners of
- * SCCP references, and the directories of HNBs and subscribers. It takes bytes, messages and the
- * time, and gives sends on associations and messages for the workers. Only the core-facing lcore
- * may touch it.
+ * The core-facing logic: M3UA links, the state of the core's nodes, node selection and SCCP
+ * references. It takes bytes, messages and the time, and gives sends on associations and messages
+ * for the workers. Only the core-facing lcore may touch it.
  */
 #pragma once
 
 #include "base/hash.h"
-#include "base/message.h"
 #include "base/throttle.h"
 #include "base/transport.h"
 #include "codec/m3ua.h"
 #include "codec/ranap.h"
 #include "codec/sccp.h"
-#include "config/config.h"
+#include "directory/directory.h"
+#include "messages/to_iu.h"
 
 /* A bit per link. */
 typedef uint32_t link_set_t;
@@ -91,7 +90,8 @@ struct owner {
 	uint8_t worker;
 	uint8_t node;
 	uint8_t link;
-	uint8_t fences; /* that earlier owners have yet to return; its downlink waits for them */
+	uint8_t moves;	       /* how often the connection has changed its worker */
+	uint8_t fences_passed; /* while this is less, an earlier worker may still send for it */
 };
 
 struct references {
@@ -99,27 +99,7 @@ struct references {
 	uint32_t mask;
 	uint32_t last;
 	uint32_t in_use;
-	struct fifo held;
-};
-
-struct directory {
-	struct pool entries, areas;
-	struct hash_table by_identity, by_cell, by_prefix, by_area;
-	struct hash_table questions; /* what HNBs have asked of other radio networks */
-	uint64_t questions_asked;
-	uint16_t last_prefix;
-};
-
-/* Where each IMSI is registered. */
-struct subscribers {
-	struct pool entries;
-	struct hash_table by_imsi;
-};
-
-/* Which worker has each Context-ID that has moved with its UE. */
-struct moved_contexts {
-	struct pool entries;
-	struct hash_table by_id;
+	struct fifo held_downlink, held_uplink; /* of connections whose fences are still out */
 };
 
 /* The connections that the core has opened. */
@@ -154,7 +134,7 @@ struct iu {
 	const struct config *config;
 	struct iu_host host;
 	millis_t now;
-	struct fifo to_workers[MAX_WORKERS];
+	struct directory *directory; /* which also has the queues to the workers */
 
 	struct link links[MAX_LINKS];
 	link_set_t carrying; /* the active links, and any that is taking over from one */
@@ -164,9 +144,6 @@ struct iu {
 	struct node_pool pools[DOMAIN_COUNT];
 	struct references references;
 	struct inbounds inbound;
-	struct directory directory;
-	struct subscribers subscribers;
-	struct moved_contexts moved;
 	struct paging_records paged;
 	struct reassembly reassemblies[16];
 	uint32_t next_segmentation;
@@ -177,7 +154,8 @@ struct iu {
 
 struct node *iu_next_node(struct iu *iu, const struct node *previous);
 
-struct iu *iu_create(const struct config *config, const struct iu_host *host, millis_t now);
+struct iu *iu_create(const struct config *config, const struct iu_host *host,
+		     struct directory *directory, millis_t now);
 void iu_destroy(struct iu *iu);
 
 /* Goes on with settings from config_reload(). */
@@ -193,19 +171,11 @@ void node_set_draining(struct iu *iu, struct node *node, bool draining);
 /* Disconnects its connections and sends it RESET. False if it cannot be reached. */
 bool node_reset(struct iu *iu, struct node *node);
 
-/* Which worker has an HNB or a UE, and its handle there. */
-struct whereabouts {
-	handle_t handle;
-	uint8_t worker;
-};
-
-bool iu_locate_hnb(const struct iu *iu, struct bytes identity, struct whereabouts *hnb);
-
 /* Sets the clock and runs the timers. */
 void iu_poll(struct iu *iu, millis_t now);
 
-void iu_handle_message(struct iu *iu, unsigned worker, struct message *message,
-		       struct bytes payload);
+/* Takes a message of enum to_iu. */
+void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message);
 
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
 unsigned iu_flush(struct iu *iu);

@@ -36,10 +36,8 @@ static struct sccp_party party_of(uint32_t point_code, const char *global_title)
 
 static void clear_connections(struct iu *iu, const struct node *node)
 {
-	if (node->connections)
-		iu_tell_workers(iu,
-				&(struct message){.type = MESSAGE_RESET_NODE, .node = node->number},
-				NO_BYTES);
+	for (unsigned i = 0; node->connections && i < directory_workers(iu->directory); i++)
+		TELL_WORKER(iu->directory, i, reset_node, NO_BYTES, node->number);
 }
 
 static void enter(struct iu *iu, struct node *node, enum node_state state)

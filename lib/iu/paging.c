@@ -1,6 +1,8 @@
 /* Where a page goes (TS 25.467 5.6), and who paged whom lately. */
 #include "iu/internal.h"
 
+#include "directory/subscribers.h"
+
 enum {
 	PAGING_RECORDS = 1 << 18
 };
@@ -110,40 +112,36 @@ static bool lies_in(struct area area, const struct paged_areas *areas)
 }
 
 /* TS 25.413 8.15.2: the paging area is only for a UE without a connection. Its worker knows. */
-static void page_if_connected(struct iu *iu, struct whereabouts ue, uint8_t node,
+static void page_if_connected(struct iu *iu, struct worker_handle ue, enum cn_domain domain,
 			      struct bytes ranap)
 {
 	if (ue.handle)
-		message_send(&iu->to_workers[ue.worker],
-			     &(struct message){.type = MESSAGE_PAGE_CONNECTED,
-					       .node = node,
-					       .handle = ue.handle},
-			     ranap);
+		TELL_WORKER(iu->directory, ue.worker, page_connected, ranap, ue.handle, domain);
 }
 
 /* Where the IMSI was last proven is always among them, so no claim alone can draw pages away. */
 static unsigned page_own_cells(struct iu *iu, const struct ranap_paging *paging,
-			       const struct paged_areas *areas, struct message *message,
+			       const struct paged_areas *areas, struct page_area *page,
 			       struct bytes ranap)
 {
-	const struct subscriber *subscriber = subscriber_find(iu, message->page.imsi);
+	const struct subscriber *subscriber = subscriber_find(iu->directory, page->imsi);
 	unsigned count = 0;
 
 	for (unsigned i = 0; subscriber && i < ARRAY_SIZE(subscriber->places); i++) {
-		const struct cell_entry *entry = directory_find(iu, subscriber->places[i].cell);
+		const struct cell_entry *entry =
+			cell_find(&iu->directory->cells, subscriber->places[i].cell);
 
-		if (!entry || entry->cell.key == message->page.paged_cells[0])
+		if (!entry || entry->cell.key == page->paged_cells[0])
 			continue;
 		if (!lies_in(entry->area, areas)) {
 			if (!paging->non_searching)
-				page_if_connected(iu, subscriber->places[i].ue, message->node,
+				page_if_connected(iu, subscriber->places[i].ue, page->domain,
 						  ranap);
 			continue;
 		}
-		directory_tell(iu, entry,
-			       (struct message){.type = MESSAGE_PAGE_HNB, .node = message->node},
-			       ranap);
-		message->page.paged_cells[count++] = entry->cell.key;
+		TELL_WORKER(iu->directory, entry->hnb.worker, page_hnb, ranap, entry->hnb.handle,
+			    page->domain);
+		page->paged_cells[count++] = entry->cell.key;
 	}
 	return count;
 }
@@ -151,13 +149,11 @@ static unsigned page_own_cells(struct iu *iu, const struct ranap_paging *paging,
 void paging_route(struct iu *iu, const struct node *node, const struct ranap_paging *paging,
 		  struct bytes ranap)
 {
-	struct message message = {
-		.type = MESSAGE_PAGE_AREA,
-		.node = node->number,
-		.page = {.imsi = paging->imsi, .paged_cells = {NO_CELL, NO_CELL}}};
+	struct page_area page = {
+		.imsi = paging->imsi, .paged_cells = {NO_CELL, NO_CELL}, .domain = node->domain};
 	struct paged_areas areas = areas_of(iu, node, paging);
 	bool repeats = paging->imsi && record_page(iu, node, imsi_key(node->domain, paging->imsi));
-	unsigned own_cells = page_own_cells(iu, paging, &areas, &message, ranap);
+	unsigned own_cells = page_own_cells(iu, paging, &areas, &page, ranap);
 	bool enough = own_cells && !repeats;
 
 	if (paging->has_tmsi && iu->config->iu.pools[node->domain].nodes_count > 1)
@@ -165,12 +161,13 @@ void paging_route(struct iu *iu, const struct node *node, const struct ranap_pag
 
 	int64_t spared = -(int64_t)own_cells;
 	for (unsigned i = 0; i < areas.count; i++) {
-		uint32_t population = directory_population(iu, areas.keys[i]);
+		uint32_t population = cells_in_area(&iu->directory->cells, areas.keys[i]);
 
 		spared += population;
-		message.page.area = areas.keys[i];
-		if (population && !enough)
-			iu_tell_workers(iu, &message, ranap);
+		page.area = areas.keys[i];
+		for (unsigned worker = 0;
+		     population && !enough && worker < directory_workers(iu->directory); worker++)
+			PASS_TO_WORKER(iu->directory, worker, page_area, &page, ranap);
 	}
 	COUNT_BY(pages_saved, enough ? spared : 0);
 }

@@ -21,7 +21,8 @@ void references_init(struct references *references, uint32_t capacity)
 
 void references_destroy(struct references *references)
 {
-	fifo_clear(&references->held);
+	fifo_clear(&references->held_downlink);
+	fifo_clear(&references->held_uplink);
 	lazy_unmap(references->owners, (references->mask + 1UL) * sizeof(struct owner));
 }
 
@@ -71,56 +72,110 @@ void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp)
 		 sccp);
 }
 
-void owner_tell(struct iu *iu, const struct owner *owner, enum message_type type,
-		struct bytes payload)
+struct downlink_name owner_name(const struct owner *owner)
 {
-	message_send(&iu->to_workers[owner->worker],
-		     &(struct message){.type = type,
-				       .node = owner->node,
-				       .reference = owner->reference,
-				       .handle = owner->connection},
-		     payload);
+	return (struct downlink_name){owner->connection, owner->reference, owner->node};
 }
 
 void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp)
 {
-	owner_tell(iu, owner, sccp.len ? MESSAGE_SCCP : MESSAGE_RESET_CONNECTION, sccp);
+	if (sccp.len)
+		TELL_WORKER(iu->directory, owner->worker, downlink_sccp, sccp, owner_name(owner));
+	else
+		TELL_WORKER(iu->directory, owner->worker, reset_connection, NO_BYTES,
+			    owner_name(owner));
 }
 
 void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp)
 {
-	if (owner->fences)
-		fifo_push(&iu->references.held, BYTES_OF(owner->reference), sccp);
+	if (owner_awaits_fence(owner))
+		fifo_push(&iu->references.held_downlink, BYTES_OF(owner->reference), sccp);
 	else
 		owner_pass_on(iu, owner, sccp);
 }
 
-/* What is on its way to the old worker comes back before the fence, and so is delivered first. */
-void owner_reassign(struct iu *iu, struct owner *owner, unsigned worker)
+/*
+ * The old worker answers the fence behind the uplink that it has sent, and behind any downlink that
+ * it has to return. Until then, both directions of the new worker wait.
+ */
+void owner_reassign(void *context, const struct connection_moved *moved)
 {
-	owner_tell(iu, owner, MESSAGE_FENCE, NO_BYTES);
-	owner->fences++;
-	owner->worker = worker;
+	struct iu *iu = context;
+	struct owner *owner = owner_find(iu, moved->reference);
+
+	if (!owner)
+		return;
+	TELL_WORKER(iu->directory, owner->worker, fence, NO_BYTES, owner->reference, owner->moves);
+	owner->moves++;
+	owner->worker = moved->worker;
 	owner->connection = 0;
 }
 
-void owner_fence_passed(struct iu *iu, uint32_t reference)
+static void release_held_downlink(struct iu *iu)
 {
-	struct owner *owner = owner_find(iu, reference);
-	struct fifo held = iu->references.held;
+	struct fifo held = iu->references.held_downlink;
 	struct bytes record;
 
-	if (owner && owner->fences)
-		owner->fences--;
-	iu->references.held = (struct fifo){0};
+	iu->references.held_downlink = (struct fifo){0};
 	while (fifo_pop(&held, &record)) {
-		owner = owner_find(iu, *PAYLOAD_AS(uint32_t, record));
+		const struct owner *owner = owner_find(iu, *BYTES_AS(uint32_t, record));
+
 		if (owner)
-			owner_deliver(iu, owner, bytes_from(record, sizeof(reference)));
+			owner_deliver(iu, owner, bytes_from(record, sizeof(uint32_t)));
 		else
 			COUNT(sccp_unknown_reference);
 	}
 	fifo_clear(&held);
+}
+
+/* Carries the message out, or holds it for its turn. Returns true if a fence has passed. */
+static bool take_uplink(struct iu *iu, const struct uplink_name *name,
+			const struct message *message)
+{
+	struct owner *owner = owner_find(iu, name->reference);
+
+	if (!owner)
+		return false;
+	if (name->moves != owner->fences_passed) {
+		message_keep(&iu->references.held_uplink, message);
+	} else if (message->type == TO_IU_uplink_sccp) {
+		owner_send(iu, owner, message->payload);
+	} else if (message->type == TO_IU_free_reference) {
+		owner_free(iu, owner);
+	} else {
+		owner->fences_passed++;
+		return true;
+	}
+	return false;
+}
+
+/* Returns true if a further fence has passed, so that more of the held messages may go on. */
+static bool release_held_uplink(struct iu *iu)
+{
+	struct fifo held = iu->references.held_uplink;
+	struct message message;
+	bool fence_passed = false;
+
+	iu->references.held_uplink = (struct fifo){0};
+	/* The body of each of these messages begins with the connection's name. */
+	while (message_receive(&held, &message)) {
+		if (fence_passed)
+			message_keep(&iu->references.held_uplink, &message);
+		else
+			fence_passed = take_uplink(iu, message.body, &message);
+	}
+	fifo_clear(&held);
+	return fence_passed;
+}
+
+void owner_handle_uplink(struct iu *iu, const struct uplink_name *name,
+			 const struct message *message)
+{
+	if (!take_uplink(iu, name, message))
+		return;
+	while (release_held_uplink(iu))
+		continue;
+	release_held_downlink(iu);
 }
 
 static void reset_if_listed(struct iu *iu, const struct node *node,

@@ -2,7 +2,7 @@
 
 #include "codec/ranap.h"
 
-bool trace_request(const struct message *request, uint32_t point_code, struct bytes sccp)
+bool trace_request(const struct open_connection *request, uint32_t point_code, struct bytes sccp)
 {
 	return request->traced && trace_add_sccp(TRACE_OUT, point_code, sccp);
 }

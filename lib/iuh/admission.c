@@ -52,7 +52,9 @@ static bool is_where_it_may_be(const struct access_config *access, const struct 
 static struct refusal check_rule(const struct hnb *hnb, const struct hnb_rule *rule)
 {
 	if (rule->status == HNB_BLOCKED)
-		return (struct refusal){"it is blocked", HNBAP_UNAUTHORISED_HNB};
+		return (struct refusal){rule->has_expired ? "its entry has expired"
+							  : "it is blocked",
+					HNBAP_UNAUTHORISED_HNB};
 	if (rule->source.address.family && !ip_prefix_contains(&rule->source, hnb->peer.address))
 		return (struct refusal){"its identity is bound to another source",
 					HNBAP_UNAUTHORISED_HNB};

@@ -27,8 +27,10 @@ struct hnb *area_walk_next(struct area_walk *walk);
 void area_deliver(struct shard *shard, uint64_t key, struct bytes ranap);
 
 /* paging.c and broadcast.c. A run sends a bounded number of messages, and returns its work. */
-void paging_handle_message(struct shard *shard, const struct message *message, struct bytes ranap);
-void paging_page_connected(struct shard *shard, const struct message *message, struct bytes ranap);
+void paging_page_hnb(struct shard *shard, const struct page_hnb *request, struct bytes ranap);
+void paging_page_area(struct shard *shard, const struct page_area *request, struct bytes ranap);
+void paging_page_connected(struct shard *shard, const struct page_connected *request,
+			   struct bytes ranap);
 unsigned paging_run(struct shard *shard);
 void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp);
 unsigned broadcast_run(struct shard *shard);

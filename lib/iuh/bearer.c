@@ -1,7 +1,6 @@
 #include "iuh/bearer.h"
 
 #include "base/counters.h"
-#include "iuh/mobility.h"
 
 #include <stdlib.h>
 
@@ -130,47 +129,56 @@ static void return_slot(struct shard *shard, const struct bearer_name *name)
 		rtp_slot_return(&shard->rtp_slots, name->slot, usable_at);
 }
 
-static void take_answer(struct shard *shard, const struct message *message, struct bytes payload)
-{
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+/* Only the worker that has allocated a slot speaks to the user plane about it. */
+#define PASS_ORDER(shard, name, order, payload)                                               \
+	((order)->bearer.slot_worker == (shard)->index                                        \
+		 ? MESSAGE_PASS(&(shard)->to_user_plane, TO_USER_PLANE, name, order, payload) \
+		 : MESSAGE_PASS(&(shard)->to_directory, TO_DIRECTORY, name, order, payload))
 
-	if (hnb && message->type == MESSAGE_BEARER_USAGE)
-		usage_add(&hnb->usage[message->bearer.domain], PAYLOAD_AS(struct usage, payload));
-	else if (hnb)
-		move_dismiss(shard, hnb, *PAYLOAD_AS(uint32_t, payload));
+void bearer_pass_plan(struct shard *shard, const struct set_bearer *order, struct bytes plan)
+{
+	PASS_ORDER(shard, set_bearer, order, plan);
 }
 
-/* Only the worker that owns a slot speaks to the user plane about it. */
-void bearer_handle_message(struct shard *shard, const struct message *message, struct bytes payload)
+void bearer_pass_close(struct shard *shard, const struct close_bearer *order)
 {
-	bool is_answer = message->type >= MESSAGE_BEARER_USAGE;
-	struct message passed = *message;
+	PASS_ORDER(shard, close_bearer, order, NO_BYTES);
+	if (order->bearer.slot_worker == shard->index)
+		return_slot(shard, &order->bearer);
+}
 
-	passed.worker =
-		is_answer ? message->bearer.worker
-			  : slot_owner(&shard->space, message->bearer.domain, message->bearer.slot);
-	if (passed.worker != shard->index) {
-		message_send(&shard->to_core, &passed, payload);
-	} else if (is_answer) {
-		take_answer(shard, message, payload);
-	} else {
-		message_send(&shard->to_user_plane, message, payload);
-		if (message->type == MESSAGE_CLOSE_BEARER)
-			return_slot(shard, &message->bearer);
+void bearer_pass_echo(struct shard *shard, const struct echo_bearer *order)
+{
+	PASS_ORDER(shard, echo_bearer, order, NO_BYTES);
+}
+
+void bearer_on_closed(struct shard *shard, const struct bearer_closed *closed)
+{
+	if (closed->bearer.hnb_worker != shard->index) {
+		MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, bearer_closed, closed, NO_BYTES);
+		return;
 	}
+
+	struct hnb *hnb = pool_find(&shard->hnbs, closed->bearer.hnb);
+	if (hnb)
+		usage_add(&hnb->usage[closed->bearer.domain], &closed->usage);
 }
 
-static void tell_user_plane(struct shard *shard, const struct bearer *bearer,
-			    enum message_type type, struct bytes payload)
+static struct bearer_name name_slot(const struct shard *shard, enum cn_domain domain, uint32_t slot,
+				    handle_t hnb)
+{
+	return (struct bearer_name){.hnb = hnb,
+				    .slot = slot,
+				    .domain = domain,
+				    .slot_worker = slot_owner(&shard->space, domain, slot),
+				    .hnb_worker = shard->index};
+}
+
+static struct bearer_name name_of(const struct shard *shard, const struct bearer *bearer)
 {
 	const struct connection *connection = bearer->connection;
 
-	bearer_handle_message(
-		shard,
-		&(struct message){.type = type,
-				  .handle = pool_handle(connection->ue->hnb),
-				  .bearer = {connection->domain, bearer->slot, shard->index}},
-		payload);
+	return name_slot(shard, connection->domain, bearer->slot, pool_handle(connection->ue->hnb));
 }
 
 /* An HNB behind NAT names its inner address, and its packets come from where its Iuh does. */
@@ -214,10 +222,10 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 			nat_address(shard, target->end.address, target->iuh_address),
 			target->sends_until};
 	}
-	tell_user_plane(shard, bearer, MESSAGE_SET_BEARER,
-			bytes_slice(BYTES_OF(plan), 0,
-				    offsetof(struct bearer_plan, targets) +
-					    plan.target_count * sizeof(*plan.targets)));
+	bearer_pass_plan(shard, &(struct set_bearer){name_of(shard, bearer)},
+			 bytes_slice(BYTES_OF(plan), 0,
+				     offsetof(struct bearer_plan, targets) +
+					     plan.target_count * sizeof(*plan.targets)));
 }
 
 static struct prepared_end *find_target(const struct bearer *bearer, uint64_t cell)
@@ -275,7 +283,7 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer)
 {
 	uint32_t context_id = ue_context_id(bearer->connection->ue);
 
-	tell_user_plane(shard, bearer, MESSAGE_ECHO_BEARER, BYTES_OF(context_id));
+	bearer_pass_echo(shard, &(struct echo_bearer){name_of(shard, bearer), context_id});
 }
 
 void bearer_surrender(struct shard *shard, struct bearer *bearer)
@@ -294,7 +302,7 @@ void bearer_surrender(struct shard *shard, struct bearer *bearer)
 
 void bearer_free(struct shard *shard, struct bearer *bearer)
 {
-	tell_user_plane(shard, bearer, MESSAGE_CLOSE_BEARER, NO_BYTES);
+	bearer_pass_close(shard, &(struct close_bearer){name_of(shard, bearer)});
 	bearer_surrender(shard, bearer);
 }
 
@@ -304,11 +312,8 @@ void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_do
 	if (connection)
 		add_bearer(shard, connection, copy);
 	else
-		bearer_handle_message(
-			shard,
-			&(struct message){.type = MESSAGE_CLOSE_BEARER,
-					  .bearer = {domain, copy->slot, shard->index}},
-			NO_BYTES);
+		bearer_pass_close(shard,
+				  &(struct close_bearer){name_slot(shard, domain, copy->slot, 0)});
 }
 
 struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,

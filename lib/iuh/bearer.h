@@ -79,7 +79,7 @@ void bearer_prepare(struct shard *shard, struct bearer *bearer, const struct pre
 void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
 		   struct ip_address iuh_address);
 
-/* Has move_dismiss() called for its UE once the user plane follows what has been published. */
+/* Asks for a struct bearer_echoed, which comes once the user plane follows the last plan. */
 void bearer_echo(struct shard *shard, const struct bearer *bearer);
 
 /*
@@ -94,9 +94,13 @@ void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_do
 struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
 				 enum port_id port);
 
-/* From the user plane, or about a slot of this worker whose bearer has moved to another. */
-void bearer_handle_message(struct shard *shard, const struct message *message,
-			   struct bytes payload);
+/* These pass an order on: to the user plane if the slot is this worker's, or else to its worker. */
+void bearer_pass_plan(struct shard *shard, const struct set_bearer *order, struct bytes plan);
+void bearer_pass_close(struct shard *shard, const struct close_bearer *order);
+void bearer_pass_echo(struct shard *shard, const struct echo_bearer *order);
+
+/* Adds what a bearer has carried to its HNB's usage, or passes it on to that HNB's worker. */
+void bearer_on_closed(struct shard *shard, const struct bearer_closed *closed);
 
 /*
  * rab.c: messages with lists of RABs, from the core and from the HNB, in a domain that is relayed.

@@ -10,21 +10,12 @@ enum {
 	MAX_REPORTS = 16 << 20,
 };
 
-static void report(struct shard *shard, enum message_type type, uint32_t transaction,
-		   struct bytes payload)
-{
-	message_send(&shard->to_broadcast,
-		     &(struct message){.type = type, .reference = transaction}, payload);
-}
-
 /* Returns its cost, in look-ups. */
-static unsigned take_step(struct shard *shard, struct bytes order)
+static unsigned take_step(struct shard *shard, const struct message *message)
 {
 	struct area_walk *walk = &shard->areas.walks[WALK_BROADCAST];
-	uint32_t transaction = PAYLOAD_AS(struct message, order)->reference;
-	const struct sabp_request *request =
-		PAYLOAD_AS(struct sabp_request, bytes_from(order, sizeof(struct message)));
-	struct bytes areas = bytes_from(order, sizeof(struct message) + sizeof(*request));
+	const struct broadcast_order *order = MESSAGE_BODY(message, broadcast_order);
+	struct bytes areas = message->payload, record;
 	struct hnb *hnb = area_walk_next(walk);
 
 	if (hnb) {
@@ -33,29 +24,29 @@ static unsigned take_step(struct shard *shard, struct bytes order)
 
 		COUNT(broadcasts_sent);
 		hnb->broadcasts_unanswered += hnb->broadcasts_unanswered < UINT8_MAX;
-		hnb_send(shard, hnb, PPID_SABP, sabp_encode_for_area(&out, request, area));
-		report(shard, MESSAGE_BROADCAST_REACHED, transaction, BYTES_OF(area));
+		hnb_send(shard, hnb, PPID_SABP, sabp_encode_for_area(&out, &order->request, area));
+		TELL_BROADCAST(shard, hnb_reached, NO_BYTES, order->transaction, area);
 		return AREAS_PER_BROADCAST;
 	}
 	if (shard->broadcast_area < areas.len / sizeof(uint64_t)) {
 		area_walk_begin(&shard->areas, walk,
-				PAYLOAD_AS(uint64_t, areas)[shard->broadcast_area++]);
+				BYTES_AS(uint64_t, areas)[shard->broadcast_area++]);
 		return 1;
 	}
-	report(shard, MESSAGE_BROADCAST_REACHED, transaction, NO_BYTES);
+	TELL_BROADCAST(shard, order_done, NO_BYTES, order->transaction);
 	shard->broadcast_area = 0;
-	fifo_pop(&shard->broadcasts, &order);
+	fifo_pop(&shard->broadcasts, &record);
 	return 1;
 }
 
 unsigned broadcast_run(struct shard *shard)
 {
-	struct bytes order;
+	struct message order;
 	unsigned work = 0;
 
 	while (work < BROADCASTS_PER_POLL * AREAS_PER_BROADCAST &&
-	       fifo_peek(&shard->broadcasts, &order))
-		work += take_step(shard, order);
+	       message_peek(&shard->broadcasts, &order))
+		work += take_step(shard, &order);
 	return work;
 }
 
@@ -69,8 +60,9 @@ static bool pass_notice(struct shard *shard, const struct hnb *hnb, struct bytes
 	    (notice.subject.procedure != SABP_RESTART && notice.subject.procedure != SABP_FAILURE))
 		return false;
 	COUNT(broadcast_notices);
-	report(shard, MESSAGE_BROADCAST_NOTICE, 0,
-	       sabp_encode_for_area(&out, &notice, hnb_service_area(hnb)));
+	TELL_BROADCAST(shard, area_notice,
+		       sabp_encode_for_area(&out, &notice, hnb_service_area(hnb)),
+		       hnb_service_area(hnb));
 	return true;
 }
 
@@ -85,7 +77,7 @@ void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp)
 	} else if (hnb->broadcasts_unanswered &&
 		   sabp_decode_answer(sabp, &answer.subject, &answer.result)) {
 		hnb->broadcasts_unanswered--;
-		report(shard, MESSAGE_BROADCAST_ANSWER, 0, BYTES_OF(answer));
+		MESSAGE_PASS(&shard->to_broadcast, TO_BROADCAST, area_answer, &answer, NO_BYTES);
 	} else if (!is_heard || !pass_notice(shard, hnb, sabp)) {
 		COUNT(sabp_errors);
 	}
@@ -99,7 +91,7 @@ void broadcast_note_served(struct shard *shard, const struct hnb *hnb)
 	if (!config->report_lost_areas || !config->listen.port || area->reported)
 		return;
 	area->reported = true;
-	report(shard, MESSAGE_AREA_SERVED, 0, BYTES_OF(area->link.key));
+	TELL_BROADCAST(shard, area_served, NO_BYTES, area->link.key);
 }
 
 void broadcast_note_leaving(struct shard *shard, const struct hnb *hnb)
@@ -108,8 +100,6 @@ void broadcast_note_leaving(struct shard *shard, const struct hnb *hnb)
 
 	if (area->reported && LIST_FIRST(&area->hnbs) == hnb &&
 	    !LIST_NEXT(hnb, areas[LEVEL_SERVICE_AREA].link))
-		report(shard,
-		       shard->config->broadcast.report_lost_areas ? MESSAGE_AREA_LOST
-								  : MESSAGE_AREA_FORGOTTEN,
-		       0, BYTES_OF(area->link.key));
+		TELL_BROADCAST(shard, area_left, NO_BYTES, area->link.key,
+			       shard->config->broadcast.report_lost_areas);
 }

@@ -44,6 +44,11 @@ static void enter(struct shard *shard, struct connection *connection, enum conne
 	connection_set_timer(shard, connection, timeout);
 }
 
+static struct uplink_name name_of(const struct connection *connection)
+{
+	return (struct uplink_name){connection->reference, connection->moves};
+}
+
 static void send_sccp_to(struct shard *shard, struct connection *connection, uint32_t destination,
 			 struct sccp_message sccp)
 {
@@ -52,9 +57,7 @@ static void send_sccp_to(struct shard *shard, struct connection *connection, uin
 	sccp.source = connection->reference;
 	sccp.destination = destination;
 	connection->last_sent = shard->now;
-	message_send(&shard->to_core,
-		     &(struct message){.type = MESSAGE_SCCP, .reference = connection->reference},
-		     sccp_encode(&out, &sccp));
+	TELL_IU(shard, uplink_sccp, sccp_encode(&out, &sccp), name_of(connection));
 	TRACE(sccp, TRACE_OUT, shard, connection, written(&out));
 }
 
@@ -103,21 +106,10 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 	connection->emergency = routing->emergency;
 	connection_attach(shard, connection, ue);
 	enter(shard, connection, CONNECTION_ROUTING, timers_of(shard)->connect);
-	message_send(&shard->to_core,
-		     &(struct message){.type = MESSAGE_CONNECT,
-				       .traced = TRACE(follows, ue),
-				       .handle = pool_handle(connection),
-				       .routing = *routing},
-		     ranap);
+	TELL_IU(shard, open_connection, ranap, .connection = pool_handle(connection),
+		.routing = *routing, .traced = TRACE(follows, ue));
 	COUNT(connections);
 	return connection;
-}
-
-static void free_reference(struct shard *shard, uint32_t reference)
-{
-	message_send(&shard->to_core,
-		     &(struct message){.type = MESSAGE_FREE_REFERENCE, .reference = reference},
-		     NO_BYTES);
 }
 
 static void establish(struct shard *shard, struct connection *connection)
@@ -135,6 +127,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 		.domain = model->node / MAX_DOMAIN_NODES,
 		.node = model->node,
 		.emergency = model->emergency,
+		.moves = model->moves,
 		.node_epoch = model->node_epoch,
 		.hnb_connection_id = model->hnb_connection_id,
 	};
@@ -145,7 +138,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 		counter_add(is_void ? COUNTER_connections_reset : COUNTER_connections_refused_full,
 			    1);
 		send_release(shard, &adopted, SCCP_RELEASE_USER_ORIGINATED);
-		free_reference(shard, adopted.reference);
+		TELL_IU(shard, free_reference, NO_BYTES, name_of(&adopted));
 		return NULL;
 	}
 	*connection = adopted;
@@ -157,11 +150,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 
 void connection_surrender(struct shard *shard, struct connection *connection, unsigned worker)
 {
-	message_send(&shard->to_core,
-		     &(struct message){.type = MESSAGE_REASSIGN,
-				       .worker = worker,
-				       .reference = connection->reference},
-		     NO_BYTES);
+	TELL_DIRECTORY(shard, connection_moved, NO_BYTES, connection->reference, worker);
 	connection->reference = 0;
 	connection_free(shard, connection);
 }
@@ -175,7 +164,7 @@ void connection_free(struct shard *shard, struct connection *connection)
 		hnb->connection_count--;
 	hash_remove(&connection->by_reference);
 	if (connection->reference)
-		free_reference(shard, connection->reference);
+		TELL_IU(shard, free_reference, NO_BYTES, name_of(connection));
 	timer_stop(&connection->timer);
 	fifo_clear(&connection->waiting);
 	free(connection->segments);
@@ -365,15 +354,15 @@ static void on_sccp(struct shard *shard, struct connection *connection, struct b
 }
 
 static void on_routed(struct shard *shard, struct connection *connection,
-		      const struct message *message, struct bytes first)
+		      const struct downlink_name *name, struct bytes first)
 {
 	struct fifo later = connection->waiting;
 	struct bytes ranap;
 
 	connection->state = CONNECTION_AWAITING_CC;
-	connection->reference = message->reference;
-	connection->node = message->node;
-	connection->node_epoch = shard->node_epochs[message->node];
+	connection->reference = name->reference;
+	connection->node = name->node;
+	connection->node_epoch = shard->node_epochs[name->node];
 	if (!first.len) {
 		COUNT(ranap_uplink);
 		return;
@@ -395,39 +384,71 @@ static void reset(struct shard *shard, struct connection *connection)
 	end(shard, connection, RUA_NETWORK_RELEASE);
 }
 
-/* The connection ended while the message was in the ring. The core-facing lcore answers for it. */
-static void on_late_message(struct shard *shard, const struct message *message,
-			    struct bytes payload)
+static struct connection *find(const struct shard *shard, const struct downlink_name *name)
 {
-	if (message->type == MESSAGE_ROUTED)
-		free_reference(shard, message->reference);
-	else if (message->type == MESSAGE_SCCP || message->type == MESSAGE_RESET_CONNECTION)
-		message_send(&shard->to_core,
-			     &(struct message){.type = MESSAGE_UNASSIGNED,
-					       .reference = message->reference,
-					       .node = message->node},
-			     payload);
+	return name->handle ? pool_find(&shard->connections, name->handle)
+			    : HASH_FIND(&shard->adopted_connections, name->reference,
+					struct connection, by_reference);
 }
 
-void connection_handle_message(struct shard *shard, const struct message *message,
-			       struct bytes payload)
+/* The connection has ended or moved while the message was in the ring. */
+static void return_downlink(struct shard *shard, const struct downlink_name *name,
+			    struct bytes sccp)
 {
-	struct connection *connection =
-		message->handle ? pool_find(&shard->connections, message->handle)
-				: HASH_FIND(&shard->adopted_connections, message->reference,
-					    struct connection, by_reference);
+	TELL_IU(shard, returned_downlink, sccp, name->reference, name->node);
+}
 
-	if (!connection)
-		on_late_message(shard, message, payload);
-	else if (message->type == MESSAGE_SCCP)
-		on_sccp(shard, connection, payload);
-	else if (message->type == MESSAGE_ROUTED)
-		on_routed(shard, connection, message, payload);
-	else if (message->type == MESSAGE_REFUSED)
-		end(shard, connection,
-		    message->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED);
+void connection_receive_sccp(struct shard *shard, const struct downlink_sccp *downlink,
+			     struct bytes sccp)
+{
+	struct connection *connection = find(shard, &downlink->connection);
+
+	if (connection)
+		on_sccp(shard, connection, sccp);
 	else
+		return_downlink(shard, &downlink->connection, sccp);
+}
+
+void connection_on_routed(struct shard *shard, const struct connection_routed *routed,
+			  struct bytes first)
+{
+	struct connection *connection = find(shard, &routed->connection);
+
+	if (connection)
+		on_routed(shard, connection, &routed->connection, first);
+	else
+		TELL_IU(shard, free_reference, NO_BYTES,
+			{.reference = routed->connection.reference});
+}
+
+void connection_on_refused(struct shard *shard, const struct connection_refused *refusal)
+{
+	struct connection *connection = pool_find(&shard->connections, refusal->connection);
+
+	if (connection)
+		end(shard, connection,
+		    refusal->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED);
+}
+
+void connection_on_reset(struct shard *shard, const struct reset_connection *request)
+{
+	struct connection *connection = find(shard, &request->connection);
+
+	if (connection)
 		reset(shard, connection);
+	else
+		return_downlink(shard, &request->connection, NO_BYTES);
+}
+
+void connection_on_fence(struct shard *shard, const struct fence *fence)
+{
+	TELL_IU(shard, fence_reached, NO_BYTES, {fence->reference, fence->moves});
+}
+
+void connections_on_node_reset(struct shard *shard, const struct reset_node *request)
+{
+	shard->node_epochs[request->node]++;
+	shard->sweep_left = shard->connections.touched;
 }
 
 /* Q.714 3.4. Traffic only notes the time, so the timer is set for the earliest either is due. */
@@ -473,7 +494,7 @@ void connection_timer_expired(struct shard *shard, struct connection *connection
 /* It only creeps while its releases queue up, or they would be taken for overload. */
 unsigned connections_sweep(struct shard *shard)
 {
-	bool creeping = fifo_size(&shard->to_core) > SWEEP_BACKLOG;
+	bool creeping = fifo_size(&shard->to_iu) > SWEEP_BACKLOG;
 	unsigned count = MIN(shard->sweep_left, creeping ? 1 : SWEEP_PER_POLL);
 
 	for (unsigned i = 0; i < count; i++) {

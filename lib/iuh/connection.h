@@ -38,6 +38,7 @@ struct connection {
 	unsigned hand_in : 3; /* enum hand_in_state */
 	bool release_commanded : 1;
 	bool faulted : 1; /* the HNB has asked for its release, for a fault */
+	uint8_t moves;	  /* how often it has changed its HNB over Iurh */
 	uint32_t node_epoch;
 	uint32_t hnb_connection_id; /* the HNB's Iu Signalling Connection Identifier */
 	uint32_t segments_len;
@@ -89,8 +90,14 @@ void connection_await_release(struct shard *shard, struct connection *connection
 /* Releases both sides. */
 void connection_fail(struct shard *shard, struct connection *connection, enum cause cause);
 
-void connection_handle_message(struct shard *shard, const struct message *message,
-			       struct bytes payload);
+void connection_receive_sccp(struct shard *shard, const struct downlink_sccp *downlink,
+			     struct bytes sccp);
+void connection_on_routed(struct shard *shard, const struct connection_routed *routed,
+			  struct bytes first);
+void connection_on_refused(struct shard *shard, const struct connection_refused *refusal);
+void connection_on_reset(struct shard *shard, const struct reset_connection *request);
+void connection_on_fence(struct shard *shard, const struct fence *fence);
+void connections_on_node_reset(struct shard *shard, const struct reset_node *request);
 void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
 void connection_timer_expired(struct shard *shard, struct connection *connection);
 void connection_free(struct shard *shard, struct connection *connection);

@@ -133,14 +133,14 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 	return 0;
 }
 
-void hand_in_begin(struct shard *shard, const struct message *message, struct bytes ranap)
+void hand_in_begin(struct shard *shard, const struct hand_in *request, struct bytes ranap)
 {
 	struct connection *connection =
 		connection_adopt(shard, &(struct connection){
-						.reference = message->reference,
-						.remote_reference = message->remote_reference,
-						.node = message->node,
-						.node_epoch = shard->node_epochs[message->node],
+						.reference = request->reference,
+						.remote_reference = request->remote_reference,
+						.node = request->node,
+						.node_epoch = shard->node_epochs[request->node],
 					});
 
 	COUNT(hand_ins);
@@ -148,7 +148,7 @@ void hand_in_begin(struct shard *shard, const struct message *message, struct by
 		return;
 
 	enum ranap_cause cause =
-		try_target(shard, connection, pool_find(&shard->hnbs, message->handle), ranap);
+		try_target(shard, connection, pool_find(&shard->hnbs, request->hnb), ranap);
 	if (cause)
 		hand_in_fail(shard, connection, cause);
 }

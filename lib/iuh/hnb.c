@@ -158,7 +158,7 @@ static void receive_rna(struct shard *shard, const struct hnb *hnb, struct bytes
 		return;
 	}
 	consent_note_rna(shard, hnb, message);
-	hnb_ask_directory(shard, hnb, MESSAGE_RNA, message);
+	TELL_DIRECTORY(shard, uplink_rna, message, cell_key(&hnb->cell));
 }
 
 static void dispatch(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
@@ -259,22 +259,27 @@ void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
 		 verdict_encode_error_indication(&out, protocol, verdict));
 }
 
-void hnb_ask_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
-		       struct bytes payload)
+struct hnb *hnb_find_registered(const struct shard *shard, handle_t handle)
 {
-	message_send(&shard->to_core,
-		     &(struct message){.type = type,
-				       .handle = pool_handle(hnb),
-				       .cell = cell_key(&hnb->cell)},
-		     payload);
+	struct hnb *hnb = pool_find(&shard->hnbs, handle);
+
+	if (hnb && hnb->state == HNB_REGISTERED)
+		return hnb;
+	COUNT(hnb_not_registered);
+	return NULL;
 }
 
 /*
  * What one HNB sends must not fill another's queue, and so end its association. So RNA goes only
  * while little is unacknowledged, and is dropped where anything else would abort.
  */
-static void deliver_rna(struct shard *shard, struct hnb *hnb, struct bytes rna)
+void hnb_deliver_rna(struct shard *shard, handle_t handle, struct bytes rna)
 {
+	struct hnb *hnb = hnb_find_registered(shard, handle);
+
+	if (!hnb)
+		return;
+
 	struct hnb *iurh = pool_find(&shard->hnbs, hnb->iurh);
 	struct hnb *receiver = iurh ? iurh : hnb;
 	struct path_status path = shard->transport->status(receiver->association);
@@ -286,17 +291,19 @@ static void deliver_rna(struct shard *shard, struct hnb *hnb, struct bytes rna)
 		COUNT(rna_refused);
 }
 
-void hnb_deliver(struct shard *shard, const struct message *message, struct bytes payload)
+void hnb_deliver_hnbap(struct shard *shard, handle_t handle, struct bytes hnbap)
 {
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+	struct hnb *hnb = hnb_find_registered(shard, handle);
 
-	if (!hnb || hnb->state != HNB_REGISTERED)
-		COUNT(hnb_not_registered);
-	else if (message->ppid == PPID_RNA)
-		deliver_rna(shard, hnb, payload);
-	else if (message->ppid == PPID_RUA)
+	if (hnb)
+		hnb_send(shard, hnb, PPID_HNBAP, hnbap);
+}
+
+void hnb_deliver_ranap(struct shard *shard, handle_t handle, struct bytes ranap)
+{
+	struct hnb *hnb = hnb_find_registered(shard, handle);
+
+	if (hnb)
 		hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
-			     &(struct rua_message){.ranap = payload});
-	else
-		hnb_send(shard, hnb, message->ppid, payload);
+			     &(struct rua_message){.ranap = ranap});
 }

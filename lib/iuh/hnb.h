@@ -92,10 +92,13 @@ void hnb_free(struct shard *shard, struct hnb *hnb);
 struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
 			   const struct hnb *previous);
 
-/* Has the directory answer a request; the answer comes to hnb_deliver(). */
-void hnb_ask_directory(struct shard *shard, const struct hnb *hnb, enum message_type type,
-		       struct bytes payload);
-void hnb_deliver(struct shard *shard, const struct message *message, struct bytes payload);
+/* Returns NULL, and counts that, unless the handle names an HNB that is registered. */
+struct hnb *hnb_find_registered(const struct shard *shard, handle_t handle);
+
+/* These send what the directory has for an HNB. */
+void hnb_deliver_hnbap(struct shard *shard, handle_t handle, struct bytes hnbap);
+void hnb_deliver_ranap(struct shard *shard, handle_t handle, struct bytes ranap);
+void hnb_deliver_rna(struct shard *shard, handle_t handle, struct bytes rna);
 
 /* Handles what the HNB sent while it was paused. */
 void hnb_resume(struct shard *shard, struct hnb *hnb);
@@ -115,8 +118,8 @@ bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency);
 struct neighbour_cell hnb_as_neighbour(const struct hnb *hnb);
 void registration_request(struct shard *shard, struct hnb *hnb,
 			  const struct hnbap_message *request);
-void registration_handle_message(struct shard *shard, const struct message *message,
-				 struct bytes payload);
+void registration_conclude(struct shard *shard, const struct claim_result *result);
+void registration_replaced(struct shard *shard, handle_t handle);
 
 /* Seconds. The spread keeps HNBs that were refused together from returning together. */
 unsigned registration_backoff(struct shard *shard);

@@ -82,13 +82,13 @@ static void execute(struct shard *shard, struct hnb *hnb, const struct hnbap_mes
 		break;
 	case HNBAP_CONFIGURATION_TRANSFER:
 		if (message->neighbours.count)
-			hnb_ask_directory(shard, hnb, MESSAGE_NEIGHBOURS,
-					  BYTES_OF(message->neighbours));
+			TELL_DIRECTORY(shard, neighbour_query, NO_BYTES, cell_key(&hnb->cell),
+				       message->neighbours);
 		else
 			verdict_refuse(verdict, CAUSE_SEMANTIC_ERROR);
 		break;
 	case HNBAP_URNTI_QUERY:
-		hnb_ask_directory(shard, hnb, MESSAGE_URNTI, BYTES_OF(message->urnti));
+		TELL_DIRECTORY(shard, urnti_query, NO_BYTES, cell_key(&hnb->cell), message->urnti);
 		break;
 	default:
 		COUNT(error_indications_received);

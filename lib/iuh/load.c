@@ -25,14 +25,21 @@ static unsigned level_of_pool(const struct pool *pool)
 	return (percent >= 90) + (percent >= 95);
 }
 
+static unsigned level_of_queue(const struct fifo *queue)
+{
+	return MIN(fifo_size(queue) / QUEUE_PER_LEVEL, OVERLOAD_CONNECTIONS);
+}
+
 void shard_judge_load(struct shard *shard, millis_t delay)
 {
-	unsigned by_queue = MIN(fifo_size(&shard->to_core) / QUEUE_PER_LEVEL, OVERLOAD_CONNECTIONS);
-	unsigned level = MAX(MAX(level_of_delay(delay, shard->config->limits.delay), by_queue),
-			     level_of_pool(&shard->connections));
+	unsigned own = MAX(MAX(level_of_delay(delay, shard->config->limits.delay),
+			       level_of_pool(&shard->connections)),
+			   level_of_queue(&shard->to_directory));
+	unsigned level = MAX(own, level_of_queue(&shard->to_iu));
 
 	COUNT_BY(overload_level, (int)level - (int)shard->overload);
 	shard->overload = level;
+	shard->refuses_hnbs = own >= OVERLOAD_HNBS;
 }
 
 /* TS 25.413 8.25.3.1. A refusal costs a sixth of a call, so the HNB is asked to make it instead. */

@@ -4,7 +4,7 @@
 #include "iuh/connection.h"
 
 /* hand_in.c */
-void hand_in_begin(struct shard *shard, const struct message *message, struct bytes ranap);
+void hand_in_begin(struct shard *shard, const struct hand_in *request, struct bytes ranap);
 
 /*
  * These look at uplink RANAP on a connection that the core opened, the second at what a DISCONNECT
@@ -20,9 +20,9 @@ void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap
 /* TNL UPDATE and RELOCATION COMPLETE go from the target's shard to the source's; see move.h. */
 void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request,
 		  struct verdict *verdict);
-void move_at_source(struct shard *shard, const struct message *message, struct bytes payload);
-void move_at_target(struct shard *shard, const struct message *message, struct bytes payload);
-void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id);
+void move_at_source(struct shard *shard, const struct move_request *request);
+void move_at_target(struct shard *shard, const struct move_result *result, struct bytes payload);
+void move_on_echo(struct shard *shard, const struct bearer_echoed *echoed);
 
 /* consent.c: looks at the RNA that an HNB sends through the gateway. */
 void consent_note_rna(struct shard *shard, const struct hnb *sender, struct bytes bytes);

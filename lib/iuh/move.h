@@ -13,17 +13,6 @@ enum {
 	MOVE_TIME = 30000
 };
 
-/* What the source's shard must know of the HNB that asks. */
-struct move_target {
-	struct neighbour_cell cell;
-	struct hnb_identity identity;
-	struct ip_address iuh_address;
-	bool speaks_iurh, barred;
-	bool has_admitted;	  /* the UE, for ordinary service, by a registration of its own */
-	handle_t ue;		  /* for RELOCATION COMPLETE */
-	struct tnl_update update; /* for TNL UPDATE */
-};
-
 /* What has moved. Its pointers mean nothing; the connections' segments follow. */
 struct luggage {
 	struct ue ue;

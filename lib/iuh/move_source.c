@@ -84,6 +84,7 @@ static bool pack(struct shard *shard, struct ue *ue, const struct move_target *t
 		    hand_in_is_timed(connection))
 			continue;
 		luggage->domains[domain].connection = *connection;
+		luggage->domains[domain].connection.moves++;
 		put_bytes(out, (struct bytes){connection->segments, connection->segments_len});
 		rab_end_forwarding(shard, connection);
 		while (connection->bearers) {
@@ -101,29 +102,36 @@ static bool pack(struct shard *shard, struct ue *ue, const struct move_target *t
 	return echoed;
 }
 
-/* The UE may have come back under the same Context-ID meanwhile. */
-void move_dismiss(struct shard *shard, struct hnb *source, uint32_t context_id)
+void move_on_echo(struct shard *shard, const struct bearer_echoed *echoed)
 {
-	if (source->state == HNB_REGISTERED && !ue_find(shard, source, context_id))
-		ue_disown(shard, source, context_id, HNBAP_UE_RELOCATED);
+	if (echoed->bearer.hnb_worker != shard->index) {
+		MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, bearer_echoed, echoed, NO_BYTES);
+		return;
+	}
+
+	/* The UE may have come back under the same Context-ID meanwhile. */
+	struct hnb *source = pool_find(&shard->hnbs, echoed->bearer.hnb);
+	if (source && source->state == HNB_REGISTERED &&
+	    !ue_find(shard, source, echoed->context_id))
+		ue_disown(shard, source, echoed->context_id, HNBAP_UE_RELOCATED);
 }
 
 static void hand_over(struct shard *shard, struct ue *ue, const struct move_target *target,
-		      struct message *result)
+		      struct move_result *result)
 {
 	_Alignas(struct luggage)
 		WRITER(out, sizeof(struct luggage) + (size_t)DOMAIN_COUNT * RANAP_MAX_SIZE);
 	const struct luggage *luggage = (const void *)out.data;
-	bool echoed = pack(shard, ue, target, result->worker, &out);
+	bool echoed = pack(shard, ue, target, result->move.target_worker, &out);
 
 	if (result->move.keeps_id)
 		ue_bequeath(shard, ue);
 	result->move.imsi = ue->imsi;
-	result->move.ue = target->ue;
-	result->move.connected = luggage->domains[DOMAIN_CS].connection.reference ||
-				 luggage->domains[DOMAIN_PS].connection.reference;
+	result->target_ue = target->ue;
+	result->connected = luggage->domains[DOMAIN_CS].connection.reference ||
+			    luggage->domains[DOMAIN_PS].connection.reference;
 	/* This comes first, so that the directory has the UE at one HNB or the other throughout. */
-	message_send(&shard->to_core, result, written(&out));
+	MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, move_result, result, written(&out));
 	/* The source forwards the downlink only until it is told that the UE has left. */
 	if (echoed)
 		ue_free(shard, ue);
@@ -131,18 +139,16 @@ static void hand_over(struct shard *shard, struct ue *ue, const struct move_targ
 		ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
 }
 
-void move_at_source(struct shard *shard, const struct message *message, struct bytes payload)
+void move_at_source(struct shard *shard, const struct move_request *request)
 {
-	const struct move_target *target = PAYLOAD_AS(struct move_target, payload);
-	const struct move *move = &message->move;
+	const struct move_target *target = &request->target;
+	const struct move *move = &request->move;
 	struct ue *ue = move->keeps_id ? ue_find_anywhere(shard, move->context_id)
-				       : pool_find(&shard->ues, move->ue);
+				       : pool_find(&shard->ues, request->source_ue);
 	struct refusal refusal = check(shard, ue, move, target);
-	struct message result = *message;
+	struct move_result result = {
+		.move = *move, .cause = refusal.cause, .refused = refusal.reason};
 
-	result.type = MESSAGE_MOVE_RESULT;
-	result.move.refused = refusal.reason;
-	result.move.cause = refusal.cause;
 	if (refusal.reason) {
 		LOG(INFO, "HNB %s may not take context %u: %s",
 		    hnb_identity_text(hnb_identity_bytes(&target->identity)).chars,
@@ -153,5 +159,5 @@ void move_at_source(struct shard *shard, const struct message *message, struct b
 	} else {
 		prepare(shard, ue, target);
 	}
-	message_send(&shard->to_core, &result, NO_BYTES);
+	MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, move_result, &result, NO_BYTES);
 }

@@ -34,7 +34,9 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 		  struct verdict *verdict)
 {
 	const struct ue *ue = ue_find(shard, hnb, request->context_id);
-	const struct move move = {.imsi = ue ? ue->imsi : 0,
+	const struct move move = {.target_hnb = pool_handle(hnb),
+				  .target_worker = shard->index,
+				  .imsi = ue ? ue->imsi : 0,
 				  .cell = cell_key(&hnb->cell),
 				  .context_id = request->context_id,
 				  .completes =
@@ -62,12 +64,7 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 
 	/* What the HNB sends next may be for the connections that are about to arrive. */
 	hnb->paused = true;
-	message_send(&shard->to_core,
-		     &(struct message){.type = move.completes ? MESSAGE_REQUEST_MOVE
-							      : MESSAGE_PREPARE_MOVE,
-				       .handle = pool_handle(hnb),
-				       .move = move},
-		     BYTES_OF(target));
+	TELL_DIRECTORY(shard, move_request, NO_BYTES, .move = move, .target = target);
 }
 
 static void take_connection(struct shard *shard, struct ue *ue, struct connection *connection,
@@ -91,7 +88,7 @@ static void take_connection(struct shard *shard, struct ue *ue, struct connectio
 /* Without a UE, what has come is released. */
 static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 {
-	const struct luggage *luggage = PAYLOAD_AS(struct luggage, payload);
+	const struct luggage *luggage = BYTES_AS(struct luggage, payload);
 	const uint8_t *segments = payload.data + sizeof(*luggage);
 
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
@@ -113,14 +110,15 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 }
 
 /* The directories have already noted the UE here, as the result passed them. */
-static void arrive(struct shard *shard, const struct move *move, struct bytes payload)
+static void arrive(struct shard *shard, const struct move_result *result, struct bytes payload)
 {
-	const struct ue *at_source = &PAYLOAD_AS(struct luggage, payload)->ue;
-	struct ue *ue = pool_find(&shard->ues, move->ue);
+	const struct move *move = &result->move;
+	const struct ue *at_source = &BYTES_AS(struct luggage, payload)->ue;
+	struct ue *ue = pool_find(&shard->ues, result->target_ue);
 
 	unpack(shard, ue, payload);
 	if (!ue) {
-		ue_tell_gone(shard, move->ue, move->imsi);
+		ue_tell_gone(shard, result->target_ue, move->imsi);
 		if (move->keeps_id)
 			ue_tell_id_ended(shard, move->context_id);
 		return;
@@ -133,12 +131,12 @@ static void arrive(struct shard *shard, const struct move *move, struct bytes pa
 		admission_review_arrival(shard, ue, at_source);
 }
 
-static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move)
+static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move, enum cause cause)
 {
 	const struct verdict verdict = {
 		.header = {PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, CRITICALITY_IGNORE},
 		.has_header = true,
-		.cause = move->cause};
+		.cause = cause};
 	struct ue *place = move->keeps_id ? ue_find(shard, hnb, move->context_id) : NULL;
 	WRITER(out, 64);
 
@@ -153,21 +151,21 @@ static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move
 		hnb_send_error_indication(shard, hnb, &hnbap_protocol, &verdict);
 	else
 		hnb_send(shard, hnb, PPID_HNBAP,
-			 hnbap_encode_tnl_failure(&out, move->context_id, move->cause, NULL));
+			 hnbap_encode_tnl_failure(&out, move->context_id, cause, NULL));
 }
 
-void move_at_target(struct shard *shard, const struct message *message, struct bytes payload)
+void move_at_target(struct shard *shard, const struct move_result *result, struct bytes payload)
 {
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
-	const struct move *move = &message->move;
+	struct hnb *hnb = pool_find(&shard->hnbs, result->move.target_hnb);
+	const struct move *move = &result->move;
 	WRITER(out, 64);
 
 	if (payload.len)
-		arrive(shard, move, payload);
+		arrive(shard, result, payload);
 	if (!hnb)
 		return;
-	if (hnb->state == HNB_REGISTERED && move->refused)
-		refuse(shard, hnb, move);
+	if (hnb->state == HNB_REGISTERED && result->refused)
+		refuse(shard, hnb, move, result->cause);
 	else if (hnb->state == HNB_REGISTERED && !move->completes)
 		hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_tnl_response(&out, move->context_id));
 	hnb_resume(shard, hnb);

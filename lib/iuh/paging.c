@@ -9,39 +9,41 @@ enum {
 	MAX_WAITING = 1 << 20,
 };
 
-static void page(struct shard *shard, struct hnb *hnb, const struct message *message,
-		 struct bytes ranap)
+static void page(struct shard *shard, struct hnb *hnb, enum cn_domain domain, struct bytes ranap)
 {
 	if (!throttle_admit(&hnb->overload, shard->now, shard->config->iu.timers.overload_step)) {
 		COUNT(pages_throttled);
 		return;
 	}
 	COUNT(pages_sent);
-	hnb->kpis.domains[message->node / MAX_DOMAIN_NODES].pages++;
+	hnb->kpis.domains[domain].pages++;
 	hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
 		     &(struct rua_message){.ranap = ranap});
 }
 
-void paging_handle_message(struct shard *shard, const struct message *message, struct bytes ranap)
+void paging_page_hnb(struct shard *shard, const struct page_hnb *request, struct bytes ranap)
 {
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+	struct hnb *hnb = hnb_find_registered(shard, request->hnb);
 
-	if (message->type == MESSAGE_PAGE_HNB && hnb && hnb->state == HNB_REGISTERED)
-		page(shard, hnb, message, ranap);
-	else if (message->type == MESSAGE_PAGE_HNB)
-		COUNT(hnb_not_registered);
-	else if (fifo_size(&shard->pages) < MAX_WAITING)
-		message_send(&shard->pages, message, ranap);
+	if (hnb)
+		page(shard, hnb, request->domain, ranap);
+}
+
+void paging_page_area(struct shard *shard, const struct page_area *request, struct bytes ranap)
+{
+	if (fifo_size(&shard->pages) < MAX_WAITING)
+		fifo_push(&shard->pages, BYTES_OF(*request), ranap);
 	else
 		COUNT(paging_queue_full);
 }
 
-void paging_page_connected(struct shard *shard, const struct message *message, struct bytes ranap)
+void paging_page_connected(struct shard *shard, const struct page_connected *request,
+			   struct bytes ranap)
 {
-	const struct ue *ue = pool_find(&shard->ues, message->handle);
+	const struct ue *ue = pool_find(&shard->ues, request->ue);
 
 	if (ue && !ue_is_idle(ue))
-		page(shard, ue->hnb, message, ranap);
+		page(shard, ue->hnb, request->domain, ranap);
 }
 
 /* TS 25.467 5.6. Where neither the core nor the lists say who may be in a CSG cell, anyone may. */
@@ -64,17 +66,17 @@ static bool rules_out(const struct shard *shard, const struct hnb *hnb, imsi_t i
 			    : rule && rule->member_count;
 }
 
-static void page_in_area(struct shard *shard, struct hnb *hnb, const struct message *message,
+static void page_in_area(struct shard *shard, struct hnb *hnb, const struct page_area *request,
 			 struct bytes ranap)
 {
 	uint64_t cell = cell_key(&hnb->cell);
 
-	if (cell == message->page.paged_cells[0] || cell == message->page.paged_cells[1])
+	if (cell == request->paged_cells[0] || cell == request->paged_cells[1])
 		return;
-	if (rules_out(shard, hnb, message->page.imsi, ranap))
+	if (rules_out(shard, hnb, request->imsi, ranap))
 		COUNT(pages_saved);
 	else
-		page(shard, hnb, message, ranap);
+		page(shard, hnb, request->domain, ranap);
 }
 
 unsigned paging_run(struct shard *shard)
@@ -84,14 +86,14 @@ unsigned paging_run(struct shard *shard)
 	unsigned count = 0;
 
 	for (; count < PAGES_PER_POLL && fifo_peek(&shard->pages, &record); count++) {
-		const struct message *message = PAYLOAD_AS(struct message, record);
+		const struct page_area *request = BYTES_AS(struct page_area, record);
 
 		if (!walk->begun)
-			area_walk_begin(&shard->areas, walk, message->page.area);
+			area_walk_begin(&shard->areas, walk, request->area);
 
 		struct hnb *hnb = area_walk_next(walk);
 		if (hnb)
-			page_in_area(shard, hnb, message, bytes_from(record, sizeof(*message)));
+			page_in_area(shard, hnb, request, bytes_from(record, sizeof(*request)));
 		else
 			fifo_pop(&shard->pages, &record);
 	}

@@ -40,16 +40,17 @@ unsigned shard_prefetch_messages(const struct shard *shard, struct fifo messages
 {
 	const struct connection *connections[PREFETCH_BATCH];
 	const struct hnb *hnbs[PREFETCH_BATCH];
-	const struct message *message;
+	struct message message;
 	unsigned pages = 0, count = 0;
-	struct bytes payload;
 
-	for (unsigned i = 0; i < PREFETCH_BATCH && (message = message_receive(&messages, &payload));
-	     i++) {
-		if (message->type == MESSAGE_PAGE_HNB)
-			hnbs[pages++] = pool_find(&shard->hnbs, message->handle);
-		else if (message->type == MESSAGE_SCCP)
-			connections[count++] = pool_find(&shard->connections, message->handle);
+	for (unsigned i = 0; i < PREFETCH_BATCH && message_receive(&messages, &message); i++) {
+		if (message.type == TO_WORKER_page_hnb)
+			hnbs[pages++] =
+				pool_find(&shard->hnbs, MESSAGE_BODY(&message, page_hnb)->hnb);
+		else if (message.type == TO_WORKER_downlink_sccp)
+			connections[count++] =
+				pool_find(&shard->connections,
+					  MESSAGE_BODY(&message, downlink_sccp)->connection.handle);
 	}
 	for (unsigned i = 0; i < count; i++)
 		hnbs[pages + i] =

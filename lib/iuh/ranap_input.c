@@ -34,7 +34,8 @@ static bool pass_information(struct shard *shard, const struct hnb *hnb, const s
 	struct bytes rewritten = ranap_rewrite_information(&out, pdu, &rnc);
 
 	if (rewritten.len)
-		hnb_ask_directory(shard, hnb, MESSAGE_INFORMATION, rewritten);
+		TELL_IU(shard, uplink_information, rewritten, pool_handle(hnb),
+			cell_key(&hnb->cell));
 	return rewritten.len;
 }
 

@@ -20,7 +20,8 @@ unsigned registration_backoff(struct shard *shard)
 void registration_end(struct shard *shard, struct hnb *hnb)
 {
 	if (hnb->state == HNB_REGISTERED || hnb->state == HNB_REGISTERING)
-		hnb_ask_directory(shard, hnb, MESSAGE_YIELD_CELL, NO_BYTES);
+		TELL_DIRECTORY(shard, release_cell, NO_BYTES, pool_handle(hnb),
+			       cell_key(&hnb->cell));
 	if (hnb->state != HNB_REGISTERED)
 		return;
 	while (!TAILQ_EMPTY(&hnb->ues))
@@ -77,13 +78,9 @@ static void claim_cell(struct shard *shard, struct hnb *hnb)
 {
 	const struct cell_claim claim = {hnb_as_neighbour(hnb), hnb->cell.area,
 					 hnb->cell.cell_fach_mobility};
-	WRITER(payload, sizeof(claim) + HNB_IDENTITY_MAX);
-
-	put_bytes(&payload, BYTES_OF(claim));
-	put_bytes(&payload, hnb_identity(hnb));
 	hnb->paused = true;
 	hnb_enter(shard, hnb, HNB_REGISTERING);
-	hnb_ask_directory(shard, hnb, MESSAGE_CLAIM_CELL, written(&payload));
+	TELL_DIRECTORY(shard, claim_cell, hnb_identity(hnb), pool_handle(hnb), claim);
 }
 
 /* 8.2.4: a new request overrides the old registration, as after a reboot that SCTP did not show. */
@@ -99,7 +96,7 @@ void registration_request(struct shard *shard, struct hnb *hnb, const struct hnb
 	if (refusal.reason) {
 		COUNT(hnbs_unauthorised);
 		reject_hnb(shard, hnb, refusal.cause, refusal.reason);
-	} else if (shard->overload >= OVERLOAD_HNBS || shard->mode != SHARD_SERVING) {
+	} else if (shard->refuses_hnbs || shard->mode != SHARD_SERVING) {
 		COUNT(overload_refused_hnbs);
 		reject_hnb(shard, hnb, HNBAP_OVERLOAD,
 			   shard->mode == SHARD_SERVING ? "the gateway is overloaded"
@@ -130,25 +127,27 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix
 	admission_review_hnb(shard, hnb); /* the lists may have changed since it asked */
 }
 
-void registration_handle_message(struct shard *shard, const struct message *message,
-				 struct bytes payload)
+void registration_replaced(struct shard *shard, handle_t handle)
 {
-	struct hnb *hnb = pool_find(&shard->hnbs, message->handle);
+	struct hnb *hnb = pool_find(&shard->hnbs, handle);
+
+	/* In any other state, the registration that is meant has ended already. */
+	if (!hnb || hnb->state != HNB_REGISTERED)
+		return;
+	COUNT(hnb_replacements);
+	registration_dismiss(shard, hnb, HNBAP_UNSPECIFIED, 0,
+			     "replaced by a new registration of its identity");
+}
+
+void registration_conclude(struct shard *shard, const struct claim_result *result)
+{
+	struct hnb *hnb = pool_find(&shard->hnbs, result->hnb);
 
 	if (!hnb)
 		return;
-	if (message->type == MESSAGE_EVICT) {
-		/* In any other state, the registration that is meant has ended already. */
-		if (hnb->state != HNB_REGISTERED)
-			return;
-		COUNT(hnb_replacements);
-		registration_dismiss(shard, hnb, HNBAP_UNSPECIFIED, 0,
-				     "replaced by a new registration of its identity");
-		return;
-	}
-	if (message->claim == CLAIM_GRANTED)
-		accept_hnb(shard, hnb, *PAYLOAD_AS(struct srnti_prefix, payload));
-	else if (message->claim == CLAIM_CELL_IN_USE)
+	if (result->outcome == CLAIM_GRANTED)
+		accept_hnb(shard, hnb, result->prefix);
+	else if (result->outcome == CLAIM_CELL_IN_USE)
 		reject_hnb(shard, hnb, HNBAP_HNB_PARAMETER_MISMATCH,
 			   "another HNB has its cell identity");
 	else

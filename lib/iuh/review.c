@@ -197,7 +197,8 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 	else
 		hnb->barred = false;
 	if (hnb->access_mode != old_mode)
-		hnb_ask_directory(shard, hnb, MESSAGE_CELL_MODE, BYTES_OF(hnb->access_mode));
+		TELL_DIRECTORY(shard, cell_mode_changed, NO_BYTES, pool_handle(hnb),
+			       cell_key(&hnb->cell), hnb->access_mode);
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
 		review_ue(shard, ue);
 }
@@ -208,10 +209,10 @@ static unsigned end_grace_times(struct shard *shard)
 	unsigned count = 0;
 
 	for (; count < REVIEWS_PER_POLL && fifo_peek(&shard->expiries, &record) &&
-	       PAYLOAD_AS(struct expiry, record)->began + shard->config->access.expiry_grace <=
+	       BYTES_AS(struct expiry, record)->began + shard->config->access.expiry_grace <=
 		       shard->now;
 	     count++) {
-		struct expiry expiry = *PAYLOAD_AS(struct expiry, record);
+		struct expiry expiry = *BYTES_AS(struct expiry, record);
 		struct ue *ue = pool_find(&shard->ues, expiry.ue);
 
 		fifo_pop(&shard->expiries, &record);
@@ -227,7 +228,7 @@ static unsigned review_barred(struct shard *shard)
 	unsigned count = 0;
 
 	for (; count < REVIEWS_PER_POLL && fifo_pop(&shard->barred_to_review, &record); count++) {
-		struct hnb *hnb = pool_find(&shard->hnbs, *PAYLOAD_AS(handle_t, record));
+		struct hnb *hnb = pool_find(&shard->hnbs, *BYTES_AS(handle_t, record));
 
 		if (hnb && hnb->barred)
 			admission_review_hnb(shard, hnb);

@@ -68,7 +68,8 @@ void shard_destroy(struct shard *shard)
 	pool_destroy(&shard->hnbs);
 	pool_destroy(&shard->ues);
 	pool_destroy(&shard->connections);
-	fifo_clear(&shard->to_core);
+	fifo_clear(&shard->to_iu);
+	fifo_clear(&shard->to_directory);
 	fifo_clear(&shard->to_broadcast);
 	fifo_clear(&shard->pages);
 	fifo_clear(&shard->broadcasts);
@@ -102,60 +103,107 @@ unsigned shard_poll(struct shard *shard)
 	       ues_age(shard) + admission_run(shard);
 }
 
-void shard_handle_message(struct shard *shard, const struct message *message, struct bytes payload)
+void shard_handle_core_message(struct shard *shard, const struct message *message)
 {
-	switch (message->type) {
-	case MESSAGE_CLAIM_RESULT:
-	case MESSAGE_EVICT:
-		registration_handle_message(shard, message, payload);
+	struct bytes payload = message->payload;
+
+	switch ((enum to_worker)message->type) {
+	case TO_WORKER_downlink_sccp:
+		connection_receive_sccp(shard, MESSAGE_BODY(message, downlink_sccp), payload);
 		break;
-	case MESSAGE_FOR_HNB:
-		hnb_deliver(shard, message, payload);
+	case TO_WORKER_connection_routed:
+		connection_on_routed(shard, MESSAGE_BODY(message, connection_routed), payload);
 		break;
-	case MESSAGE_UE_ELSEWHERE:
-		ue_seen_elsewhere(shard, message->handle);
+	case TO_WORKER_connection_refused:
+		connection_on_refused(shard, MESSAGE_BODY(message, connection_refused));
 		break;
-	case MESSAGE_PAGE_HNB:
-	case MESSAGE_PAGE_AREA:
-		paging_handle_message(shard, message, payload);
+	case TO_WORKER_reset_connection:
+		connection_on_reset(shard, MESSAGE_BODY(message, reset_connection));
 		break;
-	case MESSAGE_PAGE_CONNECTED:
-		paging_page_connected(shard, message, payload);
+	case TO_WORKER_reset_node:
+		connections_on_node_reset(shard, MESSAGE_BODY(message, reset_node));
 		break;
-	case MESSAGE_FOR_AREA:
-		area_deliver(shard, message->page.area, payload);
+	case TO_WORKER_fence:
+		connection_on_fence(shard, MESSAGE_BODY(message, fence));
 		break;
-	case MESSAGE_BROADCAST:
-		message_send(&shard->broadcasts, message, payload);
+	case TO_WORKER_hand_in:
+		hand_in_begin(shard, MESSAGE_BODY(message, hand_in), payload);
 		break;
-	case MESSAGE_HAND_IN:
-		hand_in_begin(shard, message, payload);
+	case TO_WORKER_page_hnb:
+		paging_page_hnb(shard, MESSAGE_BODY(message, page_hnb), payload);
 		break;
-	case MESSAGE_PREPARE_MOVE:
-	case MESSAGE_REQUEST_MOVE:
-		move_at_source(shard, message, payload);
+	case TO_WORKER_page_area:
+		paging_page_area(shard, MESSAGE_BODY(message, page_area), payload);
 		break;
-	case MESSAGE_MOVE_RESULT:
-		move_at_target(shard, message, payload);
+	case TO_WORKER_page_connected:
+		paging_page_connected(shard, MESSAGE_BODY(message, page_connected), payload);
 		break;
-	case MESSAGE_CONTEXT_ENDED:
-		context_id_set_lent(&shard->context_ids, message->context_id, false);
+	case TO_WORKER_claim_result:
+		registration_conclude(shard, MESSAGE_BODY(message, claim_result));
 		break;
-	case MESSAGE_FENCE:
-		message_send(&shard->to_core, message, NO_BYTES);
+	case TO_WORKER_hnb_replaced:
+		registration_replaced(shard, MESSAGE_BODY(message, hnb_replaced)->hnb);
 		break;
-	case MESSAGE_SET_BEARER:
-	case MESSAGE_CLOSE_BEARER:
-	case MESSAGE_ECHO_BEARER:
-	case MESSAGE_BEARER_USAGE:
-	case MESSAGE_BEARER_ECHOED:
-		bearer_handle_message(shard, message, payload);
+	case TO_WORKER_ue_elsewhere:
+		ue_seen_elsewhere(shard, MESSAGE_BODY(message, ue_elsewhere)->ue);
 		break;
-	case MESSAGE_RESET_NODE:
-		shard->node_epochs[message->node]++;
-		shard->sweep_left = shard->connections.touched;
+	case TO_WORKER_hnbap_for_hnb:
+		hnb_deliver_hnbap(shard, MESSAGE_BODY(message, hnbap_for_hnb)->hnb, payload);
 		break;
-	default:
-		connection_handle_message(shard, message, payload);
+	case TO_WORKER_rna_for_hnb:
+		hnb_deliver_rna(shard, MESSAGE_BODY(message, rna_for_hnb)->hnb, payload);
+		break;
+	case TO_WORKER_ranap_for_hnb:
+		hnb_deliver_ranap(shard, MESSAGE_BODY(message, ranap_for_hnb)->hnb, payload);
+		break;
+	case TO_WORKER_ranap_for_area:
+		area_deliver(shard, MESSAGE_BODY(message, ranap_for_area)->area, payload);
+		break;
+	case TO_WORKER_move_request:
+		move_at_source(shard, MESSAGE_BODY(message, move_request));
+		break;
+	case TO_WORKER_move_result:
+		move_at_target(shard, MESSAGE_BODY(message, move_result), payload);
+		break;
+	case TO_WORKER_context_ended:
+		context_id_set_lent(&shard->context_ids,
+				    MESSAGE_BODY(message, context_ended)->context_id, false);
+		break;
+	case TO_WORKER_set_bearer:
+		bearer_pass_plan(shard, MESSAGE_BODY(message, set_bearer), payload);
+		break;
+	case TO_WORKER_close_bearer:
+		bearer_pass_close(shard, MESSAGE_BODY(message, close_bearer));
+		break;
+	case TO_WORKER_echo_bearer:
+		bearer_pass_echo(shard, MESSAGE_BODY(message, echo_bearer));
+		break;
+	case TO_WORKER_bearer_closed:
+		bearer_on_closed(shard, MESSAGE_BODY(message, bearer_closed));
+		break;
+	case TO_WORKER_bearer_echoed:
+		move_on_echo(shard, MESSAGE_BODY(message, bearer_echoed));
+		break;
+	}
+}
+
+void shard_handle_user_plane_message(struct shard *shard, const struct message *message)
+{
+	switch ((enum from_user_plane)message->type) {
+	case FROM_USER_PLANE_bearer_closed:
+		bearer_on_closed(shard, MESSAGE_BODY(message, bearer_closed));
+		break;
+	case FROM_USER_PLANE_bearer_echoed:
+		move_on_echo(shard, MESSAGE_BODY(message, bearer_echoed));
+		break;
+	}
+}
+
+void shard_handle_broadcast_message(struct shard *shard, const struct message *message)
+{
+	switch ((enum from_broadcast)message->type) {
+	case FROM_BROADCAST_broadcast_order:
+		message_keep(&shard->broadcasts, message);
+		break;
 	}
 }

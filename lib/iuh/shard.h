@@ -7,7 +7,6 @@
 
 #include "access/access.h"
 #include "base/hash.h"
-#include "base/message.h"
 #include "base/timer.h"
 #include "base/transport.h"
 #include "codec/ranap.h"
@@ -15,6 +14,10 @@
 #include "iuh/context_ids.h"
 #include "iuh/refusals.h"
 #include "iuh/rtp_slots.h"
+#include "messages/broadcast.h"
+#include "messages/to_directory.h"
+#include "messages/to_iu.h"
+#include "messages/to_worker.h"
 
 struct hnb;
 
@@ -58,9 +61,10 @@ struct shard {
 	unsigned index;
 	millis_t now;
 	uint64_t random;
-	struct fifo to_core, to_user_plane, to_broadcast;
+	struct fifo to_iu, to_directory, to_user_plane, to_broadcast;
 	enum shard_mode mode;
 	enum overload_level overload;
+	bool refuses_hnbs; /* for overload; congestion towards the core is no reason for that */
 
 	struct pool hnbs, ues, connections;
 	struct hash_table hnbs_by_address, ues_by_context, ues_by_identity;
@@ -91,6 +95,13 @@ struct shard {
 	struct refusals refusals;
 };
 
+#define TELL_IU(shard, name, payload, ...) \
+	MESSAGE_SEND(&(shard)->to_iu, TO_IU, name, payload, __VA_ARGS__)
+#define TELL_DIRECTORY(shard, name, payload, ...) \
+	MESSAGE_SEND(&(shard)->to_directory, TO_DIRECTORY, name, payload, __VA_ARGS__)
+#define TELL_BROADCAST(shard, name, payload, ...) \
+	MESSAGE_SEND(&(shard)->to_broadcast, TO_BROADCAST, name, payload, __VA_ARGS__)
+
 struct shard *shard_create(const struct config *config, const struct access_lists *lists,
 			   const struct transport *transport, unsigned index, millis_t now);
 void shard_destroy(struct shard *shard);
@@ -118,7 +129,10 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 void shard_association_down(struct shard *shard, handle_t hnb);
 void shard_receive(struct shard *shard, handle_t hnb, uint32_t ppid, struct bytes message);
 
-void shard_handle_message(struct shard *shard, const struct message *message, struct bytes payload);
+/* These take a message of enum to_worker, enum from_user_plane and enum from_broadcast. */
+void shard_handle_core_message(struct shard *shard, const struct message *message);
+void shard_handle_user_plane_message(struct shard *shard, const struct message *message);
+void shard_handle_broadcast_message(struct shard *shard, const struct message *message);
 
 static inline struct rnc_identity shard_rnc(const struct shard *shard)
 {

@@ -227,9 +227,7 @@ void ue_bequeath(struct shard *shard, struct ue *ue)
 
 void ue_tell_id_ended(struct shard *shard, uint32_t context_id)
 {
-	message_send(&shard->to_core,
-		     &(struct message){.type = MESSAGE_CONTEXT_ENDED, .context_id = context_id},
-		     NO_BYTES);
+	TELL_DIRECTORY(shard, context_ended, NO_BYTES, context_id);
 }
 
 void ue_note_announced(struct ue *ue)
@@ -243,20 +241,13 @@ void ue_announce(struct shard *shard, struct ue *ue, bool proven)
 {
 	ue_note_announced(ue);
 	if (ue->announced)
-		message_send(
-			&shard->to_core,
-			&(struct message){.type = MESSAGE_UE_SEEN,
-					  .handle = pool_handle(ue),
-					  .sighting = {ue->imsi, cell_key(&ue->hnb->cell), proven}},
-			NO_BYTES);
+		TELL_DIRECTORY(shard, imsi_location, NO_BYTES, pool_handle(ue), ue->imsi,
+			       cell_key(&ue->hnb->cell), proven);
 }
 
 void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi)
 {
-	message_send(
-		&shard->to_core,
-		&(struct message){.type = MESSAGE_UE_GONE, .handle = handle, .sighting.imsi = imsi},
-		NO_BYTES);
+	TELL_DIRECTORY(shard, ue_gone, NO_BYTES, handle, imsi);
 }
 
 /* That is a claim, so the connections here go on. */

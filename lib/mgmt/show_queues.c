@@ -41,11 +41,13 @@ static void add_worker(struct depths *depths, const struct lcore *lcore)
 	const struct shard *shard = lcore->shard;
 	const struct worker_channels *channels = &lcore->gateway->channels[shard->index];
 
-	add(depths, ring_depth("to_core", &channels->to_core));
+	add(depths, ring_depth("to_core", &channels->to_iu));
+	add(depths, ring_depth("to_directory", &channels->to_directory));
 	add(depths, ring_depth("from_core", &channels->from_core));
 	add(depths, ring_depth("to_user_plane", &channels->to_user_plane));
 	add(depths, ring_depth("from_user_plane", &channels->from_user_plane));
-	add(depths, backlog_depth("for_core", fifo_size(&shard->to_core)));
+	add(depths, backlog_depth("for_core", fifo_size(&shard->to_iu)));
+	add(depths, backlog_depth("for_directory", fifo_size(&shard->to_directory)));
 	add(depths, backlog_depth("pages", fifo_size(&shard->pages)));
 	add(depths, pool_depth("associations", &shard->hnbs));
 	add(depths, pool_depth("ues", &shard->ues));
@@ -58,10 +60,10 @@ static void add_core_facing(struct depths *depths, const struct iu *iu)
 	size_t longest = 0;
 
 	for (unsigned i = 0; i < iu->config->lcores.workers_count; i++)
-		longest = MAX(longest, fifo_size(&iu->to_workers[i]));
+		longest = MAX(longest, fifo_size(&iu->directory->to_workers[i]));
 	add(depths, backlog_depth("for_workers", longest));
-	add(depths,
-	    (struct depth){"hnbs", "pool", iu->directory.entries.in_use, iu->config->limits.hnbs});
+	add(depths, (struct depth){"hnbs", "pool", iu->directory->cells.entries.in_use,
+				   iu->config->limits.hnbs});
 	add(depths, (struct depth){"references", "pool", iu->references.in_use,
 				   iu->config->limits.connections});
 }

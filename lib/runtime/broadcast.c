@@ -129,26 +129,44 @@ static void report_lost_areas(struct broadcast *broadcast)
 		queue_notice(broadcast, written(&out));
 }
 
+static void handle_message(struct broadcast *broadcast, const struct message *message)
+{
+	struct transactions *transactions = &broadcast->transactions;
+	WRITER(out, 32);
+
+	switch ((enum to_broadcast)message->type) {
+	case TO_BROADCAST_hnb_reached:
+		transactions_note_reached(transactions, MESSAGE_BODY(message, hnb_reached));
+		break;
+	case TO_BROADCAST_order_done:
+		transactions_note_done(transactions, MESSAGE_BODY(message, order_done));
+		break;
+	case TO_BROADCAST_area_answer:
+		transactions_note_answer(transactions, MESSAGE_BODY(message, area_answer));
+		break;
+	case TO_BROADCAST_area_notice:
+		queue_notice(broadcast, message->payload);
+		break;
+	case TO_BROADCAST_area_served:
+		queue_notice(broadcast,
+			     coverage_note_served(&broadcast->coverage,
+						  MESSAGE_BODY(message, area_served)->area, &out));
+		break;
+	case TO_BROADCAST_area_left:
+		coverage_note_left(&broadcast->coverage, MESSAGE_BODY(message, area_left),
+				   broadcast->now);
+		break;
+	}
+}
+
 static unsigned take_from_worker(struct broadcast *broadcast, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
-	const struct message *message;
-	struct bytes payload;
+	struct message message;
 	unsigned count = 0;
 
-	for (; (message = message_receive(inbox, &payload)); count++) {
-		WRITER(out, 32);
-
-		if (message->type == MESSAGE_BROADCAST_REACHED ||
-		    message->type == MESSAGE_BROADCAST_ANSWER)
-			transactions_handle_message(&broadcast->transactions, message, payload);
-		else if (message->type == MESSAGE_BROADCAST_NOTICE)
-			queue_notice(broadcast, payload);
-		else
-			queue_notice(broadcast, coverage_note(&broadcast->coverage, message->type,
-							      *PAYLOAD_AS(uint64_t, payload),
-							      broadcast->now, &out));
-	}
+	for (; message_receive(inbox, &message); count++)
+		handle_message(broadcast, &message);
 	return count;
 }
 

@@ -92,7 +92,7 @@ bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *
 
 struct hnb_call {
 	struct bytes identity;
-	struct whereabouts hnb;
+	struct worker_handle hnb;
 	bool found;
 	void (*function)(struct shard *shard, struct hnb *hnb, void *argument);
 	void *argument;
@@ -102,7 +102,7 @@ static void locate(struct lcore *lcore, void *argument)
 {
 	struct hnb_call *call = argument;
 
-	call->found = iu_locate_hnb(lcore->iu, call->identity, &call->hnb);
+	call->found = directory_locate_hnb(lcore->directory, call->identity, &call->hnb);
 }
 
 static void call_with_hnb(struct lcore *lcore, void *argument)

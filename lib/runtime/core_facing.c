@@ -1,4 +1,4 @@
-/* The core-facing lcore: SCTP on the core ports, the Iu logic, and the rings to all workers. */
+/* The core-facing lcore: SCTP on the core ports, the Iu logic, the directory, and their rings. */
 #include "runtime/gateway.h"
 
 #include "sctp/stack.h"
@@ -92,8 +92,9 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	}
 	if (first_user_plane_lcore(config) == lcore->index)
 		lcore_start_user_plane(lcore, 0);
+	lcore->directory = directory_create(config);
 	lcore->iu = iu_create(config, &(struct iu_host){&sctp_transport, lcore, connect_link},
-			      lcore_now(lcore));
+			      lcore->directory, lcore_now(lcore));
 	lcore->sctp = sctp_stack_create(&setup, lcore->now_us, failure);
 	return lcore->sctp;
 }
@@ -101,7 +102,7 @@ static bool create(struct lcore *lcore, struct failure *failure)
 static bool any_worker_is_behind(const struct iu *iu)
 {
 	for (unsigned i = 0; i < iu->config->lcores.workers_count; i++)
-		if (fifo_size(&iu->to_workers[i]) > CHANNEL_CONGESTED)
+		if (fifo_size(&iu->directory->to_workers[i]) > CHANNEL_CONGESTED)
 			return true;
 	return false;
 }
@@ -114,15 +115,25 @@ static void receive_packet(struct lcore *lcore, struct rte_mbuf *packet)
 	rte_pktmbuf_free(packet);
 }
 
-static unsigned take_from_worker(struct lcore *lcore, unsigned worker)
+static unsigned take_for_directory(struct lcore *lcore, unsigned worker)
 {
-	struct fifo *inbox = channel_pull(&lcore->gateway->channels[worker].to_core);
-	struct message *message;
-	struct bytes payload;
+	struct fifo *inbox = channel_pull(&lcore->gateway->channels[worker].to_directory);
+	struct message message;
 	unsigned count = 0;
 
-	for (; (message = message_receive(inbox, &payload)); count++)
-		iu_handle_message(lcore->iu, worker, message, payload);
+	for (; message_receive(inbox, &message); count++)
+		directory_handle_message(lcore->directory, worker, &message);
+	return count;
+}
+
+static unsigned take_for_iu(struct lcore *lcore, unsigned worker)
+{
+	struct fifo *inbox = channel_pull(&lcore->gateway->channels[worker].to_iu);
+	struct message message;
+	unsigned count = 0;
+
+	for (; message_receive(inbox, &message); count++)
+		iu_handle_message(lcore->iu, worker, &message);
 	return count;
 }
 
@@ -137,11 +148,13 @@ static unsigned poll_core_facing(struct lcore *lcore, struct net_burst *burst)
 	iu_poll(iu, lcore_now(lcore));
 	for (unsigned i = 0; i < burst->count; i++)
 		receive_packet(lcore, burst->packets[i]);
+	for (unsigned i = 0; i < workers; i++)
+		work += take_for_directory(lcore, i);
 	if (!iu_congested(iu))
 		for (unsigned i = 0; i < workers; i++)
-			work += take_from_worker(lcore, i);
+			work += take_for_iu(lcore, i);
 	for (unsigned i = 0; i < workers; i++)
-		channel_push(&lcore->gateway->channels[i].from_core, &iu->to_workers[i]);
+		channel_push(&lcore->gateway->channels[i].from_core, &iu->directory->to_workers[i]);
 	return work + iu_flush(iu);
 }
 

@@ -92,7 +92,8 @@ static bool add_lcore(struct gateway *gateway, const struct lcore_role *role, ui
 
 static bool open_channels(struct worker_channels *channels, int socket, struct failure *failure)
 {
-	return channel_open(&channels->to_core, socket, failure) &&
+	return channel_open(&channels->to_iu, socket, failure) &&
+	       channel_open(&channels->to_directory, socket, failure) &&
 	       channel_open(&channels->from_core, socket, failure) &&
 	       channel_open(&channels->to_user_plane, socket, failure) &&
 	       channel_open(&channels->from_user_plane, socket, failure) &&
@@ -102,7 +103,8 @@ static bool open_channels(struct worker_channels *channels, int socket, struct f
 
 static void close_channels(struct worker_channels *channels)
 {
-	channel_close(&channels->to_core);
+	channel_close(&channels->to_iu);
+	channel_close(&channels->to_directory);
 	channel_close(&channels->from_core);
 	channel_close(&channels->to_user_plane);
 	channel_close(&channels->from_user_plane);
@@ -184,6 +186,7 @@ void gateway_destroy(struct gateway *gateway)
 		shard_destroy(lcore->shard);
 		intake_clear(&lcore->intake);
 		iu_destroy(lcore->iu);
+		directory_destroy(lcore->directory);
 		user_plane_destroy(lcore->user_plane);
 		for (unsigned worker = 0; worker < MAX_WORKERS; worker++)
 			fifo_clear(&lcore->usage_reports[worker]);

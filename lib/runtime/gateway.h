@@ -61,7 +61,8 @@ struct lcore {
 	struct sctp_stack *sctp;
 	struct shard *shard; /* of a worker */
 	struct intake intake;
-	struct iu *iu; /* of the core-facing lcore */
+	struct iu *iu;		     /* of the core-facing lcore */
+	struct directory *directory; /* of the core-facing lcore */
 	struct ip_address core_addresses[PORT_COUNT];
 	struct user_plane *user_plane;
 	unsigned user_plane_index;
@@ -73,7 +74,7 @@ struct lcore {
 };
 
 struct worker_channels {
-	struct channel to_core, from_core, to_user_plane, from_user_plane;
+	struct channel to_iu, to_directory, from_core, to_user_plane, from_user_plane;
 	struct channel to_broadcast, from_broadcast;
 };
 

@@ -1,7 +1,6 @@
 #include "runtime/intake.h"
 
 #include "base/counters.h"
-#include "base/message.h"
 
 enum {
 	MAX_PACKETS_SIZE = 8 << 20,
@@ -43,7 +42,7 @@ millis_t intake_delay(const struct intake *intake, millis_t now)
 
 	if (intake->packet_count < STANDING_QUEUE || !fifo_peek(&intake->packets, &oldest))
 		return 0;
-	return now - PAYLOAD_AS(struct intake_entry, oldest)->arrived;
+	return now - BYTES_AS(struct intake_entry, oldest)->arrived;
 }
 
 void intake_clear(struct intake *intake)

@@ -12,8 +12,7 @@ void lcore_start_user_plane(struct lcore *lcore, unsigned index)
 unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst)
 {
 	const struct config *config = lcore->gateway->config;
-	const struct message *message;
-	struct bytes payload;
+	struct message message;
 	unsigned work = 0;
 
 	for (unsigned i = lcore->user_plane_index; i < config->lcores.workers_count;
@@ -21,8 +20,8 @@ unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst)
 		struct worker_channels *channels = &lcore->gateway->channels[i];
 		struct fifo *inbox = channel_pull(&channels->to_user_plane);
 
-		for (; (message = message_receive(inbox, &payload)); work++)
-			user_plane_handle_message(lcore->user_plane, message, payload,
+		for (; message_receive(inbox, &message); work++)
+			user_plane_handle_message(lcore->user_plane, &message,
 						  &lcore->usage_reports[i]);
 		channel_push(&channels->from_user_plane, &lcore->usage_reports[i]);
 	}

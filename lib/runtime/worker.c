@@ -1,6 +1,8 @@
 /* A worker: SCTP on the access port, a shard of HNBs, and the rings to the other lcores. */
 #include "runtime/gateway.h"
 
+#include "codec/hnbap.h"
+#include "codec/rna.h"
 #include "iuh/prefetch.h"
 #include "sctp/stack.h"
 
@@ -12,6 +14,15 @@ enum {
 	/* Fewer than a device gives in a round, so that a backlog forms in the intake. */
 	PACKETS_PER_ROUND = 8,
 	ROUNDS_PER_INIT = 4,
+};
+
+/* RFC 9260 3 and 3.3.1 */
+enum {
+	COMMON_HEADER_SIZE = 12,
+	CHUNK_HEADER_SIZE = 4,
+	CHUNK_TYPE_DATA = 0,
+	DATA_PPID_OFFSET = 12,
+	DATA_HEADER_SIZE = 16,
 };
 
 static struct shard *shard_of(void *lcore)
@@ -82,30 +93,62 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	return lcore->sctp;
 }
 
-static unsigned take_messages(struct shard *shard, struct channel *channel)
+static unsigned take_core_messages(struct shard *shard, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
 	const struct association *associations[PREFETCH_BATCH];
-	const struct message *message;
-	struct bytes payload;
+	struct message message;
 	unsigned count = 0;
 
 	for (;; count++) {
 		if (count % PREFETCH_BATCH == 0 && fifo_words(inbox))
 			sctp_prefetch(associations,
 				      shard_prefetch_messages(shard, *inbox, associations));
-		if (!(message = message_receive(inbox, &payload)))
+		if (!message_receive(inbox, &message))
 			return count;
-		shard_handle_message(shard, message, payload);
+		shard_handle_core_message(shard, &message);
 	}
 }
 
-static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested)
+static unsigned take_messages(struct shard *shard, struct channel *channel,
+			      void (*handle)(struct shard *shard, const struct message *message))
+{
+	struct fifo *inbox = channel_pull(channel);
+	struct message message;
+	unsigned count = 0;
+
+	for (; message_receive(inbox, &message); count++)
+		handle(shard, &message);
+	return count;
+}
+
+/* Whether a packet has data that may be for the core: any but HNBAP and RNA. */
+static bool has_data_for_core(struct bytes sctp)
+{
+	for (size_t at = COMMON_HEADER_SIZE; at + DATA_HEADER_SIZE <= sctp.len;) {
+		const uint8_t *chunk = sctp.data + at;
+		uint32_t ppid = load_be32(chunk + DATA_PPID_OFFSET);
+
+		if (chunk[0] == CHUNK_TYPE_DATA && ppid != PPID_HNBAP && ppid != PPID_RNA)
+			return true;
+		at += roundup(MAX(load_be16(chunk + 2), CHUNK_HEADER_SIZE), sizeof(uint32_t));
+	}
+	return false;
+}
+
+/* While only the way to the core is congested, HNBs can still register and use Iurh. */
+static bool must_push_back(const struct shard *shard, struct bytes sctp)
+{
+	return fifo_size(&shard->to_directory) > CHANNEL_CONGESTED ||
+	       (fifo_size(&shard->to_iu) > CHANNEL_CONGESTED && has_data_for_core(sctp));
+}
+
+static void take_in(struct lcore *lcore, struct rte_mbuf *packet)
 {
 	struct bytes sctp = packet_payload(packet);
 	struct chunk_counts chunks = sctp_count_chunks(sctp);
 
-	if (lcore_accepts_sctp(packet, congested) &&
+	if (lcore_accepts_sctp(packet, must_push_back(lcore->shard, sctp)) &&
 	    shard_admits_packet(lcore->shard,
 				&(struct ip_endpoint){packet_source(packet), load_be16(sctp.data)},
 				chunks.all, chunks.data))
@@ -114,7 +157,7 @@ static void take_in(struct lcore *lcore, struct rte_mbuf *packet, bool congested
 	rte_pktmbuf_free(packet);
 }
 
-static void take_in_all(struct lcore *lcore, const struct net_burst *burst, bool congested)
+static void take_in_all(struct lcore *lcore, const struct net_burst *burst)
 {
 	const struct association *associations[PREFETCH_BATCH];
 	struct ip_address peers[PREFETCH_BATCH];
@@ -127,7 +170,7 @@ static void take_in_all(struct lcore *lcore, const struct net_burst *burst, bool
 		sctp_prefetch(associations,
 			      shard_prefetch_peers(lcore->shard, peers, count, associations));
 		for (unsigned i = 0; i < count; i++)
-			take_in(lcore, burst->packets[first + i], congested);
+			take_in(lcore, burst->packets[first + i]);
 	}
 }
 
@@ -152,19 +195,19 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 {
 	struct shard *shard = lcore->shard;
 	struct worker_channels *channels = channels_of(lcore);
-	bool congested = fifo_size(&shard->to_core) > CHANNEL_CONGESTED;
 
 	shard->now = lcore_now(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
-	take_in_all(lcore, burst, congested);
+	take_in_all(lcore, burst);
 	work += handle_packets(lcore);
-	work += take_messages(shard, &channels->from_core);
-	work += take_messages(shard, &channels->from_user_plane);
-	work += take_messages(shard, &channels->from_broadcast);
+	work += take_core_messages(shard, &channels->from_core);
+	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);
+	work += take_messages(shard, &channels->from_broadcast, shard_handle_broadcast_message);
 	work += shard_poll(shard);
 	channel_push(&channels->to_broadcast, &shard->to_broadcast);
 	channel_push(&channels->to_user_plane, &shard->to_user_plane);
-	channel_push(&channels->to_core, &shard->to_core);
+	channel_push(&channels->to_directory, &shard->to_directory);
+	channel_push(&channels->to_iu, &shard->to_iu);
 	return work;
 }
 

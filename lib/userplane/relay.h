@@ -5,8 +5,8 @@
 #pragma once
 
 #include "base/hash.h"
-#include "base/message.h"
 #include "config/bearer_space.h"
+#include "messages/user_plane.h"
 
 #include <stdatomic.h>
 

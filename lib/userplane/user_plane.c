@@ -111,11 +111,12 @@ static void clear_notes(struct relay_notes *notes)
 	atomic_store_explicit(&notes->refused, 0, memory_order_relaxed);
 }
 
-static void set_relay(const struct user_plane *plane, struct relay *relay,
-		      const struct message *message, const struct bearer_plan *plan)
+static void set_relay(struct user_plane *plane, const struct bearer_name *bearer,
+		      const struct bearer_plan *plan)
 {
-	enum cn_domain domain = message->bearer.domain;
-	unsigned index = address_index_of(&plane->table.space, domain, message->bearer.slot);
+	struct relay *relay = &plane->table.relays[bearer->domain][bearer->slot];
+	enum cn_domain domain = bearer->domain;
+	unsigned index = address_index_of(&plane->table.space, domain, bearer->slot);
 	const struct port_config *ports = plane->config->ports;
 	const struct relay before = {.ends[SIDE_HNB] = relay->ends[SIDE_HNB],
 				     .hnb_port = relay->hnb_port};
@@ -138,19 +139,17 @@ static void set_relay(const struct user_plane *plane, struct relay *relay,
 		notes->hairpin_teid = core->id;
 		core->id = 0; /* which takes its packets off the usual path */
 	}
+	if (domain == DOMAIN_PS)
+		index_tunnel(plane, bearer->slot);
 }
 
-static void close_relay(const struct user_plane *plane, struct relay *relay,
-			const struct message *message, struct fifo *answers)
+static void close_relay(struct user_plane *plane, const struct bearer_name *bearer,
+			struct fifo *answers)
 {
-	struct usage usage =
-		relay_usage(&plane->table, message->bearer.domain, message->bearer.slot);
+	struct relay *relay = &plane->table.relays[bearer->domain][bearer->slot];
+	struct usage usage = relay_usage(&plane->table, bearer->domain, bearer->slot);
 
-	message_send(answers,
-		     &(struct message){.type = MESSAGE_BEARER_USAGE,
-				       .handle = message->handle,
-				       .bearer = message->bearer},
-		     BYTES_OF(usage));
+	MESSAGE_SEND(answers, FROM_USER_PLANE, bearer_closed, NO_BYTES, *bearer, usage);
 	for (enum side side = 0; side < SIDES; side++) {
 		relay->ends[side] = (struct relay_end){0};
 		atomic_store_explicit(&relay->packets[side], 0, memory_order_relaxed);
@@ -158,26 +157,31 @@ static void close_relay(const struct user_plane *plane, struct relay *relay,
 	}
 	relay->own_id = 0;
 	if (relay->has_notes)
-		clear_notes(notes_of(plane, message->bearer.domain, relay));
+		clear_notes(notes_of(plane, bearer->domain, relay));
 	relay->has_notes = false;
+	if (bearer->domain == DOMAIN_PS)
+		index_tunnel(plane, bearer->slot);
+}
+
+static void echo(const struct echo_bearer *order, struct fifo *answers)
+{
+	MESSAGE_SEND(answers, FROM_USER_PLANE, bearer_echoed, NO_BYTES, order->bearer,
+		     order->context_id);
 }
 
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,
-			       struct bytes payload, struct fifo *answers)
+			       struct fifo *answers)
 {
-	struct relay *relay = &plane->table.relays[message->bearer.domain][message->bearer.slot];
-
-	if (message->type == MESSAGE_ECHO_BEARER) {
-		struct message echo = *message;
-
-		echo.type = MESSAGE_BEARER_ECHOED;
-		message_send(answers, &echo, payload);
-		return;
+	switch ((enum to_user_plane)message->type) {
+	case TO_USER_PLANE_set_bearer:
+		set_relay(plane, &MESSAGE_BODY(message, set_bearer)->bearer,
+			  BYTES_AS(struct bearer_plan, message->payload));
+		break;
+	case TO_USER_PLANE_close_bearer:
+		close_relay(plane, &MESSAGE_BODY(message, close_bearer)->bearer, answers);
+		break;
+	case TO_USER_PLANE_echo_bearer:
+		echo(MESSAGE_BODY(message, echo_bearer), answers);
+		break;
 	}
-	if (message->type == MESSAGE_SET_BEARER)
-		set_relay(plane, relay, message, PAYLOAD_AS(struct bearer_plan, payload));
-	else
-		close_relay(plane, relay, message, answers);
-	if (message->bearer.domain == DOMAIN_PS)
-		index_tunnel(plane, message->bearer.slot);
 }

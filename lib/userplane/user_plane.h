@@ -23,9 +23,9 @@ static inline unsigned user_plane_count(const struct config *config)
 unsigned user_plane_for(const struct config *config, const struct relay_table *table,
 			const struct rte_mbuf *packet);
 
-/* A worker's message. Answers go to its queue. */
+/* Takes a message of enum to_user_plane. `answers` is the queue to the worker that sent it. */
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,
-			       struct bytes payload, struct fifo *answers);
+			       struct fifo *answers);
 
 /* Relays the UDP packets of a burst, and leaves the others in it. */
 void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_t now);

@@ -203,13 +203,6 @@ static void take_answer(void *context, uint64_t serial, struct bytes sabp)
 	fifo_push(&centre->peer.output, sabp, NO_BYTES);
 }
 
-static void report(struct centre *centre, enum message_type type, uint32_t transaction,
-		   struct bytes payload)
-{
-	message_send(&centre->from_workers,
-		     &(struct message){.type = type, .reference = transaction}, payload);
-}
-
 /* An HNB answers anything, or twice, or about something else, or not at all. */
 static void play_hnb(struct centre *centre, uint32_t transaction, struct sabp_subject subject,
 		     uint64_t area)
@@ -220,25 +213,34 @@ static void play_hnb(struct centre *centre, uint32_t transaction, struct sabp_su
 
 	answer.result.failed |= !answer.result.has_value;
 	answer.subject.serial += random_below(&centre->random, 16) == 0;
-	report(centre, MESSAGE_BROADCAST_REACHED, transaction, BYTES_OF(area));
+	MESSAGE_SEND(&centre->from_workers, TO_BROADCAST, hnb_reached, NO_BYTES, transaction, area);
 	for (unsigned times = (random_below(&centre->random, 8) + 5) / 6; times; times--)
-		report(centre, MESSAGE_BROADCAST_ANSWER, 0, BYTES_OF(answer));
+		MESSAGE_PASS(&centre->from_workers, TO_BROADCAST, area_answer, &answer, NO_BYTES);
 }
 
 static void play_worker(struct centre *centre, struct fifo *orders)
 {
-	struct bytes order;
-
-	for (const struct message *message; (message = message_receive(orders, &order));) {
-		const struct sabp_request *request = PAYLOAD_AS(struct sabp_request, order);
-		struct bytes areas = bytes_from(order, sizeof(*request));
+	for (struct message message; message_receive(orders, &message);) {
+		const struct broadcast_order *order = MESSAGE_BODY(&message, broadcast_order);
+		struct bytes areas = message.payload;
 
 		for (size_t i = 0; i < areas.len / sizeof(uint64_t); i++)
 			for (unsigned hnbs = random_below(&centre->random, 3); hnbs; hnbs--)
-				play_hnb(centre, message->reference, request->subject,
-					 PAYLOAD_AS(uint64_t, areas)[i]);
-		report(centre, MESSAGE_BROADCAST_REACHED, message->reference, NO_BYTES);
+				play_hnb(centre, order->transaction, order->request.subject,
+					 BYTES_AS(uint64_t, areas)[i]);
+		MESSAGE_SEND(&centre->from_workers, TO_BROADCAST, order_done, NO_BYTES,
+			     order->transaction);
 	}
+}
+
+static void take_report(struct transactions *transactions, const struct message *report)
+{
+	if (report->type == TO_BROADCAST_hnb_reached)
+		transactions_note_reached(transactions, report->body);
+	else if (report->type == TO_BROADCAST_order_done)
+		transactions_note_done(transactions, report->body);
+	else
+		transactions_note_answer(transactions, report->body);
 }
 
 /* However the stream was cut, the PDUs must be those that it has when whole. */
@@ -259,8 +261,7 @@ static void take_requests(struct centre *centre)
 /* Returns the octets that have reached the centre. */
 static size_t run_round(struct centre *centre)
 {
-	const struct message *message;
-	struct bytes payload;
+	struct message message;
 	char received[4096];
 
 	if (!centre->peer.finished)
@@ -268,8 +269,8 @@ static size_t run_round(struct centre *centre)
 	play_worker(centre,
 		    &centre->transactions.to_workers[random_below(&centre->random, WORKERS)]);
 	while (random_below(&centre->random, 256) &&
-	       (message = message_receive(&centre->from_workers, &payload)))
-		transactions_handle_message(&centre->transactions, message, payload);
+	       message_receive(&centre->from_workers, &message))
+		take_report(&centre->transactions, &message);
 	transactions_conclude(&centre->transactions, ++centre->now, TIMEOUT);
 	REQUIRE(transactions_of(&centre->transactions, centre->peer.serial) == centre->answers_due);
 	REQUIRE(peer_flush(&centre->peer));

@@ -50,10 +50,8 @@ static void open_bearer(enum cn_domain domain, uint32_t slot)
 	};
 	unsigned worker = slot_owner(&rig.gateway->relays.space, domain, slot);
 
-	message_send(
-		&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,
-		&(struct message){.type = MESSAGE_SET_BEARER, .bearer = {domain, slot, worker}},
-		BYTES_OF(plan));
+	MESSAGE_SEND(&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,
+		     TO_USER_PLANE, set_bearer, BYTES_OF(plan), {0, slot, domain, worker, worker});
 }
 
 static void put_frame(struct writer *out, enum port_id port, unsigned options, uint16_t type,

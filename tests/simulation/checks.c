@@ -153,7 +153,8 @@ void check_agreement(void)
 	}
 	expect_count("connections", connections, calls);
 	expect_count("references", world.iu->references.in_use, calls);
-	expect_count("HNBs in the directory", world.iu->directory.entries.in_use, registered);
+	expect_count("HNBs in the directory", world.iu->directory->cells.entries.in_use,
+		     registered);
 	expect_count("open relays", open_relays(), bearers);
 }
 
@@ -193,11 +194,12 @@ void check_emptiness(void)
 	for (unsigned i = 1; i <= world.call_count; i++)
 		EXPECT(world.calls[i].state == CALL_ABSENT, "the core is left with call %u", i);
 	expect_count("references", iu->references.in_use, 0);
-	expect_count("words of held downlink", fifo_words(&iu->references.held), 0);
+	expect_count("words of held downlink", fifo_words(&iu->references.held_downlink), 0);
+	expect_count("words of held uplink", fifo_words(&iu->references.held_uplink), 0);
 	expect_count("inbound connections", iu->inbound.entries.in_use, 0);
-	expect_count("HNBs in the directory", iu->directory.entries.in_use, 0);
-	expect_count("areas in the directory", iu->directory.areas.in_use, 0);
-	expect_count("moved contexts", iu->moved.entries.in_use, 0);
-	expect_count("subscribers", iu->subscribers.entries.in_use, 0);
+	expect_count("HNBs in the directory", iu->directory->cells.entries.in_use, 0);
+	expect_count("areas in the directory", iu->directory->cells.areas.in_use, 0);
+	expect_count("moved contexts", iu->directory->moved_contexts.entries.in_use, 0);
+	expect_count("subscribers", iu->directory->subscribers.entries.in_use, 0);
 	expect_count("open relays", open_relays(), 0);
 }

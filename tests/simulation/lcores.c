@@ -8,8 +8,9 @@ void lcores_start(void)
 	const struct config *config = world.configs[0];
 
 	world.lists = access_create(0);
+	world.directory = directory_create(config);
 	world.iu = iu_create(config, &(struct iu_host){&wire_transport, NULL, link_connect},
-			     world.now);
+			     world.directory, world.now);
 	for (unsigned i = 0; i < WORKERS; i++) {
 		world.shards[i] = shard_create(config, world.lists, &wire_transport, i, world.now);
 		/* No setting makes this pool so small. */
@@ -27,77 +28,104 @@ void lcores_stop(void)
 		fifo_clear(&world.bearer_answers[i]);
 	}
 	iu_destroy(world.iu);
+	directory_destroy(world.directory);
 	access_free(world.lists);
-}
-
-static bool take_into_shard(unsigned worker, struct fifo *queue)
-{
-	struct bytes payload;
-	const struct message *message = message_receive(queue, &payload);
-
-	if (!message)
-		return false;
-	narrate("worker %u takes message %u, reference %06x", worker, message->type,
-		message->reference);
-	shard_handle_message(world.shards[worker], message, payload);
-	return true;
 }
 
 bool worker_step(unsigned worker)
 {
-	return take_into_shard(worker, &world.iu->to_workers[worker]) ||
-	       take_into_shard(worker, &world.bearer_answers[worker]);
+	struct message message;
+
+	if (message_receive(&world.directory->to_workers[worker], &message)) {
+		narrate("worker %u takes message %u", worker, message.type);
+		shard_handle_core_message(world.shards[worker], &message);
+	} else if (message_receive(&world.bearer_answers[worker], &message)) {
+		narrate("worker %u takes message %u of the user plane", worker, message.type);
+		shard_handle_user_plane_message(world.shards[worker], &message);
+	} else {
+		return false;
+	}
+	return true;
 }
 
 bool core_facing_step(unsigned worker)
 {
-	struct bytes payload;
-	struct message *message = message_receive(&world.shards[worker]->to_core, &payload);
+	struct message message;
 
-	if (!message)
+	if (!message_receive(&world.shards[worker]->to_iu, &message))
 		return false;
-	narrate("core-facing takes message %u, reference %06x, from worker %u", message->type,
-		message->reference, worker);
+	narrate("Iu takes message %u from worker %u", message.type, worker);
 
 	uint32_t last_reference = world.iu->references.last;
-	iu_handle_message(world.iu, worker, message, payload);
+	iu_handle_message(world.iu, worker, &message);
 	if (world.iu->references.last != last_reference)
-		core_foresee(payload, world.iu->references.last);
+		core_foresee(message.payload, world.iu->references.last);
 	iu_flush(world.iu);
 	return true;
 }
 
+bool directory_step(unsigned worker)
+{
+	struct message message;
+
+	if (!message_receive(&world.shards[worker]->to_directory, &message))
+		return false;
+	narrate("the directory takes message %u from worker %u", message.type, worker);
+	directory_handle_message(world.directory, worker, &message);
+	return true;
+}
+
+static uint32_t *relay_of(unsigned worker, const struct bearer_name *bearer)
+{
+	if (bearer->slot >= BEARER_SLOTS || bearer->slot % WORKERS != worker)
+		broken("worker %u speaks of bearer slot %u", worker, bearer->slot);
+	return &world.relays[bearer->domain][bearer->slot];
+}
+
+static void set_relay(unsigned worker, const struct bearer_name *bearer, struct bytes plan)
+{
+	uint32_t *relay = relay_of(worker, bearer);
+	uint32_t core_end = BYTES_AS(struct bearer_plan, plan)->core_id;
+
+	EXPECT(!*relay || *relay == core_end, "bearer slot %u is given out twice", bearer->slot);
+	*relay = core_end;
+}
+
+static void close_relay(unsigned worker, const struct bearer_name *bearer)
+{
+	uint32_t *relay = relay_of(worker, bearer);
+
+	if (!*relay)
+		broken("bearer slot %u is closed twice", bearer->slot);
+	*relay = 0;
+	MESSAGE_SEND(&world.bearer_answers[worker], FROM_USER_PLANE, bearer_closed, NO_BYTES,
+		     *bearer);
+}
+
+static void echo(unsigned worker, const struct echo_bearer *order)
+{
+	relay_of(worker, &order->bearer);
+	MESSAGE_SEND(&world.bearer_answers[worker], FROM_USER_PLANE, bearer_echoed, NO_BYTES,
+		     order->bearer, order->context_id);
+}
+
 bool user_plane_step(unsigned worker)
 {
-	struct bytes payload;
-	struct message *message = message_receive(&world.shards[worker]->to_user_plane, &payload);
+	struct message message;
 
-	if (!message)
+	if (!message_receive(&world.shards[worker]->to_user_plane, &message))
 		return false;
-
-	uint32_t slot = message->bearer.slot;
-	if (slot >= BEARER_SLOTS || slot % WORKERS != worker)
-		broken("worker %u speaks of bearer slot %u", worker, slot);
-
-	if (message->type == MESSAGE_ECHO_BEARER) {
-		message->type = MESSAGE_BEARER_ECHOED;
-		message_send(&world.bearer_answers[worker], message, payload);
-		return true;
+	switch ((enum to_user_plane)message.type) {
+	case TO_USER_PLANE_set_bearer:
+		set_relay(worker, &MESSAGE_BODY(&message, set_bearer)->bearer, message.payload);
+		break;
+	case TO_USER_PLANE_close_bearer:
+		close_relay(worker, &MESSAGE_BODY(&message, close_bearer)->bearer);
+		break;
+	case TO_USER_PLANE_echo_bearer:
+		echo(worker, MESSAGE_BODY(&message, echo_bearer));
+		break;
 	}
-
-	uint32_t *relay = &world.relays[message->bearer.domain][slot];
-	if (message->type == MESSAGE_SET_BEARER) {
-		uint32_t core_end = PAYLOAD_AS(struct bearer_plan, payload)->core_id;
-
-		EXPECT(!*relay || *relay == core_end, "bearer slot %u is given out twice", slot);
-		*relay = core_end;
-		return true;
-	}
-	if (!*relay)
-		broken("bearer slot %u is closed twice", slot);
-	*relay = 0;
-	message->type = MESSAGE_BEARER_USAGE;
-	message_send(&world.bearer_answers[worker], message, BYTES_OF((struct usage){0}));
 	return true;
 }
 

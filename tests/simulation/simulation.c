@@ -8,7 +8,7 @@ enum {
 	SETTLING_ROUND_MS = 50,
 	STEPS_PER_MS = 64,
 	MAX_SETTLING_STEPS = 100000,
-	QUEUES = 3 * WORKERS + 2 * STATIONS + 2 * LINKS + 2,
+	QUEUES = 4 * WORKERS + 2 * STATIONS + 2 * LINKS + 2,
 };
 
 static void pass_time(void)
@@ -122,15 +122,15 @@ static void happen(const struct event *event)
 
 static bool step(unsigned queue)
 {
-	static bool (*const of_worker[])(unsigned) = {worker_step, core_facing_step,
+	static bool (*const of_worker[])(unsigned) = {worker_step, core_facing_step, directory_step,
 						      user_plane_step};
 	static bool (*const of_station[])(struct station *) = {station_uplink_step,
 							       station_downlink_step};
 	static bool (*const of_link[])(unsigned) = {link_uplink_step, link_downlink_step};
 
-	if (queue < 3 * WORKERS)
+	if (queue < 4 * WORKERS)
 		return of_worker[queue / WORKERS](queue % WORKERS);
-	queue -= 3 * WORKERS;
+	queue -= 4 * WORKERS;
 	if (queue < 2 * STATIONS)
 		return of_station[queue / STATIONS](&world.stations[queue % STATIONS]);
 	queue -= 2 * STATIONS;
@@ -140,7 +140,7 @@ static bool step(unsigned queue)
 }
 
 /* The first queue from `first` on that has anything, and is not among the `stalled`. */
-static bool step_any(unsigned first, uint32_t stalled)
+static bool step_any(unsigned first, uint64_t stalled)
 {
 	for (unsigned i = 0; i < QUEUES; i++)
 		if (!(stalled >> (first + i) % QUEUES & 1) && step((first + i) % QUEUES))
@@ -151,11 +151,11 @@ static bool step_any(unsigned first, uint32_t stalled)
 static void run_events(void)
 {
 	unsigned most_steps = 4 + choose(MAX_STEPS_PER_EVENT);
-	uint32_t stalled = 0;
+	uint64_t stalled = 0;
 
 	for (unsigned i = 0; i < EVENTS && choices_left(); i++) {
 		if (mishap(12))
-			stalled = mishap(2) ? stalled | 1U << choose(QUEUES) : 0;
+			stalled = mishap(2) ? stalled | 1ULL << choose(QUEUES) : 0;
 		happen(some_event());
 		for (unsigned left = choose(most_steps); left && step_any(choose(QUEUES), stalled);)
 			left--;

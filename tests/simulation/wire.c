@@ -37,7 +37,7 @@ static bool pop(struct fifo *queue, struct label *label, struct bytes *message)
 {
 	if (!fifo_pop(queue, message))
 		return false;
-	*label = *PAYLOAD_AS(struct label, *message);
+	*label = *BYTES_AS(struct label, *message);
 	*message = bytes_from(*message, sizeof(*label));
 	return true;
 }

@@ -108,6 +108,7 @@ struct world {
 	struct access_lists *lists;
 	struct shard *shards[WORKERS];
 	struct iu *iu;
+	struct directory *directory;
 	uint32_t relays[DOMAIN_COUNT][BEARER_SLOTS]; /* the core's end of each open bearer */
 	struct fifo bearer_answers[WORKERS];
 
@@ -146,6 +147,7 @@ void lcores_start(void);
 void lcores_stop(void);
 bool worker_step(unsigned worker);
 bool core_facing_step(unsigned worker);
+bool directory_step(unsigned worker);
 bool user_plane_step(unsigned worker);
 bool lcores_poll(void);
 

@@ -23,17 +23,20 @@ static struct config *load(void)
 
 static uint32_t next_reference(struct iu *iu)
 {
-	struct bytes payload;
+	struct message answer = {0};
 
-	iu_handle_message(iu, 0, &(struct message){.type = MESSAGE_CONNECT, .handle = 1},
-			  OCTETS(1));
-	return message_receive(&iu->to_workers[0], &payload)->reference;
+	iu_handle_message(iu, 0,
+			  &(struct message){TO_IU_open_connection,
+					    &(struct open_connection){.connection = 1}, OCTETS(1)});
+	assert_true(message_receive(&iu->directory->to_workers[0], &answer));
+	return MESSAGE_BODY(&answer, connection_routed)->connection.reference;
 }
 
 TEST(references_wrap_and_skip_those_in_use)
 {
 	struct config *config = load();
-	struct iu *iu = iu_create(config, &(struct iu_host){0}, 1);
+	struct directory *directory = directory_create(config);
+	struct iu *iu = iu_create(config, &(struct iu_host){0}, directory, 1);
 
 	iu->pools[DOMAIN_CS].up = 1;
 	iu->references.last = 0;
@@ -42,6 +45,7 @@ TEST(references_wrap_and_skip_those_in_use)
 	assert_int_equal(next_reference(iu), 0x7fffff);
 	assert_int_equal(next_reference(iu), 2);
 	iu_destroy(iu);
+	directory_destroy(directory);
 	free(config);
 }
 
@@ -71,9 +75,8 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 			     &(struct hnbap_message){.hnb_identity = OCTETS('a'),
 						     .cell = {.area.plmn = config->gateway.plmn,
 							      .access_mode = ACCESS_OPEN}});
-	shard_handle_message(shard,
-			     &(struct message){.type = MESSAGE_CLAIM_RESULT, .handle = handle},
-			     BYTES_OF((struct srnti_prefix){0}));
+	shard_handle_core_message(
+		shard, &(struct message){TO_WORKER_claim_result, &(struct claim_result){handle}});
 
 	uint32_t in_use = next_context_id(shard, hnb, "001011");
 	uint32_t lent = next_context_id(shard, hnb, "001012");
@@ -81,9 +84,8 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 	ue_free(shard, ue_find(shard, hnb, lent));
 	shard->context_ids.sequence.count = 0; /* so that it draws the same again */
 	assert_not_in_set(next_context_id(shard, hnb, "001013"), ((uintmax_t[]){in_use, lent}), 2);
-	shard_handle_message(shard,
-			     &(struct message){.type = MESSAGE_CONTEXT_ENDED, .context_id = lent},
-			     NO_BYTES);
+	shard_handle_core_message(
+		shard, &(struct message){TO_WORKER_context_ended, &(struct context_ended){lent}});
 	shard->context_ids.sequence.count = 0;
 	assert_int_equal(next_context_id(shard, hnb, "001014"), lent);
 	shard_destroy(shard);

@@ -69,8 +69,8 @@ static void *send_messages(void *channel)
 
 	for (uint32_t sent = 0; sent < MESSAGES || fifo_words(&outbox); sent++) {
 		if (sent < MESSAGES)
-			message_send(&outbox, &(struct message){.reference = sent},
-				     payload_of(sent, room));
+			MESSAGE_SEND(&outbox, TO_IU, uplink_sccp, payload_of(sent, room),
+				     {.reference = sent});
 		channel_push(channel, &outbox);
 		if (fifo_size(&outbox) > LONGEST_PAYLOAD)
 			sched_yield();
@@ -83,20 +83,19 @@ TEST(messages_cross_a_full_ring_whole_and_in_order)
 {
 	struct channel channel = {aligned_alloc(CACHE_LINE, rte_ring_get_memsize(RING_WORDS))};
 	uint8_t room[LONGEST_PAYLOAD];
-	struct bytes payload;
+	struct message message;
 	pthread_t sender;
 
 	rte_ring_init(channel.ring, "test", RING_WORDS, RING_F_SP_ENQ | RING_F_SC_DEQ);
 	pthread_create(&sender, NULL, send_messages, &channel);
 	for (uint32_t received = 0; received < MESSAGES;) {
-		const struct message *message = message_receive(channel_pull(&channel), &payload);
-
-		if (!message) {
+		if (!message_receive(channel_pull(&channel), &message)) {
 			sched_yield();
 			continue;
 		}
-		assert_int_equal(message->reference, received);
-		assert_bytes_equal(payload, payload_of(received++, room));
+		assert_int_equal(MESSAGE_BODY(&message, uplink_sccp)->connection.reference,
+				 received);
+		assert_bytes_equal(message.payload, payload_of(received++, room));
 	}
 	pthread_join(sender, NULL);
 	fifo_clear(&channel.inbox);

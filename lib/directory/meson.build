@@ -1,0 +1,9 @@
+sources = files(
+  'cells.c',
+  'claims.c',
+  'directory.c',
+  'iurh.c',
+  'moves.c',
+  'rim.c',
+  'subscribers.c',
+)

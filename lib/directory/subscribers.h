@@ -1,0 +1,25 @@
+/*
+ * Where each IMSI is registered. What an HNB says of a UE is unauthenticated (TS 25.467 5.1.2). So
+ * the cell that an HNB claims is kept beside the cell that the core last confirmed, and never
+ * replaces it.
+ */
+#pragma once
+
+#include "directory/directory.h"
+
+struct subscriber {
+	struct hash_link by_imsi;
+	/* Where the core last confirmed the IMSI, and where an HNB has claimed it since. */
+	struct subscriber_place {
+		uint64_t cell;		 /* or NO_CELL */
+		struct worker_handle ue; /* with no handle once that context has ended */
+	} places[2];
+};
+
+void subscribers_init(struct directory_table *subscribers, uint32_t capacity);
+struct subscriber *subscriber_find(const struct directory *directory, imsi_t imsi);
+
+/* Notes the location, and tells the workers that have the IMSI in other cells. */
+void subscriber_located(struct directory *directory, unsigned worker,
+			const struct imsi_location *location);
+void subscriber_gone(struct directory *directory, unsigned worker, const struct ue_gone *gone);

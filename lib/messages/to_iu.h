@@ -1,0 +1,77 @@
+/*
+ * From a worker to the Iu logic on the core-facing lcore. These messages lead to traffic for the
+ * core, so they wait while every M3UA link is congested.
+ */
+#pragma once
+
+#include "messages/message.h"
+
+enum to_iu {
+	TO_IU_open_connection,
+	TO_IU_uplink_sccp,
+	TO_IU_free_reference,
+	TO_IU_fence_reached,
+	TO_IU_returned_downlink,
+	TO_IU_uplink_information,
+};
+
+/* What node selection (TS 23.236) needs to know of a new connection. */
+struct routing {
+	imsi_t imsi;
+	uint64_t tried_nodes; /* a bit per node of the domain */
+	uint32_t tmsi;
+	plmn_t plmn;	    /* the one that the UE chose, or PLMN_NONE */
+	uint16_t nri;	    /* ten bits, whatever the pool's NRI length */
+	uint16_t id_offset; /* of the Iu Signalling Connection Identifier in the payload, or 0 */
+	uint8_t domain;
+	bool has_tmsi : 1;
+	bool has_nri : 1;
+	bool paging_response : 1;
+	bool emergency : 1;
+	bool redirected : 1;
+	bool delay_tolerant : 1;
+};
+
+/* Asks for a node, a reference and a CR. The payload is the connection's first RANAP message. */
+struct open_connection {
+	handle_t connection;
+	struct routing routing;
+	bool traced; /* the CR belongs in the trace that is running */
+};
+
+/*
+ * Names a connection by its SCCP local reference. A connection that moves is served by one worker
+ * after another, and `moves` tells the Iu logic in which order their messages belong.
+ */
+struct uplink_name {
+	uint32_t reference;
+	uint8_t moves; /* how often the connection had moved when the sender got it */
+};
+
+/* The payload is an SCCP message for the connection's node. */
+struct uplink_sccp {
+	struct uplink_name connection;
+};
+
+/* The connection has ended. */
+struct free_reference {
+	struct uplink_name connection;
+};
+
+/* Answers a struct fence: this worker will send nothing more for the connection. */
+struct fence_reached {
+	struct uplink_name connection;
+};
+
+/* The worker no longer has the connection. The payload is the SCCP message, or empty for a reset.
+ */
+struct returned_downlink {
+	uint32_t reference;
+	uint8_t node;
+};
+
+/* The payload is an HNB's DIRECT INFORMATION TRANSFER. */
+struct uplink_information {
+	handle_t hnb;
+	uint64_t cell;
+};
