@@ -21,7 +21,7 @@ modules = {
   'userplane': ['messages', 'net'],
   'runtime': ['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
   'mgmt': ['runtime', 'jansson', 'microhttpd', 'systemd'],
-  'sim': ['codec', 'net', 'sctp', 'jansson', 'allocator'],
+  'sim': ['peer_messages', 'net', 'sctp', 'jansson', 'allocator'],
 }
 
 foreach name, uses : modules

@@ -41,9 +41,9 @@ simulation = declare_dependency(
     'simulation/core_input.c', 'simulation/hnbap_messages.c', 'simulation/lcores.c',
     'simulation/ranap_messages.c', 'simulation/settings.c', 'simulation/simulation.c',
     'simulation/station_actions.c', 'simulation/station_input.c', 'simulation/wire.c',
-    dependencies: [iu, iuh]),
+    dependencies: [iu, iuh, peer_messages]),
   link_args: '-Wl,--wrap=random_seed',
-  dependencies: [iu, iuh])
+  dependencies: [iu, iuh, peer_messages])
 executable('simulate', 'simulation/main.c', dependencies: simulation)
 
 if get_option('fuzzers')

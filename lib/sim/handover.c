@@ -7,10 +7,7 @@
 #include "codec/rna.h"
 
 enum {
-	MESSAGE_SIZE = 256,
-	RELOCATION_PREPARATION = 0,
-	BINDING_ID = 1,
-	BINDING_ID_SIZE = 4,
+	MESSAGE_SIZE = 256
 };
 
 static uint32_t other_hnb(const struct sim *sim, uint32_t ue)
@@ -18,37 +15,15 @@ static uint32_t other_hnb(const struct sim *sim, uint32_t ue)
 	return hnb_at(sim, ue, !sim->ues[ue].away);
 }
 
-static void put_transport_info(struct writer *out, struct bearer_end end)
-{
-	aper_put_bits(out, 0, 2);
-	ranap_put_transport_address(out, end.address, ADDRESS_NSAP_SIZE);
-	aper_put_extensible(out, BINDING_ID, 2);
-	aper_put_extensible(out, BINDING_ID_SIZE - 1, BINDING_ID_SIZE);
-	put_be32(out, end.id << 16);
-}
-
-static struct bytes encode_tnl_update(struct writer *out, const struct sim *sim, uint32_t ue)
-{
-	struct pdu_builder pdu =
-		pdu_begin(out, PDU_INITIATING, HNBAP_TNL_UPDATE, CRITICALITY_REJECT);
-	bool away = sim->ues[ue].away;
-
-	put_be24(pdu_ie(&pdu, HNBAP_IE_CONTEXT_ID, CRITICALITY_REJECT), sim->ues[ue].context_id);
-	put_u8(pdu_ie(&pdu, HNBAP_IE_RAB_LIST, CRITICALITY_REJECT), 0);
-	aper_put_bits(out, SIM_RAB_ID, 2 + 8);
-	put_transport_info(out, hnb_end(sim, ue, away));
-	put_transport_info(out, hnb_end(sim, ue, !away));
-	aper_put_bits(out, DOMAIN_CS, 1);
-	aper_put_extensible(pdu_ie(&pdu, HNBAP_IE_UPDATE_CAUSE, CRITICALITY_REJECT),
-			    RELOCATION_PREPARATION, 1);
-	return pdu_end(&pdu);
-}
-
 static void prepare_target(struct sim *sim, uint32_t ue)
 {
+	const struct sim_ue *state = &sim->ues[ue];
+	const struct rab rab = rab_with_end(sim, ue, hnb_end(sim, ue, !state->away));
 	WRITER(out, MESSAGE_SIZE);
 
-	hnb_say(sim, other_hnb(sim, ue), PPID_HNBAP, encode_tnl_update(&out, sim, ue));
+	hnb_say(sim, other_hnb(sim, ue), PPID_HNBAP,
+		peer_encode_tnl_update(&out, state->context_id, hnb_end(sim, ue, state->away),
+				       &rab));
 }
 
 static uint64_t cell_of(const struct sim *sim, uint32_t hnb)
@@ -106,12 +81,10 @@ void handover_complete(struct sim *sim, uint32_t ue)
 {
 	struct sim_ue *state = &sim->ues[ue];
 	WRITER(out, MESSAGE_SIZE);
-	struct pdu_builder pdu =
-		pdu_begin(&out, PDU_INITIATING, HNBAP_RELOCATION_COMPLETE, CRITICALITY_IGNORE);
 
-	put_be24(pdu_ie(&pdu, HNBAP_IE_CONTEXT_ID, CRITICALITY_IGNORE), state->context_id);
 	state->state = SIM_UE_COMPLETING;
-	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP, pdu_end(&pdu));
+	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
+		peer_encode_relocation_complete(&out, state->context_id));
 }
 
 void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue)

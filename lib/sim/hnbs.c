@@ -3,8 +3,6 @@
 
 #include "codec/rna.h"
 
-#include "codec/sabp.h"
-
 enum {
 	IUH_PORT = 29169,
 	BUFFER_SIZE = 256 * 1024,
@@ -55,11 +53,12 @@ void hnb_restart(struct sim *sim, uint32_t hnb)
 
 void ue_attach(struct sim *sim, uint32_t ue)
 {
+	struct ue_identity identity = ue_identity_of_imsi(imsi_of(ue));
 	WRITER(out, MESSAGE_SIZE);
 
 	sim->ues[ue].state = SIM_UE_REGISTERING;
 	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
-		encode_ue_register(&out, ue, REGISTRATION_NORMAL));
+		peer_encode_ue_register(&out, &identity, REGISTRATION_NORMAL));
 }
 
 void ue_detach(struct sim *sim, uint32_t ue)
@@ -80,6 +79,22 @@ bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct 
 	WRITER(out, MESSAGE_SIZE);
 
 	return hnb_say(sim, hnb_of(sim, ue), PPID_RUA, rua_encode(&out, procedure, &message));
+}
+
+/* It asks for a call in the CS domain, and attaches in the PS domain. */
+static struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32_t ue)
+{
+	const struct nas_summary request = {.imsi = imsi_of(ue),
+					    .emergency = sim->ues[ue].attempt == SIM_EMERGENCIES};
+	/* Like real HNBs, each numbers its connections for itself. */
+	struct peer_initial_ue initial = {domain_of(sim, ue), area_of(sim, hnb_of(sim, ue)),
+					  sac_of(sim, hnb_of(sim, ue)), ue / sim->options.hnbs};
+	WRITER(nas, 64);
+
+	initial.nas = initial.domain == DOMAIN_CS
+			      ? peer_encode_service_request(&nas, &request)
+			      : peer_encode_attach_request(&nas, &request, initial.area);
+	return peer_encode_initial_ue(out, &initial);
 }
 
 void ue_connect(struct sim *sim, uint32_t ue)
@@ -205,7 +220,7 @@ static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
 		ue_receive_assignment(sim, ue, pdu);
 	else if (pdu_is(pdu, PDU_INITIATING, RANAP_IU_RELEASE) &&
 		 sim->ues[ue].state == SIM_UE_RELEASING)
-		ue_send(sim, ue, RUA_DISCONNECT, encode_release_complete(&out));
+		ue_send(sim, ue, RUA_DISCONNECT, ranap_encode_release_complete(&out));
 	else
 		sim_wrong(sim, "UE %u got RANAP procedure %u, which was not for it", ue,
 			  pdu->header.procedure);
@@ -261,6 +276,17 @@ static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes m
 		warning_receive(sim, owner - 1, message);
 	else
 		receive_hnbap(sim, owner - 1, message);
+}
+
+static struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb)
+{
+	struct text identity = text_printf("1000000-%08u@sim.example", hnb);
+	struct cell cell = {.area = area_of(sim, hnb), .id = hnb + 1, .sac = sac_of(sim, hnb)};
+
+	if (sim->options.rates[SIM_HANDOVERS])
+		cell.iurh_address = hnb_address(sim, hnb);
+	return peer_encode_hnb_register(
+		out, (struct bytes){(uint8_t *)identity.chars, strlen(identity.chars)}, &cell);
 }
 
 static handle_t up(void *context, struct association *association, handle_t owner,

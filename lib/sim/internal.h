@@ -7,16 +7,12 @@
 
 #include "base/fifo.h"
 #include "base/throttle.h"
-#include "codec/hnbap.h"
-#include "codec/m3ua.h"
-#include "codec/ranap_rab.h"
 #include "codec/rua.h"
-#include "codec/sccp.h"
 #include "sctp/stack.h"
+#include "sim/peer/messages.h"
 #include "sim/sim.h"
 
 #define NO_UE UINT32_MAX
-#define SIM_RAB_ID 1
 
 enum direction {
 	UPLINK,
@@ -148,8 +144,6 @@ static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
 	return ms_into_traffic && (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
 }
 
-enum cn_domain domain_of(const struct sim *sim, uint32_t ue);
-
 /* hnbs.c */
 struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure);
 void hnb_attach(struct sim *sim, uint32_t hnb);
@@ -181,6 +175,7 @@ void nodes_reset(struct sim *sim);
 struct bearer_end hnb_end(const struct sim *sim, uint32_t ue, bool away);
 /* The end of a UE's bearer that sends in this direction. */
 struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sending);
+struct rab rab_with_end(const struct sim *sim, uint32_t ue, struct bearer_end end);
 void node_assign(struct sim *sim, uint32_t ue);
 void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *request);
 void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *response);
@@ -238,15 +233,9 @@ void traffic_connected(struct sim *sim, uint32_t ue);
 void traffic_released(struct sim *sim, uint32_t ue);
 void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
 
-/* messages.c: who the simulated parties are, and what they say. */
+/* identities.c */
 imsi_t imsi_of(uint32_t ue);
 /* NO_UE for an IMSI that is none of the simulator's. */
 uint32_t ue_of(const struct sim *sim, imsi_t imsi);
 struct area area_of(const struct sim *sim, uint32_t hnb);
-struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb);
-struct bytes encode_ue_register(struct writer *out, uint32_t ue, enum registration_cause cause);
-struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32_t ue);
-struct bytes encode_common_id(struct writer *out, uint32_t ue);
-struct bytes encode_release_command(struct writer *out);
-struct bytes encode_release_complete(struct writer *out);
-struct bytes encode_paging(struct writer *out, const struct sim *sim, uint32_t ue, uint32_t tmsi);
+enum cn_domain domain_of(const struct sim *sim, uint32_t ue);

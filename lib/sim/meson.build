@@ -1,10 +1,12 @@
+subdir('peer')
+
 sources = files(
   'attempts.c',
   'faults.c',
   'handover.c',
   'hnbs.c',
+  'identities.c',
   'media.c',
-  'messages.c',
   'nodes.c',
   'ports.c',
   'rabs.c',

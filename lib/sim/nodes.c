@@ -1,7 +1,6 @@
 /* The MSCs and SGSNs. */
 #include "sim/internal.h"
 
-#include "codec/nas.h"
 #include "codec/ranap_initial.h"
 
 enum {
@@ -30,7 +29,7 @@ void node_release(struct sim *sim, uint32_t ue)
 	WRITER(out, MESSAGE_SIZE);
 
 	sim->ues[ue].state = SIM_UE_RELEASING;
-	node_send(sim, ue, encode_release_command(&out));
+	node_send(sim, ue, peer_encode_release_command(&out));
 }
 
 static void send_connectionless(struct sim *sim, unsigned link, const struct node_config *node,
@@ -54,10 +53,15 @@ static void send_connectionless(struct sim *sim, unsigned link, const struct nod
 
 void node_page(struct sim *sim, uint32_t ue, uint64_t due_us)
 {
+	const struct ranap_paging paging = {.imsi = imsi_of(ue),
+					    .tmsi = due_us,
+					    .area = area_of(sim, hnb_of(sim, ue)),
+					    .has_tmsi = true,
+					    .has_area = true};
 	WRITER(out, MESSAGE_SIZE);
 
 	send_connectionless(sim, 0, &sim->options.gateway->iu.pools[domain_of(sim, ue)].nodes[0],
-			    encode_paging(&out, sim, ue, due_us));
+			    peer_encode_paging(&out, domain_of(sim, ue), &paging));
 }
 
 void nodes_reset(struct sim *sim)
@@ -145,7 +149,7 @@ static void greet(struct sim *sim, unsigned link, uint32_t point_code, uint32_t 
 		send_on_connection(
 			sim, ue,
 			(struct sccp_message){.type = SCCP_CC, .protocol_class = SCCP_CLASS_2});
-	node_send(sim, ue, encode_common_id(&out, ue));
+	node_send(sim, ue, peer_encode_common_id(&out, imsi_of(ue)));
 }
 
 static void receive_request(struct sim *sim, unsigned link, uint32_t dpc,

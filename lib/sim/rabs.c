@@ -2,6 +2,7 @@
 #include "sim/internal.h"
 
 enum {
+	RAB_ID = 1,
 	FIRST_PORT = 10000,
 	PORTS = 25000,
 };
@@ -23,41 +24,21 @@ struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sen
 							   : ue + 1};
 }
 
-static void put_end(struct writer *out, const struct sim *sim, uint32_t ue, enum direction sending)
+struct rab rab_with_end(const struct sim *sim, uint32_t ue, struct bearer_end end)
 {
-	struct bearer_end end = own_end(sim, ue, sending);
-
-	ranap_put_transport_address(out, end.address, ADDRESS_NSAP_SIZE);
-	ranap_put_transport_association(out, domain_of(sim, ue) == DOMAIN_PS, end.id);
+	return (struct rab){.id = RAB_ID,
+			    .is_tunnel = domain_of(sim, ue) == DOMAIN_PS,
+			    .address_size = ADDRESS_NSAP_SIZE,
+			    .end = end};
 }
 
-/* Begins a list of one RAB, up to its item's value. */
-static size_t begin_item(struct pdu_builder *pdu, unsigned list_id, unsigned item_id,
-			 enum criticality criticality)
-{
-	struct writer *out = pdu_ie(pdu, list_id, CRITICALITY_IGNORE);
-
-	put_be24(out, 1);
-	put_be24(out, item_id << 8 | criticality << 6);
-	return aper_open_begin(out);
-}
-
-/* The request has the user plane mode and the transport; the gateway needs no RAB parameters. */
+/* The request has no RAB Parameters, as the gateway needs none. */
 void node_assign(struct sim *sim, uint32_t ue)
 {
+	const struct rab rab = rab_with_end(sim, ue, own_end(sim, ue, DOWNLINK));
 	WRITER(out, 128);
-	struct pdu_builder pdu =
-		pdu_begin(&out, PDU_INITIATING, RANAP_RAB_ASSIGNMENT, CRITICALITY_REJECT);
-	size_t item = begin_item(&pdu, RANAP_IE_RAB_REQUEST_LIST, RANAP_IE_RAB_REQUEST_ITEM,
-				 CRITICALITY_REJECT);
 
-	aper_put_bits(&out, 0x0c << 8 | SIM_RAB_ID, 7 + 8);
-	aper_put_bits(&out, (domain_of(sim, ue) == DOMAIN_CS) << 16 | 1, 4 + 16);
-	aper_put_bits(&out, 0, 2);
-	put_end(&out, sim, ue, DOWNLINK);
-	aper_open_end(&out, item);
-	put_be24(&out, CRITICALITY_IGNORE << 22 | 1 << 8); /* the second of the pair, empty */
-	node_send(sim, ue, pdu_end(&pdu));
+	node_send(sim, ue, peer_encode_rab_request(&out, &rab));
 }
 
 static enum rab_action take_end(void *end, struct rab *rab)
@@ -89,18 +70,11 @@ static bool learn_gateway_end(struct sim *sim, uint32_t ue, enum direction sendi
 
 void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *request)
 {
+	const struct rab rab = rab_with_end(sim, ue, own_end(sim, ue, UPLINK));
 	WRITER(out, 128);
-	struct pdu_builder pdu =
-		pdu_begin(&out, PDU_OUTCOME, RANAP_RAB_ASSIGNMENT, CRITICALITY_REJECT);
-	size_t item = begin_item(&pdu, RANAP_IE_RAB_RESPONSE_LIST, RANAP_IE_RAB_RESPONSE_ITEM,
-				 CRITICALITY_IGNORE);
 
-	if (!learn_gateway_end(sim, ue, UPLINK, request))
-		return;
-	aper_put_bits(&out, 0x0c << 8 | SIM_RAB_ID, 5 + 8);
-	put_end(&out, sim, ue, UPLINK);
-	aper_open_end(&out, item);
-	ue_send(sim, ue, RUA_DIRECT_TRANSFER, pdu_end(&pdu));
+	if (learn_gateway_end(sim, ue, UPLINK, request))
+		ue_send(sim, ue, RUA_DIRECT_TRANSFER, peer_encode_rab_response(&out, &rab));
 }
 
 void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *response)

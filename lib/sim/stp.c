@@ -38,15 +38,14 @@ static void move_all(struct fifo *from, struct fifo *to)
 void stp_send(struct sim *sim, unsigned link, uint32_t opc, unsigned sls,
 	      const struct sccp_message *sccp)
 {
-	WRITER(user, SCCP_MAX_SIZE);
+	const struct mtp_transfer label = {.opc = opc,
+					   .dpc = iu_config(sim)->point_code,
+					   .network = iu_config(sim)->network_indicator,
+					   .sls = sls % 16};
 	WRITER(out, MESSAGE_SIZE);
 
-	m3ua_begin(&out, M3UA_DATA);
-	m3ua_put_transfer(&out,
-			  &(struct mtp_transfer){opc, iu_config(sim)->point_code, M3UA_SERVICE_SCCP,
-						 iu_config(sim)->network_indicator, sls % 16,
-						 sccp_encode(&user, sccp)});
-	fifo_push(&usable_link(sim, link)->backlog, m3ua_end(&out), NO_BYTES);
+	fifo_push(&usable_link(sim, link)->backlog, peer_encode_m3ua_data(&out, label, sccp),
+		  NO_BYTES);
 }
 
 unsigned stp_flush(struct sim *sim)

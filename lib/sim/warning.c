@@ -1,8 +1,6 @@
 /* One public warning to every cell: the cell broadcast centre's part of SABP, and the HNBs'. */
 #include "sim/internal.h"
 
-#include "codec/sabp.h"
-
 #include <errno.h>
 #include <netinet/in.h>
 #include <unistd.h>
@@ -11,22 +9,11 @@ enum {
 	MAX_AREAS = 65535,
 	PRESIDENTIAL_ALERT = 4370, /* TS 23.041 9.4.1.2.2 */
 	SERIAL = 0x4000,
-	CONTENT_SIZE = 84,
 	ANSWER_SIZE = 64 + MAX_AREAS * SABP_RESULT_SIZE,
 	READ_EVERY_US = 1000,
 };
 
-/* TS 25.419 9.3.6 */
-enum {
-	IE_CONTENT = 0,
-	IE_CODING_SCHEME = 4,
-	IE_MESSAGE_ID = 6,
-	IE_NEW_SERIAL = 7,
-	IE_BROADCASTS_REQUESTED = 9,
-	IE_REPETITION_PERIOD = 13,
-	IE_AREA_LIST = 15,
-	WRITE_REPLACE_IES = 7,
-};
+static const struct sabp_subject subject = {SABP_WRITE_REPLACE, PRESIDENTIAL_ALERT, SERIAL};
 
 struct warning {
 	int socket;
@@ -49,17 +36,6 @@ uint16_t sac_of(const struct sim *sim, uint32_t hnb)
 	return hnb / hnbs_per_service_area(sim);
 }
 
-static void put_ie(struct writer *out, unsigned id, struct bytes value)
-{
-	put_be24(out, id << 8 | CRITICALITY_REJECT << 6);
-	aper_put_open_long(out, value);
-}
-
-static void put_short_ie(struct writer *out, unsigned id, uint16_t value)
-{
-	put_ie(out, id, BYTES_OF((rte_be16_t){rte_cpu_to_be_16(value)}));
-}
-
 /* For the service areas of the HNBs in [first, end). */
 static void put_areas(struct writer *out, const struct sim *sim, uint32_t first, uint32_t end)
 {
@@ -76,22 +52,8 @@ static void put_areas(struct writer *out, const struct sim *sim, uint32_t first,
 static struct bytes encode_write_replace(struct writer *out, struct writer *spare,
 					 const struct sim *sim, uint32_t first, uint32_t end)
 {
-	uint8_t content[2 + CONTENT_SIZE] = {0};
-
-	store_be16(content, 8 * CONTENT_SIZE - 1);
 	put_areas(out, sim, first, end);
-	put_be24(spare, WRITE_REPLACE_IES);
-	put_short_ie(spare, IE_MESSAGE_ID, PRESIDENTIAL_ALERT);
-	put_short_ie(spare, IE_NEW_SERIAL, SERIAL);
-	put_ie(spare, IE_AREA_LIST, written(out));
-	put_short_ie(spare, IE_REPETITION_PERIOD, 0);
-	put_short_ie(spare, IE_BROADCASTS_REQUESTED, 1);
-	put_ie(spare, IE_CODING_SCHEME, BYTES_OF((uint8_t){1}));
-	put_ie(spare, IE_CONTENT, BYTES_OF(content));
-	out->len = 0;
-	put_be24(out, PDU_INITIATING << 21 | SABP_WRITE_REPLACE << 8 | CRITICALITY_REJECT << 6);
-	aper_put_open_long(out, written(spare));
-	return written(out);
+	return peer_encode_write_replace(out, spare, &subject, written(out));
 }
 
 static void give_up(struct sim *sim, const char *why)
@@ -170,7 +132,6 @@ void warning_poll(struct sim *sim)
 
 void warning_receive(struct sim *sim, uint32_t hnb, struct bytes message)
 {
-	const struct sabp_subject subject = {SABP_WRITE_REPLACE, PRESIDENTIAL_ALERT, SERIAL};
 	struct area area = area_of(sim, hnb);
 	const struct sabp_result done = {
 		.area = service_area_key(area.plmn, area.lac, sac_of(sim, hnb)), .has_value = true};

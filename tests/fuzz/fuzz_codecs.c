@@ -10,14 +10,12 @@
 #include "codec/sabp.h"
 #include "codec/sccp.h"
 #include "iuh/facts.h"
+#include "sim/peer/messages.h"
 
 #include <stdlib.h>
 
 enum {
-	SABP_IE_MESSAGE_ID = 6,
-	SABP_IE_NEW_SERIAL = 7,
-	SABP_IE_AREA_LIST = 15,
-	SABP_LIST_CRITICALITY_AT = 21,
+	SABP_IE_AREA_LIST = 15
 };
 
 /* A message, and what it carries. */
@@ -43,15 +41,16 @@ static void seed_sabp(void)
 {
 	const struct sabp_result results[] = {{1, 2, .has_value = true}, {2, .failed = true}};
 	WRITER(out, 256);
-	struct pdu_builder pdu =
-		pdu_begin(&out, PDU_INITIATING, SABP_WRITE_REPLACE, CRITICALITY_REJECT);
+	WRITER(spare, 256);
+	struct pdu pdu;
 
-	put_be16(pdu_ie(&pdu, SABP_IE_MESSAGE_ID, CRITICALITY_REJECT), 4370);
-	put_be16(pdu_ie(&pdu, SABP_IE_NEW_SERIAL, CRITICALITY_REJECT), 1);
-	aper_put_integer(pdu_ie(&pdu, SABP_IE_AREA_LIST, CRITICALITY_REJECT), 2, 1, 65535);
+	aper_put_integer(&out, 2, 1, 65535);
 	put_zeros(&out, 2UL * SABP_AREA_SIZE);
-	fuzz_seed(pdu_end(&pdu));
-	out.data[SABP_LIST_CRITICALITY_AT] = 0xc0; /* no criticality has this value */
+	fuzz_seed(peer_encode_write_replace(
+		&out, &spare, &(struct sabp_subject){SABP_WRITE_REPLACE, 4370, 1}, written(&out)));
+	REQUIRE(pdu_decode(written(&out), &pdu));
+	/* The list's criticality, which precedes its length, gets a value that does not exist. */
+	out.data[pdu_find(&pdu, SABP_IE_AREA_LIST).bytes.data - out.data - 2] = 0xc0;
 	fuzz_seed(written(&out));
 	for (unsigned procedure = SABP_WRITE_REPLACE; procedure <= SABP_RESET; procedure++) {
 		out.len = 0;

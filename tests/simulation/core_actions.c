@@ -5,14 +5,10 @@
 
 void core_send(unsigned node, const struct sccp_message *sccp)
 {
-	WRITER(user, SCCP_MAX_SIZE);
+	const struct mtp_transfer label = {.opc = 1 + node, .dpc = GATEWAY_POINT_CODE};
 	WRITER(out, MESSAGE_SIZE);
 
-	m3ua_begin(&out, M3UA_DATA);
-	m3ua_put_transfer(&out,
-			  &(struct mtp_transfer){1 + node, GATEWAY_POINT_CODE, M3UA_SERVICE_SCCP,
-						 .data = sccp_encode(&user, sccp)});
-	fifo_push(&world.downlink, m3ua_end(&out), NO_BYTES);
+	fifo_push(&world.downlink, peer_encode_m3ua_data(&out, label, sccp), NO_BYTES);
 }
 
 static struct sccp_message message_on(const struct call *call, enum sccp_type type)
@@ -85,7 +81,8 @@ void core_identify(struct call *call)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	core_send_ranap(call, encode_common_id(&out, mishap(16) ? SUBSCRIBERS : call->subscriber));
+	core_send_ranap(call, peer_encode_common_id(
+				      &out, imsi_of(mishap(16) ? SUBSCRIBERS : call->subscriber)));
 }
 
 /* The core overlaps requests, but waits for one release of a RAB before it asks for the next. */
@@ -129,7 +126,7 @@ void core_report_overload(void)
 	unsigned node = choose(NODES);
 	WRITER(out, MESSAGE_SIZE);
 
-	core_send_connectionless(node, encode_class_overload(&out));
+	core_send_connectionless(node, peer_encode_class_overload(&out, 1 + choose(16)));
 }
 
 void core_inform(void)
@@ -143,7 +140,7 @@ void core_command_release(struct call *call)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	core_send_ranap(call, encode_with_cause(&out, PDU_INITIATING, RANAP_IU_RELEASE));
+	core_send_ranap(call, peer_encode_release_command(&out));
 }
 
 void core_release(struct call *call)
@@ -162,7 +159,8 @@ void core_reset_resource(struct call *call)
 
 	if (call->state != CALL_OPEN)
 		return;
-	core_send_connectionless(call->node, encode_reset_resource(&out, call->domain, identifier));
+	core_send_connectionless(call->node,
+				 peer_encode_reset_resource(&out, call->domain, identifier));
 	core_forget(call);
 }
 

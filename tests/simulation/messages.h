@@ -1,7 +1,12 @@
-/* What the model HNBs and the model core say, and how they find a call in what they are told. */
+/*
+ * Fills in the peers' messages with the model's values and random choices. Some carry an extension
+ * that names their call, by which the receiving model checks where they have arrived.
+ */
 #pragma once
 
 #include "world.h"
+
+#include "sim/peer/messages.h"
 
 /* A DIRECT TRANSFER whose NAS-PDU says where it belongs. */
 struct probe {
@@ -28,16 +33,10 @@ struct bytes encode_ue_register(struct writer *out, unsigned subscriber,
 struct bytes encode_tmsi_register(struct writer *out, unsigned subscriber);
 struct bytes encode_tnl_update(struct writer *out, const struct station *target,
 			       uint32_t context_id, enum cn_domain domain);
-struct bytes encode_relocation_complete(struct writer *out, uint32_t context_id);
-struct bytes encode_neighbour_request(struct writer *out, unsigned cell);
 
 /* ranap_messages.c */
 struct bytes encode_initial(struct writer *out, const struct call *call);
 struct bytes encode_probe(struct writer *out, struct probe probe);
-struct bytes encode_common_id(struct writer *out, unsigned subscriber);
-struct bytes encode_with_cause(struct writer *out, enum pdu_type type,
-			       enum ranap_procedure procedure);
-struct bytes encode_reset_resource(struct writer *out, enum cn_domain domain, uint32_t identifier);
 struct bytes encode_paging(struct writer *out, enum cn_domain domain, unsigned subscriber);
 struct bytes encode_rab_request(struct writer *out, const struct call *call);
 struct bytes encode_rab_response(struct writer *out, const struct station *station,
@@ -46,7 +45,6 @@ struct bytes encode_rab_order(struct writer *out, struct rab_order order);
 struct bytes encode_rab_outcome(struct writer *out, const struct station *station,
 				const struct call *call, unsigned rab, enum rab_outcome outcome);
 struct bytes encode_forward_command(struct writer *out, const struct call *call);
-struct bytes encode_class_overload(struct writer *out);
 /* A RIM request to a GSM cell, or its answer. */
 struct bytes encode_information(struct writer *out, bool is_request);
 struct bytes encode_relocation_request(struct writer *out, const struct call *call, unsigned cell);

@@ -131,7 +131,7 @@ void station_ask_about_neighbour(struct station *station)
 	if (station->state != STATION_REGISTERED)
 		return;
 	if (choose(2))
-		send_hnbap(station, encode_neighbour_request(&out, cell));
+		send_hnbap(station, peer_encode_neighbour_request(&out, cell_key_of(PLMN, cell)));
 	else
 		wire_send(&station->association, PPID_RNA,
 			  rna_encode_connect(&out, cell_key_of(PLMN, station->cell),
@@ -235,7 +235,7 @@ void station_reset_resource(struct station *station)
 	uint32_t identifier = call->opener == station ? call_number(call) : context->id;
 	send_rua(station, RUA_CONNECTIONLESS_TRANSFER,
 		 &(struct rua_message){
-			 .ranap = encode_reset_resource(&out, call->domain, identifier)});
+			 .ranap = peer_encode_reset_resource(&out, call->domain, identifier)});
 	context->calls[call->domain] = NULL;
 	context->changed_at = station->association.sent;
 }
@@ -289,7 +289,7 @@ static void complete_move(struct station *station, const struct context *at_sour
 	struct context *context = &station->contexts[subscriber];
 	WRITER(out, MESSAGE_SIZE);
 
-	send_hnbap(station, encode_relocation_complete(&out, context_id));
+	send_hnbap(station, peer_encode_relocation_complete(&out, context_id));
 	context->id = context_id;
 	context->changed_at = station->association.sent;
 	context->by_tmsi |= at_source->by_tmsi;

@@ -107,9 +107,7 @@ static void answer_hand_in(struct station *station, struct call *call, bool is_n
 	station_send_ranap(station, call, encode_relocation_acknowledge(&out, station, call));
 	out.len = 0;
 	if (!mishap(4))
-		station_send_ranap(
-			station, call,
-			encode_with_cause(&out, PDU_INITIATING, RANAP_RELOCATION_COMPLETE));
+		station_send_ranap(station, call, peer_encode_ranap_relocation_complete(&out));
 }
 
 static void on_hand_in(struct station *station, struct call *call, const struct rua_message *rua,

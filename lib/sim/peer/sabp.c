@@ -1,0 +1,48 @@
+#include "sim/peer/messages.h"
+
+/* TS 25.419 9.3.6 */
+enum {
+	IE_CONTENT = 0,
+	IE_CODING_SCHEME = 4,
+	IE_MESSAGE_ID = 6,
+	IE_NEW_SERIAL = 7,
+	IE_BROADCASTS_REQUESTED = 9,
+	IE_REPETITION_PERIOD = 13,
+	IE_AREA_LIST = 15,
+	WRITE_REPLACE_IES = 7,
+};
+
+enum {
+	CONTENT_SIZE = 84
+};
+
+static void put_ie(struct writer *out, unsigned id, struct bytes value)
+{
+	put_be24(out, id << 8 | CRITICALITY_REJECT << 6);
+	aper_put_open_long(out, value);
+}
+
+static void put_short_ie(struct writer *out, unsigned id, uint16_t value)
+{
+	put_ie(out, id, (struct bytes){(uint8_t[]){value >> 8, value}, 2});
+}
+
+struct bytes peer_encode_write_replace(struct writer *out, struct writer *spare,
+				       const struct sabp_subject *subject, struct bytes areas)
+{
+	uint8_t content[2 + CONTENT_SIZE] = {0};
+
+	store_be16(content, 8 * CONTENT_SIZE - 1);
+	put_be24(spare, WRITE_REPLACE_IES);
+	put_short_ie(spare, IE_MESSAGE_ID, subject->message_id);
+	put_short_ie(spare, IE_NEW_SERIAL, subject->serial);
+	put_ie(spare, IE_AREA_LIST, areas);
+	put_short_ie(spare, IE_REPETITION_PERIOD, 0);
+	put_short_ie(spare, IE_BROADCASTS_REQUESTED, 1);
+	put_ie(spare, IE_CODING_SCHEME, BYTES_OF((uint8_t){1}));
+	put_ie(spare, IE_CONTENT, BYTES_OF(content));
+	out->len = 0;
+	put_be24(out, PDU_INITIATING << 21 | SABP_WRITE_REPLACE << 8 | CRITICALITY_REJECT << 6);
+	aper_put_open_long(out, written(spare));
+	return written(out);
+}
