@@ -40,7 +40,8 @@ simulation = declare_dependency(
     'simulation/checks.c', 'simulation/choices.c', 'simulation/core_actions.c',
     'simulation/core_input.c', 'simulation/hnbap_messages.c', 'simulation/lcores.c',
     'simulation/ranap_messages.c', 'simulation/settings.c', 'simulation/simulation.c',
-    'simulation/station_actions.c', 'simulation/station_input.c', 'simulation/wire.c',
+    'simulation/station_calls.c', 'simulation/station_input.c', 'simulation/station_moves.c',
+    'simulation/station_output.c', 'simulation/station_registration.c', 'simulation/wire.c',
     dependencies: [iu, iuh, peer_messages]),
   link_args: '-Wl,--wrap=random_seed',
   dependencies: [iu, iuh, peer_messages])

@@ -202,16 +202,24 @@ void attempts_reduce(struct sim *sim, uint32_t hnb, const struct pdu *overload);
 void attempt_continue(struct sim *sim, uint32_t ue);
 void attempt_end(struct sim *sim, uint32_t ue, bool served);
 
-/* faults.c */
+/* line.c */
 /* False if the packet is lost, or held back for line_poll(). */
 bool line_passes(struct sim *sim, enum direction direction, struct ip_address source,
 		 struct ip_address destination, struct bytes packet);
 unsigned line_poll(struct sim *sim);
+/* Sends an SCTP packet to the gateway at once, without loss. */
+void line_send(struct sim *sim, struct ip_address source, struct bytes packet);
+
+/* init_flood.c */
 bool flood_send_init(struct sim *sim, uint64_t due_us);
 /* Whether a packet answers the flood. */
 bool flood_takes(struct sim *sim, struct ip_address destination, struct bytes packet);
+
+/* rogue.c */
 bool rogue_send(struct sim *sim, uint64_t due_us);
 void rogue_remember(struct sim *sim, struct bytes packet);
+
+/* restarts.c */
 unsigned storm_generate(struct sim *sim);
 bool storm_is_raging(const struct sim *sim);
 

@@ -161,7 +161,7 @@ bool link_connect(void *context, unsigned link);
 bool link_uplink_step(unsigned link);
 bool link_downlink_step(unsigned link);
 
-/* station_actions.c: each does nothing where it does not apply. */
+/* A model HNB's actions. Each does nothing where it does not apply. */
 void station_connect(struct station *station);
 void station_register(struct station *station);
 void station_deregister(struct station *station);
@@ -179,7 +179,7 @@ void station_invite(struct station *station);
 void station_take_ue(struct station *station);
 void station_serve_queue(struct station *station);
 
-/* The same file: for answers. */
+/* What its actions and its answers both do. */
 void station_answer_rab(struct station *station, const struct call *call, unsigned rab,
 			enum rab_outcome outcome);
 void station_end_context(struct station *station, struct context *context);
