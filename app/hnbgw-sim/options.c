@@ -12,6 +12,7 @@ enum {
 	FIRST_LONG_OPTION = 256,
 };
 
+/* The option was not given, and its default depends on others. */
 #define UNSET (UINT32_MAX - 1)
 
 enum value_kind {
@@ -146,6 +147,7 @@ static void take_option(int option, struct command_line *command)
 			       .chars);
 }
 
+/* Fills in the defaults that depend on other options, and refuses those that contradict. */
 static void complete(struct sim_options *options)
 {
 	if (options->ues == UNSET)
@@ -167,7 +169,7 @@ static void complete(struct sim_options *options)
 		       "--connections");
 	if (options->loss > MOST_LOSS)
 		refuse(text_printf("--loss is at most %d", MOST_LOSS).chars);
-	if (options->restarts && options->duration <= SIM_STORM_AT)
+	if (options->restarts && options->duration <= SIM_RESTARTS_AT)
 		refuse("--restart needs a longer --duration");
 
 	uint32_t without_ues = options->restarts + !!options->rates[SIM_ROGUE];

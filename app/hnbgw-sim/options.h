@@ -4,7 +4,7 @@
 #include "sim/sim.h"
 
 struct command_line {
-	struct sim_options options; /* all but the gateway's configuration */
+	struct sim_options options; /* The caller loads options.gateway from config_path. */
 	const char *config_path;
 	uint32_t cpu;
 	bool json, quiet;

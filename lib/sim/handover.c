@@ -21,9 +21,9 @@ static void prepare_target(struct sim *sim, uint32_t ue)
 	const struct rab rab = rab_with_end(sim, ue, hnb_end(sim, ue, !state->away));
 	WRITER(out, MESSAGE_SIZE);
 
-	hnb_say(sim, other_hnb(sim, ue), PPID_HNBAP,
-		peer_encode_tnl_update(&out, state->context_id, hnb_end(sim, ue, state->away),
-				       &rab));
+	sim_hnb_send(sim, other_hnb(sim, ue), PPID_HNBAP,
+		     peer_encode_tnl_update(&out, state->context_id, hnb_end(sim, ue, state->away),
+					    &rab));
 }
 
 static uint64_t cell_of(const struct sim *sim, uint32_t hnb)
@@ -36,16 +36,17 @@ bool handover_begin(struct sim *sim, uint64_t due_us)
 	uint32_t ue = pick_ue(sim, 0, sim->options.calls, SIM_UE_CONNECTED);
 	WRITER(out, MESSAGE_SIZE);
 
-	/* Without the radio's part, the handover could overtake what the source has just sent. */
+	/* No radio procedure delays it, so the handover could overtake the source's last message.
+	 */
 	if (ue == NO_UE || sim->ues[ue].sent[UPLINK] != sim->ues[ue].received[UPLINK])
 		return false;
 	sim->ues[ue].state = SIM_UE_PREPARING;
 	sim->ues[ue].began = due_us;
 	if (sim->options.gateway->mobility.iurh == IURH_BY_GATEWAY)
-		hnb_say(sim, hnb_of(sim, ue), PPID_RNA,
-			rna_encode_connect(&out, cell_of(sim, hnb_of(sim, ue)),
-					   cell_of(sim, other_hnb(sim, ue)),
-					   sim->ues[ue].context_id));
+		sim_hnb_send(sim, hnb_of(sim, ue), PPID_RNA,
+			     rna_encode_connect(&out, cell_of(sim, hnb_of(sim, ue)),
+						cell_of(sim, other_hnb(sim, ue)),
+						sim->ues[ue].context_id));
 	else
 		prepare_target(sim, ue);
 	return true;
@@ -60,7 +61,7 @@ static bool is_awaited(struct sim *sim, uint32_t hnb, uint32_t ue, enum sim_ue_s
 	return false;
 }
 
-void handover_invited(struct sim *sim, uint32_t hnb, uint32_t ue)
+void handover_receive_connect(struct sim *sim, uint32_t hnb, uint32_t ue)
 {
 	if (is_awaited(sim, hnb, ue, SIM_UE_PREPARING))
 		prepare_target(sim, ue);
@@ -73,7 +74,7 @@ void handover_prepared(struct sim *sim, uint32_t hnb, uint32_t ue)
 	sim->ues[ue].away ^= 1;
 	sim->ues[ue].state = SIM_UE_ARRIVING;
 	sim->ues[ue].moved_at_frame = UINT32_MAX;
-	if (sim->results.phase != SIM_TRAFFIC) /* there will be no frame */
+	if (sim->results.phase != SIM_TRAFFIC) /* No further frame will be sent. */
 		handover_complete(sim, ue);
 }
 
@@ -83,8 +84,8 @@ void handover_complete(struct sim *sim, uint32_t ue)
 	WRITER(out, MESSAGE_SIZE);
 
 	state->state = SIM_UE_COMPLETING;
-	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
-		peer_encode_relocation_complete(&out, state->context_id));
+	sim_hnb_send(sim, hnb_of(sim, ue), PPID_HNBAP,
+		     peer_encode_relocation_complete(&out, state->context_id));
 }
 
 void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue)

@@ -16,7 +16,7 @@ struct ip_address hnb_address(const struct sim *sim, uint32_t hnb)
 	return ip_v4((network->address.v4 & ip_v4_mask(network->length)) + 1 + hnb);
 }
 
-bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
+bool sim_hnb_send(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
 {
 	return sim->hnbs[hnb] && sctp_transport.send(sim->hnbs[hnb], 0, ppid, message, false);
 }
@@ -33,22 +33,22 @@ void hnb_leave(struct sim *sim, uint32_t hnb)
 	if (!sim->hnbs[hnb])
 		sim->completed++;
 	else if (hnb == rogue_hnb(&sim->options))
-		sctp_transport.abort(sim->hnbs[hnb]); /* its backlog may take minutes */
+		sctp_transport.abort(sim->hnbs[hnb]); /* Sending its backlog may take minutes. */
 	else
 		sctp_transport.close(sim->hnbs[hnb]);
 }
 
-/* The gateway hears nothing of the old association's end. */
+/* The ABORT of the old association is not sent, as an HNB without power sends none. */
 void hnb_restart(struct sim *sim, uint32_t hnb)
 {
-	sim->powerless = true;
-	sim->hnb_states[hnb] = SIM_HNB_POWERLESS;
+	sim->hnbs_muted = true;
+	sim->hnb_states[hnb] = SIM_HNB_RESTARTING;
 
 	if (sim->hnbs[hnb])
 		sctp_transport.abort(sim->hnbs[hnb]);
 	else
 		sim->completed++;
-	sim->powerless = false;
+	sim->hnbs_muted = false;
 }
 
 void ue_attach(struct sim *sim, uint32_t ue)
@@ -57,15 +57,16 @@ void ue_attach(struct sim *sim, uint32_t ue)
 	WRITER(out, MESSAGE_SIZE);
 
 	sim->ues[ue].state = SIM_UE_REGISTERING;
-	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
-		peer_encode_ue_register(&out, &identity, REGISTRATION_NORMAL));
+	sim_hnb_send(sim, hnb_of(sim, ue), PPID_HNBAP,
+		     peer_encode_ue_register(&out, &identity, REGISTRATION_NORMAL));
 }
 
 void ue_detach(struct sim *sim, uint32_t ue)
 {
 	WRITER(out, MESSAGE_SIZE);
 
-	hnb_say(sim, hnb_of(sim, ue), PPID_HNBAP,
+	sim_hnb_send(
+		sim, hnb_of(sim, ue), PPID_HNBAP,
 		hnbap_encode_ue_deregister(&out, sim->ues[ue].context_id, HNBAP_UE_RRC_RELEASE));
 }
 
@@ -78,7 +79,7 @@ bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct 
 				      .emergency = sim->ues[ue].attempt == SIM_EMERGENCIES};
 	WRITER(out, MESSAGE_SIZE);
 
-	return hnb_say(sim, hnb_of(sim, ue), PPID_RUA, rua_encode(&out, procedure, &message));
+	return sim_hnb_send(sim, hnb_of(sim, ue), PPID_RUA, rua_encode(&out, procedure, &message));
 }
 
 /* It asks for a call in the CS domain, and attaches in the PS domain. */
@@ -106,7 +107,7 @@ void ue_connect(struct sim *sim, uint32_t ue)
 	ue_send(sim, ue, RUA_CONNECT, encode_initial_ue(&out, sim, ue));
 }
 
-/* Among the UEs that are at home at this HNB, and the calls that may have come from the last. */
+/* Searches the UEs whose home is this HNB, and the calls that the previous HNB may hand over. */
 static uint32_t find_ue(const struct sim *sim, uint32_t hnb, uint32_t context_id)
 {
 	const struct sim_options *options = &sim->options;
@@ -151,8 +152,8 @@ static void receive_hnb_accept(struct sim *sim, const struct pdu *pdu)
 
 	sim->mux_port = in.malformed ? 0 : aper_integer(&in, 1024, 65535);
 	sim->results.hnbs += sim->results.phase == SIM_REGISTERING_HNBS;
-	if (storm_is_raging(sim))
-		flow_arrived(sim, SIM_RESTARTS, sim->storm_due_us);
+	if (restarts_are_under_way(sim))
+		flow_arrived(sim, SIM_RESTARTS, sim->restarts_due_us);
 	else
 		sim->completed++;
 }
@@ -162,8 +163,8 @@ static void receive_refusal(struct sim *sim, uint32_t hnb, const struct pdu *pdu
 	struct aper in = pdu_find(pdu, IE_CAUSE);
 	enum cause cause = cause_read(&in, HNBAP_RADIO_CAUSES);
 
-	if (storm_is_raging(sim) && pdu->header.procedure == HNBAP_HNB_REGISTER && !in.malformed &&
-	    cause == HNBAP_OVERLOAD) {
+	if (restarts_are_under_way(sim) && pdu->header.procedure == HNBAP_HNB_REGISTER &&
+	    !in.malformed && cause == HNBAP_OVERLOAD) {
 		sim->hnb_states[hnb] = SIM_HNB_REFUSED;
 		sim->results.flows[SIM_RESTARTS].refused++;
 		return;
@@ -258,7 +259,8 @@ static void receive_rna(struct sim *sim, uint32_t hnb, struct bytes bytes)
 	struct rna_message message;
 	bool is_connect = rna_decode(bytes, &message) && message.header.procedure == RNA_CONNECT;
 
-	handover_invited(sim, hnb, is_connect ? find_ue(sim, hnb, message.context_id) : NO_UE);
+	handover_receive_connect(sim, hnb,
+				 is_connect ? find_ue(sim, hnb, message.context_id) : NO_UE);
 }
 
 static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
@@ -297,7 +299,7 @@ static handle_t up(void *context, struct association *association, handle_t owne
 
 	if (owner) {
 		sim->hnbs[owner - 1] = association;
-		hnb_say(sim, owner - 1, PPID_HNBAP, encode_hnb_register(&out, sim, owner - 1));
+		sim_hnb_send(sim, owner - 1, PPID_HNBAP, encode_hnb_register(&out, sim, owner - 1));
 	}
 	return owner;
 }
@@ -309,7 +311,7 @@ static void down(void *context, handle_t owner)
 
 	if (sim->results.phase == SIM_LEAVING) {
 		sim->completed += hnb < sim->started;
-	} else if (sim->hnb_states[hnb] == SIM_HNB_POWERLESS) {
+	} else if (sim->hnb_states[hnb] == SIM_HNB_RESTARTING) {
 		sim->hnb_states[hnb] = SIM_HNB_STEADY;
 		hnb_attach(sim, hnb);
 	} else if (sim->hnb_states[hnb] != SIM_HNB_REFUSED && hnb != rogue_hnb(&sim->options)) {
@@ -330,7 +332,7 @@ static void output(void *context, struct ip_address source, struct ip_address de
 
 	if (ip_equal(source, hnb_address(sim, rogue_hnb(&sim->options))))
 		rogue_remember(sim, packet);
-	if (!sim->powerless && line_passes(sim, UPLINK, source, destination, packet))
+	if (!sim->hnbs_muted && line_passes(sim, UPLINK, source, destination, packet))
 		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, PORT_ACCESS, 0},
 			      packet);
 }
@@ -346,7 +348,7 @@ struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure)
 			 .receive = receive,
 			 .down = down},
 		.config = &gateway->iuh.sctp,
-		.associations = sim->options.hnbs + 1, /* a restart begins before the end is over */
+		.associations = sim->options.hnbs + 1, /* A restart briefly needs two. */
 		.send_buffer = BUFFER_SIZE,
 		.receive_buffer = BUFFER_SIZE,
 		.streams_in = 1,

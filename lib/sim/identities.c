@@ -34,7 +34,7 @@ enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
 	return sim->options.gateway->iu.pools[domain].nodes_count ? domain : !domain;
 }
 
-/* In a routing area of its own, an HNB is the only right receiver of a page. */
+/* Unless all share one, each HNB has its own routing area, so only it should get its pages. */
 struct area area_of(const struct sim *sim, uint32_t hnb)
 {
 	uint32_t number = sim->options.one_area ? 0 : hnb;

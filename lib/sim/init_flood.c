@@ -6,7 +6,7 @@ enum {
 	INIT_CHUNK_SIZE = 20,
 };
 
-/* RFC 9260 3.3.2. Its tag, which is never 0, comes back in the answer and tells the time. */
+/* RFC 9260 3.3.2. The Initiate Tag, which may not be 0, is the time. The answer returns it. */
 bool flood_send_init(struct sim *sim, uint64_t due_us)
 {
 	uint32_t source = sim->options.hnbs + random_below(&sim->random, SIM_FLOOD_ADDRESSES);
@@ -25,7 +25,7 @@ bool flood_send_init(struct sim *sim, uint64_t due_us)
 	return true;
 }
 
-bool flood_takes(struct sim *sim, struct ip_address destination, struct bytes packet)
+bool flood_receive(struct sim *sim, struct ip_address destination, struct bytes packet)
 {
 	if (destination.v4 < hnb_address(sim, sim->options.hnbs).v4)
 		return false;

@@ -1,7 +1,7 @@
 /*
- * What the files of lib/sim share. UE number u is at home at HNB u % hnbs, and has at most one
- * connection, whose SCCP reference in the core is u + 1. The first UEs have the calls, and the next
- * ones the tunnels.
+ * What the files of lib/sim share. HNBs and UEs are known by their numbers, from 0. UE u registers
+ * at HNB u % hnbs, which is called its home. It has at most one connection, whose SCCP reference in
+ * the core is u + 1. The first UEs have the calls, and the next ones the tunnels.
  */
 #pragma once
 
@@ -25,35 +25,35 @@ enum sim_ue_state {
 	SIM_UE_CONNECTING,
 	SIM_UE_CONNECTED,
 	SIM_UE_RELEASING,
-	SIM_UE_PREPARING,  /* a handover, until the TNL UPDATE RESPONSE */
-	SIM_UE_ARRIVING,   /* until its first frame from the target */
-	SIM_UE_COMPLETING, /* until the source gets UE DE-REGISTER */
+	SIM_UE_PREPARING,  /* In a handover, it awaits the TNL UPDATE RESPONSE. */
+	SIM_UE_ARRIVING,   /* It has yet to send a frame from the target HNB. */
+	SIM_UE_COMPLETING, /* The source HNB awaits UE DE-REGISTER. */
 };
 
 struct sim_ue {
 	uint32_t context_id;
-	uint32_t moved_at_frame; /* downlink frames before this one may go to the other HNB */
+	uint32_t moved_at_frame; /* Downlink frames before this one may go to the source HNB. */
 	uint32_t gateway_reference;
-	uint32_t sent[2], received[2]; /* probes, by direction */
-	uint64_t began;		       /* when its part in a flow was due, or 0 */
+	uint32_t sent[2], received[2]; /* DIRECT TRANSFERs, by direction. */
+	uint64_t began;		       /* When its current procedure was due, or 0. */
 	uint16_t node_point_code;
 	uint8_t link;
 	uint8_t state;
-	uint8_t attempt; /* its flow while it makes one, or 0 */
+	uint8_t attempt; /* During a call attempt, SIM_ATTEMPTS or SIM_EMERGENCIES; else 0. */
 	uint8_t messages_left;
-	bool away;	/* at the HNB after its home */
-	bool anonymous; /* its CR was empty */
+	bool away;	   /* It has been handed over to the HNB after its home. */
+	bool cr_was_empty; /* Its SCCP CR had no data, and so did not say whose it was. */
 };
 
 /* One direction of a bearer. */
 struct sim_stream {
-	uint32_t gateway_address, gateway_id; /* where it is sent */
+	uint32_t gateway_address, gateway_id; /* The gateway's end: a port or a TEID there. */
 	uint32_t sent, received;
 };
 
 enum sim_hnb_state {
 	SIM_HNB_STEADY,
-	SIM_HNB_POWERLESS, /* until its old association is gone */
+	SIM_HNB_RESTARTING, /* Its old association is not yet gone. */
 	SIM_HNB_REFUSED,
 };
 
@@ -74,23 +74,24 @@ struct sim {
 	uint64_t now_us, random;
 
 	uint64_t phase_began, progress_at, progress;
-	uint32_t started, completed; /* items of this phase */
+	uint32_t started, completed; /* The HNBs or UEs for which this phase has done so. */
 
 	struct association **hnbs;
 	uint8_t *hnb_states;
 	struct throttle *throttles; /* by HNB */
-	bool powerless;		    /* the HNBs send nothing */
+	bool hnbs_muted;	    /* While it is set, no packet of an HNB is sent. */
 	struct sim_ue *ues;
-	uint32_t *ue_by_reference; /* plus one; by the gateway's, for those whose CR was empty */
+	/* For a CR without data: the UE's number plus one, by the gateway's SCCP reference. */
+	uint32_t *ue_by_reference;
 	struct sim_stream (*streams)[2]; /* by UE and direction */
 	uint16_t mux_port;		 /* as the gateway has offered it */
-	uint32_t *speakers;		 /* the HNBs that have calls, in the order of their turns */
-	uint64_t voice_turns, written_off, media_heard_at;
-	struct warning *warning; /* once it has begun */
-	struct fifo deferred;	 /* Iuh packets, each after its arrival */
-	struct fifo held;	 /* Iuh packets that others overtake */
+	uint32_t *voice_order; /* The HNBs that have calls, in the order in which they send. */
+	uint64_t voice_turns, media_lost, media_heard_at;
+	struct warning *warning; /* It is NULL until the warning is sent. */
+	struct fifo deferred;	 /* Received Iuh packets that wait to be handled. */
+	struct fifo held;	 /* Iuh packets that are delayed to reorder them. */
 	uint32_t restarted;
-	uint64_t storm_due_us, rogue_packets;
+	uint64_t restarts_due_us, rogue_packets;
 	uint8_t rogue_packet[1500];
 	size_t rogue_len;
 	struct sim_link links[MAX_LINKS];
@@ -126,19 +127,19 @@ static inline void flow_arrived(struct sim *sim, enum sim_flow_kind kind, uint64
 	histogram_add(&sim->results.flows[kind].latency, sim->now_us - due_us);
 }
 
-/* For an event that carries only the low bits of its time. */
+/* Like flow_arrived(), for an event that carries only the low 32 bits of its time. */
 static inline void flow_arrived_low(struct sim *sim, enum sim_flow_kind kind, uint32_t due_us)
 {
 	flow_arrived(sim, kind, sim->now_us - (uint32_t)(sim->now_us - due_us));
 }
 
-/* The last before those that restart, or a number that is no HNB's. */
+/* The last HNB before those that restart. Without --rogue-rate, a number that no HNB has. */
 static inline uint32_t rogue_hnb(const struct sim_options *options)
 {
 	return options->hnbs - (options->rates[SIM_ROGUE] ? options->restarts + 1 : 0);
 }
 
-/* Whether a moment that an option names has come. */
+/* Whether the traffic has lasted that long. A time of 0 never comes. */
 static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
 {
 	return ms_into_traffic && (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
@@ -149,7 +150,7 @@ struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure);
 void hnb_attach(struct sim *sim, uint32_t hnb);
 void hnb_leave(struct sim *sim, uint32_t hnb);
 void hnb_restart(struct sim *sim, uint32_t hnb);
-bool hnb_say(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message);
+bool sim_hnb_send(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message);
 void ue_attach(struct sim *sim, uint32_t ue);
 void ue_detach(struct sim *sim, uint32_t ue);
 void ue_connect(struct sim *sim, uint32_t ue);
@@ -182,7 +183,7 @@ void node_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *res
 
 /* handover.c, in the order of the procedure */
 bool handover_begin(struct sim *sim, uint64_t due_us);
-void handover_invited(struct sim *sim, uint32_t hnb, uint32_t ue);
+void handover_receive_connect(struct sim *sim, uint32_t hnb, uint32_t ue);
 void handover_prepared(struct sim *sim, uint32_t hnb, uint32_t ue);
 void handover_complete(struct sim *sim, uint32_t ue);
 void handover_deregistered(struct sim *sim, uint32_t hnb, uint32_t ue);
@@ -203,7 +204,7 @@ void attempt_continue(struct sim *sim, uint32_t ue);
 void attempt_end(struct sim *sim, uint32_t ue, bool served);
 
 /* line.c */
-/* False if the packet is lost, or held back for line_poll(). */
+/* Returns false if the packet is lost, or is held back for line_poll(). */
 bool line_passes(struct sim *sim, enum direction direction, struct ip_address source,
 		 struct ip_address destination, struct bytes packet);
 unsigned line_poll(struct sim *sim);
@@ -212,27 +213,28 @@ void line_send(struct sim *sim, struct ip_address source, struct bytes packet);
 
 /* init_flood.c */
 bool flood_send_init(struct sim *sim, uint64_t due_us);
-/* Whether a packet answers the flood. */
-bool flood_takes(struct sim *sim, struct ip_address destination, struct bytes packet);
+/* Counts a packet and returns true if it answers one of the flood's INITs. */
+bool flood_receive(struct sim *sim, struct ip_address destination, struct bytes packet);
 
 /* rogue.c */
 bool rogue_send(struct sim *sim, uint64_t due_us);
 void rogue_remember(struct sim *sim, struct bytes packet);
 
 /* restarts.c */
-unsigned storm_generate(struct sim *sim);
-bool storm_is_raging(const struct sim *sim);
+unsigned restarts_generate(struct sim *sim);
+bool restarts_are_under_way(const struct sim *sim);
 
 /* media.c */
-void media_shuffle_speakers(struct sim *sim);
+void media_shuffle_hnbs(struct sim *sim);
 unsigned media_generate(struct sim *sim);
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
 
 /* traffic.c */
 unsigned traffic_generate(struct sim *sim);
 void traffic_end(struct sim *sim);
-/* One of the UEs in [first, end) in this state; NO_UE if the few that were tried are not. */
+/* Picks a random UE in [first, end) that is in this state. Gives NO_UE after a few tries. */
 uint32_t pick_ue(struct sim *sim, uint32_t first, uint32_t end, enum sim_ue_state state);
+/* A probe is a DIRECT TRANSFER whose content names its UE, its number and its time. */
 bool probe_send(struct sim *sim, uint32_t ue, enum direction direction, uint64_t due_us);
 void traffic_registered(struct sim *sim, uint32_t ue);
 void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
@@ -243,7 +245,7 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
 
 /* identities.c */
 imsi_t imsi_of(uint32_t ue);
-/* NO_UE for an IMSI that is none of the simulator's. */
+/* Returns NO_UE for an IMSI that is none of the simulator's. */
 uint32_t ue_of(const struct sim *sim, imsi_t imsi);
 struct area area_of(const struct sim *sim, uint32_t hnb);
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue);

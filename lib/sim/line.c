@@ -19,12 +19,12 @@ bool line_passes(struct sim *sim, enum direction direction, struct ip_address so
 	if (!loss || sim->results.phase != SIM_TRAFFIC)
 		return true;
 
-	uint32_t lot = random_below(&sim->random, 100);
+	uint32_t percentile = random_below(&sim->random, 100);
 	const struct held_packet held = {sim->now_us + REORDERING_US, source, destination,
 					 direction};
-	if (lot >= loss && lot < 2 * loss)
+	if (percentile >= loss && percentile < 2 * loss)
 		fifo_push(&sim->held, BYTES_OF(held), packet);
-	return lot >= 2 * loss;
+	return percentile >= 2 * loss;
 }
 
 void line_send(struct sim *sim, struct ip_address source, struct bytes packet)
@@ -42,7 +42,7 @@ unsigned line_poll(struct sim *sim)
 	for (; count < NET_BURST && fifo_peek(&sim->held, &record); count++) {
 		const struct held_packet held = *(const struct held_packet *)(void *)record.data;
 		struct bytes packet = bytes_from(record, sizeof(held));
-		WRITER(copy, NET_LARGE_PACKET); /* as its answer may join the queue */
+		WRITER(copy, NET_LARGE_PACKET); /* Handling it may add to the queue. */
 
 		if (held.until_us > sim->now_us)
 			break;

@@ -14,11 +14,11 @@ enum {
 	GTPU_HEADER_SIZE = 8,
 	PACKET_SIZE = GTPU_HEADER_SIZE + 78, /* a frame of 128 octets */
 	BURST = 256,
-	WINDOW = 256, /* on their way, at an unlimited rate */
-	WRITE_OFF_US = 200000,
+	WINDOW = 256, /* With --flood, so many are under way. */
+	SILENCE_US = 200000,
 };
 
-/* What ends each frame and packet. */
+/* Each frame and packet ends with this, by which the receiver checks and times it. */
 struct __attribute__((packed)) stamp {
 	uint32_t ue;
 	uint32_t sequence;
@@ -103,34 +103,34 @@ static void send_bundles(struct sim *sim, uint32_t hnb, uint64_t due_us)
 	}
 }
 
-static uint32_t speaking_hnbs(const struct sim *sim)
+static uint32_t hnbs_with_calls(const struct sim *sim)
 {
 	return MIN(sim->options.hnbs, sim->options.calls);
 }
 
-void media_shuffle_speakers(struct sim *sim)
+void media_shuffle_hnbs(struct sim *sim)
 {
-	sim->speakers = must_calloc(speaking_hnbs(sim), sizeof(*sim->speakers));
-	for (uint32_t hnb = 0; hnb < speaking_hnbs(sim); hnb++) {
+	sim->voice_order = must_calloc(hnbs_with_calls(sim), sizeof(*sim->voice_order));
+	for (uint32_t hnb = 0; hnb < hnbs_with_calls(sim); hnb++) {
 		uint32_t place = random_below(&sim->random, hnb + 1);
 
-		sim->speakers[hnb] = sim->speakers[place];
-		sim->speakers[place] = hnb;
+		sim->voice_order[hnb] = sim->voice_order[place];
+		sim->voice_order[place] = hnb;
 	}
 }
 
-static uint32_t next_speaker(const struct sim *sim)
+static uint32_t next_voice_hnb(const struct sim *sim)
 {
-	return sim->speakers[sim->voice_turns % speaking_hnbs(sim)];
+	return sim->voice_order[sim->voice_turns % hnbs_with_calls(sim)];
 }
 
-/* The HNBs take turns. The calls that began at one go with it, wherever they are now. */
-static void speak(struct sim *sim, uint64_t due_us)
+/* Sends a frame for each call whose home is the next HNB, even if it has been handed over. */
+static void send_voice(struct sim *sim, uint64_t due_us)
 {
-	uint32_t hnb = next_speaker(sim);
+	uint32_t hnb = next_voice_hnb(sim);
 
 	sim->voice_turns++;
-	for (uint32_t ue = next_speaker(sim); ue < sim->options.calls; ue += sim->options.hnbs)
+	for (uint32_t ue = next_voice_hnb(sim); ue < sim->options.calls; ue += sim->options.hnbs)
 		rte_prefetch0(sim->streams[ue]); /* for the next turn */
 	if (sim->mux_port)
 		send_bundles(sim, hnb, due_us);
@@ -150,40 +150,40 @@ static void send_packet(struct sim *sim, uint64_t due_us)
 		    sim->options.flood ? UPLINK : sim->results.flows[SIM_PACKETS].sent % 2, due_us);
 }
 
-/* What has not arrived when nothing has for a while is lost, and no longer holds up the rest. */
+/* After a silence, all that is missing counts as lost and no longer takes room in the window. */
 static bool window_is_open(struct sim *sim)
 {
 	const struct sim_flow *flows = sim->results.flows;
 	uint64_t missing = flows[SIM_FRAMES].sent - flows[SIM_FRAMES].received +
 			   flows[SIM_PACKETS].sent - flows[SIM_PACKETS].received;
 
-	if (sim->now_us - sim->media_heard_at > WRITE_OFF_US) {
+	if (sim->now_us - sim->media_heard_at > SILENCE_US) {
 		sim->media_heard_at = sim->now_us;
-		sim->written_off = missing;
+		sim->media_lost = missing;
 	}
-	return missing < sim->written_off + WINDOW;
+	return missing < sim->media_lost + WINDOW;
 }
 
-static unsigned generate(struct sim *sim, const uint64_t *issued, uint64_t rate,
-			 void (*issue)(struct sim *, uint64_t))
+static unsigned generate(struct sim *sim, const uint64_t *started, uint64_t rate,
+			 void (*start)(struct sim *, uint64_t))
 {
 	unsigned count = 0;
 
 	for (; rate && count < BURST; count++) {
 		uint64_t due_us = sim->options.flood ? sim->now_us
-						     : sim->phase_began + *issued * 1000000 / rate;
+						     : sim->phase_began + *started * 1000000 / rate;
 
 		if (sim->options.flood ? !window_is_open(sim) : due_us > sim->now_us)
 			break;
-		issue(sim, due_us);
+		start(sim, due_us);
 	}
 	return count;
 }
 
 unsigned media_generate(struct sim *sim)
 {
-	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * speaking_hnbs(sim),
-			speak) +
+	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * hnbs_with_calls(sim),
+			send_voice) +
 	       generate(sim, &sim->results.flows[SIM_PACKETS].sent,
 			sim->options.tunnels ? sim->options.rates[SIM_PACKETS] : 0, send_packet);
 }
@@ -201,9 +201,9 @@ static struct bearer_end receiver_of(const struct sim *sim, const struct rte_mbu
 	return end;
 }
 
-/* Whether it is exactly what the gateway should have made of the stamp's frame or packet. */
-static bool is_faithful(const struct sim *sim, const struct rte_mbuf *packet,
-			const struct stamp *stamp, enum direction direction)
+/* Whether the packet is exactly what the gateway should have made of the one with this stamp. */
+static bool is_as_expected(const struct sim *sim, const struct rte_mbuf *packet,
+			   const struct stamp *stamp, enum direction direction)
 {
 	const struct sim_stream *back = &sim->streams[stamp->ue][!direction];
 	const struct rte_ipv4_hdr *ip = packet_ip(packet);
@@ -231,7 +231,7 @@ void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum directio
 	if (udp.len >= UDP_HEADER_SIZE + sizeof(stamp))
 		memcpy(&stamp, udp.data + udp.len - sizeof(stamp), sizeof(stamp));
 	if (stamp.ue >= bearer_count(&sim->options) ||
-	    !is_faithful(sim, packet, &stamp, direction)) {
+	    !is_as_expected(sim, packet, &stamp, direction)) {
 		sim_wrong(sim, "a UDP packet from %s was changed, misdelivered or unexpected",
 			  ip_text(packet_source(packet)).chars);
 		return;

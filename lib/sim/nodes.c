@@ -8,13 +8,13 @@ enum {
 };
 
 /* The reference of a connection whose CR was empty, until its first message says whose it is. */
-#define ANONYMOUS 0x800000U
+#define UNIDENTIFIED 0x800000U
 
 static void send_on_connection(struct sim *sim, uint32_t ue, struct sccp_message sccp)
 {
 	const struct sim_ue *state = &sim->ues[ue];
 
-	sccp.source = state->anonymous ? ANONYMOUS | state->gateway_reference : ue + 1;
+	sccp.source = state->cr_was_empty ? UNIDENTIFIED | state->gateway_reference : ue + 1;
 	sccp.destination = state->gateway_reference;
 	stp_send(sim, state->link, state->node_point_code, ue, &sccp);
 }
@@ -125,8 +125,8 @@ static uint32_t identify(struct sim *sim, struct bytes ranap, uint32_t gateway_r
 	return ue_of(sim, nas_summarise(initial.nas).imsi);
 }
 
-static void greet(struct sim *sim, unsigned link, uint32_t point_code, uint32_t gateway_reference,
-		  const struct sccp_message *sccp)
+static void receive_first_message(struct sim *sim, unsigned link, uint32_t point_code,
+				  uint32_t gateway_reference, const struct sccp_message *sccp)
 {
 	uint32_t ue = identify(sim, sccp->data, gateway_reference);
 	WRITER(out, MESSAGE_SIZE);
@@ -142,8 +142,8 @@ static void greet(struct sim *sim, unsigned link, uint32_t point_code, uint32_t 
 	state->gateway_reference = gateway_reference;
 	state->node_point_code = point_code;
 	state->link = link;
-	state->anonymous = sccp->type != SCCP_CR;
-	if (state->anonymous)
+	state->cr_was_empty = sccp->type != SCCP_CR;
+	if (state->cr_was_empty)
 		sim->ue_by_reference[gateway_reference] = ue + 1;
 	else
 		send_on_connection(
@@ -156,14 +156,14 @@ static void receive_request(struct sim *sim, unsigned link, uint32_t dpc,
 			    const struct sccp_message *request)
 {
 	if (request->data.len) {
-		greet(sim, link, dpc, request->source, request);
+		receive_first_message(sim, link, dpc, request->source, request);
 		return;
 	}
-	sim->ue_by_reference[request->source % ANONYMOUS] = 0;
+	sim->ue_by_reference[request->source % UNIDENTIFIED] = 0;
 	stp_send(sim, link, dpc, 0,
 		 &(struct sccp_message){.type = SCCP_CC,
 					.destination = request->source,
-					.source = ANONYMOUS | request->source,
+					.source = UNIDENTIFIED | request->source,
 					.protocol_class = SCCP_CLASS_2});
 }
 
@@ -206,8 +206,8 @@ void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *tr
 		sim_wrong(sim, "the core got a malformed SCCP message");
 		return;
 	}
-	uint32_t number = sccp.destination & ANONYMOUS
-				  ? sim->ue_by_reference[sccp.destination % ANONYMOUS]
+	uint32_t number = sccp.destination & UNIDENTIFIED
+				  ? sim->ue_by_reference[sccp.destination % UNIDENTIFIED]
 				  : sccp.destination;
 	if (sccp.type == SCCP_UDT)
 		receive_reset(sim, link, transfer->dpc, &sccp);
@@ -215,8 +215,9 @@ void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *tr
 		receive_request(sim, link, transfer->dpc, &sccp);
 	else if (number && number <= sim->options.ues)
 		receive_on_connection(sim, number - 1, &sccp);
-	else if (sccp.type == SCCP_DT1 && sccp.destination & ANONYMOUS)
-		greet(sim, link, transfer->dpc, sccp.destination % ANONYMOUS, &sccp);
+	else if (sccp.type == SCCP_DT1 && sccp.destination & UNIDENTIFIED)
+		receive_first_message(sim, link, transfer->dpc, sccp.destination % UNIDENTIFIED,
+				      &sccp);
 	else
 		sim_wrong(sim, "the core got SCCP message %u for an unknown connection", sccp.type);
 }

@@ -1,4 +1,4 @@
-/* The simulator's ports: it is the router and the neighbours that the gateway's ports name. */
+/* The simulator's ports. They take the addresses of the gateway's routers and link peers. */
 #include "sim/internal.h"
 
 #include <rte_pci.h>
@@ -18,9 +18,9 @@ static void name_device(struct port_config *port, const char *device)
 	snprintf(field, CONFIG_STRING_SIZE, "%s", device);
 }
 
-/* Takes the place of the neighbour through which the gateway's port reaches an address. */
-static bool stand_towards(struct port_config *own, const struct port_config *gateway,
-			  struct ip_address address)
+/* Adds the address of the next hop through which the gateway's port reaches `address`. */
+static bool add_next_hop(struct port_config *own, const struct port_config *gateway,
+			 struct ip_address address)
 {
 	struct ip_address neighbour;
 
@@ -46,7 +46,7 @@ static bool check_hnb_network(const struct sim_options *options, struct port_con
 			    ip_prefix_text(network).chars, options->hnbs,
 			    options->rates[SIM_INITS] ? " and the INIT flood" : "");
 	if (ip_prefix_contains(&gateway->address[0], network->address) ||
-	    !stand_towards(access, gateway, network->address))
+	    !add_next_hop(access, gateway, network->address))
 		return fail(failure,
 			    "the simulated HNBs in %s must be behind a router: give ports.access "
 			    "one, or choose another --hnb-network",
@@ -65,7 +65,7 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 		for (unsigned i = 0; i < link->remote_count; i++) {
 			enum port_id id = core_port_towards(gateway->ports, link->remote[i]);
 
-			stand_towards(&ports[id], &gateway->ports[id], link->remote[i]);
+			add_next_hop(&ports[id], &gateway->ports[id], link->remote[i]);
 		}
 	}
 	if ((options->calls && gateway->user_plane.modes[DOMAIN_CS] == BEARERS_DIRECT) ||

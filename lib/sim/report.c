@@ -1,3 +1,4 @@
+/* The simulator's results, as a table and as JSON. */
 #include "sim/sim.h"
 
 #include <inttypes.h>
@@ -19,7 +20,6 @@ static const struct {
 	[SIM_PACKETS] = {"gtpu_packets", "GTP-U packets"},
 	[SIM_INITS] = {"inits", "Flooded INITs"},
 	[SIM_ROGUE] = {"rogue_packets", "Rogue packets"},
-
 };
 
 static double per_second(uint64_t count, const struct sim_results *results, enum sim_phase phase)
@@ -70,7 +70,7 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 	return json_pack("{sI sI sI sI sf s{sI sI sI sI}}",
 		"sent", (json_int_t)flow->sent,
 		"received", (json_int_t)flow->received,
-				"refused", (json_int_t)flow->refused,
+		"refused", (json_int_t)flow->refused,
 		"repeated", (json_int_t)flow->repeated,
 		"per_second", per_second(flow->received, results, SIM_TRAFFIC),
 		"latency_us",

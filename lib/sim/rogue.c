@@ -5,15 +5,15 @@ enum {
 	UNKNOWN_CONTEXT = 0xabcdef
 };
 
-/* It writes what SCTP will take, and otherwise repeats its last packet, as no sound stack would. */
+/* The HNB sends a message if its SCTP takes one, and otherwise repeats its last DATA packet. */
 bool rogue_send(struct sim *sim, uint64_t due_us)
 {
 	uint32_t hnb = rogue_hnb(&sim->options);
 	uint64_t packets = sim->rogue_packets;
 	WRITER(out, 64);
 
-	hnb_say(sim, hnb, PPID_HNBAP,
-		hnbap_encode_ue_deregister(&out, UNKNOWN_CONTEXT, HNBAP_UE_RRC_RELEASE));
+	sim_hnb_send(sim, hnb, PPID_HNBAP,
+		     hnbap_encode_ue_deregister(&out, UNKNOWN_CONTEXT, HNBAP_UE_RRC_RELEASE));
 	if (packets == sim->rogue_packets && sim->rogue_len)
 		line_send(sim, hnb_address(sim, hnb),
 			  (struct bytes){sim->rogue_packet, sim->rogue_len});

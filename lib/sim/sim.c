@@ -11,8 +11,8 @@ enum {
 	WINDOW = 128, /* set-ups and releases in progress */
 	STARTS_PER_POLL = 32,
 	DEFERRED_PER_POLL = 16,
-	PATIENCE_US = 15000000,
-	SETTLING_US = 100000, /* for the gateway to get the last RESET ACKNOWLEDGE */
+	TIMEOUT_US = 15000000,
+	SETTLING_US = 100000, /* The gateway has this long to get the last RESET ACKNOWLEDGE. */
 	LINGER_US = 200000,
 	REFERENCES = 1 << 23,
 };
@@ -85,13 +85,13 @@ void sim_stop(struct sim *sim)
 }
 
 /* Whether a count that should be changing has stood still for too long. */
-static bool is_stuck(struct sim *sim, uint64_t progress, uint64_t patience_us)
+static bool is_stuck(struct sim *sim, uint64_t progress, uint64_t timeout_us)
 {
 	if (progress != sim->progress) {
 		sim->progress = progress;
 		sim->progress_at = sim->now_us;
 	}
-	return sim->now_us - sim->progress_at > patience_us;
+	return sim->now_us - sim->progress_at > timeout_us;
 }
 
 static void release(struct sim *sim, uint32_t ue)
@@ -112,7 +112,7 @@ static unsigned run_each(struct sim *sim, uint32_t total, void (*start)(struct s
 	       sim->started - sim->completed < WINDOW;
 	     count++)
 		start(sim, sim->started++);
-	if (is_stuck(sim, sim->completed, PATIENCE_US)) {
+	if (is_stuck(sim, sim->completed, TIMEOUT_US)) {
 		sim_wrong(sim, "the gateway stopped answering in the phase '%s', after %u of %u",
 			  sim_phase_name(sim->results.phase), sim->completed, total);
 		enter(sim, SIM_FINISHED);
@@ -128,7 +128,7 @@ static void await_links(struct sim *sim)
 {
 	bool ready = stp_is_ready(sim);
 
-	if (!is_stuck(sim, ready, ready ? SETTLING_US : 2 * PATIENCE_US))
+	if (!is_stuck(sim, ready, ready ? SETTLING_US : 2 * TIMEOUT_US))
 		return;
 	if (!ready)
 		sim_wrong(sim, "the gateway did not bring up its links and reset every node: is it "
@@ -136,11 +136,11 @@ static void await_links(struct sim *sim)
 	enter(sim, ready ? SIM_REGISTERING_HNBS : SIM_FINISHED);
 }
 
-static void await_stragglers(struct sim *sim)
+static void await_outstanding(struct sim *sim)
 {
 	uint64_t awaited = outstanding(&sim->results) + warning_is_open(sim);
 
-	if (awaited && !is_stuck(sim, awaited, PATIENCE_US / 3))
+	if (awaited && !is_stuck(sim, awaited, TIMEOUT_US / 3))
 		return;
 	if (warning_is_open(sim))
 		sim_wrong(sim, "the gateway did not answer the warning");
@@ -169,8 +169,8 @@ static unsigned run_phase(struct sim *sim)
 		enter(sim, SIM_DRAINING);
 		return 0;
 	case SIM_DRAINING:
-		await_stragglers(sim);
-		return storm_generate(sim);
+		await_outstanding(sim);
+		return restarts_generate(sim);
 	case SIM_RELEASING:
 		return run_each(sim, options->connections, release);
 	case SIM_RESTARTING:
@@ -183,27 +183,27 @@ static unsigned run_phase(struct sim *sim)
 }
 
 /*
- * A warning or a storm reaches the HNBs faster than one lcore can answer for them all. So their
- * packets wait apart, and the calls that are behind them on the port show the gateway's delay, not
- * ours.
+ * During a warning or a mass restart, Iuh packets come faster than one lcore can answer for all the
+ * HNBs. They are then put in a queue, so that the voice frames behind them on the port are timed at
+ * once, and show the gateway's delay and not the simulator's.
  */
 static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 {
 	const struct arrival arrival = {sim->now_us, packet_source(packet),
 					packet_destination(packet)};
 
-	if (flood_takes(sim, arrival.destination, packet_payload(packet)) ||
+	if (flood_receive(sim, arrival.destination, packet_payload(packet)) ||
 	    !line_passes(sim, DOWNLINK, arrival.source, arrival.destination,
 			 packet_payload(packet)))
 		return;
-	if (warning_is_open(sim) || storm_is_raging(sim) || fifo_words(&sim->deferred))
+	if (warning_is_open(sim) || restarts_are_under_way(sim) || fifo_words(&sim->deferred))
 		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
 	else
 		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
 				 packet_transport(packet), packet_payload(packet).len);
 }
 
-/* Their latency ended when they arrived. */
+/* Each queued packet is handled with the clock set back to its arrival, to time it correctly. */
 static unsigned take_deferred(struct sim *sim)
 {
 	uint64_t now_us = sim->now_us;
@@ -285,7 +285,7 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 	sim->ues = must_calloc(options->ues, sizeof(*sim->ues));
 	sim->streams = must_calloc(bearer_count(options), sizeof(*sim->streams));
 	sim->ue_by_reference = lazy_map(REFERENCES * sizeof(*sim->ue_by_reference));
-	media_shuffle_speakers(sim);
+	media_shuffle_hnbs(sim);
 	if (open_ports_and_stacks(sim, failure))
 		return sim;
 	sim_destroy(sim);
@@ -310,7 +310,7 @@ void sim_destroy(struct sim *sim)
 	fifo_clear(&sim->deferred);
 	fifo_clear(&sim->held);
 	warning_destroy(sim->warning);
-	free(sim->speakers);
+	free(sim->voice_order);
 	free(sim->streams);
 	free(sim->ues);
 	free(sim->hnb_states);

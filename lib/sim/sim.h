@@ -8,9 +8,10 @@
 #include "base/histogram.h"
 #include "net/net.h"
 
-/* A rate: as many as the gateway will relay. */
+/* In place of a rate: send as fast as the gateway relays. */
 #define SIM_UNLIMITED UINT32_MAX
 
+/* A flow is one kind of traffic. Its events are sent at a rate, counted and timed. */
 enum sim_flow_kind {
 	SIM_MESSAGES, /* RANAP, half each way */
 	SIM_PAGES,
@@ -23,33 +24,34 @@ enum sim_flow_kind {
 	SIM_WARNINGS, /* one for each cell */
 	SIM_FRAMES,
 	SIM_PACKETS, /* GTP-U, half each way */
-	SIM_INITS,   /* this and the next are abuse, which the gateway need not answer */
-	SIM_ROGUE,
+	SIM_INITS,   /* SCTP INITs. From here on, a missing answer is no loss. */
+	SIM_ROGUE,   /* packets of one HNB that ignores its limits */
 	SIM_FLOWS,
 };
 
 enum {
-	SIM_STORM_AT = 1000,	     /* ms into the traffic */
-	SIM_FLOOD_ADDRESSES = 65536, /* which follow the HNBs' */
+	SIM_RESTARTS_AT = 1000,	     /* When --restart cuts the power, in ms into the traffic. */
+	SIM_FLOOD_ADDRESSES = 65536, /* The sources of --init-rate, after the HNBs'. */
 };
 
 struct sim_options {
-	const struct config *gateway;	 /* whose addresses, point codes and links to mirror */
-	const char *devices[PORT_COUNT]; /* a PCI address, a vdev or a kernel link, for each of its
-					    ports */
+	/* The simulator plays the routers, link peers and nodes that this configuration names. */
+	const struct config *gateway;
+	/* The PCI address, vdev or kernel link that faces each of the gateway's ports. */
+	const char *devices[PORT_COUNT];
 	struct ip_prefix hnb_network;
 	uint32_t hnbs, ues, connections;
-	uint32_t calls, tunnels;   /* of the connections, so many have a CS or a PS bearer */
-	uint32_t rates[SIM_FLOWS]; /* a second; warnings and frames have none */
-	uint32_t window;	   /* events on their way at an unlimited rate; 0 for the usual */
-	bool ignore_overload;	   /* the HNBs do not reduce their attempts when told to */
-	bool one_area;		   /* for all HNBs, and not one each */
-	bool core_reset;	   /* the connections end by RESET, and not one by one */
-	bool power_cut;		   /* before they leave, all HNBs restart */
-	bool flood; /* uplink voice and data as fast as the gateway relays them, and no downlink */
-	uint32_t loss;	   /* percent of Iuh packets; as many again are overtaken */
-	uint32_t restarts; /* HNBs, the last ones, which all lose power during the traffic */
-	uint32_t duration;
+	uint32_t calls, tunnels;   /* How many connections have a CS or a PS bearer. */
+	uint32_t rates[SIM_FLOWS]; /* Events a second. Warnings and frames have no rate. */
+	uint32_t window;	   /* Events under way at SIM_UNLIMITED; 0 for the default. */
+	bool ignore_overload;	   /* The HNBs ignore RANAP OVERLOAD. */
+	bool one_area;		   /* All HNBs share one routing area. */
+	bool core_reset;	   /* The connections end by RESET, and not one by one. */
+	bool power_cut;		   /* All HNBs restart before they leave. */
+	bool flood;		   /* Send only uplink media, as fast as the gateway relays it. */
+	uint32_t loss;	   /* This percentage of Iuh packets is lost, and as many reordered. */
+	uint32_t restarts; /* So many of the last HNBs lose power during the traffic. */
+	uint32_t duration; /* of the traffic, in ms */
 
 	uint32_t cut_path_at, cut_link_at, warn_at; /* ms into the traffic; 0 for never */
 };
@@ -79,11 +81,11 @@ enum sim_phase {
 	SIM_FINISHED,
 };
 
-/* One kind of traffic. */
+/* The counts of one flow. */
 struct sim_flow {
 	uint64_t sent, received;
-	uint64_t refused;	  /* for overload */
-	uint64_t repeated;	  /* as M3UA may after a link has failed */
+	uint64_t refused;	  /* They were refused for overload, which is no loss. */
+	uint64_t repeated;	  /* They came twice, as M3UA allows after a link has failed. */
 	struct histogram latency; /* microseconds, from when each was due to be sent */
 };
 
@@ -108,7 +110,7 @@ struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT]);
 struct sim *sim_create(const struct sim_options *options, struct failure *failure);
 void sim_destroy(struct sim *sim);
 
-/* One round. Returns how much there was to do. */
+/* Runs one round of the loop. Returns 0 if there was nothing to do. */
 unsigned sim_poll(struct sim *sim);
 
 /* Ends the traffic early; what is on its way is still waited for. */
@@ -117,7 +119,7 @@ void sim_stop(struct sim *sim);
 const struct sim_results *sim_results(const struct sim *sim);
 const char *sim_phase_name(enum sim_phase phase);
 
-/* All that did not arrive, or not as it should. */
+/* Counts all that did not arrive, or did not arrive as it should. */
 uint64_t sim_lost(const struct sim_results *results);
 
 /* report.c */

@@ -70,14 +70,14 @@ unsigned stp_flush(struct sim *sim)
 	return count;
 }
 
-/* What waited for the other links goes on this one. */
-static void take_over(struct sim *sim, struct sim_link *heir)
+/* Moves to this link the messages that wait for links that are not active. */
+static void take_over(struct sim *sim, struct sim_link *survivor)
 {
 	for (struct sim_link *link = sim->links; link < sim->links + MAX_LINKS; link++) {
 		if (link->active)
 			continue;
-		move_all(&link->returned, &heir->backlog);
-		move_all(&link->backlog, &heir->backlog);
+		move_all(&link->returned, &survivor->backlog);
+		move_all(&link->backlog, &survivor->backlog);
 	}
 }
 
@@ -186,7 +186,7 @@ bool stp_path_is_cut(const struct sim *sim, struct ip_address address)
 	return false;
 }
 
-/* Of the addresses of the link that `source` belongs to, any that faces the port. */
+/* Finds an address of the same link as `source` that is reached through this port. */
 static struct ip_address source_on(const struct sim *sim, enum port_id port,
 				   struct ip_address source)
 {

@@ -5,7 +5,7 @@
 
 enum {
 	BURST = 32,
-	USUAL_WINDOW = 256,
+	DEFAULT_WINDOW = 256,
 	PICKS = 8,
 	NAS_TEST_PROTOCOL = 0x0f,
 };
@@ -19,8 +19,8 @@ struct __attribute__((packed)) probe {
 	uint8_t filler[26];
 };
 
-/* Begins one event of a flow, unless it cannot now. */
-typedef bool issuer(struct sim *sim, uint64_t due_us);
+/* Begins one event of a flow. Returns false if that is not possible now. */
+typedef bool event_starter(struct sim *sim, uint64_t due_us);
 
 static struct probe make_probe(uint32_t ue, uint32_t sequence, uint64_t due_us)
 {
@@ -94,13 +94,13 @@ void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction directio
 	}
 }
 
-/* Visits each of `count` things once in so many turns, jumping about by a larger prime. */
+/* Gives each number below `count` once in `count` turns, in an order that looks random. */
 static uint32_t scattered(uint64_t turn, uint32_t count)
 {
 	return turn % count * 2654435761ULL % count;
 }
 
-/* The UEs take turns, as one that is paged again soon would be sought in its whole area. */
+/* The UEs take turns, because the gateway sends a page that is soon repeated to a whole area. */
 static bool send_page(struct sim *sim, uint64_t due_us)
 {
 	uint32_t first = first_paged(&sim->options);
@@ -202,25 +202,25 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
  * Each event has its time whether or not the gateway keeps up, and its latency counts from then, so
  * that a stall shows in every event that it delays.
  */
-static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate, issuer *issue)
+static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate, event_starter *start)
 {
 	unsigned count = 0;
 
 	for (; rate && count < BURST; count++, flow->sent++) {
 		uint64_t due_us = sim->phase_began + flow->sent * 1000000 / rate;
 
-		if (due_us > sim->now_us || !issue(sim, due_us))
+		if (due_us > sim->now_us || !start(sim, due_us))
 			break;
 	}
 	return count;
 }
 
-static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issue)
+static unsigned fill_window(struct sim *sim, struct sim_flow *flow, event_starter *start)
 {
-	unsigned window = sim->options.window ? sim->options.window : USUAL_WINDOW, count = 0;
+	unsigned window = sim->options.window ? sim->options.window : DEFAULT_WINDOW, count = 0;
 
 	for (; count < howmany(window, 4) && flow->sent - flow->received - flow->refused < window &&
-	       issue(sim, sim->now_us);
+	       start(sim, sim->now_us);
 	     count++)
 		flow->sent++;
 	return count;
@@ -228,7 +228,7 @@ static unsigned fill_window(struct sim *sim, struct sim_flow *flow, issuer *issu
 
 unsigned traffic_generate(struct sim *sim)
 {
-	static issuer *const issuers[] = {
+	static event_starter *const starters[] = {
 		[SIM_MESSAGES] = send_message,
 		[SIM_PAGES] = send_page,
 		[SIM_CHURN] = begin_churn,
@@ -239,7 +239,7 @@ unsigned traffic_generate(struct sim *sim)
 		[SIM_INITS] = flood_send_init,
 		[SIM_ROGUE] = rogue_send,
 	};
-	unsigned count = storm_generate(sim);
+	unsigned count = restarts_generate(sim);
 
 	if (is_time_for(sim, sim->options.cut_path_at))
 		sim->cut_paths |= 1;
@@ -247,12 +247,12 @@ unsigned traffic_generate(struct sim *sim)
 		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
 	if (is_time_for(sim, sim->options.warn_at) && !sim->warning)
 		warning_begin(sim);
-	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(issuers); kind++) {
+	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(starters); kind++) {
 		struct sim_flow *flow = &sim->results.flows[kind];
-		uint32_t rate = issuers[kind] ? sim->options.rates[kind] : 0;
+		uint32_t rate = starters[kind] ? sim->options.rates[kind] : 0;
 
-		count += rate == SIM_UNLIMITED ? fill_window(sim, flow, issuers[kind])
-					       : pace(sim, flow, rate, issuers[kind]);
+		count += rate == SIM_UNLIMITED ? fill_window(sim, flow, starters[kind])
+					       : pace(sim, flow, rate, starters[kind]);
 	}
 	return count;
 }

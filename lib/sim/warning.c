@@ -25,7 +25,7 @@ struct warning {
 	bool warned[]; /* by HNB */
 };
 
-/* A power of two, so that the HNBs of a service area are in one location area. */
+/* It is a power of two, so that the HNBs of a service area are all in one location area. */
 static uint32_t hnbs_per_service_area(const struct sim *sim)
 {
 	return round_up_pow2(howmany(sim->options.hnbs, MAX_AREAS));
@@ -36,7 +36,7 @@ uint16_t sac_of(const struct sim *sim, uint32_t hnb)
 	return hnb / hnbs_per_service_area(sim);
 }
 
-/* For the service areas of the HNBs in [first, end). */
+/* Writes a Service Areas List for the HNBs in [first, end). */
 static void put_areas(struct writer *out, const struct sim *sim, uint32_t first, uint32_t end)
 {
 	uint32_t step = hnbs_per_service_area(sim);
@@ -147,7 +147,7 @@ void warning_receive(struct sim *sim, uint32_t hnb, struct bytes message)
 	}
 	sim->warning->warned[hnb] = true;
 	flow_arrived(sim, SIM_WARNINGS, sim->warning->due_us);
-	hnb_say(sim, hnb, PPID_SABP, sabp_encode_answer(&out, &subject, &done, 1));
+	sim_hnb_send(sim, hnb, PPID_SABP, sabp_encode_answer(&out, &subject, &done, 1));
 }
 
 void warning_destroy(struct warning *warning)
