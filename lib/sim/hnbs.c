@@ -33,7 +33,7 @@ void hnb_leave(struct sim *sim, uint32_t hnb)
 	if (!sim->hnbs[hnb])
 		sim->completed++;
 	else if (hnb == rogue_hnb(&sim->options))
-		sctp_transport.abort(sim->hnbs[hnb]); /* Sending its backlog may take minutes. */
+		rogue_leave(sim);
 	else
 		sctp_transport.close(sim->hnbs[hnb]);
 }
@@ -310,7 +310,7 @@ static void down(void *context, handle_t owner)
 	uint32_t hnb = owner - 1;
 
 	if (sim->results.phase == SIM_LEAVING) {
-		sim->completed += hnb < sim->started;
+		sim->completed += hnb < sim->started && hnb != rogue_hnb(&sim->options);
 	} else if (sim->hnb_states[hnb] == SIM_HNB_RESTARTING) {
 		sim->hnb_states[hnb] = SIM_HNB_STEADY;
 		hnb_attach(sim, hnb);

@@ -94,6 +94,7 @@ struct sim {
 	uint64_t restarts_due_us, rogue_packets;
 	uint8_t rogue_packet[1500];
 	size_t rogue_len;
+	uint64_t rogue_abort_at; /* When the rogue HNB next repeats its ABORT, or 0. */
 	struct sim_link links[MAX_LINKS];
 	uint32_t cut_paths;		    /* a bit per remote address of the first link */
 	uint64_t nodes_reset[DOMAIN_COUNT]; /* a bit per node */
@@ -219,6 +220,9 @@ bool flood_receive(struct sim *sim, struct ip_address destination, struct bytes 
 /* rogue.c */
 bool rogue_send(struct sim *sim, uint64_t due_us);
 void rogue_remember(struct sim *sim, struct bytes packet);
+void rogue_leave(struct sim *sim);
+void rogue_repeat_abort(struct sim *sim);
+void rogue_watch_for_abort(struct sim *sim, struct ip_address destination, struct bytes packet);
 
 /* restarts.c */
 unsigned restarts_generate(struct sim *sim);

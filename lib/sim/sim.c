@@ -176,6 +176,7 @@ static unsigned run_phase(struct sim *sim)
 	case SIM_RESTARTING:
 		return run_each(sim, options->power_cut ? options->hnbs : 0, hnb_restart);
 	case SIM_LEAVING:
+		rogue_repeat_abort(sim);
 		return run_each(sim, options->hnbs, hnb_leave);
 	default:
 		return 0;
@@ -192,6 +193,7 @@ static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 	const struct arrival arrival = {sim->now_us, packet_source(packet),
 					packet_destination(packet)};
 
+	rogue_watch_for_abort(sim, arrival.destination, packet_payload(packet));
 	if (flood_receive(sim, arrival.destination, packet_payload(packet)) ||
 	    !line_passes(sim, DOWNLINK, arrival.source, arrival.destination,
 			 packet_payload(packet)))

@@ -152,6 +152,7 @@ def test_calls_go_on_while_other_hnbs_restart(bench):
 
 
 def test_floods_leave_no_state_and_hurt_nobody_else(bench):
+    """The rogue HNB is often still above its rate when it leaves, and must then repeat its ABORT."""
     bench.start(limits={"message_rate": 100})
     report = bench.simulate("--hnbs=101", "--ues=100", "--init-rate=2000", "--rogue-rate=2000", "--duration=1s")
     assert (report["lost"], report["inits"]["received"] > 0) == (0, True)
