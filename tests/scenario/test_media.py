@@ -90,6 +90,59 @@ def test_bad_frame_is_dropped_and_the_good_ones_go_on(world, hnb, fault, counter
     world.gateway.expect_counters(**{counter: 1}, mux_frames=1 + goes_on)
 
 
+@pytest.mark.parametrize("offload", [False, True], ids=["own_checksums", "device_checksums"])
+def test_bad_frames_at_each_place_of_a_burst_cost_no_good_frame(world, offload):
+    """Only frames of bearers that have carried traffic take the vector loop, which each bad frame interrupts."""
+    settings = {"user_plane": {"mux_port": MUX_PORT}}
+    hnb = (world.start_on_tap("core", **settings) if offload else world.start(**settings)).hnb()
+    bearer, foreign = world.bearer(hnb), world.bearer(world.hnb())
+    bearer.exchange()
+    faults = [frame_of(bearer, rtp(9), compressed=True), frame_of(bearer, b"\x80\x60"), mux_frame(60000, rtp(9)),
+              mux_frame(2, rtp(9)), frame_of(foreign, rtp(9))]
+    good = [rtp(1, size) for size in (47, 64, 65, 255)]
+    frames, places = [frame_of(bearer, payload) for payload in good], range(len(good) + 1)
+    with world.gateway.paused():
+        for fault, place in itertools.product(faults, places):
+            send_bundle(hnb, *frames[:place], fault, *frames[place:])
+        for rest in range(1, 52):
+            send_bundle(hnb, *frames, frame_of(bearer, rtp(9))[:rest])
+    bundles = len(faults) * len(places) + 51
+    for payload in good * bundles:
+        bearer.expect_up(payload)
+    world.gateway.expect_counters(mux_frames=len(good) * bundles, mux_frame_compressed=len(places),
+                                  mux_frame_cut=len(places) + 51, mux_unknown_id=2 * len(places),
+                                  bearer_wrong_source=len(places))
+
+
+@pytest.mark.parametrize("size", [64, 65, 97, 128, 191])
+def test_damage_to_any_octet_of_a_bundle_is_found(world, hnb, size):
+    """The checksum is summed in blocks of 64 octets, of which the last is masked."""
+    bearer = world.bearer(hnb)
+    bearer.exchange()
+    payload = rtp(1, size - 8 - 5)
+    datagram, places = udp((hnb.address, 3000), (ACCESS, MUX_PORT), frame_of(bearer, payload)), range(8, size)
+    with world.gateway.paused():
+        for at in places:
+            world.access.send_ip(hnb.address, ACCESS, UDP,
+                                 datagram[:at] + bytes([datagram[at] ^ 0x10]) + datagram[at + 1:])
+        world.access.send_ip(hnb.address, ACCESS, UDP, datagram)
+    bearer.expect_up(payload)
+    world.gateway.expect_counters(udp_malformed=len(places), mux_frames=1)
+
+
+def test_bundles_that_end_at_the_end_of_their_buffer_are_read_whole(world):
+    """On a tap they are reassembled into a buffer of 2,048 octets, and a block would be read beyond it."""
+    hnb = world.start_on_tap(user_plane={"mux_port": MUX_PORT}).hnb()
+    bearer = world.bearer(hnb)
+    bearer.exchange()
+    for size in range(110, 190, 8):
+        payloads = [rtp(1, 255)] * 7 + [rtp(2, size)]
+        send_bundle(hnb, *(frame_of(bearer, payload) for payload in payloads), frame_of(bearer, rtp(3))[:1])
+        for payload in payloads:
+            bearer.expect_up(payload)
+    world.gateway.expect_counters(mux_frames=80, mux_frame_cut=10)
+
+
 def test_damaged_bundle_is_dropped(world, hnb):
     bearer = world.bearer(hnb)
     datagram = udp((hnb.address, 3000), (ACCESS, MUX_PORT), frame_of(bearer, rtp(1)))
