@@ -1,8 +1,9 @@
 """Overload, and what one HNB may take."""
 
 from harness import iuh, ranap
-from harness.per import IGNORE, INITIATING, Pdu
+from harness.per import IGNORE, INITIATING, SUCCESSFUL, Pdu
 from harness.sctp import HEARTBEAT, INIT, chunk, tlv
+from harness.wire import SCTP
 from harness.world import PATIENT, exchange
 
 
@@ -72,23 +73,33 @@ def test_flooding_hnb_is_not_acknowledged_and_the_others_go_on(world):
     flooder, other = world.call(world.hnb()), world.call(world.hnb())
     hnb = flooder.ue.hnb
     first = hnb.next_tsn
-    for number in range(200):
-        flooder.rua.send(ranap.numbered(number))
+    with world.gateway.paused():
+        for number in range(200):
+            flooder.rua.send(ranap.numbered(number))
     exchange(other)
-    world.network.run_for(0.3)
+    world.network.until(lambda: hnb.acknowledged >= first, "acknowledgement")
+    world.network.until(lambda: world.gateway.counters()["sctp_rate_limited"] > 0, "refusal")
     acknowledged = hnb.acknowledged + 1 - first
-    assert 0 < acknowledged < 200 and world.gateway.counters()["sctp_rate_limited"] > 0
+    assert acknowledged < 200
     assert [flooder.sccp.expect() for _ in range(acknowledged)] == \
         [bytes(ranap.numbered(number)) for number in range(acknowledged)]
 
 
 def test_each_chunk_of_a_bundle_counts_towards_the_rate(world):
     hnb = world.start(lcores={"workers": ["any"]}, limits={"message_rate": 20}).hnb()
-    for _ in range(10):
-        hnb.send_chunks(*[chunk(HEARTBEAT, tlv(1, b"beat"))] * 100)
+    with world.gateway.paused():
+        for _ in range(10):
+            hnb.send_chunks(*[chunk(HEARTBEAT, tlv(1, b"beat"))] * 100)
     world.network.until(lambda: world.gateway.counters()["sctp_rate_limited"] > 0, "refusal")
-    world.network.run_for(1.5)  # 100 chunks at 80 a second
-    hnb.register_ue()
+    request = hnb.packet(*hnb.data_chunks(iuh.HNBAP, bytes(iuh.ue_register())))
+
+    def is_answered_when_repeated():
+        world.network.run_for(0.1)
+        world.access.send_ip(hnb.address, hnb.peer[0], SCTP, request)
+        return hnb.messages
+
+    world.network.until(is_answered_when_repeated, "answer")
+    hnb.expect(iuh.HNBAP, SUCCESSFUL, iuh.UE_REGISTER)
 
 
 def test_burst_of_inits_is_answered_and_leaves_no_state(world):
