@@ -140,10 +140,11 @@ static inline uint32_t rogue_hnb(const struct sim_options *options)
 	return options->hnbs - (options->rates[SIM_ROGUE] ? options->restarts + 1 : 0);
 }
 
-/* Whether the traffic has lasted that long. A time of 0 never comes. */
+/* Whether the traffic has lasted that long. A time of 0, or beyond the duration, never comes. */
 static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
 {
-	return ms_into_traffic && (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
+	return ms_into_traffic && ms_into_traffic < sim->options.duration &&
+	       (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
 }
 
 /* hnbs.c */
@@ -234,6 +235,8 @@ unsigned media_generate(struct sim *sim);
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
 
 /* traffic.c */
+/* Begins the warning, the restarts and the failures of paths, once their times have come. */
+unsigned traffic_begin_timed_events(struct sim *sim);
 unsigned traffic_generate(struct sim *sim);
 void traffic_end(struct sim *sim);
 /* Picks a random UE in [first, end) that is in this state. Gives NO_UE after a few tries. */

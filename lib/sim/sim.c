@@ -166,6 +166,9 @@ static unsigned run_phase(struct sim *sim)
 	case SIM_TRAFFIC:
 		if (sim->now_us - sim->phase_began < options->duration * 1000ULL)
 			return traffic_generate(sim) + media_generate(sim);
+		/* On a busy machine, the time of an event and the end may pass between two rounds.
+		 */
+		traffic_begin_timed_events(sim);
 		enter(sim, SIM_DRAINING);
 		return 0;
 	case SIM_DRAINING:

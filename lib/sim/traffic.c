@@ -226,6 +226,17 @@ static unsigned fill_window(struct sim *sim, struct sim_flow *flow, event_starte
 	return count;
 }
 
+unsigned traffic_begin_timed_events(struct sim *sim)
+{
+	if (is_time_for(sim, sim->options.cut_path_at))
+		sim->cut_paths |= 1;
+	if (is_time_for(sim, sim->options.cut_link_at))
+		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
+	if (is_time_for(sim, sim->options.warn_at) && !sim->warning)
+		warning_begin(sim);
+	return restarts_generate(sim);
+}
+
 unsigned traffic_generate(struct sim *sim)
 {
 	static event_starter *const starters[] = {
@@ -239,14 +250,8 @@ unsigned traffic_generate(struct sim *sim)
 		[SIM_INITS] = flood_send_init,
 		[SIM_ROGUE] = rogue_send,
 	};
-	unsigned count = restarts_generate(sim);
+	unsigned count = traffic_begin_timed_events(sim);
 
-	if (is_time_for(sim, sim->options.cut_path_at))
-		sim->cut_paths |= 1;
-	if (is_time_for(sim, sim->options.cut_link_at))
-		sim->cut_paths = (1U << MAX_LINK_PATHS) - 1;
-	if (is_time_for(sim, sim->options.warn_at) && !sim->warning)
-		warning_begin(sim);
 	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(starters); kind++) {
 		struct sim_flow *flow = &sim->results.flows[kind];
 		uint32_t rate = starters[kind] ? sim->options.rates[kind] : 0;
