@@ -86,6 +86,12 @@ static void fuzz_iuh(struct bytes input)
 	WRITER(out, VERDICT_MESSAGE_SIZE);
 
 	rua_decode(input, &rua, &verdict);
+	if (verdict.report) {
+		rua_decode(verdict_encode_error_indication(&out, &rua_protocol, &verdict), &rua,
+			   &verdict);
+		REQUIRE(verdict.execute);
+	}
+	out.len = 0;
 	hnbap_decode(input, &hnbap, &verdict);
 	ue_identity_text(&hnbap.ue.identity);
 	if (verdict.report) {
