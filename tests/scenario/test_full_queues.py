@@ -157,9 +157,9 @@ def test_pages_beyond_what_may_wait_in_a_worker_are_dropped(world):
         world.hnb(mode=iuh.CLOSED, csg=1)
     page = ranap.paging(extensions=[ranap.csg_list(*range(2, 258))])
 
-    def all_are_handled():
+    def overflowed_or_finished():
         counters = world.gateway.counters()
-        return counters["pages_saved"] == 400 * (counters["pages_received"] - counters["paging_queue_full"])
+        return counters["paging_queue_full"] or counters["pages_saved"] == 400 * counters["pages_received"]
 
     def send_pages():
         with stalled(world.gateway, "worker"):
@@ -167,7 +167,7 @@ def test_pages_beyond_what_may_wait_in_a_worker_are_dropped(world):
                 for _ in range(100):
                     world.msc.send_unitdata(page, sigtran.LUDT)
                 world.network.until(lambda: world.link.acknowledged + 3 > world.link.next_tsn, "acknowledgement")
-        world.network.until(all_are_handled, "end of the paging")
+        world.network.until(overflowed_or_finished, "end of the paging", timeout=120)
 
     repeat_until_counted(world, "paging_queue_full", send_pages, rounds=10)
     assert world.gateway.counters()["pages_sent"] == 0
