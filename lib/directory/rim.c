@@ -6,7 +6,8 @@
 
 enum {
 	REQUESTS_PER_HNB = 64, /* a request and a subscription for each cell of a neighbour list */
-	ANSWER_TIME = 10000,   /* milliseconds */
+	IEI_APPLICATION_IDENTITY = 0x4b,
+	ANSWER_TIME = 10000, /* milliseconds */
 };
 
 #define WHILE_REGISTERED UINT64_MAX
@@ -19,12 +20,42 @@ struct rim_request {
 	uint64_t number; /* in the order of asking */
 };
 
-static uint64_t key_of(const struct directory *directory, struct bytes own, struct bytes peer,
-		       bool subscription)
+/* TS 48.016 10.1.2: after its identifier, an IE has one octet of length if the top bit is set. */
+static size_t value_offset(struct bytes ies, size_t ie)
 {
-	const struct hash_table *table = &directory->rim_requests;
+	return ie + (ie + 1 < ies.len && ies.data[ie + 1] & 0x80 ? 2 : 3);
+}
 
-	return mix64(hash_key_of(table, own) + subscription) ^ hash_key_of(table, peer);
+/* TS 48.018 11.3.62a: the container follows the source, and begins with the application identity.
+ */
+static unsigned application_of(const struct ranap_information *information, struct bytes ranap)
+{
+	if (information->role == RIM_OPAQUE)
+		return 0;
+
+	struct bytes container =
+		bytes_from(ranap, information->source.data + information->source.len - ranap.data);
+	size_t first = value_offset(container, 0), value = value_offset(container, first);
+	return value < container.len && container.data[first] == IEI_APPLICATION_IDENTITY
+		       ? container.data[value]
+		       : 0;
+}
+
+/* A request and its answers have the same key, although they name the two cells in turn. */
+static uint64_t key_of(const struct directory *directory,
+		       const struct ranap_information *information, struct bytes ranap,
+		       bool is_uplink)
+{
+	uint64_t source = hash_key_of(&directory->rim_requests, information->source);
+	uint64_t destination = hash_key_of(&directory->rim_requests, information->destination);
+
+	return mix64((is_uplink ? source : destination) + application_of(information, ranap)) ^
+	       (is_uplink ? destination : source);
+}
+
+static uint64_t subscription_key(uint64_t key)
+{
+	return ~key;
 }
 
 static void forget(struct rim_request *request)
@@ -66,19 +97,16 @@ static void unsubscribe(const struct cell_entry *asker, uint64_t key)
 }
 
 bool rim_note_uplink(struct directory *directory, struct cell_entry *asker,
-		     const struct ranap_information *asked, millis_t now)
+		     const struct ranap_information *asked, struct bytes ranap, millis_t now)
 {
-	uint64_t subscription = key_of(directory, asked->source, asked->destination, true);
+	uint64_t key = key_of(directory, asked, ranap, true), subscription = subscription_key(key);
 
 	if (asked->role == RIM_SUBSCRIPTION || asked->role == RIM_STOP)
 		unsubscribe(asker, subscription);
 	if (asked->role == RIM_SUBSCRIPTION &&
 	    !note_request(directory, asker, subscription, now, WHILE_REGISTERED))
 		return false;
-	return !asked->wants_answer ||
-	       note_request(directory, asker,
-			    key_of(directory, asked->source, asked->destination, false), now,
-			    now + ANSWER_TIME);
+	return !asked->wants_answer || note_request(directory, asker, key, now, now + ANSWER_TIME);
 }
 
 static void deliver(struct directory *directory, const struct rim_request *request,
@@ -144,6 +172,8 @@ static bool tell_only_hnb_of_area(struct directory *directory, struct bytes dest
 bool rim_route_downlink(struct directory *directory, const struct ranap_information *told,
 			struct bytes ranap, millis_t now)
 {
+	uint64_t key = key_of(directory, told, ranap, false);
+
 	switch (told->role) {
 	case RIM_REQUEST:
 	case RIM_SUBSCRIPTION:
@@ -151,13 +181,11 @@ bool rim_route_downlink(struct directory *directory, const struct ranap_informat
 		return tell_only_hnb_of_area(directory, told->destination, ranap);
 	case RIM_CHANGE_REPORT:
 	case RIM_END_OF_REPORTS:
-		return tell_subscribers(directory,
-					key_of(directory, told->destination, told->source, true),
-					ranap, told->role == RIM_END_OF_REPORTS);
+		return tell_subscribers(directory, subscription_key(key), ranap,
+					told->role == RIM_END_OF_REPORTS);
 	case RIM_ANSWER:
 	case RIM_OPAQUE:
 		break;
 	}
-	return answer_oldest(directory, key_of(directory, told->destination, told->source, false),
-			     ranap, now);
+	return answer_oldest(directory, key, ranap, now);
 }

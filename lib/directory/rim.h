@@ -10,7 +10,7 @@
 
 /* Notes what an HNB has asked. Returns false if it has too many requests open. */
 bool rim_note_uplink(struct directory *directory, struct cell_entry *asker,
-		     const struct ranap_information *asked, millis_t now);
+		     const struct ranap_information *asked, struct bytes ranap, millis_t now);
 
 /* Sends a message of the core to the HNBs that it is for. Returns false if there are none. */
 bool rim_route_downlink(struct directory *directory, const struct ranap_information *told,

@@ -53,7 +53,14 @@ void subscriber_located(struct directory *directory, unsigned worker,
 				    old->ue.handle);
 
 	bool proven = location->proven || is_context(&places[PROVEN], ue);
-	places[CLAIMED] = nowhere;
+	/* An HNB may have several contexts for one UE, and the earlier may outlast this one. */
+	bool keeps_earlier =
+		proven && places[PROVEN].ue.handle && places[PROVEN].cell == location->cell;
+	if (!keeps_earlier || is_context(&places[CLAIMED], ue) ||
+	    places[CLAIMED].cell != location->cell)
+		places[CLAIMED] = nowhere;
+	if (keeps_earlier && !is_context(&places[PROVEN], ue))
+		places[CLAIMED] = places[PROVEN];
 	places[proven ? PROVEN : CLAIMED] = (struct subscriber_place){location->cell, ue};
 }
 

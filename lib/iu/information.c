@@ -15,7 +15,7 @@ void information_from_hnb(struct iu *iu, unsigned worker, const struct uplink_in
 			? select_node_for_cell(iu, information.domain, uplink->cell)
 			: NULL;
 
-	if (!node || !rim_note_uplink(iu->directory, asker, &information, iu->now)) {
+	if (!node || !rim_note_uplink(iu->directory, asker, &information, ranap, iu->now)) {
 		COUNT(information_refused);
 		return;
 	}

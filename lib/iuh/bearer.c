@@ -203,6 +203,9 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 		.core_id = bearer->core.id,
 		.own_id = bearer->own_id,
 		.learn_port = bearer->state == BEARER_SETTING_UP || requested,
+		.port_may_be_mapped = shard->config->user_plane.hnb_nat &&
+				      bearer->connection->domain == DOMAIN_CS &&
+				      ip_equal(hnb, bearer->iuh_address),
 		.hnb_nat = nat_address(shard, hnb, bearer->iuh_address),
 		.forwarded_until = bearer->forwarded_until,
 		.other_hnb = bearer->left_hnb,

@@ -66,3 +66,10 @@ bool consent_is_given(const struct shard *shard, const struct ue *ue, uint64_t c
 			return false;
 	return shard->config->mobility.iurh == IURH_DIRECT;
 }
+
+/* The invitation has run out, and is renewed by the next RNA message to the source. */
+void consent_note_arrival(const struct shard *shard, struct ue *ue, uint64_t source_cell)
+{
+	if (shard->config->mobility.iurh == IURH_BY_GATEWAY && !find(ue, source_cell))
+		*oldest_place(ue) = (struct invitation){source_cell, shard->now};
+}

@@ -119,8 +119,10 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 		return RANAP_CAUSE_NO_RESOURCE;
 	if (ue->connections[connection->domain])
 		connection_fail(shard, ue->connections[connection->domain], RUA_NETWORK_RELEASE);
-	ue->admission = admission;
-	ue->registration.csg_capable = request.has_csg;
+	/* An emergency takes nothing away from a context that has ordinary service. */
+	if (!known || admission != ADMIT_FOR_EMERGENCY || ue->admission > ADMIT_FOR_EMERGENCY)
+		ue->admission = admission;
+	ue->registration.csg_capable |= request.has_csg;
 	connection_attach(shard, connection, ue);
 
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
@@ -188,7 +190,22 @@ static void on_complete(struct shard *shard, struct connection *connection)
 	/* Only the wait for the UE is over; a false IMSI or the lists still end the context. */
 	if (connection->ue->retirement == HNBAP_UNSPECIFIED)
 		connection->ue->retiring = false;
+	/* After an emergency, the HNB is to register the UE itself, with its capabilities. */
+	if (connection->ue->admission == ADMIT_FOR_EMERGENCY && !connection->ue->retiring)
+		ue_retire(shard, connection->ue, HNBAP_NORMAL);
 	ue_announce(shard, connection->ue, true);
+}
+
+/* TS 25.468 8.2.2.2: the HNB has sent it on the UE's previous connection, before the offer came. */
+bool hand_in_has_crossed(const struct connection *connection, struct bytes ranap)
+{
+	if (connection->hand_in != HAND_IN_OFFERED ||
+	    ranap_initiates(ranap) == RANAP_ERROR_INDICATION ||
+	    ranap_is(ranap, PDU_SUCCESSFUL, RANAP_RELOCATION_ALLOCATION) ||
+	    ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION))
+		return false;
+	COUNT(unknown_context);
+	return true;
 }
 
 bool hand_in_intercept(struct shard *shard, struct connection *connection, struct bytes ranap)

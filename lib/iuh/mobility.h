@@ -14,6 +14,9 @@ bool hand_in_intercept(struct shard *shard, struct connection *connection, struc
 bool hand_in_intercept_disconnect(struct shard *shard, struct connection *connection,
 				  struct bytes ranap);
 
+/* Whether uplink RANAP is to be dropped because it was meant for an earlier connection. */
+bool hand_in_has_crossed(const struct connection *connection, struct bytes ranap);
+
 /* Lets go of the HNB's side, sends RELOCATION FAILURE, and waits for the core to release. */
 void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap_cause cause);
 

@@ -33,3 +33,5 @@ static inline bool hnb_speaks_iurh(const struct shard *shard, const struct hnb *
 
 /* consent.c: whether the UE's HNB agrees to a move to this cell, as far as can be seen. */
 bool consent_is_given(const struct shard *shard, const struct ue *ue, uint64_t cell);
+/* The Iurh connection of a move outlasts it, and the way back may be prepared on that. */
+void consent_note_arrival(const struct shard *shard, struct ue *ue, uint64_t source_cell);

@@ -127,6 +127,7 @@ static void hand_over(struct shard *shard, struct ue *ue, const struct move_targ
 	if (result->move.keeps_id)
 		ue_bequeath(shard, ue);
 	result->move.imsi = ue->imsi;
+	result->source_cell = cell_key(&ue->hnb->cell);
 	result->target_ue = target->ue;
 	result->connected = luggage->domains[DOMAIN_CS].connection.reference ||
 			    luggage->domains[DOMAIN_PS].connection.reference;

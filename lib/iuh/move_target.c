@@ -18,9 +18,32 @@ static uint32_t seconds_now(const struct shard *shard)
 	return shard->now / 1000;
 }
 
+static unsigned guesser_index(const struct shard *shard, const struct hnb *hnb)
+{
+	return mix64(hnb->peer.address.v4 ^ shard->hnbs_by_address.seed) %
+	       ARRAY_SIZE(shard->guessers);
+}
+
+/* The count is also kept by address, so that a new association does not begin afresh. */
+static uint32_t wrong_ids_until(const struct shard *shard, const struct hnb *hnb)
+{
+	const struct guesser *guesser = &shard->guessers[guesser_index(shard, hnb)];
+
+	return MAX(hnb->wrong_ids_until,
+		   guesser->address == hnb->peer.address.v4 ? guesser->until : 0);
+}
+
+static void note_wrong_id(struct shard *shard, struct hnb *hnb)
+{
+	hnb->wrong_ids_until =
+		MAX(wrong_ids_until(shard, hnb), seconds_now(shard)) + SECONDS_PER_WRONG_ID;
+	shard->guessers[guesser_index(shard, hnb)] =
+		(struct guesser){hnb->peer.address.v4, hnb->wrong_ids_until};
+}
+
 static bool is_guessing(const struct shard *shard, const struct hnb *hnb)
 {
-	return hnb->wrong_ids_until >
+	return wrong_ids_until(shard, hnb) >
 	       seconds_now(shard) + (WRONG_IDS_AT_ONCE - 1) * SECONDS_PER_WRONG_ID;
 }
 
@@ -124,6 +147,7 @@ static void arrive(struct shard *shard, const struct move_result *result, struct
 		return;
 	}
 	COUNT(iurh_relocations);
+	consent_note_arrival(shard, ue, result->source_cell);
 	if (move->keeps_id)
 		ue_inherit(shard, ue, &at_source->registration, at_source->imsi);
 	ue_note_announced(ue);
@@ -142,9 +166,9 @@ static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move
 
 	COUNT(iurh_relocations_refused);
 	hnb->last_refusal = "a UE could not move to it: no such UE or RAB, another CSG, or no Iurh";
-	if (move->keeps_id)
-		hnb->wrong_ids_until =
-			MAX(hnb->wrong_ids_until, seconds_now(shard)) + SECONDS_PER_WRONG_ID;
+	/* A refusal for a RAB shows that the Context-ID was right, and the move allowed. */
+	if (move->keeps_id && cause != CAUSE_TRANSPORT_UNAVAILABLE)
+		note_wrong_id(shard, hnb);
 	if (place && place->unknown_to_hnb)
 		ue_free(shard, place);
 	if (move->completes)

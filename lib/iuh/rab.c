@@ -182,12 +182,24 @@ static enum rab_action edit_relocated(void *context, struct rab *rab)
 	return edit_response(context, rab);
 }
 
+/*
+ * TS 25.413 8.2.2 fixes no order between "request superseded" and the success of the later request.
+ * The last request cannot have been superseded, so a success that came first was its own.
+ */
+static bool has_succeeded_already(const struct bearer *bearer, const struct rab *rab)
+{
+	return rab->superseded && bearer && bearer->state == BEARER_ESTABLISHED &&
+	       !bearer->stale_answers && bearer->request_count == 1 && bearer_requested_end(bearer);
+}
+
 static enum rab_action note_failed(void *context, struct rab *rab)
 {
 	const struct assignment *assignment = context;
 	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
 
 	COUNT(rab_failures);
+	if (has_succeeded_already(bearer, rab))
+		bearer->core = *bearer_requested_end(bearer);
 	undo_request(assignment->shard, bearer);
 	return RAB_KEEP;
 }

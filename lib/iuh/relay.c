@@ -122,10 +122,37 @@ bool connection_may_carry(struct bytes ranap)
 	return false;
 }
 
+/*
+ * Whether a DIRECT TRANSFER carries a CM SERVICE REQUEST for an emergency (TS 24.008 9.2.9). That
+ * is short and in the first IE, so one octet rules out nearly all other messages without decoding.
+ */
+static bool asks_for_emergency(struct bytes ranap)
+{
+	enum {
+		MESSAGE_TYPE_OFFSET = 13,
+		MESSAGE_TYPE_MASK = 0x3f,
+		CM_SERVICE_REQUEST = 0x24
+	};
+	struct pdu pdu;
+
+	if (ranap.len <= MESSAGE_TYPE_OFFSET ||
+	    (ranap.data[MESSAGE_TYPE_OFFSET] & MESSAGE_TYPE_MASK) != CM_SERVICE_REQUEST ||
+	    !pdu_decode(ranap, &pdu))
+		return false;
+
+	struct aper in = pdu_find(&pdu, RANAP_IE_NAS_PDU);
+	return nas_summarise(aper_open(&in)).emergency;
+}
+
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
-	if (ranap_initiates(ranap) == RANAP_DIRECT_TRANSFER)
+	if (ranap_initiates(ranap) == RANAP_DIRECT_TRANSFER) {
+		if (connection->domain == DOMAIN_CS && asks_for_emergency(ranap))
+			connection->emergency = true;
 		return connection_send(shard, connection, ranap);
+	}
+	if (hand_in_has_crossed(connection, ranap))
+		return true;
 	facts_note(shard, connection, ranap);
 	if (connection->hand_in && hand_in_intercept(shard, connection, ranap))
 		return true;

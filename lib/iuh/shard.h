@@ -93,6 +93,11 @@ struct shard {
 
 	struct timer_wheel hnb_timers, connection_timers;
 	struct refusals refusals;
+
+	/* The addresses of HNBs that have named Context-IDs which they could not have. */
+	struct guesser {
+		uint32_t address, until;
+	} guessers[4096];
 };
 
 #define TELL_IU(shard, name, payload, ...) \

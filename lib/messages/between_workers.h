@@ -40,6 +40,7 @@ struct move_request {
 struct move_result {
 	struct move move;
 	handle_t target_ue;
+	uint64_t source_cell;
 	enum cause cause; /* of a refusal */
 	bool refused;
 	bool connected; /* a connection has moved, so the core vouches for the IMSI */

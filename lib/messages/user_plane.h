@@ -29,6 +29,7 @@ struct bearer_plan {
 	uint32_t hnb_id; /* 0 until the HNB has said */
 	uint32_t core_id, own_id;
 	bool learn_port;	     /* take the HNB's port from its packets */
+	bool port_may_be_mapped;     /* the HNB has named its Iuh address, but may be behind NAT */
 	struct ip_address hnb_nat;   /* where the HNB's packets come from if it is behind NAT */
 	struct ip_address next_core; /* that a modification has asked for */
 	uint32_t next_core_id;

@@ -60,6 +60,12 @@ static __rte_noinline bool admit_unusual(struct user_plane *plane, const struct 
 	return false;
 }
 
+/* GTP-U may come from any port, but behind NAT only the latest one leads back to the HNB. */
+static __rte_always_inline bool may_be_remapped(const struct relay *relay, struct rte_ipv4_hdr *ip)
+{
+	return unlikely(relay->has_notes) && udp_of(ip)->src_port != relay->hnb_port;
+}
+
 static __rte_always_inline void relay_from(struct user_plane *plane,
 					   const struct datagrams *datagrams, enum side from)
 {
@@ -76,7 +82,8 @@ static __rte_always_inline void relay_from(struct user_plane *plane,
 
 		LOOK_AHEAD(datagram, end);
 		if (unlikely(relay->own_id != teid || !new_teid ||
-			     ip->src_addr != relay->ends[from].address) &&
+			     ip->src_addr != relay->ends[from].address ||
+			     (from == SIDE_HNB && may_be_remapped(relay, ip))) &&
 		    !admit_unusual(plane, datagram, from)) {
 			count--;
 			continue;

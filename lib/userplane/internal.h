@@ -14,6 +14,12 @@ enum {
 	HEADERS_SIZE = IPV4_HEADER_SIZE + UDP_HEADER_SIZE,
 };
 
+/* Where the tunnels of an HNB behind NAT were last heard from, in network byte order. */
+struct nat_mapping {
+	rte_be32_t inner, outer;
+	rte_be16_t port;
+};
+
 struct user_plane {
 	const struct config *config;
 	struct relay_table table; /* a copy, to save a step per packet */
@@ -22,6 +28,8 @@ struct user_plane {
 	unsigned index, count;
 	bool checksum_offload; /* towards the core */
 	struct hash_table tunnel_ends;
+	struct nat_mapping *nat_mappings; /* a cache, in which a newer one displaces an older */
+	uint32_t nat_mapping_count;
 	millis_t now, signalling_second;
 	unsigned signalling_sent;
 };
@@ -102,6 +110,16 @@ static inline struct relay_notes *notes_of(const struct user_plane *plane, enum 
 					   const struct relay *relay)
 {
 	return &plane->table.notes[domain][slot_of(plane, domain, relay)];
+}
+
+/* The place for the mapping of a bearer's HNB. It may hold another HNB's. */
+static inline struct nat_mapping *nat_mapping_of(const struct user_plane *plane,
+						 const struct relay_notes *notes)
+{
+	uint64_t key = (uint64_t)notes->hnb_nat << 32 | notes->signalled_hnb.address;
+
+	return &plane->nat_mappings[mix64(key ^ plane->tunnel_ends.seed) %
+				    plane->nat_mapping_count];
 }
 
 static inline rte_be16_t default_hnb_port(enum cn_domain domain)

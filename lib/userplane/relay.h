@@ -17,6 +17,13 @@ enum side {
 	SIDES,
 };
 
+/* Why the HNB's port is taken from its packets. */
+enum port_learning {
+	PORT_KNOWN,
+	PORT_UNNAMED,	 /* the RAB is being set up */
+	PORT_MAY_CHANGE, /* the RAB is being modified */
+};
+
 /* All that a packet needs, in one cache line, and in network byte order. */
 struct relay {
 	_Alignas(CACHE_LINE) struct relay_end {
@@ -25,8 +32,8 @@ struct relay {
 		uint32_t id;	  /* a TEID, or a port in the low half; 0 until known */
 	} ends[SIDES];
 	uint32_t own_id;
-	bool learn_port; /* from the HNB's packets */
-	bool has_notes;	 /* else its notes are all zeros, and their page need not become resident */
+	uint8_t learn_port; /* an enum port_learning */
+	bool has_notes; /* else its notes are all zeros, and their page need not become resident */
 	uint16_t hnb_port; /* for GTP-U; for RTCP only if it is not the port above RTP's */
 	_Atomic uint64_t packets[SIDES], octets[SIDES];
 };
@@ -47,6 +54,8 @@ struct relay_notes {
 	uint32_t hnb_nat;
 	struct relay_end other_core; /* the second end during a modification */
 	bool awaits_switch;	     /* to that end */
+	uint16_t other_hnb_port;     /* that goes with that end, once both paths are in use */
+	uint16_t left_port;	     /* behind NAT, of the HNB that the UE has just left */
 	uint32_t hairpin_teid;	     /* the gateway's own, if the tunnel leads to another HNB */
 	millis_t forwarded_until;
 	struct other_hnb {

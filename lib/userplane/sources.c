@@ -44,12 +44,18 @@ static void follow_nat(struct user_plane *plane, struct relay *relay, struct rel
 		relay->ends[SIDE_HNB].id = arrival->port;
 	else if (arrival->carriage != CARRIED_IN_MUX)
 		relay->hnb_port = arrival->port;
+	if (arrival->carriage == CARRIED_AS_GTPU)
+		*nat_mapping_of(plane, notes) = (struct nat_mapping){notes->signalled_hnb.address,
+								     notes->hnb_nat, arrival->port};
 }
 
 static void leave_nat(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
 		      const struct arrival *arrival)
 {
 	atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+	if (arrival->carriage == CARRIED_AS_GTPU &&
+	    nat_mapping_of(plane, notes)->outer == notes->hnb_nat)
+		*nat_mapping_of(plane, notes) = (struct nat_mapping){0};
 	relay->ends[SIDE_HNB].id = notes->signalled_hnb.id;
 	relay->hnb_port = default_hnb_port(domain_of(arrival));
 	move_hnb_end(plane, relay, arrival);
@@ -86,25 +92,63 @@ static bool initialises_iu_up(struct bytes rtp)
 	       (load_be16(rtp.data + at) & IU_UP_PROCEDURE_MASK) == IU_UP_INITIALISATION;
 }
 
-/* TS 25.413 8.2.2: a modified call changes to its new bearer by initialising Iu UP on it. */
-static void switch_on_initialisation(struct relay *relay, struct relay_notes *notes,
-				     const struct arrival *arrival)
+static void swap_paths(struct relay *relay, struct relay_notes *notes)
 {
-	struct relay_end old = relay->ends[SIDE_CORE];
+	struct relay_end core = relay->ends[SIDE_CORE];
+	rte_be16_t hnb_port = relay->ends[SIDE_HNB].id;
 
+	relay->ends[SIDE_CORE] = notes->other_core;
+	notes->other_core = core;
+	if (notes->other_hnb_port) {
+		relay->ends[SIDE_HNB].id = notes->other_hnb_port;
+		notes->other_hnb_port = hnb_port;
+	}
+}
+
+/*
+ * TS 25.413 8.2.2: a modified call changes to its new bearer by initialising Iu UP on it. If that
+ * has another port, the old port stays paired with the old core end until the HNB has answered.
+ */
+static void switch_on_initialisation(struct relay *relay, struct relay_notes *notes,
+				     const struct arrival *arrival, rte_be16_t old_port)
+{
 	if (!notes->awaits_switch || arrival->carriage == CARRIED_AS_RTCP ||
 	    arrival->carriage == CARRIED_AS_GTPU || !initialises_iu_up(arrival->payload))
 		return;
-	relay->ends[SIDE_CORE] = notes->other_core;
-	notes->other_core = old;
+	swap_paths(relay, notes);
 	notes->awaits_switch = false;
+	notes->other_hnb_port = old_port == relay->ends[SIDE_HNB].id ? 0 : old_port;
+}
+
+/* Whether a move's source or prepared target has sent it, from behind the same router. */
+static bool is_from_hnb_beside(const struct user_plane *plane, const struct relay *relay,
+			       const struct relay_notes *notes, const struct arrival *arrival)
+{
+	if (arrival->address != notes->hnb_nat)
+		return false;
+	if (arrival->port == notes->left_port && plane->now < notes->other_hnbs[0].until)
+		return true;
+	for (size_t i = 1;
+	     relay->ends[SIDE_HNB].address == arrival->address && i < ARRAY_SIZE(notes->other_hnbs);
+	     i++)
+		if (notes->other_hnbs[i].address == arrival->address &&
+		    plane->now < notes->other_hnbs[i].until)
+			return true;
+	return false;
 }
 
 static bool admit_uplink(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
 			 const struct arrival *arrival)
 {
+	if (is_from_hnb_beside(plane, relay, notes, arrival))
+		return true;
+	if (notes->other_hnb_port && arrival->port == notes->other_hnb_port &&
+	    arrival->address == relay->ends[SIDE_HNB].address)
+		swap_paths(relay, notes);
+
+	rte_be16_t old_port = relay->ends[SIDE_HNB].id;
 	if (follow_own_hnb(plane, relay, notes, arrival)) {
-		switch_on_initialisation(relay, notes, arrival);
+		switch_on_initialisation(relay, notes, arrival, old_port);
 		return true;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(notes->other_hnbs); i++)
@@ -115,11 +159,14 @@ static bool admit_uplink(struct user_plane *plane, struct relay *relay, struct r
 }
 
 /* RANAP does not name a relocation's source, so only the TEID vouches for what it forwards. */
-static bool admit_downlink(const struct user_plane *plane, const struct relay *relay,
-			   const struct relay_notes *notes, const struct arrival *arrival)
+static bool admit_downlink(const struct user_plane *plane, struct relay *relay,
+			   struct relay_notes *notes, const struct arrival *arrival)
 {
 	const struct user_plane_config *config = &plane->config->user_plane;
 
+	if (notes->other_hnb_port && is_from(&notes->other_core, arrival) &&
+	    !is_from(&relay->ends[SIDE_CORE], arrival))
+		swap_paths(relay, notes);
 	for (unsigned i = 0; i < config->core_sources_count; i++)
 		if (ip_prefix_contains(&config->core_sources[i],
 				       ip_v4(rte_be_to_cpu_32(arrival->address))))

@@ -14,6 +14,8 @@ struct user_plane *user_plane_create(const struct config *config, struct relay_t
 	plane->count = user_plane_count(config);
 	plane->checksum_offload = net_offloads_udp_checksum(net, PORT_CORE);
 	hash_init(&plane->tunnel_ends, SIDES * table->space.tunnels / plane->count);
+	plane->nat_mapping_count = 4 * config->limits.hnbs;
+	plane->nat_mappings = lazy_map(plane->nat_mapping_count * sizeof(struct nat_mapping));
 	return plane;
 }
 
@@ -22,6 +24,7 @@ void user_plane_destroy(struct user_plane *plane)
 	if (!plane)
 		return;
 	hash_destroy(&plane->tunnel_ends);
+	lazy_unmap(plane->nat_mappings, plane->nat_mapping_count * sizeof(struct nat_mapping));
 	free(plane->mux);
 	free(plane);
 }
@@ -73,35 +76,72 @@ static void note_other_hnbs(struct relay_notes *notes, const struct bearer_plan 
 	}
 }
 
-/* The relay has the ends of the new plan, and `before` what the packets had made of the old one. */
-static void set_notes(struct relay *relay, struct relay_notes *notes, enum cn_domain domain,
-		      const struct bearer_plan *plan, const struct relay *before)
+/* Whether a call's packets have come from another port of the address that its HNB has named. */
+static bool is_port_mapped(const struct relay *relay, const struct relay_notes *notes,
+			   const struct bearer_plan *plan, const struct relay *before)
 {
-	rte_be32_t nat = wire_address(plan->hnb_nat);
-	bool heard_through_nat =
-		nat && before->ends[SIDE_HNB].address == nat &&
-		atomic_load_explicit(&relay->packets[SIDE_HNB], memory_order_relaxed);
+	const struct relay_end *named = &relay->ends[SIDE_HNB], *heard = &before->ends[SIDE_HNB];
 
-	relay->has_notes = true;
-	note_other_hnbs(notes, plan);
+	if (!plan->port_may_be_mapped || heard->address != named->address)
+		return false;
+	if (relay->has_notes && notes->hnb_nat == named->address)
+		return notes->signalled_hnb.id == named->id;
+	return before->learn_port == PORT_UNNAMED && heard->id && named->id &&
+	       heard->id != named->id;
+}
+
+static void answer_through_nat(struct relay *relay, struct relay_notes *notes, rte_be16_t hnb_port)
+{
+	if (!atomic_exchange_explicit(&notes->nat_in_use, notes->hnb_nat, memory_order_relaxed))
+		COUNT(bearers_behind_nat);
+	relay->ends[SIDE_HNB].address = notes->hnb_nat;
+	relay->hnb_port = hnb_port;
+}
+
+/* The relay has the ends of the new plan, and `before` what the packets had made of the old one. */
+static void set_nat(const struct user_plane *plane, struct relay *relay, enum cn_domain domain,
+		    rte_be32_t nat, const struct relay *before)
+{
+	struct relay_notes *notes = notes_of(plane, domain, relay);
+	const struct relay_end *heard = &before->ends[SIDE_HNB];
+	bool was_heard = nat && heard->address == nat &&
+			 atomic_load_explicit(&relay->packets[SIDE_HNB], memory_order_relaxed);
+	/* The UE has moved between two HNBs behind one router. */
+	bool is_other_hnb =
+		notes->hnb_nat && notes->signalled_hnb.address != relay->ends[SIDE_HNB].address;
+
 	notes->signalled_hnb = relay->ends[SIDE_HNB];
 	notes->hnb_nat = nat;
+	if (was_heard && is_other_hnb)
+		notes->left_port = domain == DOMAIN_PS ? before->hnb_port : heard->id;
+
+	const struct nat_mapping *mapping =
+		nat && domain == DOMAIN_PS ? nat_mapping_of(plane, notes) : NULL;
+	if (was_heard && !is_other_hnb) {
+		answer_through_nat(relay, notes, before->hnb_port);
+		if (domain == DOMAIN_CS && heard->id)
+			relay->ends[SIDE_HNB].id = heard->id;
+	} else if (mapping && mapping->outer == nat &&
+		   mapping->inner == notes->signalled_hnb.address) {
+		/* A tunnel may have downlink first, so it begins where the HNB's others are. */
+		answer_through_nat(relay, notes, mapping->port);
+	} else {
+		atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+	}
+}
+
+static void set_notes(struct relay *relay, struct relay_notes *notes, enum cn_domain domain,
+		      const struct bearer_plan *plan)
+{
+	relay->has_notes = true;
+	note_other_hnbs(notes, plan);
 	notes->other_core = (struct relay_end){relay->ends[SIDE_CORE].own_address,
 					       wire_address(plan->next_core),
 					       wire_id(domain, plan->next_core_id)};
 	notes->awaits_switch = plan->next_core.family;
+	notes->other_hnb_port = 0;
 	notes->forwarded_until = plan->forwarded_until;
 	notes->hairpin_teid = 0;
-	if (!heard_through_nat) {
-		atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
-		return;
-	}
-	if (!atomic_exchange_explicit(&notes->nat_in_use, nat, memory_order_relaxed))
-		COUNT(bearers_behind_nat);
-	relay->ends[SIDE_HNB].address = nat;
-	relay->hnb_port = before->hnb_port;
-	if (domain == DOMAIN_CS && before->ends[SIDE_HNB].id)
-		relay->ends[SIDE_HNB].id = before->ends[SIDE_HNB].id;
 }
 
 static void clear_notes(struct relay_notes *notes)
@@ -119,6 +159,7 @@ static void set_relay(struct user_plane *plane, const struct bearer_name *bearer
 	unsigned index = address_index_of(&plane->table.space, domain, bearer->slot);
 	const struct port_config *ports = plane->config->ports;
 	const struct relay before = {.ends[SIDE_HNB] = relay->ends[SIDE_HNB],
+				     .learn_port = relay->learn_port,
 				     .hnb_port = relay->hnb_port};
 	struct relay_notes *notes = notes_of(plane, domain, relay);
 	struct relay_end *core = &relay->ends[SIDE_CORE];
@@ -129,12 +170,18 @@ static void set_relay(struct user_plane *plane, const struct bearer_name *bearer
 	*core = (struct relay_end){wire_address(ports[PORT_CORE].address[index].address),
 				   wire_address(plan->core), wire_id(domain, plan->core_id)};
 	relay->own_id = wire_id(domain, plan->own_id);
-	relay->learn_port = plan->learn_port;
+	relay->learn_port = !plan->learn_port ? PORT_KNOWN
+			    : plan->hnb_id    ? PORT_MAY_CHANGE
+					      : PORT_UNNAMED;
 	relay->hnb_port = default_hnb_port(domain);
 
 	bool is_hairpin = domain == DOMAIN_PS && core->address == core->own_address;
-	if (relay->has_notes || needs_notes(plan) || is_hairpin)
-		set_notes(relay, notes, domain, plan, &before);
+	bool is_mapped = is_port_mapped(relay, notes, plan, &before);
+	if (relay->has_notes || needs_notes(plan) || is_hairpin || is_mapped) {
+		set_notes(relay, notes, domain, plan);
+		set_nat(plane, relay, domain, wire_address(is_mapped ? plan->hnb : plan->hnb_nat),
+			&before);
+	}
 	if (is_hairpin) {
 		notes->hairpin_teid = core->id;
 		core->id = 0; /* which takes its packets off the usual path */
