@@ -4,12 +4,13 @@
 # The words that may follow those given.
 _hnbgwctl_next() {
 	case $1 in
-	'') echo show top trace reload drop drain undrain reset log access import-osmo ;;
+	'') echo show top trace reload drop drain undrain reset log debug access import-osmo ;;
 	show) echo hnbs ues bearers cores queues links nodes ports counters hnb ue ;;
 	drop) echo hnb ue ;;
 	drain | undrain) echo node gateway ;;
 	reset) echo node ;;
 	log) echo error warning info debug ;;
+	debug) echo hnb imsi off ;;
 	access) echo show allow block forget add remove ;;
 	'drain node' | 'undrain node' | 'reset node')
 		"${gateway[@]}" show nodes 2>/dev/null | awk 'NR > 1 { print $1 }'

@@ -38,6 +38,8 @@ static const char usage[] =
 	"  drain gateway             refuse new HNBs, and send the idle ones away gradually\n"
 	"  undrain gateway\n"
 	"  log error|warning|info|debug\n"
+	"  debug hnb IDENTITY | imsi IMSI | off\n"
+	"                            log each change of state of one HNB or UE, at any log level\n"
 	"  access show|allow|block|forget IDENTITY\n"
 	"  access add|remove IDENTITY IMSI\n"
 	"                            an HNB's entry in the access lists, and its members\n"

@@ -4,6 +4,7 @@
 #include "net/eal.h"
 #include "net/link.h"
 #include "runtime/broadcast.h"
+#include "runtime/states.h"
 
 #include <getopt.h>
 #include <rte_cycles.h>
@@ -25,6 +26,7 @@ static const char usage[] =
 	"      --check          validate it and its lists, print the effective settings, and exit\n"
 	"      --list-keys      print every configuration key and exit\n"
 	"      --list-counters  print every counter and exit\n"
+	"      --list-states    print every state machine and exit\n"
 	"  -V, --version\n"
 	"  -h, --help\n";
 
@@ -155,13 +157,10 @@ static int load_and_run(const char *path, bool check_only)
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{"config", required_argument, NULL, 'c'},
-		{"check", no_argument, NULL, 'k'},
-		{"list-keys", no_argument, NULL, 'K'},
-		{"list-counters", no_argument, NULL, 'C'},
-		{"version", no_argument, NULL, 'V'},
-		{"help", no_argument, NULL, 'h'},
-		{0},
+		{"config", required_argument, NULL, 'c'}, {"check", no_argument, NULL, 'k'},
+		{"list-keys", no_argument, NULL, 'K'},	  {"list-counters", no_argument, NULL, 'C'},
+		{"list-states", no_argument, NULL, 'S'},  {"version", no_argument, NULL, 'V'},
+		{"help", no_argument, NULL, 'h'},	  {0},
 	};
 	const char *path = NULL;
 	bool check_only = false;
@@ -179,6 +178,9 @@ int main(int argc, char **argv)
 			return EXIT_SUCCESS;
 		case 'C':
 			counters_print_reference(stdout);
+			return EXIT_SUCCESS;
+		case 'S':
+			states_print_reference(stdout);
 			return EXIT_SUCCESS;
 		case 'V':
 			puts("hnbgwd " HNBGW_VERSION);

@@ -16,28 +16,39 @@ void log_set_level(enum log_level level)
 	atomic_store_explicit(&threshold, level, memory_order_relaxed);
 }
 
-bool log_admit(enum log_level level)
+static bool has_room(bool is_debugged)
 {
 	struct log_queue *queue = log_queue_here;
 
-	if (level > atomic_load_explicit(&threshold, memory_order_relaxed))
-		return false;
 	if (!queue)
 		return true;
 
 	time_t second = time(NULL);
 	if (second != queue->second) {
 		queue->second = second;
-		queue->lines_this_second = 0;
+		queue->lines_this_second = queue->debugged_lines_this_second = 0;
 	}
+
+	unsigned *lines =
+		is_debugged ? &queue->debugged_lines_this_second : &queue->lines_this_second;
 	uint32_t waiting = atomic_load_explicit(&queue->added, memory_order_relaxed) -
 			   atomic_load_explicit(&queue->removed, memory_order_acquire);
-	if (queue->lines_this_second == LOG_LINES_PER_SECOND || waiting == LOG_QUEUE_LINES) {
+	if (*lines == LOG_LINES_PER_SECOND || waiting == LOG_QUEUE_LINES) {
 		COUNT(log_lines_suppressed);
 		return false;
 	}
-	queue->lines_this_second++;
+	++*lines;
 	return true;
+}
+
+bool log_admit(enum log_level level)
+{
+	return level <= atomic_load_explicit(&threshold, memory_order_relaxed) && has_room(false);
+}
+
+bool log_admit_debug(bool is_debugged)
+{
+	return is_debugged ? has_room(true) : log_admit(LOG_LEVEL_DEBUG);
 }
 
 static void print_line(const struct log_line *line)

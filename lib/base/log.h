@@ -31,7 +31,7 @@ struct log_queue {
 	struct log_line lines[LOG_QUEUE_LINES];
 	_Atomic uint32_t added, removed;
 	time_t second;
-	unsigned lines_this_second;
+	unsigned lines_this_second, debugged_lines_this_second;
 };
 
 extern _Thread_local struct log_queue *log_queue_here;
@@ -40,6 +40,13 @@ void log_set_level(enum log_level level);
 
 /* Whether a line would be kept. If so, it is charged to the rate limit. */
 bool log_admit(enum log_level level);
+
+/*
+ * The same for a debug line. One about an object that the operator is debugging is kept at any
+ * level, and has a rate limit of its own, so that other lines cannot crowd it out.
+ */
+bool log_admit_debug(bool is_debugged);
+
 void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
 
 /* The arguments are evaluated only for a line that is kept. */

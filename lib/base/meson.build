@@ -2,6 +2,7 @@ sources = files(
   'address.c',
   'counters.c',
   'fifo.c',
+  'fsm.c',
   'hash.c',
   'identity.c',
   'log.c',

@@ -1,5 +1,7 @@
 #include "base/pool.h"
 
+#include "base/debug_assert.h"
+
 #include <sanitizer/asan_interface.h>
 #include <string.h>
 
@@ -47,6 +49,8 @@ void *pool_alloc(struct pool *pool)
 
 void pool_free(struct pool *pool, void *object)
 {
+	DEBUG_ASSERT(pool_holds(pool, object));
+
 	struct pool_slot *slot = (struct pool_slot *)object - 1;
 	uint32_t index = slot->index;
 

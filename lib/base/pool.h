@@ -47,6 +47,13 @@ static inline void *pool_at(const struct pool *pool, uint32_t index)
 	return pool_slot_at(pool, index) + 1;
 }
 
+/* Whether the object is one of this pool's, and in use. */
+static inline bool pool_holds(const struct pool *pool, const void *object)
+{
+	return pool_contains(pool, object) &&
+	       pool_at(pool, ((const uint8_t *)object - pool->slots) / pool->stride) == object;
+}
+
 static inline handle_t pool_handle(const void *object)
 {
 	const struct pool_slot *slot = (const struct pool_slot *)object - 1;

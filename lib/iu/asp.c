@@ -15,13 +15,63 @@ enum {
 	WITHDRAWAL_WAIT = 60000,
 };
 
+static const struct fsm_state link_states[] = {
+	[LINK_DOWN] = {"down", "It has no association", .next = FSM_TO(LINK_CONNECTING),
+		       .timer = FSM_SETTING(struct config, iu.timers.reconnect)},
+	[LINK_CONNECTING] = {"connecting", "SCTP is opening the association, under its own timers",
+			     .next = FSM_TO(LINK_STARTING) | FSM_TO(LINK_DOWN)},
+	[LINK_PEER_DOWN] = {"peer_down",
+			    "The peer has sent ASP Down, and is left to return by itself",
+			    .next = FSM_TO(LINK_STARTING) | FSM_TO(LINK_LEAVING) |
+				    FSM_TO(LINK_DOWN),
+			    .timer.fixed = WITHDRAWAL_WAIT, .shown_as = "starting"},
+	[LINK_STARTING] = {"starting", "ASP Up is unanswered",
+			   .next = FSM_TO(LINK_REGISTERING) | FSM_TO(LINK_INACTIVE) |
+				   FSM_TO(LINK_PEER_DOWN) | FSM_TO(LINK_LEAVING) |
+				   FSM_TO(LINK_DOWN),
+			   .timer = FSM_SETTING(struct config, iu.timers.ack)},
+	[LINK_REGISTERING] = {"registering", "The registration of its routing key is unanswered",
+			      .next = FSM_TO(LINK_INACTIVE) | FSM_TO(LINK_STARTING) |
+				      FSM_TO(LINK_PEER_DOWN) | FSM_TO(LINK_LEAVING) |
+				      FSM_TO(LINK_DOWN),
+			      .timer = FSM_SETTING(struct config, iu.timers.ack)},
+	[LINK_PEER_WITHDRAWN] =
+		{"peer_withdrawn",
+		 "The peer has sent ASP Inactive, and is left for 60 s to return by itself",
+		 .next = FSM_TO(LINK_INACTIVE) | FSM_TO(LINK_STARTING) | FSM_TO(LINK_PEER_DOWN) |
+			 FSM_TO(LINK_LEAVING) | FSM_TO(LINK_DOWN),
+		 .timer = FSM_SETTING(struct config, iu.timers.heartbeat), .shown_as = "inactive"},
+	[LINK_INACTIVE] = {"inactive", "It is up, and on standby or about to be activated",
+			   .next = FSM_TO(LINK_ACTIVATING) | FSM_TO(LINK_STARTING) |
+				   FSM_TO(LINK_PEER_WITHDRAWN) | FSM_TO(LINK_PEER_DOWN) |
+				   FSM_TO(LINK_LEAVING) | FSM_TO(LINK_DOWN),
+			   .timer = FSM_SETTING(struct config, iu.timers.heartbeat)},
+	[LINK_ACTIVATING] = {"activating", "ASP Active is unanswered",
+			     .next = FSM_TO(LINK_ACTIVE) | FSM_TO(LINK_STARTING) |
+				     FSM_TO(LINK_PEER_WITHDRAWN) | FSM_TO(LINK_PEER_DOWN) |
+				     FSM_TO(LINK_LEAVING) | FSM_TO(LINK_DOWN),
+			     .timer = FSM_SETTING(struct config, iu.timers.ack)},
+	[LINK_ACTIVE] = {"active", "It carries traffic",
+			 .next = FSM_TO(LINK_INACTIVE) | FSM_TO(LINK_ACTIVATING) |
+				 FSM_TO(LINK_STARTING) | FSM_TO(LINK_PEER_WITHDRAWN) |
+				 FSM_TO(LINK_PEER_DOWN) | FSM_TO(LINK_DEACTIVATING) |
+				 FSM_TO(LINK_DOWN),
+			 .timer = FSM_SETTING(struct config, iu.timers.heartbeat)},
+	[LINK_DEACTIVATING] = {"deactivating",
+			       "The gateway is stopping, and ASP Inactive is unanswered",
+			       .next = FSM_TO(LINK_LEAVING) | FSM_TO(LINK_STARTING) |
+				       FSM_TO(LINK_DOWN),
+			       .timer = FSM_SETTING(struct config, iu.timers.ack)},
+	[LINK_LEAVING] = {"leaving", "The gateway is stopping, and ASP Down is unanswered",
+			  .next = FSM_TO(LINK_DOWN),
+			  .timer = FSM_SETTING(struct config, iu.timers.ack)},
+};
+
+const struct fsm link_fsm = {"M3UA link (ASP)", link_states, ARRAY_SIZE(link_states)};
+
 const char *link_state_name(enum link_state state)
 {
-	static const char *const names[] = {"down",	   "connecting",   "starting",
-					    "registering", "inactive",	   "activating",
-					    "active",	   "deactivating", "leaving"};
-
-	return names[state];
+	return fsm_shown_name(&link_fsm, state);
 }
 
 static void send_control(struct link *link, struct writer *out)
@@ -70,11 +120,6 @@ void asp_reject(struct link *link, enum m3ua_error error, const struct m3ua_mess
 	send_control(link, &out);
 }
 
-void asp_send_error(struct link *link, enum m3ua_error error)
-{
-	asp_reject(link, error, &(struct m3ua_message){0});
-}
-
 bool asp_check_network(struct link *link, const struct m3ua_message *message)
 {
 	uint32_t network;
@@ -116,7 +161,6 @@ void asp_send_audit(struct link *link, uint32_t point_code)
 /* Sends the request that belongs to the link's state. In a settled state, that is a heartbeat. */
 static void send_request(struct iu *iu, struct link *link)
 {
-	uint32_t timeout = iu_timers(iu)->ack;
 	WRITER(out, CONTROL_SIZE);
 
 	if (link->state == LINK_STARTING) {
@@ -138,24 +182,25 @@ static void send_request(struct iu *iu, struct link *link)
 	} else {
 		m3ua_begin(&out, M3UA_BEAT);
 		m3ua_put_u32(&out, M3UA_TAG_HEARTBEAT_DATA, iu->now);
-		timeout = iu_timers(iu)->heartbeat;
 	}
 	send_control(link, &out);
 	link->unanswered++;
-	link->deadline = iu->now + timeout;
+	link->deadline = iu->now + fsm_timeout(&link_fsm, link->state, iu->config);
 }
 
-static void enter(struct iu *iu, struct link *link, enum link_state state)
+static void enter(struct iu *iu, struct link *link, enum link_state state, const char *event)
 {
 	COUNT_BY(links_active, (state == LINK_ACTIVE) - (link->state == LINK_ACTIVE));
-	link->state = state;
+	FSM_TRANSITION(&link_fsm, link->state, state, false,
+		       text_printf("link %u to %s", link_index(iu, link),
+				   ip_text(link->config->remote[0]).chars)
+			       .chars,
+		       event);
 	link->unanswered = 0;
-	if (state == LINK_DOWN)
-		link->deadline = iu->now + iu_timers(iu)->reconnect;
-	else if (state == LINK_CONNECTING)
+	if (state == LINK_CONNECTING)
 		link->deadline = UINT64_MAX;
-	else if (link_is_settled(link))
-		link->deadline = iu->now + iu_timers(iu)->heartbeat;
+	else if (state == LINK_DOWN || state == LINK_PEER_DOWN || link_is_settled(link))
+		link->deadline = iu->now + fsm_timeout(&link_fsm, state, iu->config);
 	else
 		send_request(iu, link);
 }
@@ -192,7 +237,7 @@ static void activate(struct iu *iu, struct link *link)
 {
 	FOR_EACH_NODE(iu, node)
 	node->unavailable &= ~link_bit(iu, link);
-	enter(iu, link, LINK_ACTIVATING);
+	enter(iu, link, LINK_ACTIVATING, "it is needed");
 }
 
 void asp_call_on_standby(struct iu *iu, link_set_t candidates)
@@ -220,7 +265,7 @@ static void stop_carrying(struct iu *iu, struct link *link)
 static void become_active(struct iu *iu, struct link *link)
 {
 	LINK_LOG(INFO, iu, link, "active");
-	enter(iu, link, LINK_ACTIVE);
+	enter(iu, link, LINK_ACTIVE, "ASP Active Ack");
 	link->displaced = false;
 	link->failure_logged = false;
 	iu->carrying |= link_bit(iu, link);
@@ -235,7 +280,7 @@ static void become_active(struct iu *iu, struct link *link)
 static void fall_back(struct iu *iu, struct link *link, enum link_state state, const char *reason)
 {
 	LINK_LOG(WARNING, iu, link, "%s", reason);
-	enter(iu, link, state);
+	enter(iu, link, state, reason);
 	link->activate_after = iu->now + iu_timers(iu)->ack;
 	stop_carrying(iu, link);
 }
@@ -249,7 +294,7 @@ void iu_link_up(struct iu *iu, unsigned index, struct association *association)
 	link->routing_context = link->config->routing_context.value;
 	link->displaced = false;
 	link->activate_after = 0;
-	enter(iu, link, LINK_STARTING);
+	enter(iu, link, LINK_STARTING, "association up");
 }
 
 void iu_link_down(struct iu *iu, unsigned index)
@@ -267,7 +312,7 @@ void iu_link_down(struct iu *iu, unsigned index)
 			 link->config->port);
 	}
 	link->association = NULL;
-	enter(iu, link, LINK_DOWN);
+	enter(iu, link, LINK_DOWN, "association down");
 	stop_carrying(iu, link);
 	fifo_clear(&link->control);
 	fifo_clear(&link->returned);
@@ -277,10 +322,10 @@ void iu_link_down(struct iu *iu, unsigned index)
 static void wind_down(struct iu *iu, struct link *link)
 {
 	if (link->state != LINK_ACTIVE) {
-		enter(iu, link, LINK_LEAVING);
+		enter(iu, link, LINK_LEAVING, "the gateway is stopping");
 	} else if (!fifo_words(&link->backlog) &&
 		   !iu->host.transport->status(link->association).unacknowledged) {
-		enter(iu, link, LINK_DEACTIVATING);
+		enter(iu, link, LINK_DEACTIVATING, "the gateway is stopping");
 		iu->carrying &= ~link_bit(iu, link);
 	}
 }
@@ -305,6 +350,8 @@ void asp_run_timer(struct iu *iu, struct link *link)
 		return;
 	if (iu->stopping && link->state < LINK_DEACTIVATING)
 		wind_down(iu, link);
+	if (link->state == LINK_PEER_WITHDRAWN && iu->now >= link->activate_after)
+		enter(iu, link, LINK_INACTIVE, "the peer has not returned");
 	if (should_activate(iu, link))
 		activate(iu, link);
 	if (iu->now < link->deadline || (link_is_settled(link) && !iu_timers(iu)->heartbeat))
@@ -312,7 +359,10 @@ void asp_run_timer(struct iu *iu, struct link *link)
 	if (link->state == LINK_DOWN) {
 		enter(iu, link,
 		      iu->host.connect(iu->host.context, link_index(iu, link)) ? LINK_CONNECTING
-									       : LINK_DOWN);
+									       : LINK_DOWN,
+		      "timer");
+	} else if (link->state == LINK_PEER_DOWN) {
+		enter(iu, link, LINK_STARTING, "the peer has not returned");
 	} else if (link->unanswered <
 		   (link_is_settled(link) ? MAX_MISSED_HEARTBEATS : MAX_REQUESTS)) {
 		send_request(iu, link);
@@ -335,7 +385,7 @@ static void on_registration_result(struct iu *iu, struct link *link,
 		(status == M3UA_REGISTERED || status == M3UA_ALREADY_REGISTERED) &&
 		m3ua_find_u32(result, M3UA_TAG_ROUTING_CONTEXT, &link->routing_context);
 	if (link->has_routing_context)
-		enter(iu, link, LINK_INACTIVE);
+		enter(iu, link, LINK_INACTIVE, "REG RSP");
 	else
 		LINK_LOG(ERROR, iu, link,
 			 "the peer refuses the routing key (status %u): allow dynamic registration "
@@ -354,13 +404,7 @@ static void on_error(struct iu *iu, struct link *link, const struct m3ua_message
 	/* A peer without routing key management has its routing configured. */
 	if (link->state == LINK_REGISTERING &&
 	    (code == M3UA_UNSUPPORTED_CLASS || code == M3UA_UNSUPPORTED_TYPE))
-		enter(iu, link, LINK_INACTIVE);
-}
-
-/* After any other setback, a link waits for no longer than T(ack). */
-static bool peer_has_withdrawn(const struct iu *iu, const struct link *link)
-{
-	return link->activate_after > iu->now + iu_timers(iu)->ack;
+		enter(iu, link, LINK_INACTIVE, "the peer has no routing key management");
 }
 
 static void on_notify(struct iu *iu, struct link *link, const struct m3ua_message *message)
@@ -371,8 +415,7 @@ static void on_notify(struct iu *iu, struct link *link, const struct m3ua_messag
 	if (status == M3UA_ALTERNATE_ASP_ACTIVE && link->state == LINK_ACTIVE) {
 		link->displaced = true;
 		fall_back(iu, link, LINK_INACTIVE, "another ASP has taken over");
-	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE &&
-		   !peer_has_withdrawn(iu, link)) {
+	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE) {
 		/* The peer has lost the active ASP, perhaps before we have noticed. */
 		activate(iu, link);
 	}
@@ -397,40 +440,31 @@ static void on_peer_withdrawal(struct iu *iu, struct link *link, bool is_down)
 	if (link->state >= LINK_DEACTIVATING)
 		return;
 	LINK_LOG(WARNING, iu, link, "the peer has sent ASP %s", is_down ? "Down" : "Inactive");
-	if (link->state > LINK_INACTIVE)
-		enter(iu, link, LINK_INACTIVE);
+	if (is_down)
+		enter(iu, link, LINK_PEER_DOWN, "ASP Down");
+	else if (link->state >= LINK_INACTIVE)
+		enter(iu, link, LINK_PEER_WITHDRAWN, "ASP Inactive");
 	link->activate_after = iu->now + WITHDRAWAL_WAIT;
-	if (is_down) {
-		/* It is starting again, but its ASP Up is held back until then. */
-		link->state = LINK_STARTING;
-		link->unanswered = 0;
-		link->deadline = link->activate_after;
-	}
 	stop_carrying(iu, link);
-}
-
-static bool peer_is_down(const struct link *link)
-{
-	return link->state == LINK_STARTING && !link->unanswered;
 }
 
 /* 4.3.4.1: ASP Up from an active peer makes it inactive. Data waits until it is active again. */
 static void on_peer_up(struct iu *iu, struct link *link)
 {
 	acknowledge(link, M3UA_ASPUP_ACK, NO_BYTES);
-	if (peer_is_down(link)) {
+	if (link->state == LINK_PEER_DOWN) {
 		link->activate_after = 0;
-		send_request(iu, link);
+		enter(iu, link, LINK_STARTING, "ASP Up");
 	} else if (link->state == LINK_ACTIVE) {
-		enter(iu, link, LINK_ACTIVATING);
+		enter(iu, link, LINK_ACTIVATING, "ASP Up");
 	}
 }
 
-static void on_peer_active(struct link *link, const struct m3ua_message *message)
+static void on_peer_active(struct iu *iu, struct link *link, const struct m3ua_message *message)
 {
 	uint32_t mode;
 
-	if (peer_is_down(link)) {
+	if (link->state == LINK_PEER_DOWN) {
 		asp_reject(link, M3UA_UNEXPECTED_MESSAGE, message);
 		return;
 	}
@@ -443,6 +477,8 @@ static void on_peer_active(struct link *link, const struct m3ua_message *message
 	}
 	acknowledge(link, M3UA_ASPAC_ACK, message->parameters);
 	link->activate_after = 0;
+	if (link->state == LINK_PEER_WITHDRAWN)
+		enter(iu, link, LINK_INACTIVE, "ASP Active");
 }
 
 /* 4.5.3. The gateway is an end point, so no destination but its own can be reached through it. */
@@ -487,8 +523,8 @@ static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3
 {
 	bool dynamic = link->config->routing_context.mode == ROUTING_CONTEXT_DYNAMIC;
 
-	if (message->type == M3UA_ASPUP_ACK && link->state == LINK_STARTING && !peer_is_down(link))
-		enter(iu, link, dynamic ? LINK_REGISTERING : LINK_INACTIVE);
+	if (message->type == M3UA_ASPUP_ACK && link->state == LINK_STARTING)
+		enter(iu, link, dynamic ? LINK_REGISTERING : LINK_INACTIVE, "ASP Up Ack");
 	else if (message->type == M3UA_REG_RSP && link->state == LINK_REGISTERING)
 		on_registration_result(iu, link, message);
 	else if (message->type == M3UA_ASPAC_ACK && link->state == LINK_ACTIVATING)
@@ -496,7 +532,7 @@ static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3
 	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_ACTIVE)
 		fall_back(iu, link, LINK_INACTIVE, "the peer has made it inactive");
 	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_DEACTIVATING)
-		enter(iu, link, LINK_LEAVING);
+		enter(iu, link, LINK_LEAVING, "ASP Inactive Ack");
 	else if (message->type == M3UA_ASPDN_ACK && link->state == LINK_LEAVING)
 		iu->host.transport->close(link->association);
 	else if (message->type == M3UA_ASPDN_ACK && link->state > LINK_STARTING)
@@ -532,7 +568,7 @@ void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *me
 		on_peer_up(iu, link);
 		break;
 	case M3UA_ASPAC:
-		on_peer_active(link, message);
+		on_peer_active(iu, link, message);
 		break;
 	case M3UA_ASPIA:
 		acknowledge(link, M3UA_ASPIA_ACK, message->parameters);

@@ -29,7 +29,8 @@ static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
 /* Up, and waiting for no answer but a heartbeat's. */
 static inline bool link_is_settled(const struct link *link)
 {
-	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE;
+	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE ||
+	       link->state == LINK_PEER_WITHDRAWN;
 }
 
 static inline struct bytes party_bytes(const struct sccp_party *party)
@@ -54,7 +55,6 @@ void asp_run_timer(struct iu *iu, struct link *link);
 void asp_receive(struct iu *iu, struct link *link, const struct m3ua_message *message);
 /* Activates those of these links that are needed. They take traffic at once, and hold it. */
 void asp_call_on_standby(struct iu *iu, link_set_t candidates);
-void asp_send_error(struct link *link, enum m3ua_error error);
 void asp_send_audit(struct link *link, uint32_t point_code);
 
 /* mtp.c: SCCP messages over the links. */

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "base/fsm.h"
 #include "base/hash.h"
 #include "base/throttle.h"
 #include "base/transport.h"
@@ -17,17 +18,22 @@
 /* A bit per link. */
 typedef uint32_t link_set_t;
 
+/* link_fsm says what each means. They are in the order in which a link comes up and goes down. */
 enum link_state {
 	LINK_DOWN,
 	LINK_CONNECTING,
-	LINK_STARTING, /* ASP Up is unanswered */
+	LINK_PEER_DOWN,
+	LINK_STARTING,
 	LINK_REGISTERING,
+	LINK_PEER_WITHDRAWN,
 	LINK_INACTIVE,
 	LINK_ACTIVATING,
 	LINK_ACTIVE,
-	LINK_DEACTIVATING, /* the gateway is stopping */
+	LINK_DEACTIVATING,
 	LINK_LEAVING,
 };
+
+extern const struct fsm link_fsm;
 
 struct link {
 	const struct link_config *config;
@@ -47,12 +53,15 @@ struct link {
 	uint64_t received, sent;
 };
 
+/* node_fsm says what each means. */
 enum node_state {
 	NODE_UNREACHABLE,
-	NODE_PROHIBITED, /* its SCCP says that RANAP is down */
+	NODE_PROHIBITED,
 	NODE_RESETTING,
 	NODE_UP,
 };
+
+extern const struct fsm node_fsm;
 
 struct node {
 	const struct node_config *config;

@@ -1,11 +1,27 @@
 /* Whether each node can be used: reachability (RFC 4666 4.5) and RESET (TS 25.413 8.26). */
 #include "iu/internal.h"
 
+static const struct fsm_state node_states[] = {
+	[NODE_UNREACHABLE] = {"unreachable", "No link leads to it",
+			      .next = FSM_TO(NODE_RESETTING) | FSM_TO(NODE_UP)},
+	[NODE_PROHIBITED] = {"prohibited", "Its SCCP says that RANAP is down, and is tested",
+			     .next = FSM_TO(NODE_RESETTING) | FSM_TO(NODE_UP) |
+				     FSM_TO(NODE_UNREACHABLE),
+			     .timer = FSM_SETTING(struct config, iu.timers.subsystem_test)},
+	[NODE_RESETTING] = {"resetting", "It is sent RESET until it answers",
+			    .next = FSM_TO(NODE_UP) | FSM_TO(NODE_PROHIBITED) |
+				    FSM_TO(NODE_UNREACHABLE),
+			    .timer = FSM_SETTING(struct config, iu.timers.reset)},
+	[NODE_UP] = {"up", "It takes connections",
+		     .next = FSM_TO(NODE_RESETTING) | FSM_TO(NODE_PROHIBITED) |
+			     FSM_TO(NODE_UNREACHABLE)},
+};
+
+const struct fsm node_fsm = {"Core node", node_states, ARRAY_SIZE(node_states)};
+
 const char *node_state_name(enum node_state state)
 {
-	static const char *const names[] = {"unreachable", "prohibited", "resetting", "up"};
-
-	return names[state];
+	return fsm_shown_name(&node_fsm, state);
 }
 
 struct node *iu_next_node(struct iu *iu, const struct node *previous)
@@ -40,7 +56,12 @@ static void clear_connections(struct iu *iu, const struct node *node)
 		TELL_WORKER(iu->directory, i, reset_node, NO_BYTES, node->number);
 }
 
-static void enter(struct iu *iu, struct node *node, enum node_state state)
+static void start_timer(const struct iu *iu, struct node *node)
+{
+	node->deadline = iu->now + fsm_timeout(&node_fsm, node->state, iu->config);
+}
+
+static void enter(struct iu *iu, struct node *node, enum node_state state, const char *event)
 {
 	uint64_t bit = 1ULL << node->number % MAX_DOMAIN_NODES;
 	uint64_t *up = &iu->pools[node->domain].up;
@@ -49,7 +70,8 @@ static void enter(struct iu *iu, struct node *node, enum node_state state)
 		clear_connections(iu, node);
 	COUNT_BY(nodes_up, (state == NODE_UP) - (node->state == NODE_UP));
 	*up = state == NODE_UP ? *up | bit : *up & ~bit;
-	node->state = state;
+	FSM_TRANSITION(&node_fsm, node->state, state, false, node->config->name, event);
+	start_timer(iu, node);
 	node->overload = node->delay_tolerant_overload = (struct throttle){0};
 }
 
@@ -59,13 +81,12 @@ static void send_reset(struct iu *iu, struct node *node)
 	WRITER(out, 64);
 
 	COUNT(resets_sent);
-	node->deadline = iu->now + iu_timers(iu)->reset;
 	connectionless_send(iu, node, ranap_encode_reset(&out, node->domain, &rnc));
 }
 
-static void begin_reset(struct iu *iu, struct node *node)
+static void begin_reset(struct iu *iu, struct node *node, const char *event)
 {
-	enter(iu, node, NODE_RESETTING);
+	enter(iu, node, NODE_RESETTING, event);
 	send_reset(iu, node);
 }
 
@@ -74,10 +95,10 @@ static void review(struct iu *iu, struct node *node)
 	bool reachable = node_usable_links(iu, node);
 
 	if (reachable && node->state == NODE_UNREACHABLE) {
-		begin_reset(iu, node);
+		begin_reset(iu, node, "a link leads to it");
 	} else if (!reachable && node->state != NODE_UNREACHABLE) {
 		NODE_LOG(WARNING, node, "unreachable");
-		enter(iu, node, NODE_UNREACHABLE);
+		enter(iu, node, NODE_UNREACHABLE, "no link leads to it");
 	}
 }
 
@@ -95,7 +116,7 @@ static void configure(struct iu *iu, struct node *node, unsigned number)
 	const struct node_config *now = config_node(iu->config, number);
 
 	if (before && now->removed)
-		enter(iu, node, NODE_UNREACHABLE);
+		enter(iu, node, NODE_UNREACHABLE, "it has been removed");
 	if (!before)
 		*node = (struct node){.number = number,
 				      .domain = number / MAX_DOMAIN_NODES,
@@ -135,7 +156,7 @@ void node_set_draining(struct iu *iu, struct node *node, bool draining)
 bool node_reset(struct iu *iu, struct node *node)
 {
 	if (node->state != NODE_UNREACHABLE)
-		begin_reset(iu, node);
+		begin_reset(iu, node, "by command");
 	return node->state != NODE_UNREACHABLE;
 }
 
@@ -145,18 +166,16 @@ void node_restart(struct iu *iu, struct node *node, const char *reason)
 	if (node->state != NODE_UP)
 		return;
 	NODE_LOG(WARNING, node, "down: %s", reason);
-	enter(iu, node, NODE_RESETTING);
-	node->deadline = iu->now + iu_timers(iu)->reset;
+	enter(iu, node, NODE_RESETTING, reason);
 }
 
 void node_set_prohibited(struct iu *iu, struct node *node, bool prohibited)
 {
 	if (prohibited && node->state > NODE_PROHIBITED) {
 		NODE_LOG(WARNING, node, "down: its RANAP subsystem is prohibited");
-		enter(iu, node, NODE_PROHIBITED);
-		node->deadline = iu->now + iu_timers(iu)->subsystem_test;
+		enter(iu, node, NODE_PROHIBITED, "SSP");
 	} else if (!prohibited && node->state == NODE_PROHIBITED) {
-		begin_reset(iu, node);
+		begin_reset(iu, node, "SSA");
 	}
 }
 
@@ -166,7 +185,7 @@ void node_reset_received(struct iu *iu, struct node *node)
 	COUNT(resets_received);
 	NODE_LOG(INFO, node, "up: it has sent RESET");
 	if (node_usable_links(iu, node))
-		enter(iu, node, NODE_UP);
+		enter(iu, node, NODE_UP, "RESET");
 }
 
 void node_reset_acknowledged(struct iu *iu, struct node *node)
@@ -174,7 +193,7 @@ void node_reset_acknowledged(struct iu *iu, struct node *node)
 	if (node->state != NODE_RESETTING)
 		return;
 	NODE_LOG(INFO, node, "up");
-	enter(iu, node, NODE_UP);
+	enter(iu, node, NODE_UP, "RESET ACKNOWLEDGE");
 }
 
 void node_congested(struct iu *iu, struct node *node, unsigned steps)
@@ -215,9 +234,10 @@ void node_run_timers(struct iu *iu, struct node *node)
 	if (iu->now < node->deadline)
 		return;
 	if (node->state == NODE_RESETTING) {
+		start_timer(iu, node);
 		send_reset(iu, node);
 	} else if (node->state == NODE_PROHIBITED) {
-		node->deadline = iu->now + iu_timers(iu)->subsystem_test;
+		start_timer(iu, node);
 		connectionless_test_subsystem(iu, node);
 	}
 }
@@ -257,10 +277,6 @@ void nodes_handle_network_status(struct iu *iu, struct link *link,
 {
 	struct bytes affected = m3ua_find(message->parameters, M3UA_TAG_AFFECTED_POINT_CODE);
 
-	if (affected.len < 4) {
-		COUNT(m3ua_malformed);
-		asp_send_error(link, M3UA_MISSING_PARAMETER);
-	}
 	for (; affected.len >= 4; affected = bytes_from(affected, 4))
 		FOR_EACH_NODE(iu, node)
 	if ((node->config->point_code ^ load_be24(affected.data + 1)) >>

@@ -72,7 +72,7 @@ void broadcast_receive(struct shard *shard, struct hnb *hnb, struct bytes sabp)
 	bool is_heard = shard->config->broadcast.listen.port &&
 			fifo_size(&shard->to_broadcast) < MAX_REPORTS;
 
-	if (hnb->state != HNB_REGISTERED) {
+	if (!hnb_is_registered(hnb)) {
 		COUNT(hnb_not_registered);
 	} else if (hnb->broadcasts_unanswered &&
 		   sabp_decode_answer(sabp, &answer.subject, &answer.result)) {

@@ -14,12 +14,55 @@ enum {
 	SWEEP_BACKLOG = 64 * 1024,
 };
 
+static const struct fsm_state connection_states[] = {
+	[CONNECTION_NONE] = {.next = FSM_TO(CONNECTION_ROUTING) | FSM_TO(CONNECTION_ESTABLISHED)},
+	[CONNECTION_ROUTING] = {"routing",
+				"The core-facing lcore is choosing a node and sending the CR",
+				.next = FSM_TO(CONNECTION_AWAITING_CC) | FSM_TO(CONNECTION_NONE),
+				.timer = FSM_SETTING(struct config, iu.timers.connect)},
+	[CONNECTION_AWAITING_CC] = {"connecting",
+				    "The CC is awaited, while the timer of `routing` runs on",
+				    .next = FSM_TO(CONNECTION_ESTABLISHED) |
+					    FSM_TO(CONNECTION_AWAITING_RLC) |
+					    FSM_TO(CONNECTION_NONE)},
+	[CONNECTION_ESTABLISHED] = {"established", "RANAP passes both ways",
+				    .next = FSM_TO(CONNECTION_AWAITING_RLSD) |
+					    FSM_TO(CONNECTION_AWAITING_RLC) |
+					    FSM_TO(CONNECTION_NONE),
+				    .timer = FSM_SETTING(struct config, iu.timers.inactivity_send)},
+	[CONNECTION_AWAITING_RLSD] = {"ending", "The HNB has finished, and the core should release",
+				      .next = FSM_TO(CONNECTION_AWAITING_RLC) |
+					      FSM_TO(CONNECTION_NONE),
+				      .timer = FSM_SETTING(struct config, iu.timers.release_wait)},
+	[CONNECTION_AWAITING_RLC] = {"releasing", "An RLSD has been sent or received",
+				     .next = FSM_TO(CONNECTION_NONE),
+				     .timer = FSM_SETTING(struct config, iu.timers.release)},
+};
+
+const struct fsm connection_fsm = {"Connection", connection_states, ARRAY_SIZE(connection_states)};
+
+static const struct fsm_state relocation_states[] = {
+	[HAND_IN_NONE] = {.next = FSM_TO(HAND_IN_OFFERED) | FSM_TO(HAND_IN_OVER)},
+	[HAND_IN_OFFERED] = {"offered", "The HNB has been sent the core's RELOCATION REQUEST",
+			     .next = FSM_TO(HAND_IN_PREPARED) | FSM_TO(HAND_IN_REFUSED) |
+				     FSM_TO(HAND_IN_OVER),
+			     .timer = FSM_SETTING(struct config, mobility.hand_in_timeout)},
+	[HAND_IN_PREPARED] = {"prepared",
+			      "The HNB has acknowledged it, and the core supervises the rest",
+			      .next = FSM_TO(HAND_IN_REFUSED) | FSM_TO(HAND_IN_OVER)},
+	[HAND_IN_REFUSED] = {"refused",
+			     "The HNB has sent RELOCATION FAILURE, and the core should release",
+			     .next = FSM_TO(HAND_IN_OVER),
+			     .timer = FSM_SETTING(struct config, iu.timers.release_wait)},
+	[HAND_IN_OVER] = {"over", "The UE has arrived, or will not",
+			  .next = FSM_TO(HAND_IN_REFUSED)},
+};
+
+const struct fsm relocation_fsm = {"Relocation", relocation_states, ARRAY_SIZE(relocation_states)};
+
 const char *connection_state_name(enum connection_state state)
 {
-	static const char *const names[] = {"routing", "connecting", "established", "ending",
-					    "releasing"};
-
-	return names[state];
+	return fsm_shown_name(&connection_fsm, state);
 }
 
 static const struct iu_timers *timers_of(const struct shard *shard)
@@ -37,11 +80,54 @@ void connection_set_timer(struct shard *shard, struct connection *connection, ui
 	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
 }
 
-static void enter(struct shard *shard, struct connection *connection, enum connection_state state,
-		  uint32_t timeout)
+static struct text label(const struct connection *connection, const char *machine)
 {
-	connection->state = state;
-	connection_set_timer(shard, connection, timeout);
+	const char *domain = cn_domain_name(connection->domain);
+
+	if (connection->ue)
+		return text_printf("%s %s %s", ue_label(connection->ue).chars, domain, machine);
+	if (connection->imsi)
+		return text_printf("UE %s %s %s", imsi_text(connection->imsi).chars, domain,
+				   machine);
+	return text_printf("%s %s %06x", domain, machine, connection->reference);
+}
+
+static bool is_debugged(const struct shard *shard, const struct connection *connection)
+{
+	if (connection->ue)
+		return ue_is_debugged(shard, connection->ue);
+
+	const struct hnb *hnb = pool_find(&shard->hnbs, connection->charged_hnb);
+	return (connection->imsi && connection->imsi == shard->debugged.imsi) ||
+	       (hnb && hnb_is_debugged(shard, hnb));
+}
+
+void connection_enter(struct shard *shard, struct connection *connection,
+		      enum connection_state state, const char *event)
+{
+	uint32_t timeout = fsm_timeout(&connection_fsm, state, shard->config);
+
+	DEBUG_ASSERT(pool_holds(&shard->connections, connection));
+	FSM_TRANSITION(&connection_fsm, connection->state, state, is_debugged(shard, connection),
+		       label(connection, "connection").chars, event);
+	if (connection_fsm.states[state].timer.key)
+		connection_set_timer(shard, connection, timeout);
+}
+
+void hand_in_enter(struct shard *shard, struct connection *connection, enum hand_in_state state,
+		   const char *event)
+{
+	FSM_TRANSITION(&relocation_fsm, connection->hand_in, state, is_debugged(shard, connection),
+		       label(connection, "relocation").chars, event);
+	if (hand_in_is_timed(connection))
+		connection_set_timer(shard, connection,
+				     fsm_timeout(&relocation_fsm, state, shard->config));
+}
+
+void hand_in_give_up(struct shard *shard, struct connection *connection, const char *event)
+{
+	if (connection->hand_in)
+		hand_in_enter(shard, connection, HAND_IN_OVER, event);
 }
 
 static struct uplink_name name_of(const struct connection *connection)
@@ -85,12 +171,12 @@ static void send_release(struct shard *shard, struct connection *connection, enu
 	send_sccp(shard, connection, (struct sccp_message){.type = SCCP_RLSD, .cause = cause});
 }
 
-/* From here on, last_received is when the release began. */
-static void begin_release(struct shard *shard, struct connection *connection, enum sccp_cause cause)
+static void begin_release(struct shard *shard, struct connection *connection, enum sccp_cause cause,
+			  const char *event)
 {
 	send_release(shard, connection, cause);
-	connection->last_received = shard->now;
-	enter(shard, connection, CONNECTION_AWAITING_RLC, timers_of(shard)->release);
+	connection->release_began = shard->now;
+	connection_enter(shard, connection, CONNECTION_AWAITING_RLC, event);
 }
 
 struct connection *connection_create(struct shard *shard, struct ue *ue,
@@ -105,18 +191,20 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 	connection->domain = routing->domain;
 	connection->emergency = routing->emergency;
 	connection_attach(shard, connection, ue);
-	enter(shard, connection, CONNECTION_ROUTING, timers_of(shard)->connect);
+	connection_enter(shard, connection, CONNECTION_ROUTING, "RUA CONNECT");
 	TELL_IU(shard, open_connection, ranap, .connection = pool_handle(connection),
 		.routing = *routing, .traced = TRACE(follows, ue));
 	COUNT(connections);
 	return connection;
 }
 
-static void establish(struct shard *shard, struct connection *connection)
+static void establish(struct shard *shard, struct connection *connection, const char *event)
 {
 	connection->last_sent = connection->last_received = shard->now;
-	enter(shard, connection, CONNECTION_ESTABLISHED,
-	      MIN(timers_of(shard)->inactivity_send, timers_of(shard)->inactivity_receive));
+	connection_enter(shard, connection, CONNECTION_ESTABLISHED, event);
+	connection_set_timer(
+		shard, connection,
+		MIN(timers_of(shard)->inactivity_send, timers_of(shard)->inactivity_receive));
 }
 
 struct connection *connection_adopt(struct shard *shard, const struct connection *model)
@@ -128,6 +216,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 		.node = model->node,
 		.emergency = model->emergency,
 		.moves = model->moves,
+		.imsi = model->imsi,
 		.node_epoch = model->node_epoch,
 		.hnb_connection_id = model->hnb_connection_id,
 	};
@@ -143,7 +232,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 	}
 	*connection = adopted;
 	hash_insert(&shard->adopted_connections, &connection->by_reference, connection->reference);
-	establish(shard, connection);
+	establish(shard, connection, model->state ? "it has come over Iurh" : "CR");
 	COUNT(connections);
 	return connection;
 }
@@ -152,13 +241,14 @@ void connection_surrender(struct shard *shard, struct connection *connection, un
 {
 	TELL_DIRECTORY(shard, connection_moved, NO_BYTES, connection->reference, worker);
 	connection->reference = 0;
-	connection_free(shard, connection);
+	connection_free(shard, connection, "it has left over Iurh");
 }
 
-void connection_free(struct shard *shard, struct connection *connection)
+void connection_free(struct shard *shard, struct connection *connection, const char *event)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, connection->charged_hnb);
 
+	connection_enter(shard, connection, CONNECTION_NONE, event);
 	connection_detach(shard, connection);
 	if (hnb)
 		hnb->connection_count--;
@@ -173,10 +263,11 @@ void connection_free(struct shard *shard, struct connection *connection)
 }
 
 /* The SCCP side is over. */
-static void end(struct shard *shard, struct connection *connection, enum cause cause)
+static void end(struct shard *shard, struct connection *connection, enum cause cause,
+		const char *event)
 {
 	connection_disconnect(shard, connection, cause);
-	connection_free(shard, connection);
+	connection_free(shard, connection, event);
 }
 
 bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap)
@@ -199,14 +290,16 @@ void connection_abandon(struct shard *shard, struct connection *connection)
 		hand_in_fail(shard, connection, RANAP_CAUSE_FAILURE_IN_TARGET);
 	connection_detach(shard, connection);
 	if (connection->state == CONNECTION_ESTABLISHED)
-		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED,
+			      "its RUA side has ended");
 }
 
 void connection_await_release(struct shard *shard, struct connection *connection)
 {
 	connection_detach(shard, connection);
 	if (connection->state == CONNECTION_ESTABLISHED)
-		enter(shard, connection, CONNECTION_AWAITING_RLSD, timers_of(shard)->release_wait);
+		connection_enter(shard, connection, CONNECTION_AWAITING_RLSD,
+				 "its RUA side has ended");
 }
 
 void connection_fail(struct shard *shard, struct connection *connection, enum cause cause)
@@ -260,25 +353,26 @@ static void on_confirm(struct shard *shard, struct connection *connection,
 
 	COUNT(connections_established);
 	connection->remote_reference = confirm->source;
-	establish(shard, connection);
+	establish(shard, connection, "CC");
 	while (fifo_pop(&connection->waiting, &ranap))
 		send_data(shard, connection, ranap);
 	fifo_clear(&connection->waiting);
 	if (!connection->ue)
-		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED,
+			      "its RUA side has ended");
 	else if (confirm->data.len)
 		connection_downlink(shard, connection, confirm->data);
 }
 
 /* CREF and RLSD may carry a last message. Whatever it leads to, the core is sent no more. */
 static void end_with(struct shard *shard, struct connection *connection, struct bytes data,
-		     enum cause cause)
+		     enum cause cause, const char *event)
 {
-	connection->state = CONNECTION_AWAITING_RLC;
-	hand_in_give_up(connection);
+	connection_enter(shard, connection, CONNECTION_AWAITING_RLC, event);
+	hand_in_give_up(shard, connection, event);
 	if (data.len && connection->ue)
 		connection_downlink(shard, connection, data);
-	end(shard, connection, cause);
+	end(shard, connection, cause, event);
 }
 
 static void on_release(struct shard *shard, struct connection *connection,
@@ -286,7 +380,7 @@ static void on_release(struct shard *shard, struct connection *connection,
 {
 	connection->remote_reference = release->source;
 	send_sccp(shard, connection, (struct sccp_message){.type = SCCP_RLC});
-	end_with(shard, connection, release->data, RUA_NETWORK_RELEASE);
+	end_with(shard, connection, release->data, RUA_NETWORK_RELEASE, "RLSD");
 }
 
 static void on_sccp_before_confirm(struct shard *shard, struct connection *connection,
@@ -300,7 +394,8 @@ static void on_sccp_before_confirm(struct shard *shard, struct connection *conne
 		COUNT(connections_refused_by_core);
 		if (connection->redirect && !sccp->data.len)
 			redirect_after_refusal(shard, connection);
-		end_with(shard, connection, sccp->data, RUA_CONNECT_FAILED);
+		end_with(shard, connection, sccp->data, RUA_CONNECT_FAILED,
+			 "the node has refused it");
 	} else {
 		COUNT(sccp_unexpected);
 	}
@@ -321,7 +416,7 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	} else if (sccp->type == SCCP_RLSD && from_peer) {
 		on_release(shard, connection, sccp);
 	} else if (sccp->type == SCCP_ERR || (sccp->type == SCCP_RLC && from_peer && releasing)) {
-		end(shard, connection, RUA_NETWORK_RELEASE);
+		end(shard, connection, RUA_NETWORK_RELEASE, sccp->type == SCCP_ERR ? "ERR" : "RLC");
 	} else if ((sccp->type == SCCP_CC || sccp->type == SCCP_RLSD) && !from_peer) {
 		/* A CR repeated after a change of link has opened a second connection. */
 		COUNT(sccp_unexpected);
@@ -334,9 +429,9 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {
 		/* Q.714 3.4: the two ends disagree about this connection. */
 		COUNT(sccp_unexpected);
-		hand_in_give_up(connection);
+		hand_in_give_up(shard, connection, "inconsistent IT");
 		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
-		begin_release(shard, connection, SCCP_RELEASE_INCONSISTENT_DATA);
+		begin_release(shard, connection, SCCP_RELEASE_INCONSISTENT_DATA, "inconsistent IT");
 	}
 }
 
@@ -359,7 +454,8 @@ static void on_routed(struct shard *shard, struct connection *connection,
 	struct fifo later = connection->waiting;
 	struct bytes ranap;
 
-	connection->state = CONNECTION_AWAITING_CC;
+	connection_enter(shard, connection, CONNECTION_AWAITING_CC,
+			 config_node(shard->config, name->node)->name);
 	connection->reference = name->reference;
 	connection->node = name->node;
 	connection->node_epoch = shard->node_epochs[name->node];
@@ -381,7 +477,7 @@ static void reset(struct shard *shard, struct connection *connection)
 	if (connection->state == CONNECTION_ESTABLISHED ||
 	    connection->state == CONNECTION_AWAITING_RLSD)
 		send_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
-	end(shard, connection, RUA_NETWORK_RELEASE);
+	end(shard, connection, RUA_NETWORK_RELEASE, "its node has reset it");
 }
 
 static struct connection *find(const struct shard *shard, const struct downlink_name *name)
@@ -427,7 +523,8 @@ void connection_on_refused(struct shard *shard, const struct connection_refused 
 
 	if (connection)
 		end(shard, connection,
-		    refusal->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED);
+		    refusal->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED,
+		    "no node takes it");
 }
 
 void connection_on_reset(struct shard *shard, const struct reset_connection *request)
@@ -460,15 +557,15 @@ static void check_inactivity(struct shard *shard, struct connection *connection)
 	if (unheard >= timers->inactivity_receive) {
 		COUNT(connections_timed_out);
 		connection_disconnect(shard, connection, RUA_NETWORK_RELEASE);
-		begin_release(shard, connection, SCCP_RELEASE_INACTIVITY);
+		begin_release(shard, connection, SCCP_RELEASE_INACTIVITY, "the node is silent");
 		return;
 	}
 	if (elapsed(shard, connection->last_sent) >= timers->inactivity_send)
 		send_sccp(shard, connection,
 			  (struct sccp_message){.type = SCCP_IT, .protocol_class = SCCP_CLASS_2});
-	enter(shard, connection, CONNECTION_ESTABLISHED,
-	      MIN(timers->inactivity_send - elapsed(shard, connection->last_sent),
-		  timers->inactivity_receive - unheard));
+	connection_set_timer(shard, connection,
+			     MIN(timers->inactivity_send - elapsed(shard, connection->last_sent),
+				 timers->inactivity_receive - unheard));
 }
 
 void connection_timer_expired(struct shard *shard, struct connection *connection)
@@ -480,14 +577,15 @@ void connection_timer_expired(struct shard *shard, struct connection *connection
 	} else if (connection->state == CONNECTION_ESTABLISHED) {
 		check_inactivity(shard, connection);
 	} else if (connection->state == CONNECTION_AWAITING_RLSD) {
-		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
+		begin_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED,
+			      "the core has not released it in time");
 	} else if (connection->state == CONNECTION_AWAITING_RLC &&
-		   elapsed(shard, connection->last_received) < timers->release_give_up) {
+		   elapsed(shard, connection->release_began) < timers->release_give_up) {
 		send_release(shard, connection, SCCP_RELEASE_USER_ORIGINATED);
-		enter(shard, connection, CONNECTION_AWAITING_RLC, timers->release);
+		connection_set_timer(shard, connection, timers->release);
 	} else {
 		COUNT(connections_timed_out);
-		end(shard, connection, RUA_CONNECT_FAILED);
+		end(shard, connection, RUA_CONNECT_FAILED, "no answer");
 	}
 }
 

@@ -8,28 +8,36 @@
 #include "codec/nas.h"
 #include "iuh/ue.h"
 
+/* connection_fsm says what each means. */
 enum connection_state {
-	CONNECTION_ROUTING, /* the core-facing lcore is choosing a node and sending the CR */
+	CONNECTION_NONE,
+	CONNECTION_ROUTING,
 	CONNECTION_AWAITING_CC,
 	CONNECTION_ESTABLISHED,
-	CONNECTION_AWAITING_RLSD, /* the HNB has finished, and the core should release */
+	CONNECTION_AWAITING_RLSD,
 	CONNECTION_AWAITING_RLC,
 };
 
-/* How far the relocation has come for which the core opened a connection. */
+/* The relocation for which the core has opened a connection; relocation_fsm has the meanings. */
 enum hand_in_state {
-	HAND_IN_NONE, /* the HNB opened it */
+	HAND_IN_NONE, /* the HNB has opened the connection */
 	HAND_IN_OFFERED,
 	HAND_IN_PREPARED,
-	HAND_IN_REFUSED, /* by the HNB, which has kept its side and awaits the release */
-	HAND_IN_OVER,	 /* the UE has arrived, or will not */
+	HAND_IN_REFUSED,
+	HAND_IN_OVER,
 };
+
+extern const struct fsm connection_fsm, relocation_fsm;
 
 struct connection {
 	struct ue *ue;
 	uint32_t reference; /* ours; 0 while routing */
 	uint32_t remote_reference;
-	uint32_t last_sent, last_received; /* the low bits of millis_t */
+	uint32_t last_sent; /* the low bits of millis_t */
+	union {
+		uint32_t last_received;
+		uint32_t release_began; /* while it awaits the RLC */
+	};
 	uint8_t state;
 	uint8_t domain;
 	uint8_t node;
@@ -47,7 +55,8 @@ struct connection {
 	struct bearer *bearers;
 	struct fifo waiting; /* uplink messages, until the CC */
 	struct timer timer;
-	handle_t charged_hnb;	       /* which it counts against, even once the HNB has let go */
+	handle_t charged_hnb; /* which it counts against, even once the HNB has let go */
+	imsi_t imsi;	      /* that its UE had, for naming it in the log after that has gone */
 	struct hash_link by_reference; /* if it is adopted */
 };
 
@@ -58,11 +67,13 @@ static inline bool hand_in_is_timed(const struct connection *connection)
 }
 
 /* The core wants no answer to its RELOCATION REQUEST any more, and expects no UE. */
-static inline void hand_in_give_up(struct connection *connection)
-{
-	if (connection->hand_in)
-		connection->hand_in = HAND_IN_OVER;
-}
+void hand_in_give_up(struct shard *shard, struct connection *connection, const char *event);
+
+/* These two also start the timer of the new state. `event` is for the log. */
+void connection_enter(struct shard *shard, struct connection *connection,
+		      enum connection_state state, const char *event);
+void hand_in_enter(struct shard *shard, struct connection *connection, enum hand_in_state state,
+		   const char *event);
 
 const char *connection_state_name(enum connection_state state);
 
@@ -100,7 +111,7 @@ void connection_on_fence(struct shard *shard, const struct fence *fence);
 void connections_on_node_reset(struct shard *shard, const struct reset_node *request);
 void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
 void connection_timer_expired(struct shard *shard, struct connection *connection);
-void connection_free(struct shard *shard, struct connection *connection);
+void connection_free(struct shard *shard, struct connection *connection, const char *event);
 
 /* Clears a bounded number of the connections of nodes that were reset; returns the work done. */
 unsigned connections_sweep(struct shard *shard);

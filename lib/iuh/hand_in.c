@@ -12,7 +12,7 @@ void hand_in_fail(struct shard *shard, struct connection *connection, enum ranap
 	WRITER(out, 32);
 
 	COUNT(hand_ins_failed);
-	connection->hand_in = HAND_IN_OVER;
+	hand_in_enter(shard, connection, HAND_IN_OVER, "the gateway has sent RELOCATION FAILURE");
 	connection_send(shard, connection, ranap_encode_relocation_failure(&out, cause));
 	connection_await_release(shard, connection);
 }
@@ -45,7 +45,7 @@ static struct ue *known_context(const struct hnb *hnb, imsi_t imsi)
 	struct ue *ue;
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
-		if (imsi && ue->imsi == imsi && !ue->unknown_to_hnb)
+		if (imsi && ue->imsi == imsi && !ue_is_unknown_to_hnb(ue))
 			return ue;
 	return NULL;
 }
@@ -59,9 +59,9 @@ static struct ue *create_context(struct shard *shard, struct hnb *hnb,
 	if (request->imsi)
 		registration.identity = ue_identity_of_imsi(request->imsi);
 
-	struct ue *ue = ue_create(shard, hnb, &registration);
+	struct ue *ue = ue_create(shard, hnb, &registration, UE_EXPECTED);
 	if (ue)
-		ue_retire(shard, ue, HNBAP_UNSPECIFIED); /* unless the UE arrives */
+		ue_touch(shard, ue); /* so that it ends if it gets no connection */
 	return ue;
 }
 
@@ -86,8 +86,7 @@ static void offer(struct shard *shard, struct connection *connection,
 		rua.membership = ue->admission == ADMIT_FOR_EMERGENCY
 					 ? MEMBERSHIP_NON_MEMBER
 					 : membership_of(ue->admission);
-	connection->hand_in = HAND_IN_OFFERED;
-	connection_set_timer(shard, connection, shard->config->mobility.hand_in_timeout);
+	hand_in_enter(shard, connection, HAND_IN_OFFERED, "RELOCATION REQUEST");
 	COUNT(ranap_downlink);
 	hnb_send_rua(shard, ue->hnb, is_being_handed_in(other) ? RUA_DIRECT_TRANSFER : RUA_CONNECT,
 		     &rua);
@@ -103,7 +102,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 
 	if (!ranap_decode_relocation(ranap, &request))
 		return RANAP_CAUSE_TRANSFER_SYNTAX;
-	if (!hnb || hnb->state != HNB_REGISTERED)
+	if (!hnb || !hnb_is_registered(hnb))
 		return RANAP_CAUSE_UNKNOWN_TARGET;
 	connection->hnb_connection_id = request.connection_id;
 	connection->emergency = is_emergency(shard, connection->domain, &request);
@@ -127,7 +126,8 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
 	if (!rewritten.len) {
-		ue->unknown_to_hnb = !known;
+		if (!known)
+			ue_enter(shard, ue, UE_UNREGISTERED, "its hand-in has failed");
 		return cause;
 	}
 	facts_note(shard, connection, ranap);
@@ -163,7 +163,8 @@ static void on_acknowledgement(struct shard *shard, struct connection *connectio
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
 
 	if (connection->hand_in == HAND_IN_OFFERED)
-		connection->hand_in = HAND_IN_PREPARED;
+		hand_in_enter(shard, connection, HAND_IN_PREPARED,
+			      "RELOCATION REQUEST ACKNOWLEDGE");
 	if (rewritten.len) {
 		connection_send(shard, connection, rewritten);
 		return;
@@ -176,23 +177,23 @@ static void on_acknowledgement(struct shard *shard, struct connection *connectio
 static void on_failure(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	COUNT(hand_ins_failed);
-	connection->hand_in = HAND_IN_REFUSED;
+	hand_in_enter(shard, connection, HAND_IN_REFUSED, "RELOCATION FAILURE");
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
 	connection_send(shard, connection, ranap);
-	connection_set_timer(shard, connection, shard->config->iu.timers.release_wait);
 }
 
 static void on_complete(struct shard *shard, struct connection *connection)
 {
 	COUNT(hand_ins_completed);
-	connection->hand_in = HAND_IN_OVER;
+	hand_in_enter(shard, connection, HAND_IN_OVER, "RELOCATION COMPLETE");
 	/* Only the wait for the UE is over; a false IMSI or the lists still end the context. */
-	if (connection->ue->retirement == HNBAP_UNSPECIFIED)
-		connection->ue->retiring = false;
+	if (connection->ue->state == UE_EXPECTED)
+		ue_enter(shard, connection->ue, UE_REGISTERED, "RELOCATION COMPLETE");
 	/* After an emergency, the HNB is to register the UE itself, with its capabilities. */
-	if (connection->ue->admission == ADMIT_FOR_EMERGENCY && !connection->ue->retiring)
-		ue_retire(shard, connection->ue, HNBAP_NORMAL);
+	if (connection->ue->admission == ADMIT_FOR_EMERGENCY && !ue_ends_when_idle(connection->ue))
+		ue_retire(shard, connection->ue, HNBAP_NORMAL,
+			  "it is admitted only for an emergency");
 	ue_announce(shard, connection->ue, true);
 }
 
@@ -237,8 +238,8 @@ bool hand_in_intercept_disconnect(struct shard *shard, struct connection *connec
 	if (!ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION))
 		return false;
 	/* 5.1.4, step 4: a context that was made for the hand-in alone ends without a word. */
-	ue->unknown_to_hnb =
-		ue->retiring && !ue->announced && !ue->connections[!connection->domain];
+	if (ue_ends_when_idle(ue) && !ue->announced && !ue->connections[!connection->domain])
+		ue_enter(shard, ue, UE_UNREGISTERED, "RELOCATION FAILURE");
 	facts_note(shard, connection, ranap);
 	on_failure(shard, connection, ranap);
 	connection_await_release(shard, connection);

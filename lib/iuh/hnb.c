@@ -15,12 +15,37 @@ enum {
 	MAX_RNA_IN_FLIGHT = 32, /* chunks */
 };
 
+static const struct fsm_state hnb_states[] = {
+	[HNB_NONE] = {.next = FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_IURH)},
+	[HNB_UNREGISTERED] = {"unregistered", "Its association is up",
+			      .next = FSM_TO(HNB_REGISTERING) | FSM_TO(HNB_CLOSING) |
+				      FSM_TO(HNB_NONE),
+			      .timer = FSM_SETTING(struct config, iuh.register_timeout)},
+	[HNB_REGISTERING] = {"registering",
+			     "The directory has been asked for its identity and cell",
+			     .next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_CLOSING) |
+				     FSM_TO(HNB_NONE),
+			     .timer = FSM_SETTING(struct config, iuh.register_timeout)},
+	[HNB_REGISTERED] = {"registered", "It is served",
+			    .next = FSM_TO(HNB_BARRED) | FSM_TO(HNB_REGISTERING) |
+				    FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_CLOSING) |
+				    FSM_TO(HNB_NONE)},
+	[HNB_BARRED] = {"barred",
+			"The access lists refuse it, and it stays only for its emergency calls",
+			.next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_REGISTERING) |
+				FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE),
+			.shown_as = "registered"},
+	[HNB_CLOSING] = {"closing", "Its association is shutting down", .next = FSM_TO(HNB_NONE),
+			 .timer.fixed = CLOSE_TIMEOUT},
+	[HNB_IURH] = {"iurh", "This is the Iurh association of a registered HNB",
+		      .next = FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE)},
+};
+
+const struct fsm hnb_fsm = {"HNB", hnb_states, ARRAY_SIZE(hnb_states)};
+
 const char *hnb_state_name(enum hnb_state state)
 {
-	static const char *const names[] = {"unregistered", "registering", "registered", "closing",
-					    "iurh"};
-
-	return names[state];
+	return fsm_shown_name(&hnb_fsm, state);
 }
 
 struct hnb_label hnb_label(const struct hnb *hnb)
@@ -33,19 +58,29 @@ struct hnb_label hnb_label(const struct hnb *hnb)
 	return label;
 }
 
-void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state)
+bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb)
 {
-	hnb->state = state;
+	return shard->debugged.hnb.len &&
+	       bytes_equal(hnb_identity_bytes(&shard->debugged.hnb), hnb_identity(hnb));
+}
+
+void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const char *event)
+{
+	uint32_t timeout = fsm_timeout(&hnb_fsm, state, shard->config);
+	bool was_registered = hnb_is_registered(hnb);
+
+	DEBUG_ASSERT(pool_holds(&shard->hnbs, hnb));
+	FSM_TRANSITION(&hnb_fsm, hnb->state, state, hnb_is_debugged(shard, hnb),
+		       hnb_label(hnb).chars, event);
+	if (was_registered && hnb_is_registered(hnb))
+		return;
 	hnb->since = shard->now;
-	if (state == HNB_REGISTERED || state == HNB_IURH) {
-		timer_stop(&hnb->timer);
-	} else if (state == HNB_CLOSING) {
+	if (state == HNB_CLOSING)
 		shard->transport->close(hnb->association);
-		timer_start(&shard->hnb_timers, &hnb->timer, shard->now + CLOSE_TIMEOUT);
-	} else {
-		timer_start(&shard->hnb_timers, &hnb->timer,
-			    shard->now + shard->config->iuh.register_timeout);
-	}
+	if (timeout)
+		timer_start(&shard->hnb_timers, &hnb->timer, shard->now + timeout);
+	else
+		timer_stop(&hnb->timer);
 }
 
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb)
@@ -80,8 +115,7 @@ static struct hnb *owner_of_iurh(const struct shard *shard, struct ip_address ad
 	struct hnb *owner = NULL;
 
 	for (struct hnb *hnb = NULL; (hnb = hnb_at_address(shard, address, hnb));)
-		if (hnb->state == HNB_REGISTERED &&
-		    (!owner || pool_find(&shard->hnbs, owner->iurh)))
+		if (hnb_is_registered(hnb) && (!owner || pool_find(&shard->hnbs, owner->iurh)))
 			owner = hnb;
 	return owner;
 }
@@ -92,7 +126,7 @@ void hnb_end_iurh(struct shard *shard, struct hnb *hnb)
 
 	hnb->iurh = 0;
 	if (iurh)
-		hnb_enter(shard, iurh, HNB_CLOSING);
+		hnb_enter(shard, iurh, HNB_CLOSING, "its HNB has left, or has opened another");
 }
 
 handle_t shard_association_up(struct shard *shard, struct association *association,
@@ -114,7 +148,7 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 	hnb->peer = *peer;
 	TAILQ_INIT(&hnb->ues);
 	hash_insert(&shard->hnbs_by_address, &hnb->by_address, peer->address.v4);
-	hnb_enter(shard, hnb, is_iurh ? HNB_IURH : HNB_UNREGISTERED);
+	hnb_enter(shard, hnb, is_iurh ? HNB_IURH : HNB_UNREGISTERED, "association up");
 	if (owner) {
 		hnb_end_iurh(shard, owner);
 		owner->iurh = pool_handle(hnb);
@@ -130,8 +164,8 @@ void hnb_free(struct shard *shard, struct hnb *hnb)
 		*refusals_add(&shard->refusals) = (struct past_refusal){
 			hnb_identity_copy(hnb), hnb->peer.address, hnb->last_refusal, shard->now};
 	registration_end(shard, hnb);
+	hnb_enter(shard, hnb, HNB_NONE, "association down");
 	hash_remove(&hnb->by_address);
-	timer_stop(&hnb->timer);
 	fifo_clear(&hnb->held);
 	free(hnb->identity);
 	pool_free(&shard->hnbs, hnb);
@@ -142,7 +176,7 @@ void shard_association_down(struct shard *shard, handle_t handle)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
-	if (hnb->state == HNB_REGISTERED) {
+	if (hnb_is_registered(hnb)) {
 		COUNT(hnb_associations_lost);
 		HNB_LOG(INFO, hnb, "its association has ended");
 	}
@@ -153,7 +187,7 @@ static void receive_rna(struct shard *shard, const struct hnb *hnb, struct bytes
 {
 	if (hnb->state == HNB_IURH)
 		hnb = pool_find(&shard->hnbs, hnb->iurh);
-	if (!hnb || hnb->state != HNB_REGISTERED) {
+	if (!hnb || !hnb_is_registered(hnb)) {
 		COUNT(hnb_not_registered);
 		return;
 	}
@@ -263,7 +297,7 @@ struct hnb *hnb_find_registered(const struct shard *shard, handle_t handle)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
-	if (hnb && hnb->state == HNB_REGISTERED)
+	if (hnb && hnb_is_registered(hnb))
 		return hnb;
 	COUNT(hnb_not_registered);
 	return NULL;

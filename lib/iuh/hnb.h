@@ -8,13 +8,18 @@
 #include "iuh/kpi.h"
 #include "iuh/shard.h"
 
+/* hnb_fsm says what each means. */
 enum hnb_state {
+	HNB_NONE,
 	HNB_UNREGISTERED,
-	HNB_REGISTERING, /* the directory has been asked for its identity and cell */
+	HNB_REGISTERING,
 	HNB_REGISTERED,
+	HNB_BARRED,
 	HNB_CLOSING,
-	HNB_IURH, /* no HNB, but the Iurh association of one */
+	HNB_IURH,
 };
+
+extern const struct fsm hnb_fsm;
 
 enum area_level {
 	LEVEL_ROUTING_AREA,
@@ -33,7 +38,6 @@ struct hnb {
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;
-	bool barred; /* the lists refuse it, and it stays only for an emergency call */
 	uint32_t connection_count;
 	uint16_t broadcasts_unanswered;
 	handle_t iurh; /* its Iurh association, and in that the HNB */
@@ -59,6 +63,11 @@ struct hnb {
 
 const char *hnb_state_name(enum hnb_state state);
 
+static inline bool hnb_is_registered(const struct hnb *hnb)
+{
+	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED;
+}
+
 static inline struct bytes hnb_identity(const struct hnb *hnb)
 {
 	return (struct bytes){hnb->identity, hnb->identity_len};
@@ -83,7 +92,10 @@ struct hnb_label hnb_label(const struct hnb *hnb);
 #define HNB_LOG(level, hnb, format, ...) \
 	LOG(level, "%s: " format, hnb_label(hnb).chars, ##__VA_ARGS__)
 
-void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state);
+bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb);
+
+/* `event` says in the log what has caused the transition. */
+void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const char *event);
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb);
 void hnb_end_iurh(struct shard *shard, struct hnb *hnb);
 void hnb_free(struct shard *shard, struct hnb *hnb);

@@ -35,7 +35,7 @@ static void deregister_hnb(struct shard *shard, struct hnb *hnb)
 	COUNT(hnb_deregistrations);
 	HNB_LOG(INFO, hnb, "de-registered");
 	registration_end(shard, hnb);
-	hnb_enter(shard, hnb, HNB_UNREGISTERED);
+	hnb_enter(shard, hnb, HNB_UNREGISTERED, "HNB DE-REGISTER");
 }
 
 /* An unknown context is no error: the gateway's own UE DE-REGISTER may have crossed this one. */
@@ -59,7 +59,7 @@ static bool needs_registration(enum hnbap_procedure procedure)
 static void execute(struct shard *shard, struct hnb *hnb, const struct hnbap_message *message,
 		    struct verdict *verdict)
 {
-	if (hnb->state != HNB_REGISTERED && needs_registration(verdict->header.procedure)) {
+	if (!hnb_is_registered(hnb) && needs_registration(verdict->header.procedure)) {
 		verdict_refuse(verdict, CAUSE_WRONG_STATE);
 		return;
 	}

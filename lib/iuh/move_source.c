@@ -85,6 +85,7 @@ static bool pack(struct shard *shard, struct ue *ue, const struct move_target *t
 			continue;
 		luggage->domains[domain].connection = *connection;
 		luggage->domains[domain].connection.moves++;
+		luggage->domains[domain].connection.imsi = ue->imsi;
 		put_bytes(out, (struct bytes){connection->segments, connection->segments_len});
 		rab_end_forwarding(shard, connection);
 		while (connection->bearers) {
@@ -111,8 +112,7 @@ void move_on_echo(struct shard *shard, const struct bearer_echoed *echoed)
 
 	/* The UE may have come back under the same Context-ID meanwhile. */
 	struct hnb *source = pool_find(&shard->hnbs, echoed->bearer.hnb);
-	if (source && source->state == HNB_REGISTERED &&
-	    !ue_find(shard, source, echoed->context_id))
+	if (source && hnb_is_registered(source) && !ue_find(shard, source, echoed->context_id))
 		ue_disown(shard, source, echoed->context_id, HNBAP_UE_RELOCATED);
 }
 

@@ -79,7 +79,7 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 					   .identity = hnb_identity_copy(hnb),
 					   .iuh_address = hnb->peer.address,
 					   .speaks_iurh = hnb_speaks_iurh(shard, hnb),
-					   .barred = hnb->barred,
+					   .barred = hnb->state == HNB_BARRED,
 					   .has_admitted =
 						   ue && ue->admission < ADMIT_FOR_EMERGENCY,
 					   .ue = ue ? pool_handle(ue) : 0,
@@ -99,7 +99,8 @@ static void take_connection(struct shard *shard, struct ue *ue, struct connectio
 	/* TS 25.468 8.2.2.1. What the source had chosen may be another connection's name here. */
 	connection->hnb_connection_id =
 		model->hand_in ? model->hnb_connection_id : ue_context_id(ue);
-	connection->hand_in = model->hand_in ? HAND_IN_OVER : HAND_IN_NONE;
+	if (model->hand_in)
+		hand_in_enter(shard, connection, HAND_IN_OVER, "it has come over Iurh");
 	connection->registration = model->registration;
 	connection->release_commanded = model->release_commanded;
 	connection->faulted = model->faulted;
@@ -150,7 +151,7 @@ static void arrive(struct shard *shard, const struct move_result *result, struct
 	consent_note_arrival(shard, ue, result->source_cell);
 	if (move->keeps_id)
 		ue_inherit(shard, ue, &at_source->registration, at_source->imsi);
-	ue_note_announced(ue);
+	ue_note_announced(shard, ue);
 	if (move->keeps_id)
 		admission_review_arrival(shard, ue, at_source);
 }
@@ -169,7 +170,7 @@ static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move
 	/* A refusal for a RAB shows that the Context-ID was right, and the move allowed. */
 	if (move->keeps_id && cause != CAUSE_TRANSPORT_UNAVAILABLE)
 		note_wrong_id(shard, hnb);
-	if (place && place->unknown_to_hnb)
+	if (place && ue_is_unknown_to_hnb(place))
 		ue_free(shard, place);
 	if (move->completes)
 		hnb_send_error_indication(shard, hnb, &hnbap_protocol, &verdict);
@@ -188,9 +189,9 @@ void move_at_target(struct shard *shard, const struct move_result *result, struc
 		arrive(shard, result, payload);
 	if (!hnb)
 		return;
-	if (hnb->state == HNB_REGISTERED && result->refused)
+	if (hnb_is_registered(hnb) && result->refused)
 		refuse(shard, hnb, move, result->cause);
-	else if (hnb->state == HNB_REGISTERED && !move->completes)
+	else if (hnb_is_registered(hnb) && !move->completes)
 		hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_tnl_response(&out, move->context_id));
 	hnb_resume(shard, hnb);
 }

@@ -19,14 +19,13 @@ unsigned registration_backoff(struct shard *shard)
 
 void registration_end(struct shard *shard, struct hnb *hnb)
 {
-	if (hnb->state == HNB_REGISTERED || hnb->state == HNB_REGISTERING)
+	if (hnb_is_registered(hnb) || hnb->state == HNB_REGISTERING)
 		TELL_DIRECTORY(shard, release_cell, NO_BYTES, pool_handle(hnb),
 			       cell_key(&hnb->cell));
-	if (hnb->state != HNB_REGISTERED)
+	if (!hnb_is_registered(hnb))
 		return;
 	while (!TAILQ_EMPTY(&hnb->ues))
 		ue_free(shard, TAILQ_FIRST(&hnb->ues));
-	hnb->barred = false;
 	broadcast_note_leaving(shard, hnb);
 	areas_leave(&shard->areas, hnb);
 	hnb_end_iurh(shard, hnb);
@@ -43,7 +42,7 @@ void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause
 	hnb->last_refusal = reason;
 	registration_end(shard, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_deregister(&out, cause, backoff));
-	hnb_enter(shard, hnb, HNB_CLOSING);
+	hnb_enter(shard, hnb, HNB_CLOSING, reason);
 }
 
 static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, const char *reason)
@@ -53,7 +52,7 @@ static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, c
 	hnb->last_refusal = reason;
 	hnb_send(shard, hnb, PPID_HNBAP,
 		 hnbap_encode_hnb_reject(&out, cause, registration_backoff(shard), NULL));
-	hnb_enter(shard, hnb, HNB_CLOSING);
+	hnb_enter(shard, hnb, HNB_CLOSING, reason);
 	COUNT(hnb_rejections);
 	HNB_LOG(WARNING, hnb, "rejected: %s", reason);
 }
@@ -79,7 +78,7 @@ static void claim_cell(struct shard *shard, struct hnb *hnb)
 	const struct cell_claim claim = {hnb_as_neighbour(hnb), hnb->cell.area,
 					 hnb->cell.cell_fach_mobility};
 	hnb->paused = true;
-	hnb_enter(shard, hnb, HNB_REGISTERING);
+	hnb_enter(shard, hnb, HNB_REGISTERING, "HNB REGISTER REQUEST");
 	TELL_DIRECTORY(shard, claim_cell, hnb_identity(hnb), pool_handle(hnb), claim);
 }
 
@@ -115,7 +114,7 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix
 
 	if (config->mobility.iurh == IURH_BY_GATEWAY)
 		acceptance.iurh_address = config->ports[PORT_ACCESS].address[0].address;
-	hnb_enter(shard, hnb, HNB_REGISTERED);
+	hnb_enter(shard, hnb, HNB_REGISTERED, "the directory has granted its cell");
 	areas_join(&shard->areas, hnb);
 	broadcast_note_served(shard, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_accept(&out, &acceptance));
@@ -132,7 +131,7 @@ void registration_replaced(struct shard *shard, handle_t handle)
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);
 
 	/* In any other state, the registration that is meant has ended already. */
-	if (!hnb || hnb->state != HNB_REGISTERED)
+	if (!hnb || !hnb_is_registered(hnb))
 		return;
 	COUNT(hnb_replacements);
 	registration_dismiss(shard, hnb, HNBAP_UNSPECIFIED, 0,

@@ -105,7 +105,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	if (is_initial && changes.redirect_attempt)
 		redirect_begin(shard, connection, connect->ranap, changes.csg);
 	facts_note_registration(connection, nas.registration);
-	if (ue->retiring && ue->announced)
+	if (ue_ends_when_idle(ue) && ue->announced)
 		ue_announce(shard, ue, false);
 	return true;
 }
@@ -204,7 +204,7 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 	if (procedure == RANAP_COMMON_ID && !check_common_id(shard, connection, ranap))
 		return;
 	if (procedure == RANAP_IU_RELEASE && connection->hand_in != HAND_IN_REFUSED)
-		hand_in_give_up(connection);
+		hand_in_give_up(shard, connection, "IU RELEASE COMMAND");
 	facts_note(shard, connection, ranap);
 	if (procedure == RANAP_DIRECT_TRANSFER || !names_core_ends(connection, ranap) ||
 	    !connection_relays_bearers(shard, connection))
@@ -215,6 +215,7 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 
 void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue)
 {
+	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && !connection->ue);
 	connection->ue = ue;
 	connection->charged_hnb = pool_handle(ue->hnb);
 	ue->hnb->connection_count++;
@@ -243,11 +244,12 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
 	facts_note_end(shard, connection);
-	if (connection->emergency && connection->ue->hnb->barred)
+	if (connection->emergency && connection->ue->hnb->state == HNB_BARRED)
 		admission_review_later(shard, connection->ue->hnb);
 	/* After a redirection, its successor has the place. */
 	if (connection->ue->connections[connection->domain] == connection)
 		connection->ue->connections[connection->domain] = NULL;
 	ue_touch(shard, connection->ue);
+	connection->imsi = connection->ue->imsi;
 	connection->ue = NULL;
 }

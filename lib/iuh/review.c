@@ -25,7 +25,7 @@ static bool expel(struct shard *shard, struct ue *ue, enum cause cause, const ch
 		return false;
 	}
 	ue->admission = ADMIT_FOR_EMERGENCY;
-	ue_retire(shard, ue, cause);
+	ue_retire(shard, ue, cause, reason);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain] && !ue->connections[domain]->emergency)
 			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
@@ -40,26 +40,26 @@ static bool expel_non_member(struct shard *shard, struct ue *ue)
 
 static bool has_false_imsi(const struct ue *ue)
 {
-	return ue->retiring && ue->retirement == HNBAP_INVALID_UE_IDENTITY;
+	return ue_ends_when_idle(ue) && ue->retirement == HNBAP_INVALID_UE_IDENTITY;
 }
 
 /* Gives ordinary service to a UE that was admitted for an emergency, if it is now due. */
-static bool upgrade(struct ue *ue, enum admission admission)
+static bool upgrade(struct shard *shard, struct ue *ue, enum admission admission)
 {
 	if (admission == REFUSE || has_false_imsi(ue))
 		return false;
 	COUNT(emergency_contexts_upgraded);
 	ue->admission = admission;
-	if (ue->retirement == HNBAP_NORMAL || ue->retirement == HNBAP_UE_NOT_ALLOWED)
-		ue->retiring = false;
+	ue_cancel_retirement(shard, ue, HNBAP_NORMAL, "it is admitted after all");
+	ue_cancel_retirement(shard, ue, HNBAP_UE_NOT_ALLOWED, "it is admitted after all");
 	return true;
 }
 
 /* The HNB then registers the UE anew when it next comes, and that is judged on its own. */
 static void end_after_emergency(struct shard *shard, struct ue *ue, enum cause cause)
 {
-	if (!ue->retiring || ue->retirement == HNBAP_NORMAL)
-		ue_retire(shard, ue, cause);
+	if (!ue_ends_when_idle(ue) || ue->retirement == HNBAP_NORMAL)
+		ue_retire(shard, ue, cause, "it is admitted only for an emergency");
 }
 
 /* A UE that was registered by its IMEI and now gives an IMSI must be registered anew by that. */
@@ -73,7 +73,8 @@ void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claim
 		return;
 	}
 	if (emergency ||
-	    !upgrade(ue, ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
+	    !upgrade(shard, ue,
+		     ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
 		end_after_emergency(shard, ue, HNBAP_NORMAL);
 	} else if (claimed) {
 		ue->imsi = claimed;
@@ -91,9 +92,9 @@ static void review_ue(struct shard *shard, struct ue *ue)
 	WRITER(out, 64);
 
 	if (admission == ue->admission ||
-	    (ue->admission == ADMIT_FOR_EMERGENCY && !(ue->imsi && upgrade(ue, admission))))
+	    (ue->admission == ADMIT_FOR_EMERGENCY && !(ue->imsi && upgrade(shard, ue, admission))))
 		return;
-	if (membership && membership != former && !ue->unknown_to_hnb) {
+	if (membership && membership != former && !ue_is_unknown_to_hnb(ue)) {
 		COUNT(membership_updates);
 		hnb_send(shard, ue->hnb, PPID_HNBAP,
 			 hnbap_encode_membership_update(&out, ue_context_id(ue), membership));
@@ -122,7 +123,7 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 	    ue_admission(shard, ue->hnb, imsi, false) == REFUSE)
 		return expel_non_member(shard, ue);
 	if (ue->admission == ADMIT_FOR_EMERGENCY) {
-		if (!upgrade(ue,
+		if (!upgrade(shard, ue,
 			     ue_admission(shard, ue->hnb, imsi, ue->registration.csg_capable)) &&
 		    is_news)
 			end_after_emergency(shard, ue, HNBAP_UE_NOT_ALLOWED);
@@ -139,7 +140,8 @@ void admission_review_arrival(struct shard *shard, struct ue *ue, const struct u
 	    (at_source->admission == ADMIT_FOR_EMERGENCY && !ue->imsi)) {
 		ue->admission = ADMIT_FOR_EMERGENCY;
 		ue_retire(shard, ue,
-			  has_false_imsi(at_source) ? HNBAP_INVALID_UE_IDENTITY : HNBAP_NORMAL);
+			  has_false_imsi(at_source) ? HNBAP_INVALID_UE_IDENTITY : HNBAP_NORMAL,
+			  "it has come with an emergency call");
 		return;
 	}
 	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
@@ -162,11 +164,11 @@ static void bar(struct shard *shard, struct hnb *hnb, const char *reason)
 {
 	struct ue *next = TAILQ_FIRST(&hnb->ues);
 
-	if (hnb->barred)
+	if (hnb->state == HNB_BARRED)
 		return;
 	COUNT(hnbs_barred);
 	HNB_LOG(WARNING, hnb, "it stays only until its emergency calls have ended: %s", reason);
-	hnb->barred = true;
+	hnb_enter(shard, hnb, HNB_BARRED, reason);
 	/* A UE that stays goes to the end of the list. */
 	for (unsigned left = hnb->ue_count; left; left--) {
 		struct ue *ue = next;
@@ -199,7 +201,7 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 	if (refusal.reason)
 		bar(shard, hnb, refusal.reason);
 	else
-		hnb->barred = false;
+		hnb_enter(shard, hnb, HNB_REGISTERED, "the access lists admit it again");
 	if (hnb->access_mode != old_mode)
 		TELL_DIRECTORY(shard, cell_mode_changed, NO_BYTES, pool_handle(hnb),
 			       cell_key(&hnb->cell), hnb->access_mode);
@@ -234,7 +236,7 @@ static unsigned review_barred(struct shard *shard)
 	for (; count < REVIEWS_PER_POLL && fifo_pop(&shard->barred_to_review, &record); count++) {
 		struct hnb *hnb = pool_find(&shard->hnbs, *BYTES_AS(handle_t, record));
 
-		if (hnb && hnb->barred)
+		if (hnb && hnb->state == HNB_BARRED)
 			admission_review_hnb(shard, hnb);
 	}
 	return count;
@@ -250,16 +252,16 @@ static bool is_to_be_dismissed(const struct shard *shard, const struct hnb *hnb)
 
 static void visit(struct shard *shard, struct hnb *hnb)
 {
-	if (hnb->state == HNB_REGISTERED && is_to_be_dismissed(shard, hnb)) {
+	if (hnb_is_registered(hnb) && is_to_be_dismissed(shard, hnb)) {
 		shard->dismissed_at = shard->now;
 		registration_dismiss(shard, hnb, HNBAP_OVERLOAD, registration_backoff(shard),
 				     shard->mode == SHARD_STOPPING ? "the gateway is stopping"
 								   : "the gateway is draining");
-	} else if (hnb->state == HNB_REGISTERED && shard->review_left) {
+	} else if (hnb_is_registered(hnb) && shard->review_left) {
 		broadcast_note_served(shard, hnb); /* a reload may have asked for that */
 		admission_review_hnb(shard, hnb);
 	} else if (hnb->state == HNB_UNREGISTERED && shard->mode == SHARD_STOPPING) {
-		hnb_enter(shard, hnb, HNB_CLOSING);
+		hnb_enter(shard, hnb, HNB_CLOSING, "the gateway is stopping");
 	}
 }
 

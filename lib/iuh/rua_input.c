@@ -26,7 +26,7 @@ static struct ue *context_to_connect(struct shard *shard, struct hnb *hnb, uint3
 {
 	struct ue *ue = ue_find(shard, hnb, context_id);
 
-	if (ue && !(ue->unknown_to_hnb && ue_is_idle(ue)))
+	if (ue && !(ue_is_unknown_to_hnb(ue) && ue_is_idle(ue)))
 		return ue;
 	if (ue)
 		ue_free(shard, ue);
@@ -116,7 +116,7 @@ void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)
 	struct rua_message message;
 	struct verdict verdict;
 
-	if (hnb->state != HNB_REGISTERED) {
+	if (!hnb_is_registered(hnb)) {
 		COUNT(hnb_not_registered);
 		return;
 	}

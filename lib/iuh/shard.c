@@ -54,7 +54,8 @@ void shard_destroy(struct shard *shard)
 		return;
 	for (uint32_t i = 0; i < shard->connections.touched; i++)
 		if (pool_at(&shard->connections, i))
-			connection_free(shard, pool_at(&shard->connections, i));
+			connection_free(shard, pool_at(&shard->connections, i),
+					"the gateway has stopped");
 	for (uint32_t i = 0; i < shard->hnbs.touched; i++)
 		if (pool_at(&shard->hnbs, i))
 			hnb_free(shard, pool_at(&shard->hnbs, i));

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "access/access.h"
+#include "base/fsm.h"
 #include "base/hash.h"
 #include "base/timer.h"
 #include "base/transport.h"
@@ -54,6 +55,12 @@ enum shard_mode {
 	SHARD_STOPPING, /* dismisses all */
 };
 
+/* Whose transitions are logged whatever the log level. All zeros is nobody's. */
+struct debug_subject {
+	struct hnb_identity hnb; /* with its UEs and their connections */
+	imsi_t imsi;
+};
+
 struct shard {
 	const struct config *config;
 	const struct access_lists *lists;
@@ -92,6 +99,7 @@ struct shard {
 	uint32_t sweep_left;
 
 	struct timer_wheel hnb_timers, connection_timers;
+	struct debug_subject debugged;
 	struct refusals refusals;
 
 	/* The addresses of HNBs that have named Context-IDs which they could not have. */

@@ -10,6 +10,48 @@ enum {
 	CONTEXT_ID_TRIES = 64,
 };
 
+static const struct fsm_state ue_states[] = {
+	[UE_NONE] = {.next = FSM_TO(UE_REGISTERED) | FSM_TO(UE_RESERVED) | FSM_TO(UE_EXPECTED) |
+			     FSM_TO(UE_UNREGISTERED)},
+	[UE_REGISTERED] = {"registered", "The HNB and the gateway both have it",
+			   .next = FSM_TO(UE_RETIRING) | FSM_TO(UE_NONE),
+			   .timer = FSM_SETTING(struct config, iuh.ue_idle_timeout)},
+	[UE_RESERVED] = {"reserved",
+			 "It keeps a place for a UE that is coming over Iurh with its Context-ID",
+			 .next = FSM_TO(UE_REGISTERED) | FSM_TO(UE_NONE)},
+	[UE_EXPECTED] =
+		{"expected",
+		 "It was made for a hand-in, and ends with its connections unless the UE arrives",
+		 .next = FSM_TO(UE_REGISTERED) | FSM_TO(UE_RETIRING) | FSM_TO(UE_UNREGISTERED) |
+			 FSM_TO(UE_NONE)},
+	[UE_RETIRING] = {"retiring", "It is de-registered once its connections have ended",
+			 .next = FSM_TO(UE_REGISTERED) | FSM_TO(UE_UNREGISTERED) | FSM_TO(UE_NONE)},
+	[UE_UNREGISTERED] =
+		{"unregistered",
+		 "The HNB has no registration for it, and it ends silently with its connections",
+		 .next = FSM_TO(UE_NONE)},
+};
+
+const struct fsm ue_fsm = {"UE context", ue_states, ARRAY_SIZE(ue_states)};
+
+struct text ue_label(const struct ue *ue)
+{
+	return ue->imsi ? text_printf("UE %s", imsi_text(ue->imsi).chars)
+			: text_printf("UE with context %u", ue_context_id(ue));
+}
+
+bool ue_is_debugged(const struct shard *shard, const struct ue *ue)
+{
+	return (ue->imsi && ue->imsi == shard->debugged.imsi) || hnb_is_debugged(shard, ue->hnb);
+}
+
+void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event)
+{
+	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && pool_holds(&shard->hnbs, ue->hnb));
+	FSM_TRANSITION(&ue_fsm, ue->state, state, ue_is_debugged(shard, ue), ue_label(ue).chars,
+		       event);
+}
+
 /* For a Context-ID that the HNB has chosen, and that other HNBs may therefore have too. */
 static uint64_t own_choice_key(const struct hnb *hnb, uint32_t context_id)
 {
@@ -78,11 +120,11 @@ static uint32_t unused_context_id(struct shard *shard, const struct hnb *hnb)
 
 static void evict(struct shard *shard, struct ue *ue)
 {
-	if (!ue->retiring)
+	if (!ue_ends_when_idle(ue))
 		COUNT(ue_contexts_evicted);
 	else if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
 		COUNT(ues_superseded);
-	ue_deregister(shard, ue, ue->retiring ? ue->retirement : HNBAP_UNSPECIFIED);
+	ue_deregister(shard, ue, ue_ends_when_idle(ue) ? ue->retirement : HNBAP_UNSPECIFIED);
 }
 
 /* Some HNBs never de-register a UE, so a full HNB or shard gives up its longest idle context. */
@@ -117,7 +159,7 @@ static void make_room_in_shard(struct shard *shard)
 
 static bool is_due_to_retire(const struct ue *ue)
 {
-	return ue->retiring && ue_is_idle(ue);
+	return ue_ends_when_idle(ue) && ue_is_idle(ue);
 }
 
 unsigned ues_age(struct shard *shard)
@@ -127,7 +169,7 @@ unsigned ues_age(struct shard *shard)
 
 	for (; count < EVICTION_STEPS && (oldest = TAILQ_FIRST(&shard->ues_by_use)) &&
 	       (is_due_to_retire(oldest) ||
-		shard->now - oldest->used_at >= shard->config->iuh.ue_idle_timeout);
+		shard->now - oldest->used_at >= fsm_timeout(&ue_fsm, UE_REGISTERED, shard->config));
 	     count++)
 		evict_or_renew_oldest(shard);
 	return count;
@@ -147,6 +189,7 @@ static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key
 	if (!ue)
 		return NULL;
 	ue->hnb = hnb;
+	ue->retirement = HNBAP_UNSPECIFIED;
 
 	ue->registered_at = ue->used_at = shard->now;
 	hash_insert(&shard->ues_by_context, &ue->by_context, key);
@@ -166,7 +209,7 @@ static void set_registration(struct shard *shard, struct ue *ue,
 }
 
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-		     const struct ue_registration *registration)
+		     const struct ue_registration *registration, enum ue_state state)
 {
 	uint32_t context_id = unused_context_id(shard, hnb);
 	struct ue *ue = context_id ? add_context(shard, hnb, context_id) : NULL;
@@ -175,10 +218,13 @@ struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 		return NULL;
 	set_registration(shard, ue, registration);
 	ue->imsi = ue_identity_imsi(&registration->identity);
+	ue_enter(shard, ue, state,
+		 state == UE_EXPECTED ? "RELOCATION REQUEST" : "UE REGISTER REQUEST");
 	return ue;
 }
 
-struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_id)
+static struct ue *add_unidentified(struct shard *shard, struct hnb *hnb, uint32_t context_id,
+				   enum ue_state state, const char *event)
 {
 	struct ue *ue = add_context(shard, hnb, own_choice_key(hnb, context_id));
 
@@ -186,17 +232,22 @@ struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_
 		return NULL;
 	ue->registration.cause = REGISTRATION_NORMAL;
 	ue->admission = ADMIT_FOR_EMERGENCY; /* until it is known who it is */
-	ue->unknown_to_hnb = true;
+	ue_enter(shard, ue, state, event);
 	return ue;
+}
+
+struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_id)
+{
+	return add_unidentified(shard, hnb, context_id, UE_RESERVED, "RELOCATION COMPLETE");
 }
 
 struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id)
 {
-	struct ue *ue = ue_keep_place(shard, hnb, context_id);
+	struct ue *ue = add_unidentified(shard, hnb, context_id, UE_UNREGISTERED, "RUA CONNECT");
 
-	/* The HNB may use the identifier for another UE next. */
+	/* It ends unless it gets a connection, as the HNB may use the ID for another UE next. */
 	if (ue)
-		ue_retire(shard, ue, HNBAP_UNSPECIFIED);
+		ue_touch(shard, ue);
 	return ue;
 }
 
@@ -214,7 +265,7 @@ void ue_inherit(struct shard *shard, struct ue *ue, const struct ue_registration
 	hash_insert(&shard->ues_by_context, &ue->by_context, context_id);
 	set_registration(shard, ue, registration);
 	ue->imsi = imsi;
-	ue->unknown_to_hnb = false;
+	ue_enter(shard, ue, UE_REGISTERED, "it has come over Iurh");
 	ue->inherited = true;
 }
 
@@ -230,16 +281,16 @@ void ue_tell_id_ended(struct shard *shard, uint32_t context_id)
 	TELL_DIRECTORY(shard, context_ended, NO_BYTES, context_id);
 }
 
-void ue_note_announced(struct ue *ue)
+void ue_note_announced(struct shard *shard, struct ue *ue)
 {
-	if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
-		ue->retiring = false;
+	ue_cancel_retirement(shard, ue, HNBAP_UE_REGISTERED_IN_ANOTHER_HNB,
+			     "it is back at this HNB");
 	ue->announced = ue->imsi;
 }
 
 void ue_announce(struct shard *shard, struct ue *ue, bool proven)
 {
-	ue_note_announced(ue);
+	ue_note_announced(shard, ue);
 	if (ue->announced)
 		TELL_DIRECTORY(shard, imsi_location, NO_BYTES, pool_handle(ue), ue->imsi,
 			       cell_key(&ue->hnb->cell), proven);
@@ -255,15 +306,23 @@ void ue_seen_elsewhere(struct shard *shard, handle_t handle)
 {
 	struct ue *ue = pool_find(&shard->ues, handle);
 
-	if (ue && !ue->retiring)
-		ue_retire(shard, ue, HNBAP_UE_REGISTERED_IN_ANOTHER_HNB);
+	if (ue && !ue_ends_when_idle(ue))
+		ue_retire(shard, ue, HNBAP_UE_REGISTERED_IN_ANOTHER_HNB,
+			  "another HNB has registered it");
 }
 
-void ue_retire(struct shard *shard, struct ue *ue, enum cause cause)
+void ue_retire(struct shard *shard, struct ue *ue, enum cause cause, const char *event)
 {
-	ue->retiring = true;
+	if (!ue_is_unknown_to_hnb(ue))
+		ue_enter(shard, ue, UE_RETIRING, event);
 	ue->retirement = cause;
 	ue_touch(shard, ue);
+}
+
+void ue_cancel_retirement(struct shard *shard, struct ue *ue, enum cause cause, const char *event)
+{
+	if (ue->state == UE_RETIRING && ue->retirement == cause)
+		ue_enter(shard, ue, UE_REGISTERED, event);
 }
 
 /* One that is due to retire goes to the front, where ues_age() finds it when no caller holds it. */
@@ -288,10 +347,10 @@ void ue_disown(struct shard *shard, struct hnb *hnb, uint32_t context_id, enum c
 
 void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
 {
-	for (enum cn_domain domain = 0; ue->unknown_to_hnb && domain < DOMAIN_COUNT; domain++)
+	for (enum cn_domain domain = 0; ue_is_unknown_to_hnb(ue) && domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
-	if (!ue->unknown_to_hnb)
+	if (!ue_is_unknown_to_hnb(ue))
 		ue_disown(shard, ue->hnb, ue_context_id(ue), cause);
 	ue_free(shard, ue);
 }
@@ -301,6 +360,7 @@ void ue_free(struct shard *shard, struct ue *ue)
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_abandon(shard, ue->connections[domain]);
+	ue_enter(shard, ue, UE_NONE, "its context has ended");
 	if (ue->announced)
 		ue_tell_gone(shard, pool_handle(ue), ue->imsi);
 	if (ue->inherited)

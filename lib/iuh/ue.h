@@ -13,6 +13,19 @@ enum admission {
 	REFUSE,		     /* a context that has this is in its grace time */
 };
 
+/* ue_fsm says what each means. */
+enum ue_state {
+	UE_NONE,
+	UE_REGISTERED,
+	UE_RESERVED,
+	/* In the remaining states, the context ends as soon as it has no connection. */
+	UE_EXPECTED,
+	UE_RETIRING,
+	UE_UNREGISTERED,
+};
+
+extern const struct fsm ue_fsm;
+
 struct ue {
 	struct hash_link by_context; /* the key ends with its Context-ID */
 	struct hnb *hnb;
@@ -26,11 +39,10 @@ struct ue {
 	struct invitation
 		*invitations; /* NULL until it has an Iurh connection through the gateway */
 	uint32_t grace_began; /* the low bits of millis_t */
-	uint16_t retirement;  /* the cause for it, if `retiring` */
+	uint16_t retirement;  /* the cause of the de-registration that is pending */
+	uint8_t state;
 	uint8_t admission;
-	bool announced : 1;	 /* the directory of subscribers has it */
-	bool retiring : 1;	 /* it is de-registered once it has no connection */
-	bool unknown_to_hnb : 1; /* so HNBAP says nothing of it */
+	bool announced : 1; /* the directory of subscribers has it */
 	bool inherited : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
 	struct ue_registration registration;
 };
@@ -45,6 +57,22 @@ static inline bool ue_is_idle(const struct ue *ue)
 	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];
 }
 
+static inline bool ue_ends_when_idle(const struct ue *ue)
+{
+	return ue->state >= UE_EXPECTED;
+}
+
+/* The HNB has no registration for such a context, so HNBAP must say nothing of it. */
+static inline bool ue_is_unknown_to_hnb(const struct ue *ue)
+{
+	return ue->state == UE_RESERVED || ue->state == UE_UNREGISTERED;
+}
+
+/* How logs name it: by its IMSI, if that is known. */
+struct text ue_label(const struct ue *ue);
+bool ue_is_debugged(const struct shard *shard, const struct ue *ue);
+void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event);
+
 bool ue_has_emergency(const struct ue *ue);
 
 /* Only contexts that this HNB was given are found. */
@@ -58,7 +86,7 @@ struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 
 /* These two give NULL if there is no room. The second is for an HNB that skips UE registration. */
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-		     const struct ue_registration *registration);
+		     const struct ue_registration *registration, enum ue_state state);
 struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id);
 
 /*
@@ -79,10 +107,14 @@ void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *i
 /* Tells the directory that the UE is here, which ends any retirement for its being elsewhere. */
 void ue_announce(struct shard *shard, struct ue *ue, bool proven);
 /* The same where the directory knows already. */
-void ue_note_announced(struct ue *ue);
+void ue_note_announced(struct shard *shard, struct ue *ue);
 void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi);
 void ue_seen_elsewhere(struct shard *shard, handle_t handle);
-void ue_retire(struct shard *shard, struct ue *ue, enum cause cause);
+
+/* Has the context de-registered with this cause once it has no connection. */
+void ue_retire(struct shard *shard, struct ue *ue, enum cause cause, const char *event);
+/* Takes that back, if this was its cause. */
+void ue_cancel_retirement(struct shard *shard, struct ue *ue, enum cause cause, const char *event);
 
 /* Marks it as the most recently used. */
 void ue_touch(struct shard *shard, struct ue *ue);

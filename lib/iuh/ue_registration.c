@@ -81,7 +81,7 @@ void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registrat
 {
 	const struct ue_identity *identity = &request->identity;
 
-	if (hnb->state != HNB_REGISTERED) {
+	if (!hnb_is_registered(hnb)) {
 		refuse(shard, hnb, identity, HNBAP_HNB_NOT_REGISTERED, "the HNB is not registered");
 		return;
 	}
@@ -96,7 +96,7 @@ void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registrat
 	struct ue *ue = ue_find_by_identity(shard, hnb, identity);
 	if (ue)
 		ue_free(shard, ue);
-	ue = ue_create(shard, hnb, request);
+	ue = ue_create(shard, hnb, request, UE_REGISTERED);
 	if (!ue) {
 		refuse(shard, hnb, identity, HNBAP_OVERLOAD,
 		       "no room for another UE (limits.ues, limits.ues_per_hnb)");

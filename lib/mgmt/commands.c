@@ -17,9 +17,10 @@ static const struct {
 	const char *name;
 	command_t *run;
 } commands[] = {
-	{"show", command_show},	  {"trace", command_trace}, {"reload", command_reload},
-	{"drop", command_drop},	  {"drain", command_drain}, {"undrain", command_undrain},
-	{"reset", command_reset}, {"log", command_log},	    {"access", command_access},
+	{"show", command_show},	    {"trace", command_trace}, {"reload", command_reload},
+	{"drop", command_drop},	    {"drain", command_drain}, {"undrain", command_undrain},
+	{"reset", command_reset},   {"log", command_log},     {"debug", command_debug},
+	{"access", command_access},
 };
 
 bool command_run(struct reply *reply, const char *const *words, size_t count,

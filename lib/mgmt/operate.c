@@ -1,4 +1,4 @@
-/* The commands that act on the gateway: reload, drop, drain, reset and log. */
+/* The commands that act on the gateway: reload, drop, drain, reset, log and debug. */
 #include "mgmt/reply.h"
 
 #include "base/parse.h"
@@ -195,4 +195,28 @@ bool command_log(struct reply *reply, const char *const *words, size_t count,
 	log_set_level(level);
 	return reply_message(reply, "The log level is %s, until the next reload.",
 			     log_level_names[level]);
+}
+
+bool command_debug(struct reply *reply, const char *const *words, size_t count,
+		   struct failure *failure)
+{
+	struct debug_subject subject = {0};
+
+	if (count == 2 && strcmp(words[0], "hnb") == 0) {
+		if (!parse_identity(words[1], &subject.hnb, failure))
+			return false;
+	} else if (count == 2 && strcmp(words[0], "imsi") == 0) {
+		subject.imsi = imsi_parse(words[1]);
+		if (!subject.imsi)
+			return fail(failure, "'%.40s' is not an IMSI", words[1]);
+	} else if (count != 1 || strcmp(words[0], "off") != 0) {
+		return fail(failure, "say 'debug hnb IDENTITY', 'debug imsi IMSI' or 'debug off'");
+	}
+	gateway_debug(reply->gateway, subject);
+	if (count == 1)
+		return reply_message(reply, "No HNB or UE is being debugged.");
+	return reply_message(reply, "The log has each change of state of %s, until 'debug off'.",
+			     subject.imsi
+				     ? words[1]
+				     : hnb_identity_text(hnb_identity_bytes(&subject.hnb)).chars);
 }

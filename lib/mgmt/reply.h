@@ -22,7 +22,7 @@ typedef bool command_t(struct reply *reply, const char *const *words, size_t cou
 
 /* The first takes all words. Each of the others takes those after its name. */
 command_t command_run, command_show, command_trace, command_reload, command_drop, command_drain,
-	command_undrain, command_reset, command_log, command_access;
+	command_undrain, command_reset, command_log, command_debug, command_access;
 
 static inline bool parse_identity(const char *word, struct hnb_identity *identity,
 				  struct failure *failure)

@@ -104,7 +104,7 @@ static uint64_t rank_hnb(const void *object, const void *identity)
 
 	if (!bytes_equal(hnb_identity(hnb), hnb_identity_bytes(identity)))
 		return 0;
-	return hnb->state == HNB_REGISTERED ? UINT64_MAX : 1 + hnb->since;
+	return hnb_is_registered(hnb) ? UINT64_MAX : 1 + hnb->since;
 }
 
 static const struct hnb *hnb_itself(const void *hnb)

@@ -110,8 +110,8 @@ static void call_with_hnb(struct lcore *lcore, void *argument)
 	struct hnb_call *call = argument;
 	struct hnb *hnb = pool_find(&lcore->shard->hnbs, call->hnb.handle);
 
-	call->found = hnb && hnb->state == HNB_REGISTERED &&
-		      bytes_equal(hnb_identity(hnb), call->identity);
+	call->found =
+		hnb && hnb_is_registered(hnb) && bytes_equal(hnb_identity(hnb), call->identity);
 	if (call->found)
 		call->function(lcore->shard, hnb, call->argument);
 }
@@ -178,6 +178,16 @@ static void set_mode(struct lcore *lcore, void *mode)
 void gateway_set_mode(struct gateway *gateway, enum shard_mode mode)
 {
 	call_workers(gateway, set_mode, &mode);
+}
+
+static void set_debugged(struct lcore *lcore, void *subject)
+{
+	lcore->shard->debugged = *(const struct debug_subject *)subject;
+}
+
+void gateway_debug(struct gateway *gateway, struct debug_subject subject)
+{
+	call_workers(gateway, set_debugged, &subject);
 }
 
 static uint64_t held_for_hnbs(struct gateway *gateway)

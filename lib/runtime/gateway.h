@@ -145,6 +145,9 @@ bool gateway_with_hnb(struct gateway *gateway, struct bytes identity,
 
 void gateway_set_mode(struct gateway *gateway, enum shard_mode mode);
 
+/* Has the workers log the transitions of this subject, in the place of any earlier one. */
+void gateway_debug(struct gateway *gateway, struct debug_subject subject);
+
 /* De-registers all HNBs and takes the links down, for as long as the peers go along. */
 void gateway_wind_down(struct gateway *gateway);
 

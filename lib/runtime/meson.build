@@ -7,6 +7,7 @@ sources = files(
   'gateway.c',
   'intake.c',
   'lcore.c',
+  'states.c',
   'user_plane.c',
   'worker.c',
 )

@@ -1,5 +1,7 @@
 #include "userplane/mux.h"
 
+#include "base/debug_assert.h"
+
 struct user_plane *user_plane_create(const struct config *config, struct relay_table *table,
 				     struct net_lcore *net, unsigned index)
 {
@@ -151,10 +153,18 @@ static void clear_notes(struct relay_notes *notes)
 	atomic_store_explicit(&notes->refused, 0, memory_order_relaxed);
 }
 
+/* A relay has one writer: the user-plane lcore of the worker that has allocated its slot. */
+static struct relay *relay_named(const struct user_plane *plane, const struct bearer_name *bearer)
+{
+	DEBUG_ASSERT(slot_owner(&plane->table.space, bearer->domain, bearer->slot) % plane->count ==
+		     plane->index);
+	return &plane->table.relays[bearer->domain][bearer->slot];
+}
+
 static void set_relay(struct user_plane *plane, const struct bearer_name *bearer,
 		      const struct bearer_plan *plan)
 {
-	struct relay *relay = &plane->table.relays[bearer->domain][bearer->slot];
+	struct relay *relay = relay_named(plane, bearer);
 	enum cn_domain domain = bearer->domain;
 	unsigned index = address_index_of(&plane->table.space, domain, bearer->slot);
 	const struct port_config *ports = plane->config->ports;
@@ -193,7 +203,7 @@ static void set_relay(struct user_plane *plane, const struct bearer_name *bearer
 static void close_relay(struct user_plane *plane, const struct bearer_name *bearer,
 			struct fifo *answers)
 {
-	struct relay *relay = &plane->table.relays[bearer->domain][bearer->slot];
+	struct relay *relay = relay_named(plane, bearer);
 	struct usage usage = relay_usage(&plane->table, bearer->domain, bearer->slot);
 
 	MESSAGE_SEND(answers, FROM_USER_PLANE, bearer_closed, NO_BYTES, *bearer, usage);

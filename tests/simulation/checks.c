@@ -57,11 +57,12 @@ static void check_emergencies(const struct shard *shard, const struct hnb *hnb)
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
 		has_emergency |= ue_has_emergency(ue);
-		EXPECT(ue->admission != ADMIT_FOR_EMERGENCY || ue->retiring || !ue->imsi ||
+		EXPECT(ue->admission != ADMIT_FOR_EMERGENCY || ue_ends_when_idle(ue) || !ue->imsi ||
 			       ue_admission(shard, hnb, ue->imsi, false) == REFUSE,
 		       "context %06x is kept to emergencies, and need not be", ue_context_id(ue));
 	}
-	EXPECT(!hnb->barred || has_emergency, "a barred HNB stays without an emergency call");
+	EXPECT(hnb->state != HNB_BARRED || has_emergency,
+	       "a barred HNB stays without an emergency call");
 }
 
 static void check_call(const struct call *call, const struct connection *connection)
@@ -91,7 +92,7 @@ static unsigned check_station(const struct station *station)
 					: NULL;
 	unsigned calls = 0;
 
-	EXPECT((station->state == STATION_REGISTERED) == (hnb && hnb->state == HNB_REGISTERED),
+	EXPECT((station->state == STATION_REGISTERED) == (hnb && hnb_is_registered(hnb)),
 	       "HNB %u and the gateway disagree about its registration", station_index(station));
 	for (const struct context *context = station->contexts;
 	     hnb && context < station->contexts + SUBSCRIBERS; context++) {

@@ -1,0 +1,15 @@
+#include "runtime/states.h"
+
+#include "iu/iu.h"
+#include "iuh/connection.h"
+
+void states_print_reference(FILE *out)
+{
+	const struct fsm *const machines[] = {&hnb_fsm,	       &ue_fsm,	  &connection_fsm,
+					      &relocation_fsm, &link_fsm, &node_fsm};
+
+	for (size_t i = 0; i < ARRAY_SIZE(machines); i++) {
+		fputs(i ? "\n" : "", out);
+		fsm_print_reference(machines[i], out);
+	}
+}
