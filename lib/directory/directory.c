@@ -85,10 +85,6 @@ void directory_handle_message(struct directory *directory, unsigned worker,
 	case TO_DIRECTORY_uplink_rna:
 		iurh_route_rna(directory, MESSAGE_BODY(message, uplink_rna), message->payload);
 		break;
-	case TO_DIRECTORY_connection_moved:
-		directory->connection_moved(directory->listener,
-					    MESSAGE_BODY(message, connection_moved));
-		break;
 	case TO_DIRECTORY_move_request:
 		moves_pass_request(directory, MESSAGE_BODY(message, move_request));
 		break;

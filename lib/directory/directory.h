@@ -38,7 +38,7 @@ struct directory {
 	uint64_t rim_requests_made;
 
 	/* The Iu logic sets these, to hear of each connection that changes its worker. */
-	void (*connection_moved)(void *listener, const struct connection_moved *moved);
+	void (*connection_moved)(void *listener, uint32_t reference, unsigned worker);
 	void *listener;
 };
 

@@ -91,12 +91,19 @@ void moves_pass_result(struct directory *directory, const struct move_result *re
 		       struct bytes ue_state)
 {
 	const struct move *move = &result->move;
+	/* If a connection has moved, the core vouches for the IMSI. */
+	bool proven = result->references[DOMAIN_CS] || result->references[DOMAIN_PS];
 
 	PASS_TO_WORKER(directory, move->target_worker, move_result, result, ue_state);
+	/* The Iu logic learns of it in the same step, before any ring is written. */
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		if (result->references[domain])
+			directory->connection_moved(directory->listener, result->references[domain],
+						    move->target_worker);
 	if (ue_state.len && move->keeps_id)
 		note_moved(directory, move->context_id, move->target_worker);
 	if (ue_state.len && move->imsi)
-		subscriber_located(directory, move->target_worker,
-				   &(struct imsi_location){result->target_ue, move->imsi,
-							   move->cell, result->connected});
+		subscriber_located(
+			directory, move->target_worker,
+			&(struct imsi_location){result->target_ue, move->imsi, move->cell, proven});
 }

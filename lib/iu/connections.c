@@ -51,19 +51,37 @@ static void answer_unassigned(struct iu *iu, const struct origin_point *origin, 
 		mtp_reply(iu, origin, &answer);
 }
 
-void connections_take_back(struct iu *iu, const struct returned_downlink *returned,
-			   struct bytes sccp)
+/*
+ * A worker frees the reference of a connection that has ended before it returns anything. So if the
+ * reference is still in use, the connection has moved, though the directory may not have said so
+ * yet.
+ */
+void connections_take_back(struct iu *iu, const struct message *message)
 {
+	const struct returned_downlink *returned = MESSAGE_BODY(message, returned_downlink);
 	struct owner *owner = owner_find(iu, returned->reference);
 	struct node *node = &iu->nodes[returned->node];
 
-	if (owner && owner_awaits_fence(owner))
-		owner_pass_on(iu, owner, sccp);
-	else if (sccp.len)
+	if (owner && owner->moves == returned->moves)
+		message_keep(&iu->references.returned, message);
+	else if (owner)
+		owner_pass_on(iu, owner, message->payload);
+	else if (message->payload.len)
 		answer_unassigned(iu,
 				  &(struct origin_point){node->config->point_code,
 							 mtp_choose_link(iu, node), 0},
-				  sccp);
+				  message->payload);
+}
+
+void connections_retry_returned(struct iu *iu)
+{
+	struct fifo returned = iu->references.returned;
+	struct message message;
+
+	iu->references.returned = (struct fifo){0};
+	while (message_receive(&returned, &message))
+		connections_take_back(iu, &message);
+	fifo_clear(&returned);
 }
 
 static void receive_on_connection(struct iu *iu, const struct origin_point *origin,

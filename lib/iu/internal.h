@@ -118,7 +118,7 @@ struct downlink_name owner_name(const struct owner *owner);
  */
 void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp);
 void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp);
-void owner_reassign(void *context, const struct connection_moved *moved);
+void owner_reassign(struct iu *iu, uint32_t reference, unsigned worker);
 void owner_handle_uplink(struct iu *iu, const struct uplink_name *name,
 			 const struct message *message);
 void owners_reset_listed(struct iu *iu, const struct node *node,
@@ -127,8 +127,8 @@ void owners_reset_listed(struct iu *iu, const struct node *node,
 /* connections.c */
 void connections_open(struct iu *iu, unsigned worker, const struct open_connection *request,
 		      struct bytes ranap);
-void connections_take_back(struct iu *iu, const struct returned_downlink *returned,
-			   struct bytes sccp);
+void connections_take_back(struct iu *iu, const struct message *message);
+void connections_retry_returned(struct iu *iu);
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes sccp);
 
 /* inbound.c: a connection that the core opens, until its first message shows whose it is. */

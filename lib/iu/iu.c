@@ -2,6 +2,12 @@
 
 #include <stdlib.h>
 
+static void on_connection_moved(void *iu, uint32_t reference, unsigned worker)
+{
+	owner_reassign(iu, reference, worker);
+	connections_retry_returned(iu);
+}
+
 struct iu *iu_create(const struct config *config, const struct iu_host *host,
 		     struct directory *directory, millis_t now)
 {
@@ -14,7 +20,7 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host,
 	references_init(&iu->references, connections);
 	inbound_init(&iu->inbound, connections);
 	iu->directory = directory;
-	directory->connection_moved = owner_reassign;
+	directory->connection_moved = on_connection_moved;
 	directory->listener = iu;
 	paging_records_init(&iu->paged);
 	iu_reconfigure(iu, config);
@@ -68,14 +74,14 @@ void iu_handle_message(struct iu *iu, unsigned worker, const struct message *mes
 		break;
 	case TO_IU_fence_reached:
 		owner_handle_uplink(iu, &MESSAGE_BODY(message, fence_reached)->connection, message);
+		connections_retry_returned(iu);
 		break;
 	case TO_IU_open_connection:
 		connections_open(iu, worker, MESSAGE_BODY(message, open_connection),
 				 message->payload);
 		break;
 	case TO_IU_returned_downlink:
-		connections_take_back(iu, MESSAGE_BODY(message, returned_downlink),
-				      message->payload);
+		connections_take_back(iu, message);
 		break;
 	case TO_IU_uplink_information:
 		information_from_hnb(iu, worker, MESSAGE_BODY(message, uplink_information),

@@ -109,6 +109,8 @@ struct references {
 	uint32_t last;
 	uint32_t in_use;
 	struct fifo held_downlink, held_uplink; /* of connections whose fences are still out */
+	struct fifo
+		returned; /* downlink that a worker has given back ahead of the result of a move */
 };
 
 /* The connections that the core has opened. */

@@ -23,6 +23,7 @@ void references_destroy(struct references *references)
 {
 	fifo_clear(&references->held_downlink);
 	fifo_clear(&references->held_uplink);
+	fifo_clear(&references->returned);
 	lazy_unmap(references->owners, (references->mask + 1UL) * sizeof(struct owner));
 }
 
@@ -74,7 +75,8 @@ void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp)
 
 struct downlink_name owner_name(const struct owner *owner)
 {
-	return (struct downlink_name){owner->connection, owner->reference, owner->node};
+	return (struct downlink_name){owner->connection, owner->reference, owner->node,
+				      owner->moves};
 }
 
 void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp)
@@ -98,16 +100,15 @@ void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp)
  * The old worker answers the fence behind the uplink that it has sent, and behind any downlink that
  * it has to return. Until then, both directions of the new worker wait.
  */
-void owner_reassign(void *context, const struct connection_moved *moved)
+void owner_reassign(struct iu *iu, uint32_t reference, unsigned worker)
 {
-	struct iu *iu = context;
-	struct owner *owner = owner_find(iu, moved->reference);
+	struct owner *owner = owner_find(iu, reference);
 
 	if (!owner)
 		return;
 	TELL_WORKER(iu->directory, owner->worker, fence, NO_BYTES, owner->reference, owner->moves);
 	owner->moves++;
-	owner->worker = moved->worker;
+	owner->worker = worker;
 	owner->connection = 0;
 }
 

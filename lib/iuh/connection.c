@@ -237,9 +237,8 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 	return connection;
 }
 
-void connection_surrender(struct shard *shard, struct connection *connection, unsigned worker)
+void connection_surrender(struct shard *shard, struct connection *connection)
 {
-	TELL_DIRECTORY(shard, connection_moved, NO_BYTES, connection->reference, worker);
 	connection->reference = 0;
 	connection_free(shard, connection, "it has left over Iurh");
 }
@@ -491,7 +490,7 @@ static struct connection *find(const struct shard *shard, const struct downlink_
 static void return_downlink(struct shard *shard, const struct downlink_name *name,
 			    struct bytes sccp)
 {
-	TELL_IU(shard, returned_downlink, sccp, name->reference, name->node);
+	TELL_IU(shard, returned_downlink, sccp, name->reference, name->node, name->moves);
 }
 
 void connection_receive_sccp(struct shard *shard, const struct downlink_sccp *downlink,

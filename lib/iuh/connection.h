@@ -89,7 +89,7 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
  */
 struct connection *connection_adopt(struct shard *shard, const struct connection *model);
 /* Forgets a connection without bearers, which goes on under another worker. */
-void connection_surrender(struct shard *shard, struct connection *connection, unsigned worker);
+void connection_surrender(struct shard *shard, struct connection *connection);
 
 /* Sends RANAP to the core, or queues it. False if the queue is full. */
 bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap);

@@ -70,7 +70,7 @@ static void prepare(struct shard *shard, const struct ue *ue, const struct move_
 
 /* Returns whether it had a bearer, whose echo is then on its way. The first is its call, if any. */
 static bool pack(struct shard *shard, struct ue *ue, const struct move_target *target,
-		 unsigned worker, struct writer *out)
+		 struct writer *out)
 {
 	struct luggage *luggage = memset(put_space(out, sizeof(*luggage)), 0, sizeof(*luggage));
 	bool echoed = false;
@@ -98,7 +98,7 @@ static bool pack(struct shard *shard, struct ue *ue, const struct move_target *t
 				*connection->bearers;
 			bearer_surrender(shard, connection->bearers);
 		}
-		connection_surrender(shard, connection, worker);
+		connection_surrender(shard, connection);
 	}
 	return echoed;
 }
@@ -122,15 +122,15 @@ static void hand_over(struct shard *shard, struct ue *ue, const struct move_targ
 	_Alignas(struct luggage)
 		WRITER(out, sizeof(struct luggage) + (size_t)DOMAIN_COUNT * RANAP_MAX_SIZE);
 	const struct luggage *luggage = (const void *)out.data;
-	bool echoed = pack(shard, ue, target, result->move.target_worker, &out);
+	bool echoed = pack(shard, ue, target, &out);
 
 	if (result->move.keeps_id)
 		ue_bequeath(shard, ue);
 	result->move.imsi = ue->imsi;
 	result->source_cell = cell_key(&ue->hnb->cell);
 	result->target_ue = target->ue;
-	result->connected = luggage->domains[DOMAIN_CS].connection.reference ||
-			    luggage->domains[DOMAIN_PS].connection.reference;
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
+		result->references[domain] = luggage->domains[domain].connection.reference;
 	/* This comes first, so that the directory has the UE at one HNB or the other throughout. */
 	MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, move_result, result, written(&out));
 	/* The source forwards the downlink only until it is told that the UE has left. */

@@ -41,9 +41,9 @@ struct move_result {
 	struct move move;
 	handle_t target_ue;
 	uint64_t source_cell;
-	enum cause cause; /* of a refusal */
+	uint32_t references[DOMAIN_COUNT]; /* of the connections that have moved, or 0 */
+	enum cause cause;		   /* of a refusal */
 	bool refused;
-	bool connected; /* a connection has moved, so the core vouches for the IMSI */
 };
 
 /* To the worker that issued a Context-ID which has moved with its UE: it may be issued again. */

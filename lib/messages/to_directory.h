@@ -16,7 +16,6 @@ enum to_directory {
 	TO_DIRECTORY_neighbour_query,
 	TO_DIRECTORY_urnti_query,
 	TO_DIRECTORY_uplink_rna,
-	TO_DIRECTORY_connection_moved,
 
 	/* The directory passes these on to another worker. */
 	TO_DIRECTORY_move_request,
@@ -77,10 +76,4 @@ struct urnti_query {
 /* The payload is an RNA message for another HNB. */
 struct uplink_rna {
 	uint64_t sending_cell;
-};
-
-/* A connection changes its worker. This comes before the struct move_result that carries it. */
-struct connection_moved {
-	uint32_t reference;
-	uint8_t worker;
 };

@@ -68,6 +68,7 @@ struct fence_reached {
 struct returned_downlink {
 	uint32_t reference;
 	uint8_t node;
+	uint8_t moves; /* from the message that is returned */
 };
 
 /* The payload is an HNB's DIRECT INFORMATION TRANSFER. */

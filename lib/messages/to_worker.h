@@ -44,6 +44,7 @@ struct downlink_name {
 	handle_t handle;    /* 0 if the connection has to be found by its reference */
 	uint32_t reference; /* the gateway's SCCP local reference */
 	uint8_t node;
+	uint8_t moves; /* as in struct uplink_name */
 };
 
 /* The payload is an SCCP message from the connection's node. */

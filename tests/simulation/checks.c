@@ -197,6 +197,7 @@ void check_emptiness(void)
 	expect_count("references", iu->references.in_use, 0);
 	expect_count("words of held downlink", fifo_words(&iu->references.held_downlink), 0);
 	expect_count("words of held uplink", fifo_words(&iu->references.held_uplink), 0);
+	expect_count("words of returned downlink", fifo_words(&iu->references.returned), 0);
 	expect_count("inbound connections", iu->inbound.entries.in_use, 0);
 	expect_count("HNBs in the directory", iu->directory->cells.entries.in_use, 0);
 	expect_count("areas in the directory", iu->directory->cells.areas.in_use, 0);
