@@ -1,4 +1,3 @@
-/* The decisions. review.c applies them to those who were admitted before. */
 #include "iuh/admission.h"
 
 #include "base/counters.h"

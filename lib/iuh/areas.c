@@ -12,7 +12,7 @@ void areas_destroy(struct areas *areas)
 	hash_destroy(&areas->by_key);
 }
 
-static struct area_entry *find_area(const struct areas *areas, uint64_t key)
+struct area_entry *area_find(const struct areas *areas, uint64_t key)
 {
 	return HASH_FIND(&areas->by_key, key, struct area_entry, link);
 }
@@ -38,7 +38,7 @@ static uint64_t key_at(const struct hnb *hnb, enum area_level level)
 void areas_join(struct areas *areas, struct hnb *hnb)
 {
 	for (enum area_level level = 0; level < AREA_LEVELS; level++) {
-		struct area_entry *area = find_area(areas, key_at(hnb, level));
+		struct area_entry *area = area_find(areas, key_at(hnb, level));
 
 		if (!area) {
 			area = pool_alloc(&areas->pool); /* there is one per HNB and level */
@@ -68,7 +68,7 @@ void areas_leave(struct areas *areas, struct hnb *hnb)
 
 void area_walk_begin(const struct areas *areas, struct area_walk *walk, uint64_t key)
 {
-	const struct area_entry *area = find_area(areas, key);
+	const struct area_entry *area = area_find(areas, key);
 
 	*walk = (struct area_walk){area ? LIST_FIRST(&area->hnbs) : NULL, area ? area->level : 0,
 				   true};
@@ -83,11 +83,23 @@ struct hnb *area_walk_next(struct area_walk *walk)
 	return hnb;
 }
 
-void area_deliver(struct shard *shard, uint64_t key, struct bytes ranap)
+void broadcast_note_served(struct shard *shard, const struct hnb *hnb)
 {
-	const struct area_entry *area = find_area(&shard->areas, key);
+	const struct broadcast_config *config = &shard->config->broadcast;
+	struct area_entry *area = hnb->areas[LEVEL_SERVICE_AREA].area;
 
-	if (area)
-		hnb_send_rua(shard, LIST_FIRST(&area->hnbs), RUA_CONNECTIONLESS_TRANSFER,
-			     &(struct rua_message){.ranap = ranap});
+	if (!config->report_lost_areas || !config->listen.port || area->reported)
+		return;
+	area->reported = true;
+	TELL_BROADCAST(shard, area_served, NO_BYTES, area->link.key);
+}
+
+void broadcast_note_leaving(struct shard *shard, const struct hnb *hnb)
+{
+	const struct area_entry *area = hnb->areas[LEVEL_SERVICE_AREA].area;
+
+	if (area->reported && LIST_FIRST(&area->hnbs) == hnb &&
+	    !LIST_NEXT(hnb, areas[LEVEL_SERVICE_AREA].link))
+		TELL_BROADCAST(shard, area_left, NO_BYTES, area->link.key,
+			       shard->config->broadcast.report_lost_areas);
 }

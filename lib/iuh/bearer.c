@@ -289,7 +289,7 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer)
 	bearer_pass_echo(shard, &(struct echo_bearer){name_of(shard, bearer), context_id});
 }
 
-void bearer_surrender(struct shard *shard, struct bearer *bearer)
+void bearer_remove(struct shard *shard, struct bearer *bearer)
 {
 	struct bearer **link = &bearer->connection->bearers;
 
@@ -306,7 +306,7 @@ void bearer_surrender(struct shard *shard, struct bearer *bearer)
 void bearer_free(struct shard *shard, struct bearer *bearer)
 {
 	bearer_pass_close(shard, &(struct close_bearer){name_of(shard, bearer)});
-	bearer_surrender(shard, bearer);
+	bearer_remove(shard, bearer);
 }
 
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,

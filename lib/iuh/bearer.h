@@ -39,7 +39,7 @@ struct bearer {
 	uint8_t request_count, target_count;
 	uint8_t stale_answers;	       /* that the HNB owes about a released RAB of the same ID */
 	struct ip_address iuh_address; /* of its HNB */
-	struct bearer_end core, hnb;   /* that carry it now */
+	struct bearer_end core, hnb;   /* the two ends that are in use */
 	/* The core's end, if any, in each request that is unanswered; the oldest first. */
 	struct bearer_end requests[MAX_OPEN_REQUESTS];
 	struct prepared_end *targets; /* NULL, or room for MAX_MOVE_TARGETS */
@@ -86,7 +86,7 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer);
  * A bearer moves between shards as a copy, and keeps its slot. The first forgets it here. The
  * second takes it on, or without a connection closes it.
  */
-void bearer_surrender(struct shard *shard, struct bearer *bearer);
+void bearer_remove(struct shard *shard, struct bearer *bearer);
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
 		  const struct bearer *copy);
 
@@ -101,18 +101,3 @@ void bearer_pass_echo(struct shard *shard, const struct echo_bearer *order);
 
 /* Adds what a bearer has carried to its HNB's usage, or passes it on to that HNB's worker. */
 void bearer_on_closed(struct shard *shard, const struct bearer_closed *closed);
-
-/*
- * rab.c: messages with lists of RABs, from the core and from the HNB, in a domain that is relayed.
- * False if the connection cannot go on.
- */
-bool rab_relay_request(struct shard *shard, struct connection *connection, struct bytes ranap);
-bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap);
-
-/* Closes the tunnels that RELOCATION COMMAND or SRNS DATA FORWARD COMMAND has opened. */
-void rab_end_forwarding(struct shard *shard, struct connection *connection);
-
-/* A RELOCATION REQUEST or ACKNOWLEDGE with the gateway's ends. Empty, and why, if a RAB fails. */
-struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *connection,
-				    struct writer *out, struct bytes ranap,
-				    enum ranap_cause *cause);

@@ -1,7 +1,7 @@
 /*
  * One UE's signalling connection in one domain: RUA on one side and SCCP class 2 (Q.714 3) on the
- * other. The RUA side is up for as long as `ue` is set. The SCCP side has the states below, and may
- * outlive the UE and the HNB, so that an HNB can reuse a context at once.
+ * other. The RUA side is up for as long as `ue` is set. The SCCP side has the states of
+ * connection_fsm, and may outlive the UE and the HNB, so that an HNB can reuse a context at once.
  */
 #pragma once
 
@@ -55,9 +55,9 @@ struct connection {
 	struct bearer *bearers;
 	struct fifo waiting; /* uplink messages, until the CC */
 	struct timer timer;
-	handle_t charged_hnb; /* which it counts against, even once the HNB has let go */
+	handle_t charged_hnb; /* whose limit it counts against, until it is freed */
 	imsi_t imsi;	      /* that its UE had, for naming it in the log after that has gone */
-	struct hash_link by_reference; /* if it is adopted */
+	struct hash_link by_reference; /* if the core has opened it, or it has moved here */
 };
 
 /* In these states the connection's timer is the hand-in's. */
@@ -77,59 +77,6 @@ void hand_in_enter(struct shard *shard, struct connection *connection, enum hand
 
 const char *connection_state_name(enum connection_state state);
 
-/* connection.c: the SCCP side. */
-
-/* A connection for the UE, on its way to a node; NULL if there is no room. */
-struct connection *connection_create(struct shard *shard, struct ue *ue,
-				     const struct routing *routing, struct bytes ranap);
-
-/*
- * Takes on a connection that is established: one that the core has opened, or that another shard
- * has given up. Without room, it is released and this returns NULL.
- */
-struct connection *connection_adopt(struct shard *shard, const struct connection *model);
-/* Forgets a connection without bearers, which goes on under another worker. */
-void connection_surrender(struct shard *shard, struct connection *connection);
-
-/* Sends RANAP to the core, or queues it. False if the queue is full. */
-bool connection_send(struct shard *shard, struct connection *connection, struct bytes ranap);
-
-/* The HNB has let go. The first releases towards the core; the second gives the core time to. */
-void connection_abandon(struct shard *shard, struct connection *connection);
-void connection_await_release(struct shard *shard, struct connection *connection);
-
-/* Releases both sides. */
-void connection_fail(struct shard *shard, struct connection *connection, enum cause cause);
-
-void connection_receive_sccp(struct shard *shard, const struct downlink_sccp *downlink,
-			     struct bytes sccp);
-void connection_on_routed(struct shard *shard, const struct connection_routed *routed,
-			  struct bytes first);
-void connection_on_refused(struct shard *shard, const struct connection_refused *refusal);
-void connection_on_reset(struct shard *shard, const struct reset_connection *request);
-void connection_on_fence(struct shard *shard, const struct fence *fence);
-void connections_on_node_reset(struct shard *shard, const struct reset_node *request);
 void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
-void connection_timer_expired(struct shard *shard, struct connection *connection);
-void connection_free(struct shard *shard, struct connection *connection, const char *event);
 
-/* Clears a bounded number of the connections of nodes that were reset; returns the work done. */
-unsigned connections_sweep(struct shard *shard);
-
-/* relay.c: the RANAP that passes through. */
-
-/* False, and counted, for what no connection carries. */
-bool connection_may_carry(struct bytes ranap);
-/* Returns false, and the cause for the HNB, if it is refused. */
-bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect,
-		     enum cause *cause);
 void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue);
-/* False if the connection cannot go on. */
-bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap);
-void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap);
-void connection_send_to_hnb(struct shard *shard, const struct connection *connection,
-			    struct bytes ranap);
-
-/* Ends the RUA side, if it is up. The first tells the HNB. */
-void connection_disconnect(struct shard *shard, struct connection *connection, enum cause cause);
-void connection_detach(struct shard *shard, struct connection *connection);

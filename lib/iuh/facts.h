@@ -16,7 +16,7 @@ enum rab_state {
 	RAB_MODIFYING,
 };
 
-/* Each has a flag, or is 0 until known. */
+/* A fact that has no flag is 0 until it is known. */
 struct ue_facts {
 	struct rab_facts {
 		struct rab_parameters parameters;
@@ -36,11 +36,20 @@ struct ue_facts {
 	uint64_t reported_service_area;
 };
 
+/* They are allocated when they are first needed. */
+static inline struct ue_facts *facts_of(struct ue *ue)
+{
+	if (!ue->facts)
+		ue->facts = must_calloc(1, sizeof(*ue->facts));
+	return ue->facts;
+}
+
 void facts_note_registration(struct connection *connection, enum nas_registration registration);
-/* For a message in either direction. */
+
+/* Takes a message in either direction. */
 void facts_note(const struct shard *shard, struct connection *connection, struct bytes ranap);
 void facts_note_end(const struct shard *shard, const struct connection *connection);
 
-/* For a UE that moves to another HNB. */
+/* These take the facts from a UE that moves, and give them to its context at the target. */
 void facts_take(const struct shard *shard, struct ue *ue, struct ue_facts *facts);
 void facts_give(struct ue *ue, const struct ue_facts *facts);

@@ -40,7 +40,7 @@ struct hnb {
 	uint16_t ue_count;
 	uint32_t connection_count;
 	uint16_t broadcasts_unanswered;
-	handle_t iurh; /* its Iurh association, and in that the HNB */
+	handle_t iurh; /* an HNB's Iurh association, or such an association's HNB */
 	struct ip_endpoint peer;
 	uint8_t *identity;	     /* of its last attempt to register, or NULL */
 	TAILQ_HEAD(ue_list, ue) ues; /* the least recently used first */
@@ -48,7 +48,7 @@ struct hnb {
 	struct fifo held; /* what it sent while paused */
 	millis_t since;	  /* when it entered its state */
 	const char *last_refusal;
-	struct throttle overload; /* its own, as it has reported */
+	struct throttle overload; /* that it has reported, which thins out its pages */
 	millis_t next_overload_report;
 	struct area_member {
 		LIST_ENTRY(hnb) link;
@@ -57,8 +57,8 @@ struct hnb {
 	struct usage usage[DOMAIN_COUNT]; /* of its bearers that have been closed */
 	struct hnb_kpis kpis;
 	struct cell cell;
-	uint32_t
-		wrong_ids_until; /* seconds; each refused move puts it further ahead of the clock */
+	/* In seconds. Each wrong Context-ID that it names puts this further ahead of the clock. */
+	uint32_t wrong_ids_until;
 };
 
 const char *hnb_state_name(enum hnb_state state);
@@ -98,7 +98,6 @@ bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb);
 void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const char *event);
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb);
 void hnb_end_iurh(struct shard *shard, struct hnb *hnb);
-void hnb_free(struct shard *shard, struct hnb *hnb);
 
 /* The associations from one address: the first, or the one after `previous`. */
 struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
@@ -107,42 +106,4 @@ struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
 /* Returns NULL, and counts that, unless the handle names an HNB that is registered. */
 struct hnb *hnb_find_registered(const struct shard *shard, handle_t handle);
 
-/* These send what the directory has for an HNB. */
-void hnb_deliver_hnbap(struct shard *shard, handle_t handle, struct bytes hnbap);
-void hnb_deliver_ranap(struct shard *shard, handle_t handle, struct bytes ranap);
-void hnb_deliver_rna(struct shard *shard, handle_t handle, struct bytes rna);
-
-/* Handles what the HNB sent while it was paused. */
-void hnb_resume(struct shard *shard, struct hnb *hnb);
-
-/* An HNB whose queue is full is aborted, but only later, so the caller's objects stay valid. */
-void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message);
-void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure procedure,
-		  const struct rua_message *message);
-void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
-			       const struct protocol *protocol, const struct verdict *verdict);
-
-/* load.c */
-void hnb_charge_message(const struct shard *shard, struct hnb *hnb);
-bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency);
-
-/* registration.c */
 struct neighbour_cell hnb_as_neighbour(const struct hnb *hnb);
-void registration_request(struct shard *shard, struct hnb *hnb,
-			  const struct hnbap_message *request);
-void registration_conclude(struct shard *shard, const struct claim_result *result);
-void registration_replaced(struct shard *shard, handle_t handle);
-
-/* Seconds. The spread keeps HNBs that were refused together from returning together. */
-unsigned registration_backoff(struct shard *shard);
-
-/* De-registers it and closes its association. The back-off goes with the cause overload. */
-void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
-			  const char *reason);
-/* Releases all that the HNB holds. The caller gives it its next state. */
-void registration_end(struct shard *shard, struct hnb *hnb);
-
-/* hnbap_input.c, rua_input.c and ranap_input.c */
-void hnbap_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes);
-void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes);
-void ranap_receive_connectionless(struct shard *shard, struct hnb *hnb, struct bytes ranap);

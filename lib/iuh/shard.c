@@ -1,10 +1,22 @@
 #include "iuh/shard.h"
 
 #include "base/counters.h"
-#include "iuh/admission.h"
 #include "iuh/areas.h"
 #include "iuh/bearer.h"
-#include "iuh/mobility.h"
+#include "iuh/input/association.h"
+#include "iuh/input/sccp.h"
+#include "iuh/input/timers.h"
+#include "iuh/lifecycle/contexts.h"
+#include "iuh/lifecycle/dismissal.h"
+#include "iuh/lifecycle/release.h"
+#include "iuh/moves/source.h"
+#include "iuh/moves/target.h"
+#include "iuh/output/hnb.h"
+#include "iuh/policy/sweep.h"
+#include "iuh/procedures/broadcast.h"
+#include "iuh/procedures/hnb_registration.h"
+#include "iuh/procedures/paging.h"
+#include "iuh/relay/hand_in.h"
 
 enum {
 	TIMERS_PER_POLL = 64,
@@ -141,6 +153,7 @@ void shard_handle_core_message(struct shard *shard, const struct message *messag
 		break;
 	case TO_WORKER_claim_result:
 		registration_conclude(shard, MESSAGE_BODY(message, claim_result));
+		hnb_resume(shard, MESSAGE_BODY(message, claim_result)->hnb);
 		break;
 	case TO_WORKER_hnb_replaced:
 		registration_replaced(shard, MESSAGE_BODY(message, hnb_replaced)->hnb);
@@ -165,6 +178,7 @@ void shard_handle_core_message(struct shard *shard, const struct message *messag
 		break;
 	case TO_WORKER_move_result:
 		move_at_target(shard, MESSAGE_BODY(message, move_result), payload);
+		hnb_resume(shard, MESSAGE_BODY(message, move_result)->move.target_hnb);
 		break;
 	case TO_WORKER_context_ended:
 		context_id_set_lent(&shard->context_ids,

@@ -1,4 +1,7 @@
-/* A run of CS slots, or a worker's share of the tunnels. Freed ones rest a while. */
+/*
+ * The free slots of one run of RTP ports, or of a worker's TEIDs. A freed slot stays unused for a
+ * while, so that late packets do not reach its next bearer.
+ */
 #pragma once
 
 #include "base/fifo.h"

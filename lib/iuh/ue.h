@@ -9,7 +9,7 @@ enum admission {
 	ADMIT_AS_MEMBER,
 	ADMIT_AS_GUEST,
 	ADMIT_UNTIL_IDENTIFIED,
-	ADMIT_FOR_EMERGENCY, /* from here on, no ordinary service */
+	ADMIT_FOR_EMERGENCY, /* neither this nor REFUSE gives ordinary service */
 	REFUSE,		     /* a context that has this is in its grace time */
 };
 
@@ -42,8 +42,8 @@ struct ue {
 	uint16_t retirement;  /* the cause of the de-registration that is pending */
 	uint8_t state;
 	uint8_t admission;
-	bool announced : 1; /* the directory of subscribers has it */
-	bool inherited : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
+	bool announced : 1;   /* the directory of subscribers has it */
+	bool has_lent_id : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
 	struct ue_registration registration;
 };
 
@@ -84,29 +84,14 @@ struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id);
 struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 			       const struct ue_identity *identity);
 
-/* These two give NULL if there is no room. The second is for an HNB that skips UE registration. */
-struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-		     const struct ue_registration *registration, enum ue_state state);
-struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id);
-
-/*
- * A UE that comes over Iurh with its Context-ID first has a place kept for it, which is NULL if
- * there is no room, and then takes that place with the registration that it had.
- */
-struct ue *ue_keep_place(struct shard *shard, struct hnb *hnb, uint32_t context_id);
-void ue_inherit(struct shard *shard, struct ue *ue, const struct ue_registration *registration,
-		imsi_t imsi);
 /* The ID goes on at another HNB, and so outlives this context. */
-void ue_bequeath(struct shard *shard, struct ue *ue);
+void ue_lend_context_id(struct shard *shard, struct ue *ue);
 void ue_tell_id_ended(struct shard *shard, uint32_t context_id);
-
-void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registration *request);
-void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
-	       enum cause cause, const struct verdict *verdict);
 
 /* Tells the directory that the UE is here, which ends any retirement for its being elsewhere. */
 void ue_announce(struct shard *shard, struct ue *ue, bool proven);
-/* The same where the directory knows already. */
+
+/* Like ue_announce(), for a UE whose move the directory has seen. */
 void ue_note_announced(struct shard *shard, struct ue *ue);
 void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi);
 void ue_seen_elsewhere(struct shard *shard, handle_t handle);
@@ -119,12 +104,9 @@ void ue_cancel_retirement(struct shard *shard, struct ue *ue, enum cause cause, 
 /* Marks it as the most recently used. */
 void ue_touch(struct shard *shard, struct ue *ue);
 
-/* De-registers a bounded number of contexts that have been idle too long. Returns its work. */
-unsigned ues_age(struct shard *shard);
+/* The key for a Context-ID that the HNB has chosen, and that other HNBs may therefore have too. */
+uint64_t ue_own_choice_key(const struct hnb *hnb, uint32_t context_id);
 
-/* Tells the HNB to forget a context that the gateway does not have. */
-void ue_disown(struct shard *shard, struct hnb *hnb, uint32_t context_id, enum cause cause);
-
-/* Releases its connections towards the core. The first also tells the HNB. */
-void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause);
-void ue_free(struct shard *shard, struct ue *ue);
+uint64_t ue_identity_key(const struct shard *shard, const struct hnb *hnb,
+			 const struct ue_identity *identity);
+bool ue_is_due_to_retire(const struct ue *ue);

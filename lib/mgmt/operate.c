@@ -2,6 +2,8 @@
 #include "mgmt/reply.h"
 
 #include "base/parse.h"
+#include "iuh/lifecycle/contexts.h"
+#include "iuh/lifecycle/dismissal.h"
 #include "iuh/ue.h"
 
 enum {

@@ -2,6 +2,7 @@
 #include "runtime/gateway.h"
 
 #include "iuh/admission.h"
+#include "iuh/policy/hnb_review.h"
 
 #include <unistd.h>
 

@@ -2,6 +2,7 @@
 #include "messages.h"
 
 #include "iuh/admission.h"
+#include "iuh/policy/sweep.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

@@ -2,6 +2,9 @@
 #include "unit.h"
 
 #include "iu/internal.h"
+#include "iuh/lifecycle/contexts.h"
+#include "iuh/procedures/hnb_registration.h"
+#include "iuh/procedures/ue_registration.h"
 #include "iuh/ue.h"
 
 #include <stdlib.h>
@@ -80,7 +83,7 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 
 	uint32_t in_use = next_context_id(shard, hnb, "001011");
 	uint32_t lent = next_context_id(shard, hnb, "001012");
-	ue_bequeath(shard, ue_find(shard, hnb, lent));
+	ue_lend_context_id(shard, ue_find(shard, hnb, lent));
 	ue_free(shard, ue_find(shard, hnb, lent));
 	shard->context_ids.sequence.count = 0; /* so that it draws the same again */
 	assert_not_in_set(next_context_id(shard, hnb, "001013"), ((uintmax_t[]){in_use, lent}), 2);

@@ -1,0 +1,64 @@
+#include "iuh/lifecycle/setup.h"
+
+#include "base/counters.h"
+#include "codec/sccp.h"
+#include "iuh/output/sccp.h"
+#include "iuh/trace.h"
+
+struct connection *connection_create(struct shard *shard, struct ue *ue,
+				     const struct routing *routing, struct bytes ranap)
+{
+	struct connection *connection = pool_alloc(&shard->connections);
+
+	if (!connection) {
+		COUNT(connections_refused_full);
+		return NULL;
+	}
+	connection->domain = routing->domain;
+	connection->emergency = routing->emergency;
+	connection_attach(shard, connection, ue);
+	connection_enter(shard, connection, CONNECTION_ROUTING, "RUA CONNECT");
+	TELL_IU(shard, open_connection, ranap, .connection = pool_handle(connection),
+		.routing = *routing, .traced = TRACE(follows, ue));
+	COUNT(connections);
+	return connection;
+}
+
+void connection_establish(struct shard *shard, struct connection *connection, const char *event)
+{
+	connection->last_sent = connection->last_received = shard->now;
+	connection_enter(shard, connection, CONNECTION_ESTABLISHED, event);
+	connection_set_timer(shard, connection,
+			     MIN(shard->config->iu.timers.inactivity_send,
+				 shard->config->iu.timers.inactivity_receive));
+}
+
+struct connection *connection_adopt(struct shard *shard, const struct connection *model)
+{
+	struct connection adopted = {
+		.reference = model->reference,
+		.remote_reference = model->remote_reference,
+		.domain = model->node / MAX_DOMAIN_NODES,
+		.node = model->node,
+		.emergency = model->emergency,
+		.moves = model->moves,
+		.imsi = model->imsi,
+		.node_epoch = model->node_epoch,
+		.hnb_connection_id = model->hnb_connection_id,
+	};
+	bool is_void = model->node_epoch != shard->node_epochs[model->node];
+	struct connection *connection = is_void ? NULL : pool_alloc(&shard->connections);
+
+	if (!connection) {
+		counter_add(is_void ? COUNTER_connections_reset : COUNTER_connections_refused_full,
+			    1);
+		connection_send_release(shard, &adopted, SCCP_RELEASE_USER_ORIGINATED);
+		TELL_IU(shard, free_reference, NO_BYTES, connection_uplink_name(&adopted));
+		return NULL;
+	}
+	*connection = adopted;
+	hash_insert(&shard->adopted_connections, &connection->by_reference, connection->reference);
+	connection_establish(shard, connection, model->state ? "it has come over Iurh" : "CR");
+	COUNT(connections);
+	return connection;
+}

@@ -1,0 +1,9 @@
+/* Judges a registered HNB again, when the lists have changed or its emergency calls have ended. */
+#pragma once
+
+#include "iuh/admission.h"
+
+/* Holds a registered HNB and its UEs to the lists as they are now. */
+void admission_review_hnb(struct shard *shard, struct hnb *hnb);
+
+unsigned admission_review_barred(struct shard *shard);
