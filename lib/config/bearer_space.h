@@ -1,8 +1,11 @@
 /*
- * How bearers are numbered. A bearer has one slot in its domain's table, and that decides its RTP
- * port and address, or the low bits of its TEID, on both sides of the gateway. The slots are dealt
- * out to the workers in turn, CS slots in runs, so a worker allocates without asking, and a packet
- * shows whose it is.
+ * How bearers are numbered. Each domain has a table of relay entries, and a bearer's index in it is
+ * called its slot. The slot determines the bearer's RTP port and address, or the low bits of its
+ * TEID, on both sides of the gateway.
+ *
+ * Slots are assigned to the workers in turn: PS slots one at a time, and CS slots in runs of
+ * consecutive ones. So a worker allocates a slot without asking another lcore, and a packet's port
+ * or TEID shows which worker has its bearer.
  */
 #pragma once
 
@@ -11,15 +14,16 @@
 #define GTPU_PORT 2152
 
 enum {
-	MOST_RUN_BITS = 6,    /* the relay entries of such a run fill a page */
-	RUNS_PER_WORKER = 16, /* at least, so that their shares are about equal */
+	MAX_RUN_BITS = 6,     /* the relay entries of the longest run fill one page */
+	RUNS_PER_WORKER = 16, /* the minimum, which keeps the workers' shares about equal */
 };
 
 struct bearer_space {
 	uint32_t first_port; /* even; each RTP port has its RTCP port above it */
-	uint32_t blocks;     /* such pairs per address */
-	uint32_t stride;     /* from one address's slots to the next one's, in whole runs */
+	uint32_t blocks;     /* how many pairs of an RTP and an RTCP port each address has */
+	uint32_t stride;     /* slots per address: `blocks`, rounded up to whole runs */
 	uint32_t addresses;
+	/* A run has 2^run_bits slots. */
 	uint32_t run_bits;
 	uint32_t tunnels;
 	uint32_t tunnel_mask;
@@ -34,7 +38,7 @@ static inline struct bearer_space bearer_space_of(const struct config *config)
 		.blocks = (ports->last + 1 - roundup(ports->first, 2)) / 2,
 		.addresses = MIN(config->ports[PORT_ACCESS].address_count,
 				 config->ports[PORT_CORE].address_count),
-		.run_bits = MOST_RUN_BITS,
+		.run_bits = MAX_RUN_BITS,
 		.tunnels = config->limits.tunnels,
 		.tunnel_mask = round_up_pow2(config->limits.tunnels) - 1,
 		.workers = config->lcores.workers_count,
@@ -51,7 +55,7 @@ static inline uint32_t bearer_space_size(const struct bearer_space *space, enum 
 	return domain == DOMAIN_CS ? space->stride * space->addresses : space->tunnel_mask + 1;
 }
 
-/* The worker. */
+/* The index of the worker to which a slot is assigned. */
 static inline unsigned slot_owner(const struct bearer_space *space, enum cn_domain domain,
 				  uint32_t slot)
 {
@@ -60,7 +64,7 @@ static inline unsigned slot_owner(const struct bearer_space *space, enum cn_doma
 
 #define NO_SLOT UINT32_MAX
 
-/* The CS slots of one address. A block is half a port, as a Mux ID is. */
+/* The CS slots of one address. A block's number is its RTP port divided by 2, like a Mux ID. */
 struct port_slots {
 	uint32_t first_block, first, count;
 };

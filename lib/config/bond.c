@@ -11,7 +11,7 @@ static const char *member(const struct port_config *port, unsigned index)
 	return port->pci_count ? port->pci[index] : port->interface[index];
 }
 
-/* Device arguments, which follow a comma, do not make another device. */
+/* Two members are the same device if they agree up to the comma before any device arguments. */
 static bool is_same_member(const char *a, const char *b)
 {
 	size_t length = strcspn(a, ",");

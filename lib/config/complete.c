@@ -175,7 +175,10 @@ static bool check_distinct(struct loader *loader, const struct iu_config *iu, en
 		const struct pool_config *pool = &iu->pools[other];
 
 		for (unsigned i = 0; i < pool->nodes_count && &pool->nodes[i] != node; i++) {
-			/* An MSC and an SGSN may share a point code, as may nodes with titles. */
+			/*
+			 * A point code may be shared by an MSC and an SGSN, or by nodes with
+			 * different global titles.
+			 */
 			if (other == domain && pool->nodes[i].point_code == node->point_code &&
 			    strcmp(pool->nodes[i].global_title, node->global_title) == 0)
 				return loader_reject(loader, &node->point_code,

@@ -1,6 +1,7 @@
 /*
  * The gateway's settings, validated and with every default filled in. The struct holds no pointer,
- * and nothing changes it once it is loaded. schema.c describes each key.
+ * and nothing changes it once it is loaded, so any thread may read it. A field has the name of its
+ * YAML key, which schema.c describes. Times are in milliseconds.
  */
 #pragma once
 
@@ -42,7 +43,7 @@ struct range {
 };
 
 enum idle_mode {
-	IDLE_AUTO, /* only while loading */
+	IDLE_AUTO, /* the loader replaces it with one of the others */
 	IDLE_POLL,
 	IDLE_SLEEP,
 };
@@ -72,7 +73,7 @@ enum bond_mode {
 	BOND_FAILOVER,
 };
 
-/* It has one of pci, interface and vdev. Only a bond has several NICs or kernel links. */
+/* A port has exactly one of pci, interface and vdev. Only a bond lists several devices. */
 struct port_config {
 	char pci[MAX_BOND_MEMBERS][CONFIG_STRING_SIZE];
 	uint32_t pci_count;
@@ -123,6 +124,7 @@ struct optional_number {
 	uint32_t value;
 };
 
+/* An M3UA link: one SCTP association with an STP, or directly with a node. */
 struct link_config {
 	struct ip_address remote[MAX_LINK_PATHS];
 	uint32_t remote_count;
@@ -131,10 +133,12 @@ struct link_config {
 	struct routing_context routing_context;
 	struct optional_number network_appearance;
 	uint32_t asp_id;
+	/* The point codes of the nodes behind the link. If it lists none, it reaches all. */
 	uint32_t reaches[MAX_NODES], reaches_count;
 	bool audit;
 };
 
+/* A core network node: an MSC or an SGSN. */
 struct node_config {
 	uint32_t point_code;
 	char name[CONFIG_STRING_SIZE];
@@ -146,22 +150,24 @@ struct node_config {
 	uint32_t weight;
 	uint32_t cr_data_limit;
 	bool drain;
-	bool removed; /* by a reload; the others keep their numbers */
+	/* A reload has removed the node. Its entry stays, so that the others keep their numbers. */
+	bool removed;
 };
 
-/* The nodes of one domain. */
+/* The MSC pool or the SGSN pool (TS 23.236): all nodes of one domain. */
 struct pool_config {
 	struct node_config nodes[MAX_DOMAIN_NODES];
 	uint32_t nodes_count;
 	uint32_t nri_bits;
 	struct range null_nri[MAX_NRI_RANGES];
 	uint32_t null_nri_count;
-	bool shared; /* by several operators; a node's first PLMN names its operator */
+	/* Whether several operators share the pool. A node's first PLMN names its operator. */
+	bool shared;
 };
 
 enum traffic_mode {
 	TRAFFIC_MODE_AUTO,
-	TRAFFIC_MODE_OVERRIDE, /* these two have M3UA's numbers */
+	TRAFFIC_MODE_OVERRIDE, /* this and the next equal M3UA's Traffic Mode Type */
 	TRAFFIC_MODE_LOADSHARE,
 };
 
@@ -223,7 +229,7 @@ enum list_column {
 
 extern const char *const list_column_names[]; /* ends with NULL */
 
-/* What a column means that the operator's files name in their own way. */
+/* Maps a heading in the operator's files to one of the columns above. */
 struct column_config {
 	char name[CONFIG_STRING_SIZE];
 	uint32_t read_as; /* enum list_column */
@@ -257,7 +263,7 @@ struct mobility_config {
 };
 
 struct broadcast_config {
-	struct ip_endpoint listen, centre; /* with port 0 if left out */
+	struct ip_endpoint listen, centre; /* the port is 0 if the key is left out */
 	struct ip_prefix peers[MAX_BROADCAST_PEERS];
 	uint32_t peers_count;
 	uint32_t timeout;
@@ -294,18 +300,23 @@ struct config {
 	struct limits_config limits;
 	struct {
 		char socket[PATH_MAX];
-		struct ip_endpoint metrics; /* with port 0, no listener */
+		struct ip_endpoint metrics; /* the port is 0 if the key is left out */
 	} management;
 	struct {
 		uint32_t level;
 	} log;
-	char path[PATH_MAX]; /* of the file, in full */
+	char path[PATH_MAX]; /* the absolute path of the YAML file */
 };
 
-/* Returns the settings, for free(), or NULL with "FILE:LINE:COLUMN: cause". */
+/*
+ * Returns the settings, which the caller frees, or NULL with the failure "FILE:LINE:COLUMN: cause".
+ */
 struct config *config_load(const char *path, struct failure *failure);
 
-/* The same from UTF-8 text; the path names it in messages and anchors relative paths. */
+/*
+ * Like config_load(), for UTF-8 text in memory. `path` names the text in messages, and relative
+ * paths start at its folder.
+ */
 struct config *config_parse(const char *path, struct bytes yaml, struct failure *failure);
 
 /* The keys whose new values a running gateway cannot take, separated by commas. */
@@ -314,36 +325,43 @@ struct key_list {
 };
 
 /*
- * The settings to go on with, from the file as it is now. Keys that need a restart keep the value
- * that they `started` with, and are named. Nodes that are `running` keep their numbers.
+ * Reads the file again for a running gateway, which `started` with one set of settings and is now
+ * `running` with another. A changed key that needs a restart keeps its value from the start, and is
+ * named in `need_restart`. A node that is in use keeps its number.
  */
 struct config *config_reload(const char *path, const struct config *started,
 			     const struct config *running, struct key_list *need_restart,
 			     struct failure *failure);
 
-/* The effective settings, as YAML that loads to the same struct. */
+/* Prints the settings, defaults included, as YAML that loads to the same struct. */
 void config_print(const struct config *config, FILE *out);
 
-/* A Markdown table of every key. */
+/* Prints a Markdown table of every key. */
 void config_print_reference(FILE *out);
 
-/* The CPU of each lcore, in the order core-facing, workers, user plane. Returns how many. */
+/*
+ * Lists the lcores' CPUs in the order core-facing, workers, user plane, and returns how many there
+ * are.
+ */
 unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES]);
 
 const char *port_name(enum port_id port);
 
-/* Finds the port's neighbour towards an address. Returns the length that matched, or -1. */
+/*
+ * Finds the next hop from a port to an address. Returns the prefix length of the route that
+ * matched, or -1 if there is no route.
+ */
 int port_next_hop(const struct port_config *port, struct ip_address to,
 		  struct ip_address *next_hop);
 
-/* The core-side port with the best route to an address, or PORT_COUNT. */
+/* The core-side port with the best route to an address, or PORT_COUNT if neither has a route. */
 enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struct ip_address to);
 
 bool ports_share_device(const struct port_config *a, const struct port_config *b);
 
 bool link_reaches(const struct link_config *link, uint32_t point_code);
 
-/* NULL if none reaches it. */
+/* The first link that reaches the point code, or NULL. */
 const struct link_config *first_link_to(const struct iu_config *iu, uint32_t point_code);
 
 /* Nodes are numbered across both domains, for messages between lcores. */
@@ -365,22 +383,22 @@ static inline bool node_serves(const struct node_config *node, plmn_t plmn)
 	return false;
 }
 
-/* Whether it is the gateway's own PLMN, or one that any node serves. */
+/* Whether the PLMN is the gateway's own, or one that some node serves. */
 bool config_has_plmn(const struct config *config, plmn_t plmn);
 
-/* The nodes that there are, a bit each. */
+/* The pool's nodes that have not been removed, as a mask with bit n for nodes[n]. */
 uint64_t pool_nodes(const struct pool_config *pool);
 
-/* The nodes that serve a PLMN, a bit each. */
+/* The pool's nodes that serve a PLMN, as a mask with bit n for nodes[n]. */
 uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn);
 
-/* The connections beyond limits.connections that are kept for emergencies. */
+/* How many connections beyond limits.connections are kept for emergency calls. */
 static inline uint32_t config_emergency_reserve(const struct config *config)
 {
 	return MIN(config->limits.connections / 64 + 16, 65536);
 }
 
-/* What one worker holds of a gateway-wide limit: its share, and room for an uneven spread. */
+/* One worker's part of a gateway-wide limit: an equal share, plus room for an uneven spread. */
 static inline uint32_t config_worker_share(const struct config *config, uint32_t limit)
 {
 	uint32_t share = limit / config->lcores.workers_count;

@@ -100,7 +100,7 @@ static bool is_null(const yaml_node_t *node)
 }
 
 /* Relative paths start at the directory of the file. */
-static bool anchor_path(const struct loader *loader, char *path, size_t size)
+static bool make_absolute(const struct loader *loader, char *path, size_t size)
 {
 	char file[PATH_MAX], directory[PATH_MAX], relative[PATH_MAX];
 
@@ -138,7 +138,7 @@ static bool load_value(struct walk *walk, const struct setting *setting, const s
 	const char *text = text_of(place->node);
 
 	if (!text || !setting->type->parse(setting, text, field) ||
-	    (setting->type == &path_value && !anchor_path(walk->loader, field, setting->size)))
+	    (setting->type == &path_value && !make_absolute(walk->loader, field, setting->size)))
 		return reject_value(walk, setting, place);
 	return true;
 }
@@ -257,7 +257,7 @@ static bool check_keys(struct walk *walk, const struct setting *table, const str
 		struct text key = key_of(walk, pair);
 		struct place at = {node, node->start_mark, full_key(place, key.chars)};
 
-		/* By a common convention, such keys only hold anchors for use elsewhere. */
+		/* By a common convention, top-level x- keys only hold anchors for use elsewhere. */
 		if (table == config_schema && strncmp(key.chars, "x-", 2) == 0)
 			continue;
 
@@ -335,9 +335,11 @@ static bool load_section(struct walk *walk, const struct setting *table, const s
 	return true;
 }
 
-/* Explains the faults that cannot be seen in an editor, or that come with pasting. NULL for others.
+/*
+ * Explains a syntax error whose cause is invisible in an editor, or comes from pasting. Returns
+ * NULL for any other.
  */
-static const char *hidden_fault(struct bytes yaml, size_t number)
+static const char *explain_syntax_error(struct bytes yaml, size_t number)
 {
 	struct bytes line = text_line(yaml, number);
 	struct bytes previous = text_line(yaml, number ? number - 1 : 0);
@@ -365,9 +367,9 @@ static bool reject_syntax(struct loader *loader, const yaml_parser_t *parser, st
 		place.mark = (yaml_mark_t){.line = position.line, .column = position.column};
 	}
 
-	const char *hidden = hidden_fault(yaml, place.mark.line);
-	if (hidden)
-		return reject(loader, &place, "%s", hidden);
+	const char *explanation = explain_syntax_error(yaml, place.mark.line);
+	if (explanation)
+		return reject(loader, &place, "%s", explanation);
 	return reject(loader, &place, "%s%s%s", problem, parser->context ? " " : "",
 		      parser->context ? parser->context : "");
 }

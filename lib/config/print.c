@@ -72,7 +72,7 @@ static void print_row(const struct setting *setting, const char *key, enum effec
 	fprintf(out, " | %s | %s |\n", restarts[effect], setting->help);
 }
 
-/* A section that has the same keys as its neighbour before it gets one row. */
+/* A section with the same keys as the one before it gets a single row, without its keys. */
 static void print_rows(const struct setting *table, const char *prefix, enum effect inherited,
 		       FILE *out)
 {

@@ -11,7 +11,7 @@ static void name_key(struct key_list *list, const char *prefix, const char *key)
 		 key);
 }
 
-/* Returns whether the value was another. */
+/* Gives a key the value that it had at the start. Returns whether that changed it. */
 static bool restore(const struct setting *setting, char *base, const char *started)
 {
 	size_t size = setting->size * MAX(setting->max_items, 1);
@@ -49,8 +49,12 @@ static void keep_fixed_keys(const struct setting *table, const char *prefix, cha
 	}
 }
 
-/* A node is its address. One that is new takes a number that no connection can still have. */
-static unsigned place_for(const struct node_config *node, const struct pool_config *running,
+/*
+ * Returns the index that a node gets in the pool. A node with the point code and global title of a
+ * running one keeps that one's index. A new node takes an index that no running node has, since
+ * connections may still refer to those.
+ */
+static unsigned index_for(const struct node_config *node, const struct pool_config *running,
 			  const struct pool_config *placed)
 {
 	unsigned index = 0;
@@ -78,7 +82,7 @@ static bool keep_node_numbers(struct loader *loader, struct pool_config *pool,
 	}
 	pool->nodes_count = running->nodes_count;
 	for (; i < fresh->nodes_count &&
-	       (index = place_for(&fresh->nodes[i], running, pool)) < MAX_DOMAIN_NODES;
+	       (index = index_for(&fresh->nodes[i], running, pool)) < MAX_DOMAIN_NODES;
 	     i++) {
 		pool->nodes[index] = fresh->nodes[i];
 		pool->nodes_count = MAX(pool->nodes_count, index + 1);
@@ -95,7 +99,7 @@ bool config_fit_to_running(struct loader *loader, struct config *config,
 {
 	keep_fixed_keys(config_schema, "", (char *)config, (const char *)reload->started,
 			reload->need_restart);
-	/* What is new must also agree with what is kept. */
+	/* The new values must also be consistent with those that were kept from the start. */
 	return config_complete(loader, config, config->gateway.plmn) &&
 	       keep_node_numbers(loader, &config->iu.pools[DOMAIN_CS],
 				 &reload->running->iu.pools[DOMAIN_CS]) &&

@@ -1,4 +1,4 @@
-/* How a table describes YAML keys, and the loader that it drives. Private to lib/config. */
+/* The tables that describe YAML keys, and the loader that follows them. Private to lib/config. */
 #pragma once
 
 #include "config/config.h"
@@ -16,37 +16,38 @@ extern const struct value_type number_value, duration_value, flag_value, choice_
 	address_value, prefix_value, endpoint_value, site_value, routing_context_value,
 	optional_number_value;
 
-/* How a changed value comes into effect. What is said of a section holds for all its keys. */
+/* How a changed value takes effect. A section's effect applies to all its keys. */
 enum effect {
 	BY_RELOAD,
 	BY_RESTART,
-	BY_RESTART_IF_RAISED, /* above the value at the start, for which there is room */
+	BY_RESTART_IF_RAISED, /* pools are sized for the value at the start */
 };
 
-/* A table ends with a setting that has no key. */
+/* Describes one key. A table of these ends with an entry whose key is NULL. */
 struct setting {
 	const char *key;
 	size_t offset;
 	size_t size;			/* of the field, or of one item of a list */
-	const struct value_type *type;	/* for a value */
-	const struct setting *children; /* for a section */
-	size_t count_offset;		/* for a list, which may be written as its one item */
+	const struct value_type *type;	/* set if the key has a value */
+	const struct setting *children; /* set if the key is a section of further keys */
+	size_t count_offset;		/* of a list's count of items */
+	/* 0 unless the key is a list. A list of one item may be written as a plain value. */
 	uint32_t max_items;
 	uint32_t min, max;
 	const char *const *choices;
 	const char *fallback; /* the default, as a user would write it */
 	enum effect effect;
 	bool required;
-	bool usually_one; /* a list that is printed as a plain value if it has one item */
-	bool omissible;	  /* a section whose required keys count only if it is there */
+	bool usually_one; /* print a list of one item as a plain value */
+	bool omissible;	  /* the section may be left out, even if it has required keys */
 	const char *help;
 };
 
 extern const struct setting config_schema[];
 
 /*
- * Appends the CPUs of a text such as "2-7,10" to a list. The count goes on past the list's end, but
- * nothing is stored there.
+ * Appends the CPUs of a text such as "2-7,10" to a list. CPUs beyond the list's capacity are
+ * counted but not stored, so that the caller can say how many there were.
  */
 bool cpus_append(const struct setting *setting, const char *text, uint32_t *cpus, uint32_t *count);
 
@@ -57,7 +58,7 @@ struct expectation {
 
 struct expectation setting_expects(const struct setting *setting);
 
-/* Where a field came from, so that a later check can point at it. */
+/* The place in the file that set a field, so that a later check can name it in its message. */
 struct origin {
 	const void *field;
 	size_t size;
@@ -77,17 +78,21 @@ bool yaml_check_limits(const char *path, struct bytes yaml, struct failure *fail
 
 bool loader_read(struct loader *loader, struct bytes yaml, struct config *config);
 
-/* Fails at the place of a field or, if the file does not give it, of the section around it. */
+/*
+ * Reports a mistake at the place in the file that set the field or, if its key was left out, at the
+ * section around it. Returns false.
+ */
 bool loader_reject(struct loader *loader, const void *field, const char *format, ...)
 	PRINTF_LIKE(3);
 
 /*
- * Checks what concerns several keys, and works out the defaults that depend on others. `own_plmn`
- * is the gateway.plmn that will hold, which at a reload may not be the file's.
+ * Makes the checks that involve several keys, and works out the defaults that depend on other keys.
+ * `own_plmn` is the gateway.plmn that will be in force. That key needs a restart, so at a reload it
+ * may differ from the file's.
  */
 bool config_complete(struct loader *loader, struct config *config, plmn_t own_plmn);
 
-/* Checks a port's bond, and that no other port takes its members apart. */
+/* Checks a port's bond, and that any port which uses one of its members uses the same bond. */
 bool config_check_bond(struct loader *loader, const struct config *config,
 		       const struct port_config *port);
 
@@ -96,6 +101,6 @@ struct reload {
 	struct key_list *need_restart;
 };
 
-/* Makes newly loaded settings into those that config_reload() promises. */
+/* Adapts newly loaded settings to a running gateway, as config_reload() describes. */
 bool config_fit_to_running(struct loader *loader, struct config *config,
 			   const struct reload *reload);

@@ -59,7 +59,10 @@ static bool parse_circle(const char *text, struct site *site)
 	       strcasecmp(text, "m") == 0;
 }
 
-/* A radius such as 1,500m is left to be refused, as its comma may also mark thousands. */
+/*
+ * Reads commas as decimal marks. A radius such as 1,500m is refused, as its comma may also mark
+ * thousands.
+ */
 static bool parse_circle_with_decimal_commas(const char *text, struct site *site)
 {
 	struct text dotted = text_printf("%s", text);

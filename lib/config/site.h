@@ -1,4 +1,7 @@
-/* A place where an HNB may operate (TS 25.467 6.1.2), in one of the three ways that it can tell. */
+/*
+ * A place where an HNB may operate (TS 25.467 6.1.2). An HNB can report its location in three ways,
+ * so a site is a macro cell or location area, a circle on the map, or an IP network.
+ */
 #pragma once
 
 #include "base/address.h"

@@ -13,7 +13,7 @@ static bool reject_size(const char *path, struct file_limits limits, struct fail
 		    path, limits.megabytes);
 }
 
-/* A device may never end. The null device is let through, as the usual way to say "nothing". */
+/* Devices are refused, as their data may never end. /dev/null is accepted as an empty file. */
 static bool check_kind_and_size(const char *path, struct file_limits limits,
 				struct failure *failure)
 {
@@ -95,7 +95,10 @@ static bool is_utf8(const struct text_file *file)
 	return true;
 }
 
-/* The files begin with a byte-order mark or with ASCII, whose zero octets show the encoding too. */
+/*
+ * Returns the file's encoding, or NULL for UTF-8. A file begins with a byte-order mark or with an
+ * ASCII character, whose zero octets show the encoding just as well.
+ */
 static const char *foreign_encoding(const struct text_file *file)
 {
 	uint32_t start = file->len >= 4 ? load_be32((const uint8_t *)file->chars) : 0x20202020;

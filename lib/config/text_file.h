@@ -1,4 +1,4 @@
-/* Reads text as editors and spreadsheets save it. */
+/* Reads a text file into UTF-8, whichever encoding an editor or a spreadsheet has saved it in. */
 #pragma once
 
 #include "base/bytes.h"
@@ -7,21 +7,21 @@
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 struct text_file {
-	char *chars; /* UTF-8 without a byte-order mark, ended by a NUL; for free() */
+	char *chars; /* UTF-8 without a byte-order mark, ended by a NUL; the caller frees it */
 	size_t len;
 };
 
 struct file_limits {
 	uint32_t megabytes;
-	bool refuses_pipes; /* A running gateway must not wait for a writer that may never finish.
-			     */
+	/* A running gateway sets this, as it must not wait for a writer that may never finish. */
+	bool refuses_pipes;
 };
 
-/* Takes UTF-8, UTF-16 and UTF-32 of either byte order, and else Windows-1252. */
+/* Recognises UTF-8, UTF-16 and UTF-32 of either byte order, and reads all else as Windows-1252. */
 bool text_file_read(const char *path, struct file_limits limits, struct text_file *file,
 		    struct failure *failure);
 
-/* Counted from 0. */
+/* Lines and columns are counted from 0. */
 struct text_position {
 	size_t line, column;
 };

@@ -99,7 +99,7 @@ static void print_string(const struct setting *setting, const void *field, FILE 
 		uint32_t character;
 		int len = (int)utf8_decode(c, &character);
 
-		/* YAML forbids the last two characters of the 16-bit plane, unless escaped. */
+		/* YAML forbids U+FFFE and U+FFFF unless they are escaped. */
 		if (len && (!is_printable(character) || (character | 1) == 0xffff))
 			fprintf(out, "\\u%04x", character);
 		else

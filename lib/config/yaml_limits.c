@@ -35,7 +35,7 @@ static void count_token(yaml_token_type_t type, long counts[MEASURE_COUNT])
 	counts[TOKENS]++;
 }
 
-/* A fault of syntax only ends the counting: the loader stops at the same place, and reports it. */
+/* A syntax error just ends the counting. The loader stops at the same place, and reports it. */
 bool yaml_check_limits(const char *path, struct bytes yaml, struct failure *failure)
 {
 	long counts[MEASURE_COUNT] = {0};
