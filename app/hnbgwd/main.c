@@ -1,19 +1,21 @@
 /* hnbgwd: the gateway. Its main thread is the management thread. */
+#include "base/counters.h"
+#include "base/log.h"
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
 #include "net/eal.h"
-#include "net/link.h"
 #include "runtime/broadcast.h"
+#include "runtime/operate.h"
+
 #include "runtime/states.h"
 
 #include <getopt.h>
-#include <rte_cycles.h>
 #include <signal.h>
 #include <stdlib.h>
 
 enum {
 	EXIT_USAGE = 2,
-	LOG_INTERVAL_MS = 20,
+	HOUSEKEEPING_INTERVAL_MS = 20,
 };
 
 static const char usage[] =
@@ -38,7 +40,7 @@ static int report(const struct failure *failure)
 
 static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 {
-	const struct timespec interval = {.tv_nsec = LOG_INTERVAL_MS * 1000000L};
+	const struct timespec interval = {.tv_nsec = HOUSEKEEPING_INTERVAL_MS * 1000000L};
 	struct reload_report reloaded;
 	struct failure failure;
 
@@ -48,9 +50,7 @@ static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 			gateway_reload(gateway, false, &reloaded, &failure);
 			warnings_clear(&reloaded.warnings);
 		}
-		gateway_expire_access(gateway);
-		net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
-		gateway_drain_logs(gateway);
+		gateway_do_housekeeping(gateway);
 	}
 }
 

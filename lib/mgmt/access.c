@@ -2,6 +2,8 @@
 #include "mgmt/reply.h"
 
 #include "base/parse.h"
+#include "runtime/inspect.h"
+#include "runtime/operate.h"
 
 static json_t *word_json(const char *const *words, uint32_t index)
 {
@@ -48,14 +50,26 @@ static json_t *rule_json(const struct hnb_rule *rule)
 	/* clang-format on */
 }
 
+struct entry_search {
+	struct bytes identity;
+	json_t *entry;
+};
+
+static void find_entry(const struct access_lists *lists, void *argument)
+{
+	struct entry_search *search = argument;
+	const struct hnb_rule *rule = access_find(lists, search->identity);
+
+	search->entry = rule ? rule_json(rule) : NULL;
+}
+
 /* An HNB's entry, or NULL if the lists do not name it. */
 static json_t *entry_json(struct gateway *gateway, const struct hnb_identity *identity)
 {
-	pthread_mutex_lock(&gateway->changing);
-	const struct hnb_rule *rule = access_find(gateway->lists, hnb_identity_bytes(identity));
-	json_t *json = rule ? rule_json(rule) : NULL;
-	pthread_mutex_unlock(&gateway->changing);
-	return json;
+	struct entry_search search = {hnb_identity_bytes(identity)};
+
+	inspect_access_lists(gateway, find_entry, &search);
+	return search.entry;
 }
 
 /* Fails for an entry or a member that is not there, so that a typing error is not reported as done.

@@ -4,6 +4,8 @@
 
 #include <errno.h>
 #include <libgen.h>
+#include <pthread.h>
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>

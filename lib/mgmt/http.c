@@ -1,11 +1,13 @@
 #include "mgmt/http.h"
 
+#include "base/log.h"
 #include "base/tcp.h"
-#include "mgmt/health.h"
 #include "mgmt/metrics.h"
+#include "runtime/inspect.h"
 
 #include <errno.h>
 #include <microhttpd.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 enum {
@@ -55,7 +57,7 @@ static struct outcome write_page(struct gateway *gateway, const char *method, co
 		fputs("there are /metrics and /healthz\n", out);
 		return (struct outcome){MHD_HTTP_NOT_FOUND, PLAIN_TEXT};
 	}
-	bool alive = gateway_is_alive(gateway, &failure);
+	bool alive = inspect_all_alive(gateway, &failure);
 	fprintf(out, "%s\n", failure.message);
 	return (struct outcome){alive ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "mgmt/reply.h"
+#include "runtime/inspect.h"
 
 enum {
 	MAX_FILTERS = 16
@@ -72,20 +73,14 @@ struct quick_field {
  * formats. The copies' pointers still belong to it, and are not followed.
  */
 struct shard_rows {
-	size_t pool; /* its offset in struct shard */
+	enum object_kind kind;
 	size_t row_size;
-	void (*capture)(const struct lcore *lcore, const void *object, void *row);
-	json_t *(*render)(const struct gateway *gateway, unsigned lcore, const void *row);
+	void (*capture)(const struct worker_view *worker, const void *object, void *row);
+	json_t *(*render)(const struct config *config, unsigned lcore, const void *row);
 	const struct quick_field *quick_fields; /* optional; ends with a NULL name */
 };
 
 extern const struct shard_rows hnb_rows, ue_rows;
-
-static inline const struct pool *shard_rows_pool(const struct shard_rows *rows,
-						 const struct lcore *worker)
-{
-	return (const void *)((const char *)worker->shard + rows->pool);
-}
 
 void list_shard_rows(struct query *query, const struct shard_rows *rows);
 
@@ -95,6 +90,7 @@ json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct f
 
 struct hnb_kpis;
 struct ue_facts;
+struct usage;
 
 static inline json_t *identity_json(const struct hnb_identity *copy)
 {

@@ -3,7 +3,6 @@ sources = files(
   'commands.c',
   'control.c',
   'facts.c',
-  'health.c',
   'http.c',
   'metrics.c',
   'monitoring.c',

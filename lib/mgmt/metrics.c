@@ -1,6 +1,5 @@
 #include "mgmt/metrics.h"
 
-#include "mgmt/health.h"
 #include "mgmt/listing.h"
 
 #include <inttypes.h>
@@ -126,10 +125,9 @@ static void write_counters(FILE *out, const struct gateway *gateway)
 			continue;
 		write_heading(out, description->name, suffix, gauge ? "gauge" : "counter",
 			      description->help);
-		for (unsigned i = 0; i < gateway->lcore_count; i++)
+		for (unsigned i = 0; i < inspect_lcore_count(gateway); i++)
 			fprintf(out, "hnbgw_%s%s{lcore=\"%u\"} %" PRId64 "\n", description->name,
-				suffix, i,
-				(int64_t)counter_read(&gateway->lcores[i]->counters, counter));
+				suffix, i, (int64_t)inspect_counter(gateway, i, counter));
 	}
 }
 
@@ -139,10 +137,10 @@ static void write_drops(FILE *out, const struct gateway *gateway)
 	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++) {
 		if (counter_descriptions[counter].kind != COUNTER_KIND_DROP)
 			continue;
-		for (unsigned i = 0; i < gateway->lcore_count; i++)
+		for (unsigned i = 0; i < inspect_lcore_count(gateway); i++)
 			fprintf(out, "hnbgw_drops_total{lcore=\"%u\",reason=\"%s\"} %" PRIu64 "\n",
 				i, counter_descriptions[counter].name,
-				counter_read(&gateway->lcores[i]->counters, counter));
+				inspect_counter(gateway, i, counter));
 	}
 }
 
@@ -179,7 +177,7 @@ static void write_rounds(FILE *out, struct gateway *gateway)
 
 void metrics_write(struct gateway *gateway, FILE *out)
 {
-	bool core_facing_is_alive = lcore_is_alive(gateway->lcores[CORE_FACING_LCORE]);
+	bool core_facing_is_alive = inspect_is_alive(gateway, CORE_FACING_LCORE);
 
 	write_heading(out, "build_info", "", "gauge", "Always 1; the label has the version");
 	fputs("hnbgw_build_info{version=\"" HNBGW_VERSION "\"} 1\n", out);

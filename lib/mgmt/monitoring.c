@@ -1,5 +1,6 @@
 #include "mgmt/monitoring.h"
 
+#include "base/log.h"
 #include "mgmt/http.h"
 #include "mgmt/telemetry.h"
 #include "mgmt/watchdog.h"

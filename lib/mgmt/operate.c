@@ -1,14 +1,10 @@
 /* The commands that act on the gateway: reload, drop, drain, reset, log and debug. */
 #include "mgmt/reply.h"
 
+#include "base/log.h"
 #include "base/parse.h"
-#include "iuh/lifecycle/contexts.h"
-#include "iuh/lifecycle/dismissal.h"
-#include "iuh/ue.h"
-
-enum {
-	SLOTS_PER_CALL = 4096
-};
+#include "codec/hnbap.h"
+#include "runtime/operate.h"
 
 static void reply_reloaded(struct reply *reply, const struct reload_report *report)
 {
@@ -36,14 +32,6 @@ bool command_reload(struct reply *reply, const char *const *words, size_t count,
 	return reloaded;
 }
 
-static void dismiss(struct shard *shard, struct hnb *hnb, void *argument)
-{
-	const uint32_t *backoff = argument;
-
-	registration_dismiss(shard, hnb, backoff ? HNBAP_OVERLOAD : CAUSE_OM_INTERVENTION,
-			     backoff ? howmany(*backoff, 1000) : 0, "the operator has dropped it");
-}
-
 static bool drop_hnb(struct reply *reply, const char *name, const char *time,
 		     struct failure *failure)
 {
@@ -57,48 +45,21 @@ static bool drop_hnb(struct reply *reply, const char *name, const char *time,
 		return false;
 
 	struct identity_text text = hnb_identity_text(hnb_identity_bytes(&identity));
-	if (!gateway_with_hnb(reply->gateway, hnb_identity_bytes(&identity), dismiss,
+	if (!gateway_drop_hnb(reply->gateway, hnb_identity_bytes(&identity),
 			      time ? &backoff : NULL))
 		return fail(failure, "no HNB '%.300s' is registered", text.chars);
 	return reply_message(reply, "De-registered %s.", text.chars);
 }
 
-struct ue_sweep {
-	imsi_t imsi;
-	uint32_t next_slot, dropped;
-	bool finished;
-};
-
-static void drop_contexts(struct lcore *lcore, void *argument)
+static bool drop_ue(struct reply *reply, const char *word, struct failure *failure)
 {
-	struct ue_sweep *sweep = argument;
-	const struct pool *ues = &lcore->shard->ues;
+	imsi_t imsi = imsi_parse(word);
 
-	for (uint32_t end = MIN(ues->touched, sweep->next_slot + SLOTS_PER_CALL);
-	     sweep->next_slot < end; sweep->next_slot++) {
-		struct ue *ue = pool_at(ues, sweep->next_slot);
-
-		if (ue && ue->imsi == sweep->imsi) {
-			ue_deregister(lcore->shard, ue, CAUSE_OM_INTERVENTION);
-			sweep->dropped++;
-		}
-	}
-	sweep->finished = sweep->next_slot >= ues->touched;
-}
-
-static bool drop_ue(struct reply *reply, const char *imsi, struct failure *failure)
-{
-	struct ue_sweep sweep = {.imsi = imsi_parse(imsi)};
-
-	if (!sweep.imsi)
-		return fail(failure, "'%.40s' is not an IMSI", imsi);
-	for (unsigned i = 0; i < reply->gateway->config->lcores.workers_count; i++)
-		for (sweep.next_slot = 0, sweep.finished = false; !sweep.finished;)
-			lcore_call(reply->gateway->lcores[FIRST_WORKER_LCORE + i], drop_contexts,
-				   &sweep);
-	if (!sweep.dropped)
-		return fail(failure, "no UE has the IMSI %s", imsi);
-	return reply_message(reply, "De-registered %s.", imsi);
+	if (!imsi)
+		return fail(failure, "'%.40s' is not an IMSI", word);
+	if (!gateway_drop_ue(reply->gateway, imsi))
+		return fail(failure, "no UE has the IMSI %s", word);
+	return reply_message(reply, "De-registered %s.", word);
 }
 
 bool command_drop(struct reply *reply, const char *const *words, size_t count,
@@ -111,44 +72,16 @@ bool command_drop(struct reply *reply, const char *const *words, size_t count,
 	return fail(failure, "say 'drop hnb IDENTITY [BACKOFF]' or 'drop ue IMSI'");
 }
 
-enum node_action {
-	NODE_DRAIN,
-	NODE_UNDRAIN,
-	NODE_RESET
-};
-
-struct node_call {
-	const char *name;
-	enum node_action action;
-	struct failure *failure;
-	bool done;
-};
-
-static void act_on_node(struct lcore *lcore, void *argument)
-{
-	struct node_call *call = argument;
-	struct node *node = iu_find_node(lcore->iu, call->name);
-
-	call->done = node ||
-		     fail(call->failure, "there is no node '%.40s'; see 'show nodes'", call->name);
-	if (node && call->action != NODE_RESET)
-		node_set_draining(lcore->iu, node, call->action == NODE_DRAIN);
-	else if (node && !node_reset(lcore->iu, node))
-		call->done = fail(call->failure, "%s is unreachable, and is reset when it returns",
-				  call->name);
-}
-
 static bool on_node(struct reply *reply, const char *name, enum node_action action,
 		    struct failure *failure)
 {
 	static const char *const outcomes[] = {"gets no new subscribers", "gets new subscribers",
 					       "is being reset"};
-	struct node_call call = {name, action, failure, false};
 
-	lcore_call(reply->gateway->lcores[CORE_FACING_LCORE], act_on_node, &call);
-	if (call.done)
-		LOG(INFO, "by command, %s %s", name, outcomes[action]);
-	return call.done && reply_message(reply, "%s %s.", name, outcomes[action]);
+	if (!gateway_act_on_node(reply->gateway, name, action, failure))
+		return false;
+	LOG(INFO, "by command, %s %s", name, outcomes[action]);
+	return reply_message(reply, "%s %s.", name, outcomes[action]);
 }
 
 static bool set_draining(struct reply *reply, const char *const *words, size_t count, bool draining,
@@ -162,7 +95,7 @@ static bool set_draining(struct reply *reply, const char *const *words, size_t c
 		return on_node(reply, words[1], draining ? NODE_DRAIN : NODE_UNDRAIN, failure);
 	if (count != 1 || strcmp(words[0], "gateway") != 0)
 		return fail(failure, "say 'node NAME' or 'gateway' after that");
-	gateway_set_mode(reply->gateway, draining ? SHARD_DRAINING : SHARD_SERVING);
+	gateway_set_draining(reply->gateway, draining);
 	LOG(INFO, "by command, the gateway %s", outcome);
 	return reply_message(reply, "The gateway %s.", outcome);
 }

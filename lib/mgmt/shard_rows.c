@@ -1,35 +1,28 @@
 #include "mgmt/listing.h"
 
+#include <stdlib.h>
+
 /* What a worker does for one call; it takes some tens of microseconds. */
 enum {
-	ROWS_PER_CALL = 128,
-	SLOTS_PER_CALL = 2048,
+	ROWS_PER_STEP = 128,
+	SLOTS_PER_STEP = 2048,
 };
 
+/* The rows that one worker has copied in one step. */
 struct batch {
 	const struct shard_rows *rows;
-	uint32_t next_slot;
-	bool finished;
+	unsigned lcore;
 	unsigned count;
 	char *buffer;
 };
 
-static void capture_batch(struct lcore *lcore, void *argument)
+static bool capture_row(const struct worker_view *worker, const void *object, void *argument)
 {
 	struct batch *batch = argument;
-	const struct shard_rows *rows = batch->rows;
-	const struct pool *pool = shard_rows_pool(rows, lcore);
-	uint32_t end = MIN(pool->touched, batch->next_slot + SLOTS_PER_CALL);
 
-	for (batch->count = 0; batch->next_slot < end && batch->count < ROWS_PER_CALL;
-	     batch->next_slot++) {
-		const void *object = pool_at(pool, batch->next_slot);
-
-		if (object)
-			rows->capture(lcore, object,
-				      batch->buffer + batch->count++ * rows->row_size);
-	}
-	batch->finished = batch->next_slot >= pool->touched;
+	batch->lcore = worker->lcore;
+	batch->rows->capture(worker, object, batch->buffer + batch->count * batch->rows->row_size);
+	return ++batch->count < ROWS_PER_STEP;
 }
 
 static const struct quick_field *find_quick_field(const struct shard_rows *rows, const char *name)
@@ -59,29 +52,27 @@ static bool needs_rendering(struct query *query, const struct shard_rows *rows, 
 	return false;
 }
 
-static void list_worker(struct query *query, struct lcore *lcore, struct batch batch)
+static void add_batch(struct query *query, const struct batch *batch)
 {
-	const struct shard_rows *rows = batch.rows;
+	const struct config *config = gateway_config(query->gateway);
+	const struct shard_rows *rows = batch->rows;
 
-	while (query->limit && !batch.finished) {
-		lcore_call(lcore, capture_batch, &batch);
-		for (unsigned i = 0; i < batch.count && query->limit; i++) {
-			const void *row = batch.buffer + i * rows->row_size;
+	for (unsigned i = 0; i < batch->count && query->limit; i++) {
+		const void *row = batch->buffer + i * rows->row_size;
 
-			if (needs_rendering(query, rows, row))
-				query_add(query, rows->render(query->gateway, lcore->index, row));
-		}
+		if (needs_rendering(query, rows, row))
+			query_add(query, rows->render(config, batch->lcore, row));
 	}
 }
 
 void list_shard_rows(struct query *query, const struct shard_rows *rows)
 {
-	struct gateway *gateway = query->gateway;
-	char *buffer = must_calloc(ROWS_PER_CALL, rows->row_size);
+	struct batch batch = {.rows = rows, .buffer = must_calloc(ROWS_PER_STEP, rows->row_size)};
+	struct object_walk walk = {rows->kind, SLOTS_PER_STEP};
 
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		if (gateway->lcores[i]->shard)
-			list_worker(query, gateway->lcores[i],
-				    (struct batch){.rows = rows, .buffer = buffer});
-	free(buffer);
+	while (query->limit && inspect_step(query->gateway, &walk, capture_row, &batch)) {
+		add_batch(query, &batch);
+		batch.count = 0;
+	}
+	free(batch.buffer);
 }

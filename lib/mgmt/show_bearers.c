@@ -2,6 +2,7 @@
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
+#include "userplane/relay.h"
 
 struct bearer_row {
 	struct bearer bearer;
@@ -13,17 +14,17 @@ struct bearer_row {
 	imsi_t imsi;
 };
 
-static void capture(const struct lcore *lcore, const void *object, void *target)
+static void capture(const struct worker_view *worker, const void *object, void *target)
 {
 	const struct bearer *bearer = object;
 	const struct connection *connection = bearer->connection;
 
 	*(struct bearer_row *)target = (struct bearer_row){
 		.bearer = *bearer,
-		.access_end = bearer_own_end(lcore->shard, bearer, PORT_ACCESS),
-		.core_end = bearer_own_end(lcore->shard, bearer, PORT_CORE),
-		.usage = relay_usage(&lcore->gateway->relays, connection->domain, bearer->slot),
-		.sources = relay_sources(&lcore->gateway->relays, connection->domain, bearer->slot),
+		.access_end = bearer_own_end(worker->shard, bearer, PORT_ACCESS),
+		.core_end = bearer_own_end(worker->shard, bearer, PORT_CORE),
+		.usage = relay_usage(worker->relays, connection->domain, bearer->slot),
+		.sources = relay_sources(worker->relays, connection->domain, bearer->slot),
 		.domain = connection->domain,
 		.context_id = ue_context_id(connection->ue),
 		.imsi = connection->ue->imsi,
@@ -74,7 +75,7 @@ static json_t *sources_json(const struct relay_sources *sources)
 	/* clang-format on */
 }
 
-static json_t *render(const struct gateway *gateway, unsigned lcore, const void *source)
+static json_t *render(const struct config *config, unsigned lcore, const void *source)
 {
 	const struct bearer_row *row = source;
 	/* clang-format off */
@@ -97,8 +98,8 @@ static json_t *render(const struct gateway *gateway, unsigned lcore, const void 
 
 static void list_bearers(struct query *query)
 {
-	list_shard_rows(query, &(struct shard_rows){offsetof(struct shard, bearers),
-						    sizeof(struct bearer_row), capture, render});
+	list_shard_rows(query, &(struct shard_rows){OBJECT_BEARER, sizeof(struct bearer_row),
+						    capture, render});
 }
 
 const struct listing bearer_listing = {

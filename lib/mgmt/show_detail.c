@@ -4,8 +4,10 @@
 #include "base/parse.h"
 #include "iuh/facts.h"
 
+#include <stdlib.h>
+
 enum {
-	SLOTS_PER_CALL = 1024
+	SLOTS_PER_STEP = 1024
 };
 
 /* The workers look through their pools, since the directories have only what is registered now. */
@@ -16,8 +18,6 @@ struct search {
 	const struct hnb *(*hnb_of)(const void *object);
 	const void *key;
 
-	uint32_t next_slot;
-	bool finished;
 	unsigned matches;
 	uint64_t best_rank;
 	unsigned lcore;
@@ -28,13 +28,13 @@ struct search {
 	struct ue_facts facts;
 };
 
-static void keep(struct search *search, const struct lcore *lcore, const void *object)
+static void keep(struct search *search, const struct worker_view *worker, const void *object)
 {
 	const struct hnb *hnb = search->hnb_of(object);
 
-	search->rows->capture(lcore, object, search->row);
-	search->lcore = lcore->index;
-	search->path = lcore->shard->transport->status(hnb->association);
+	search->rows->capture(worker, object, search->row);
+	search->lcore = worker->lcore;
+	search->path = worker->shard->transport->status(hnb->association);
 	search->last_refusal = hnb->last_refusal;
 	search->kpis = hnb->kpis;
 	if (search->rows == &ue_rows && ((const struct ue *)object)->facts)
@@ -43,28 +43,22 @@ static void keep(struct search *search, const struct lcore *lcore, const void *o
 		search->facts = (struct ue_facts){0};
 }
 
-static void search_batch(struct lcore *lcore, void *argument)
+static bool consider(const struct worker_view *worker, const void *object, void *argument)
 {
 	struct search *search = argument;
-	const struct pool *pool = shard_rows_pool(search->rows, lcore);
-	uint32_t end = MIN(pool->touched, search->next_slot + SLOTS_PER_CALL);
+	uint64_t rank = search->rank(object, search->key);
 
-	for (; search->next_slot < end; search->next_slot++) {
-		const void *object = pool_at(pool, search->next_slot);
-		uint64_t rank = object ? search->rank(object, search->key) : 0;
-
-		search->matches += rank != 0;
-		if (rank > search->best_rank) {
-			search->best_rank = rank;
-			keep(search, lcore, object);
-		}
+	search->matches += rank != 0;
+	if (rank > search->best_rank) {
+		search->best_rank = rank;
+		keep(search, worker, object);
 	}
-	search->finished = search->next_slot >= pool->touched;
+	return true;
 }
 
 static json_t *render(const struct gateway *gateway, const struct search *search)
 {
-	json_t *json = search->rows->render(gateway, search->lcore, search->row);
+	json_t *json = search->rows->render(gateway_config(gateway), search->lcore, search->row);
 
 	/* clang-format off */
 	json_object_update_missing_new(json, json_pack("{ss? s{sI sI sI sI} si}",
@@ -84,13 +78,11 @@ static json_t *render(const struct gateway *gateway, const struct search *search
 
 static json_t *find(struct gateway *gateway, struct search search)
 {
+	struct object_walk walk = {search.rows->kind, SLOTS_PER_STEP};
+
 	search.row = must_calloc(1, search.rows->row_size);
-	for (unsigned i = 0; i < gateway->lcore_count; i++) {
-		search.next_slot = 0;
-		search.finished = !gateway->lcores[i]->shard;
-		while (!search.finished)
-			lcore_call(gateway->lcores[i], search_batch, &search);
-	}
+	while (inspect_step(gateway, &walk, consider, &search))
+		continue;
 
 	json_t *json = search.matches ? render(gateway, &search) : NULL;
 	free(search.row);
@@ -118,15 +110,15 @@ struct absence {
 	millis_t now;
 };
 
-static void recall_refusal(struct lcore *lcore, void *argument)
+static void recall_refusal(const struct worker_view *worker, void *argument)
 {
 	struct absence *absence = argument;
 	const struct past_refusal *refusal =
-		refusals_find(&lcore->shard->refusals, hnb_identity_bytes(absence->identity));
+		refusals_find(&worker->shard->refusals, hnb_identity_bytes(absence->identity));
 
 	if (refusal && refusal->left_at >= absence->latest.left_at) {
 		absence->latest = *refusal;
-		absence->now = lcore->shard->now;
+		absence->now = worker->shard->now;
 	}
 }
 
@@ -136,9 +128,7 @@ static void explain_absence(struct gateway *gateway, const struct hnb_identity *
 	struct identity_text name = hnb_identity_text(hnb_identity_bytes(identity));
 	struct absence absence = {.identity = identity};
 
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		if (gateway->lcores[i]->shard)
-			lcore_call(gateway->lcores[i], recall_refusal, &absence);
+	inspect_workers(gateway, recall_refusal, &absence);
 	if (!absence.latest.reason)
 		fail(failure, "no HNB '%.300s' is connected, or has lately been refused",
 		     name.chars);

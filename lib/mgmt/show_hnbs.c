@@ -2,6 +2,7 @@
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
+#include "userplane/relay.h"
 
 struct hnb_row {
 	struct hnb hnb;
@@ -9,7 +10,7 @@ struct hnb_row {
 	millis_t now;
 };
 
-static void add_open_bearers(const struct lcore *lcore, const struct hnb *hnb,
+static void add_open_bearers(const struct worker_view *worker, const struct hnb *hnb,
 			     struct usage totals[DOMAIN_COUNT])
 {
 	const struct ue *ue;
@@ -21,7 +22,7 @@ static void add_open_bearers(const struct lcore *lcore, const struct hnb *hnb,
 
 			for (; bearer; bearer = bearer->next) {
 				struct usage usage =
-					relay_usage(&lcore->gateway->relays, domain, bearer->slot);
+					relay_usage(worker->relays, domain, bearer->slot);
 
 				usage_add(&totals[domain], &usage);
 			}
@@ -29,14 +30,14 @@ static void add_open_bearers(const struct lcore *lcore, const struct hnb *hnb,
 	}
 }
 
-static void capture_hnb(const struct lcore *lcore, const void *object, void *target)
+static void capture_hnb(const struct worker_view *worker, const void *object, void *target)
 {
 	struct hnb_row *row = target;
 
 	row->hnb = *(const struct hnb *)object;
-	row->now = lcore->shard->now;
+	row->now = worker->shard->now;
 	row->identity = hnb_identity_copy(object);
-	add_open_bearers(lcore, object, row->hnb.usage);
+	add_open_bearers(worker, object, row->hnb.usage);
 }
 
 static json_t *location_json(const struct hnb_location *location)
@@ -94,7 +95,7 @@ static json_t *emptied(json_t *object)
 	return object;
 }
 
-static json_t *render_hnb(const struct gateway *gateway, unsigned lcore, const void *source)
+static json_t *render_hnb(const struct config *config, unsigned lcore, const void *source)
 {
 	const struct hnb_row *row = source;
 	const struct hnb *hnb = &row->hnb;
@@ -146,8 +147,8 @@ static const struct quick_field hnb_fields[] = {
 	{0},
 };
 
-const struct shard_rows hnb_rows = {offsetof(struct shard, hnbs), sizeof(struct hnb_row),
-				    capture_hnb, render_hnb, hnb_fields};
+const struct shard_rows hnb_rows = {OBJECT_HNB, sizeof(struct hnb_row), capture_hnb, render_hnb,
+				    hnb_fields};
 
 static void list_hnbs(struct query *query)
 {

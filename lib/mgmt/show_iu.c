@@ -1,6 +1,8 @@
 /* show links, and show nodes. */
 #include "mgmt/listing.h"
 
+#include "iu/iu.h"
+
 struct iu_copy {
 	struct link links[MAX_LINKS];
 	struct path_status paths[MAX_LINKS];
@@ -10,10 +12,9 @@ struct iu_copy {
 	millis_t now;
 };
 
-static void capture(struct lcore *lcore, void *argument)
+static void capture(const struct iu *iu, void *argument)
 {
 	struct iu_copy *copy = argument;
-	struct iu *iu = lcore->iu;
 
 	copy->carrying = iu->carrying;
 	copy->now = iu->now;
@@ -24,8 +25,13 @@ static void capture(struct lcore *lcore, void *argument)
 					 ? iu->host.transport->status(iu->links[i].association)
 					 : (struct path_status){0};
 	}
-	FOR_EACH_NODE(iu, node)
-	copy->nodes[copy->node_count++] = *node;
+	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
+		const struct pool_config *pool = &iu->config->iu.pools[domain];
+
+		for (unsigned i = 0; i < pool->nodes_count; i++)
+			if (!pool->nodes[i].removed)
+				copy->nodes[copy->node_count++] = iu->nodes[node_number(domain, i)];
+	}
 }
 
 static json_t *link_json(const struct iu_copy *copy, unsigned index)
@@ -60,8 +66,8 @@ static void list_links(struct query *query)
 {
 	struct iu_copy copy;
 
-	lcore_call(query->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
-	for (unsigned i = 0; i < query->gateway->config->iu.links_count; i++)
+	inspect_iu(query->gateway, capture, &copy);
+	for (unsigned i = 0; i < gateway_config(query->gateway)->iu.links_count; i++)
 		query_add(query, link_json(&copy, i));
 }
 
@@ -91,9 +97,9 @@ static void list_nodes(struct query *query)
 {
 	struct iu_copy copy;
 
-	lcore_call(query->gateway->lcores[CORE_FACING_LCORE], capture, &copy);
+	inspect_iu(query->gateway, capture, &copy);
 	for (unsigned i = 0; i < copy.node_count; i++)
-		query_add(query, node_json(query->gateway->config, &copy, &copy.nodes[i]));
+		query_add(query, node_json(gateway_config(query->gateway), &copy, &copy.nodes[i]));
 }
 
 const struct listing node_listing = {

@@ -1,61 +1,53 @@
 /* show cores, show ports and show counters. None of these asks anything of an lcore. */
 #include "mgmt/listing.h"
 
-#include <rte_cycles.h>
-
-static json_int_t value_on(const struct lcore *lcore, enum counter counter)
+static json_int_t value_on(const struct gateway *gateway, unsigned lcore, enum counter counter)
 {
-	return (json_int_t)counter_read(&lcore->counters, counter);
+	return (json_int_t)inspect_counter(gateway, lcore, counter);
 }
 
-/* [n] is the number of busy rounds that took under 2^n microseconds, but not half of that. */
-static json_t *rounds_json(const struct lcore *lcore)
+static json_t *rounds_json(const struct lcore_status *status)
 {
 	json_t *buckets = json_array();
 
 	for (unsigned i = 0; i < ROUND_BUCKETS; i++)
-		json_array_append_new(buckets,
-				      json_integer((json_int_t)atomic_load_explicit(
-					      &lcore->busy_rounds[i], memory_order_relaxed)));
+		json_array_append_new(buckets, json_integer((json_int_t)status->busy_rounds[i]));
 	return buckets;
 }
 
-static json_t *core_json(const struct lcore *lcore)
+static json_t *core_json(const struct gateway *gateway, unsigned lcore)
 {
-	double hertz = (double)rte_get_tsc_hz();
-	double busy =
-		(double)atomic_load_explicit(&lcore->busy_cycles, memory_order_relaxed) / hertz;
-	double uptime = (double)(rte_rdtsc() - lcore->gateway->start_cycles) / hertz;
+	const struct lcore_status status = inspect_lcore(gateway, lcore);
 	json_int_t drops = 0;
 
 	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
 		if (counter_descriptions[counter].kind == COUNTER_KIND_DROP)
-			drops += value_on(lcore, counter);
+			drops += value_on(gateway, lcore, counter);
 	/* clang-format off */
 	return json_pack("{si ss so sf sf sf sI so sI sI sI sI sI sI sI sI}",
-		"lcore", lcore->index,
-		"role", lcore->role->name,
-		"cpu", json_optional(lcore->cpu != CPU_ANY, lcore->cpu),
-		"seconds", uptime,
-		"busy_seconds", busy,
-		"busy_percent", 100 * busy / uptime,
-		"rounds", (json_int_t)atomic_load_explicit(&lcore->rounds, memory_order_relaxed),
-		"busy_rounds", rounds_json(lcore),
-		"hnbs", value_on(lcore, COUNTER_hnbs),
-		"ues", value_on(lcore, COUNTER_ues),
-		"connections", value_on(lcore, COUNTER_connections),
-		"messages_received", value_on(lcore, COUNTER_iuh_messages_received) + value_on(lcore, COUNTER_iu_messages_received),
-		"messages_sent", value_on(lcore, COUNTER_iuh_messages_sent) + value_on(lcore, COUNTER_iu_messages_sent),
-		"packets_received", value_on(lcore, COUNTER_packets_received),
-		"packets_sent", value_on(lcore, COUNTER_packets_sent),
+		"lcore", lcore,
+		"role", status.role,
+		"cpu", json_optional(status.cpu != CPU_ANY, status.cpu),
+		"seconds", status.seconds,
+		"busy_seconds", status.busy_seconds,
+		"busy_percent", 100 * status.busy_seconds / status.seconds,
+		"rounds", (json_int_t)status.rounds,
+		"busy_rounds", rounds_json(&status),
+		"hnbs", value_on(gateway, lcore, COUNTER_hnbs),
+		"ues", value_on(gateway, lcore, COUNTER_ues),
+		"connections", value_on(gateway, lcore, COUNTER_connections),
+		"messages_received", value_on(gateway, lcore, COUNTER_iuh_messages_received) + value_on(gateway, lcore, COUNTER_iu_messages_received),
+		"messages_sent", value_on(gateway, lcore, COUNTER_iuh_messages_sent) + value_on(gateway, lcore, COUNTER_iu_messages_sent),
+		"packets_received", value_on(gateway, lcore, COUNTER_packets_received),
+		"packets_sent", value_on(gateway, lcore, COUNTER_packets_sent),
 		"drops", drops);
 	/* clang-format on */
 }
 
 static void list_cores(struct query *query)
 {
-	for (unsigned i = 0; i < query->gateway->lcore_count; i++)
-		query_add(query, core_json(query->gateway->lcores[i]));
+	for (unsigned i = 0; i < inspect_lcore_count(query->gateway); i++)
+		query_add(query, core_json(query->gateway, i));
 }
 
 const struct listing core_listing = {
@@ -84,8 +76,8 @@ static json_t *members_json(const struct port_status *status, bool only_active)
 
 static json_t *port_json(const struct gateway *gateway, enum port_id id)
 {
-	const struct port_config *port = &gateway->config->ports[id];
-	struct port_status status = net_port_status(gateway->net, id);
+	const struct port_config *port = &gateway_config(gateway)->ports[id];
+	struct port_status status = inspect_port(gateway, id);
 
 	/* clang-format off */
 	return json_pack("{ss ss ss so so ss si si so ss ss? ss? so so sI sI sI sI}",
@@ -113,7 +105,7 @@ static json_t *port_json(const struct gateway *gateway, enum port_id id)
 static void list_ports(struct query *query)
 {
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
-		if (query->gateway->config->ports[id].address_count)
+		if (gateway_config(query->gateway)->ports[id].address_count)
 			query_add(query, port_json(query->gateway, id));
 }
 
@@ -128,8 +120,8 @@ static json_t *counter_json(const struct gateway *gateway, enum counter counter)
 	json_t *lcores = json_array();
 	json_int_t sum = 0;
 
-	for (unsigned i = 0; i < gateway->lcore_count; i++) {
-		json_int_t value = value_on(gateway->lcores[i], counter);
+	for (unsigned i = 0; i < inspect_lcore_count(gateway); i++) {
+		json_int_t value = value_on(gateway, i, counter);
 
 		sum += value;
 		json_array_append_new(lcores, json_integer(value));

@@ -10,13 +10,13 @@ struct ue_row {
 	millis_t now;
 };
 
-static void capture_ue(const struct lcore *lcore, const void *object, void *target)
+static void capture_ue(const struct worker_view *worker, const void *object, void *target)
 {
 	const struct ue *ue = object;
 	struct ue_row *row = target;
 
 	row->ue = *ue;
-	row->now = lcore->shard->now;
+	row->now = worker->shard->now;
 	row->hnb = hnb_identity_copy(ue->hnb);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
@@ -42,7 +42,7 @@ static const char *state_in(const struct ue_row *row, enum cn_domain domain)
 					   : "idle";
 }
 
-static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const void *source)
+static json_t *render_ue(const struct config *config, unsigned lcore, const void *source)
 {
 	static const char *const causes[] = {"emergency", "normal", "relocation"};
 	static const char *const admissions[] = {"open",	 "by-core",   "member",	 "guest",
@@ -55,7 +55,7 @@ static json_t *render_ue(const struct gateway *gateway, unsigned lcore, const vo
 		if (!ue->connections[domain])
 			continue;
 		json_array_append_new(connections,
-				      connection_json(gateway->config, &row->connections[domain]));
+				      connection_json(config, &row->connections[domain]));
 	}
 	/* clang-format off */
 	return json_pack("{si so so so ss ss sb sI si ss ss so}",
@@ -87,8 +87,8 @@ static const struct quick_field ue_fields[] = {{"context_id", context_of},
 					       {"ps", ps_of},
 					       {0}};
 
-const struct shard_rows ue_rows = {offsetof(struct shard, ues), sizeof(struct ue_row), capture_ue,
-				   render_ue, ue_fields};
+const struct shard_rows ue_rows = {OBJECT_UE, sizeof(struct ue_row), capture_ue, render_ue,
+				   ue_fields};
 
 static void list_ues(struct query *query)
 {

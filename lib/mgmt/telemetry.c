@@ -5,6 +5,7 @@
 #include "net/dpdk_versions.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <rte_telemetry.h>
 
 #define COUNTERS_HELP "Parameters: an lcore; left out, the sum of all"
@@ -33,15 +34,15 @@ static bool add_counters(struct rte_tel_data *data, enum counter_kind kind, cons
 {
 	uint32_t lcore = 0;
 
-	if (parameter && !parse_number(parameter, served->lcore_count - 1, &lcore))
+	if (parameter && !parse_number(parameter, inspect_lcore_count(served) - 1, &lcore))
 		return false;
 	rte_tel_data_start_dict(data);
 	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
 		if (counter_descriptions[counter].kind == kind)
-			rte_tel_data_add_dict_uint(
-				data, counter_descriptions[counter].name,
-				parameter ? counter_read(&served->lcores[lcore]->counters, counter)
-					  : gateway_counter(served, counter));
+			rte_tel_data_add_dict_uint(data, counter_descriptions[counter].name,
+						   parameter
+							   ? inspect_counter(served, lcore, counter)
+							   : inspect_total(served, counter));
 	return true;
 }
 

@@ -4,7 +4,9 @@
  */
 #include "mgmt/trace_file.h"
 
+#include "base/log.h"
 #include "base/parse.h"
+#include "runtime/inspect.h"
 
 #include <inttypes.h>
 #include <poll.h>
@@ -14,19 +16,12 @@ enum {
 	LEAST_SIZE = 4096,
 };
 
-struct tap {
-	struct trace trace; /* the lcore's, from attach() until detach() */
-	struct fifo taken;  /* just now */
-	struct fifo waiting;
-	size_t detached_size;
-};
-
 struct session {
 	struct trace_subject subject;
 	struct hnb_identity identity;
 	uint32_t size, milliseconds;
 	struct trace_file file;
-	struct tap taps[MAX_LCORES];
+	struct running_trace *trace;
 };
 
 static bool parse_subject(struct session *session, const char *const *words, size_t count,
@@ -62,84 +57,15 @@ static bool parse(struct session *session, const char *const *words, size_t coun
 	return parse_subject(session, words + 2, count - 2, failure);
 }
 
-static void attach(struct lcore *lcore, void *tap)
+static void add_to_file(void *file, const struct trace_record *record, struct bytes octets)
 {
-	trace_here = &((struct tap *)tap)->trace;
+	trace_file_add(file, record, octets);
 }
 
-static void detach(struct lcore *lcore, void *tap)
+/* Sends the client the new records. Returns false once the client has gone. */
+static bool collect(struct session *session)
 {
-	trace_here = NULL;
-}
-
-/* The lcore gets back the queue that was emptied, so that it seldom has to allocate. */
-static void exchange(struct lcore *lcore, void *argument)
-{
-	struct tap *tap = argument;
-	struct fifo empty = tap->taken;
-
-	tap->taken = tap->trace.records;
-	tap->trace.records = empty;
-}
-
-static void open_tap(struct tap *tap, struct lcore *lcore, const struct trace_subject *subject)
-{
-	tap->trace = (struct trace){.subject = subject};
-	if (lcore->shard) {
-		tap->detached_size = lcore->shard->connections.capacity * sizeof(handle_t);
-		tap->trace.detached = lazy_map(tap->detached_size);
-	}
-	lcore_call(lcore, attach, tap);
-}
-
-/* Returns how many records it had no room for. */
-static uint64_t close_tap(struct tap *tap, struct lcore *lcore)
-{
-	lcore_call(lcore, detach, tap);
-	if (tap->trace.detached)
-		lazy_unmap(tap->trace.detached, tap->detached_size);
-	fifo_clear(&tap->trace.records);
-	fifo_clear(&tap->taken);
-	fifo_clear(&tap->waiting);
-	return tap->trace.missed;
-}
-
-static const struct trace_record *header_of(struct bytes record)
-{
-	return (const struct trace_record *)(const void *)record.data;
-}
-
-/* The queue with the oldest record from before a time, or NULL. */
-static struct fifo *oldest_queue(struct tap *taps, unsigned count, uint64_t before)
-{
-	struct fifo *oldest = NULL;
-	struct bytes record;
-
-	for (struct tap *tap = taps; tap < taps + count; tap++) {
-		if (fifo_peek(&tap->waiting, &record) && header_of(record)->time < before) {
-			before = header_of(record)->time;
-			oldest = &tap->waiting;
-		}
-	}
-	return oldest;
-}
-
-/* The lcores are asked in turn, so only the time before the first was asked is complete. */
-static bool collect(struct session *session, struct gateway *gateway)
-{
-	uint64_t complete = trace_nanoseconds(CLOCK_MONOTONIC);
-	struct bytes record;
-	struct fifo *queue;
-
-	for (unsigned i = 0; i < gateway->lcore_count; i++) {
-		lcore_call(gateway->lcores[i], exchange, &session->taps[i]);
-		while (fifo_pop(&session->taps[i].taken, &record))
-			fifo_push(&session->taps[i].waiting, record, NO_BYTES);
-	}
-	while ((queue = oldest_queue(session->taps, gateway->lcore_count, complete)) &&
-	       fifo_pop(queue, &record))
-		trace_file_add(&session->file, header_of(record),
-			       bytes_from(record, sizeof(struct trace_record)));
+	inspect_trace_collect(session->trace, add_to_file, &session->file);
 	return trace_file_flush(&session->file);
 }
 
@@ -149,43 +75,30 @@ static void follow(struct session *session, struct reply *reply)
 	uint64_t end = trace_nanoseconds(CLOCK_MONOTONIC) + session->milliseconds * 1000000ULL;
 	bool last = false;
 
-	while (collect(session, reply->gateway) && !session->file.full && !last)
+	while (collect(session) && !session->file.full && !last)
 		last = poll(&client, 1, COLLECT_INTERVAL_MS) > 0 ||
 		       (session->milliseconds && trace_nanoseconds(CLOCK_MONOTONIC) >= end);
-}
-
-static void run(struct session *session, struct reply *reply)
-{
-	struct gateway *gateway = reply->gateway;
-	uint64_t missed = 0;
-
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		open_tap(&session->taps[i], gateway->lcores[i], &session->subject);
-	reply_send(reply, "message", json_string("tracing; Ctrl-C ends it"));
-	follow(session, reply);
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		missed += close_tap(&session->taps[i], gateway->lcores[i]);
-	reply_send(reply, "message",
-		   json_sprintf("%" PRIu64 " frames written, %" PRIu64 " missed%s",
-				session->file.frames, missed,
-				session->file.full ? "; the size limit was reached" : ""));
 }
 
 bool command_trace(struct reply *reply, const char *const *words, size_t count,
 		   struct failure *failure)
 {
-	static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
 	struct session session = {0};
 
 	if (!parse(&session, words, count, failure))
 		return false;
-	if (pthread_mutex_trylock(&one_at_a_time) != 0)
-		return fail(failure, "another trace is running; there can be one at a time");
-
+	session.trace = inspect_trace_begin(reply->gateway, &session.subject, failure);
+	if (!session.trace)
+		return false;
 	trace_file_open(&session.file, reply, session.size);
 	LOG(INFO, "tracing %s", words[2]);
-	run(&session, reply);
+	reply_message(reply, "tracing; Ctrl-C ends it");
+	follow(&session, reply);
+
+	uint64_t missed = inspect_trace_end(session.trace);
+	reply_message(reply, "%" PRIu64 " frames written, %" PRIu64 " missed%s",
+		      session.file.frames, missed,
+		      session.file.full ? "; the size limit was reached" : "");
 	trace_file_close(&session.file);
-	pthread_mutex_unlock(&one_at_a_time);
 	return true;
 }

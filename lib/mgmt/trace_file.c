@@ -109,8 +109,8 @@ static void put_packet(struct trace_file *file, const struct trace_record *recor
 	uint64_t time = file->epoch + record->time;
 	const uint8_t flags[4] = {[3] = record->direction == TRACE_IN ? INBOUND : OUTBOUND};
 	WRITER(frame, TRACE_FRAME_SIZE);
-	enum port_id port = trace_frame_write(&frame, file->reply->gateway->config, *record, octets,
-					      file->frames);
+	enum port_id port = trace_frame_write(&frame, gateway_config(file->reply->gateway), *record,
+					      octets, file->frames);
 	size_t start = begin_block(out, ENHANCED_PACKET_BLOCK);
 
 	put_be32(out, port);

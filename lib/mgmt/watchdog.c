@@ -1,8 +1,11 @@
 #include "mgmt/watchdog.h"
 
-#include "mgmt/health.h"
+#include "base/log.h"
+#include "runtime/inspect.h"
 
+#include <pthread.h>
 #include <semaphore.h>
+#include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
 enum {
@@ -21,11 +24,11 @@ static void look(const struct gateway *gateway)
 {
 	struct failure failure;
 
-	if (gateway_is_alive(gateway, &failure)) {
+	if (inspect_all_alive(gateway, &failure)) {
 		sd_notifyf(false, "WATCHDOG=1\nSTATUS=%lu HNBs, %lu UEs, %lu core nodes up",
-			   gateway_counter(gateway, COUNTER_hnbs),
-			   gateway_counter(gateway, COUNTER_ues),
-			   gateway_counter(gateway, COUNTER_nodes_up));
+			   inspect_total(gateway, COUNTER_hnbs),
+			   inspect_total(gateway, COUNTER_ues),
+			   inspect_total(gateway, COUNTER_nodes_up));
 	} else {
 		LOG(ERROR, "%s", failure.message);
 		sd_notifyf(false, "STATUS=%s", failure.message);

@@ -5,6 +5,7 @@
 #include "broadcast/peer.h"
 #include "broadcast/transactions.h"
 #include "net/eal.h"
+#include "runtime/internal.h"
 
 #include <errno.h>
 #include <poll.h>

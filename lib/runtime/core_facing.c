@@ -1,5 +1,5 @@
 /* The core-facing lcore: SCTP on the core ports, the Iu logic, the directory, and their rings. */
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 
 #include "sctp/stack.h"
 

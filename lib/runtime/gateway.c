@@ -1,6 +1,8 @@
-#include "runtime/gateway.h"
+/* Creates, launches and destroys the gateway. */
+#include "runtime/internal.h"
 
 #include "net/eal.h"
+#include "net/link.h"
 #include "runtime/allocator.h"
 #include "sctp/stack.h"
 
@@ -85,7 +87,7 @@ static bool add_lcore(struct gateway *gateway, const struct lcore_role *role, ui
 	lcore->cpu = cpu;
 	lcore->now_us = eal_microseconds(rte_rdtsc());
 	lcore->net = net_lcore_create(gateway->net, lcore->index, lcore_now(lcore));
-	pthread_mutex_init(&lcore->callers, NULL);
+	pthread_mutex_init(&lcore->call_lock, NULL);
 	gateway->lcores[gateway->lcore_count++] = lcore;
 	return role->create(lcore, failure);
 }
@@ -141,7 +143,7 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 
 	allocator_start();
 	gateway->config = gateway->started_with = config;
-	pthread_mutex_init(&gateway->changing, NULL);
+	pthread_mutex_init(&gateway->change_lock, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
 	if (populate(gateway, failure))
@@ -154,6 +156,24 @@ void gateway_launch(struct gateway *gateway)
 {
 	for (unsigned i = 0; i < gateway->lcore_count; i++)
 		rte_eal_remote_launch(lcore_main, gateway->lcores[i], 1 + i);
+}
+
+const struct config *gateway_config(const struct gateway *gateway)
+{
+	return gateway->config;
+}
+
+void gateway_drain_logs(struct gateway *gateway)
+{
+	for (unsigned i = 0; i < gateway->lcore_count; i++)
+		log_drain(&gateway->lcores[i]->log);
+}
+
+void gateway_do_housekeeping(struct gateway *gateway)
+{
+	gateway_expire_access(gateway);
+	net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
+	gateway_drain_logs(gateway);
 }
 
 void gateway_stop(struct gateway *gateway)
@@ -205,19 +225,4 @@ void gateway_destroy(struct gateway *gateway)
 		free(kept);
 	}
 	lazy_unmap(gateway, sizeof(*gateway));
-}
-
-void gateway_drain_logs(struct gateway *gateway)
-{
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		log_drain(&gateway->lcores[i]->log);
-}
-
-uint64_t gateway_counter(const struct gateway *gateway, enum counter counter)
-{
-	uint64_t sum = 0;
-
-	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		sum += counter_read(&gateway->lcores[i]->counters, counter);
-	return sum;
 }

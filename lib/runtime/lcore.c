@@ -1,5 +1,5 @@
 /* The loop that every lcore runs, whatever its role. */
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 
 #include "base/trace.h"
 #include "net/eal.h"
@@ -90,23 +90,9 @@ void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void 
 {
 	const struct lcore_call call = {function, argument};
 
-	pthread_mutex_lock(&lcore->callers);
+	pthread_mutex_lock(&lcore->call_lock);
 	atomic_store_explicit(&lcore->call, &call, memory_order_release);
 	while (atomic_load_explicit(&lcore->call, memory_order_acquire))
 		usleep(20);
-	pthread_mutex_unlock(&lcore->callers);
-}
-
-static void finish_round(struct lcore *lcore, void *argument)
-{
-}
-
-/* A call is served between two rounds, and a worker keeps no rule from one round to the next. */
-void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count)
-{
-	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
-		lcore_call(gateway->lcores[FIRST_WORKER_LCORE + i], finish_round, NULL);
-	for (size_t i = 0; i < count; i++)
-		rule_free(rules[i]);
-	access_free_outgrown_tables(gateway->lists);
+	pthread_mutex_unlock(&lcore->call_lock);
 }

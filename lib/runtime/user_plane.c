@@ -1,5 +1,5 @@
 /* The user plane's place on an lcore: one of its own, or the core-facing one. */
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 
 void lcore_start_user_plane(struct lcore *lcore, unsigned index)
 {

@@ -1,5 +1,5 @@
 /* A worker: SCTP on the access port, a shard of HNBs, and the rings to the other lcores. */
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 
 #include "codec/hnbap.h"
 #include "codec/rna.h"

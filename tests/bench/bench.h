@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 #include "sim/sim.h"
 
 #include <jansson.h>

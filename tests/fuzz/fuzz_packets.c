@@ -257,5 +257,5 @@ void fuzz_one(struct bytes input)
 		input = bytes_from(input, 3 + len);
 	}
 	run_gateway();
-	REQUIRE(gateway_counter(rig.gateway, COUNTER_no_packet_buffer) == 0);
+	REQUIRE(inspect_total(rig.gateway, COUNTER_no_packet_buffer) == 0);
 }

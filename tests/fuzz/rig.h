@@ -1,7 +1,7 @@
 /* A whole gateway on net_ring ports, whose lcores the caller runs on its own thread. */
 #pragma once
 
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 
 struct rig {
 	struct gateway *gateway;

@@ -7,7 +7,7 @@
 
 #include "access/rule.h"
 #include "net/eal.h"
-#include "runtime/gateway.h"
+#include "runtime/internal.h"
 #include "sctp/stack.h"
 
 #include <sched.h>
@@ -143,7 +143,7 @@ static void start_worker(void)
 	worker = (struct lcore){.gateway = &gateway, .role = &role};
 	gateway.lcores[FIRST_WORKER_LCORE] = &worker;
 	put_rule(hnb_identity_bytes(&identity));
-	pthread_mutex_init(&worker.callers, NULL);
+	pthread_mutex_init(&worker.call_lock, NULL);
 	pthread_create(&worker_thread, NULL, run_worker, NULL);
 }
 

@@ -1,0 +1,172 @@
+/*
+ * The gateway and its lcores from the inside. This header is private to lib/runtime, and to the
+ * benchmarks, fuzzers and unit tests that run lcores by hand.
+ */
+#pragma once
+
+#include "access/files.h"
+#include "base/log.h"
+#include "iu/iu.h"
+#include "iuh/shard.h"
+#include "runtime/channel.h"
+#include "runtime/inspect.h"
+#include "runtime/intake.h"
+#include "userplane/user_plane.h"
+
+#include <pthread.h>
+
+struct lcore;
+
+/* What distinguishes the core-facing lcore, a worker and a user-plane lcore. */
+struct lcore_role {
+	const char *name;
+	bool (*create)(struct lcore *lcore, struct failure *failure);
+	/* Handles a round's packets and whatever else is due. Returns how much work there was. */
+	unsigned (*poll)(struct lcore *lcore, struct net_burst *burst);
+};
+
+extern const struct lcore_role core_facing_role, worker_role, user_plane_role;
+
+struct lcore_call {
+	void (*function)(struct lcore *lcore, void *argument);
+	void *argument;
+};
+
+struct lcore {
+	/* Any thread may read the fields from here to `cpu`. See struct lcore_status. */
+	struct counters counters;
+	_Atomic uint64_t busy_cycles;
+	_Atomic uint64_t rounds;
+	_Atomic uint64_t busy_rounds[ROUND_BUCKETS];
+	struct gateway *gateway;
+	const struct lcore_role *role;
+	unsigned index;
+	uint32_t cpu;
+
+	/* Only the lcore itself may use these; other threads go through lcore_call(). */
+	uint64_t now_us;
+	struct net_lcore *net;
+	struct sctp_stack *sctp;
+	struct shard *shard; /* NULL unless it is a worker */
+	struct intake intake;
+	struct iu *iu; /* this and the next are NULL unless it is the core-facing lcore */
+	struct directory *directory;
+	struct ip_address core_addresses[PORT_COUNT];
+	struct user_plane *user_plane; /* NULL unless it relays bearers */
+	unsigned user_plane_index;
+	struct fifo usage_reports[MAX_WORKERS];
+
+	_Atomic(const struct lcore_call *) call; /* the call that is waiting, or NULL */
+	pthread_mutex_t call_lock;		 /* held by the thread that made that call */
+	struct log_queue log;
+};
+
+/* The channels of one worker. Their names give the direction as the worker sees it. */
+struct worker_channels {
+	struct channel to_iu, to_directory, from_core, to_user_plane, from_user_plane;
+	struct channel to_broadcast, from_broadcast;
+};
+
+/* Settings that a reload has loaded. They are never freed early, as any thread may point at them.
+ */
+struct kept_config {
+	struct kept_config *earlier;
+	struct config config;
+};
+
+struct gateway {
+	struct worker_channels channels[MAX_WORKERS];
+	_Atomic(const struct config *) config;
+	const struct config *started_with;
+	struct kept_config *reloaded; /* the latest first */
+	/* A management thread holds this to change the settings, or to read or change the lists. */
+	pthread_mutex_t change_lock;
+	struct access_lists *lists;
+	struct net *net;
+	unsigned lcore_count;
+	struct lcore *lcores[MAX_LCORES];
+
+	struct relay_table relays;
+	uint64_t start_cycles;
+	atomic_bool stopping;
+	atomic_bool tracing;
+};
+
+static inline unsigned first_user_plane_lcore(const struct config *config)
+{
+	return config->lcores.user_plane_count ? FIRST_WORKER_LCORE + config->lcores.workers_count
+					       : CORE_FACING_LCORE;
+}
+
+/* These run on an lcore. */
+
+/* The loop of a launched lcore. */
+int lcore_main(void *lcore);
+
+/* Runs one round of an lcore's loop, and returns how much work there was. */
+unsigned lcore_poll(struct lcore *lcore);
+
+static inline millis_t lcore_now(const struct lcore *lcore)
+{
+	return lcore->now_us / 1000;
+}
+
+/*
+ * Whether a received SCTP packet may be passed to the stack. It is refused, and counted, if its
+ * checksum is wrong, or if it has DATA while the lcore is `congested`.
+ */
+bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested);
+
+/* Makes the lcore relay bearers, as the user plane's lcore with this index. */
+void lcore_start_user_plane(struct lcore *lcore, unsigned index);
+
+/* Takes the workers' bearer messages, and relays the burst's UDP packets, which leave the burst. */
+unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst);
+
+/* These run on a management thread. */
+
+/*
+ * Has a launched lcore run the function between two rounds, and waits until it has. The function
+ * holds up the lcore's traffic, so it must be short.
+ */
+void lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
+		void *argument);
+
+static inline void call_core_facing(struct gateway *gateway,
+				    void (*function)(struct lcore *lcore, void *argument),
+				    void *argument)
+{
+	lcore_call(gateway->lcores[CORE_FACING_LCORE], function, argument);
+}
+
+static inline void call_workers(struct gateway *gateway,
+				void (*function)(struct lcore *lcore, void *argument),
+				void *argument)
+{
+	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
+		lcore_call(gateway->lcores[FIRST_WORKER_LCORE + i], function, argument);
+}
+
+/* Runs the function on the worker of a registered HNB. Returns false if there is no such HNB. */
+bool call_with_hnb(struct gateway *gateway, struct bytes identity,
+		   void (*function)(struct shard *shard, struct hnb *hnb, void *argument),
+		   void *argument);
+
+/* Takes one step of a walk like inspect_step(), but `visit` may change or free the object. */
+bool call_with_objects(struct gateway *gateway, struct object_walk *walk,
+		       bool (*visit)(struct lcore *lcore, void *object, void *argument),
+		       void *argument);
+
+/* Gives the workers the gateway's settings and lists. They check all HNBs and UEs against these. */
+void gateway_reconfigure_workers(struct gateway *gateway);
+
+/* Ends the entries and memberships that have expired. Call it at least once a second. */
+void gateway_expire_access(struct gateway *gateway);
+
+/* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
+void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);
+
+void gateway_set_mode(struct gateway *gateway, enum shard_mode mode);
+
+/* Writes out the log lines that the lcores have queued. Only the main thread calls it. */
+void gateway_drain_logs(struct gateway *gateway);

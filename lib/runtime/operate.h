@@ -1,0 +1,55 @@
+/*
+ * What an operator can do to a running gateway. Any management thread may call these functions, and
+ * several may do so at once. Each waits until the lcores have taken the change, which they do
+ * between two rounds of their loops. The arguments are parsed already, so that every management
+ * interface can share these operations.
+ */
+#pragma once
+
+#include "access/files.h"
+#include "iuh/shard.h"
+#include "runtime/gateway.h"
+
+struct reload_report {
+	size_t hnbs, members; /* how many the access lists name */
+	struct key_list need_restart;
+	struct warnings warnings; /* the caller clears these, whatever the outcome */
+};
+
+/*
+ * Reads the settings and the access lists again, and applies all that needs no restart. If it fails
+ * it applies nothing. Unless it is forced, it refuses lists that have lost suspiciously many HNBs.
+ */
+bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *report,
+		    struct failure *failure);
+
+/* Saves a change to the access lists on disk, and then applies it to the HNB and its UEs. */
+bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,
+			  struct failure *failure);
+
+/*
+ * De-registers an HNB, and returns false if none of that identity is registered. The cause is O&M
+ * intervention if `backoff_ms` is NULL. Otherwise it is overload, since HNBAP has a Backoff Timer
+ * only with that cause.
+ */
+bool gateway_drop_hnb(struct gateway *gateway, struct bytes identity, const uint32_t *backoff_ms);
+
+/* De-registers every UE context with this IMSI, and returns false if there is none. */
+bool gateway_drop_ue(struct gateway *gateway, imsi_t imsi);
+
+enum node_action {
+	NODE_DRAIN, /* give it no new subscribers */
+	NODE_UNDRAIN,
+	NODE_RESET, /* send it a RANAP RESET */
+};
+
+/* Acts on the MSC or SGSN of this name. */
+bool gateway_act_on_node(struct gateway *gateway, const char *name, enum node_action action,
+			 struct failure *failure);
+
+/* A draining gateway takes no new HNBs, and de-registers those that have no connection. */
+void gateway_set_draining(struct gateway *gateway, bool draining);
+
+/* Logs each change of state of one HNB or IMSI, at any log level. This replaces the last subject.
+ */
+void gateway_debug(struct gateway *gateway, struct debug_subject subject);
