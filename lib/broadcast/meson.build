@@ -1,5 +1,7 @@
 sources = files(
+  'centres.c',
   'coverage.c',
   'peer.c',
+  'service.c',
   'transactions.c',
 )
