@@ -1,5 +1,5 @@
 /* The access command: one HNB's entry in the lists. */
-#include "mgmt/reply.h"
+#include "mgmt/commands.h"
 
 #include "base/parse.h"
 #include "runtime/inspect.h"

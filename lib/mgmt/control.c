@@ -1,6 +1,6 @@
 #include "mgmt/control.h"
 
-#include "mgmt/reply.h"
+#include "mgmt/commands.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -86,16 +86,16 @@ struct control *control_open(const char *path, struct failure *failure)
 	return NULL;
 }
 
-bool reply_send(struct reply *reply, const char *key, json_t *value)
+static bool send_line(void *stream, const char *key, json_t *value)
 {
 	json_t *line = json_pack("{so}", key, value);
 
-	if (!ferror(reply->out)) {
-		json_dumpf(line, reply->out, JSON_COMPACT | JSON_REAL_PRECISION(9));
-		fputc('\n', reply->out);
+	if (!ferror(stream)) {
+		json_dumpf(line, stream, JSON_COMPACT | JSON_REAL_PRECISION(9));
+		fputc('\n', stream);
 	}
 	json_decref(line);
-	return !ferror(reply->out);
+	return !ferror(stream);
 }
 
 static json_t *read_request(int client)
@@ -129,10 +129,11 @@ static bool run_request(struct reply *reply, const json_t *request, struct failu
 
 static void serve_client(struct gateway *gateway, int client)
 {
-	struct reply reply = {gateway, fdopen(dup(client), "w")};
+	FILE *stream = fdopen(dup(client), "w");
+	struct reply reply = {gateway, send_line, stream, stream};
 	struct failure failure;
 
-	if (!reply.out)
+	if (!stream)
 		return;
 	setsockopt(client, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = REQUEST_SECONDS},
 		   sizeof(struct timeval));
@@ -145,7 +146,7 @@ static void serve_client(struct gateway *gateway, int client)
 	else
 		reply_send(&reply, "error", json_string(failure.message));
 	json_decref(request);
-	fclose(reply.out);
+	fclose(stream);
 }
 
 /* Returns false once the control socket is closing. */

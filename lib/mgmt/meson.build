@@ -8,6 +8,7 @@ sources = files(
   'monitoring.c',
   'operate.c',
   'query.c',
+  'reply.c',
   'shard_rows.c',
   'show.c',
   'show_bearers.c',

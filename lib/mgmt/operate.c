@@ -1,5 +1,5 @@
 /* The commands that act on the gateway: reload, drop, drain, reset, log and debug. */
-#include "mgmt/reply.h"
+#include "mgmt/commands.h"
 
 #include "base/log.h"
 #include "base/parse.h"

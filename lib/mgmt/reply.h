@@ -1,4 +1,9 @@
-/* What a command of the control socket has to work with. Private to lib/mgmt. */
+/*
+ * How a command answers, and the helpers that commands share. Private to lib/mgmt.
+ *
+ * An answer is a series of parts, each a key with a JSON value; control.h lists the keys. The
+ * interface that received the command supplies `send`, and so decides how the parts are delivered.
+ */
 #pragma once
 
 #include "runtime/gateway.h"
@@ -7,22 +12,21 @@
 
 struct reply {
 	struct gateway *gateway;
-	FILE *out;
+	bool (*send)(void *context, const char *key, json_t *value); /* see reply_send() */
+	void *context;
+	/* The client's socket. Only `trace` uses it, to send raw octets and to see the client
+	 * leave. */
+	FILE *stream;
 };
 
-/* Sends {key: value}, and takes the reference to the value. False once the client has gone. */
-bool reply_send(struct reply *reply, const char *key, json_t *value);
+/* Sends one part, and takes the reference to its value. Returns false once the client has gone. */
+static inline bool reply_send(struct reply *reply, const char *key, json_t *value)
+{
+	return reply->send(reply->context, key, value);
+}
 
-/* Says what a command has done, and returns true. */
+/* Tells the client what the command has done. Returns true, so that a command can end with it. */
 bool reply_message(struct reply *reply, const char *format, ...) PRINTF_LIKE(2);
-
-/* If a command fails, the failure is for the client. */
-typedef bool command_t(struct reply *reply, const char *const *words, size_t count,
-		       struct failure *failure);
-
-/* The first takes all words. Each of the others takes those after its name. */
-command_t command_run, command_show, command_trace, command_reload, command_drop, command_drain,
-	command_undrain, command_reset, command_log, command_debug, command_access;
 
 static inline bool parse_identity(const char *word, struct hnb_identity *identity,
 				  struct failure *failure)

@@ -1,7 +1,8 @@
 /* The command `show`: a listing, or one object in detail. */
-#include "mgmt/listing.h"
+#include "mgmt/commands.h"
 
 #include "base/parse.h"
+#include "mgmt/listing.h"
 
 static const struct listing *const listings[] = {
 	&hnb_listing,  &ue_listing,   &bearer_listing, &core_listing,	 &queue_listing,

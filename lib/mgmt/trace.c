@@ -2,10 +2,11 @@
  * The command `trace OCTETS MILLISECONDS all|hnb IDENTITY|imsi IMSI`. It ends at that size, after
  * that time unless it is 0, or when the client shuts down its side of the socket.
  */
-#include "mgmt/trace_file.h"
+#include "mgmt/commands.h"
 
 #include "base/log.h"
 #include "base/parse.h"
+#include "mgmt/trace_file.h"
 #include "runtime/inspect.h"
 
 #include <inttypes.h>
@@ -71,7 +72,7 @@ static bool collect(struct session *session)
 
 static void follow(struct session *session, struct reply *reply)
 {
-	struct pollfd client = {.fd = fileno(reply->out), .events = POLLRDHUP};
+	struct pollfd client = {.fd = fileno(reply->stream), .events = POLLRDHUP};
 	uint64_t end = trace_nanoseconds(CLOCK_MONOTONIC) + session->milliseconds * 1000000ULL;
 	bool last = false;
 

@@ -143,7 +143,7 @@ void trace_file_add(struct trace_file *file, const struct trace_record *record, 
 
 bool trace_file_flush(struct trace_file *file)
 {
-	FILE *out = file->reply->out;
+	FILE *out = file->reply->stream;
 	size_t len = file->pending.len;
 
 	file->pending.len = 0;

@@ -1,19 +1,25 @@
 /* The longest round of any lcore, in a run with a reload, listings, a RESET and a power cut. */
 #include "bench.h"
 
-#include "mgmt/reply.h"
+#include "mgmt/commands.h"
+
+/* Formats each part of an answer, as the control socket would. */
+static bool discard(void *context, const char *key, json_t *value)
+{
+	free(json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY));
+	json_decref(value);
+	return true;
+}
 
 static void *operate(void *gateway)
 {
 	static const char *const commands[][2] = {{"reload"}, {"show", "hnbs"}, {"show", "ues"}};
-	struct reply reply = {.gateway = gateway, .out = fopen("/dev/null", "we")};
+	struct reply reply = {.gateway = gateway, .send = discard};
 	struct failure failure;
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (!reply.out ||
-		    !command_run(&reply, commands[i], commands[i][1] ? 2 : 1, &failure))
+		if (!command_run(&reply, commands[i], commands[i][1] ? 2 : 1, &failure))
 			abort();
-	fclose(reply.out);
 	return NULL;
 }
 
