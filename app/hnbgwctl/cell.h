@@ -1,4 +1,4 @@
-/* A JSON value as an operator reads it: a list with commas, and "-" for nothing. */
+/* The text of a JSON value in a table's cell. A list has commas, and an empty value is "-". */
 #pragma once
 
 #include <jansson.h>

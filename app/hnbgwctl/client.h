@@ -1,4 +1,4 @@
-/* One command on the gateway's control socket; lib/mgmt/control.h describes the lines. */
+/* Sends one command to the control socket and reads the answer. See lib/mgmt/control.h. */
 #pragma once
 
 #include "base/util.h"
@@ -12,11 +12,14 @@ struct client {
 	struct failure failure;
 };
 
-/* The words end with NULL. Whether it fails or not, the client must be closed. */
+/* Sends the words, which end with NULL. Call client_close() whether or not this succeeds. */
 bool client_open(struct client *client, const char *path, const char *const *words);
 
-/* The next line, valid until the one after it; NULL after "done", "error" or the socket's end. */
+/*
+ * Returns the next line of the answer, which is valid until the next call. Returns NULL at "done",
+ * at "error", and when the socket is closed.
+ */
 json_t *client_next(struct client *client);
 
-/* Unless the command was done, prints why not. Returns the exit status. */
+/* Closes the socket, prints the reason if the command has failed, and returns the exit status. */
 int client_close(struct client *client);

@@ -9,7 +9,7 @@ enum {
 	EXIT_USAGE = 2
 };
 
-/* As they were typed; NULL for those that were not. */
+/* The options as they were typed. Those that were not given are NULL. */
 struct options {
 	const char *socket;
 	const char *json;
@@ -19,7 +19,7 @@ struct options {
 	const char *const *words;				/* the command; ends with NULL */
 };
 
-/* Any command that the gateway interprets: sends it and prints the answer. */
+/* Sends a command that the gateway itself interprets, and prints the answer. */
 int run_remote(const struct options *options);
 
 int run_top(const struct options *options);

@@ -16,7 +16,7 @@ static bool is_nested(const json_t *value)
 	return json_object_size(value) || json_is_object(first) || json_is_array(first);
 }
 
-/* The column that clears every name. */
+/* Returns the column at which the longest name ends, counting those of nested fields. */
 static int measure(const char *name, json_t *value, int indent)
 {
 	int column = indent + (int)strlen(name);

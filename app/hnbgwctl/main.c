@@ -15,7 +15,7 @@ enum {
 static const struct flag {
 	const char *name;
 	size_t offset;
-	const char *command; /* the only one that takes it, or NULL */
+	const char *command; /* the only command that takes it, or NULL if all do */
 	int argument;
 	char letter;
 } flags[] = {
@@ -51,7 +51,7 @@ static int code_of(const struct flag *flag)
 	return flag->letter ? flag->letter : FIRST_LONG_OPTION + (int)(flag - flags);
 }
 
-/* Returns -1, or the code of the option that ends the reading. */
+/* Returns -1 once all options are read, or else the code of the option at which it stopped. */
 static int read_options(int argc, char **argv, struct options *options)
 {
 	struct option known[ARRAY_SIZE(flags) + 3] = {{"version", no_argument, NULL, 'V'},

@@ -1,4 +1,8 @@
-/* hnbgwctl import-osmo: what an osmo-hnbgw configuration says, as far as it can be carried over. */
+/*
+ * `hnbgwctl import-osmo` converts an osmo-hnbgw configuration. osmo_read.c splits it into lines,
+ * the rules in osmo_rules.c collect their meaning in a struct osmo, and osmo_write.c writes that as
+ * YAML.
+ */
 #pragma once
 
 #include "config/config.h"
@@ -70,7 +74,7 @@ struct osmo {
 	struct ip_endpoint iuh;
 	uint32_t point_code;
 	bool has_point_code, has_cr_data_limit, has_upf;
-	struct optional_number key_point_code; /* that the last routing key names */
+	struct optional_number key_point_code; /* the point code of the last routing key */
 	uint32_t cr_data_limit;
 	struct text network_indicator, traffic_mode;
 	struct osmo_timer timers[OSMO_MAX_TIMERS];
@@ -80,7 +84,7 @@ struct osmo {
 	unsigned address_count;
 	struct osmo_pool pools[DOMAIN_COUNT];
 
-	/* What the open sections are about. */
+	/* The objects that the sections now being read describe. */
 	uint32_t instance;
 	uint32_t point_code_bits[OSMO_POINT_CODE_PARTS];
 	struct osmo_asp *asp;
@@ -99,17 +103,23 @@ struct osmo_line {
 struct osmo_rule {
 	enum osmo_section section;
 	enum osmo_section opens;
-	/* Words; `a|b` is either, `*` is any, and a last `...` is any number of further ones. */
+	/*
+	 * The words of a line. `a|b` matches either word, `*` matches any word, and a final `...`
+	 * matches any number of further words.
+	 */
 	const char *pattern;
-	/* Returns NULL, or why the line is not carried over. A rule without it gives `reason`. */
+	/*
+	 * Returns NULL, or the reason why the line cannot be imported. A rule without this function
+	 * has that reason in `reason`.
+	 */
 	const char *(*apply)(struct osmo *osmo, char *const *words);
 	const char *reason;
 };
 
-/* The first that matches applies. Ends with a NULL pattern. */
+/* The first rule that matches a line applies. The table ends with a NULL pattern. */
 extern const struct osmo_rule osmo_rules[];
 
-/* The node with a number, which is made if it is new. NULL if there is no room. */
+/* Finds the node with this number, or adds it. Returns NULL if the pool is full. */
 struct osmo_node *osmo_node(struct osmo_pool *pool, uint32_t number);
 
 void osmo_warn(const struct osmo *osmo, const char *format, ...) PRINTF_LIKE(2);

@@ -45,8 +45,8 @@ void osmo_warn(const struct osmo *osmo, const char *format, ...)
 }
 
 /*
- * Whether the word is one of the choices or, with `spelled`, the beginning of one. That is then
- * given in full, or as AMBIGUOUS if there are several.
+ * Whether the word is one of the choices. If `spelled` is not NULL, the word may also abbreviate a
+ * choice, which is then stored there in full, or as AMBIGUOUS if it abbreviates several.
  */
 static bool word_matches(const char *choices, const char *word, struct text *spelled)
 {
@@ -64,7 +64,7 @@ static bool word_matches(const char *choices, const char *word, struct text *spe
 	}
 }
 
-/* With `spelled`, words may be abbreviated, and those that are get their full form there. */
+/* If `spelled` is not NULL, words may be abbreviated, and their full forms are stored there. */
 static bool matches(const char *pattern, char *const *words, struct text *spelled)
 {
 	unsigned i = 0;
@@ -92,7 +92,10 @@ static const struct osmo_rule *find_exact_rule(enum osmo_section section, char *
 	return NULL;
 }
 
-/* The console takes the beginning of a keyword, unless it is a keyword itself or begins two. */
+/*
+ * Expands a line's abbreviated keywords as Osmocom's console does: a whole keyword wins over an
+ * abbreviation, and an ambiguous abbreviation is refused.
+ */
 static bool spell_out(enum osmo_section section, struct osmo_line *line)
 {
 	struct text best[OSMO_MAX_WORDS];
@@ -128,8 +131,10 @@ static enum osmo_section section_at(const struct reader *reader, unsigned depth)
 	return depth ? reader->open[depth - 1].section : OSMO_TOP;
 }
 
-/* Finds the innermost section that knows the line in full, or else abbreviated, and goes back to
- * it. */
+/*
+ * Finds a line's rule in the innermost section that has one, and closes the sections inside that
+ * one. Abbreviations are tried only if no section knows the line as it is written.
+ */
 static const struct osmo_rule *find_rule(struct reader *reader, struct osmo_line *line)
 {
 	unsigned levels = reader->is_indented ? 1 : reader->depth + 1;
@@ -161,7 +166,7 @@ static struct osmo_line split_words(char *text)
 	return line;
 }
 
-/* Returns the section that the line opens, and why it is not carried over, if it is not. */
+/* Returns the section that the line opens. Sets `reason` if the line cannot be imported. */
 static enum osmo_section apply(struct reader *reader, struct osmo_line *line, const char **reason)
 {
 	const struct osmo_rule *rule = find_rule(reader, line);
@@ -178,7 +183,7 @@ static enum osmo_section apply(struct reader *reader, struct osmo_line *line, co
 	return *reason && rule->apply ? OSMO_UNKNOWN : rule->opens;
 }
 
-/* Takes the lines that only move about in the console, or that it prints around a configuration. */
+/* Handles the console's own lines: commands that only change the section, and its heading. */
 static bool take_console_line(struct reader *reader, char *const *words)
 {
 	struct text spelled[OSMO_MAX_WORDS];
@@ -260,7 +265,7 @@ static bool read_file(struct osmo *osmo, struct failure *failure)
 	       fail(failure, "%s: this is not an osmo-hnbgw configuration", osmo->path);
 }
 
-/* The result is printed even if it does not load, since it can then be mended. */
+/* The result is printed even if it does not load, so that the operator can correct it. */
 static bool print_and_check(struct osmo *osmo, struct failure *failure)
 {
 	char *yaml = NULL;

@@ -168,7 +168,7 @@ static const char *set_nri_bits(struct osmo *osmo, char *const *words)
 		       : NULL;
 }
 
-/* The words are add or del, the first, and perhaps the last. */
+/* The words are "add" or "del", the first NRI, and optionally the last NRI of a range. */
 static const char *change_nris(bool *nris, char *const *words)
 {
 	uint32_t first, last;
@@ -424,7 +424,7 @@ static const char *set_title(struct osmo *osmo, char *const *words)
 	return NULL;
 }
 
-/* A rule with neither a function nor a reason stands for what the gateway does anyway. */
+/* A rule with neither a function nor a reason is for a line that needs no setting here. */
 /* clang-format off */
 const struct osmo_rule osmo_rules[] = {
 	{OSMO_TOP, OSMO_HNBGW, "hnbgw"},

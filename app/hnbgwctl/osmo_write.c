@@ -3,7 +3,7 @@
 
 #define FILL_IN "   # FILL IN: "
 
-/* The addresses that stand in for unknown ones are those for documentation (RFC 5737). */
+/* An address that the file does not give is replaced by one for documentation (RFC 5737). */
 static const uint32_t example_access = 0xc000020a, example_core = 0xc633640a;
 
 static const uint32_t default_point_code = 189;
@@ -70,7 +70,7 @@ static void write_gateway_and_ports(const struct osmo *osmo, FILE *out)
 		fprintf(out, "\niuh:\n  port: %u\n", osmo->iuh.port);
 }
 
-/* NULL if the node names none that has a point code. */
+/* The node's SCCP address, or NULL if it names none that has a point code. */
 static const struct osmo_address *address_of(const struct osmo *osmo, const struct osmo_node *node)
 {
 	for (unsigned i = 0; i < osmo->address_count; i++)
@@ -88,7 +88,7 @@ static struct text point_code_of(const struct osmo *osmo, enum cn_domain domain,
 	return point_code_text(address ? address->point_code : default_node_point_codes[domain]);
 }
 
-/* A node whose cs7 instance has no link is left to all links. */
+/* Whether a link reaches a node. All links do if the node's cs7 instance has none of its own. */
 static bool reaches(const struct osmo *osmo, const struct osmo_asp *asp,
 		    const struct osmo_node *node)
 {
@@ -164,7 +164,8 @@ static void write_nris(const struct osmo *osmo, const struct osmo_pool *pool, co
 }
 
 /* Where two nodes claim an NRI, osmo-hnbgw gives it to the first. */
-static void yield_nris(const struct osmo *osmo, enum cn_domain domain, struct osmo_node *node)
+static void remove_taken_nris(const struct osmo *osmo, enum cn_domain domain,
+			      struct osmo_node *node)
 {
 	for (const struct osmo_node *earlier = osmo->pools[domain].nodes; earlier < node;
 	     earlier++) {
@@ -208,7 +209,7 @@ static void write_pool(struct osmo *osmo, enum cn_domain domain, FILE *out)
 	fprintf(out, "  %s:\n", node_keys[domain]);
 	for (unsigned i = 0; i < pool->node_count; i++) {
 		takes_emergencies |= pool->nodes[i].emergency;
-		yield_nris(osmo, domain, &pool->nodes[i]);
+		remove_taken_nris(osmo, domain, &pool->nodes[i]);
 		write_node(osmo, domain, &pool->nodes[i], out);
 	}
 	if (pool->nri_bits)
@@ -248,7 +249,7 @@ static void write_iu(struct osmo *osmo, FILE *out)
 				timer->seconds);
 }
 
-/* Every link that is configured here is opened. */
+/* The gateway opens every link that it is given, so ASPs that are shut down are left out. */
 static void leave_out_shut_down_asps(struct osmo *osmo)
 {
 	unsigned kept = 0;

@@ -6,7 +6,7 @@
 #include <ctype.h>
 #include <string.h>
 
-/* A million rows are not held in memory: the widths come from one batch, and can only grow. */
+/* Rows are printed in batches, to bound the memory. A later batch may widen a column. */
 enum {
 	BATCH_ROWS = 1000
 };
@@ -21,7 +21,7 @@ static size_t column_count(const struct table *table)
 	return MIN(json_array_size(table->columns), TABLE_MAX_COLUMNS);
 }
 
-/* Without a row, the heading. */
+/* The text of a row's cell, or of the column's heading if `row` is NULL. */
 static struct cell cell_of(const struct table *table, const json_t *row, size_t column)
 {
 	struct cell cell = cell_text(row ? json_object_get(row, column_name(table, column))

@@ -18,5 +18,5 @@ struct table {
 void table_begin(struct table *table, json_t *columns);
 void table_add(struct table *table, json_t *row);
 
-/* A list that failed before its first row prints nothing. */
+/* Prints the remaining rows. An incomplete list without any row prints nothing at all. */
 void table_end(struct table *table, bool complete);

@@ -1,4 +1,4 @@
-/* hnbgwctl top: rates, from the difference between two looks at the gateway. */
+/* `hnbgwctl top` shows rates, which it works out from two successive samples of the counters. */
 #include "cell.h"
 #include "client.h"
 #include "commands.h"
@@ -11,8 +11,8 @@
 
 enum {
 	BAR_WIDTH = 20,
-	MOST_DROPS = 6,
-	LEAST_INTERVAL_MS = 10,
+	MAX_DROP_ROWS = 6,
+	MIN_INTERVAL_MS = 10,
 };
 
 enum part {
@@ -29,7 +29,7 @@ struct sample {
 
 struct view {
 	struct sample before, now;
-	double seconds; /* between them */
+	double seconds; /* between the two samples */
 	bool terminal;
 };
 
@@ -167,7 +167,7 @@ static void print_core(const struct view *view, size_t row)
 	       rate(view, CORES, row, "drops"));
 }
 
-/* A link or a node: its name, its state, where it is and its traffic. */
+/* Prints the name, state, address and traffic of a link or a node. */
 static void print_peer(const struct view *view, enum part part, size_t row)
 {
 	struct cell state = text(view, part, row, "state");
@@ -186,7 +186,7 @@ static void print_drops(const struct view *view)
 {
 	unsigned shown = 0;
 
-	for (size_t row = 0; row < row_count(view, COUNTERS) && shown < MOST_DROPS; row++) {
+	for (size_t row = 0; row < row_count(view, COUNTERS) && shown < MAX_DROP_ROWS; row++) {
 		double per_second = rate(view, COUNTERS, row, "value");
 
 		if (per_second <= 0 || strcmp(text(view, COUNTERS, row, "kind").chars, "drop") != 0)
@@ -244,9 +244,9 @@ int run_top(const struct options *options)
 	if (options->words[1] || options->json)
 		return usage_error("top takes only --interval and --count");
 	if (options->interval &&
-	    !(parse_duration(options->interval, &interval) && interval >= LEAST_INTERVAL_MS))
+	    !(parse_duration(options->interval, &interval) && interval >= MIN_INTERVAL_MS))
 		return usage_error("--interval takes a time of at least %dms, such as 2s",
-				   LEAST_INTERVAL_MS);
+				   MIN_INTERVAL_MS);
 	if (options->count && !parse_number(options->count, UINT32_MAX, &count))
 		return usage_error("--count takes a number");
 	return watch(options->socket, interval, count) ? EXIT_SUCCESS : EXIT_FAILURE;

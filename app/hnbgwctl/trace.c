@@ -1,4 +1,4 @@
-/* hnbgwctl trace: the gateway makes the pcapng, and this puts it in a file of the operator's. */
+/* `hnbgwctl trace`. The gateway sends pcapng, and this writes it to the operator's file. */
 #include "client.h"
 #include "commands.h"
 
@@ -17,7 +17,7 @@
 
 static volatile sig_atomic_t gateway_socket;
 
-/* The gateway then sends the rest. A second signal ends the program at once. */
+/* Asks the gateway to end the trace and send the rest. A second signal ends the program. */
 static void ask_to_end(int number)
 {
 	shutdown(gateway_socket, SHUT_WR);
@@ -50,7 +50,7 @@ static bool parse_size(const char *text, uint32_t *octets)
 	return true;
 }
 
-/* A trace holds subscribers' identities and messages, so it is for its owner alone. */
+/* A trace holds subscribers' identities and messages, so only its owner may read the file. */
 static FILE *create(const char *path)
 {
 	int fd = strcmp(path, "-") == 0
@@ -69,7 +69,7 @@ static bool copy(FILE *from, FILE *to, size_t len)
 	return fflush(to) == 0 && !ferror(to);
 }
 
-/* The file is made only once the gateway has agreed, so a mistake costs no earlier trace. */
+/* The file is created only once the trace has begun, so a mistake overwrites no earlier trace. */
 static void receive(struct client *client, const char *path)
 {
 	FILE *file = NULL;

@@ -1,4 +1,4 @@
-/* hnbgwd: the gateway. Its main thread is the management thread. */
+/* hnbgwd: the gateway. Its main thread starts the others, and then handles signals and the log. */
 #include "base/counters.h"
 #include "base/log.h"
 #include "mgmt/control.h"
@@ -62,7 +62,7 @@ static int run(const struct config *config)
 	struct failure failure;
 	sigset_t signals;
 
-	/* Blocked before any thread exists, so that only this one takes them. */
+	/* The signals are blocked before any other thread exists, so only this one gets them. */
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGTERM);
 	sigaddset(&signals, SIGINT);

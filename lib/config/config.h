@@ -308,9 +308,7 @@ struct config {
 	char path[PATH_MAX]; /* the absolute path of the YAML file */
 };
 
-/*
- * Returns the settings, which the caller frees, or NULL with the failure "FILE:LINE:COLUMN: cause".
- */
+/* Returns settings for the caller to free, or NULL and the failure "FILE:LINE:COLUMN: cause". */
 struct config *config_load(const char *path, struct failure *failure);
 
 /*

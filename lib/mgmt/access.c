@@ -1,4 +1,4 @@
-/* The access command: one HNB's entry in the lists. */
+/* The command `access`, which shows or changes one HNB's entry in the access lists. */
 #include "mgmt/commands.h"
 
 #include "base/parse.h"
@@ -10,7 +10,7 @@ static json_t *word_json(const char *const *words, uint32_t index)
 	return index == UNBOUND ? json_null() : json_string(words[index]);
 }
 
-/* The memberships that have ended, or those that are going to. */
+/* The memberships with an expiry date: either those that have ended, or those that have not. */
 static json_t *terms_json(const struct hnb_rule *rule, bool ended)
 {
 	json_t *terms = json_array();
@@ -72,8 +72,7 @@ static json_t *entry_json(struct gateway *gateway, const struct hnb_identity *id
 	return search.entry;
 }
 
-/* Fails for an entry or a member that is not there, so that a typing error is not reported as done.
- */
+/* Fails if the entry or the member does not exist, so that a typing error is noticed. */
 static bool check_applies(const json_t *entry, const struct access_change *change, bool shows,
 			  struct failure *failure)
 {

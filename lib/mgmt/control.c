@@ -22,7 +22,7 @@ enum {
 struct server {
 	struct control *control;
 	pthread_t thread;
-	int client; /* or -1; under the control's lock */
+	int client; /* its socket or -1, guarded by the control's lock */
 };
 
 struct control {
@@ -49,7 +49,7 @@ static bool is_abandoned_socket(const struct sockaddr_un *address)
 	return abandoned;
 }
 
-/* The socket is for its owner and group from the moment that it exists. */
+/* The umask restricts the socket to its owner and group from the moment that it exists. */
 static bool bind_and_listen(struct control *control)
 {
 	struct sockaddr_un directory = control->address;

@@ -17,10 +17,11 @@
 
 struct control;
 
-/* Takes the socket's path, replacing what a gateway that is no longer running has left there. */
+/* Listens on the path, and replaces a socket that a gateway which no longer runs has left there. */
 struct control *control_open(const char *path, struct failure *failure);
 
+/* Starts the threads that answer clients. This and control_close() do nothing for NULL. */
 void control_serve(struct control *control, struct gateway *gateway);
 
-/* Ends all clients. The gateway's lcores must still be running. */
+/* Disconnects all clients and removes the socket. Call it before the gateway's lcores stop. */
 void control_close(struct control *control);

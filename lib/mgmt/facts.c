@@ -1,4 +1,4 @@
-/* An HNB's KPIs and a UE's facts, as JSON. */
+/* Renders as JSON an HNB's KPIs, and what the gateway has learnt about a UE from relayed RANAP. */
 #include "mgmt/listing.h"
 
 #include "iuh/facts.h"
@@ -47,7 +47,10 @@ static json_t *rab_json(const struct rab_facts *rab)
 	/* clang-format on */
 }
 
-/* RANAP numbers UIA1 from 0, and UEA0, which is no encryption. */
+/*
+ * RANAP's value 0 is UIA1 for integrity and UEA0 for encryption. The facts hold that value plus
+ * one, and 0 while no algorithm is known.
+ */
 static json_t *security_json(const struct ue_facts *facts)
 {
 	json_t *json = json_object();

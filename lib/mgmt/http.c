@@ -19,7 +19,7 @@ enum {
 
 struct http {
 	int listener;
-	struct MHD_Daemon *daemon; /* which then owns the listener */
+	struct MHD_Daemon *daemon; /* once started, it owns the listener */
 };
 
 struct http *http_open(const struct ip_endpoint *endpoint, struct failure *failure)
@@ -87,7 +87,7 @@ static enum MHD_Result answer(void *gateway, struct MHD_Connection *connection, 
 	return result;
 }
 
-/* With a thread per client, /healthz is answered whatever a scrape is waiting for. */
+/* Each client has a thread, so /healthz is answered even while /metrics waits for an lcore. */
 void http_serve(struct http *http, struct gateway *gateway)
 {
 	if (!http)

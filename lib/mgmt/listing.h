@@ -1,6 +1,7 @@
 /*
- * What `show` can list. A listing gives its rows, as JSON, to a query, which filters and pages
- * them. Metrics and telemetry read the same rows. Private to lib/mgmt.
+ * A listing is a table that `show` can print, such as the HNBs or the links. It gives its rows, as
+ * JSON objects, to a query, which filters and pages them. Metrics and telemetry read the same rows.
+ * Private to lib/mgmt.
  */
 #pragma once
 
@@ -22,16 +23,16 @@ struct query {
 	struct gateway *gateway;
 	struct filter filters[MAX_FILTERS];
 	unsigned filter_count;
-	uint32_t offset, limit; /* these count down */
-	/* Takes the reference to a row that has passed. False if it wants no more. */
+	uint32_t offset, limit; /* how many rows are still to be skipped, and to be delivered */
+	/* Gets each row that passes, with its reference. Returning false ends the query. */
 	bool (*deliver)(void *context, json_t *row);
 	void *context;
-	const struct filter *unknown; /* whose field the rows do not have */
+	const struct filter *unknown; /* set if a filter names a field that the rows lack */
 };
 
 struct listing {
 	const char *name;
-	const char *columns; /* separated by spaces */
+	const char *columns; /* the fields that a table shows, separated by spaces */
 	void (*list)(struct query *query);
 };
 
@@ -42,16 +43,22 @@ extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listin
 bool query_parse(struct query *query, const char *const *words, size_t count,
 		 struct failure *failure);
 
-/* Takes the reference to the row. Once query->limit is 0, further rows are discarded. */
+/*
+ * Offers a row to the query, which takes its reference. Once query->limit is 0 all rows are
+ * discarded, so the listing may stop.
+ */
 void query_add(struct query *query, json_t *row);
 
-/* The text of a field that is null is "". */
+/* Whether a field with this text passes the filter. The text of a null field is "". */
 bool filter_accepts(const struct filter *filter, const char *text);
 
-/* An array of all its rows. */
+/* Returns all rows of a listing as a JSON array. */
 json_t *listing_rows(const struct listing *listing, struct gateway *gateway);
 
-/* A field that can be had from a captured row without rendering it, in the same words. */
+/*
+ * A field whose text can be made from a captured row without rendering the row as JSON, so that
+ * filtering on it is cheap. The text must equal that of the rendered field.
+ */
 struct quick_field {
 	const char *name;
 	struct identity_text (*text)(const void *row);
@@ -69,8 +76,9 @@ struct quick_field {
 	}
 
 /*
- * The objects of one pool of every worker. A worker copies them in small batches, and never
- * formats. The copies' pointers still belong to it, and are not followed.
+ * Describes a listing of objects that belong to the workers. `capture` runs on the worker, and
+ * copies an object into a row of `row_size` octets. `render` runs on the management thread, and
+ * turns that row into JSON. It must not follow the pointers in the row, which belong to the worker.
  */
 struct shard_rows {
 	enum object_kind kind;
@@ -84,7 +92,7 @@ extern const struct shard_rows hnb_rows, ue_rows;
 
 void list_shard_rows(struct query *query, const struct shard_rows *rows);
 
-/* One object in detail, or NULL with a failure. */
+/* These describe one object in detail. If there is none, they return NULL with a failure. */
 json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure);
 json_t *ue_detail(struct gateway *gateway, const char *imsi_or_context, struct failure *failure);
 

@@ -4,16 +4,17 @@
 
 #include <inttypes.h>
 
-/* A metric that is one field of a listing's rows. */
+/* A Prometheus metric family, whose samples are one field of each of a listing's rows. */
 struct family {
 	const char *name, *type, *field, *help;
 	const char *up;	 /* for a field that is text: the value that counts as 1 */
-	double per_unit; /* of the field, in the metric's unit; 0 is 1 */
+	double per_unit; /* converts the field to the metric's unit; 0 stands for 1 */
 };
 
+/* A listing, and the metric families that are made from it. */
 struct source {
 	const struct listing *listing;
-	const char *labels[4]; /* fields; ends with NULL */
+	const char *labels[4]; /* the fields that become labels; ends with NULL */
 	bool asks_core_facing;
 	struct family families[8]; /* ends with a NULL name */
 };
@@ -69,7 +70,7 @@ static void write_escaped(FILE *out, const char *text)
 	}
 }
 
-/* To Prometheus, a label that is empty is not there. */
+/* A null field becomes an empty label, which Prometheus treats as absent. */
 static void write_labels(FILE *out, const char *const *labels, const json_t *row)
 {
 	for (const char *const *label = labels; *label; label++) {

@@ -5,5 +5,5 @@
 
 #define METRICS_CONTENT_TYPE "text/plain; version=0.0.4; charset=utf-8"
 
-/* What only a stuck lcore could tell is left out. */
+/* Writes all metrics, except those that only a stuck lcore could supply. */
 void metrics_write(struct gateway *gateway, FILE *out);

@@ -1,4 +1,4 @@
-/* All that watches the gateway from outside: Prometheus, DPDK telemetry and systemd. */
+/* Starts and stops the interfaces for monitoring: Prometheus, DPDK telemetry and systemd. */
 #pragma once
 
 #include "runtime/gateway.h"
@@ -8,12 +8,12 @@ struct monitoring {
 	struct watchdog *watchdog;
 };
 
-/* Before DPDK is started. It fails if management.metrics cannot be listened on. */
+/* Call this before DPDK is started. It fails if it cannot listen on management.metrics. */
 bool monitoring_open(struct monitoring *monitoring, const struct config *config,
 		     struct failure *failure);
 
-/* Once the lcores run and all else is ready, which is what this tells systemd. */
+/* Call this last of all when starting, as it tells systemd that the gateway is ready. */
 void monitoring_serve(struct monitoring *monitoring, struct gateway *gateway);
 
-/* Before the lcores stop. */
+/* Call this before the gateway's lcores stop. */
 void monitoring_close(struct monitoring *monitoring);

@@ -1,4 +1,4 @@
-/* Filters and pages, for every listing. */
+/* Applies a query's filters, offset and limit to the rows of any listing. */
 #include "mgmt/listing.h"
 
 #include "base/parse.h"
@@ -41,7 +41,7 @@ bool query_parse(struct query *query, const char *const *words, size_t count,
 	return true;
 }
 
-/* As in a table, "-" stands for nothing. */
+/* The pattern "-" matches an empty field, since that is how a table shows one. */
 static bool text_matches(const char *pattern, const char *text)
 {
 	if (!text[0])

@@ -14,8 +14,7 @@ struct reply {
 	struct gateway *gateway;
 	bool (*send)(void *context, const char *key, json_t *value); /* see reply_send() */
 	void *context;
-	/* The client's socket. Only `trace` uses it, to send raw octets and to see the client
-	 * leave. */
+	/* The client's socket. Only `trace` uses it, to send raw octets and to notice its end. */
 	FILE *stream;
 };
 

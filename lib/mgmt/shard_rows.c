@@ -1,8 +1,9 @@
+/* Lists the workers' objects. A worker copies them in batches, and the caller renders them. */
 #include "mgmt/listing.h"
 
 #include <stdlib.h>
 
-/* What a worker does for one call; it takes some tens of microseconds. */
+/* These limits keep one step on a worker to some tens of microseconds. */
 enum {
 	ROWS_PER_STEP = 128,
 	SLOTS_PER_STEP = 2048,
@@ -33,7 +34,10 @@ static const struct quick_field *find_quick_field(const struct shard_rows *rows,
 	return NULL;
 }
 
-/* Rendering is most of a listing's cost, so a row that can be passed over without it is. */
+/*
+ * Rendering is most of a listing's cost. It is skipped for a row that a filter on a quick field
+ * rejects, and for one that is known to pass but falls within the offset.
+ */
 static bool needs_rendering(struct query *query, const struct shard_rows *rows, const void *row)
 {
 	bool undecided = false;

@@ -1,4 +1,4 @@
-/* show bearers. */
+/* The command `show bearers`. */
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
@@ -6,7 +6,7 @@
 
 struct bearer_row {
 	struct bearer bearer;
-	struct bearer_end access_end, core_end; /* the gateway's */
+	struct bearer_end access_end, core_end; /* the gateway's own addresses on each side */
 	struct usage usage;
 	struct relay_sources sources;
 	enum cn_domain domain;
@@ -50,7 +50,7 @@ json_t *usage_json(const struct usage *usage)
 	/* clang-format on */
 }
 
-/* A stray packet does not change the state of a bearer that carries that direction. */
+/* A bearer is "wrong-source" only if nothing has passed from the side whose packet was refused. */
 static const char *state_of(const struct bearer_row *row)
 {
 	uint64_t carried = row->sources.last_refused_side == SIDE_HNB ? row->usage.uplink_packets

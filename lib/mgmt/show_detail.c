@@ -1,4 +1,4 @@
-/* show hnb, and show ue: the row of one object, and the state of its HNB's association. */
+/* The commands `show hnb` and `show ue`: one object's row, and its HNB's SCTP association. */
 #include "mgmt/listing.h"
 
 #include "base/parse.h"
@@ -10,10 +10,13 @@ enum {
 	SLOTS_PER_STEP = 1024
 };
 
-/* The workers look through their pools, since the directories have only what is registered now. */
+/*
+ * A search for one HNB or UE. The workers go through all their objects, because the directory knows
+ * only those that are registered now.
+ */
 struct search {
 	const struct shard_rows *rows;
-	/* 0 for an object that is not meant. Of those that are, the highest is shown. */
+	/* Returns 0 unless the object matches. The match with the highest rank is shown. */
 	uint64_t (*rank)(const void *object, const void *key);
 	const struct hnb *(*hnb_of)(const void *object);
 	const void *key;
@@ -28,7 +31,8 @@ struct search {
 	struct ue_facts facts;
 };
 
-static void keep(struct search *search, const struct worker_view *worker, const void *object)
+static void capture_match(struct search *search, const struct worker_view *worker,
+			  const void *object)
 {
 	const struct hnb *hnb = search->hnb_of(object);
 
@@ -51,7 +55,7 @@ static bool consider(const struct worker_view *worker, const void *object, void 
 	search->matches += rank != 0;
 	if (rank > search->best_rank) {
 		search->best_rank = rank;
-		keep(search, worker, object);
+		capture_match(search, worker, object);
 	}
 	return true;
 }
@@ -89,7 +93,7 @@ static json_t *find(struct gateway *gateway, struct search search)
 	return json;
 }
 
-/* An association that is being closed may still bear the identity of its successor. */
+/* An HNB that has reconnected may still have an old association, so the registered one wins. */
 static uint64_t rank_hnb(const void *object, const void *identity)
 {
 	const struct hnb *hnb = object;
@@ -104,7 +108,8 @@ static const struct hnb *hnb_itself(const void *hnb)
 	return hnb;
 }
 
-struct absence {
+/* A search for the latest refusal of an HNB that is no longer connected. */
+struct refusal_search {
 	const struct hnb_identity *identity;
 	struct past_refusal latest;
 	millis_t now;
@@ -112,13 +117,13 @@ struct absence {
 
 static void recall_refusal(const struct worker_view *worker, void *argument)
 {
-	struct absence *absence = argument;
+	struct refusal_search *search = argument;
 	const struct past_refusal *refusal =
-		refusals_find(&worker->shard->refusals, hnb_identity_bytes(absence->identity));
+		refusals_find(&worker->shard->refusals, hnb_identity_bytes(search->identity));
 
-	if (refusal && refusal->left_at >= absence->latest.left_at) {
-		absence->latest = *refusal;
-		absence->now = worker->shard->now;
+	if (refusal && refusal->left_at >= search->latest.left_at) {
+		search->latest = *refusal;
+		search->now = worker->shard->now;
 	}
 }
 
@@ -126,19 +131,18 @@ static void explain_absence(struct gateway *gateway, const struct hnb_identity *
 			    struct failure *failure)
 {
 	struct identity_text name = hnb_identity_text(hnb_identity_bytes(identity));
-	struct absence absence = {.identity = identity};
+	struct refusal_search search = {.identity = identity};
 
-	inspect_workers(gateway, recall_refusal, &absence);
-	if (!absence.latest.reason)
+	inspect_workers(gateway, recall_refusal, &search);
+	if (!search.latest.reason)
 		fail(failure, "no HNB '%.300s' is connected, or has lately been refused",
 		     name.chars);
 	else
 		fail(failure,
 		     "no HNB '%.200s' is connected; it left %s %u s ago, and its last refusal was: "
 		     "%s",
-		     name.chars, ip_text(absence.latest.address).chars,
-		     (unsigned)((absence.now - absence.latest.left_at) / 1000),
-		     absence.latest.reason);
+		     name.chars, ip_text(search.latest.address).chars,
+		     (unsigned)((search.now - search.latest.left_at) / 1000), search.latest.reason);
 }
 
 json_t *hnb_detail(struct gateway *gateway, const char *identity, struct failure *failure)
@@ -159,7 +163,7 @@ struct ue_key {
 	uint32_t context_id; /* or 0, which is never given out */
 };
 
-/* A UE that has moved leaves contexts behind. */
+/* A UE that has moved may still have contexts at earlier HNBs, so the last one used wins. */
 static uint64_t rank_ue(const void *object, const void *wanted)
 {
 	const struct ue *ue = object;

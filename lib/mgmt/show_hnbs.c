@@ -1,4 +1,4 @@
-/* show hnbs. */
+/* The command `show hnbs`. */
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"
@@ -86,8 +86,8 @@ static json_t *cell_json(const struct cell *cell)
 	/* clang-format on */
 }
 
-/* Every row has every field, so that a filter on one that does not exist can be told. */
-static json_t *emptied(json_t *object)
+/* Sets all fields to null. A row keeps them, so that a filter on an unknown field is noticed. */
+static json_t *with_null_fields(json_t *object)
 {
 	for (void *field = json_object_iter(object); field;
 	     field = json_object_iter_next(object, field))
@@ -115,7 +115,7 @@ static json_t *render_hnb(const struct config *config, unsigned lcore, const voi
 		json_object_set_new(json, cn_domain_name(domain), usage_json(&hnb->usage[domain]));
 	json_t *cell = cell_json(&hnb->cell);
 	json_object_set_new(cell, "operates_as", json_string(access_mode_names[hnb->access_mode]));
-	json_object_update_new(json, row->identity.len ? cell : emptied(cell));
+	json_object_update_new(json, row->identity.len ? cell : with_null_fields(cell));
 	return json;
 }
 

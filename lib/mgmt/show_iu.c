@@ -1,4 +1,4 @@
-/* show links, and show nodes. */
+/* The commands `show links` and `show nodes`. */
 #include "mgmt/listing.h"
 
 #include "iu/iu.h"

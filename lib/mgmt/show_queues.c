@@ -1,4 +1,4 @@
-/* show queues: how full the rings, the backlogs behind them and the pools are. */
+/* The command `show queues`: how full the rings, the backlogs behind them and the pools are. */
 #include "mgmt/listing.h"
 
 #include <rte_mempool.h>

@@ -1,4 +1,4 @@
-/* show cores, show ports and show counters. None of these asks anything of an lcore. */
+/* The commands `show cores`, `show ports` and `show counters`. None waits for an lcore. */
 #include "mgmt/listing.h"
 
 static json_int_t value_on(const struct gateway *gateway, unsigned lcore, enum counter counter)

@@ -1,4 +1,4 @@
-/* show ues. */
+/* The command `show ues`. */
 #include "mgmt/listing.h"
 
 #include "iuh/bearer.h"

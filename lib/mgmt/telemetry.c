@@ -13,7 +13,7 @@
 
 static const struct command {
 	const char *name, *help;
-	const struct listing *listing; /* NULL for the counters of a kind */
+	const struct listing *listing; /* if NULL, the command gives the counters of `kind` */
 	enum counter_kind kind;
 } commands[] = {
 	{"/hnbgw/events", "Event counters. " COUNTERS_HELP, NULL, COUNTER_KIND_EVENT},
@@ -26,7 +26,7 @@ static const struct command {
 	{"/hnbgw/nodes", "An MSC or SGSN. " ROWS_HELP, &node_listing},
 };
 
-/* DPDK's callbacks have no context. */
+/* DPDK passes no context to a command's callback, so the gateway is kept here. */
 static struct gateway *served;
 static pthread_rwlock_t served_lock = PTHREAD_RWLOCK_INITIALIZER;
 
@@ -65,7 +65,7 @@ static struct rte_tel_data *array_of(const json_t *items)
 	return array;
 }
 
-/* Telemetry has neither fractions, which become text, nor null, which is left out. */
+/* Telemetry has no fractions and no null. A fraction becomes text, and a null is left out. */
 static void add_field(struct rte_tel_data *data, const char *name, const json_t *value)
 {
 	struct rte_tel_data *array = json_is_array(value) ? array_of(value) : NULL;

@@ -3,6 +3,6 @@
 
 #include "runtime/gateway.h"
 
-/* DPDK cannot take a command back, so after telemetry_stop() they fail. */
+/* DPDK cannot unregister a command, so after telemetry_stop() the commands remain, and fail. */
 void telemetry_serve(struct gateway *gateway);
 void telemetry_stop(void);

@@ -14,7 +14,7 @@
 
 enum {
 	COLLECT_INTERVAL_MS = 10,
-	LEAST_SIZE = 4096,
+	MIN_SIZE = 4096,
 };
 
 struct session {
@@ -53,8 +53,8 @@ static bool parse(struct session *session, const char *const *words, size_t coun
 	if (count < 2 || !parse_number(words[0], UINT32_MAX, &session->size) ||
 	    !parse_number(words[1], UINT32_MAX, &session->milliseconds))
 		return fail(failure, "trace takes a size and a time; see 'hnbgwctl --help'");
-	if (session->size < LEAST_SIZE)
-		return fail(failure, "a trace needs a size of at least %d octets", LEAST_SIZE);
+	if (session->size < MIN_SIZE)
+		return fail(failure, "a trace needs a size of at least %d octets", MIN_SIZE);
 	return parse_subject(session, words + 2, count - 2, failure);
 }
 
@@ -70,7 +70,7 @@ static bool collect(struct session *session)
 	return trace_file_flush(&session->file);
 }
 
-static void follow(struct session *session, struct reply *reply)
+static void run_until_end(struct session *session, struct reply *reply)
 {
 	struct pollfd client = {.fd = fileno(reply->stream), .events = POLLRDHUP};
 	uint64_t end = trace_nanoseconds(CLOCK_MONOTONIC) + session->milliseconds * 1000000ULL;
@@ -94,7 +94,7 @@ bool command_trace(struct reply *reply, const char *const *words, size_t count,
 	trace_file_open(&session.file, reply, session.size);
 	LOG(INFO, "tracing %s", words[2]);
 	reply_message(reply, "tracing; Ctrl-C ends it");
-	follow(&session, reply);
+	run_until_end(&session, reply);
 
 	uint64_t missed = inspect_trace_end(session.trace);
 	reply_message(reply, "%" PRIu64 " frames written, %" PRIu64 " missed%s",

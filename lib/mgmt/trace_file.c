@@ -20,7 +20,7 @@ enum {
 	OUTBOUND = 2,
 
 	LARGEST_BLOCK = TRACE_FRAME_SIZE + 64,
-	SEND_FROM = 64 * 1024,
+	FLUSH_THRESHOLD = 64 * 1024,
 };
 
 /* Returns where the block begins, for end_block(). */
@@ -51,7 +51,7 @@ static void put_text_option(struct writer *out, uint16_t code, const char *text)
 	put_option(out, code, (struct bytes){(const uint8_t *)text, strlen(text)});
 }
 
-/* Ends its options too. */
+/* Ends the block's list of options, and then the block. */
 static void end_block(struct writer *out, size_t start)
 {
 	put_option(out, 0, NO_BYTES);
@@ -87,8 +87,8 @@ void trace_file_open(struct trace_file *file, struct reply *reply, uint64_t size
 {
 	*file = (struct trace_file){
 		.reply = reply,
-		.pending = {.data = must_calloc(1, SEND_FROM + LARGEST_BLOCK),
-			    .size = SEND_FROM + LARGEST_BLOCK},
+		.pending = {.data = must_calloc(1, FLUSH_THRESHOLD + LARGEST_BLOCK),
+			    .size = FLUSH_THRESHOLD + LARGEST_BLOCK},
 		.epoch = trace_nanoseconds(CLOCK_REALTIME) - trace_nanoseconds(CLOCK_MONOTONIC),
 	};
 	put_section_header(&file->pending);
@@ -127,7 +127,7 @@ void trace_file_add(struct trace_file *file, const struct trace_record *record, 
 {
 	if (file->full)
 		return;
-	if (file->pending.len >= SEND_FROM)
+	if (file->pending.len >= FLUSH_THRESHOLD)
 		trace_file_flush(file);
 
 	size_t before = file->pending.len;

@@ -1,7 +1,7 @@
 /*
- * A trace as pcapng, of a bounded size, on its way to a client of the control socket. DPDK's
- * library for this format is not used: it waits seconds for each link that is down, and writes only
- * to files.
+ * Writes a trace as a pcapng file of a bounded size, and sends it to a client of the control
+ * socket. DPDK's pcapng library is not used, because it waits seconds for each link that is down,
+ * and writes only to files.
  */
 #pragma once
 
@@ -12,7 +12,7 @@ struct trace_file {
 	struct reply *reply;
 	struct writer pending; /* blocks that have not been sent */
 	uint64_t epoch;	       /* the time of day at which the monotonic clock began */
-	uint64_t room;	       /* octets */
+	uint64_t room;	       /* how many more octets the file may have */
 	uint64_t frames;
 	bool full;
 };
@@ -20,9 +20,9 @@ struct trace_file {
 void trace_file_open(struct trace_file *file, struct reply *reply, uint64_t size);
 void trace_file_close(struct trace_file *file);
 
-/* Sets `full` at the first record that does not fit. */
+/* Adds a record as a frame. From the first that does not fit, `full` is set and none is added. */
 void trace_file_add(struct trace_file *file, const struct trace_record *record,
 		    struct bytes octets);
 
-/* Sends what has been added. False once the client has gone. */
+/* Sends what has been added. Returns false once the client has gone. */
 bool trace_file_flush(struct trace_file *file);

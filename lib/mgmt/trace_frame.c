@@ -31,7 +31,7 @@ static void put_sctp_message(struct writer *out, const struct trace_record *reco
 	put_zeros(out, -message.len % 4);
 }
 
-/* A worker does not know which link a message takes, so the first that could stands for all. */
+/* A worker does not know which link carries a message, so the trace shows the first that could. */
 static const struct link_config *link_towards(const struct iu_config *iu, uint32_t point_code)
 {
 	const struct link_config *link = first_link_to(iu, point_code);

@@ -10,6 +10,9 @@
 /* SCTP delivers no message of 32 kB or more. */
 #define TRACE_FRAME_SIZE (33 * 1024)
 
-/* Returns the port that the frame belongs to. The serial number becomes a message's TSN. */
+/*
+ * Writes a record as an Ethernet frame, and returns the port that it belongs to. For a record
+ * without an SCTP header, `serial` becomes the TSN.
+ */
 enum port_id trace_frame_write(struct writer *out, const struct config *config,
 			       struct trace_record record, struct bytes octets, uint32_t serial);

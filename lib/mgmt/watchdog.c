@@ -9,7 +9,7 @@
 #include <systemd/sd-daemon.h>
 
 enum {
-	LOOKS_PER_TIMEOUT = 4,
+	CHECKS_PER_TIMEOUT = 4,
 	MICROSECONDS = 1000000,
 };
 
@@ -20,7 +20,7 @@ struct watchdog {
 	sem_t stop;
 };
 
-static void look(const struct gateway *gateway)
+static void check_lcores(const struct gateway *gateway)
 {
 	struct failure failure;
 
@@ -35,13 +35,13 @@ static void look(const struct gateway *gateway)
 	}
 }
 
-/* False once the watchdog is stopped. */
-static bool rest(struct watchdog *watchdog)
+/* Sleeps until the next check is due. Returns false once the watchdog has been stopped. */
+static bool wait_for_next_check(struct watchdog *watchdog)
 {
 	struct timespec until;
 
 	clock_gettime(CLOCK_MONOTONIC, &until);
-	uint64_t us = until.tv_nsec / 1000 + watchdog->timeout_us / LOOKS_PER_TIMEOUT;
+	uint64_t us = until.tv_nsec / 1000 + watchdog->timeout_us / CHECKS_PER_TIMEOUT;
 	until.tv_sec += (time_t)(us / MICROSECONDS);
 	until.tv_nsec = (long)(us % MICROSECONDS) * 1000;
 	return sem_clockwait(&watchdog->stop, CLOCK_MONOTONIC, &until) != 0;
@@ -52,8 +52,8 @@ static void *run(void *argument)
 	struct watchdog *watchdog = argument;
 
 	do
-		look(watchdog->gateway);
-	while (rest(watchdog));
+		check_lcores(watchdog->gateway);
+	while (wait_for_next_check(watchdog));
 	return NULL;
 }
 

@@ -53,8 +53,7 @@ static void report_counts(struct broadcast *broadcast)
 					 &broadcast->counters);
 }
 
-/* The rings cannot wake the thread, so it sleeps only briefly while it expects the HNBs' answers.
- */
+/* The rings cannot wake the thread, so it sleeps only briefly while it expects answers. */
 static int poll_timeout(const struct broadcast_service *service, unsigned work)
 {
 	if (work)

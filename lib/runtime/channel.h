@@ -1,6 +1,7 @@
 /*
- * Messages from one lcore to another, through a single-producer, single-consumer ring. What the
- * ring has no room for stays in the sender's queue, so nothing is lost and neither side ever waits.
+ * A channel carries messages from one thread to another, through a single-producer, single-consumer
+ * ring. What the ring has no room for stays in the sender's queue, so nothing is lost and neither
+ * side ever waits.
  */
 #pragma once
 
@@ -8,18 +9,19 @@
 
 #include <rte_ring.h>
 
-/* A sender with more than this queued must stop taking in new work. */
+/* A sender whose queue holds more octets than this must stop taking in new work. */
 #define CHANNEL_CONGESTED ((size_t)1 << 20)
 
 struct channel {
 	_Alignas(CACHE_LINE) struct rte_ring *ring;
-	_Alignas(CACHE_LINE) struct fifo inbox; /* the receiver's */
+	_Alignas(CACHE_LINE) struct fifo inbox; /* only the receiver uses it */
 };
 
+/* Creates the ring on the NUMA node `socket`. */
 bool channel_open(struct channel *channel, int socket, struct failure *failure);
 void channel_close(struct channel *channel);
 
-/* The sender's side. */
+/* The sender calls this to move as much of its queue into the ring as fits. */
 static inline void channel_push(struct channel *channel, struct fifo *outbox)
 {
 	if (fifo_words(outbox))
@@ -28,7 +30,10 @@ static inline void channel_push(struct channel *channel, struct fifo *outbox)
 						       sizeof(uint64_t), fifo_words(outbox), NULL);
 }
 
-/* The receiver's side: adds a bounded amount to the inbox, to be emptied of whole messages. */
+/*
+ * The receiver calls this to move a bounded amount from the ring into the inbox, which it returns.
+ * The receiver then takes out every whole message. Part of one may remain until the next call.
+ */
 static inline struct fifo *channel_pull(struct channel *channel)
 {
 	enum {

@@ -10,14 +10,14 @@ enum {
 	STREAMS_OUT = 17, /* one for management, and one per SLS */
 };
 
-/* An association's owner is its link's index plus one. */
+/* The SCTP stack knows a link by a handle. That is the link's index plus one, as 0 means none. */
 
 static struct iu *iu_of(void *lcore)
 {
 	return ((struct lcore *)lcore)->iu;
 }
 
-/* usrsctp knows no routes, so the source that it chose may belong to the other port. */
+/* usrsctp knows no routes, and may choose the other port's address, so its source is ignored. */
 static void output(void *context, struct ip_address source, struct ip_address destination,
 		   struct bytes packet)
 {
@@ -34,28 +34,31 @@ static void output(void *context, struct ip_address source, struct ip_address de
 			      packet);
 }
 
-/* A peer that has restarted is aborted, and the link is opened afresh. */
-static handle_t up(void *context, struct association *association, handle_t owner,
+/*
+ * A peer that has restarted comes without a handle. Returning 0 aborts that association, and the
+ * link is opened again.
+ */
+static handle_t up(void *context, struct association *association, handle_t link,
 		   const struct ip_endpoint *peer)
 {
-	if (owner)
-		iu_link_up(iu_of(context), owner - 1, association);
-	return owner;
+	if (link)
+		iu_link_up(iu_of(context), link - 1, association);
+	return link;
 }
 
-static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
+static void receive(void *context, handle_t link, uint32_t ppid, struct bytes message)
 {
-	iu_link_receive(iu_of(context), owner - 1, message);
+	iu_link_receive(iu_of(context), link - 1, message);
 }
 
-static void undelivered(void *context, handle_t owner, struct bytes message)
+static void undelivered(void *context, handle_t link, struct bytes message)
 {
-	iu_link_undelivered(iu_of(context), owner - 1, message);
+	iu_link_undelivered(iu_of(context), link - 1, message);
 }
 
-static void down(void *context, handle_t owner)
+static void down(void *context, handle_t link)
 {
-	iu_link_down(iu_of(context), owner - 1);
+	iu_link_down(iu_of(context), link - 1);
 }
 
 static bool connect_link(void *context, unsigned index)

@@ -9,6 +9,7 @@
 #include <rte_cycles.h>
 #include <rte_launch.h>
 
+/* Chooses the lcore that handles a received packet. */
 static unsigned steer(const void *context, const struct rte_mbuf *packet)
 {
 	const struct gateway *gateway = context;
@@ -23,7 +24,10 @@ static unsigned steer(const void *context, const struct rte_mbuf *packet)
 	return CORE_FACING_LCORE;
 }
 
-/* The user plane comes first: on a device with one queue, most packets are its own. */
+/*
+ * Says which lcores should poll a port's queues. The user plane's come first, so that they get the
+ * queue of a device that has only one: most packets are theirs.
+ */
 static struct queue_plan plan_queues(const struct config *config, unsigned first_sctp_lcore,
 				     unsigned sctp_lcores)
 {
@@ -182,7 +186,7 @@ void gateway_stop(struct gateway *gateway)
 	rte_eal_mp_wait_lcore();
 }
 
-/* The ABORTs of an lcore that has no queue of its own leave through another. */
+/* An lcore without a transmit queue sends its ABORTs through another, so all are drained. */
 static void abort_associations(struct gateway *gateway, struct lcore *lcore)
 {
 	sctp_stack_destroy(lcore->sctp);

@@ -1,5 +1,4 @@
-/* Switches tracing on at every lcore, and merges the lcores' records in the order of their times.
- */
+/* Switches tracing on at every lcore, and merges the lcores' records in order of time. */
 #include "runtime/internal.h"
 
 struct lcore_trace {

@@ -5,7 +5,7 @@
 enum {
 	MAX_PACKETS_SIZE = 8 << 20,
 	MAX_INITS_SIZE = 256 << 10,
-	STANDING_QUEUE = 512,
+	MIN_PACKETS_FOR_OVERLOAD = 512,
 	FIRST_CHUNK = 12,
 	CHUNK_INIT = 1,
 };
@@ -40,7 +40,8 @@ millis_t intake_delay(const struct intake *intake, millis_t now)
 {
 	struct bytes oldest;
 
-	if (intake->packet_count < STANDING_QUEUE || !fifo_peek(&intake->packets, &oldest))
+	if (intake->packet_count < MIN_PACKETS_FOR_OVERLOAD ||
+	    !fifo_peek(&intake->packets, &oldest))
 		return 0;
 	return now - BYTES_AS(struct intake_entry, oldest)->arrived;
 }

@@ -67,8 +67,7 @@ struct worker_channels {
 	struct channel to_broadcast, from_broadcast;
 };
 
-/* Settings that a reload has loaded. They are never freed early, as any thread may point at them.
- */
+/* Settings from a reload. They are kept until the end, as any thread may point at them. */
 struct kept_config {
 	struct kept_config *earlier;
 	struct config config;

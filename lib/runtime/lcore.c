@@ -24,7 +24,7 @@ bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested)
 	return true;
 }
 
-/* A round is the longest that any packet or message waits for the lcore. */
+/* The length of a round is the longest that a packet or a message waits for the lcore. */
 static void count_busy_round(struct lcore *lcore, uint64_t cycles)
 {
 	unsigned bucket = rte_fls_u64(eal_microseconds(cycles));

@@ -50,6 +50,5 @@ bool gateway_act_on_node(struct gateway *gateway, const char *name, enum node_ac
 /* A draining gateway takes no new HNBs, and de-registers those that have no connection. */
 void gateway_set_draining(struct gateway *gateway, bool draining);
 
-/* Logs each change of state of one HNB or IMSI, at any log level. This replaces the last subject.
- */
+/* Logs each change of state of one HNB or IMSI, at any log level, until another subject is set. */
 void gateway_debug(struct gateway *gateway, struct debug_subject subject);

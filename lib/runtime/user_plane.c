@@ -1,4 +1,4 @@
-/* The user plane's place on an lcore: one of its own, or the core-facing one. */
+/* Runs the user plane on an lcore, which is either dedicated to it or the core-facing one. */
 #include "runtime/internal.h"
 
 void lcore_start_user_plane(struct lcore *lcore, unsigned index)
@@ -8,7 +8,10 @@ void lcore_start_user_plane(struct lcore *lcore, unsigned index)
 	lcore->user_plane_index = index;
 }
 
-/* The burst was received first: a bearer that any of its packets needs is in the rings by now. */
+/*
+ * The rings are read after the burst was received. A worker sends a bearer here before it tells any
+ * peer of it, so every bearer that the burst's packets need is known by then.
+ */
 unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst)
 {
 	const struct config *config = lcore->gateway->config;

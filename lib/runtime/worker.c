@@ -1,4 +1,4 @@
-/* A worker: SCTP on the access port, a shard of HNBs, and the rings to the other lcores. */
+/* A worker lcore: SCTP on the access port, its share of the HNBs (a shard), and its rings. */
 #include "runtime/internal.h"
 
 #include "codec/hnbap.h"
@@ -11,7 +11,10 @@ enum {
 	/* Each stream costs memory, and a peer gets no more than we offer. */
 	STREAMS_IN = 4,
 	STREAMS_OUT = 1,
-	/* Fewer than a device gives in a round, so that a backlog forms in the intake. */
+	/*
+	 * This is less than a device delivers per round, so that a backlog forms in the intake,
+	 * where its delay is measured.
+	 */
 	PACKETS_PER_ROUND = 8,
 	ROUNDS_PER_INIT = 4,
 };
@@ -40,7 +43,7 @@ static void output(void *context, struct ip_address source, struct ip_address de
 {
 	const struct lcore *lcore = context;
 
-	/* The user plane must have a bearer before the HNB hears of it. */
+	/* The user plane must learn of a bearer before the HNB does, and starts to send on it. */
 	channel_push(&channels_of(lcore)->to_user_plane, &lcore->shard->to_user_plane);
 	net_send_sctp(lcore->net,
 		      &(struct net_flow){source, destination, PORT_ACCESS,
@@ -122,7 +125,7 @@ static unsigned take_messages(struct shard *shard, struct channel *channel,
 	return count;
 }
 
-/* Whether a packet has data that may be for the core: any but HNBAP and RNA. */
+/* Whether a packet has DATA that may be for the core, which is any but HNBAP and RNA. */
 static bool has_data_for_core(struct bytes sctp)
 {
 	for (size_t at = COMMON_HEADER_SIZE; at + DATA_HEADER_SIZE <= sctp.len;) {
@@ -136,7 +139,10 @@ static bool has_data_for_core(struct bytes sctp)
 	return false;
 }
 
-/* While only the way to the core is congested, HNBs can still register and use Iurh. */
+/*
+ * Whether to drop a packet's DATA unacknowledged, so that the HNB repeats it later. While only the
+ * queue towards Iu is congested, HNBs can still register and use Iurh.
+ */
 static bool must_push_back(const struct shard *shard, struct bytes sctp)
 {
 	return fifo_size(&shard->to_directory) > CHANNEL_CONGESTED ||
