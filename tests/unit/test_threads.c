@@ -21,8 +21,12 @@ enum {
 	FIRST_IMSI = 0x100000,
 };
 
-/* rte_ring_empty() reads the indexes without atomics; only the dequeue after it is relied on. */
-const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
+/*
+ * rte_ring_empty() reads the indexes without atomics; only the dequeue after it is relied on. This
+ * runs before ThreadSanitizer is ready for the atomic counts of a build for coverage.
+ */
+__attribute__((no_profile_instrument_function)) const char *
+__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
 {
 	return "race:rte_ring_empty";
 }
