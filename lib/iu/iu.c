@@ -1,10 +1,18 @@
+#include "iu/control/availability.h"
+#include "iu/control/link_life.h"
+#include "iu/control/node_settings.h"
+#include "iu/input/connections.h"
+#include "iu/input/inbound.h"
 #include "iu/internal.h"
+#include "iu/routing/information.h"
+#include "iu/routing/paging.h"
+#include "iu/routing/routes.h"
 
 #include <stdlib.h>
 
 static void on_connection_moved(void *iu, uint32_t reference, unsigned worker)
 {
-	owner_reassign(iu, reference, worker);
+	route_reassign(iu, reference, worker);
 	connections_retry_returned(iu);
 }
 
@@ -57,8 +65,8 @@ void iu_poll(struct iu *iu, millis_t now)
 	iu->now = now;
 	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
 		asp_run_timer(iu, &iu->links[i]);
-	FOR_EACH_NODE(iu, node)
-	node_run_timers(iu, node);
+	FOR_EACH_NODE (iu, node)
+		node_run_timers(iu, node);
 	inbound_run_timers(iu);
 }
 
@@ -66,14 +74,14 @@ void iu_handle_message(struct iu *iu, unsigned worker, const struct message *mes
 {
 	switch ((enum to_iu)message->type) {
 	case TO_IU_uplink_sccp:
-		owner_handle_uplink(iu, &MESSAGE_BODY(message, uplink_sccp)->connection, message);
+		route_handle_uplink(iu, &MESSAGE_BODY(message, uplink_sccp)->connection, message);
 		break;
 	case TO_IU_free_reference:
-		owner_handle_uplink(iu, &MESSAGE_BODY(message, free_reference)->connection,
+		route_handle_uplink(iu, &MESSAGE_BODY(message, free_reference)->connection,
 				    message);
 		break;
 	case TO_IU_fence_reached:
-		owner_handle_uplink(iu, &MESSAGE_BODY(message, fence_reached)->connection, message);
+		route_handle_uplink(iu, &MESSAGE_BODY(message, fence_reached)->connection, message);
 		connections_retry_returned(iu);
 		break;
 	case TO_IU_open_connection:

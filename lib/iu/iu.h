@@ -46,10 +46,10 @@ struct link {
 	bool displaced; /* the peer has made another ASP active in its place */
 	bool failure_logged;
 	uint32_t routing_context;
-	link_set_t rivals;    /* the other links that reach any of its nodes */
-	struct fifo control;  /* M3UA management, which goes before data */
-	struct fifo backlog;  /* SCCP that SCTP has not taken yet */
-	struct fifo returned; /* M3UA that a dying association has given back */
+	link_set_t alternatives; /* the other links that reach any of its nodes */
+	struct fifo control;	 /* M3UA management, which goes before data */
+	struct fifo backlog;	 /* SCCP that SCTP has not taken yet */
+	struct fifo returned;	 /* M3UA that a dying association has given back */
 	uint64_t received, sent;
 };
 
@@ -82,17 +82,17 @@ struct node {
 	uint64_t selected, received, sent;
 };
 
-/* Selection within one domain. */
-struct node_pool {
-	uint64_t up;			      /* a bit per node */
-	uint64_t accepting;		      /* not draining */
-	int8_t nri_owners[1 << MAX_NRI_BITS]; /* a node's index, NRI_UNOWNED or NRI_NULL */
+/* The state of node selection within one domain. */
+struct node_selection {
+	uint64_t up;			     /* a bit per node */
+	uint64_t accepting;		     /* not draining */
+	int8_t nri_nodes[1 << MAX_NRI_BITS]; /* a node's index, NRI_OF_NO_NODE or NRI_NULL */
 	unsigned turn, turns_taken;
 };
 
-/* What a reference in use stands for. */
-struct owner {
-	handle_t connection; /* 0 if the core opened it, or it has moved */
+/* Where the messages of one SCCP connection go: its worker, its node and its link. */
+struct route {
+	handle_t connection; /* at the worker; 0 if the core opened it, or it has moved */
 	uint32_t reference;  /* 0 if the slot is free */
 	uint32_t inbound;    /* if the core opened it, one more than its index in iu->inbound */
 	uint16_t point_code;
@@ -104,7 +104,7 @@ struct owner {
 };
 
 struct references {
-	struct owner *owners; /* indexed by the low bits of the reference */
+	struct route *routes; /* indexed by the low bits of the reference */
 	uint32_t mask;
 	uint32_t last;
 	uint32_t in_use;
@@ -116,10 +116,10 @@ struct references {
 /* The connections that the core has opened. */
 struct inbounds {
 	struct pool entries;
-	struct fifo openings; /* when those with an empty CR began */
+	struct fifo openings; /* when each began whose CR had no data */
 };
 
-/* Which node paged whom lately. */
+/* Which node has paged which subscriber lately. */
 struct paging_records {
 	struct paging_record *records; /* a ring: the newest overwrites the oldest */
 	struct hash_table table;
@@ -152,7 +152,7 @@ struct iu {
 	link_set_t congested;
 	bool stopping;
 	struct node nodes[MAX_NODES];
-	struct node_pool pools[DOMAIN_COUNT];
+	struct node_selection selections[DOMAIN_COUNT];
 	struct references references;
 	struct inbounds inbound;
 	struct paging_records paged;

@@ -49,7 +49,7 @@ static void conn_output(struct adapter_host *host, void *token, uint8_t *packet,
 	/* The peer would obey it, and end the association that it has from its first address. */
 	if (setup->role == SCTP_SERVER && packet_aborts_stranger((struct bytes){packet, len}) &&
 	    multi_homed_anywhere(packet_tag(packet))) {
-		COUNT(sctp_not_listening);
+		COUNT(sctp_second_path);
 		return;
 	}
 	store_be16(packet,

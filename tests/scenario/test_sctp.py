@@ -106,7 +106,7 @@ def test_packet_from_an_hnbs_second_address_does_not_end_its_association(world, 
     for address in hnb.also_listed:
         world.access.sctp[address, hnb.port] = hnb
         world.access.send_ip(address, world.gateway.access_address, SCTP, packet)
-    world.gateway.expect_counters(sctp_not_listening=len(hnb.also_listed))
+    world.gateway.expect_counters(sctp_second_path=len(hnb.also_listed))
     exchange(call)
     assert not hnb.chunks_heard[ABORT]
 

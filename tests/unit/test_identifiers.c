@@ -41,7 +41,7 @@ TEST(references_wrap_and_skip_those_in_use)
 	struct directory *directory = directory_create(config);
 	struct iu *iu = iu_create(config, &(struct iu_host){0}, directory, 1);
 
-	iu->pools[DOMAIN_CS].up = 1;
+	iu->selections[DOMAIN_CS].up = 1;
 	iu->references.last = 0;
 	assert_int_equal(next_reference(iu), 1);
 	iu->references.last = 0x7ffffe;

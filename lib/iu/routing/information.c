@@ -1,7 +1,8 @@
-/* DIRECT INFORMATION TRANSFER between HNBs and the core (TS 25.413 8.34). */
-#include "iu/internal.h"
+#include "iu/routing/information.h"
 
 #include "directory/rim.h"
+#include "iu/output/unitdata.h"
+#include "iu/routing/selection.h"
 
 void information_from_hnb(struct iu *iu, unsigned worker, const struct uplink_information *uplink,
 			  struct bytes ranap)
@@ -20,7 +21,7 @@ void information_from_hnb(struct iu *iu, unsigned worker, const struct uplink_in
 		return;
 	}
 	COUNT(information_uplink);
-	connectionless_send(iu, node, ranap);
+	unitdata_send(iu, node, ranap);
 }
 
 bool information_from_core(struct iu *iu, const struct pdu *pdu, struct bytes ranap)

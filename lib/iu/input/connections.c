@@ -1,6 +1,10 @@
-/* The core-facing end of SCCP connections: the CR, and messages between core and workers. */
-#include "iu/internal.h"
+#include "iu/input/connections.h"
 
+#include "iu/input/inbound.h"
+#include "iu/input/unitdata.h"
+#include "iu/output/mtp.h"
+#include "iu/routing/routes.h"
+#include "iu/routing/selection.h"
 #include "iu/trace.h"
 
 void connections_open(struct iu *iu, unsigned worker, const struct open_connection *request,
@@ -19,27 +23,27 @@ void connections_open(struct iu *iu, unsigned worker, const struct open_connecti
 			    request->connection, overloaded);
 		return;
 	}
-	struct owner *owner =
-		owner_create(iu, node, node->config->point_code, mtp_choose_link(iu, node));
-	owner->connection = request->connection;
-	owner->worker = worker;
+	struct route *route =
+		route_create(iu, node, node->config->point_code, mtp_choose_link(iu, node));
+	route->connection = request->connection;
+	route->worker = worker;
 	node->selected++;
 	if (request->routing.id_offset)
-		store_be24((uint8_t *)ranap.data + request->routing.id_offset, owner->reference);
+		store_be24((uint8_t *)ranap.data + request->routing.id_offset, route->reference);
 
 	bool fits = ranap.len <= node->config->cr_data_limit;
-	owner_send(iu, owner,
+	route_send(iu, route,
 		   sccp_encode(&out, &(struct sccp_message){
 					     .type = SCCP_CR,
-					     .source = owner->reference,
+					     .source = route->reference,
 					     .protocol_class = SCCP_CLASS_2,
 					     .called = party_bytes(&node->called),
 					     .calling = party_bytes(&node->calling),
 					     .data = fits ? ranap : NO_BYTES,
 				     }));
-	TRACE(request, request, owner->point_code, written(&out));
+	TRACE(request, request, route->point_code, written(&out));
 	TELL_WORKER(iu->directory, worker, connection_routed, fits ? NO_BYTES : ranap,
-		    owner_name(owner));
+		    route_name(route));
 }
 
 static void answer_unassigned(struct iu *iu, const struct origin_point *origin, struct bytes bytes)
@@ -59,13 +63,13 @@ static void answer_unassigned(struct iu *iu, const struct origin_point *origin, 
 void connections_take_back(struct iu *iu, const struct message *message)
 {
 	const struct returned_downlink *returned = MESSAGE_BODY(message, returned_downlink);
-	struct owner *owner = owner_find(iu, returned->reference);
+	struct route *route = route_find(iu, returned->reference);
 	struct node *node = &iu->nodes[returned->node];
 
-	if (owner && owner->moves == returned->moves)
+	if (route && route->moves == returned->moves)
 		message_keep(&iu->references.returned, message);
-	else if (owner)
-		owner_pass_on(iu, owner, message->payload);
+	else if (route)
+		route_pass_on(iu, route, message->payload);
 	else if (message->payload.len)
 		answer_unassigned(iu,
 				  &(struct origin_point){node->config->point_code,
@@ -87,19 +91,19 @@ void connections_retry_returned(struct iu *iu)
 static void receive_on_connection(struct iu *iu, const struct origin_point *origin,
 				  uint32_t reference, struct bytes sccp)
 {
-	struct owner *owner = owner_find(iu, reference);
+	struct route *route = route_find(iu, reference);
 
 	/* A CR that was routed on a global title is answered from wherever that led. */
-	if (owner && (sccp.data[0] == SCCP_CC || sccp.data[0] == SCCP_CREF) &&
-	    iu->nodes[owner->node].config->global_title[0])
-		owner->point_code = origin->opc;
-	if (!owner || owner->point_code != origin->opc) {
+	if (route && (sccp.data[0] == SCCP_CC || sccp.data[0] == SCCP_CREF) &&
+	    iu->nodes[route->node].config->global_title[0])
+		route->point_code = origin->opc;
+	if (!route || route->point_code != origin->opc) {
 		answer_unassigned(iu, origin, sccp);
 		return;
 	}
-	iu->nodes[owner->node].received++;
-	if (!owner->inbound || !inbound_receive(iu, owner, sccp))
-		owner_deliver(iu, owner, sccp);
+	iu->nodes[route->node].received++;
+	if (!route->inbound || !inbound_receive(iu, route, sccp))
+		route_deliver(iu, route, sccp);
 }
 
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes bytes)
@@ -115,6 +119,6 @@ void connections_receive(struct iu *iu, const struct origin_point *origin, struc
 		inbound_open(iu, origin, &sccp);
 	} else {
 		TRACE(unitdata, origin->opc, sccp.data, bytes);
-		connectionless_receive(iu, origin, &sccp);
+		unitdata_receive(iu, origin, &sccp);
 	}
 }

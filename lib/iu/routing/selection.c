@@ -1,32 +1,35 @@
-/* Which node gets a new connection: TS 23.236 within an operator, and TS 23.251 among operators. */
-#include "iu/internal.h"
+#include "iu/routing/selection.h"
+
+#include "iu/routing/paging.h"
 
 enum {
-	NRI_UNOWNED = -1,
+	NRI_OF_NO_NODE = -1,
 	NRI_NULL = -2,
 };
 
-static void assign_nris(struct node_pool *pool, const struct range *ranges, unsigned count,
-			int owner)
+static void assign_nris(struct node_selection *selection, const struct range *ranges,
+			unsigned count, int node_index)
 {
 	for (const struct range *range = ranges; range < ranges + count; range++)
-		memset(pool->nri_owners + range->first, owner, range->last - range->first + 1);
+		memset(selection->nri_nodes + range->first, node_index,
+		       range->last - range->first + 1);
 }
 
 void selection_configure(struct iu *iu)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		const struct pool_config *config = &iu->config->iu.pools[domain];
-		struct node_pool *pool = &iu->pools[domain];
+		struct node_selection *selection = &iu->selections[domain];
 
-		memset(pool->nri_owners, NRI_UNOWNED, sizeof(pool->nri_owners));
-		pool->accepting = 0;
+		memset(selection->nri_nodes, NRI_OF_NO_NODE, sizeof(selection->nri_nodes));
+		selection->accepting = 0;
 		for (unsigned i = 0; i < config->nodes_count; i++) {
-			assign_nris(pool, config->nodes[i].nri, config->nodes[i].nri_count, (int)i);
-			pool->accepting |= (uint64_t)!iu->nodes[node_number(domain, i)].draining
-					   << i;
+			assign_nris(selection, config->nodes[i].nri, config->nodes[i].nri_count,
+				    (int)i);
+			selection->accepting |=
+				(uint64_t)!iu->nodes[node_number(domain, i)].draining << i;
 		}
-		assign_nris(pool, config->null_nri, config->null_nri_count, NRI_NULL);
+		assign_nris(selection, config->null_nri, config->null_nri_count, NRI_NULL);
 	}
 }
 
@@ -37,20 +40,22 @@ static uint64_t node_of_nri(const struct iu *iu, const struct routing *routing)
 
 	if (!routing->has_nri)
 		return 0;
-	int8_t owner = iu->pools[routing->domain].nri_owners[routing->nri >> (MAX_NRI_BITS - bits)];
-	if (owner == NRI_NULL)
+	int8_t node_index =
+		iu->selections[routing->domain].nri_nodes[routing->nri >> (MAX_NRI_BITS - bits)];
+	if (node_index == NRI_NULL)
 		COUNT(null_nris);
-	else if (owner != NRI_UNOWNED && !(iu->pools[routing->domain].up >> owner & 1))
+	else if (node_index != NRI_OF_NO_NODE &&
+		 !(iu->selections[routing->domain].up >> node_index & 1))
 		COUNT(nri_owner_down);
-	return owner >= 0 ? 1ULL << owner : 0;
+	return node_index >= 0 ? 1ULL << node_index : 0;
 }
 
 static bool is_subscriber_of(imsi_t imsi, plmn_t plmn)
 {
-	struct text operator= plmn_text(plmn), digits = imsi_text(imsi);
-	const char *mnc = operator.chars + strlen("001-");
+	struct text network = plmn_text(plmn), digits = imsi_text(imsi);
+	const char *mnc = network.chars + strlen("001-");
 
-	return strncmp(digits.chars, operator.chars, 3) == 0 &&
+	return strncmp(digits.chars, network.chars, 3) == 0 &&
 	       strncmp(digits.chars + 3, mnc, strlen(mnc)) == 0;
 }
 
@@ -80,8 +85,8 @@ static uint64_t operator_for_imsi(const struct pool_config *config, uint64_t can
 static uint64_t candidates_for(const struct iu *iu, const struct routing *routing)
 {
 	const struct pool_config *config = &iu->config->iu.pools[routing->domain];
-	const struct node_pool *pool = &iu->pools[routing->domain];
-	uint64_t candidates = pool->up & ~routing->tried_nodes;
+	const struct node_selection *selection = &iu->selections[routing->domain];
+	uint64_t candidates = selection->up & ~routing->tried_nodes;
 	uint64_t serving =
 		routing->plmn == PLMN_NONE ? 0 : pool_nodes_serving(config, routing->plmn);
 
@@ -89,24 +94,24 @@ static uint64_t candidates_for(const struct iu *iu, const struct routing *routin
 	if (serving || (config->shared && routing->plmn != PLMN_NONE))
 		return candidates & serving;
 	if (routing->redirected && routing->imsi)
-		return operator_for_imsi(config, candidates & pool->accepting, routing->imsi);
+		return operator_for_imsi(config, candidates & selection->accepting, routing->imsi);
 	return candidates;
 }
 
 /* Weighted round robin: a node keeps the turn for as many connections as its weight. */
 static uint64_t next_in_turn(struct iu *iu, enum cn_domain domain, uint64_t candidates)
 {
-	struct node_pool *pool = &iu->pools[domain];
+	struct node_selection *selection = &iu->selections[domain];
 
-	if (!(candidates >> pool->turn & 1) ||
-	    pool->turns_taken >= iu->config->iu.pools[domain].nodes[pool->turn].weight) {
-		uint64_t later = candidates & ~1ULL << pool->turn;
+	if (!(candidates >> selection->turn & 1) ||
+	    selection->turns_taken >= iu->config->iu.pools[domain].nodes[selection->turn].weight) {
+		uint64_t later = candidates & ~1ULL << selection->turn;
 
-		pool->turn = __builtin_ctzll(later ? later : candidates);
-		pool->turns_taken = 0;
+		selection->turn = __builtin_ctzll(later ? later : candidates);
+		selection->turns_taken = 0;
 	}
-	pool->turns_taken++;
-	return 1ULL << pool->turn;
+	selection->turns_taken++;
+	return 1ULL << selection->turn;
 }
 
 static bool takes_more(struct iu *iu, struct node *node)
@@ -152,9 +157,9 @@ struct node *select_node_for_cell(struct iu *iu, enum cn_domain domain, uint64_t
 	uint64_t candidates = candidates_for(iu, &routing);
 
 	if (!candidates)
-		candidates = iu->pools[domain].up;
-	if (candidates & iu->pools[domain].accepting)
-		candidates &= iu->pools[domain].accepting;
+		candidates = iu->selections[domain].up;
+	if (candidates & iu->selections[domain].accepting)
+		candidates &= iu->selections[domain].accepting;
 	if (!candidates)
 		return NULL;
 	for (unsigned skip = mix64(cell) % __builtin_popcountll(candidates); skip; skip--)
@@ -166,9 +171,10 @@ struct node *select_node_for_cell(struct iu *iu, enum cn_domain domain, uint64_t
 
 struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded)
 {
-	const struct node_pool *pool = &iu->pools[routing->domain];
+	const struct node_selection *selection = &iu->selections[routing->domain];
 	uint64_t candidates = candidates_for(iu, routing);
-	uint64_t chosen = routing->paging_response ? paging_answered(iu, routing) & pool->up : 0;
+	uint64_t chosen =
+		routing->paging_response ? paging_answered(iu, routing) & selection->up : 0;
 	struct node *node;
 
 	if (chosen) {
@@ -176,9 +182,9 @@ struct node *select_node(struct iu *iu, const struct routing *routing, bool *ove
 	} else if ((chosen = node_of_nri(iu, routing) & candidates)) {
 		node = admit(iu, routing, chosen, COUNTER_selected_by_nri);
 	} else {
-		chosen = candidates & pool->accepting;
+		chosen = candidates & selection->accepting;
 		if (!chosen && routing->emergency)
-			chosen = candidates ? candidates : pool->up;
+			chosen = candidates ? candidates : selection->up;
 		node = balance(iu, routing, chosen);
 	}
 	*overloaded = chosen;

@@ -1,10 +1,9 @@
-/* Where a page goes (TS 25.467 5.6), and who paged whom lately. */
-#include "iu/internal.h"
+#include "iu/routing/paging.h"
 
 #include "directory/subscribers.h"
 
 enum {
-	PAGING_RECORDS = 1 << 18
+	PAGING_RECORDS = 1 << 18,
 };
 
 struct paging_record {
@@ -12,6 +11,11 @@ struct paging_record {
 	millis_t time;
 	uint8_t node; /* its index in the domain */
 	bool answered;
+};
+
+struct paged_areas {
+	uint64_t keys[2];
+	unsigned count;
 };
 
 void paging_records_init(struct paging_records *paged)
@@ -79,11 +83,6 @@ uint64_t paging_answered(struct iu *iu, const struct routing *routing)
 		record = by_imsi;
 	return is_recent(iu, record) ? 1ULL << record->node : 0;
 }
-
-struct paged_areas {
-	uint64_t keys[2];
-	unsigned count;
-};
 
 /* In a shared network the HNBs have registered the common PLMN, and not each operator's. */
 static struct paged_areas areas_of(const struct iu *iu, const struct node *node,

@@ -1,9 +1,4 @@
-/*
- * SCCP messages over the M3UA links. A connection keeps to one link and one stream, which keeps its
- * messages in order; when that link fails, what it still held goes to the next one first.
- */
-#include "iu/asp.h"
-#include "iu/internal.h"
+#include "iu/output/mtp.h"
 
 enum {
 	SLS_MASK = 0x0f,
@@ -48,8 +43,8 @@ void mtp_send(struct iu *iu, struct node *node, uint8_t *link, uint32_t dpc, uns
 {
 	link_set_t usable = node_usable_links(iu, node);
 
-	if (!usable) {
-		COUNT(node_unreachable);
+	if (!usable || !sccp.len) {
+		counter_add(usable ? COUNTER_messages_too_long : COUNTER_node_unreachable, 1);
 		return;
 	}
 	*link = first_from(usable, *link);
@@ -62,7 +57,9 @@ void mtp_reply(struct iu *iu, const struct origin_point *origin, const struct sc
 	WRITER(out, SCCP_MAX_SIZE);
 	struct bytes encoded = sccp_encode(&out, sccp);
 
-	if (encoded.len && iu->carrying >> origin->link & 1)
+	if (!encoded.len)
+		COUNT(messages_too_long);
+	else if (iu->carrying >> origin->link & 1)
 		enqueue(&iu->links[origin->link], origin->opc, origin->sls, encoded);
 	else
 		COUNT(node_unreachable);
@@ -71,11 +68,11 @@ void mtp_reply(struct iu *iu, const struct origin_point *origin, const struct sc
 static void divert(struct iu *iu, const struct link *from, uint32_t dpc, unsigned sls,
 		   struct bytes sccp)
 {
-	link_set_t usable = from->rivals & iu->carrying;
+	link_set_t usable = from->alternatives & iu->carrying;
 
-	FOR_EACH_NODE(iu, node)
-	if (node->config->point_code == dpc)
-		usable = node_usable_links(iu, node);
+	FOR_EACH_NODE (iu, node)
+		if (node->config->point_code == dpc)
+			usable = node_usable_links(iu, node);
 	if (!usable) {
 		COUNT(node_unreachable);
 		return;
@@ -188,45 +185,4 @@ unsigned iu_flush(struct iu *iu)
 bool iu_congested(const struct iu *iu)
 {
 	return iu->congested && !(iu->carrying & ~iu->congested);
-}
-
-static void receive_data(struct iu *iu, struct link *link, const struct m3ua_message *message)
-{
-	struct mtp_transfer transfer;
-
-	if (!m3ua_find_transfer(message, &transfer)) {
-		COUNT(m3ua_malformed);
-		asp_reject(link, M3UA_MISSING_PARAMETER, message);
-	} else if (transfer.dpc != iu->config->iu.point_code ||
-		   transfer.service != M3UA_SERVICE_SCCP) {
-		COUNT(not_for_gateway);
-	} else if (asp_check_network(link, message)) {
-		/* Data is taken in any state, as its stream can overtake the ASP Active Ack. */
-		COUNT(iu_messages_received);
-		link->received++;
-		connections_receive(
-			iu,
-			&(struct origin_point){transfer.opc, link_index(iu, link), transfer.sls},
-			transfer.data);
-	}
-}
-
-void iu_link_receive(struct iu *iu, unsigned index, struct bytes bytes)
-{
-	struct link *link = &iu->links[index];
-	struct m3ua_message message;
-	enum m3ua_error error = m3ua_decode(bytes, &message);
-
-	/* Any message shows that the peer is alive. */
-	if (link_is_settled(link))
-		link->unanswered = 0;
-	if (error) {
-		COUNT(m3ua_malformed);
-		if (message.type != M3UA_ERR)
-			asp_reject(link, error, &message);
-	} else if (message.type == M3UA_DATA) {
-		receive_data(iu, link, &message);
-	} else {
-		asp_receive(iu, link, &message);
-	}
 }

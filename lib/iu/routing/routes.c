@@ -1,5 +1,6 @@
-/* SCCP references, and the way from each to the worker that owns its connection. */
-#include "iu/internal.h"
+#include "iu/routing/routes.h"
+
+#include "iu/output/mtp.h"
 
 /*
  * A reference is also the Iu Signalling Connection Identifier, whose top bit is 0 when the RNC
@@ -14,7 +15,7 @@ void references_init(struct references *references, uint32_t capacity)
 	/* With half the slots free, the search for one is short. */
 	*references =
 		(struct references){.mask = MIN(round_up_pow2(2 * capacity), REFERENCE_LIMIT) - 1};
-	references->owners = lazy_map((references->mask + 1UL) * sizeof(struct owner));
+	references->routes = lazy_map((references->mask + 1UL) * sizeof(struct route));
 	/* After a restart, the core may still hold the references of the last run. */
 	references->last = random_seed() % REFERENCE_LIMIT;
 }
@@ -24,7 +25,7 @@ void references_destroy(struct references *references)
 	fifo_clear(&references->held_downlink);
 	fifo_clear(&references->held_uplink);
 	fifo_clear(&references->returned);
-	lazy_unmap(references->owners, (references->mask + 1UL) * sizeof(struct owner));
+	lazy_unmap(references->routes, (references->mask + 1UL) * sizeof(struct route));
 }
 
 bool references_have_room(const struct iu *iu, bool emergency)
@@ -34,82 +35,83 @@ bool references_have_room(const struct iu *iu, bool emergency)
 		       (emergency ? config_emergency_reserve(iu->config) : 0);
 }
 
-struct owner *owner_find(const struct iu *iu, uint32_t reference)
+struct route *route_find(const struct iu *iu, uint32_t reference)
 {
-	struct owner *owner = &iu->references.owners[reference & iu->references.mask];
+	struct route *route = &iu->references.routes[reference & iu->references.mask];
 
-	return reference && owner->reference == reference ? owner : NULL;
+	return reference && route->reference == reference ? route : NULL;
 }
 
-struct owner *owner_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)
+struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)
 {
 	struct references *references = &iu->references;
-	struct owner *owner;
+	struct route *route;
 
 	do {
 		references->last = references->last % (REFERENCE_LIMIT - 1) + 1;
-		owner = &references->owners[references->last & references->mask];
-	} while (owner->reference);
-	*owner = (struct owner){.reference = references->last,
+		route = &references->routes[references->last & references->mask];
+	} while (route->reference);
+	*route = (struct route){.reference = references->last,
 				.point_code = point_code,
 				.node = node->number,
 				.link = link};
 	references->in_use++;
 	node->connections++;
-	return owner;
+	return route;
 }
 
-void owner_free(struct iu *iu, struct owner *owner)
+void route_free(struct iu *iu, struct route *route)
 {
-	inbound_forget(iu, owner);
-	iu->nodes[owner->node].connections--;
+	if (route->inbound)
+		pool_free(&iu->inbound.entries, pool_at(&iu->inbound.entries, route->inbound - 1));
+	iu->nodes[route->node].connections--;
 	iu->references.in_use--;
-	owner->reference = 0;
+	route->reference = 0;
 }
 
-void owner_send(struct iu *iu, struct owner *owner, struct bytes sccp)
+void route_send(struct iu *iu, struct route *route, struct bytes sccp)
 {
-	mtp_send(iu, &iu->nodes[owner->node], &owner->link, owner->point_code, owner->reference,
+	mtp_send(iu, &iu->nodes[route->node], &route->link, route->point_code, route->reference,
 		 sccp);
 }
 
-struct downlink_name owner_name(const struct owner *owner)
+struct downlink_name route_name(const struct route *route)
 {
-	return (struct downlink_name){owner->connection, owner->reference, owner->node,
-				      owner->moves};
+	return (struct downlink_name){route->connection, route->reference, route->node,
+				      route->moves};
 }
 
-void owner_pass_on(struct iu *iu, const struct owner *owner, struct bytes sccp)
+void route_pass_on(struct iu *iu, const struct route *route, struct bytes sccp)
 {
 	if (sccp.len)
-		TELL_WORKER(iu->directory, owner->worker, downlink_sccp, sccp, owner_name(owner));
+		TELL_WORKER(iu->directory, route->worker, downlink_sccp, sccp, route_name(route));
 	else
-		TELL_WORKER(iu->directory, owner->worker, reset_connection, NO_BYTES,
-			    owner_name(owner));
+		TELL_WORKER(iu->directory, route->worker, reset_connection, NO_BYTES,
+			    route_name(route));
 }
 
-void owner_deliver(struct iu *iu, const struct owner *owner, struct bytes sccp)
+void route_deliver(struct iu *iu, const struct route *route, struct bytes sccp)
 {
-	if (owner_awaits_fence(owner))
-		fifo_push(&iu->references.held_downlink, BYTES_OF(owner->reference), sccp);
+	if (route_awaits_fence(route))
+		fifo_push(&iu->references.held_downlink, BYTES_OF(route->reference), sccp);
 	else
-		owner_pass_on(iu, owner, sccp);
+		route_pass_on(iu, route, sccp);
 }
 
 /*
  * The old worker answers the fence behind the uplink that it has sent, and behind any downlink that
  * it has to return. Until then, both directions of the new worker wait.
  */
-void owner_reassign(struct iu *iu, uint32_t reference, unsigned worker)
+void route_reassign(struct iu *iu, uint32_t reference, unsigned worker)
 {
-	struct owner *owner = owner_find(iu, reference);
+	struct route *route = route_find(iu, reference);
 
-	if (!owner)
+	if (!route)
 		return;
-	TELL_WORKER(iu->directory, owner->worker, fence, NO_BYTES, owner->reference, owner->moves);
-	owner->moves++;
-	owner->worker = worker;
-	owner->connection = 0;
+	TELL_WORKER(iu->directory, route->worker, fence, NO_BYTES, route->reference, route->moves);
+	route->moves++;
+	route->worker = worker;
+	route->connection = 0;
 }
 
 static void release_held_downlink(struct iu *iu)
@@ -119,10 +121,10 @@ static void release_held_downlink(struct iu *iu)
 
 	iu->references.held_downlink = (struct fifo){0};
 	while (fifo_pop(&held, &record)) {
-		const struct owner *owner = owner_find(iu, *BYTES_AS(uint32_t, record));
+		const struct route *route = route_find(iu, *BYTES_AS(uint32_t, record));
 
-		if (owner)
-			owner_deliver(iu, owner, bytes_from(record, sizeof(uint32_t)));
+		if (route)
+			route_deliver(iu, route, bytes_from(record, sizeof(uint32_t)));
 		else
 			COUNT(sccp_unknown_reference);
 	}
@@ -133,18 +135,18 @@ static void release_held_downlink(struct iu *iu)
 static bool take_uplink(struct iu *iu, const struct uplink_name *name,
 			const struct message *message)
 {
-	struct owner *owner = owner_find(iu, name->reference);
+	struct route *route = route_find(iu, name->reference);
 
-	if (!owner)
+	if (!route)
 		return false;
-	if (name->moves != owner->fences_passed) {
+	if (name->moves != route->fences_passed) {
 		message_keep(&iu->references.held_uplink, message);
 	} else if (message->type == TO_IU_uplink_sccp) {
-		owner_send(iu, owner, message->payload);
+		route_send(iu, route, message->payload);
 	} else if (message->type == TO_IU_free_reference) {
-		owner_free(iu, owner);
+		route_free(iu, route);
 	} else {
-		owner->fences_passed++;
+		route->fences_passed++;
 		return true;
 	}
 	return false;
@@ -169,7 +171,7 @@ static bool release_held_uplink(struct iu *iu)
 	return fence_passed;
 }
 
-void owner_handle_uplink(struct iu *iu, const struct uplink_name *name,
+void route_handle_uplink(struct iu *iu, const struct uplink_name *name,
 			 const struct message *message)
 {
 	if (!take_uplink(iu, name, message))
@@ -182,15 +184,15 @@ void owner_handle_uplink(struct iu *iu, const struct uplink_name *name,
 static void reset_if_listed(struct iu *iu, const struct node *node,
 			    const struct ranap_reset_list *list, uint32_t slot)
 {
-	const struct owner *owner = &iu->references.owners[slot & iu->references.mask];
+	const struct route *route = &iu->references.routes[slot & iu->references.mask];
 
-	if (owner->reference && !owner->inbound && owner->node == node->number &&
-	    ranap_reset_list_has(list, owner->reference))
-		owner_deliver(iu, owner, NO_BYTES);
+	if (route->reference && !route->inbound && route->node == node->number &&
+	    ranap_reset_list_has(list, route->reference))
+		route_deliver(iu, route, NO_BYTES);
 }
 
 /* However wide the ranges are, this looks at no more slots than there are. */
-void owners_reset_listed(struct iu *iu, const struct node *node,
+void routes_reset_listed(struct iu *iu, const struct node *node,
 			 const struct ranap_reset_list *list)
 {
 	uint64_t named = 0;

@@ -1,6 +1,9 @@
-#include "iu/internal.h"
+#include "iu/input/inbound.h"
 
 #include "codec/ranap_relocation.h"
+#include "iu/node.h"
+#include "iu/output/mtp.h"
+#include "iu/routing/routes.h"
 
 #include <stdlib.h>
 
@@ -32,38 +35,37 @@ void inbound_destroy(struct inbounds *inbound)
 	fifo_clear(&inbound->openings);
 }
 
-static struct inbound *inbound_of(const struct iu *iu, const struct owner *owner)
+static struct inbound *inbound_of(const struct iu *iu, const struct route *route)
 {
-	return pool_at(&iu->inbound.entries, owner->inbound - 1);
+	return pool_at(&iu->inbound.entries, route->inbound - 1);
 }
 
-void inbound_forget(struct iu *iu, const struct owner *owner)
+/* Ends a connection that no worker has been given. */
+static void discard(struct iu *iu, struct route *route)
 {
-	if (!owner->inbound)
-		return;
-	free(inbound_of(iu, owner)->first);
-	pool_free(&iu->inbound.entries, inbound_of(iu, owner));
+	free(inbound_of(iu, route)->first);
+	route_free(iu, route);
 }
 
-static void say(struct iu *iu, struct owner *owner, enum sccp_type type)
+static void send_sccp(struct iu *iu, struct route *route, enum sccp_type type)
 {
 	WRITER(out, SCCP_MAX_SIZE);
 
-	owner_send(iu, owner,
+	route_send(iu, route,
 		   sccp_encode(&out, &(struct sccp_message){
 					     .type = type,
-					     .destination = inbound_of(iu, owner)->remote_reference,
-					     .source = owner->reference,
+					     .destination = inbound_of(iu, route)->remote_reference,
+					     .source = route->reference,
 					     .protocol_class = SCCP_CLASS_2,
 					     .cause = SCCP_RELEASE_USER_ORIGINATED,
 				     }));
 }
 
-static void give_up(struct iu *iu, struct owner *owner)
+static void give_up(struct iu *iu, struct route *route)
 {
 	COUNT(connections_from_core_refused);
-	say(iu, owner, SCCP_RLSD);
-	owner_free(iu, owner);
+	send_sccp(iu, route, SCCP_RLSD);
+	discard(iu, route);
 }
 
 /* Some HNBs register their cell identity without the RNC-ID that the source puts before it. */
@@ -89,15 +91,15 @@ static const struct cell_entry *find_target(const struct iu *iu, const struct no
 }
 
 /* Without a target, any worker will do for telling the core so. */
-static void hand_over(struct iu *iu, struct owner *owner, struct bytes ranap)
+static void hand_over(struct iu *iu, struct route *route, struct bytes ranap)
 {
-	struct inbound *inbound = inbound_of(iu, owner);
-	struct node *node = node_at(iu, owner->point_code, &inbound->calling, ranap);
+	struct inbound *inbound = inbound_of(iu, route);
+	struct node *node = node_at(iu, route->point_code, &inbound->calling, ranap);
 	struct ranap_relocation request;
 
 	if (!node || node->state != NODE_UP ||
 	    ranap_initiates(ranap) != RANAP_RELOCATION_ALLOCATION) {
-		give_up(iu, owner);
+		give_up(iu, route);
 		return;
 	}
 
@@ -105,15 +107,15 @@ static void hand_over(struct iu *iu, struct owner *owner, struct bytes ranap)
 		ranap_decode_relocation(ranap, &request) && request.has_cell
 			? find_target(iu, node, &request)
 			: NULL;
-	iu->nodes[owner->node].connections--;
+	iu->nodes[route->node].connections--;
 	node->connections++;
-	owner->node = node->number;
-	owner->worker =
-		target ? target->hnb.worker : owner->reference % iu->config->lcores.workers_count;
+	route->node = node->number;
+	route->worker =
+		target ? target->hnb.worker : route->reference % iu->config->lcores.workers_count;
 	inbound->handed_over = true;
 	inbound->core_identifier = request.connection_id;
-	TELL_WORKER(iu->directory, owner->worker, hand_in, ranap,
-		    .hnb = target ? target->hnb.handle : 0, .reference = owner->reference,
+	TELL_WORKER(iu->directory, route->worker, hand_in, ranap,
+		    .hnb = target ? target->hnb.handle : 0, .reference = route->reference,
 		    .remote_reference = inbound->remote_reference, .node = node->number);
 	free(inbound->first);
 	inbound->first = NULL;
@@ -130,7 +132,7 @@ static struct node *accepting_node(struct iu *iu, uint32_t opc, const struct scc
 	    (request->data.len && ranap_initiates(request->data) != RANAP_RELOCATION_ALLOCATION))
 		return NULL;
 
-	/* It is a call in progress, and may be an emergency. */
+	/* A hand-in is a call in progress, and may be an emergency. */
 	struct node *node =
 		references_have_room(iu, true) ? node_at(iu, opc, calling, request->data) : NULL;
 	return node && node->state == NODE_UP ? node : NULL;
@@ -152,46 +154,46 @@ void inbound_open(struct iu *iu, const struct origin_point *origin,
 		return;
 	}
 
-	struct owner *owner = owner_create(iu, node, origin->opc, origin->link);
+	struct route *route = route_create(iu, node, origin->opc, origin->link);
 	struct opening opening = {iu->now, pool_handle(inbound)};
-	owner->inbound = (uint32_t)pool_handle(inbound) + 1;
-	*inbound = (struct inbound){owner->reference, request->source, .calling = calling};
+	route->inbound = (uint32_t)pool_handle(inbound) + 1;
+	*inbound = (struct inbound){route->reference, request->source, .calling = calling};
 	node->received++;
-	say(iu, owner, SCCP_CC);
+	send_sccp(iu, route, SCCP_CC);
 	if (request->data.len)
-		hand_over(iu, owner, request->data);
+		hand_over(iu, route, request->data);
 	else
 		fifo_push(&iu->inbound.openings, BYTES_OF(opening), NO_BYTES);
 }
 
-static void take_segment(struct iu *iu, struct owner *owner, const struct sccp_message *sccp)
+static void take_segment(struct iu *iu, struct route *route, const struct sccp_message *sccp)
 {
-	struct inbound *inbound = inbound_of(iu, owner);
+	struct inbound *inbound = inbound_of(iu, route);
 
 	if (inbound->len + sccp->data.len > RANAP_MAX_SIZE) {
-		give_up(iu, owner);
+		give_up(iu, route);
 		return;
 	}
 	inbound->first = must_realloc(inbound->first, inbound->len + sccp->data.len);
 	memcpy(inbound->first + inbound->len, sccp->data.data, sccp->data.len);
 	inbound->len += sccp->data.len;
 	if (!sccp->more)
-		hand_over(iu, owner, (struct bytes){inbound->first, inbound->len});
+		hand_over(iu, route, (struct bytes){inbound->first, inbound->len});
 }
 
-bool inbound_receive(struct iu *iu, struct owner *owner, struct bytes bytes)
+bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes)
 {
 	struct sccp_message sccp;
 
-	if (inbound_of(iu, owner)->handed_over)
+	if (inbound_of(iu, route)->handed_over)
 		return false;
 	if (!sccp_decode(bytes, &sccp)) {
 		COUNT(sccp_malformed);
 	} else if (sccp.type == SCCP_DT1 && sccp.data.len) {
-		take_segment(iu, owner, &sccp);
+		take_segment(iu, route, &sccp);
 	} else if (sccp.type == SCCP_RLSD) {
-		say(iu, owner, SCCP_RLC);
-		owner_free(iu, owner);
+		send_sccp(iu, route, SCCP_RLC);
+		discard(iu, route);
 	} else {
 		COUNT(sccp_unexpected);
 	}
@@ -210,7 +212,7 @@ void inbound_run_timers(struct iu *iu)
 
 		fifo_pop(&iu->inbound.openings, &record);
 		if (inbound && !inbound->handed_over)
-			give_up(iu, owner_find(iu, inbound->reference));
+			give_up(iu, route_find(iu, inbound->reference));
 	}
 }
 
@@ -219,11 +221,11 @@ void inbound_reset_listed(struct iu *iu, const struct node *node,
 {
 	for (uint32_t i = 0; i < iu->inbound.entries.touched; i++) {
 		const struct inbound *inbound = pool_at(&iu->inbound.entries, i);
-		const struct owner *owner =
-			inbound && inbound->handed_over ? owner_find(iu, inbound->reference) : NULL;
+		const struct route *route =
+			inbound && inbound->handed_over ? route_find(iu, inbound->reference) : NULL;
 
-		if (owner && owner->node == node->number &&
+		if (route && route->node == node->number &&
 		    ranap_reset_list_has(list, inbound->core_identifier))
-			owner_deliver(iu, owner, NO_BYTES);
+			route_deliver(iu, route, NO_BYTES);
 	}
 }

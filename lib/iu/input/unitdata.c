@@ -1,79 +1,9 @@
-/* Connectionless SCCP with segmentation and returns (Q.714 4), and subsystem management (5.3). */
-#include "iu/internal.h"
+#include "iu/input/unitdata.h"
 
-enum {
-	/* What fits an MTP3 signalling information field beside the longest addresses. */
-	UNSEGMENTED_SIZE = 228,
-	SEGMENT_SIZE = 216,
-	MAX_SEGMENTS = 16,
-	CLASS_SEQUENCED = 1,
-};
-
-static void send_to(struct iu *iu, struct node *node, uint8_t link, const struct sccp_message *sccp)
-{
-	WRITER(out, SCCP_MAX_SIZE);
-
-	mtp_send(iu, node, &link, node->config->point_code, 0, sccp_encode(&out, sccp));
-}
-
-void connectionless_send(struct iu *iu, struct node *node, struct bytes ranap)
-{
-	struct sccp_message sccp = {
-		.type = SCCP_UDT,
-		.protocol_class = SCCP_RETURN_ON_ERROR,
-		.called = party_bytes(&node->called),
-		.calling = party_bytes(&node->calling),
-		.data = ranap,
-	};
-	/* The links take turns, so that a repeated RESET tries every way to the node. */
-	uint8_t link = mtp_choose_link(iu, node);
-	size_t segments = howmany(ranap.len, SEGMENT_SIZE);
-
-	if (ranap.len <= UNSEGMENTED_SIZE) {
-		send_to(iu, node, link, &sccp);
-		return;
-	}
-	if (segments > MAX_SEGMENTS) {
-		COUNT(ranap_not_relayable);
-		return;
-	}
-	sccp.type = SCCP_XUDT;
-	iu->next_segmentation++;
-	for (size_t i = 0; i < segments; i++) {
-		sccp.protocol_class = CLASS_SEQUENCED | (i == 0 ? SCCP_RETURN_ON_ERROR : 0);
-		sccp.segmentation = (struct sccp_segmentation){iu->next_segmentation,
-							       segments - 1 - i, true, i == 0};
-		sccp.data = bytes_slice(ranap, i * SEGMENT_SIZE,
-					MIN(SEGMENT_SIZE, ranap.len - i * SEGMENT_SIZE));
-		send_to(iu, node, link, &sccp);
-	}
-}
-
-static void send_management(struct iu *iu, const struct origin_point *to,
-			    const struct scmg_message *management)
-{
-	struct sccp_address own = {iu->config->iu.point_code, SCCP_SSN_MANAGEMENT, true, ""};
-	struct sccp_address peer = {to->opc, SCCP_SSN_MANAGEMENT, true, ""};
-	WRITER(called, SCCP_MAX_ADDRESS_SIZE);
-	WRITER(calling, SCCP_MAX_ADDRESS_SIZE);
-	WRITER(data, 8);
-
-	mtp_reply(iu, to,
-		  &(struct sccp_message){
-			  .type = SCCP_UDT,
-			  .called = sccp_encode_address(&called, &peer),
-			  .calling = sccp_encode_address(&calling, &own),
-			  .data = scmg_encode(&data, management),
-		  });
-}
-
-void connectionless_test_subsystem(struct iu *iu, struct node *node)
-{
-	struct origin_point to = {.opc = node->config->point_code,
-				  .link = mtp_choose_link(iu, node)};
-
-	send_management(iu, &to, &(struct scmg_message){SCMG_STATUS_TEST, SCCP_SSN_RANAP, to.opc});
-}
+#include "iu/control/availability.h"
+#include "iu/input/ranap.h"
+#include "iu/node.h"
+#include "iu/output/unitdata.h"
 
 static void apply_management(struct iu *iu, struct node *node,
 			     const struct scmg_message *management)
@@ -94,28 +24,12 @@ static void receive_management(struct iu *iu, const struct origin_point *origin,
 	} else if (management.type == SCMG_STATUS_TEST) {
 		management.type = SCMG_ALLOWED;
 		if (management.ssn == SCCP_SSN_RANAP || management.ssn == SCCP_SSN_MANAGEMENT)
-			send_management(iu, origin, &management);
+			unitdata_send_management(iu, origin, &management);
 	} else {
-		FOR_EACH_NODE(iu, node)
-		if (node->config->point_code == management.point_code)
-			apply_management(iu, node, &management);
+		FOR_EACH_NODE (iu, node)
+			if (node->config->point_code == management.point_code)
+				apply_management(iu, node, &management);
 	}
-}
-
-/* Q.714 4.2: only if the sender has asked for it. */
-static void send_back(struct iu *iu, const struct origin_point *origin,
-		      const struct sccp_message *sccp, enum sccp_cause cause)
-{
-	if (sccp->protocol_class & SCCP_RETURN_ON_ERROR)
-		mtp_reply(iu, origin,
-			  &(struct sccp_message){
-				  .type = sccp->type == SCCP_UDT ? SCCP_UDTS : SCCP_XUDTS,
-				  .cause = cause,
-				  .called = sccp->calling,
-				  .calling = sccp->called,
-				  .data = bytes_slice(sccp->data, 0,
-						      MIN(sccp->data.len, SEGMENT_SIZE)),
-			  });
 }
 
 static struct reassembly *find_reassembly(struct iu *iu, uint32_t opc,
@@ -198,12 +112,12 @@ static void receive_ranap(struct iu *iu, const struct origin_point *origin,
 		if (node->unavailable >> origin->link & 1)
 			node_set_available(iu, node, origin->link, true);
 		node->received++;
-		common_receive(iu, node, ranap);
+		ranap_receive_from_node(iu, node, ranap);
 	}
 }
 
-void connectionless_receive(struct iu *iu, const struct origin_point *origin,
-			    const struct sccp_message *sccp)
+void unitdata_receive(struct iu *iu, const struct origin_point *origin,
+		      const struct sccp_message *sccp)
 {
 	struct sccp_address called, calling;
 
@@ -216,6 +130,6 @@ void connectionless_receive(struct iu *iu, const struct origin_point *origin,
 		receive_ranap(iu, origin, sccp, &calling);
 	} else {
 		COUNT(not_for_gateway);
-		send_back(iu, origin, sccp, SCCP_RETURN_UNEQUIPPED_USER);
+		unitdata_send_back(iu, origin, sccp, SCCP_RETURN_UNEQUIPPED_USER);
 	}
 }

@@ -1,0 +1,17 @@
+/*
+ * Changes a link's state, and decides which inactive links are to take traffic (RFC 4666 4.3.4.3).
+ */
+#pragma once
+
+#include "iu/internal.h"
+
+/* Also starts the timer of the new state, and sends its request. `event` is for the log. */
+void link_enter(struct iu *iu, struct link *link, enum link_state state, const char *event);
+
+bool link_should_activate(struct iu *iu, const struct link *link);
+
+/* RFC 4666 4.5.1: the peer may report unavailable nodes before it acknowledges. */
+void link_activate(struct iu *iu, struct link *link);
+
+/* Activates those of these links that are needed. They take traffic at once, and hold it. */
+void asp_call_on_standby(struct iu *iu, link_set_t candidates);
