@@ -1,5 +1,5 @@
 /*
- * A first-in, first-out queue of byte strings with one owner. It grows as needed: whoever fills it
+ * A first-in, first-out queue of byte strings for one thread. It grows as needed: whoever fills it
  * bounds it, by fifo_size(). Its storage is a stream of 8-byte words that can be cut anywhere and
  * moved to another queue, which is how records cross a ring. All zeros is an empty queue.
  */

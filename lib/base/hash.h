@@ -1,5 +1,5 @@
 /*
- * An intrusive hash table on 64-bit keys, with one owner. It allocates nothing after start-up, and
+ * An intrusive hash table on 64-bit keys, for one thread. It allocates nothing after start-up, and
  * each table has its own secret seed, so that peers cannot choose keys that share a bucket.
  */
 #pragma once

@@ -43,7 +43,7 @@ static inline uint64_t area_key(struct area area)
 	       (area.has_rac ? 0x100U | area.rac : 0);
 }
 
-/* The same for a service area. */
+/* The key of a service area, which differs from every area_key(). */
 static inline uint64_t service_area_key(plmn_t plmn, uint16_t lac, uint16_t sac)
 {
 	return 1ULL << 56 | (uint64_t)plmn << 32 | (uint64_t)lac << 16 | sac;
@@ -54,7 +54,7 @@ static inline uint64_t service_area_key(plmn_t plmn, uint16_t lac, uint16_t sac)
 #define CSG_ID_BITS 27
 #define CSG_ID_MAX ((1U << CSG_ID_BITS) - 1)
 
-/* A cell is named by its PLMN and cell identity (TS 25.469 9.2.42). No cell has this key. */
+/* A cell is named by its PLMN and cell identity (TS 25.469 9.2.42). This key names none. */
 #define NO_CELL UINT64_MAX
 
 static inline uint64_t cell_key_of(plmn_t plmn, uint32_t cell_id)
@@ -69,7 +69,7 @@ enum access_mode {
 	ACCESS_UNSTATED,
 };
 
-extern const char *const access_mode_names[]; /* NULL for the last */
+extern const char *const access_mode_names[]; /* NULL for ACCESS_UNSTATED */
 
 enum membership {
 	MEMBERSHIP_UNSTATED,
@@ -98,7 +98,7 @@ struct hnb_identity {
 	uint8_t octets[HNB_IDENTITY_MAX];
 };
 
-/* The reverse. False if it is empty or too long. */
+/* Reads what hnb_identity_text() writes. False if it is empty or too long. */
 bool hnb_identity_parse(const char *text, struct hnb_identity *identity);
 
 static inline struct bytes hnb_identity_bytes(const struct hnb_identity *identity)

@@ -1,5 +1,5 @@
 /*
- * A fixed number of equal objects with one owner. Memory becomes resident as objects are first
+ * A fixed number of equal objects for one thread. Memory becomes resident as objects are first
  * used. A handle names an object to other lcores, and goes stale when the object is freed.
  */
 #pragma once

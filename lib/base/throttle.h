@@ -8,7 +8,7 @@
 struct throttle {
 	millis_t raised; /* when it was last made tighter */
 	uint8_t steps;	 /* as of then */
-	uint8_t debt;
+	uint8_t debt;	 /* grows by `steps` with each request; at THROTTLE_STEPS, one is refused */
 };
 
 /* How many of every THROTTLE_STEPS are refused now. It eases by one in each `ease_after`. */

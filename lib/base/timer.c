@@ -4,7 +4,7 @@
 
 void timer_wheel_init(struct timer_wheel *wheel, millis_t now)
 {
-	/* Even one timer touches every page in time, which would look like a leak. */
+	/* The pages are touched now, or memory would grow with time, which looks like a leak. */
 	memset(wheel, 0, sizeof(*wheel));
 	wheel->position = now;
 }

@@ -1,5 +1,5 @@
 /*
- * A timing wheel with one owner: starting and stopping cost the same however many timers run. It
+ * A timing wheel for one thread: starting and stopping cost the same however many timers run. It
  * has a slot per millisecond; a timer longer than one turn stays in its slot for further turns.
  * Each kind of object has its own wheel, so a timer needs no callback.
  */

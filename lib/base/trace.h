@@ -49,11 +49,11 @@ struct trace_record {
 struct trace {
 	const struct trace_subject *subject;
 	struct fifo records;
-	uint64_t missed;    /* for want of room */
+	uint64_t missed;    /* records that the queue had no room for */
 	handle_t *detached; /* a worker's: by slot, the subject's connections without a UE */
 };
 
-/* The calling lcore's, or NULL. */
+/* The trace that the calling lcore takes part in, or NULL. */
 extern _Thread_local struct trace *trace_here;
 
 /* Every hook is called through this, so that it costs one branch while nothing is traced. */

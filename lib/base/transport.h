@@ -1,4 +1,4 @@
-/* What protocol logic may do with an SCTP association, without knowing whose it is. */
+/* What protocol logic may do with an SCTP association, without knowing the SCTP stack. */
 #pragma once
 
 #include "base/address.h"

@@ -53,7 +53,7 @@ void *must_copy(const void *memory, size_t size);
 void *lazy_map(size_t size);
 void lazy_unmap(void *memory, size_t size);
 
-/* The same in transparent hugepages, for what is visited at random. */
+/* Like lazy_map(), but in transparent hugepages, for tables that are visited at random. */
 void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
 

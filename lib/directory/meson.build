@@ -1,9 +1,10 @@
+# From the bottom up: a file calls only those before it.
 sources = files(
   'cells.c',
-  'claims.c',
-  'directory.c',
-  'iurh.c',
-  'moves.c',
-  'rim.c',
   'subscribers.c',
+  'rim.c',
+  'iurh.c',
+  'claims.c',
+  'moves.c',
+  'directory.c',
 )

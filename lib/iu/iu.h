@@ -2,6 +2,8 @@
  * The core-facing logic: M3UA links, the state of the core's nodes, node selection and SCCP
  * references. It takes bytes, messages and the time, and gives sends on associations and messages
  * for the workers. Only the core-facing lcore may touch it.
+ *
+ * The sub-folders build on each other in the order of meson.build, and iu.c joins them all.
  */
 #pragma once
 

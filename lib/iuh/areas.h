@@ -1,4 +1,4 @@
-/* The index from areas to a shard's registered HNBs, and what is delivered through it. */
+/* The index from areas to a shard's registered HNBs. */
 #pragma once
 
 #include "iuh/hnb.h"
@@ -15,12 +15,12 @@ void areas_destroy(struct areas *areas);
 void areas_join(struct areas *areas, struct hnb *hnb);
 void areas_leave(struct areas *areas, struct hnb *hnb);
 
-/* For broadcast. An HNB that has named no area for that is in its ordinary one. */
+/* The HNB's service area for broadcast. If it has named none for that, it is its ordinary one. */
 uint64_t hnb_service_area(const struct hnb *hnb);
 
 void area_walk_begin(const struct areas *areas, struct area_walk *walk, uint64_t key);
 
-/* NULL at the end. */
+/* Returns the area's next HNB, or NULL at the end. */
 struct hnb *area_walk_next(struct area_walk *walk);
 
 /* For broadcast.report_lost_areas: an HNB is registered, or is about to leave its areas. */

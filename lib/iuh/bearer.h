@@ -83,8 +83,8 @@ void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
 void bearer_echo(struct shard *shard, const struct bearer *bearer);
 
 /*
- * A bearer moves between shards as a copy, and keeps its slot. The first forgets it here. The
- * second takes it on, or without a connection closes it.
+ * A bearer moves between shards as a copy, and keeps its slot. bearer_remove() forgets it at the
+ * source without closing it. bearer_adopt() takes it on, or closes it if `connection` is NULL.
  */
 void bearer_remove(struct shard *shard, struct bearer *bearer);
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,

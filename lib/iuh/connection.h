@@ -79,4 +79,5 @@ const char *connection_state_name(enum connection_state state);
 
 void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
 
+/* Gives the connection its RUA side, and counts it against the HNB. */
 void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue);

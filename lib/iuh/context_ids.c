@@ -16,7 +16,7 @@ void context_ids_destroy(struct context_ids *ids)
 	lazy_unmap(ids->lent, LENT_SIZE);
 }
 
-/* The remainder by the number of workers tells whose it is. */
+/* An ID's remainder by the number of workers is the worker that has issued it. */
 uint32_t context_id_draw(struct context_ids *ids)
 {
 	uint32_t share = (CONTEXT_ID_MASK - ids->worker) / ids->workers;

@@ -19,7 +19,7 @@ struct context_ids {
 void context_ids_init(struct context_ids *ids, unsigned worker, unsigned workers);
 void context_ids_destroy(struct context_ids *ids);
 
-/* It is never 0, but may be lent or in use. */
+/* Returns an ID of the share. It is never 0, but it may be lent or in use. */
 uint32_t context_id_draw(struct context_ids *ids);
 
 bool context_id_is_lent(const struct context_ids *ids, uint32_t id);

@@ -2,10 +2,6 @@
 
 #include "base/counters.h"
 
-enum {
-	CLOSE_TIMEOUT = 5000,
-};
-
 static const struct fsm_state hnb_states[] = {
 	[HNB_NONE] = {.next = FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_IURH)},
 	[HNB_UNREGISTERED] = {"unregistered", "Its association is up",
@@ -27,7 +23,7 @@ static const struct fsm_state hnb_states[] = {
 				FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE),
 			.shown_as = "registered"},
 	[HNB_CLOSING] = {"closing", "Its association is shutting down", .next = FSM_TO(HNB_NONE),
-			 .timer.fixed = CLOSE_TIMEOUT},
+			 .timer.fixed = HNB_CLOSE_TIMEOUT},
 	[HNB_IURH] = {"iurh", "This is the Iurh association of a registered HNB",
 		      .next = FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE)},
 };

@@ -8,6 +8,10 @@
 #include "iuh/kpi.h"
 #include "iuh/shard.h"
 
+enum {
+	HNB_CLOSE_TIMEOUT = 5000 /* milliseconds for an association's shutdown */
+};
+
 /* hnb_fsm says what each means. */
 enum hnb_state {
 	HNB_NONE,
@@ -34,7 +38,7 @@ struct hnb {
 	struct association *association;
 	uint64_t message_allowance, chunk_allowance;
 	uint8_t state;
-	bool paused;	     /* another lcore has yet to answer for its last message */
+	bool paused; /* its input is held until the directory has answered a claim or a move */
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;

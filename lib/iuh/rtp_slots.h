@@ -16,6 +16,6 @@ struct rtp_slots {
 void rtp_slots_init(struct rtp_slots *slots, const struct bearer_space *space, unsigned worker);
 void rtp_slots_destroy(struct rtp_slots *slots);
 
-/* Consecutive numbers spread HNBs evenly. */
+/* `hnb_number` chooses the address and the run. Consecutive numbers spread HNBs evenly. */
 bool rtp_slot_take(struct rtp_slots *slots, uint32_t hnb_number, millis_t now, uint32_t *slot);
 void rtp_slot_return(struct rtp_slots *slots, uint32_t slot, millis_t usable_at);

@@ -2,6 +2,9 @@
  * A worker's shard: its HNBs, their UEs, and both halves of each UE's connections. It takes bytes,
  * messages and the time, and gives sends on associations and messages for other lcores. Only its
  * worker may touch it.
+ *
+ * The files beside this one hold the objects and their states. The sub-folders build on them, in
+ * the order of meson.build, and shard.c joins them all.
  */
 #pragma once
 
@@ -41,7 +44,7 @@ struct areas {
 	struct area_walk walks[WALKS];
 };
 
-/* What is refused, each level adding to the one before. */
+/* What the shard refuses. Each level also refuses what the levels before it do. */
 enum overload_level {
 	OVERLOAD_NONE,
 	OVERLOAD_HNBS,
@@ -81,7 +84,7 @@ struct shard {
 	struct fifo barred_to_review; /* HNBs at which an emergency call has ended */
 	struct fifo expiries;	      /* of UEs that are no longer members */
 
-	/* The HNBs are looked at one by one when the lists change, and while draining. */
+	/* Where the sweep over the HNBs is, after a reload and while draining. */
 	uint32_t review_next, review_left;
 	millis_t dismissed_at;
 

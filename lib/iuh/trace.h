@@ -10,8 +10,8 @@ bool trace_iuh(enum trace_direction direction, const struct shard *shard, const 
 bool trace_sccp(enum trace_direction direction, const struct shard *shard,
 		const struct connection *connection, struct bytes sccp);
 
-/* Whether the UE is the subject, or at it. */
+/* Whether the UE is the traced subscriber, or is at the traced HNB. */
 bool trace_follows(const struct ue *ue);
 
-/* Before a connection loses its UE: its release is still to come. */
+/* Notes a traced connection that is losing its UE, so that its release is traced too. */
 bool trace_detach(const struct connection *connection);

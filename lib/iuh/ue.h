@@ -78,7 +78,7 @@ bool ue_has_emergency(const struct ue *ue);
 /* Only contexts that this HNB was given are found. */
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id);
 
-/* At any HNB of the shard, by an ID that the gateway has given. */
+/* Finds a context at any HNB of the shard, by an ID that the gateway has given. */
 struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id);
 
 struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
@@ -88,7 +88,7 @@ struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 void ue_lend_context_id(struct shard *shard, struct ue *ue);
 void ue_tell_id_ended(struct shard *shard, uint32_t context_id);
 
-/* Tells the directory that the UE is here, which ends any retirement for its being elsewhere. */
+/* Tells the directory that the UE is here. `proven` says that the core has confirmed its IMSI. */
 void ue_announce(struct shard *shard, struct ue *ue, bool proven);
 
 /* Like ue_announce(), for a UE whose move the directory has seen. */

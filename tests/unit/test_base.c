@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "base/fifo.h"
+#include "base/fsm.h"
 #include "base/hash.h"
 #include "base/histogram.h"
 #include "base/identity.h"
@@ -130,7 +131,41 @@ TEST(throttle_ignores_repeats_and_eases_stepwise)
 	assert_int_equal(throttle_steps(&throttle, 2000, 500), THROTTLE_STEPS);
 }
 
-RUN_TESTS(T(handle_goes_stale_when_its_slot_is_reused), T(keys_in_one_bucket_are_told_apart),
+TEST(state_machine_takes_its_timers_from_the_settings_or_the_table)
+{
+	const struct settings {
+		uint32_t other, patience;
+	} settings = {1, 250};
+	const struct fsm_state states[] = {
+		{.next = FSM_TO(1)},
+		{"waiting", .next = FSM_TO(2), .timer = FSM_SETTING(struct settings, patience)},
+		{"closing", .timer.fixed = 5000, .shown_as = "gone"},
+	};
+	const struct fsm fsm = {"Test", states, ARRAY_SIZE(states)};
+
+	assert_int_equal(fsm_timeout(&fsm, 0, &settings), 0);
+	assert_int_equal(fsm_timeout(&fsm, 1, &settings), 250);
+	assert_int_equal(fsm_timeout(&fsm, 2, &settings), 5000);
+	assert_true(fsm_changes(&fsm, 1, 2));
+	assert_false(fsm_changes(&fsm, 2, 2));
+	assert_string_equal(fsm_shown_name(&fsm, 2), "gone");
+}
+
+TEST(debugged_lines_pass_the_level_and_a_spent_rate_limit)
+{
+	static struct log_queue queue;
+
+	log_queue_here = &queue;
+	while (log_admit(LOG_LEVEL_ERROR))
+		continue;
+	assert_false(log_admit_debug(false));
+	assert_true(log_admit_debug(true));
+	log_queue_here = NULL;
+}
+
+RUN_TESTS(T(state_machine_takes_its_timers_from_the_settings_or_the_table),
+	  T(debugged_lines_pass_the_level_and_a_spent_rate_limit),
+	  T(handle_goes_stale_when_its_slot_is_reused), T(keys_in_one_bucket_are_told_apart),
 	  T(timers_fire_on_time_across_turns_and_the_clocks_wrap),
 	  T(records_survive_being_moved_in_arbitrary_pieces),
 	  T(imsi_keeps_its_leading_zeros_and_length), T(quantiles_are_within_a_sixteenth),

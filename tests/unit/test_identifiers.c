@@ -3,6 +3,7 @@
 
 #include "iu/internal.h"
 #include "iuh/lifecycle/contexts.h"
+#include "iuh/output/hnb.h"
 #include "iuh/procedures/hnb_registration.h"
 #include "iuh/procedures/ue_registration.h"
 #include "iuh/ue.h"
@@ -96,6 +97,16 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 	free(config);
 }
 
+TEST(message_that_overflows_its_buffer_is_counted_and_not_sent)
+{
+	static const uint8_t ranap[2 * RANAP_MAX_SIZE];
+	uint64_t before = counter_read(counters_here, COUNTER_messages_too_long);
+
+	hnb_send_rua(NULL, &(struct hnb){0}, RUA_CONNECTIONLESS_TRANSFER,
+		     &(struct rua_message){.ranap = BYTES_OF(ranap)});
+	assert_int_equal(counter_read(counters_here, COUNTER_messages_too_long), before + 1);
+}
+
 TEST(context_ids_fill_the_workers_share_and_no_more)
 {
 	struct context_ids ids;
@@ -123,6 +134,7 @@ TEST(secret_sequence_is_siphash)
 	assert_int_equal(secret_next(&sequence), 0x93f5f5799a932462);
 }
 
-RUN_TESTS(T(references_wrap_and_skip_those_in_use),
+RUN_TESTS(T(message_that_overflows_its_buffer_is_counted_and_not_sent),
+	  T(references_wrap_and_skip_those_in_use),
 	  T(context_id_that_is_in_use_or_lent_is_not_given_again),
 	  T(context_ids_fill_the_workers_share_and_no_more), T(secret_sequence_is_siphash))

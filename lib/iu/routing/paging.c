@@ -22,7 +22,8 @@ void paging_records_init(struct paging_records *paged)
 {
 	size_t size = PAGING_RECORDS * sizeof(struct paging_record);
 
-	/* Any load goes round all of them in time, which would look like a leak. */
+	/* The pages are touched now, or memory would grow with any load, which looks like a leak.
+	 */
 	paged->records = memset(lazy_map(size), 0, size);
 	hash_init(&paged->table, PAGING_RECORDS);
 }
@@ -118,7 +119,7 @@ static void page_if_connected(struct iu *iu, struct worker_handle ue, enum cn_do
 		TELL_WORKER(iu->directory, ue.worker, page_connected, ranap, ue.handle, domain);
 }
 
-/* Where the IMSI was last proven is always among them, so no claim alone can draw pages away. */
+/* The cell that the core last confirmed is always paged, so no HNB's claim can draw pages away. */
 static unsigned page_own_cells(struct iu *iu, const struct ranap_paging *paging,
 			       const struct paged_areas *areas, struct page_area *page,
 			       struct bytes ranap)

@@ -76,7 +76,7 @@ static void on_direct_transfer(struct shard *shard, struct hnb *hnb,
 	}
 }
 
-/* Never answered, or two sides that have both forgotten a context would not stop. */
+/* DISCONNECT is never answered, or two sides that have both forgotten a context would loop. */
 static void on_disconnect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
 {
 	struct connection *connection = connection_of(shard, hnb, message);

@@ -6,7 +6,6 @@
 #include "iuh/trace.h"
 
 enum {
-	CLOSE_TIMEOUT = 5000,
 	MAX_RNA_IN_FLIGHT = 32, /* chunks */
 };
 
@@ -43,7 +42,7 @@ void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes 
 		shard->transport->abort(hnb->association);
 	} else if (!timer_running(&hnb->timer)) {
 		/* SCTP sets no deadline for a shutdown that the peer has begun. */
-		timer_start(&shard->hnb_timers, &hnb->timer, shard->now + CLOSE_TIMEOUT);
+		timer_start(&shard->hnb_timers, &hnb->timer, shard->now + HNB_CLOSE_TIMEOUT);
 	}
 }
 

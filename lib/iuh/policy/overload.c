@@ -38,7 +38,7 @@ void shard_judge_load(struct shard *shard, millis_t delay)
 	shard->refuses_hnbs = own >= OVERLOAD_HNBS;
 }
 
-/* TS 25.413 8.25.3.1. A refusal costs a sixth of a call, so the HNB is asked to make it instead. */
+/* TS 25.413 8.25.3.1. A refusal costs a sixth of a call, so the HNB is asked to refuse instead. */
 static void report_overload(struct shard *shard, struct hnb *hnb)
 {
 	WRITER(out, 16);

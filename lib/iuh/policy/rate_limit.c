@@ -26,7 +26,7 @@ void hnb_charge_message(const struct shard *shard, struct hnb *hnb)
 	spend(shard, &hnb->message_allowance, 1, shard->config->limits.message_rate);
 }
 
-/* It is dropped before SCTP has acknowledged it, so the HNB sends it again. */
+/* A packet is dropped before SCTP has acknowledged it, so the HNB sends it again. */
 bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, unsigned chunks,
 			 bool has_data)
 {

@@ -15,7 +15,7 @@ bool ue_has_false_imsi(const struct ue *ue);
 /* Before a UE that was admitted for an emergency opens a connection, whose NAS may give an IMSI. */
 void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency);
 
-/* TS 25.467 5.10a */
+/* Applies the lists as they are now. A UE that is no longer a member begins its grace time. */
 void admission_review_ue(struct shard *shard, struct ue *ue);
 
 /* The core has named the UE. Returns false if the UE is de-registered for that. */
@@ -24,4 +24,5 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi);
 /* A UE has come over Iurh without registering. It may be de-registered for that. */
 void admission_review_arrival(struct shard *shard, struct ue *ue, const struct ue *at_source);
 
+/* Expels a bounded number of the UEs whose grace time is over. Returns the work done. */
 unsigned admission_end_grace_times(struct shard *shard);

@@ -52,7 +52,7 @@ static struct refusal check_request(const struct shard *shard, const struct hnb 
 		return (struct refusal){"the UE is no member of the closed cell",
 					HNBAP_UE_NOT_ALLOWED};
 	}
-	/* One that relocates is a call in progress. */
+	/* A UE that is relocating has a call in progress. */
 	if (shard->overload >= OVERLOAD_UES && request->cause != REGISTRATION_RELOCATION) {
 		COUNT(overload_refused_ues);
 		return (struct refusal){"the gateway is overloaded", HNBAP_OVERLOAD};
@@ -60,7 +60,7 @@ static struct refusal check_request(const struct shard *shard, const struct hnb 
 	return (struct refusal){0};
 }
 
-/* An HNB that is older than access modes would reject the status, which has that criticality. */
+/* An HNB that predates access modes would reject the membership status, by its criticality. */
 static void accept_ue(struct shard *shard, struct ue *ue)
 {
 	bool tells_status = ue->hnb->cell.access_mode != ACCESS_UNSTATED &&

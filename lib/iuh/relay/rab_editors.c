@@ -51,7 +51,7 @@ static enum rab_action give_own_end_to_core(const struct shard *shard, const str
 	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
 }
 
-/* The HNB answers in order. Returns the core's end in the oldest request, if it had one. */
+/* Closes the oldest request.  Returns the core's end in it, if it had one. */
 static struct bearer_end close_request(struct bearer *bearer)
 {
 	struct bearer_end end = bearer->requests[0];
