@@ -263,8 +263,8 @@ void bearer_prepare(struct shard *shard, struct bearer *bearer, const struct pre
 }
 
 /*
- * A RAB that the target has not taken has no end there, until the core has released it. The target
- * will not answer what the source was asked.
+ * A RAB that the target has not taken has no HNB end from now on, until the core releases it. Open
+ * requests are forgotten, as the target will not answer what the source was asked.
  */
 void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
 		   struct ip_address iuh_address)

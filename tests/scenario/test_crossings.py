@@ -68,12 +68,6 @@ def test_csg_ue_is_served_after_an_emergency_hand_in(world, registered):
     served_or_de_registered(world, call.ue, first)
 
 
-def test_imei_context_that_gives_an_imsi(world, hnb):
-    ue = hnb.register_ue(b"\x30" + bytes.fromhex("3534560012345670"), emergency=True)
-    hang_up(world.call(hnb, ue=ue, nas=ranap.service_request(5, emergency=True), emergency=True))
-    served_or_de_registered(world, ue, ranap.initial_ue(CS, ranap.location_update(IMSI)))
-
-
 def test_emergency_request_on_an_open_connection_outlives_a_block(world):
     hnb = world.start_with_lists(("home", IMSI), access={"changes": "changes.csv"}).hnb(identity="home")
     call = world.call(hnb, ue=hnb.register_ue(IMSI))

@@ -61,16 +61,12 @@ static void end_after_emergency(struct shard *shard, struct ue *ue, enum cause c
 		ue_retire(shard, ue, cause, "it is admitted only for an emergency");
 }
 
-/* A UE that was registered by its IMEI and now gives an IMSI must be registered anew by that. */
+/* A UE with only an IMEI has no SIM, and one whose IMSI is known has been judged by that. */
 void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency)
 {
-	if (ue->imsi || !ue->registration.identity.len)
+	if (ue->imsi || !ue->registration.identity.len ||
+	    ue_identity_kind(&ue->registration.identity) == UE_ID_IMEI)
 		return;
-	if (ue_identity_kind(&ue->registration.identity) == UE_ID_IMEI) {
-		if (claimed)
-			end_after_emergency(shard, ue, HNBAP_NORMAL);
-		return;
-	}
 	if (emergency ||
 	    !upgrade(shard, ue,
 		     ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
