@@ -51,6 +51,13 @@ groups:
         annotations:
           summary: "The {{ $labels.port }} port of {{ $labels.instance }} has no link"
 
+      - alert: HnbgwPortImpaired
+        expr: hnbgw_port_members_down > 0 or hnbgw_port_fault == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The {{ $labels.port }} port of {{ $labels.instance }} has lost a member, or its device misbehaves"
+
       - alert: HnbgwHnbsLost
         expr: >
           sum without (lcore) (hnbgw_hnbs) < 0.8 * sum without (lcore) (hnbgw_hnbs offset 10m)

@@ -1,6 +1,8 @@
 /* Checks the members of a port: the NICs or kernel links that it is made of. */
 #include "config/setting.h"
 
+#include <stdlib.h>
+
 static unsigned member_count(const struct port_config *port)
 {
 	return port->pci_count + port->interface_count;
@@ -11,12 +13,32 @@ static const char *member(const struct port_config *port, unsigned index)
 	return port->pci_count ? port->pci[index] : port->interface[index];
 }
 
-/* Two members are the same device if they agree up to the comma before any device arguments. */
+/* The four numbers of 0000:3b:00.0, or of its short form 3b:00.0, as one. Else -1. */
+static int64_t pci_address_at(const char *text)
+{
+	int64_t address = 0;
+	char *end;
+
+	for (unsigned parts = 1;; parts++, text = end + 1) {
+		address = address << 8 | (strtoul(text, &end, 16) & 0xffffff);
+		if (end == text || parts > 4)
+			return -1;
+		if (*end != ':' && *end != '.')
+			return parts >= 3 && (!*end || *end == ',') ? address : -1;
+	}
+}
+
+/* Neither another spelling nor device arguments, which follow a comma, make another NIC. */
 static bool is_same_member(const char *a, const char *b)
 {
-	size_t length = strcspn(a, ",");
+	return strcmp(a, b) == 0 ||
+	       (pci_address_at(a) >= 0 && pci_address_at(a) == pci_address_at(b));
+}
 
-	return length == strcspn(b, ",") && strncmp(a, b, length) == 0;
+bool ports_share_device(const struct port_config *a, const struct port_config *b)
+{
+	return is_same_member(a->pci[0], b->pci[0]) &&
+	       strcmp(a->interface[0], b->interface[0]) == 0 && strcmp(a->vdev, b->vdev) == 0;
 }
 
 static bool is_among(const char *name, const struct port_config *port, unsigned count)
@@ -32,7 +54,7 @@ static bool is_same_bond(const struct port_config *a, const struct port_config *
 	if (a->bond != b->bond || member_count(a) != member_count(b))
 		return false;
 	for (unsigned i = 0; i < member_count(a); i++)
-		if (strcmp(member(a, i), member(b, i)) != 0)
+		if (!is_same_member(member(a, i), member(b, i)))
 			return false;
 	return true;
 }
@@ -42,6 +64,8 @@ static bool check_member(struct loader *loader, const struct config *config,
 {
 	const char *name = member(port, index);
 
+	if (port->pci_count && strchr(name, ',') && pci_address_at(strchr(name, ',') + 1) >= 0)
+		return loader_reject(loader, name, "write several NICs as a list: [\"A\", \"B\"]");
 	if (is_among(name, port, index))
 		return loader_reject(loader, name, "the bond has this member already");
 	for (enum port_id id = 0; &config->ports[id] != port; id++) {

@@ -113,12 +113,6 @@ enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struc
 	return main >= 0 ? PORT_CORE : PORT_COUNT;
 }
 
-bool ports_share_device(const struct port_config *a, const struct port_config *b)
-{
-	return strcmp(a->pci[0], b->pci[0]) == 0 && strcmp(a->interface[0], b->interface[0]) == 0 &&
-	       strcmp(a->vdev, b->vdev) == 0;
-}
-
 bool link_reaches(const struct link_config *link, uint32_t point_code)
 {
 	for (unsigned i = 0; i < link->reaches_count; i++)

@@ -34,6 +34,8 @@ static const struct source sources[] = {
 		{"port_received_total", "counter", "received", "Frames that the device has received"},
 		{"port_sent_total", "counter", "sent", "Frames that the device has sent"},
 		{"port_missed_total", "counter", "missed", "Frames that the device had no room for"},
+		{"port_members_down", "gauge", "members_down", "Members of its bond that cannot carry traffic"},
+		{"port_fault", "gauge", "has_fault", "Whether the device does not send, or steers packets wrongly"},
 	}},
 	{&link_listing, {"link"}, true, {
 		{"link_active", "gauge", "state", "Whether the M3UA link carries traffic", .up = "active"},

@@ -69,9 +69,18 @@ static json_t *members_json(const struct port_status *status, bool only_active)
 	json_t *names = json_array();
 
 	for (unsigned i = 0; i < status->member_count; i++)
-		if (status->members[i].active || !only_active)
+		if (status->members[i].state == MEMBER_ACTIVE || !only_active)
 			json_array_append_new(names, json_text(status->members[i].name));
 	return names;
+}
+
+static int members_down(const struct port_status *status)
+{
+	int count = 0;
+
+	for (unsigned i = 0; i < status->member_count; i++)
+		count += status->members[i].state == MEMBER_DOWN;
+	return count;
 }
 
 static json_t *port_json(const struct gateway *gateway, enum port_id id)
@@ -80,7 +89,7 @@ static json_t *port_json(const struct gateway *gateway, enum port_id id)
 	struct port_status status = inspect_port(gateway, id);
 
 	/* clang-format off */
-	return json_pack("{ss ss ss so so ss si si so ss ss? ss? so so sI sI sI sI}",
+	return json_pack("{ss ss ss so so ss si si so ss ss? sb ss? so so si sI sI sI sI}",
 		"port", port_name(id),
 		"driver", status.driver,
 		"mac", status.mac,
@@ -92,9 +101,11 @@ static json_t *port_json(const struct gateway *gateway, enum port_id id)
 		"offloads", offloads_json(&status),
 		"steering", status.steering,
 		"fault", status.fault,
+		"has_fault", status.fault != NULL,
 		"bond", status.bond,
 		"members", members_json(&status, false),
 		"active_members", members_json(&status, true),
+		"members_down", members_down(&status),
 		"received", (json_int_t)status.received,
 		"sent", (json_int_t)status.sent,
 		"missed", (json_int_t)status.missed,

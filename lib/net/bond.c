@@ -24,13 +24,12 @@ static const char *kernel_link_of(const struct net *net, const struct device *de
 
 int bond_create(const struct net *net, struct device *device)
 {
-	struct rte_ether_addr mac;
 	int id = rte_eth_bond_create(bond_name(device).chars,
 				     device->bond == BOND_LACP ? BONDING_MODE_8023AD
 							       : BONDING_MODE_ACTIVE_BACKUP,
 				     MAX(0, rte_eth_dev_socket_id(device->members[0].id)));
 
-	if (id < 0 || rte_eth_macaddr_get(device->members[0].id, &mac) != 0)
+	if (id < 0)
 		return -ENODEV;
 	device->id = id;
 	for (unsigned i = 0; i < device->member_count; i++) {
@@ -38,12 +37,13 @@ int bond_create(const struct net *net, struct device *device)
 
 		device->members[i].kernel_mtu = link ? kernel_link_mtu(link) : 0;
 		device->members[i].in_bond = true;
-		if (rte_eth_bond_member_add(id, device->members[i].id) != 0)
+		if (rte_eth_macaddr_get(device->members[i].id, &device->members[i].own_mac) != 0 ||
+		    rte_eth_bond_member_add(id, device->members[i].id) != 0)
 			return -EINVAL;
 	}
 	/* Hashing on IP addresses spreads HNBs behind one router, and keeps fragments together. */
 	if (rte_eth_bond_xmit_policy_set(id, BALANCE_XMIT_POLICY_LAYER23) != 0 ||
-	    rte_eth_bond_mac_address_set(id, &mac) != 0)
+	    rte_eth_bond_mac_address_set(id, &device->members[0].own_mac) != 0)
 		return -EINVAL;
 	return 0;
 }
@@ -68,12 +68,23 @@ void bond_started(const struct net *net, const struct device *device)
 		settle_member(net, device, i);
 }
 
-/* A member that leaves gets its own MAC address back. */
+static void set_mac(const struct member *member, struct rte_ether_addr mac)
+{
+	struct rte_ether_addr present;
+
+	if (rte_eth_macaddr_get(member->id, &present) == 0 &&
+	    !rte_is_same_ether_addr(&present, &mac))
+		rte_eth_dev_default_mac_addr_set(member->id, &mac);
+}
+
 void bond_destroy(const struct net *net, const struct device *device)
 {
-	for (unsigned i = 0; i < device->member_count; i++)
-		if (device->members[i].in_bond)
-			rte_eth_bond_member_remove(device->id, device->members[i].id);
+	for (const struct member *member = device->members;
+	     member < device->members + device->member_count; member++) {
+		if (member->in_bond)
+			rte_eth_bond_member_remove(device->id, member->id);
+		set_mac(member, member->own_mac);
+	}
 	rte_eth_bond_free(bond_name(device).chars);
 }
 
@@ -90,11 +101,11 @@ static unsigned members_in_bond(const struct device *device)
  * The driver of kernel links may call a link up that has no carrier, so such a link is taken out of
  * the bond. The last one stays, as a bond without members forgets its settings.
  */
-static bool follow_carrier(const struct net *net, struct device *device, unsigned index)
+static void follow_carrier(const struct net *net, struct device *device, unsigned index)
 {
 	struct member *member = &device->members[index];
 	const char *link = kernel_link_of(net, device, index);
-	bool carrier = !link || kernel_link_has_carrier(link);
+	bool carrier = kernel_link_has_carrier(link);
 
 	if (carrier && !member->in_bond) {
 		member->in_bond = rte_eth_bond_member_add(device->id, member->id) == 0;
@@ -102,7 +113,6 @@ static bool follow_carrier(const struct net *net, struct device *device, unsigne
 	} else if (!carrier && member->in_bond && members_in_bond(device) > 1) {
 		member->in_bond = rte_eth_bond_member_remove(device->id, member->id) != 0;
 	}
-	return carrier;
 }
 
 static bool has_link(const struct device *device, uint16_t member)
@@ -116,39 +126,73 @@ static bool has_link(const struct device *device, uint16_t member)
 	return false;
 }
 
-static bool carries_traffic(const struct device *device, uint16_t member)
+static enum member_state state_of(const struct net *net, const struct device *device,
+				  unsigned index)
 {
+	const char *link = kernel_link_of(net, device, index);
+	uint16_t member = device->members[index].id;
 	struct rte_eth_bond_8023ad_member_info lacp;
 
-	if (!has_link(device, member))
-		return false;
+	if (!has_link(device, member) || (link && !kernel_link_has_carrier(link)))
+		return MEMBER_DOWN;
 	if (device->bond == BOND_FAILOVER)
-		return rte_eth_bond_primary_get(device->id) == member;
+		return rte_eth_bond_primary_get(device->id) == member ? MEMBER_ACTIVE
+								      : MEMBER_STANDBY;
 	return rte_eth_bond_8023ad_member_info(device->id, member, &lacp) == 0 &&
-	       lacp.actor_state & STATE_DISTRIBUTING;
+			       lacp.actor_state & STATE_DISTRIBUTING
+		       ? MEMBER_ACTIVE
+		       : MEMBER_DOWN;
+}
+
+/*
+ * The kernel sends frames of its own from a link, which must not draw the bond's traffic to a
+ * standby. So the first member, whose address the bond has, swaps addresses with the one that takes
+ * over.
+ */
+static void swap_macs(const struct device *device)
+{
+	const struct member *first = &device->members[0], *primary = first;
+
+	for (unsigned i = 1; i < device->member_count; i++) {
+		if (device->members[i].id == rte_eth_bond_primary_get(device->id))
+			primary = &device->members[i];
+		else
+			set_mac(&device->members[i], device->members[i].own_mac);
+	}
+	set_mac(first, primary->own_mac);
+	set_mac(primary, first->own_mac);
+}
+
+static bool note_state(const struct net *net, struct device *device, unsigned index)
+{
+	static const char *const words[] = {[MEMBER_DOWN] = "is down",
+					    [MEMBER_STANDBY] = "stands by",
+					    [MEMBER_ACTIVE] = "carries traffic"};
+	enum member_state state = state_of(net, device, index);
+	enum log_level level = state == MEMBER_DOWN ? LOG_LEVEL_WARNING : LOG_LEVEL_INFO;
+
+	if (state == device->members[index].state)
+		return false;
+	device->members[index].state = state;
+	if (log_admit(level))
+		log_write(level, "ports.%s: the member %s %s", port_name(device->first_port),
+			  member_name(net->setup.ports, device->first_port, index).chars,
+			  words[state]);
+	return true;
 }
 
 bool bond_watch(const struct net *net, struct device *device)
 {
 	bool changed = false;
 
-	for (unsigned i = 0; i < device->member_count; i++) {
-		struct member *member = &device->members[i];
-		bool active = follow_carrier(net, device, i) && carries_traffic(device, member->id);
-		const char *port = port_name(device->first_port);
-
-		if (active == member->active)
-			continue;
-		changed = true;
-		member->active = active;
-
-		struct text name = member_name(net->setup.ports, device->first_port, i);
-		if (active)
-			LOG(INFO, "ports.%s: the member %s carries traffic", port, name.chars);
-		else
-			LOG(WARNING, "ports.%s: the member %s no longer carries traffic", port,
-			    name.chars);
+	if (kernel_link_of(net, device, 0)) {
+		for (unsigned i = 0; i < device->member_count; i++)
+			follow_carrier(net, device, i);
+		if (device->bond == BOND_FAILOVER)
+			swap_macs(device);
 	}
+	for (unsigned i = 0; i < device->member_count; i++)
+		changed |= note_state(net, device, i);
 	return changed;
 }
 

@@ -13,9 +13,24 @@ static atomic_bool has_errors;
 static bool starting;
 static struct failure held;
 
+/* The bonding driver logs these as errors for kernel links, and then does without. */
+static bool is_harmless(const char *text, size_t len)
+{
+	static const char *const phrases[] = {"must be stopped to allow reset",
+					      "failed to enable allmulti"};
+
+	for (size_t i = 0; i < ARRAY_SIZE(phrases); i++)
+		if (memmem(text, len, phrases[i], strlen(phrases[i])))
+			return true;
+	return false;
+}
+
 static void log_line(const char *text, size_t len)
 {
-	LOG(ERROR, "DPDK: %.*s", (int)len, text);
+	if (is_harmless(text, len))
+		LOG(DEBUG, "DPDK: %.*s", (int)len, text);
+	else
+		LOG(ERROR, "DPDK: %.*s", (int)len, text);
 }
 
 static void release_held_line(void)

@@ -21,13 +21,13 @@ static bool add_rule(const struct device *device, const struct rte_flow_item *ip
 	       rte_flow_create(device->id, &attributes, pattern, actions, &error);
 }
 
-void flow_hash_sctp(const struct device *device)
+bool flow_hash_sctp(const struct device *device)
 {
 	const struct rte_flow_action_rss by_addresses = {.types = RTE_ETH_RSS_IPV4};
 
-	if (device->driver->hashes_sctp_by_rule)
-		add_rule(device, NULL, RTE_FLOW_ITEM_TYPE_SCTP,
-			 (struct rte_flow_action){RTE_FLOW_ACTION_TYPE_RSS, &by_addresses});
+	return !device->driver->hashes_sctp_by_rule ||
+	       add_rule(device, NULL, RTE_FLOW_ITEM_TYPE_SCTP,
+			(struct rte_flow_action){RTE_FLOW_ACTION_TYPE_RSS, &by_addresses});
 }
 
 static bool send_to_first_queue(const struct device *device, const struct rte_flow_item *ipv4)

@@ -52,9 +52,11 @@ struct queue_watch {
 
 struct member {
 	uint16_t id;
-	bool in_bond;	     /* a kernel link leaves it while it has no carrier */
-	_Atomic bool active; /* it carries traffic */
+	bool in_bond; /* a kernel link leaves it while it has no carrier */
+	_Atomic enum member_state state;
+	/* What a kernel link had before it joined a bond. */
 	unsigned kernel_mtu;
+	struct rte_ether_addr own_mac;
 };
 
 /* One ethdev, which several ports may share. A bond is an ethdev on top of its members' own. */
@@ -186,7 +188,7 @@ void device_close(const struct net *net, struct device *device);
 int bond_create(const struct net *net, struct device *device);
 void bond_started(const struct net *net, const struct device *device);
 void bond_destroy(const struct net *net, const struct device *device);
-/* Notes and logs which members are active. Returns whether that has changed. */
+/* Notes and logs the members' states. Returns whether any has changed. */
 bool bond_watch(const struct net *net, struct device *device);
 /* An lcore calls this every millisecond. */
 void bond_send_lacp(const struct net_lcore *lcore);
@@ -209,7 +211,8 @@ void rss_steer_queues(const struct net *net, struct device *device,
 		      const struct rte_eth_dev_info *info);
 
 /* flow_rules.c. For a device that has started. */
-void flow_hash_sctp(const struct device *device);
+/* Returns whether SCTP is now hashed on its addresses alone. */
+bool flow_hash_sctp(const struct device *device);
 /* Sends UDP to the first `queues` queues. Returns whether the device has taken the rules. */
 bool flow_divert_udp(const struct net *net, const struct device *device, unsigned queues);
 

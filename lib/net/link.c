@@ -18,7 +18,7 @@ static pthread_mutex_t asking = PTHREAD_MUTEX_INITIALIZER;
 static bool any_member_is_active(const struct device *device)
 {
 	for (unsigned i = 0; i < device->member_count; i++)
-		if (device->members[i].active)
+		if (device->members[i].state == MEMBER_ACTIVE)
 			return true;
 	return false;
 }
@@ -41,11 +41,22 @@ struct rte_eth_link link_read(const struct net *net, const struct device *device
 	return link;
 }
 
+/* A bond's own statistics leave out a member for as long as that has left it. */
 bool link_read_stats(const struct device *device, struct rte_eth_stats *stats)
 {
-	pthread_mutex_lock(&asking);
+	struct rte_eth_stats member;
+	bool good = true;
 
-	bool good = rte_eth_stats_get(device->id, stats) == 0;
+	*stats = (struct rte_eth_stats){0};
+	pthread_mutex_lock(&asking);
+	for (unsigned i = 0; good && i < device->member_count; i++) {
+		good = rte_eth_stats_get(device->members[i].id, &member) == 0;
+		stats->ipackets += member.ipackets;
+		stats->opackets += member.opackets;
+		stats->imissed += member.imissed;
+		stats->oerrors += member.oerrors;
+		stats->rx_nombuf += member.rx_nombuf;
+	}
 	pthread_mutex_unlock(&asking);
 	return good;
 }

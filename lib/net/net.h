@@ -58,9 +58,15 @@ void net_close(struct net *net);
 /* Spreads the access port's peers over `count` shards, as the NIC's RSS is set up to. */
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
 
+enum member_state {
+	MEMBER_DOWN, /* without a link, or with LACP without a partner */
+	MEMBER_STANDBY,
+	MEMBER_ACTIVE,
+};
+
 struct member_status {
 	struct text name;
-	bool active;
+	enum member_state state;
 };
 
 /* Text that is not there is NULL. */

@@ -55,7 +55,7 @@ struct port_status net_port_status(const struct net *net, enum port_id port)
 	list_offloads(device, status.offloads);
 	for (unsigned i = 0; i < status.member_count; i++)
 		status.members[i] = (struct member_status){member_name(net->setup.ports, port, i),
-							   device->members[i].active};
+							   device->members[i].state};
 	if (link_read_stats(device, &stats)) {
 		status.received = stats.ipackets;
 		status.sent = stats.opackets;

@@ -94,8 +94,9 @@ static unsigned table_size_of(const struct device *device, const struct rte_eth_
 {
 	struct rte_eth_dev_info now;
 
-	return rte_eth_dev_info_get(device->id, &now) == 0 ? MAX(now.reta_size, before->reta_size)
-							   : before->reta_size;
+	return rte_eth_dev_info_get(device->members[0].id, &now) == 0
+		       ? MAX(now.reta_size, before->reta_size)
+		       : before->reta_size;
 }
 
 static bool spread_sctp(const struct device *device, const struct queue_plan *plan,
@@ -113,7 +114,11 @@ static bool spread_sctp(const struct device *device, const struct queue_plan *pl
 			(plan->sctp_first + i % RSS_BUCKETS % plan->sctp_count) %
 			device->queue_count;
 	}
-	return rte_eth_dev_rss_reta_update(device->id, table, table_size) == 0;
+	/* A bond knows only the size that its members gave before they were set up. */
+	for (unsigned i = 0; i < device->member_count; i++)
+		if (rte_eth_dev_rss_reta_update(device->members[i].id, table, table_size) != 0)
+			return false;
+	return true;
 }
 
 /* Whether the table that spread_sctp() has set brings every HNB to the worker that software picks.
@@ -136,13 +141,13 @@ void rss_steer_queues(const struct net *net, struct device *device,
 		return;
 
 	unsigned table_size = uses_rss(device, info) ? table_size_of(device, info) : 0;
-	if (table_size)
-		flow_hash_sctp(device);
-	if (spread_sctp(device, plan, table_size)) {
+	if (spread_sctp(device, plan, table_size) && flow_hash_sctp(device)) {
 		device->rss_table_size = table_size;
 		device->steers_hnbs = table_agrees(device, plan);
 	} else {
-		LOG(INFO, "ports.%s has no RSS table to set: lcores will pass SCTP on by ring",
+		LOG(INFO,
+		    "ports.%s cannot hash SCTP as the gateway does: lcores will pass SCTP on by "
+		    "ring",
 		    name);
 	}
 	if (!plan->udp_count)

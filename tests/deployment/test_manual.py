@@ -16,8 +16,10 @@ from harness.ranap import CS, PS
 from harness.world import World
 from rig.server import VIRTIO, Board
 from rig.site import SLOW, Site
+from scenario.conftest import enter_network_namespace
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
+IMAGE = Path(os.environ["HNBGW_GUEST"])
 EXAMPLE_ADDRESS = "0000:3b:00.0"
 PATIENCE = 900
 
@@ -29,13 +31,13 @@ def blocks(page, heading):
 
 
 class Server:
-    def __init__(self, image, directory, iommu):
-        self.image, self.directory, self.iommu = image, directory, iommu
+    def __init__(self, disk, directory, iommu):
+        self.directory, self.iommu = directory, iommu
         self.board, self.machine = Board(), None
         self.board.add_on_bridge("access", "e1000e")
         self.board.add_on_bridge("core", VIRTIO)
         self.nics = self.board.nics
-        subprocess.run(["cp", "--sparse=always", image / "disk", directory], check=True)
+        subprocess.run(["cp", "--sparse=always", disk, directory], check=True)
 
     def boot(self, more_words=""):
         if self.machine:
@@ -44,7 +46,7 @@ class Server:
         self.machine = Machine(self.directory, [
             "-M", "q35", "-cpu", "Nehalem", "-smp", "2", "-m", "3072",
             *["-device", "intel-iommu,intremap=on"] * self.iommu,
-            "-kernel", self.image / "vmlinuz", "-initrd", self.image / "initramfs",
+            "-kernel", IMAGE / "vmlinuz", "-initrd", IMAGE / "initramfs",
             "-append", f"root=/dev/vda console=ttyS0 quiet mitigations=off cryptomgr.notests {more_words}",
             "-drive", f"file={self.directory}/disk,if=none,id=disk,format=raw,cache=unsafe",
             "-device", "virtio-blk-pci,drive=disk,addr=2", *self.board.options], patience=PATIENCE)
@@ -85,9 +87,20 @@ class Installation(Site):
             self.bearer(self.hnb(), domain).exchange()
 
 
+@pytest.fixture(scope="module")
+def installed_disk(tmp_path_factory):
+    enter_network_namespace()
+    server = Server(IMAGE / "disk", tmp_path_factory.mktemp("installed"), iommu=False)
+    server.boot()
+    server.run("DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /root/hnbgw.deb", "sync")
+    server.machine.stop()
+    yield server.directory / "disk"
+    shutil.rmtree(server.directory)
+
+
 @pytest.fixture(params=[True, False], ids=["vfio", "no IOMMU"])
-def server(request, tmp_path, namespace):
-    server = Server(Path(os.environ["HNBGW_GUEST"]), tmp_path, request.param)
+def server(request, installed_disk, tmp_path, namespace):
+    server = Server(installed_disk, tmp_path, request.param)
     yield server
     try:
         print(server.run("journalctl --no-pager -u hnbgw -u dpdk"))
@@ -101,7 +114,6 @@ def test_the_manuals_steps_end_in_a_running_service(server, tmp_path_factory, re
     # The guest has no boot loader, and too few CPUs to set any aside.
     words = " ".join(word for word in words[0].split() if "1-7" not in word)
     server.boot(words)
-    server.run("DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-download /root/hnbgw.deb")
     for lines in (rule, binding) if server.iommu else blocks("nics.md", "Without an IOMMU"):
         server.run_for_each_nic(lines)
     server.run(*apply)

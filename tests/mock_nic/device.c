@@ -185,8 +185,9 @@ int rte_flow_validate(uint16_t port_id, const struct rte_flow_attr *attr,
 		      struct rte_flow_error *error)
 {
 	struct rule rule;
-	bool good = asks_to_hash_sctp(pattern, actions) ? mock.model->hashes_sctp_by_rule
-							: read_rule(pattern, &rule);
+	bool good = asks_to_hash_sctp(pattern, actions)
+			    ? mock.model->hashes_sctp_by_rule && mock.model->rules != REFUSES_RULES
+			    : read_rule(pattern, &rule);
 
 	return good ? 0 : refuse("unsupported rule");
 }

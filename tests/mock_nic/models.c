@@ -17,6 +17,8 @@ static const struct model models[] = {
 	{"iavf", "net_iavf", 64, .working_queues = 16, .key_size = 52, .table_size = 64,
 	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .rules = NEEDS_AN_ADDRESS,
 	 .hashes_sctp_by_rule = true, .drops_unknown_vlans = true},
+	{"iavf on an i40e host", "net_iavf", 16, .key_size = 52, .table_size = 64,
+	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .hashes_sctp_by_rule = true},
 	{"ice", "net_ice", 64, .key_size = 52, .table_size = 512,
 	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .rules = NEEDS_AN_ADDRESS,
 	 .hashes_sctp_by_rule = true},

@@ -105,6 +105,6 @@ def test_no_hnb_or_call_is_lost_with_either_member_cut(members, site, mode):
             expect_active(site, members.names)
             check_calls(site, bearers)
     site.gateway.expect_counters(hnbs=6, hnb_registrations=6, connections=6)
-    assert f"the member {members.names[0]} no longer carries traffic" in site.gateway.log
+    assert f"the member {members.names[0]} is down" in site.gateway.log
     if isinstance(members, KernelLinks):
         assert site.server.run("cat /sys/class/net/link?/mtu").split() == ["2000", "2000"]

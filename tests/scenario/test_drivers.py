@@ -42,6 +42,11 @@ def test_driver_is_set_up_within_its_limits(world, model, queues, steering):
     assert "DPDK:" not in world.gateway.log
 
 
+def test_device_that_refuses_to_hash_sctp_is_not_expected_to_steer(world):
+    start(world, "iavf on an i40e host").bearer(world.hnb()).exchange()
+    assert access_port(world)["steering"] == "software"
+
+
 @pytest.mark.parametrize("model", ["ixgbe", "iavf"])
 def test_no_more_queues_are_used_than_work(world, model):
     start(world, model, workers=17).call(world.hnb())

@@ -179,7 +179,7 @@ def test_device_with_an_rss_table_and_no_flow_rules(world):
     world.start(ports={"access": {"interface": None, "vdev": "net_null0,no-rx=1", "queues": 3}})
     port = world.gateway.show("ports")[0]
     assert (port["queues"], port["steering"]) == (3, "rss")
-    assert "takes no flow rule for UDP" in world.gateway.log and "no RSS table" not in world.gateway.log
+    assert "takes no flow rule for UDP" in world.gateway.log and "cannot hash" not in world.gateway.log
 
 
 def test_device_with_checksum_offloads(world):
