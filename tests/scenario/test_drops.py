@@ -108,3 +108,11 @@ def test_second_confirm_is_ignored(world, hnb):
     call.sccp.confirm()
     world.gateway.expect_counters(sccp_unexpected=1)
     exchange(call)
+
+
+def test_answer_that_does_not_fit_its_buffer_is_not_sent(world, hnb):
+    """The acknowledgement repeats the list of the request, with whatever follows its last item."""
+    request = ranap.reset_resource(ranap.CS, 1)
+    hnb.send_connectionless(request.changed({ranap.ID_LIST: request[ranap.ID_LIST] + bytes(16200)}))
+    world.gateway.expect_counters(messages_too_long=1)
+    hnb.expect_nothing()
