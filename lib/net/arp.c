@@ -51,7 +51,7 @@ static void send_arp(struct net_lcore *lcore, enum port_id port, uint16_t operat
 	transmit_to(lcore, port, to, RTE_ETHER_TYPE_ARP, packet);
 }
 
-/* RFC 5227: neighbours may still hold the MAC address of whoever had ours before. */
+/* Announces the gateway's addresses (RFC 5227), as neighbours may remember an earlier holder. */
 void arp_announce(struct net_lcore *lcore, unsigned device_mask)
 {
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
@@ -74,7 +74,7 @@ static void ask(struct net_lcore *lcore, struct neighbour *neighbour)
 	for (unsigned i = port->address_count; i--;)
 		if (ip_prefix_contains(&port->address[i], target))
 			own = i;
-	/* A known neighbour is asked directly first, and stays in use meanwhile. */
+	/* A known neighbour is first asked by unicast, and its entry stays usable meanwhile. */
 	send_arp(lcore, port_of(neighbour), RTE_ARP_OP_REQUEST, port->address[own].address.v4,
 		 target.v4,
 		 neighbour->resolved && !neighbour->requests ? &neighbour->mac : &broadcast);

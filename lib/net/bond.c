@@ -13,7 +13,7 @@ static struct text bond_name(const struct device *device)
 	return text_printf("net_bonding_%s", port_name(device->first_port));
 }
 
-/* NULL for a NIC. */
+/* The name of a member's kernel link, or NULL if the member is a NIC. */
 static const char *kernel_link_of(const struct net *net, const struct device *device,
 				  unsigned member)
 {
@@ -48,13 +48,13 @@ int bond_create(const struct net *net, struct device *device)
 	return 0;
 }
 
-/* Mends what the bonding driver does to a member that it starts. */
+/* Corrects two settings that the bonding driver gets wrong when it starts a member. */
 static void settle_member(const struct net *net, const struct device *device, unsigned index)
 {
 	const struct member *member = &device->members[index];
 	struct rte_ether_addr mac;
 
-	/* It sets the bond's MTU, which the driver of kernel links lets be only 1,500. */
+	/* The bond has set its own MTU on the kernel link, and AF_PACKET limits that to 1,500. */
 	if (member->kernel_mtu)
 		kernel_link_set_mtu(kernel_link_of(net, device, index), member->kernel_mtu);
 	/* With LACP, a member whose link comes up late would not take frames for the bond. */
@@ -196,7 +196,7 @@ bool bond_watch(const struct net *net, struct device *device)
 	return changed;
 }
 
-/* The driver sends its LACP frames only when it is asked to send, if need be nothing. */
+/* The bonding driver sends LACP frames only during a transmit call, so an empty one is made. */
 void bond_send_lacp(const struct net_lcore *lcore)
 {
 	struct rte_mbuf *none[1];

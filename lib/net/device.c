@@ -47,11 +47,11 @@ static unsigned choose_queue_count(const struct net *net, const struct device *d
 	return device->driver->queues_are_power_of_two ? rte_align32prevpow2(count) : count;
 }
 
-/* A lower mtu limits only what is sent, unless the device itself has a lower one. */
+/* A configured MTU below 1,500 limits only what is sent. The device still receives full frames. */
 static unsigned choose_mtu(const struct net *net, const struct device *device,
 			   const struct rte_eth_dev_info *info)
 {
-	/* This driver refuses any more, and yet passes whatever the kernel's link does. */
+	/* The AF_PACKET driver refuses a larger MTU, but passes all that the kernel's link does. */
 	if (net->setup.ports[device->first_port].interface_count)
 		return RTE_ETHER_MTU;
 	return MAX(port_largest_mtu(net->setup.ports, device->first_port),

@@ -4,7 +4,7 @@
 
 /* clang-format off */
 static const struct driver drivers[] = {
-	/* It reports two queues, and sends from the first only. */
+	/* This driver reports two queues, but sends only from the first. */
 	{"net_e1000_em", .most_queues = 1},
 	{"net_e1000_igb", UDP_RULE_BY_PROTOCOL, .most_queues = 8},
 	{"net_ixgbe_vf", .most_queues = 4},
@@ -24,7 +24,7 @@ static const struct driver drivers[] = {
 	{"net_pcap", .takes_any_memory = true},
 	{"net_ring", .takes_any_memory = true},
 	{"net_tap", .takes_any_memory = true},
-	/* All others. On bnxt, a rule would take its queue out of RSS. */
+	/* All other drivers get no flow rule. On bnxt, one would take its queue out of RSS. */
 	{""},
 };
 /* clang-format on */

@@ -9,26 +9,27 @@
 /* The flow rule that sends UDP to the user plane's queue. */
 enum udp_rule {
 	UDP_RULE_NONE,
-	UDP_RULE_BY_PATTERN,  /* the bare pattern ETH, IPV4, UDP; it can spread over several queues
-			       */
-	UDP_RULE_BY_PROTOCOL, /* the driver takes that pattern to match everything */
-	UDP_RULE_BY_ADDRESS,  /* the driver wants a field to match, and gets the destination */
+	/* The pattern ETH, IPV4, UDP without fields; it can spread packets over several queues. */
+	UDP_RULE_BY_PATTERN,
+	UDP_RULE_BY_PROTOCOL, /* matches the IP protocol, as that pattern would match all */
+	UDP_RULE_BY_ADDRESS,  /* matches the destination, as the driver needs some field */
 };
 
 struct driver {
 	const char *name;
 	enum udp_rule udp_rule;
-	uint8_t most_queues;	      /* that work, or that RSS can reach; 0 if it says so itself */
-	bool queues_are_power_of_two; /* or else it prints an error and fails */
-	bool hashes_sctp_by_rule;     /* its RSS type for SCTP would add ports or the tag */
-	bool has_no_rx_checksums;     /* none that a relay can rely on */
-	bool vlan_filter_ends_untagged; /* it passes every VLAN until it is told of one */
-	bool mtu_is_the_kernels;	/* setting it would change a link of the kernel's */
-	bool takes_any_memory; /* for packets, and not only what DPDK has shared with a peer */
+	/* How many queues work with RSS; 0 if the driver reports that correctly. */
+	uint8_t most_queues;
+	bool queues_are_power_of_two;	/* it fails with any other number of queues */
+	bool hashes_sctp_by_rule;	/* its RSS type for SCTP would also hash ports or the tag */
+	bool has_no_rx_checksums;	/* its verdicts on received checksums are unreliable */
+	bool vlan_filter_ends_untagged; /* a VLAN filter would also block untagged frames */
+	bool mtu_is_the_kernels;	/* setting the MTU would change a kernel link's */
+	bool takes_any_memory; /* packets may lie outside the memory that DPDK has mapped */
 };
 
 /*
- * By the start of a driver's or a virtual device's name. An unknown driver is asked for nothing
- * that could go wrong unseen.
+ * Finds a driver by the start of its name, or of a virtual device's. For an unknown driver, no
+ * feature is used that could fail unnoticed.
  */
 const struct driver *driver_named(const char *name);

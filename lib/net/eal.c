@@ -31,7 +31,7 @@ int eal_socket(const struct port_config *ports)
 	return rte_eth_dev_socket_id(device);
 }
 
-/* DPDK's own rule. */
+/* The directory that DPDK will choose for its sockets, found by the same rule. */
 static const char *runtime_directory(void)
 {
 	const char *directory = getenv("RUNTIME_DIRECTORY");

@@ -1,4 +1,7 @@
-/* Starts DPDK for a set-up, with messages that say what to do when the machine is not ready. */
+/*
+ * Starts DPDK's Environment Abstraction Layer (EAL). If the machine is not ready, the failure says
+ * what to do.
+ */
 #pragma once
 
 #include "net/net.h"

@@ -9,7 +9,7 @@
 
 static atomic_bool has_errors;
 
-/* While DPDK starts, its last line is held back, as that may be one which it has printed itself. */
+/* While DPDK starts, its latest line is held back: a fatal one it also prints on stderr itself. */
 static bool starting;
 static struct failure held;
 

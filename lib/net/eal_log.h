@@ -3,7 +3,7 @@
 
 #include "base/util.h"
 
-/* These two go around rte_eal_init(). */
+/* Call the first before rte_eal_init(), and the second after it. */
 void eal_log_begin(void);
 void eal_log_started(bool failed);
 

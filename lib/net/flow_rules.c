@@ -3,7 +3,7 @@
 
 #include <rte_flow.h>
 
-/* With no `ipv4`, the pattern has no field to match. */
+/* Adds a flow rule. If `ipv4` is NULL, the pattern matches no field of the IP header. */
 static bool add_rule(const struct device *device, const struct rte_flow_item *ipv4,
 		     enum rte_flow_item_type protocol, struct rte_flow_action action)
 {

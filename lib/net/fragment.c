@@ -5,7 +5,7 @@
 
 #include <rte_cycles.h>
 
-/* The longest packet over the smallest MTU. */
+/* Enough fragments for the longest packet at the smallest MTU. */
 enum {
 	MAX_FRAGMENTS = 32
 };

@@ -16,7 +16,10 @@ enum {
 	NO_QUEUE = -1,
 	RSS_BUCKETS = 512,
 	DESCRIPTORS = 1024,
-	/* A cache that overflows is emptied, and filled again with the coldest packets. */
+	/*
+	 * The largest size, because a cache that overflows is emptied, and then refilled with
+	 * packets that have left the CPU's cache.
+	 */
 	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
 	HANDOFF_RING_SIZE = 2048,
 	REASSEMBLIES = 256, /* datagrams in progress, per lcore */
@@ -24,14 +27,13 @@ enum {
 	ARP_WAITING_PER_LCORE = 1024,
 };
 
-/* What has passed one queue. Its lcore writes this, and the thread that watches the devices reads
- * it. */
+/* Counts the packets of one queue. Its lcore writes this, and queue_watch.c reads it. */
 struct queue_tally {
 	_Alignas(CACHE_LINE) _Atomic uint64_t received;
-	_Atomic uint64_t hnb_sctp;	     /* of those, SCTP for the access port */
-	_Atomic uint64_t hnb_sctp_passed_on; /* to another lcore */
+	_Atomic uint64_t hnb_sctp;	     /* the SCTP packets for the access port among them */
+	_Atomic uint64_t hnb_sctp_passed_on; /* those that were for another lcore */
 	_Atomic uint64_t udp_passed_on;
-	_Atomic uint64_t taken, refused; /* by the device, for sending */
+	_Atomic uint64_t taken, refused; /* frames that the device took or refused for sending */
 };
 
 struct steering_sample {
@@ -46,7 +48,7 @@ struct queue_watch {
 	struct steering_sample sctp, udp;
 	uint64_t taken[MAX_LCORES], refused[MAX_LCORES];
 	uint64_t all_taken;
-	int64_t unsent_before; /* what the device had taken and never sent at the first look */
+	int64_t unsent_before; /* frames taken but not sent, at the first check */
 	_Atomic bool fails_to_send;
 };
 
@@ -72,8 +74,8 @@ struct device {
 	uint64_t rx_offloads, tx_offloads;
 	unsigned rss_table_size;      /* 0 unless the table was set */
 	bool steers_hnbs;	      /* each HNB's packets should arrive at its worker */
-	bool steers_udp;	      /* to the user plane's lcores */
-	bool steers_udp_to_one_lcore; /* several would have to pass it on among them anyway */
+	bool steers_udp;	      /* UDP should arrive at the user plane's lcores */
+	bool steers_udp_to_one_lcore; /* and there is only one, so none need be passed on */
 	enum port_id first_port;
 	unsigned queue_count;
 	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
@@ -104,8 +106,8 @@ struct net {
 	uint16_t rss_of_octet[4][256];
 	uint16_t rss_of_destination, rss_mask;
 
-	millis_t next_look;		 /* at the links */
-	atomic_uint devices_to_announce; /* a bit for each, which lcore 0 takes */
+	millis_t next_look;		 /* when the links are next checked */
+	atomic_uint devices_to_announce; /* a bit per device; lcore 0 sends the announcements */
 };
 
 /* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
@@ -120,7 +122,7 @@ struct neighbour {
 	struct timer timer;
 	struct rte_ether_addr mac;
 	bool resolved;
-	bool used; /* since it was last confirmed */
+	bool used; /* whether it was sent to since its last ARP reply */
 	uint8_t requests;
 	uint16_t waiting_count;
 	struct rte_mbuf *waiting, *last_waiting; /* linked through mbuf->next */
@@ -160,7 +162,7 @@ static inline void drop(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
-/* -1 if the port does not have it. Consecutive addresses, which are usual, need no search. */
+/* The index of an address among the port's, or -1. Consecutive addresses need no search. */
 static inline int port_address_index(const struct port *port, uint32_t address)
 {
 	uint32_t offset = address - port->config.address[0].address.v4;
@@ -206,7 +208,7 @@ uint64_t queue_watch_passed_on(const struct device *device);
 void rss_prepare(struct net *net);
 void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
 		   struct rte_eth_conf *conf);
-/* For a device that has started. `info` is from before it was configured. */
+/* Call this once the device has started, with the `info` from before it was configured. */
 void rss_steer_queues(const struct net *net, struct device *device,
 		      const struct rte_eth_dev_info *info);
 
@@ -221,8 +223,9 @@ struct rte_mempool *packet_pool_create(const struct net_setup *setup, const char
 				       unsigned count, unsigned room, int socket);
 
 /*
- * Large buffers are few, and a NIC keeps what it has sent until its ring comes round. So they hold
- * only packets that no ordinary one can, which are longer than any MTU and never reach a NIC whole.
+ * Chooses the pool for a packet. Large buffers are few, and a NIC holds on to a sent buffer until
+ * its ring wraps around. So they are used only for packets that fit no ordinary buffer. Those
+ * exceed every MTU, so a NIC gets only their fragments.
  */
 static inline struct rte_mempool *pool_for_length(const struct net *net, size_t len)
 {
@@ -243,9 +246,9 @@ static inline uint64_t neighbour_key(enum port_id port, uint32_t address)
 	return (uint64_t)port << 32 | address;
 }
 
-/* For sending to it. NULL unless its MAC address is known. */
+/* Finds a next hop in order to send to it. Returns NULL unless its MAC address is known. */
 const struct neighbour *arp_use(struct net_lcore *lcore, enum port_id port, uint32_t next_hop);
-/* For a next hop that arp_use() does not know. */
+/* Holds a packet for a next hop that arp_use() does not know, until ARP has resolved it. */
 void arp_send_when_resolved(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
 			    struct rte_mbuf *packet);
 void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);

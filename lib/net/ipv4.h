@@ -12,13 +12,18 @@ enum {
 
 typedef uint32_t packet_word_t __attribute__((aligned(1)));
 
-/* It adds nothing to a sum, and is more than any packet's: a difference with it stays above 0. */
+/*
+ * A multiple of 0xffff, which is zero in ones' complement arithmetic. It exceeds any packet's sum,
+ * so subtracting a sum from it negates that sum and stays above 0.
+ */
 #define CHECKSUM_BIAS (0xffffULL << 31)
 
 /*
- * Sums are kept in the byte order of the packet, and need no carries until here if they are below
- * 2^48. The factor is (2^64 - 1) / 0xffff: for a sum of 0xffff q + r, the product has r in each of
- * its four words, less q. So the top one is r, or 0xffff in place of 0 unless the sum is 0.
+ * Folds a sum below 2^48 into 16 bits, with the carries added back in. Sums are kept in the
+ * packet's byte order.
+ *
+ * The factor is (2^64 - 1) / 0xffff. For a sum of 0xffff q + r, the product is r repeated in all
+ * four 16-bit words, minus q. So its top word is r, or 0xffff where r is 0 and the sum is not.
  */
 static __rte_always_inline uint16_t checksum_fold(uint64_t sum)
 {
@@ -44,13 +49,13 @@ static inline uint64_t checksum_add(uint64_t sum, const void *data, size_t len)
 	return len & 1 ? sum + rte_cpu_to_be_16(next[0] << 8) : sum;
 }
 
-/* Of a sum that includes a checksum. */
+/* Whether a checksum is right, given the sum of all that it covers, itself included. */
 static __rte_always_inline bool checksum_is_right(uint64_t sum)
 {
 	return checksum_fold(sum) == 0xffff;
 }
 
-/* Of a header without options. */
+/* The sum of an IPv4 header that has no options. */
 static inline uint64_t ipv4_sum(const struct rte_ipv4_hdr *ip)
 {
 	const packet_word_t *words = (const void *)ip;
@@ -64,7 +69,7 @@ static inline void ipv4_set_checksum(struct rte_ipv4_hdr *ip)
 	ip->hdr_checksum = ~checksum_fold(ipv4_sum(ip));
 }
 
-/* Routers may fragment the packet: paths to homes often lose the ICMP that MTU discovery needs. */
+/* Don't Fragment is left clear, as paths to homes often lose the ICMP that MTU discovery needs. */
 static inline void ipv4_write(struct rte_ipv4_hdr *ip, rte_be32_t source, rte_be32_t destination,
 			      uint8_t protocol, uint8_t dscp, uint16_t id, uint16_t total_length)
 {
@@ -86,7 +91,7 @@ static inline uint64_t udp_pseudo_sum(rte_be32_t source, rte_be32_t destination,
 	return (uint64_t)source + destination + length + RTE_BE16(IPPROTO_UDP);
 }
 
-/* 0 would mean that the datagram has no checksum, and only 0 folds to that. */
+/* The UDP checksum for a sum. It is never 0, which would mean that the datagram has none. */
 static inline uint16_t udp_checksum_of(uint64_t sum)
 {
 	return checksum_fold(CHECKSUM_BIAS - sum);

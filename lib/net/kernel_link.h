@@ -3,11 +3,11 @@
 
 #include "base/util.h"
 
-/* Whether it has an IFF_ flag. True if the kernel cannot be asked. */
+/* Whether the link has an IFF_ flag. Returns true if the kernel cannot be asked. */
 bool kernel_link_has_flag(const char *interface, unsigned flag);
 
 bool kernel_link_has_carrier(const char *interface);
 
-/* 0 if it is unknown. */
+/* Returns 0 if the MTU is unknown. */
 unsigned kernel_link_mtu(const char *interface);
 void kernel_link_set_mtu(const char *interface, unsigned mtu);

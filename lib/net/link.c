@@ -61,7 +61,7 @@ bool link_read_stats(const struct device *device, struct rte_eth_stats *stats)
 	return good;
 }
 
-/* As when the host resets a virtual function. It stays dead until it is set up anew. */
+/* Called when a device was reset, as a host may do to a VF. It is dead until it is set up again. */
 static int report_reset(uint16_t id, enum rte_eth_event_type event, void *device, void *unused)
 {
 	LOG(ERROR, "ports.%s: the device needs a reset; restart the gateway",
@@ -98,7 +98,7 @@ static void look(struct net *net, unsigned index, millis_t now)
 	else if (!down && device->link_down)
 		LOG(INFO, "ports.%s: the link is up", port_name(device->first_port));
 	device->link_down = down;
-	/* After a failover, it is the announcement that shows the switches the new way. */
+	/* After a failover, the ARP announcement teaches the switches the new path. */
 	if (down || members_changed) {
 		device->announcements_due = ANNOUNCEMENTS;
 		device->next_announcement = now;

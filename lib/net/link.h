@@ -4,7 +4,7 @@
 #include "net/net.h"
 
 /*
- * Logs each change, and has the addresses on a link that has come up announced again. One thread
- * calls this often, and it looks ten times a second.
+ * Logs each change, and has ARP announce the addresses of a link that has come up. Only one thread
+ * may call this. However often it does, the links are checked ten times a second.
  */
 void net_watch_links(struct net *net, millis_t now);

@@ -7,19 +7,19 @@
 
 #include "config/config.h"
 
-/* 0 unless the port is configured and is the first of those that share its device. */
+/* How many members a port brings: 0 if it is not configured or shares an earlier port's device. */
 unsigned port_own_members(const struct port_config *ports, enum port_id port);
 
 enum port_id port_first_on_device(const struct port_config *ports, enum port_id port);
 
-/* Of all ports that share the device. */
+/* The largest MTU among the ports that share this port's device. */
 unsigned port_largest_mtu(const struct port_config *ports, enum port_id port);
 
 /* The name by which DPDK knows a member. For a NIC it is also the name in sysfs. */
 struct text member_device_name(const struct port_config *ports, enum port_id port, unsigned member);
 
-/* The name by which the operator knows it. */
+/* The name by which the operator knows a member. */
 struct text member_name(const struct port_config *ports, enum port_id port, unsigned member);
 
-/* Whether any is a PCI device, which takes hugepages. */
+/* Whether any port has a PCI device, for which DPDK needs hugepages. */
 bool ports_have_nic(const struct port_config *ports);

@@ -23,7 +23,7 @@ static unsigned packet_room(const struct net_setup *setup)
 	return RTE_PKTMBUF_HEADROOM + room;
 }
 
-/* Of all the members of the port's device. */
+/* How many queues the port's device should have, summed over its members. */
 static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
 {
 	const struct port_config *port = &setup->ports[id];
@@ -32,7 +32,7 @@ static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
 	       (port->pci_count ? setup->plans[id].count : MAX(1, port->queues));
 }
 
-/* Enough for every place that can hold packets to be full, with one full ring into each lcore. */
+/* Enough packets to fill every queue and cache at once, with one full ring into each lcore. */
 static unsigned packet_count(const struct net_setup *setup)
 {
 	unsigned count = setup->lcore_count *
@@ -69,7 +69,10 @@ unsigned net_memory_needed(const struct net_setup *setup)
 	size_t rings = (size_t)setup->lcore_count * setup->lcore_count * HANDOFF_RING_SIZE *
 		       sizeof(void *);
 
-	/* Without hugepages no packet may cross a 4 kB page. The callers have rings too. */
+	/*
+	 * Packets count twice, as without hugepages none may cross a 4 kB page. The rest is for
+	 * DPDK and the callers' rings.
+	 */
 	return 32 + 2 * setup->lcore_count + (unsigned)((2 * packets + large + rings) >> 20);
 }
 

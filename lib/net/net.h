@@ -1,7 +1,7 @@
 /*
  * Ports and IPv4 on DPDK. A struct net is set up once and then only read. Each lcore has its own
  * struct net_lcore, through which it receives the packets that are meant for it and sends on any
- * port, whether or not the device has a queue for it.
+ * port. Where a device has no queue for an lcore, packets cross to and from that lcore by ring.
  *
  * Packets on this interface start at the IPv4 header, lie in one segment, and have an enum port_id
  * in mbuf->port.
@@ -17,20 +17,23 @@
 enum {
 	NET_BURST = 32,
 	NET_STEERED = MAX_LCORES,
-	NET_LARGE_PACKET = 16384,	  /* the longest that is reassembled */
+	NET_LARGE_PACKET = 16384,	  /* the longest datagram that is reassembled */
 	NET_MAX_RECEIVE = 16 * NET_BURST, /* the most that net_receive() gives at once */
 };
 
 struct net;
 struct net_lcore;
 
-/* Who polls a port's queues, in order of preference if the device has fewer. */
+/*
+ * The lcores that should each poll a queue of a port. If the device has too few queues, the first
+ * lcores get them.
+ */
 struct queue_plan {
 	uint8_t lcores[MAX_LCORES];
 	unsigned count;
-	unsigned udp_count;  /* the first so many want the UDP packets */
-	unsigned sctp_first; /* and from this one on, */
-	unsigned sctp_count; /* so many want the SCTP packets, by net_shard() */
+	unsigned udp_count;  /* UDP is for this many lcores at the start of the list */
+	unsigned sctp_first; /* SCTP is for the lcores from this position on */
+	unsigned sctp_count; /* how many those are; net_shard() chooses among them */
 };
 
 struct net_setup {
@@ -38,24 +41,30 @@ struct net_setup {
 	struct queue_plan plans[PORT_COUNT];
 	unsigned lcore_count;
 	unsigned neighbours;
-	/* The lcore for all packets of a protocol, or NET_STEERED to have any lcore ask `steer`. */
+	/*
+	 * The lcore that gets all packets of the protocol, or NET_STEERED if `steer` chooses one
+	 * for each packet. Any lcore may call `steer`.
+	 */
 	unsigned udp_lcore, sctp_lcore;
 	unsigned (*steer)(const void *context, const struct rte_mbuf *packet);
 	const void *context;
-	/* For a port that plays a router and the hosts behind it: take packets for any address. */
+	/* Accept packets for any address, as a simulated router with hosts behind it must. */
 	bool any_destination;
 };
 
 /* The megabytes that DPDK needs for a set-up. */
 unsigned net_memory_needed(const struct net_setup *setup);
 
-/* Packets with `room` octets each, headroom included. NULL if there is too little memory. */
+/*
+ * Creates a pool of packets with `room` octets each, headroom included. Returns NULL if there is
+ * too little memory.
+ */
 struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned room, int socket);
 
 struct net *net_open(const struct net_setup *setup, struct failure *failure);
 void net_close(struct net *net);
 
-/* Spreads the access port's peers over `count` shards, as the NIC's RSS is set up to. */
+/* Chooses one of `count` shards for a peer of the access port, by the hash that RSS uses. */
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
 
 enum member_state {
@@ -69,7 +78,7 @@ struct member_status {
 	enum member_state state;
 };
 
-/* Text that is not there is NULL. */
+/* A text that does not apply to the port is NULL. */
 struct port_status {
 	char driver[32];
 	char mac[RTE_ETHER_ADDR_FMT_SIZE];
@@ -77,7 +86,7 @@ struct port_status {
 	unsigned queues;
 	uint32_t speed; /* Mbit/s */
 	uint64_t received, sent, missed;
-	uint64_t passed_on;	 /* to another lcore than the one that they arrived at */
+	uint64_t passed_on;	 /* packets that arrived at one lcore and were for another */
 	const char *offloads[6]; /* ends with NULL */
 	const char *steering;
 	const char *fault;
@@ -91,7 +100,7 @@ struct port_status net_port_status(const struct net *net, enum port_id port);
 struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now);
 void net_lcore_destroy(struct net_lcore *lcore);
 
-/* The packets in the fullest of the rings through which other lcores reach this one. */
+/* How many packets wait in the fullest of the rings from other lcores to this one. */
 unsigned net_handoff_depth(const struct net_lcore *lcore, unsigned *capacity);
 
 struct net_burst {
@@ -105,28 +114,37 @@ struct net_burst {
  */
 unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst);
 
-/* Sends what has been gathered. Call it at the end of each round. */
+/* Sends the packets that have been batched. Call it at the end of each round. */
 void net_flush(struct net_lcore *lcore);
 
-/* When stopping: sends what other lcores have handed over, and discards what is received. */
+/* For a gateway that is stopping: sends what other lcores have passed on, and discards input. */
 void net_drain(struct net_lcore *lcore);
 
-/* Empty packets, with room in front for the headers. They fail, counted, as a whole. */
+/*
+ * Allocates empty packets with room in front for the headers. It gives all of them or none, and
+ * counts a failure.
+ */
 bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
-/* The same, but as the pool has them: each needs its extent and its ol_flags set. */
+/*
+ * Like net_alloc(), but the packets are "bare": their mbuf fields are not reset. The caller must
+ * use packet_set_extent() on each, and set its ol_flags.
+ */
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
-/* A voice frame then takes two cache lines, and what follows its UDP header is aligned. */
+/*
+ * Where the IP header goes in a bare packet's buffer. At this offset a voice frame takes two cache
+ * lines, and the UDP payload is aligned.
+ */
 #define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + 20)
 
-/* Where packet_ip() will be, which takes no load to find. */
+/* The place for a bare packet's IP header, found without reading the mbuf. */
 static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
 {
 	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
 }
 
-/* Whether a received packet, once it is read, can serve as one from net_alloc_bare(). */
+/* Whether a received packet can be reused as if it came from net_alloc_bare(). */
 static inline bool packet_can_be_bare(const struct rte_mbuf *packet)
 {
 	return packet->buf_addr == packet + 1;
@@ -142,10 +160,10 @@ static inline void packet_set_extent(struct rte_mbuf *packet, unsigned offset, u
 /* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
-/* Whether the port's device fills in a UDP checksum that holds the pseudo-header's sum. */
+/* Whether the port's device completes a UDP checksum that is preset to the pseudo-header's sum. */
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port);
 
-/* Has a received packet delivered again, on the lcore whose index is so much higher. */
+/* Passes a received packet to the lcore whose index is this lcore's plus `distance`. */
 void net_pass_to_lcore(struct net_lcore *lcore, int distance, struct rte_mbuf *packet);
 
 struct net_flow {

@@ -49,7 +49,7 @@ struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned r
 struct rte_mempool *packet_pool_create(const struct net_setup *setup, const char *name,
 				       unsigned count, unsigned room, int socket)
 {
-	/* A driver such as virtio-user shows its peer DPDK's own memory, and no other. */
+	/* A driver such as virtio-user shares only DPDK's own memory with its peer. */
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		if (setup->ports[id].vdev[0] &&
 		    !driver_named(setup->ports[id].vdev)->takes_any_memory)

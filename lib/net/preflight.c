@@ -72,7 +72,7 @@ static bool check_hugepages(unsigned megabytes, struct failure *failure)
 					      megabytes, available, roundup(megabytes, 256));
 }
 
-/* Of the port's first NIC. Negative if it is unknown. */
+/* The NUMA node of the port's first NIC, or a negative number if it is unknown. */
 static long numa_node_of(const struct port_config *ports, enum port_id id)
 {
 	return ports[id].pci_count && port_own_members(ports, id)

@@ -1,4 +1,4 @@
-/* Notices a device that does not do what it has agreed to, from what passes its queues. */
+/* Notices from the queues' counts when a device steers packets wrongly, or fails to send. */
 #include "net/internal.h"
 
 #include "base/log.h"
@@ -31,7 +31,10 @@ uint64_t queue_watch_passed_on(const struct device *device)
 	return SUM_OVER_QUEUES(device, hnb_sctp_passed_on) + SUM_OVER_QUEUES(device, udp_passed_on);
 }
 
-/* With two workers, a hash that differs from the software's is still right for half of the HNBs. */
+/*
+ * Warns if the NIC delivers too many packets to the wrong lcore. The threshold is low, since with
+ * two workers even a wrong hash is right for half of the HNBs.
+ */
 static void judge_steering(const struct device *device, struct steering_sample *last,
 			   const char *what, uint64_t packets, uint64_t passed_on)
 {
@@ -71,8 +74,9 @@ static int find_full_queue(struct device *device)
 }
 
 /*
- * A queue that does not send still takes frames until its ring is full, which may take long. Until
- * then it shows in the device's own count, which stays below what it had taken at the last look.
+ * Reports a queue that does not send. Such a queue takes frames until its ring is full, which may
+ * be long. Before that, it is noticed because the device has sent fewer frames by now than it had
+ * taken at the previous check.
  */
 static void judge_sending(struct device *device)
 {

@@ -1,4 +1,4 @@
-/* The way in: Ethernet, VLAN and IPv4, and then on to the lcore that the packet is for. */
+/* Receiving: checks Ethernet, VLAN and IPv4, and passes each packet to the lcore that it is for. */
 #include "net/internal.h"
 
 #include "net/ipv4.h"
@@ -6,7 +6,7 @@
 #define IPV4_FRAGMENT_BITS RTE_BE16(RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK)
 #define KEPT_FLAGS (RTE_MBUF_F_RX_L4_CKSUM_GOOD | RTE_MBUF_F_EXTERNAL)
 
-/* What take_usual() compares with. */
+/* The header values of a frame that may take the fast path, take_usual(). */
 struct usual_frame {
 	uint64_t mac;
 	uint16_t port;
@@ -178,7 +178,7 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned devic
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
 
-/* Two more octets are read. */
+/* Loads a MAC address as one word. The two octets after it must be readable. */
 static inline uint64_t mac_at(const void *octets)
 {
 	uint64_t word;
@@ -188,8 +188,9 @@ static inline uint64_t mac_at(const void *octets)
 }
 
 /*
- * Does all that the functions above would for the usual frame of the user plane: untagged UDP, in
- * one piece and without IP options, to an address of the device's first port. Leaves any other.
+ * The fast path. It does the work of the functions above for the user plane's usual frame:
+ * untagged, unfragmented UDP without IP options, to an address of the device's first port. For any
+ * other frame it changes nothing and returns false.
  */
 static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *frame)
 {
@@ -218,7 +219,7 @@ static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *
 	return true;
 }
 
-/* Returns how many of the first frames were usual. */
+/* Takes frames by the fast path until one is not usual, and returns how many it took. */
 static __rte_noinline unsigned take_usual_run(const struct usual_frame *usual,
 					      struct rte_mbuf **frames, unsigned count)
 {
@@ -273,7 +274,9 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 	return count;
 }
 
-/* UDP packets cost so little each that a round's own cost shows, so more of them are gathered. */
+/*
+ * UDP packets are cheap compared with a round of the loop, so larger bursts of them are gathered.
+ */
 static bool may_gather_more(const struct net_burst *burst)
 {
 	return burst->count && burst->count < NET_MAX_RECEIVE / 2 &&

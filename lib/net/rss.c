@@ -1,6 +1,6 @@
 /*
- * Sharding by the Toeplitz hash that NICs compute. Software always decides the shard; a NIC that is
- * set up to agree merely spares the packets a ring.
+ * Assigns HNBs to workers by the Toeplitz hash that NICs use for RSS. Software always decides. A
+ * NIC that is set up to agree only saves passing the packets on through a ring.
  */
 #include "net/internal.h"
 
@@ -18,8 +18,8 @@ enum {
 };
 
 /*
- * Arbitrary, but such that consecutive addresses spread evenly over the buckets. DPDK keeps only a
- * pointer to it, which ixgbe, i40e and vmxnet3 follow when they start.
+ * The key is arbitrary, but spreads consecutive addresses evenly over the buckets. It is static
+ * because DPDK keeps only a pointer, which ixgbe, i40e and vmxnet3 follow when they start.
  */
 static uint8_t rss_key[LARGEST_KEY_SIZE] __rte_aligned(4) = {
 	0x6d, 0x5a, 0x56, 0xda, 0x25, 0x5b, 0x0e, 0xc2, 0x41, 0x67, 0x25, 0x3d, 0x43,
@@ -34,8 +34,8 @@ static uint16_t bucket_of(uint32_t source, uint32_t destination)
 }
 
 /*
- * Software agrees with a small table only if no shard then gets over a tenth more than its share,
- * as a worker has room for an eighth more.
+ * How many hash buckets the software uses. It follows a NIC's smaller table only if no worker then
+ * gets over a tenth more than its share, since a worker has room for an eighth more.
  */
 static unsigned bucket_count(unsigned table_size, unsigned shards)
 {
@@ -89,7 +89,10 @@ void rss_configure(const struct device *device, const struct rte_eth_dev_info *i
 	};
 }
 
-/* vmxnet3 and bnxt know it only after they are set up; mlx5 gives its largest only before. */
+/*
+ * The size of the RSS table. vmxnet3 and bnxt report it only after they are configured, and mlx5
+ * reports its largest only before.
+ */
 static unsigned table_size_of(const struct device *device, const struct rte_eth_dev_info *before)
 {
 	struct rte_eth_dev_info now;
@@ -121,8 +124,7 @@ static bool spread_sctp(const struct device *device, const struct queue_plan *pl
 	return true;
 }
 
-/* Whether the table that spread_sctp() has set brings every HNB to the worker that software picks.
- */
+/* Whether the RSS table from spread_sctp() sends each HNB to the worker that software picks. */
 static bool table_agrees(const struct device *device, const struct queue_plan *plan)
 {
 	return device->first_port == PORT_ACCESS && device->queue_count == plan->count &&

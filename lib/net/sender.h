@@ -1,7 +1,7 @@
 /*
- * Sends a run of UDP packets of one DSCP on one port. They get their Ethernet and IP headers from a
- * template, which is for one neighbour at a time. A packet that needs ARP, fragments or another
- * lcore's queue goes by net_send(), and keeps its place among them.
+ * The user plane's fast way to send a run of UDP packets with one DSCP on one port. Their Ethernet
+ * and IP headers come from a template, which is addressed to one neighbour at a time. A packet that
+ * needs ARP, fragmentation or another lcore's queue goes through net_send(), and stays in order.
  */
 #pragma once
 
@@ -10,18 +10,24 @@
 
 typedef uint8_t header_part_t __attribute__((vector_size(16), aligned(1)));
 
-/* As they lie in an IPv4 header. */
+/* The two addresses, laid out as in an IPv4 header. */
 struct __attribute__((packed)) address_pair {
 	rte_be32_t source, destination;
 };
 
 struct net_sender {
-	/* From the start of the frame, and up to the IP addresses. They overlap. */
+	/*
+	 * The template, as two overlapping parts: the first 16 octets of the frame, and the 16
+	 * before the IP addresses.
+	 */
 	header_part_t start, end;
 	uint64_t sum;	     /* of the template's part of the IP header */
 	unsigned frame_size; /* of the Ethernet header */
 	uint32_t mtu;
-	/* The neighbour's destinations, which wrap around if it is a router. At first, none. */
+	/*
+	 * The range of destinations that the template's neighbour serves. It starts empty. For a
+	 * router it is all addresses outside the port's network, and so wraps around.
+	 */
 	uint32_t first, count;
 	uint16_t ip_id;
 	struct rte_mbuf **frames, **next;
@@ -30,13 +36,13 @@ struct net_sender {
 };
 
 /*
- * For up to `most` packets. Those given to net_sender_send() wait in `frames`. It is good until the
- * lcore next receives.
+ * Makes a sender for up to `most` packets, which wait in `frames` until net_sender_flush(). The
+ * sender is valid until the lcore next calls net_receive().
  */
 struct net_sender net_sender(struct net_lcore *lcore, enum port_id port, uint8_t dscp,
 			     struct rte_mbuf **frames, unsigned most);
 
-/* Has the sender reach the destination. Returns false if that takes net_send(). */
+/* Addresses the template to a destination's next hop. Returns false if net_send() is needed. */
 bool net_sender_turn_to(struct net_sender *sender, rte_be32_t destination);
 
 void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
@@ -59,7 +65,7 @@ static __rte_always_inline uint64_t address_pair_sum(const struct address_pair *
 	return (uint64_t)pair->source + pair->destination;
 }
 
-/* Whether the template's Ethernet header is the right one. */
+/* Whether the template is addressed to this destination's next hop. */
 static __rte_always_inline bool net_sender_reaches(const struct net_sender *sender,
 						   rte_be32_t destination)
 {
@@ -83,7 +89,9 @@ static __rte_always_inline void net_sender_write(struct net_sender *sender, stru
 		~checksum_fold(sender->sum + total_length + id + address_pair_sum(&addresses));
 }
 
-/* Makes a frame, for net_send_frames(), of what was written for an IP packet at `offset`. */
+/*
+ * Makes a packet ready for net_send_frames(), after net_sender_write() at `offset` in its buffer.
+ */
 static __rte_always_inline void net_sender_frame(const struct net_sender *sender,
 						 struct rte_mbuf *packet, unsigned offset,
 						 unsigned len)

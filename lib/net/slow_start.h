@@ -1,6 +1,7 @@
 /*
- * A driver that waits for a device which will never answer cannot be interrupted. While DPDK or a
- * device starts, a thread stands by to say so, and to end the process. Private to lib/net.
+ * A driver that waits for a device which will never answer cannot be interrupted. So while DPDK or
+ * a device starts, another thread watches the time. It logs a start that is slow, and can end the
+ * process. Private to lib/net.
  */
 #pragma once
 

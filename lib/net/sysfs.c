@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* -1 if the file cannot be read. */
+/* Returns -1 if the file cannot be read. */
 static long read_number(const char *path)
 {
 	FILE *file = fopen(path, "re");
@@ -24,7 +24,7 @@ static struct text device_file(const char *address, const char *name)
 	return text_printf("/sys/bus/pci/devices/%.16s/%s", address, name);
 }
 
-/* The name of what a link leads to; empty without the link. */
+/* The last part of a symbolic link's target, or an empty text if there is no such link. */
 static struct text link_target(struct text path)
 {
 	char target[PATH_MAX];

@@ -6,7 +6,7 @@
 /* A device is named by its address in full, such as 0000:3b:00.0. */
 bool pci_exists(const char *address);
 
-/* The kernel driver that it is bound to, and its IOMMU group. Each is empty if there is none. */
+/* A device's kernel driver, and its IOMMU group. Each is empty if there is none. */
 struct text pci_driver(const char *address);
 struct text pci_iommu_group(const char *address);
 
@@ -16,7 +16,7 @@ long pci_numa_node(const char *address);
 
 struct text numa_node_file(long node, const char *name);
 
-/* On a NUMA node, or with a negative one on the whole machine. */
+/* The free hugepages of a NUMA node, or of the whole machine if `node` is negative. */
 long free_hugepage_megabytes(long node);
 
 /* Whether the kernel has VFIO's mode for machines without an IOMMU. */

@@ -1,4 +1,4 @@
-/* The way out: routing, framing, and the batches for devices and other lcores. */
+/* Sending: routing, Ethernet headers, and the batches for devices and other lcores. */
 #include "net/internal.h"
 
 #include "base/trace.h"
@@ -16,7 +16,7 @@ static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
 	}
 }
 
-/* Some drivers take only so many at a time, however much room they have. */
+/* Some drivers take a limited number of frames per call, however much room they have. */
 static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
 		     unsigned count)
 {
@@ -112,7 +112,7 @@ static void write_ether_header(uint8_t *start, const struct net *net, const stru
 {
 	memcpy(start, mac, RTE_ETHER_ADDR_LEN);
 	memcpy(start + RTE_ETHER_ADDR_LEN, &net->devices[port->device].mac, RTE_ETHER_ADDR_LEN);
-	/* The priority is the class of the DSCP. */
+	/* The 802.1Q priority is the top three bits of the DSCP. */
 	if (port->config.vlan)
 		store_be32(start + offsetof(struct rte_ether_hdr, ether_type),
 			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | (type_of_service >> 5) << 13 |
@@ -136,7 +136,7 @@ void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ethe
 	transmit_frame(lcore, port->device, packet);
 }
 
-/* 0 if there is none. */
+/* The next hop towards a destination, or 0 if there is no route. */
 static inline uint32_t next_hop_to(const struct port *port, uint32_t destination)
 {
 	struct ip_address next_hop;
@@ -176,7 +176,10 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
-/* The router of a single network takes all beyond it. Otherwise only `destination` is certain. */
+/*
+ * Addresses the template to a neighbour, and notes which destinations it serves. On a port with one
+ * network, the router serves all outside it. Otherwise only `destination` is known to fit.
+ */
 static void aim(struct net_sender *sender, const struct port *port,
 		const struct neighbour *neighbour, uint32_t destination)
 {
