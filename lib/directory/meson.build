@@ -6,5 +6,5 @@ sources = files(
   'iurh.c',
   'claims.c',
   'moves.c',
-  'directory.c',
+  'entry.c',
 )

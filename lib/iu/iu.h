@@ -3,7 +3,7 @@
  * references. It takes bytes, messages and the time, and gives sends on associations and messages
  * for the workers. Only the core-facing lcore may touch it.
  *
- * The sub-folders build on each other in the order of meson.build, and iu.c joins them all.
+ * The sub-folders build on each other in the order of meson.build, and entry.c joins them all.
  */
 #pragma once
 

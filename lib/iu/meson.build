@@ -20,5 +20,5 @@ sources = files(
   'input/connections.c',
   'input/ipsp.c',
   'input/m3ua.c',
-  'iu.c',
+  'entry.c',
 )

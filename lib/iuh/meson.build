@@ -11,7 +11,7 @@ sources = files(
   'admission.c',
   'rab_facts.c',
   'nas_kpis.c',
-  'facts.c',
+  'ranap_facts.c',
   'output/hnb.c',
   'output/sccp.c',
   'lifecycle/redirect_state.c',
@@ -44,5 +44,5 @@ sources = files(
   'input/hnbap.c',
   'input/association.c',
   'prefetch.c',
-  'shard.c',
+  'entry.c',
 )

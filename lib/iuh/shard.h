@@ -4,7 +4,7 @@
  * worker may touch it.
  *
  * The files beside this one hold the objects and their states. The sub-folders build on them, in
- * the order of meson.build, and shard.c joins them all.
+ * the order of meson.build, and entry.c joins them all.
  */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* Sets up the state of iu.h, and hands each message to its procedure. */
 #include "iu/control/availability.h"
 #include "iu/control/link_life.h"
 #include "iu/control/node_settings.h"

@@ -1,3 +1,4 @@
+/* Sets up the state of directory.h, and hands each message to its procedure. */
 #include "directory/directory.h"
 
 #include "directory/claims.h"

@@ -1,3 +1,4 @@
+/* Reads a UE's facts from the IEs of the RANAP that passes. */
 #include "iuh/facts.h"
 
 #include "iuh/nas_kpis.h"

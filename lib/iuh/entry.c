@@ -1,3 +1,4 @@
+/* Sets up the state of shard.h, and hands each message to its procedure. */
 #include "iuh/shard.h"
 
 #include "base/counters.h"
