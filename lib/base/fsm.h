@@ -15,10 +15,7 @@ struct fsm_timer {
 	uint32_t fixed;	 /* milliseconds, if there is no setting */
 };
 
-#define FSM_SETTING(type, member)                                \
-	{                                                        \
-		.key = #member, .offset = offsetof(type, member) \
-	}
+#define FSM_SETTING(type, member) {.key = #member, .offset = offsetof(type, member)}
 #define FSM_TO(state) (1U << (state))
 
 /* State 0 may have no name. It then stands for an object that does not exist. */

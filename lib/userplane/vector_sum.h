@@ -30,7 +30,7 @@ typedef uint64_t vector_t __attribute__((vector_size(VECTOR_SIZE), aligned(1)));
 typedef uint64_t half_vector_t __attribute__((vector_size(VECTOR_SIZE / 2)));
 
 /* A macro, as how a function passes vectors depends on its target. */
-#define SUM_OF_HALVES(vector) (((vector)&UINT32_MAX) + ((vector) >> 32))
+#define SUM_OF_HALVES(vector) (((vector) & UINT32_MAX) + ((vector) >> 32))
 
 /* The first `len` octets of the block count, and the rest is copied as zeros. */
 static __rte_always_inline void add_block(vector_t *sums, uint8_t *to, const uint8_t *from,
