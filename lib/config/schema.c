@@ -275,7 +275,7 @@ static const struct setting access_control[] = {
 	{KEY(expiry_grace), TIME(0, HOUR), .fallback = "30s",
 	 .help = "how long a UE may stay in a closed cell once it is no member"},
 	{FIELD("cs_emergency_priority", emergency_priority[DOMAIN_CS]), NUMBER(0, 15), .fallback = "1",
-	 .help = "the allocation and retention priority level of a handed-in emergency call; 0 for none"},
+	 .help = "the allocation and retention priority level of an emergency call; 0 for none"},
 	{FIELD("ps_emergency_priority", emergency_priority[DOMAIN_PS]), NUMBER(0, 15), .fallback = "0",
 	 .help = "the same for PS bearers, which many networks give level 1 as a matter of course"},
 	{0},
