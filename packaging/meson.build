@@ -8,6 +8,8 @@ configure_file(input: 'hnbgw.service.in', output: 'hnbgw.service',
     'sysconfdir': prefix / get_option('sysconfdir'),
   },
   install_dir: get_option('systemd_unit_dir'))
+install_data('dpdk-after-udev.conf', rename: 'hnbgw.conf',
+  install_dir: get_option('systemd_unit_dir') / 'dpdk.service.d')
 install_data('hnbgw.sysusers', rename: 'hnbgw.conf', install_dir: 'lib/sysusers.d')
 install_data('hnbgwctl.bash', rename: 'hnbgwctl',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions')
