@@ -40,6 +40,8 @@ int tcp_listen(const struct ip_endpoint *address)
 	struct sockaddr_in local = socket_address(address);
 	int listener = new_socket();
 
+	if (listener < 0)
+		return -1;
 	set_option(listener, SOL_SOCKET, SO_REUSEADDR, 1);
 	return kept_if(bind(listener, (struct sockaddr *)&local, sizeof(local)) == 0 &&
 			       listen(listener, SOMAXCONN) == 0,
@@ -62,6 +64,8 @@ int tcp_connect(const struct ip_endpoint *address)
 	struct sockaddr_in remote = socket_address(address);
 	int socket = new_socket();
 
+	if (socket < 0)
+		return -1;
 	return kept_if(connect(socket, (struct sockaddr *)&remote, sizeof(remote)) == 0 ||
 			       errno == EINPROGRESS,
 		       socket);

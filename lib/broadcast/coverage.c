@@ -96,7 +96,9 @@ void coverage_note_left(struct coverage *coverage, const struct area_left *left,
 {
 	struct covered_area *area = find_area(coverage, left->area);
 
-	if (!area || !area->workers || --area->workers)
+	if (!area || !area->workers)
+		return;
+	if (--area->workers)
 		return;
 	if (!left->reports_loss) {
 		remove_area(coverage, area);

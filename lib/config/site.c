@@ -39,8 +39,11 @@ static bool take_degrees(const char **text, const char *sides, double most, doub
 		return false;
 	if (strncmp(*text, DEGREE_SIGN, strlen(DEGREE_SIGN)) == 0)
 		*text += strlen(DEGREE_SIGN) + strspn(*text + strlen(DEGREE_SIGN), " ");
-	if (**text && strchr(sides, **text) && *value >= 0 && *(*text)++ == sides[1])
-		*value = -*value;
+	if (**text && strchr(sides, **text) && *value >= 0) {
+		if (**text == sides[1])
+			*value = -*value;
+		++*text;
+	}
 	return fabs(*value) <= most;
 }
 

@@ -148,6 +148,7 @@ bool text_file_read(const char *path, struct file_limits limits, struct text_fil
 		free(file->chars);
 		return false;
 	}
+	/* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): fail() always returns false */
 	if (strncmp(file->chars, UTF8_MARK, strlen(UTF8_MARK)) == 0) {
 		file->len -= strlen(UTF8_MARK);
 		memmove(file->chars, file->chars + strlen(UTF8_MARK), file->len + 1);

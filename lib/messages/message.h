@@ -48,7 +48,7 @@ __attribute__((always_inline)) static inline void message_send(struct fifo *queu
 
 	memcpy(record, &header, sizeof(header));
 	memcpy(record + sizeof(header), body, body_size);
-	if (payload.len)
+	if (payload.data && payload.len)
 		memcpy(record + header.payload_offset, payload.data, payload.len);
 }
 

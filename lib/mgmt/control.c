@@ -129,7 +129,8 @@ static bool run_request(struct reply *reply, const json_t *request, struct failu
 
 static void serve_client(struct gateway *gateway, int client)
 {
-	FILE *stream = fdopen(dup(client), "w");
+	int copy = dup(client);
+	FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
 	struct reply reply = {gateway, send_line, stream, stream};
 	struct failure failure;
 

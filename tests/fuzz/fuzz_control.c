@@ -186,7 +186,7 @@ static void require_an_answer(struct bytes request)
 {
 	int client = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-	REQUIRE(connect(client, (struct sockaddr *)&address, sizeof(address)) == 0);
+	REQUIRE(client >= 0 && connect(client, (struct sockaddr *)&address, sizeof(address)) == 0);
 	send(client, request.data, request.len, MSG_NOSIGNAL);
 	shutdown(client, SHUT_WR);
 	REQUIRE(reply_concludes(client));

@@ -33,6 +33,7 @@ static uint32_t next_reference(struct iu *iu)
 			  &(struct message){TO_IU_open_connection,
 					    &(struct open_connection){.connection = 1}, OCTETS(1)});
 	assert_true(message_receive(&iu->directory->to_workers[0], &answer));
+	/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the assertion has passed */
 	return MESSAGE_BODY(&answer, connection_routed)->connection.reference;
 }
 
