@@ -72,13 +72,13 @@ static bool bind_number(struct sheet *sheet, const char *const *cells, enum list
 
 static bool bind_source(struct sheet *sheet, const char *text, struct hnb_rule *rule)
 {
-	struct ip_prefix source = {.length = 32};
+	struct ip_prefix source;
 
 	if (cell_is_empty(text))
 		return true;
-	if (!ip_parse(text, &source.address) && !ip_prefix_parse(text, &source))
+	if (!ip_prefix_or_address_parse(text, &source))
 		return sheet_reject(sheet, COLUMN_SOURCE,
-				    "expected an IPv4 address or prefix, not '%.40s'", text);
+				    "expected an IP address or prefix, not '%.40s'", text);
 	if (rule->source.address.family && (rule->source.length != source.length ||
 					    !ip_equal(rule->source.address, source.address)))
 		return reject_conflict(sheet, COLUMN_SOURCE);

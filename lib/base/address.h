@@ -1,19 +1,26 @@
-/* IP addresses, tagged with their family. Only IPv4 is carried; IPv6 can be stored and shown. */
+/* IPv4 and IPv6 addresses, tagged with their family, and the prefixes and endpoints made of them.
+ */
 #pragma once
 
-#include "base/util.h"
+#include "base/bytes.h"
 
 enum ip_family {
 	IP_NONE,
 	IP_V4,
 	IP_V6,
+	IP_FAMILY_COUNT,
+};
+
+enum {
+	IP_V4_SIZE = 4,
+	IP_V6_SIZE = 16,
 };
 
 struct ip_address {
 	uint8_t family;
 	union {
 		uint32_t v4; /* host byte order */
-		uint8_t v6[16];
+		uint8_t v6[IP_V6_SIZE];
 	};
 };
 
@@ -27,19 +34,81 @@ struct ip_endpoint {
 	uint16_t port;
 };
 
+#define NO_ADDRESS ((struct ip_address){0})
+
 static inline struct ip_address ip_v4(uint32_t address)
 {
 	return (struct ip_address){.family = IP_V4, .v4 = address};
 }
+
+static inline struct ip_address ip_v6(const void *octets)
+{
+	struct ip_address address = {.family = IP_V6};
+
+	memcpy(address.v6, octets, IP_V6_SIZE);
+	return address;
+}
+
+/* The length of the family's addresses in octets. */
+static inline unsigned ip_size(enum ip_family family)
+{
+	return family == IP_V6 ? IP_V6_SIZE : family == IP_V4 ? IP_V4_SIZE : 0;
+}
+
+/* "IPv4" or "IPv6". */
+const char *ip_family_name(enum ip_family family);
+
+/* Reads 4 or 16 octets in network order. Any other length gives NO_ADDRESS. */
+struct ip_address ip_from_octets(struct bytes octets);
+
+/* Writes ip_size() octets in network order, and returns their number. */
+unsigned ip_to_octets(struct ip_address address, uint8_t *octets);
+
+static inline bool ip_equal(struct ip_address a, struct ip_address b)
+{
+	if (a.family != b.family)
+		return false;
+	if (a.family == IP_V6)
+		return memcmp(a.v6, b.v6, IP_V6_SIZE) == 0;
+	return a.family == IP_NONE || a.v4 == b.v4;
+}
+
+/* Orders addresses by value, with IPv4 before IPv6. */
+int ip_compare(struct ip_address a, struct ip_address b);
+
+/*
+ * A key for a hash table, whose secret seed is given. An IPv4 address is its own key. Two IPv6
+ * addresses can share one, so compare the addresses of the entries found.
+ */
+static inline uint64_t ip_key(struct ip_address address, uint64_t seed)
+{
+	uint64_t halves[2];
+
+	if (address.family != IP_V6)
+		return address.v4;
+	memcpy(halves, address.v6, sizeof(halves));
+	return mix64(halves[0] ^ seed) + halves[1];
+}
+
+/* The address that lies `count` places after another. */
+struct ip_address ip_plus(struct ip_address address, uint64_t count);
 
 static inline uint32_t ip_v4_mask(unsigned length)
 {
 	return length ? ~0U << (32 - length) : 0;
 }
 
+/* The address with every bit after the first `length` cleared. */
+struct ip_address ip_masked(struct ip_address address, unsigned length);
+
 static inline bool ip_prefix_contains(const struct ip_prefix *prefix, struct ip_address address)
 {
-	return address.family == IP_V4 && prefix->address.family == IP_V4 &&
+	if (address.family != prefix->address.family)
+		return false;
+	if (address.family == IP_V6)
+		return ip_equal(ip_masked(address, prefix->length),
+				ip_masked(prefix->address, prefix->length));
+	return address.family == IP_V4 &&
 	       ((address.v4 ^ prefix->address.v4) & ip_v4_mask(prefix->length)) == 0;
 }
 
@@ -49,11 +118,33 @@ static inline bool ip_v4_is_unicast(uint32_t address)
 	return address >> 24 != 0 && address >> 24 < 224;
 }
 
-bool ip_equal(struct ip_address a, struct ip_address b);
+/* The same for either family. IPv6 excludes multicast, :: and the IPv4-mapped addresses. */
+bool ip_is_unicast(struct ip_address address);
+bool ip_is_loopback(struct ip_address address);
+bool ip_is_unspecified(struct ip_address address); /* 0.0.0.0 or :: */
 
+/* The IPv4 address within an IPv4-mapped one (::ffff:192.0.2.1). Any other stays as it is. */
+struct ip_address ip_unmapped(struct ip_address address);
+
+static inline bool ip_v6_is_link_local(const uint8_t *octets)
+{
+	return octets[0] == 0xfe && (octets[1] & 0xc0) == 0x80;
+}
+
+/*
+ * These read IPv6 in any spelling of RFC 4291 2.2, with or without square brackets. An IPv4-mapped
+ * address (::ffff:192.0.2.1) is read as the IPv4 address.
+ */
 bool ip_parse(const char *text, struct ip_address *address);
 bool ip_prefix_parse(const char *text, struct ip_prefix *prefix);
 
+/* A prefix, or a bare address as the prefix that contains only that address. */
+bool ip_prefix_or_address_parse(const char *text, struct ip_prefix *prefix);
+
+/* 192.0.2.1:80, [2001:db8::1]:80 or localhost:80. The port is not 0. */
+bool ip_endpoint_parse(const char *text, struct ip_endpoint *endpoint);
+
+/* These print IPv6 as RFC 5952 asks. */
 struct text ip_text(struct ip_address address);
 struct text ip_prefix_text(const struct ip_prefix *prefix);
 struct text ip_endpoint_text(const struct ip_endpoint *endpoint);

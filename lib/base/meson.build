@@ -8,6 +8,7 @@ sources = files(
   'log.c',
   'parse.c',
   'pool.c',
+  'socket_address.c',
   'tcp.c',
   'timer.c',
   'trace.c',

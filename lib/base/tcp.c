@@ -1,19 +1,14 @@
 #include "base/tcp.h"
 
+#include "base/socket_address.h"
+
 #include <errno.h>
-#include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <unistd.h>
 
 enum {
 	KEEPALIVE_SECONDS = 60
 };
-
-static struct sockaddr_in socket_address(const struct ip_endpoint *address)
-{
-	return (struct sockaddr_in){
-		AF_INET, htons(address->port), {htonl(address->address.v4)}, {0}};
-}
 
 static void set_option(int socket, int level, int option, int value)
 {
@@ -30,43 +25,42 @@ static int kept_if(bool good, int socket)
 	return good ? socket : -1;
 }
 
-static int new_socket(void)
+static int new_socket(const union socket_address *address)
 {
-	return socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	return socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 }
 
 int tcp_listen(const struct ip_endpoint *address)
 {
-	struct sockaddr_in local = socket_address(address);
-	int listener = new_socket();
+	union socket_address local = socket_address_of(address);
+	int listener = new_socket(&local);
 
 	if (listener < 0)
 		return -1;
 	set_option(listener, SOL_SOCKET, SO_REUSEADDR, 1);
-	return kept_if(bind(listener, (struct sockaddr *)&local, sizeof(local)) == 0 &&
+	return kept_if(bind(listener, &local.any, socket_address_size(&local)) == 0 &&
 			       listen(listener, SOMAXCONN) == 0,
 		       listener);
 }
 
 int tcp_accept(int listener, struct ip_endpoint *address)
 {
-	struct sockaddr_in remote = {0};
-	int socket = accept4(listener, (struct sockaddr *)&remote, &(socklen_t){sizeof(remote)},
+	union socket_address remote = {.v6 = {0}};
+	int socket = accept4(listener, &remote.any, &(socklen_t){sizeof(remote)},
 			     SOCK_NONBLOCK | SOCK_CLOEXEC);
 
-	*address =
-		(struct ip_endpoint){ip_v4(ntohl(remote.sin_addr.s_addr)), ntohs(remote.sin_port)};
+	*address = socket_address_endpoint(&remote);
 	return socket;
 }
 
 int tcp_connect(const struct ip_endpoint *address)
 {
-	struct sockaddr_in remote = socket_address(address);
-	int socket = new_socket();
+	union socket_address remote = socket_address_of(address);
+	int socket = new_socket(&remote);
 
 	if (socket < 0)
 		return -1;
-	return kept_if(connect(socket, (struct sockaddr *)&remote, sizeof(remote)) == 0 ||
+	return kept_if(connect(socket, &remote.any, socket_address_size(&remote)) == 0 ||
 			       errno == EINPROGRESS,
 		       socket);
 }

@@ -7,7 +7,7 @@
 #include "base/address.h"
 #include "base/identity.h"
 
-#define SITE_FORMS "MCC-MNC/LAC, MCC-MNC/LAC/CELL, LATITUDE LONGITUDE RADIUSm, or an IPv4 prefix"
+#define SITE_FORMS "MCC-MNC/LAC, MCC-MNC/LAC/CELL, LATITUDE LONGITUDE RADIUSm, or an IP prefix"
 
 enum site_kind {
 	SITE_MACRO_AREA,

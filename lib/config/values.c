@@ -224,7 +224,7 @@ const struct value_type point_code_value = {"a point code, up to 7.255.7 or 1638
 
 static bool parse_address(const struct setting *setting, const char *text, void *field)
 {
-	return ip_parse(text, field) && ip_v4_is_unicast(((struct ip_address *)field)->v4);
+	return ip_parse(text, field) && ip_is_unicast(*(struct ip_address *)field);
 }
 
 static void print_address(const struct setting *setting, const void *field, FILE *out)
@@ -232,7 +232,7 @@ static void print_address(const struct setting *setting, const void *field, FILE
 	fputs(ip_text(*(const struct ip_address *)field).chars, out);
 }
 
-const struct value_type address_value = {"a host's IPv4 address", parse_address, print_address};
+const struct value_type address_value = {"a host's IP address", parse_address, print_address};
 
 static bool parse_prefix(const struct setting *setting, const char *text, void *field)
 {
@@ -244,8 +244,9 @@ static void print_prefix(const struct setting *setting, const void *field, FILE 
 	fputs(ip_prefix_text(field).chars, out);
 }
 
-const struct value_type prefix_value = {"an IPv4 address and prefix length, such as 192.0.2.1/24",
-					parse_prefix, print_prefix};
+const struct value_type prefix_value = {
+	"an IP address and prefix length, such as 192.0.2.1/24 or 2001:db8::1/64", parse_prefix,
+	print_prefix};
 
 static bool parse_site(const struct setting *setting, const char *text, void *field)
 {
@@ -261,17 +262,7 @@ const struct value_type site_value = {SITE_FORMS, parse_site, print_site};
 
 static bool parse_endpoint(const struct setting *setting, const char *text, void *field)
 {
-	struct ip_endpoint *endpoint = field;
-	struct text address;
-	const char *port_text = split_at(text, ':', &address);
-	uint32_t port;
-
-	if (!port_text || !parse_number(port_text, UINT16_MAX, &port))
-		return false;
-	endpoint->port = port;
-	if (strcasecmp(address.chars, "localhost") == 0)
-		address = text_printf("127.0.0.1");
-	return port && ip_parse(address.chars, &endpoint->address);
+	return ip_endpoint_parse(text, field);
 }
 
 static void print_endpoint(const struct setting *setting, const void *field, FILE *out)
@@ -279,8 +270,8 @@ static void print_endpoint(const struct setting *setting, const void *field, FIL
 	fputs(ip_endpoint_text(field).chars, out);
 }
 
-const struct value_type endpoint_value = {"ADDRESS:PORT, such as 127.0.0.1:9169", parse_endpoint,
-					  print_endpoint};
+const struct value_type endpoint_value = {"ADDRESS:PORT, such as 127.0.0.1:9169 or [::1]:9169",
+					  parse_endpoint, print_endpoint};
 
 static const char *const routing_context_words[] = {"dynamic", "none", NULL};
 

@@ -142,7 +142,7 @@ def test_file_loads_however_it_was_saved(effective, encoding):
     ("  msc:", "  timers: {reset: 5}\n  msc:", "11:19: iu.timers.reset: expected a time with its unit"),
     ("  msc:", "  traffic_mode: both\n  msc:", "11:17: iu.traffic_mode: expected one of auto, override, loadshare"),
     ("198.18.0.2", "198.18.1.2", "5:61: ports.access.router: 198.18.1.2 is outside the port's network"),
-    ("198.19.0.1/24", "198.19.0.1", "6:35: ports.core.address: expected an IPv4 address and prefix length"),
+    ("198.19.0.1/24", "198.19.0.1", "6:35: ports.core.address: expected an IP address and prefix length"),
     ("198.19.0.1/24", "198.19.0.0/24", "6:35: ports.core.address: 198.19.0.0/24 is not a host's address"),
     ("interface: iu0", "interface: iu0, pci: 1", "6:9: ports.core: give exactly one of pci, interface and vdev"),
     ("198.19.0.2", "198.19.9.2", "10:15: iu.links[0].remote: no route to 198.19.9.2"),
