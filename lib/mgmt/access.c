@@ -90,22 +90,17 @@ static bool check_applies(const json_t *entry, const struct access_change *chang
 		    name.chars);
 }
 
-bool command_access(struct reply *reply, const char *const *words, size_t count,
-		    struct failure *failure)
+static bool run_access(struct reply *reply, enum access_verb verb, bool shows,
+		       const char *const *words, size_t count, struct failure *failure)
 {
-	struct access_change change = {0};
-	bool shows = count == 2 && strcmp(words[0], "show") == 0;
+	struct access_change change = {verb};
 
-	if (!shows && (count < 2 || !parse_word(access_verb_names, words[0], &change.verb) ||
-		       count != 2 + (change.verb >= ACCESS_ADD)))
-		return fail(failure, "say 'access show|allow|block|forget IDENTITY' or 'access "
-				     "add|remove IDENTITY IMSI'");
-	if (!parse_identity(words[1], &change.identity, failure))
+	if (!parse_identity(words[0], &change.identity, failure))
 		return false;
-	change.imsi = count == 3 ? access_parse_imsi(words[2], failure) : 0;
+	change.imsi = count == 2 ? access_parse_imsi(words[1], failure) : 0;
 
 	json_t *entry = entry_json(reply->gateway, &change.identity);
-	bool good = (count == 2 || change.imsi) && check_applies(entry, &change, shows, failure);
+	bool good = (count == 1 || change.imsi) && check_applies(entry, &change, shows, failure);
 	if (good && shows)
 		return reply_send(reply, "detail", entry);
 	json_decref(entry);
@@ -119,4 +114,40 @@ bool command_access(struct reply *reply, const char *const *words, size_t count,
 				   "'%s' has only %zu digits, and an IMSI usually has 15; check it",
 				   imsi.chars, strlen(imsi.chars)));
 	return reply_message(reply, "Saved and applied.");
+}
+
+bool command_access_show(struct reply *reply, const char *const *words, size_t count,
+			 struct failure *failure)
+{
+	return run_access(reply, ACCESS_ALLOW, true, words, count, failure);
+}
+
+bool command_access_allow(struct reply *reply, const char *const *words, size_t count,
+			  struct failure *failure)
+{
+	return run_access(reply, ACCESS_ALLOW, false, words, count, failure);
+}
+
+bool command_access_block(struct reply *reply, const char *const *words, size_t count,
+			  struct failure *failure)
+{
+	return run_access(reply, ACCESS_BLOCK, false, words, count, failure);
+}
+
+bool command_access_forget(struct reply *reply, const char *const *words, size_t count,
+			   struct failure *failure)
+{
+	return run_access(reply, ACCESS_FORGET, false, words, count, failure);
+}
+
+bool command_access_add(struct reply *reply, const char *const *words, size_t count,
+			struct failure *failure)
+{
+	return run_access(reply, ACCESS_ADD, false, words, count, failure);
+}
+
+bool command_access_remove(struct reply *reply, const char *const *words, size_t count,
+			   struct failure *failure)
+{
+	return run_access(reply, ACCESS_REMOVE, false, words, count, failure);
 }

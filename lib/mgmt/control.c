@@ -1,38 +1,47 @@
 #include "mgmt/control.h"
 
-#include "mgmt/commands.h"
+#include "mgmt/control_client.h"
 
 #include <errno.h>
 #include <libgen.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/queue.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 enum {
-	MAX_CLIENTS = 16,
+	MAX_WAITING = 64, /* clients that have not finished their request */
+	MAX_RUNNING = 64, /* commands */
 	MAX_REQUEST = 4096,
-	MAX_WORDS = 32,
-	REQUEST_SECONDS = 5,
-	REPLY_SECONDS = 600, /* a client may be a pager that someone is reading */
 };
 
-struct server {
+struct client {
 	struct control *control;
-	pthread_t thread;
-	int client; /* its socket or -1, guarded by the control's lock */
+	LIST_ENTRY(client) in_running;
+	int socket;
+	size_t len;
+	uint8_t request[MAX_REQUEST];
 };
 
 struct control {
 	struct sockaddr_un address;
 	int listener;
 	struct gateway *gateway;
-	pthread_mutex_t lock;
-	bool closing;
-	struct server servers[MAX_CLIENTS];
-	unsigned server_count;
+
+	/* One thread accepts the clients and reads their requests. The oldest comes first. */
+	pthread_t reader;
+	bool has_reader;
+	struct client *waiting[MAX_WAITING];
+	unsigned waiting_count;
+
+	pthread_mutex_t lock; /* guards the rest */
+	pthread_cond_t command_ended;
+	LIST_HEAD(, client) running;
+	unsigned running_count;
 };
 
 static bool is_abandoned_socket(const struct sockaddr_un *address)
@@ -59,7 +68,7 @@ static bool bind_and_listen(struct control *control)
 	if (is_abandoned_socket(&control->address))
 		unlink(control->address.sun_path);
 	umask(S_IXUSR | S_IXGRP | S_IRWXO);
-	control->listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	control->listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	bool good = control->listener >= 0 &&
 		    bind(control->listener, (struct sockaddr *)&control->address,
 			 sizeof(control->address)) == 0 &&
@@ -75,6 +84,7 @@ struct control *control_open(const char *path, struct failure *failure)
 	control->address.sun_family = AF_UNIX;
 	snprintf(control->address.sun_path, sizeof(control->address.sun_path), "%s", path);
 	pthread_mutex_init(&control->lock, NULL);
+	pthread_cond_init(&control->command_ended, NULL);
 	if (bind_and_listen(control))
 		return control;
 	fail(failure, "management.socket: cannot listen on %s (%s); choose another path", path,
@@ -86,96 +96,119 @@ struct control *control_open(const char *path, struct failure *failure)
 	return NULL;
 }
 
-static bool send_line(void *stream, const char *key, json_t *value)
+static void dismiss(struct client *client)
 {
-	json_t *line = json_pack("{so}", key, value);
+	close(client->socket);
+	free(client);
+}
 
-	if (!ferror(stream)) {
-		json_dumpf(line, stream, JSON_COMPACT | JSON_REAL_PRECISION(9));
-		fputc('\n', stream);
+static void refuse(struct client *client, const char *reason)
+{
+	char line[128];
+	int len = snprintf(line, sizeof(line), "{\"error\":\"%s\"}\n", reason);
+
+	send(client->socket, line, len, MSG_DONTWAIT | MSG_NOSIGNAL);
+	dismiss(client);
+}
+
+static void *run_command(void *argument)
+{
+	struct client *client = argument;
+	struct control *control = client->control;
+
+	pthread_setname_np(pthread_self(), "command");
+	control_answer(control->gateway, client->socket,
+		       (struct bytes){client->request, client->len});
+	pthread_mutex_lock(&control->lock);
+	LIST_REMOVE(client, in_running);
+	dismiss(client);
+	control->running_count--;
+	pthread_cond_signal(&control->command_ended);
+	pthread_mutex_unlock(&control->lock);
+	return NULL;
+}
+
+static void start_command(struct control *control, struct client *client)
+{
+	pthread_t thread;
+
+	pthread_mutex_lock(&control->lock);
+	if (control->running_count < MAX_RUNNING &&
+	    pthread_create(&thread, NULL, run_command, client) == 0) {
+		pthread_detach(thread);
+		LIST_INSERT_HEAD(&control->running, client, in_running);
+		control->running_count++;
+	} else {
+		refuse(client, "too many commands are running; end a trace or a watch");
 	}
-	json_decref(line);
-	return !ferror(stream);
+	pthread_mutex_unlock(&control->lock);
 }
 
-static json_t *read_request(int client)
+static struct client *stop_waiting(struct control *control, unsigned index)
 {
-	char line[MAX_REQUEST];
-	size_t len = 0;
-	ssize_t got;
+	struct client *client = control->waiting[index];
 
-	while (!memchr(line, '\n', len) && (got = read(client, line + len, sizeof(line) - len)) > 0)
-		len += got;
-	return json_loadb(line, len, 0, NULL);
+	for (control->waiting_count--; index < control->waiting_count; index++)
+		control->waiting[index] = control->waiting[index + 1];
+	return client;
 }
 
-static bool run_request(struct reply *reply, const json_t *request, struct failure *failure)
+/* A request ends with its line, with the client's side of the socket, or with the buffer. */
+static void read_request(struct control *control, unsigned index)
 {
-	const json_t *list = json_object_get(request, "words");
-	size_t count = json_array_size(list);
-	const char *words[MAX_WORDS];
-	bool good = count && count <= MAX_WORDS;
+	struct client *client = control->waiting[index];
+	ssize_t got = recv(client->socket, client->request + client->len,
+			   sizeof(client->request) - client->len, MSG_DONTWAIT);
 
-	for (size_t i = 0; good && i < count; i++) {
-		words[i] = json_string_value(json_array_get(list, i));
-		good = words[i];
-	}
-	if (!good)
-		return fail(
-			failure,
-			"a request is one line of JSON, such as {\"words\": [\"show\", \"hnbs\"]}");
-	return command_run(reply, words, count, failure);
-}
-
-static void serve_client(struct gateway *gateway, int client)
-{
-	int copy = dup(client);
-	FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
-	struct reply reply = {gateway, send_line, stream, stream};
-	struct failure failure;
-
-	if (!stream)
+	if (got < 0 && (errno == EAGAIN || errno == EINTR))
 		return;
-	setsockopt(client, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = REQUEST_SECONDS},
-		   sizeof(struct timeval));
-	setsockopt(client, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){.tv_sec = REPLY_SECONDS},
-		   sizeof(struct timeval));
-
-	json_t *request = read_request(client);
-	if (run_request(&reply, request, &failure))
-		reply_send(&reply, "done", json_true());
-	else
-		reply_send(&reply, "error", json_string(failure.message));
-	json_decref(request);
-	fclose(stream);
+	client->len += MAX(got, 0);
+	if (!client->len)
+		dismiss(stop_waiting(control, index));
+	else if (got <= 0 || client->len == MAX_REQUEST ||
+		 memchr(client->request, '\n', client->len))
+		start_command(control, stop_waiting(control, index));
 }
 
-/* Returns false once the control socket is closing. */
-static bool set_client(struct server *server, int client)
+/* The client that has been silent longest makes room, so idle ones keep nobody out. */
+static void accept_client(struct control *control)
 {
-	pthread_mutex_lock(&server->control->lock);
-	bool open = !server->control->closing;
-	server->client = client;
-	pthread_mutex_unlock(&server->control->lock);
-	return open;
-}
+	int socket = accept4(control->listener, NULL, NULL, SOCK_CLOEXEC);
 
-static void *run_server(void *argument)
-{
-	struct server *server = argument;
-	bool open = true;
-
-	while (open) {
-		int client = accept4(server->control->listener, NULL, NULL, SOCK_CLOEXEC);
-
-		if (client >= 0 && set_client(server, client))
-			serve_client(server->control->gateway, client);
-		open = set_client(server, -1);
-		if (client >= 0)
-			close(client);
-		else if (open)
-			usleep(100000); /* out of descriptors, most likely */
+	if (socket < 0) {
+		usleep(10000); /* out of descriptors, most likely */
+		return;
 	}
+	if (control->waiting_count == MAX_WAITING)
+		refuse(stop_waiting(control, 0), "no request came, and others are waiting");
+
+	struct client *client = must_calloc(1, sizeof(*client));
+	client->control = control;
+	client->socket = socket;
+	control->waiting[control->waiting_count++] = client;
+}
+
+/* Runs until control_close() shuts the listener down. */
+static void *read_requests(void *argument)
+{
+	struct control *control = argument;
+	struct pollfd watched[1 + MAX_WAITING] = {{control->listener, POLLIN}};
+
+	while (!(watched[0].revents & POLLHUP)) {
+		unsigned count = control->waiting_count;
+
+		for (unsigned i = 0; i < count; i++)
+			watched[1 + i] = (struct pollfd){control->waiting[i]->socket, POLLIN};
+		if (poll(watched, 1 + count, -1) <= 0)
+			continue;
+		while (count--)
+			if (watched[1 + count].revents)
+				read_request(control, count);
+		if (watched[0].revents == POLLIN)
+			accept_client(control);
+	}
+	while (control->waiting_count)
+		dismiss(stop_waiting(control, 0));
 	return NULL;
 }
 
@@ -184,30 +217,27 @@ void control_serve(struct control *control, struct gateway *gateway)
 	if (!control)
 		return;
 	control->gateway = gateway;
-	for (; control->server_count < MAX_CLIENTS; control->server_count++) {
-		struct server *server = &control->servers[control->server_count];
-
-		*server = (struct server){.control = control, .client = -1};
-		if (pthread_create(&server->thread, NULL, run_server, server) != 0)
-			break;
-		pthread_setname_np(server->thread, "control");
-	}
+	control->has_reader = pthread_create(&control->reader, NULL, read_requests, control) == 0;
+	if (control->has_reader)
+		pthread_setname_np(control->reader, "control");
 }
 
 void control_close(struct control *control)
 {
+	struct client *client;
+
 	if (!control)
 		return;
 	unlink(control->address.sun_path);
-	pthread_mutex_lock(&control->lock);
-	control->closing = true;
-	for (unsigned i = 0; i < control->server_count; i++)
-		if (control->servers[i].client >= 0)
-			shutdown(control->servers[i].client, SHUT_RDWR);
-	pthread_mutex_unlock(&control->lock);
 	shutdown(control->listener, SHUT_RDWR);
-	for (unsigned i = 0; i < control->server_count; i++)
-		pthread_join(control->servers[i].thread, NULL);
+	if (control->has_reader)
+		pthread_join(control->reader, NULL);
+	pthread_mutex_lock(&control->lock);
+	LIST_FOREACH (client, &control->running, in_running)
+		shutdown(client->socket, SHUT_RDWR);
+	while (control->running_count)
+		pthread_cond_wait(&control->command_ended, &control->lock);
+	pthread_mutex_unlock(&control->lock);
 	close(control->listener);
 	free(control);
 }

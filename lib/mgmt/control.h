@@ -8,8 +8,8 @@
  *   {"warning": "..."}    something doubtful, which did not stop the command
  *   {"octets": N}         N octets of a file follow this line
  *
- * and last {"done": true} or {"error": "..."}. Each client has a thread, so a slow one holds up
- * nothing.
+ * and last {"done": true} or {"error": "..."}. Each command has a thread, so a slow one holds up
+ * nothing, and a client that has not finished its request has none.
  */
 #pragma once
 
@@ -20,7 +20,7 @@ struct control;
 /* Listens on the path, and replaces a socket that a gateway which no longer runs has left there. */
 struct control *control_open(const char *path, struct failure *failure);
 
-/* Starts the threads that answer clients. This and control_close() do nothing for NULL. */
+/* Starts to answer clients. This and control_close() do nothing for NULL. */
 void control_serve(struct control *control, struct gateway *gateway);
 
 /* Disconnects all clients and removes the socket. Call it before the gateway's lcores stop. */

@@ -34,6 +34,7 @@ struct listing {
 	const char *name;
 	const char *columns; /* the fields that a table shows, separated by spaces */
 	void (*list)(struct query *query);
+	const char *summary; /* a sentence for the API's description */
 };
 
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,

@@ -1,7 +1,9 @@
 sources = files(
   'access.c',
+  'command_table.c',
   'commands.c',
   'control.c',
+  'control_client.c',
   'facts.c',
   'http.c',
   'metrics.c',
@@ -18,6 +20,7 @@ sources = files(
   'show_queues.c',
   'show_system.c',
   'show_ues.c',
+  'syntax.c',
   'telemetry.c',
   'trace.c',
   'trace_file.c',

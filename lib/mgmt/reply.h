@@ -10,12 +10,22 @@
 
 #include <jansson.h>
 
+/* Why a command has failed, for the HTTP API's status code. */
+enum fault {
+	FAULT_MISTAKE,	 /* the request is wrong; this holds unless the command says otherwise */
+	FAULT_NOT_FOUND, /* the request names something that does not exist */
+	FAULT_CONFLICT,	 /* the gateway's state or its files do not allow it now */
+	FAULT_STORAGE,	 /* it could not be saved */
+};
+
 struct reply {
 	struct gateway *gateway;
 	bool (*send)(void *context, const char *key, json_t *value); /* see reply_send() */
 	void *context;
-	/* The client's socket. Only `trace` uses it, to send raw octets and to notice its end. */
+	/* The client's socket, for a COMMAND_STREAM. It is NULL for a client of the HTTP API. */
 	FILE *stream;
+	const char *user; /* who has asked, for the audit log */
+	enum fault fault;
 };
 
 /* Sends one part, and takes the reference to its value. Returns false once the client has gone. */
@@ -26,6 +36,13 @@ static inline bool reply_send(struct reply *reply, const char *key, json_t *valu
 
 /* Tells the client what the command has done. Returns true, so that a command can end with it. */
 bool reply_message(struct reply *reply, const char *format, ...) PRINTF_LIKE(2);
+
+/* Marks the command's failure as FAULT_NOT_FOUND, and returns false. */
+static inline bool not_found(struct reply *reply)
+{
+	reply->fault = FAULT_NOT_FOUND;
+	return false;
+}
 
 static inline bool parse_identity(const char *word, struct hnb_identity *identity,
 				  struct failure *failure)

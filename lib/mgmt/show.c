@@ -3,19 +3,7 @@
 
 #include "base/parse.h"
 #include "mgmt/listing.h"
-
-static const struct listing *const listings[] = {
-	&hnb_listing,  &ue_listing,   &bearer_listing, &core_listing,	 &queue_listing,
-	&link_listing, &node_listing, &port_listing,   &counter_listing,
-};
-
-static const struct detail {
-	const char *name, *argument;
-	json_t *(*find)(struct gateway *gateway, const char *key, struct failure *failure);
-} details[] = {
-	{"hnb", "an identity", hnb_detail},
-	{"ue", "an IMSI or a Context-ID", ue_detail},
-};
+#include "mgmt/syntax.h"
 
 static json_t *split_columns(const char *names)
 {
@@ -48,35 +36,53 @@ static bool show_listing(struct reply *reply, const struct listing *listing,
 		    listing->name, query.unknown->field.chars, listing->name);
 }
 
-static bool show_detail(struct reply *reply, const struct detail *detail, const char *const *words,
-			size_t count, struct failure *failure)
+static bool send_detail(struct reply *reply, json_t *object)
 {
-	if (count != 1)
-		return fail(failure, "'show %s' takes %s; did you mean 'show %ss'?", detail->name,
-			    detail->argument, detail->name);
-
-	json_t *object = detail->find(reply->gateway, words[0], failure);
 	if (object)
 		reply_send(reply, "detail", object);
+	else
+		reply->fault = FAULT_NOT_FOUND;
 	return object;
 }
 
-bool command_show(struct reply *reply, const char *const *words, size_t count,
-		  struct failure *failure)
+bool command_show_hnb(struct reply *reply, const char *const *words, size_t count,
+		      struct failure *failure)
 {
-	const struct listing *nearest = listings[0];
+	return send_detail(reply, hnb_detail(reply->gateway, words[0], failure));
+}
 
+bool command_show_ue(struct reply *reply, const char *const *words, size_t count,
+		     struct failure *failure)
+{
+	return send_detail(reply, ue_detail(reply->gateway, words[0], failure));
+}
+
+/* The name of a listing, or of another command that begins with "show", that is most like this. */
+static struct text nearest_name(const char *word)
+{
+	struct text nearest = text_printf("%s", listings[0]->name);
+
+	for (const struct listing *const *listing = listings; *listing; listing++)
+		if (edit_distance(word, (*listing)->name) < edit_distance(word, nearest.chars))
+			nearest = text_printf("%s", (*listing)->name);
+	for (const struct command *command = commands; command->syntax; command++) {
+		struct syntax syntax = syntax_read(command->syntax);
+
+		if (strcmp(syntax.names[0].chars, "show") == 0 && !syntax.parameter_count &&
+		    edit_distance(word, syntax.names[1].chars) < edit_distance(word, nearest.chars))
+			nearest = syntax.names[1];
+	}
+	return nearest;
+}
+
+bool command_show_listing(struct reply *reply, const char *const *words, size_t count,
+			  struct failure *failure)
+{
 	if (!count)
 		return fail(failure, "show takes a word, such as 'hnbs'; see 'hnbgwctl --help'");
-	for (size_t i = 0; i < ARRAY_SIZE(details); i++)
-		if (strcmp(words[0], details[i].name) == 0)
-			return show_detail(reply, &details[i], words + 1, count - 1, failure);
-	for (size_t i = 0; i < ARRAY_SIZE(listings); i++)
-		if (edit_distance(words[0], listings[i]->name) <
-		    edit_distance(words[0], nearest->name))
-			nearest = listings[i];
-	if (strcmp(words[0], nearest->name) != 0)
-		return fail(failure, "there is no 'show %.40s'; did you mean 'show %s'?", words[0],
-			    nearest->name);
-	return show_listing(reply, nearest, words + 1, count - 1, failure);
+	for (const struct listing *const *listing = listings; *listing; listing++)
+		if (strcmp(words[0], (*listing)->name) == 0)
+			return show_listing(reply, *listing, words + 1, count - 1, failure);
+	return fail(failure, "there is no 'show %.40s'; did you mean 'show %s'?", words[0],
+		    nearest_name(words[0]).chars);
 }

@@ -105,4 +105,4 @@ static void list_bearers(struct query *query)
 const struct listing bearer_listing = {
 	"bearers",
 	"context_id domain rab state hnb_end access_side core_end uplink_packets downlink_packets",
-	list_bearers};
+	list_bearers, "Lists the relayed calls and tunnels."};

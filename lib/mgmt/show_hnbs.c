@@ -157,4 +157,4 @@ static void list_hnbs(struct query *query)
 
 const struct listing hnb_listing = {
 	"hnbs", "identity address state seconds lcore plmn cell lac rac sac operates_as ues",
-	list_hnbs};
+	list_hnbs, "Lists the HNBs, registered or not."};

@@ -73,7 +73,7 @@ static void list_links(struct query *query)
 
 const struct listing link_listing = {
 	"links", "link remote port state routing_context round_trip_ms received sent nodes_up",
-	list_links};
+	list_links, "Lists the M3UA links."};
 
 static json_t *node_json(const struct config *config, const struct iu_copy *copy,
 			 const struct node *node)
@@ -105,4 +105,4 @@ static void list_nodes(struct query *query)
 const struct listing node_listing = {
 	"nodes",
 	"name domain point_code state draining overload_steps connections selected received sent",
-	list_nodes};
+	list_nodes, "Lists the MSCs and SGSNs."};

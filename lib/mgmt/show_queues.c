@@ -39,4 +39,4 @@ static void list_queues(struct query *query)
 }
 
 const struct listing queue_listing = {"queues", "lcore name kind used capacity percent",
-				      list_queues};
+				      list_queues, "Lists the rings, backlogs and pools."};

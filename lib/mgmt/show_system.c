@@ -53,7 +53,7 @@ static void list_cores(struct query *query)
 const struct listing core_listing = {
 	"cores",
 	"lcore role cpu busy_percent hnbs ues connections messages_received messages_sent drops",
-	list_cores};
+	list_cores, "Lists the lcores and their load."};
 
 static json_t *offloads_json(const struct port_status *status)
 {
@@ -123,7 +123,7 @@ static void list_ports(struct query *query)
 const struct listing port_listing = {"ports",
 				     "port driver mac address vlan link queues received sent "
 				     "missed offloads steering active_members fault",
-				     list_ports};
+				     list_ports, "Lists the network ports."};
 
 static json_t *counter_json(const struct gateway *gateway, enum counter counter)
 {
@@ -148,4 +148,5 @@ static void list_counters(struct query *query)
 		query_add(query, counter_json(query->gateway, counter));
 }
 
-const struct listing counter_listing = {"counters", "name kind value lcores", list_counters};
+const struct listing counter_listing = {"counters", "name kind value lcores", list_counters,
+					"Lists every counter, in all and per lcore."};

@@ -95,5 +95,6 @@ static void list_ues(struct query *query)
 	list_shard_rows(query, &ue_rows);
 }
 
-const struct listing ue_listing = {
-	"ues", "context_id identity imsi hnb cause admission seconds cs ps", list_ues};
+const struct listing ue_listing = {"ues",
+				   "context_id identity imsi hnb cause admission seconds cs ps",
+				   list_ues, "Lists the UE contexts and their connections."};

@@ -1,5 +1,6 @@
 """hnbgwctl and the control socket."""
 
+import contextlib
 import json
 import re
 import socket
@@ -173,8 +174,11 @@ def test_absent_gateway_is_explained(build, tmp_path):
 
 def test_bad_and_idle_clients_hold_nothing_up(world, hnb):
     call = world.call(hnb)
-    with socket.socket(socket.AF_UNIX) as idle:
-        idle.connect(str(world.gateway.socket))
+    with contextlib.ExitStack() as stack:
+        idle = [stack.enter_context(socket.socket(socket.AF_UNIX)) for _ in range(200)]
+        for client in idle:
+            client.connect(str(world.gateway.socket))
+            client.sendall(b'{"words": ')
         for request in (b"\xff\xfe\n", b'{"words": [1]}\n', b"[" * 4096):
             with socket.socket(socket.AF_UNIX) as client:
                 client.connect(str(world.gateway.socket))
@@ -182,6 +186,9 @@ def test_bad_and_idle_clients_hold_nothing_up(world, hnb):
                 assert "one line of JSON" in json.loads(client.recv(4096))["error"]
         assert len(world.gateway.show("hnbs")) == 1
         exchange(call)
+        assert "others are waiting" in json.loads(idle[0].recv(4096))["error"]
+        idle[-1].sendall(b'["show", "hnbs"]}\n')
+        assert b'"columns"' in idle[-1].recv(4096)
 
 
 def test_socket_is_private_and_not_taken_from_a_running_gateway(world):

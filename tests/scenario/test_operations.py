@@ -126,7 +126,7 @@ def test_wrong_commands_are_explained(world):
     world.start_with_lists(("home", IMSI))
     for command, message in (
             ("drop hnb nobody", "no HNB 'nobody' is registered"), ("drop hnb a 2h", "a time of up to 1h"),
-            (f"drop ue {IMSI}", "no UE has the IMSI"), ("drop", "say 'drop hnb"), ("drain", "say 'node NAME'"),
+            (f"drop ue {IMSI}", "no UE has the IMSI"), ("drop", "say 'drop hnb"), ("drain", "say 'drain no"),
             ("drain node x", "there is no node 'x'"), ("log loud", "log takes one of"), ("access add home", "say 'acc"),
             ("access add home 1.01E+12", "spreadsheet"), ("access remove home 001019", "is no member of 'home'")):
         done = world.gateway.ctl(*command.split(), check=False)
