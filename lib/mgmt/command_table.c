@@ -4,7 +4,7 @@
 #include "mgmt/listing.h"
 
 /* clang-format off */
-const struct listing *const listings[] = {
+const struct listing *const listing_table[] = {
 	&hnb_listing,
 	&ue_listing,
 	&bearer_listing,
@@ -17,7 +17,7 @@ const struct listing *const listings[] = {
 	NULL,
 };
 
-const struct command commands[] = {
+const struct command command_table[] = {
 	{"show hnb IDENTITY", COMMAND_QUERY, command_show_hnb,
 	 "Describes one HNB in detail.", "/v1/hnbs/{identity}",
 	 "'show hnb' takes an identity; did you mean 'show hnbs'?"},

@@ -16,7 +16,7 @@ static bool suggest(const char *word, struct failure *failure)
 	char choices[sizeof(failure->message)] = "";
 	const char *last = NULL;
 
-	for (const struct command *command = commands; command->syntax; command++) {
+	for (const struct command *command = command_table; command->syntax; command++) {
 		size_t len = strlen(choices);
 
 		if (!begins_with(command, word))
@@ -46,7 +46,7 @@ static bool run_named(struct reply *reply, const struct command *command,
 bool command_run(struct reply *reply, const char *const *words, size_t count,
 		 struct failure *failure)
 {
-	for (const struct command *command = commands; command->syntax; command++) {
+	for (const struct command *command = command_table; command->syntax; command++) {
 		if (!begins_with(command, words[0]))
 			continue;
 

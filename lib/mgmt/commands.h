@@ -40,8 +40,8 @@ struct command {
 struct listing;
 
 /* Each table ends with an empty item. */
-extern const struct command commands[];
-extern const struct listing *const listings[];
+extern const struct command command_table[];
+extern const struct listing *const listing_table[];
 
 /* Runs the command or the listing that the words name. There is at least one word. */
 command_t command_run;

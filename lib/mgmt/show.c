@@ -60,12 +60,12 @@ bool command_show_ue(struct reply *reply, const char *const *words, size_t count
 /* The name of a listing, or of another command that begins with "show", that is most like this. */
 static struct text nearest_name(const char *word)
 {
-	struct text nearest = text_printf("%s", listings[0]->name);
+	struct text nearest = {"hnbs"};
 
-	for (const struct listing *const *listing = listings; *listing; listing++)
+	for (const struct listing *const *listing = listing_table; *listing; listing++)
 		if (edit_distance(word, (*listing)->name) < edit_distance(word, nearest.chars))
 			nearest = text_printf("%s", (*listing)->name);
-	for (const struct command *command = commands; command->syntax; command++) {
+	for (const struct command *command = command_table; command->syntax; command++) {
 		struct syntax syntax = syntax_read(command->syntax);
 
 		if (strcmp(syntax.names[0].chars, "show") == 0 && !syntax.parameter_count &&
@@ -80,7 +80,7 @@ bool command_show_listing(struct reply *reply, const char *const *words, size_t 
 {
 	if (!count)
 		return fail(failure, "show takes a word, such as 'hnbs'; see 'hnbgwctl --help'");
-	for (const struct listing *const *listing = listings; *listing; listing++)
+	for (const struct listing *const *listing = listing_table; *listing; listing++)
 		if (strcmp(words[0], (*listing)->name) == 0)
 			return show_listing(reply, *listing, words + 1, count - 1, failure);
 	return fail(failure, "there is no 'show %.40s'; did you mean 'show %s'?", words[0],
