@@ -56,8 +56,8 @@ static inline uint32_t bearer_space_size(const struct bearer_space *space, enum 
 }
 
 /* The index of the worker to which a slot is assigned. */
-static inline unsigned slot_owner(const struct bearer_space *space, enum cn_domain domain,
-				  uint32_t slot)
+static inline unsigned worker_of_slot(const struct bearer_space *space, enum cn_domain domain,
+				      uint32_t slot)
 {
 	return (domain == DOMAIN_CS ? slot >> space->run_bits : slot) % space->workers;
 }

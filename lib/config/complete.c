@@ -144,7 +144,7 @@ static bool complete_link(struct loader *loader, const struct config *config,
 	return true;
 }
 
-static bool check_nri_length(struct loader *loader, const struct pool_config *pool,
+static bool check_nri_length(struct loader *loader, const struct node_pool *pool,
 			     const struct range *nri)
 {
 	return nri->last >> pool->nri_bits == 0 ||
@@ -155,7 +155,7 @@ static bool check_nri_length(struct loader *loader, const struct pool_config *po
 static bool check_nri(struct loader *loader, const struct iu_config *iu, enum cn_domain domain,
 		      const struct node_config *node, const struct range *nri)
 {
-	const struct pool_config *pool = &iu->pools[domain];
+	const struct node_pool *pool = &iu->pools[domain];
 
 	for (const struct node_config *earlier = pool->nodes; earlier < node; earlier++)
 		for (const struct range *taken = earlier->nri;
@@ -172,7 +172,7 @@ static bool check_distinct(struct loader *loader, const struct iu_config *iu, en
 			   const struct node_config *node)
 {
 	for (enum cn_domain other = 0; other < DOMAIN_COUNT && other <= domain; other++) {
-		const struct pool_config *pool = &iu->pools[other];
+		const struct node_pool *pool = &iu->pools[other];
 
 		for (unsigned i = 0; i < pool->nodes_count && &pool->nodes[i] != node; i++) {
 			/*
@@ -224,7 +224,7 @@ static bool complete_iu(struct loader *loader, struct config *config)
 		if (!complete_link(loader, config, &iu->links[i]))
 			return false;
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		const struct pool_config *pool = &iu->pools[domain];
+		const struct node_pool *pool = &iu->pools[domain];
 
 		for (unsigned i = 0; i < pool->nodes_count; i++)
 			if (!complete_node(loader, config, domain, i))
@@ -236,7 +236,7 @@ static bool complete_iu(struct loader *loader, struct config *config)
 	return check_sctp(loader, &iu->sctp);
 }
 
-static void assign_operators(struct pool_config *pool, plmn_t own_plmn)
+static void assign_operators(struct node_pool *pool, plmn_t own_plmn)
 {
 	for (struct node_config *node = pool->nodes; node < pool->nodes + pool->nodes_count;
 	     node++) {

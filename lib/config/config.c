@@ -129,7 +129,7 @@ const struct link_config *first_link_to(const struct iu_config *iu, uint32_t poi
 	return NULL;
 }
 
-uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)
+uint64_t nodes_serving(const struct node_pool *pool, plmn_t plmn)
 {
 	uint64_t nodes = 0;
 
@@ -138,7 +138,7 @@ uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn)
 	return nodes;
 }
 
-uint64_t pool_nodes(const struct pool_config *pool)
+uint64_t configured_nodes(const struct node_pool *pool)
 {
 	uint64_t nodes = 0;
 
@@ -149,7 +149,6 @@ uint64_t pool_nodes(const struct pool_config *pool)
 
 bool config_has_plmn(const struct config *config, plmn_t plmn)
 {
-	return plmn == config->gateway.plmn ||
-	       pool_nodes_serving(&config->iu.pools[DOMAIN_CS], plmn) ||
-	       pool_nodes_serving(&config->iu.pools[DOMAIN_PS], plmn);
+	return plmn == config->gateway.plmn || nodes_serving(&config->iu.pools[DOMAIN_CS], plmn) ||
+	       nodes_serving(&config->iu.pools[DOMAIN_PS], plmn);
 }

@@ -155,7 +155,7 @@ struct node_config {
 };
 
 /* The MSC pool or the SGSN pool (TS 23.236): all nodes of one domain. */
-struct pool_config {
+struct node_pool {
 	struct node_config nodes[MAX_DOMAIN_NODES];
 	uint32_t nodes_count;
 	uint32_t nri_bits;
@@ -188,7 +188,7 @@ struct iu_config {
 	uint32_t traffic_mode;
 	struct link_config links[MAX_LINKS];
 	uint32_t links_count;
-	struct pool_config pools[DOMAIN_COUNT];
+	struct node_pool pools[DOMAIN_COUNT];
 	struct iu_timers timers;
 	struct sctp_config sctp;
 };
@@ -385,10 +385,10 @@ static inline bool node_serves(const struct node_config *node, plmn_t plmn)
 bool config_has_plmn(const struct config *config, plmn_t plmn);
 
 /* The pool's nodes that have not been removed, as a mask with bit n for nodes[n]. */
-uint64_t pool_nodes(const struct pool_config *pool);
+uint64_t configured_nodes(const struct node_pool *pool);
 
 /* The pool's nodes that serve a PLMN, as a mask with bit n for nodes[n]. */
-uint64_t pool_nodes_serving(const struct pool_config *pool, plmn_t plmn);
+uint64_t nodes_serving(const struct node_pool *pool, plmn_t plmn);
 
 /* How many connections beyond limits.connections are kept for emergency calls. */
 static inline uint32_t config_emergency_reserve(const struct config *config)

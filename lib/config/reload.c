@@ -54,8 +54,8 @@ static void keep_fixed_keys(const struct setting *table, const char *prefix, cha
  * running one keeps that one's index. A new node takes an index that no running node has, since
  * connections may still refer to those.
  */
-static unsigned index_for(const struct node_config *node, const struct pool_config *running,
-			  const struct pool_config *placed)
+static unsigned index_for(const struct node_config *node, const struct node_pool *running,
+			  const struct node_pool *placed)
 {
 	unsigned index = 0;
 
@@ -64,15 +64,16 @@ static unsigned index_for(const struct node_config *node, const struct pool_conf
 		    running->nodes[i].point_code == node->point_code &&
 		    strcmp(running->nodes[i].global_title, node->global_title) == 0)
 			return i;
-	while (index < MAX_DOMAIN_NODES && (pool_nodes(running) | pool_nodes(placed)) >> index & 1)
+	while (index < MAX_DOMAIN_NODES &&
+	       (configured_nodes(running) | configured_nodes(placed)) >> index & 1)
 		index++;
 	return index;
 }
 
-static bool keep_node_numbers(struct loader *loader, struct pool_config *pool,
-			      const struct pool_config *running)
+static bool keep_node_numbers(struct loader *loader, struct node_pool *pool,
+			      const struct node_pool *running)
 {
-	struct pool_config *fresh = must_copy(pool, sizeof(*pool));
+	struct node_pool *fresh = must_copy(pool, sizeof(*pool));
 	unsigned i = 0, index = 0;
 
 	for (unsigned unused = 0; unused < MAX_DOMAIN_NODES; unused++) {

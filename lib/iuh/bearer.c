@@ -170,7 +170,7 @@ static struct bearer_name name_slot(const struct shard *shard, enum cn_domain do
 	return (struct bearer_name){.hnb = hnb,
 				    .slot = slot,
 				    .domain = domain,
-				    .slot_worker = slot_owner(&shard->space, domain, slot),
+				    .slot_worker = worker_of_slot(&shard->space, domain, slot),
 				    .hnb_worker = shard->index};
 }
 

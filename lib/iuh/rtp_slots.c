@@ -15,7 +15,7 @@ void rtp_slots_init(struct rtp_slots *slots, const struct bearer_space *space, u
 		uint32_t end = all.first + all.count;
 
 		for (uint32_t first = all.first; first < end; first += run_size)
-			if (slot_owner(space, DOMAIN_CS, first) == worker)
+			if (worker_of_slot(space, DOMAIN_CS, first) == worker)
 				slots->runs[count++] =
 					slot_queue(first, MIN(first + run_size, end), 1);
 		slots->first_run[address + 1] = count;

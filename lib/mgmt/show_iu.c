@@ -26,7 +26,7 @@ static void capture(const struct iu *iu, void *argument)
 					 : (struct path_status){0};
 	}
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		const struct pool_config *pool = &iu->config->iu.pools[domain];
+		const struct node_pool *pool = &iu->config->iu.pools[domain];
 
 		for (unsigned i = 0; i < pool->nodes_count; i++)
 			if (!pool->nodes[i].removed)

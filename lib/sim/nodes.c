@@ -73,7 +73,7 @@ void nodes_reset(struct sim *sim)
 			sim->completed++;
 	}
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		const struct pool_config *pool = &sim->options.gateway->iu.pools[domain];
+		const struct node_pool *pool = &sim->options.gateway->iu.pools[domain];
 		WRITER(out, MESSAGE_SIZE);
 		struct bytes reset = ranap_encode_reset(&out, domain, NULL);
 
@@ -97,7 +97,7 @@ static void receive_reset(struct sim *sim, unsigned link, uint32_t dpc,
 		sim_wrong(sim, "the core got a connectionless message other than RESET");
 		return;
 	}
-	const struct pool_config *pool = &sim->options.gateway->iu.pools[domain];
+	const struct node_pool *pool = &sim->options.gateway->iu.pools[domain];
 	for (unsigned i = 0; i < pool->nodes_count; i++) {
 		if (pool->nodes[i].point_code == dpc &&
 		    strcmp(pool->nodes[i].global_title, called.global_title) == 0) {

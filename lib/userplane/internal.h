@@ -86,7 +86,7 @@ static inline unsigned udp_data_len(const struct rte_mbuf *packet)
 
 static inline unsigned user_plane_of_rtp_slot(const struct user_plane *plane, uint32_t slot)
 {
-	return slot_owner(&plane->table.space, DOMAIN_CS, slot) % plane->count;
+	return worker_of_slot(&plane->table.space, DOMAIN_CS, slot) % plane->count;
 }
 
 static inline enum port_id port_of(enum side side)

@@ -36,7 +36,7 @@ unsigned user_plane_for(const struct config *config, const struct relay_table *t
 		slot = mux_slot(&table->space, packet);
 	else
 		slot = rtp_slot(&table->space, packet_address_index(packet), port);
-	return slot_owner(&table->space, port == GTPU_PORT ? DOMAIN_PS : DOMAIN_CS, slot) %
+	return worker_of_slot(&table->space, port == GTPU_PORT ? DOMAIN_PS : DOMAIN_CS, slot) %
 	       user_plane_count(config);
 }
 

@@ -156,7 +156,8 @@ static void clear_notes(struct relay_notes *notes)
 /* A relay has one writer: the user-plane lcore of the worker that has allocated its slot. */
 static struct relay *relay_named(const struct user_plane *plane, const struct bearer_name *bearer)
 {
-	DEBUG_ASSERT(slot_owner(&plane->table.space, bearer->domain, bearer->slot) % plane->count ==
+	DEBUG_ASSERT(worker_of_slot(&plane->table.space, bearer->domain, bearer->slot) %
+			     plane->count ==
 		     plane->index);
 	return &plane->table.relays[bearer->domain][bearer->slot];
 }

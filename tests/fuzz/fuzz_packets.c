@@ -48,7 +48,7 @@ static void open_bearer(enum cn_domain domain, uint32_t slot)
 		.other_hnb = ip_v4(address_on(PORT_ACCESS, HOST + 1)),
 		.other_until = UINT64_MAX,
 	};
-	unsigned worker = slot_owner(&rig.gateway->relays.space, domain, slot);
+	unsigned worker = worker_of_slot(&rig.gateway->relays.space, domain, slot);
 
 	MESSAGE_SEND(&rig.gateway->lcores[FIRST_WORKER_LCORE + worker]->shard->to_user_plane,
 		     TO_USER_PLANE, set_bearer, BYTES_OF(plan), {0, slot, domain, worker, worker});

@@ -67,7 +67,7 @@ static unsigned take_all(const struct bearer_space *space, unsigned worker, bool
 	for (; rtp_slot_take(&slots, count, 0, &slot); count++, last = slot) {
 		assert_false(taken[slot]);
 		taken[slot] = true;
-		assert_int_equal(slot_owner(space, DOMAIN_CS, slot), worker);
+		assert_int_equal(worker_of_slot(space, DOMAIN_CS, slot), worker);
 		assert_int_equal(slot, rtp_slot(space, address_index_of(space, DOMAIN_CS, slot),
 						rtp_port_of(space, slot)));
 	}

@@ -18,7 +18,7 @@ static void assign_nris(struct node_selection *selection, const struct range *ra
 void selection_configure(struct iu *iu)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
-		const struct pool_config *config = &iu->config->iu.pools[domain];
+		const struct node_pool *config = &iu->config->iu.pools[domain];
 		struct node_selection *selection = &iu->selections[domain];
 
 		memset(selection->nri_nodes, NRI_OF_NO_NODE, sizeof(selection->nri_nodes));
@@ -63,8 +63,7 @@ static bool is_subscriber_of(imsi_t imsi, plmn_t plmn)
  * TS 23.251 7.1.4: both domains must arrive at the same operator. That is the subscriber's own, or
  * else the one that ranks highest for this IMSI, which does not depend on the order of the nodes.
  */
-static uint64_t operator_for_imsi(const struct pool_config *config, uint64_t candidates,
-				  imsi_t imsi)
+static uint64_t operator_for_imsi(const struct node_pool *config, uint64_t candidates, imsi_t imsi)
 {
 	plmn_t chosen = PLMN_NONE;
 	uint64_t best = 0;
@@ -79,16 +78,15 @@ static uint64_t operator_for_imsi(const struct pool_config *config, uint64_t can
 			chosen = plmn;
 		}
 	}
-	return candidates & pool_nodes_serving(config, chosen);
+	return candidates & nodes_serving(config, chosen);
 }
 
 static uint64_t candidates_for(const struct iu *iu, const struct routing *routing)
 {
-	const struct pool_config *config = &iu->config->iu.pools[routing->domain];
+	const struct node_pool *config = &iu->config->iu.pools[routing->domain];
 	const struct node_selection *selection = &iu->selections[routing->domain];
 	uint64_t candidates = selection->up & ~routing->tried_nodes;
-	uint64_t serving =
-		routing->plmn == PLMN_NONE ? 0 : pool_nodes_serving(config, routing->plmn);
+	uint64_t serving = routing->plmn == PLMN_NONE ? 0 : nodes_serving(config, routing->plmn);
 
 	/* A lone operator also gets a PLMN that it has not listed. */
 	if (serving || (config->shared && routing->plmn != PLMN_NONE))

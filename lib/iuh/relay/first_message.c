@@ -12,7 +12,7 @@ static bool is_home(const struct shard *shard, const struct ue *ue, enum cn_doma
 {
 	return plmn == PLMN_NONE || plmn == shard->config->gateway.plmn ||
 	       plmn == ue->hnb->cell.area.plmn ||
-	       pool_nodes_serving(&shard->config->iu.pools[domain], plmn);
+	       nodes_serving(&shard->config->iu.pools[domain], plmn);
 }
 
 /* TS 23.236 4.4: the NRI is from the UE's node selector, or without one from its NAS message. */

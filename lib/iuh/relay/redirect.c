@@ -21,7 +21,7 @@ static uint8_t harshness(enum ranap_reject_cause cause)
 	return cause < ARRAY_SIZE(ranks) ? ranks[cause] : 0;
 }
 
-static void note_rejection(const struct pool_config *pool, const struct node_config *node,
+static void note_rejection(const struct node_pool *pool, const struct node_config *node,
 			   struct redirect *redirect, const struct ranap_redirection *indication)
 {
 	if (indication->reject.len <= MAX_REJECT_SIZE &&
@@ -34,7 +34,7 @@ static void note_rejection(const struct pool_config *pool, const struct node_con
 	if (indication->cause == REJECT_COORDINATION_REQUIRED && !redirect->coordinated)
 		redirect->coordinated = true;
 	else
-		redirect->tried_nodes |= pool_nodes_serving(pool, node->plmn[0]);
+		redirect->tried_nodes |= nodes_serving(pool, node->plmn[0]);
 }
 
 /* Moves the UE to a new connection and releases the old. False if no operator or time is left. */
@@ -47,7 +47,8 @@ static bool try_again(struct shard *shard, struct connection *connection,
 	WRITER(out, RANAP_MAX_SIZE);
 
 	if (shard->now >= redirect->deadline ||
-	    !(pool_nodes(&shard->config->iu.pools[connection->domain]) & ~redirect->tried_nodes))
+	    !(configured_nodes(&shard->config->iu.pools[connection->domain]) &
+	      ~redirect->tried_nodes))
 		return false;
 	pdu_decode((struct bytes){redirect->initial, redirect->initial_len}, &initial);
 	struct bytes ranap = ranap_rewrite_initial(&out, &initial, &changes);
@@ -75,7 +76,7 @@ static bool try_again(struct shard *shard, struct connection *connection,
 
 bool redirect_intercept(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
-	const struct pool_config *pool = &shard->config->iu.pools[connection->domain];
+	const struct node_pool *pool = &shard->config->iu.pools[connection->domain];
 	struct redirect *redirect = connection->redirect;
 	struct ranap_redirection indication;
 	struct pdu pdu;
@@ -105,7 +106,7 @@ void redirect_after_refusal(struct shard *shard, struct connection *connection)
 			 ranap_decode_redirection(&pdu, &indication);
 
 	redirect->tried_nodes |=
-		pool_nodes_serving(&shard->config->iu.pools[connection->domain],
-				   config_node(shard->config, connection->node)->plmn[0]);
+		nodes_serving(&shard->config->iu.pools[connection->domain],
+			      config_node(shard->config, connection->node)->plmn[0]);
 	try_again(shard, connection, indicated ? &indication : NULL);
 }
