@@ -12,6 +12,7 @@ modules = {
   'access': ['config', 'csv'],
   'codec': ['base', 'asn1_types'],
   'messages': ['codec'],
+  'state': ['config'],
   'net': ['config', 'dpdk', 'dpdk_bonding'],
   'sctp': ['config', 'usrsctp'],
   'connectionless': ['codec'],
@@ -20,7 +21,7 @@ modules = {
   'iu': ['connectionless', 'directory'],
   'broadcast': ['messages', 'config'],
   'userplane': ['messages', 'net'],
-  'runtime': ['iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
+  'runtime': ['state', 'iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
   'mgmt': ['runtime', 'jansson', 'microhttpd', 'systemd'],
   'sim': ['peer_messages', 'net', 'sctp', 'jansson', 'allocator'],
 }

@@ -264,6 +264,18 @@ static bool check_user_plane(struct loader *loader, const struct config *config)
 			     "needs at least an even port and the one above it");
 }
 
+static bool check_state(struct loader *loader, const struct state_config *state)
+{
+	if (!state->folder[0] && state->redis.port)
+		return loader_reject(loader, &state->redis, "needs state.folder");
+	if (!state->folder[0] && state->role == ROLE_STANDBY)
+		return loader_reject(loader, &state->role, "a standby needs state.folder");
+	if (state->redis_user[0] && !state->redis_password_file[0])
+		return loader_reject(loader, state->redis_user, "needs state.redis_password_file");
+	return state->redis.port || !state->redis_password_file[0] ||
+	       loader_reject(loader, state->redis_password_file, "needs state.redis");
+}
+
 static void name_files(const char *path, struct config *config)
 {
 	char directory[PATH_MAX];
@@ -295,5 +307,5 @@ bool config_complete(struct loader *loader, struct config *config, plmn_t own_pl
 			"the full path is longer than the %zu characters that a socket can have",
 			socket_room - 1);
 	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config) &&
-	       check_user_plane(loader, config);
+	       check_user_plane(loader, config) && check_state(loader, &config->state);
 }

@@ -270,6 +270,21 @@ struct broadcast_config {
 	bool report_lost_areas;
 };
 
+enum role_setting {
+	ROLE_AUTO, /* standby if there is a Redis server, and else active */
+	ROLE_ACTIVE,
+	ROLE_STANDBY,
+};
+
+struct state_config {
+	char folder[PATH_MAX]; /* empty if nothing outlives the process */
+	uint32_t max_age;
+	struct ip_endpoint redis; /* the port is 0 if the key is left out */
+	char redis_user[CONFIG_STRING_SIZE];
+	char redis_password_file[PATH_MAX];
+	uint32_t role; /* enum role_setting */
+};
+
 struct dscp_config {
 	uint32_t iuh, iu, voice, data;
 };
@@ -296,6 +311,7 @@ struct config {
 	struct access_config access;
 	struct mobility_config mobility;
 	struct broadcast_config broadcast;
+	struct state_config state;
 	struct dscp_config dscp;
 	struct limits_config limits;
 	struct {

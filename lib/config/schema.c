@@ -309,6 +309,22 @@ static const struct setting broadcast[] = {
 };
 #undef IN
 
+#define IN struct state_config
+static const struct setting state[] = {
+	{KEY(folder), .type = &path_value,
+	 .help = "where HNBs and calls are kept through a restart or a crash; left out, they are not"},
+	{KEY(max_age), TIME(100, HOUR), .fallback = "2m",
+	 .help = "after a longer absence the start is empty"},
+	{KEY(redis), .type = &endpoint_value,
+	 .help = "the Redis or Valkey server through which a standby follows; left out, none"},
+	{KEY(redis_user), .type = &string_value, .help = "left out, the server's default user"},
+	{KEY(redis_password_file), .type = &path_value, .help = "left out, no password is sent"},
+	{KEY(role), CHOICE("auto", "active", "standby"), .fallback = "auto",
+	 .help = "at the start; auto is standby if there is a Redis server, and else active"},
+	{0},
+};
+#undef IN
+
 #define IN struct dscp_config
 static const struct setting dscp[] = {
 	{KEY(iuh), NUMBER(0, 63), .fallback = "40", .help = "for signalling to HNBs"},
@@ -371,6 +387,7 @@ const struct setting config_schema[] = {
 	{KEY(access), .children = access_control},
 	{KEY(mobility), .children = mobility},
 	{KEY(broadcast), .children = broadcast},
+	{KEY(state), FIXED, .children = state},
 	{KEY(dscp), FIXED, .children = dscp},
 	{KEY(limits), .children = limits},
 	{KEY(management), FIXED, .children = management},

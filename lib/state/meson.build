@@ -1,0 +1,5 @@
+sources = files(
+  'table.c',
+  'record_set.c',
+  'store.c',
+)

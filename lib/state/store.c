@@ -1,0 +1,179 @@
+#include "state/store.h"
+
+#include "base/log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define NEW_RECORDS "records.new"
+#define OLD_RECORDS "records.old"
+#define RECORDS_SET_ASIDE "records.aside"
+
+enum {
+	MAX_CRASHES = 2,
+	/* A crash this soon after resuming is blamed on the records. */
+	PROBATION_MS = 60000,
+};
+
+/* SIGKILL is not among these: the records cannot be its cause. The watchdog sends SIGABRT. */
+static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
+static struct sigaction earlier_actions[NSIG];
+static _Atomic(struct manifest *) on_probation;
+
+static void note_crash(int number)
+{
+	struct manifest *manifest = atomic_exchange(&on_probation, NULL);
+
+	if (manifest)
+		manifest->crashes++;
+	sigaction(number, &earlier_actions[number], NULL);
+	raise(number);
+}
+
+struct state_store *store_open(const struct state_config *config, struct failure *failure)
+{
+	mkdir(config->folder, 0700);
+
+	int folder = open(config->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (folder < 0 || faccessat(folder, ".", W_OK, 0) != 0) {
+		fail(failure, "state.folder: cannot write to %s: %m", config->folder);
+	} else if (flock(folder, LOCK_EX | LOCK_NB) != 0) {
+		fail(failure, "state.folder: another gateway is using %s", config->folder);
+	} else {
+		struct state_store *store = must_calloc(1, sizeof(*store));
+
+		store->folder = folder;
+		store->max_age = config->max_age;
+		for (size_t i = 0; i < ARRAY_SIZE(crash_signals); i++)
+			sigaction(crash_signals[i], &(struct sigaction){.sa_handler = note_crash},
+				  &earlier_actions[crash_signals[i]]);
+		return store;
+	}
+	if (folder >= 0)
+		close(folder);
+	return NULL;
+}
+
+void store_close(struct state_store *store)
+{
+	if (!store)
+		return;
+	on_probation = NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(crash_signals); i++)
+		sigaction(crash_signals[i], &earlier_actions[crash_signals[i]], NULL);
+	record_set_close(&store->saved);
+	record_set_close(&store->live);
+	close(store->folder);
+	free(store);
+}
+
+void store_refuse_saved(struct state_store *store, const char *reason)
+{
+	fail(&store->why_not_saved, "The saved records are %s", reason);
+	LOG(WARNING, "%s. Starting empty", store->why_not_saved.message);
+	record_set_close(&store->saved);
+}
+
+static void set_aside(struct state_store *store, const char *reason)
+{
+	struct failure why;
+
+	record_set_remove(store->folder, RECORDS_SET_ASIDE);
+	renameat(store->folder, SAVED_RECORDS, store->folder, RECORDS_SET_ASIDE);
+	fail(&why, "%s, and have been set aside as " RECORDS_SET_ASIDE, reason);
+	store_refuse_saved(store, why.message);
+}
+
+static void open_saved(struct state_store *store)
+{
+	struct failure why;
+
+	store->why_not_saved.message[0] = '\0';
+	if (faccessat(store->folder, SAVED_RECORDS, F_OK, 0) != 0)
+		return;
+	if (!record_set_open(&store->saved, store->folder, SAVED_RECORDS, &why)) {
+		set_aside(store, why.message);
+		return;
+	}
+
+	const struct manifest *manifest = store->saved.manifest;
+	int64_t age = (int64_t)(state_clock() - manifest->current_at);
+	if (manifest->crashes >= MAX_CRASHES) {
+		set_aside(store, "the likely cause of two crashes");
+	} else if (age > store->max_age) {
+		fail(&why, "too old: %.1f s, which is more than state.max_age", (double)age / 1000);
+		store_refuse_saved(store, why.message);
+	}
+}
+
+void store_begin(struct state_store *store, bool is_followed)
+{
+	struct failure failure;
+
+	open_saved(store);
+	if (!record_set_create(&store->live, store->folder, NEW_RECORDS, STATE_CRASHED, is_followed,
+			       &failure))
+		LOG(ERROR, "%s", failure.message);
+	if (!store->saved.manifest)
+		return;
+	if (store->live.manifest)
+		store->live.manifest->crashes = store->saved.manifest->crashes;
+	/* Whatever ends the process while it resumes counts as a crash. */
+	store->saved.manifest->crashes++;
+}
+
+void store_resumed(struct state_store *store)
+{
+	if (store->saved.manifest && store->live.manifest) {
+		store->resumed_at = state_clock();
+		on_probation = store->live.manifest;
+	} else if (store->live.manifest) {
+		store->live.manifest->crashes = 0;
+	}
+	record_set_remove(store->folder, OLD_RECORDS);
+	renameat(store->folder, SAVED_RECORDS, store->folder, OLD_RECORDS);
+	renameat(store->folder, NEW_RECORDS, store->folder, SAVED_RECORDS);
+}
+
+void store_do_housekeeping(struct state_store *store)
+{
+	uint64_t now = state_clock();
+
+	/* Unmapping and removing large files takes time, so it is left until traffic flows. */
+	if (faccessat(store->folder, OLD_RECORDS, F_OK, 0) == 0) {
+		record_set_close(&store->saved);
+		record_set_remove(store->folder, OLD_RECORDS);
+	}
+	if (!store->live.manifest)
+		return;
+	store->live.manifest->current_at = now;
+	if (store->resumed_at && now - store->resumed_at > PROBATION_MS) {
+		on_probation = NULL;
+		store->resumed_at = 0;
+		store->live.manifest->crashes = 0;
+	}
+}
+
+int store_write_error(const struct state_store *store)
+{
+	return store->live.manifest ? (int)store->live.manifest->write_error : EIO;
+}
+
+void store_end(struct state_store *store, enum state_origin origin)
+{
+	on_probation = NULL;
+	store->resumed_at = 0;
+	if (store->live.manifest) {
+		store->live.manifest->origin = origin;
+		store->live.manifest->current_at = state_clock();
+	}
+	record_set_close(&store->saved);
+	record_set_close(&store->live);
+	if (origin == STATE_EMPTY)
+		record_set_remove(store->folder, SAVED_RECORDS);
+}

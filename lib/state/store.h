@@ -1,0 +1,56 @@
+/*
+ * The folder `state.folder`, in which records outlive the process. It holds the set that an earlier
+ * process left until this one has resumed from it and written a set of its own.
+ *
+ * A gateway that becomes active calls store_begin(), restores what the saved set holds, writes it
+ * into the live set, and calls store_resumed(). One management thread at a time may call these.
+ */
+#pragma once
+
+#include "state/record_set.h"
+
+struct state_store {
+	struct record_set saved; /* between store_begin() and store_resumed(); it may be empty */
+	struct record_set live;	 /* from store_begin() until store_end() */
+	int folder;
+	uint32_t max_age;
+	uint64_t resumed_at;	      /* 0 once the records have proved harmless */
+	struct failure why_not_saved; /* why the saved set was refused; empty if it was not */
+};
+
+/* Makes the folder if need be, and keeps other gateways out of it. */
+struct state_store *store_open(const struct state_config *config, struct failure *failure);
+
+/* Leaves the files as they are. */
+void store_close(struct state_store *store);
+
+/*
+ * Opens what was saved, and creates an empty live set. Records that are damaged, too old, of an
+ * unknown version or the likely cause of two crashes give an empty saved set and a log line. If the
+ * live set cannot be created, its tables are NULL and store_write_error() says why.
+ */
+void store_begin(struct state_store *store, bool is_followed);
+
+/* Empties the saved set, and logs why. The reason completes "The saved records are ...". */
+void store_refuse_saved(struct state_store *store, const char *reason);
+
+/*
+ * Puts the live set in the saved one's place. Call it when all that was restored has been written
+ * anew, and before any signalling leaves: until then, a crash leads back to the saved set.
+ */
+void store_resumed(struct state_store *store);
+
+/* Call it about once a second, or more often, while there is a live set. */
+void store_do_housekeeping(struct state_store *store);
+
+/* The errno that has left the live set incomplete and so useless, or 0. */
+int store_write_error(const struct state_store *store);
+
+/*
+ * Closes the live set, which nobody may be writing any more. The next start finds it with this
+ * origin. STATE_EMPTY removes it.
+ */
+void store_end(struct state_store *store, enum state_origin origin);
+
+/* The name of the saved set in the folder. */
+#define SAVED_RECORDS "records"
