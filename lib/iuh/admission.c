@@ -112,7 +112,7 @@ enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, im
 {
 	const struct hnb_rule *rule = rule_of(shard, hnb);
 
-	if (hnb->state == HNB_BARRED)
+	if (hnb_is_barred(hnb))
 		return REFUSE;
 	return ue_admission_by_rule(shard, rule, access_mode_of(&hnb->cell, rule),
 				    hnb->cell.has_csg, imsi, csg_capable);

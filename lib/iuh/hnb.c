@@ -2,30 +2,39 @@
 
 #include "base/counters.h"
 
+#define TO_REGISTER FSM_TO(HNB_REGISTERING)
+#define TO_END (FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE))
+
 static const struct fsm_state hnb_states[] = {
 	[HNB_NONE] = {.next = FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_IURH)},
-	[HNB_UNREGISTERED] = {"unregistered", "Its association is up",
-			      .next = FSM_TO(HNB_REGISTERING) | FSM_TO(HNB_CLOSING) |
-				      FSM_TO(HNB_NONE),
+	[HNB_UNREGISTERED] = {"unregistered", "Its association is up", .next = TO_REGISTER | TO_END,
 			      .timer = FSM_SETTING(struct config, iuh.register_timeout)},
 	[HNB_REGISTERING] = {"registering",
-			     "The directory has been asked for its identity and cell",
-			     .next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_CLOSING) |
-				     FSM_TO(HNB_NONE),
+			     "The directory has been asked for its identity and cell, and its "
+			     "messages are held",
+			     .next = FSM_TO(HNB_REGISTERED) | TO_END,
 			     .timer = FSM_SETTING(struct config, iuh.register_timeout)},
 	[HNB_REGISTERED] = {"registered", "It is served",
-			    .next = FSM_TO(HNB_BARRED) | FSM_TO(HNB_REGISTERING) |
-				    FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_CLOSING) |
-				    FSM_TO(HNB_NONE)},
+			    .next = FSM_TO(HNB_AWAITING_MOVE) | FSM_TO(HNB_BARRED) | TO_REGISTER |
+				    FSM_TO(HNB_UNREGISTERED) | TO_END},
+	[HNB_AWAITING_MOVE] = {"awaiting_move",
+			       "It has asked for a UE of another HNB, and its messages are held",
+			       .next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_BARRED_AWAITING_MOVE) |
+				       TO_END,
+			       .timer.fixed = HNB_MOVE_TIMEOUT, .shown_as = "registered"},
 	[HNB_BARRED] = {"barred",
 			"The access lists refuse it, and it stays only for its emergency calls",
-			.next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_REGISTERING) |
-				FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE),
+			.next = FSM_TO(HNB_REGISTERED) | FSM_TO(HNB_BARRED_AWAITING_MOVE) |
+				TO_REGISTER | FSM_TO(HNB_UNREGISTERED) | TO_END,
 			.shown_as = "registered"},
+	[HNB_BARRED_AWAITING_MOVE] = {"barred_awaiting_move",
+				      "It is barred, and has asked for a UE of another HNB",
+				      .next = FSM_TO(HNB_BARRED) | FSM_TO(HNB_AWAITING_MOVE) |
+					      TO_END,
+				      .timer.fixed = HNB_MOVE_TIMEOUT, .shown_as = "registered"},
 	[HNB_CLOSING] = {"closing", "Its association is shutting down", .next = FSM_TO(HNB_NONE),
 			 .timer.fixed = HNB_CLOSE_TIMEOUT},
-	[HNB_IURH] = {"iurh", "This is the Iurh association of a registered HNB",
-		      .next = FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE)},
+	[HNB_IURH] = {"iurh", "This is the Iurh association of a registered HNB", .next = TO_END},
 };
 
 const struct fsm hnb_fsm = {"HNB", hnb_states, ARRAY_SIZE(hnb_states)};
@@ -54,14 +63,17 @@ bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb)
 void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const char *event)
 {
 	uint32_t timeout = fsm_timeout(&hnb_fsm, state, shard->config);
-	bool was_registered = hnb_is_registered(hnb);
+	bool was_registered = hnb_is_registered(hnb), awaited_move = hnb_awaits_move(hnb);
 
 	DEBUG_ASSERT(pool_holds(&shard->hnbs, hnb));
 	FSM_TRANSITION(&hnb_fsm, hnb->state, state, hnb_is_debugged(shard, hnb),
 		       hnb_label(hnb).chars, event);
-	if (was_registered && hnb_is_registered(hnb))
+	if (!was_registered || !hnb_is_registered(hnb))
+		hnb->since = shard->now;
+	else if (awaited_move == hnb_awaits_move(hnb))
 		return;
-	hnb->since = shard->now;
+	else if (shard->transport->is_ending(hnb->association))
+		timeout = HNB_CLOSE_TIMEOUT; /* the deadline of hnb_send() must not get lost */
 	if (state == HNB_CLOSING)
 		shard->transport->close(hnb->association);
 	if (timeout)

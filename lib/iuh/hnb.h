@@ -9,7 +9,8 @@
 #include "iuh/shard.h"
 
 enum {
-	HNB_CLOSE_TIMEOUT = 5000 /* milliseconds for an association's shutdown */
+	HNB_CLOSE_TIMEOUT = 5000, /* milliseconds for an association's shutdown */
+	HNB_MOVE_TIMEOUT = 60000, /* for another worker's answer, which only a fault can lose */
 };
 
 /* hnb_fsm says what each means. */
@@ -18,7 +19,9 @@ enum hnb_state {
 	HNB_UNREGISTERED,
 	HNB_REGISTERING,
 	HNB_REGISTERED,
+	HNB_AWAITING_MOVE,
 	HNB_BARRED,
+	HNB_BARRED_AWAITING_MOVE,
 	HNB_CLOSING,
 	HNB_IURH,
 };
@@ -38,7 +41,6 @@ struct hnb {
 	struct association *association;
 	uint64_t message_allowance, chunk_allowance;
 	uint8_t state;
-	bool paused; /* its input is held until the directory has answered a claim or a move */
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;
@@ -49,7 +51,7 @@ struct hnb {
 	uint8_t *identity;	     /* of its last attempt to register, or NULL */
 	TAILQ_HEAD(ue_list, ue) ues; /* the least recently used first */
 	struct timer timer;
-	struct fifo held; /* what it sent while paused */
+	struct fifo held; /* what it sent in a state that holds its input */
 	millis_t since;	  /* when it entered its state */
 	const char *last_refusal;
 	struct throttle overload; /* that it has reported, which thins out its pages */
@@ -69,7 +71,31 @@ const char *hnb_state_name(enum hnb_state state);
 
 static inline bool hnb_is_registered(const struct hnb *hnb)
 {
-	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED;
+	return hnb->state >= HNB_REGISTERED && hnb->state <= HNB_BARRED_AWAITING_MOVE;
+}
+
+static inline bool hnb_is_barred(const struct hnb *hnb)
+{
+	return hnb->state == HNB_BARRED || hnb->state == HNB_BARRED_AWAITING_MOVE;
+}
+
+static inline bool hnb_awaits_move(const struct hnb *hnb)
+{
+	return hnb->state == HNB_AWAITING_MOVE || hnb->state == HNB_BARRED_AWAITING_MOVE;
+}
+
+/* Whether it waits for an answer, on which the meaning of its next messages depends. */
+static inline bool hnb_holds_input(const struct hnb *hnb)
+{
+	return hnb->state == HNB_REGISTERING || hnb_awaits_move(hnb);
+}
+
+/* The one of the four registered states that has these two properties. */
+static inline enum hnb_state hnb_registered_state(bool is_barred, bool awaits_move)
+{
+	if (is_barred)
+		return awaits_move ? HNB_BARRED_AWAITING_MOVE : HNB_BARRED;
+	return awaits_move ? HNB_AWAITING_MOVE : HNB_REGISTERED;
 }
 
 static inline struct bytes hnb_identity(const struct hnb *hnb)

@@ -61,7 +61,7 @@ static void check_emergencies(const struct shard *shard, const struct hnb *hnb)
 			       ue_admission(shard, hnb, ue->imsi, false) == REFUSE,
 		       "context %06x is kept to emergencies, and need not be", ue_context_id(ue));
 	}
-	EXPECT(hnb->state != HNB_BARRED || has_emergency,
+	EXPECT(!hnb_is_barred(hnb) || has_emergency,
 	       "a barred HNB stays without an emergency call");
 }
 

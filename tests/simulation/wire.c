@@ -42,13 +42,13 @@ static bool pop(struct fifo *queue, struct label *label, struct bytes *message)
 	return true;
 }
 
-/* While an HNB is paused, what it has sent may be delivered and yet not handled. */
+/* While an HNB's input is held, what it has sent may be delivered and yet not handled. */
 static void note_what_is_handled(struct association *association)
 {
 	const struct station *station = association->station;
 	const struct hnb *hnb = pool_find(&station->shard->hnbs, station->handle);
 
-	if (!hnb->paused && !fifo_words(&hnb->held))
+	if (!hnb_holds_input(hnb) && !fifo_words(&hnb->held))
 		association->handled = association->delivered;
 }
 

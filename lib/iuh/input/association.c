@@ -132,7 +132,7 @@ void shard_receive(struct shard *shard, handle_t handle, uint32_t ppid, struct b
 	COUNT(iuh_messages_received);
 	TRACE(iuh, TRACE_IN, shard, hnb, ppid, message);
 	hnb_charge_message(shard, hnb);
-	if (!hnb->paused) {
+	if (!hnb_holds_input(hnb)) {
 		dispatch(shard, hnb, ppid, message);
 	} else if (fifo_size(&hnb->held) < MAX_HELD) {
 		/* Real femtocells send their RESETs without waiting for the answer. */
@@ -152,8 +152,7 @@ void hnb_resume(struct shard *shard, handle_t handle)
 	if (!hnb)
 		return;
 
-	hnb->paused = false;
-	while (!hnb->paused && fifo_pop(&hnb->held, &record)) {
+	while (!hnb_holds_input(hnb) && fifo_pop(&hnb->held, &record)) {
 		memcpy(&ppid, record.data, sizeof(ppid));
 		dispatch(shard, hnb, ppid, bytes_from(record, sizeof(ppid)));
 	}

@@ -5,5 +5,5 @@
 
 void hnb_free(struct shard *shard, struct hnb *hnb);
 
-/* Handles what the HNB sent while it was paused. */
+/* Handles what the HNB sent while its input was held, unless its state still holds that. */
 void hnb_resume(struct shard *shard, handle_t handle);

@@ -99,7 +99,7 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	while (connection->bearers)
 		bearer_free(shard, connection->bearers);
 	facts_note_end(shard, connection);
-	if (connection->emergency && connection->ue->hnb->state == HNB_BARRED)
+	if (connection->emergency && hnb_is_barred(connection->ue->hnb))
 		admission_review_later(shard, connection->ue->hnb);
 	/* After a redirection, its successor has the place. */
 	if (connection->ue->connections[connection->domain] == connection)

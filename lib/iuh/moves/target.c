@@ -82,14 +82,14 @@ void move_request(struct shard *shard, struct hnb *hnb, const struct hnbap_messa
 					   .identity = hnb_identity_copy(hnb),
 					   .iuh_address = hnb->peer.address,
 					   .speaks_iurh = hnb_speaks_iurh(shard, hnb),
-					   .barred = hnb->state == HNB_BARRED,
+					   .barred = hnb_is_barred(hnb),
 					   .has_admitted =
 						   ue && ue->admission < ADMIT_FOR_EMERGENCY,
 					   .ue = ue ? pool_handle(ue) : 0,
 					   .update = request->update};
 
 	/* What the HNB sends next may be for the connections that are about to arrive. */
-	hnb->paused = true;
+	hnb_enter(shard, hnb, hnb_registered_state(hnb_is_barred(hnb), true), "it asks for a UE");
 	TELL_DIRECTORY(shard, move_request, NO_BYTES, .move = move, .target = target);
 }
 
@@ -190,10 +190,12 @@ void move_at_target(struct shard *shard, const struct move_result *result, struc
 
 	if (payload.len)
 		arrive(shard, result, payload);
-	if (!hnb)
+	if (!hnb || !hnb_is_registered(hnb))
 		return;
-	if (hnb_is_registered(hnb) && result->refused)
+	hnb_enter(shard, hnb, hnb_registered_state(hnb_is_barred(hnb), false),
+		  "the UE's worker has answered");
+	if (result->refused)
 		refuse(shard, hnb, move, result->cause);
-	else if (hnb_is_registered(hnb) && !move->completes)
+	else if (!move->completes)
 		hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_tnl_response(&out, move->context_id));
 }

@@ -23,11 +23,11 @@ static void bar(struct shard *shard, struct hnb *hnb, const char *reason)
 {
 	struct ue *next = TAILQ_FIRST(&hnb->ues);
 
-	if (hnb->state == HNB_BARRED)
+	if (hnb_is_barred(hnb))
 		return;
 	COUNT(hnbs_barred);
 	HNB_LOG(WARNING, hnb, "it stays only until its emergency calls have ended: %s", reason);
-	hnb_enter(shard, hnb, HNB_BARRED, reason);
+	hnb_enter(shard, hnb, hnb_registered_state(true, hnb_awaits_move(hnb)), reason);
 	/* A UE that stays goes to the end of the list. */
 	for (unsigned left = hnb->ue_count; left; left--) {
 		struct ue *ue = next;
@@ -53,7 +53,8 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 	if (refusal.reason)
 		bar(shard, hnb, refusal.reason);
 	else
-		hnb_enter(shard, hnb, HNB_REGISTERED, "the access lists admit it again");
+		hnb_enter(shard, hnb, hnb_registered_state(false, hnb_awaits_move(hnb)),
+			  "the access lists admit it again");
 	if (hnb->access_mode != old_mode)
 		TELL_DIRECTORY(shard, cell_mode_changed, NO_BYTES, pool_handle(hnb),
 			       cell_key(&hnb->cell), hnb->access_mode);
@@ -69,7 +70,7 @@ unsigned admission_review_barred(struct shard *shard)
 	for (; count < REVIEWS_PER_POLL && fifo_pop(&shard->barred_to_review, &record); count++) {
 		struct hnb *hnb = pool_find(&shard->hnbs, *BYTES_AS(handle_t, record));
 
-		if (hnb && hnb->state == HNB_BARRED)
+		if (hnb && hnb_is_barred(hnb))
 			admission_review_hnb(shard, hnb);
 	}
 	return count;

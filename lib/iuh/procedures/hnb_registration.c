@@ -25,7 +25,6 @@ static void claim_cell(struct shard *shard, struct hnb *hnb)
 {
 	const struct cell_claim claim = {hnb_as_neighbour(hnb), hnb->cell.area,
 					 hnb->cell.cell_fach_mobility};
-	hnb->paused = true;
 	hnb_enter(shard, hnb, HNB_REGISTERING, "HNB REGISTER REQUEST");
 	TELL_DIRECTORY(shard, claim_cell, hnb_identity(hnb), pool_handle(hnb), claim);
 }
