@@ -31,6 +31,7 @@ struct hnb_rule {
 	imsi_t *members;	       /* the present ones, sorted */
 	struct membership_term *terms; /* the memberships that have an end, past or future */
 	struct site *sites;
+	char *tunnel_identity; /* the security gateway's name for the HNB, or NULL */
 	uint32_t present_members, term_count, site_count;
 	/* This includes former members, so that a cell stays closed when its last one has gone. */
 	uint32_t member_count;

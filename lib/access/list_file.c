@@ -86,6 +86,19 @@ static bool bind_source(struct sheet *sheet, const char *text, struct hnb_rule *
 	return true;
 }
 
+static bool bind_tunnel_identity(struct sheet *sheet, const char *text, struct hnb_rule *rule)
+{
+	if (cell_is_empty(text))
+		return true;
+	if (strlen(text) > TUNNEL_NAME_MAX)
+		return sheet_reject(sheet, COLUMN_TUNNEL_IDENTITY, "expected at most %u characters",
+				    TUNNEL_NAME_MAX);
+	if (!rule->tunnel_identity)
+		rule->tunnel_identity = must_copy(text, strlen(text) + 1);
+	return strcasecmp(rule->tunnel_identity, text) == 0 ||
+	       reject_conflict(sheet, COLUMN_TUNNEL_IDENTITY);
+}
+
 static bool add_site(struct sheet *sheet, const char *text, struct hnb_rule *rule)
 {
 	struct site site;
@@ -239,6 +252,7 @@ static bool take_row(struct sheet *sheet, const char *const *cells)
 	       bind_number(sheet, cells, COLUMN_CELL, CELL_ID_MAX, &rule->cell) &&
 	       bind_number(sheet, cells, COLUMN_CSG_ID, CSG_ID_MAX, &rule->csg_id) &&
 	       bind_source(sheet, cells[COLUMN_SOURCE], rule) &&
+	       bind_tunnel_identity(sheet, cells[COLUMN_TUNNEL_IDENTITY], rule) &&
 	       add_site(sheet, cells[COLUMN_LOCATION], rule);
 }
 

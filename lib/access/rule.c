@@ -121,6 +121,9 @@ static struct hnb_rule *reopened(const struct hnb_rule *old)
 
 	rule->sites =
 		old->sites ? must_copy(old->sites, old->site_count * sizeof(*old->sites)) : NULL;
+	if (old->tunnel_identity)
+		rule->tunnel_identity =
+			must_copy(old->tunnel_identity, strlen(old->tunnel_identity) + 1);
 	rule->members = NULL;
 	rule->terms = NULL;
 	rule->present_members = rule->term_count = 0;

@@ -63,6 +63,7 @@ void rule_free(struct hnb_rule *rule)
 	free(rule->members);
 	free(rule->terms);
 	free(rule->sites);
+	free(rule->tunnel_identity);
 	free(rule);
 }
 

@@ -86,6 +86,9 @@ struct text point_code_text(uint32_t point_code);
 /* An HNB identity is up to 255 octets that the HNB chose. */
 #define HNB_IDENTITY_MAX 255
 
+/* A security gateway names an HNB in a RADIUS attribute, which holds no more octets than this. */
+#define TUNNEL_NAME_MAX 253
+
 struct identity_text {
 	char chars[4 * HNB_IDENTITY_MAX + 1];
 };

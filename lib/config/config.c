@@ -4,17 +4,12 @@
 
 #include <stdlib.h>
 
-const char *const list_column_names[] = {"hnb_identity",
-					 "imsi",
-					 "hnb_status",
-					 "access_mode",
-					 "cell_id",
-					 "csg_id",
-					 "source_prefix",
-					 "permitted_location",
-					 "expires",
-					 "unused",
-					 NULL};
+const char *const list_column_names[] = {"hnb_identity",  "imsi",
+					 "hnb_status",	  "access_mode",
+					 "cell_id",	  "csg_id",
+					 "source_prefix", "permitted_location",
+					 "expires",	  "tunnel_identity",
+					 "unused",	  NULL};
 
 static struct config *parse(const char *path, struct bytes yaml, const struct reload *reload,
 			    struct failure *failure)
