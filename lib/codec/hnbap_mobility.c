@@ -41,6 +41,7 @@ void hnbap_read_rab_list(struct aper *in, struct tnl_update *update)
 		moving.domain = aper_flag(in);
 		if (target.is_tunnel == (moving.domain == DOMAIN_PS))
 			moving.end = target.end;
+		moving.other_address = target.other_end.address;
 		aper_sequence_end(in, item);
 		if (i < HNBAP_MAX_MOVING_RABS)
 			update->rabs[i] = moving;

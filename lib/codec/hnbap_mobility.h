@@ -60,8 +60,9 @@ struct cell_list {
 struct tnl_update {
 	unsigned count; /* The RABs in the request, which may be more than `rabs` holds. */
 	struct moving_rab {
-		/* The target HNB's end. Its address has no family if the gateway cannot use it. */
+		/* The target HNB's end, which has no family if it is not one for the domain. */
 		struct bearer_end end;
+		struct ip_address other_address; /* If the target has named one of each family. */
 		uint8_t id, domain;
 	} rabs[HNBAP_MAX_MOVING_RABS];
 };

@@ -21,5 +21,6 @@ sources = files(
   'sabp.c',
   'sccp.c',
   'syntax.c',
+  'transport_address.c',
   'ue_identity.c',
 )

@@ -4,14 +4,23 @@ enum {
 	RANAP_IE_TRANSPORT_ASSOCIATION = 13,
 	RANAP_IE_RAB_FAILED_ITEM = 34,
 	RANAP_IE_TRANSPORT_ADDRESS = 67,
-	NSAP_IPV4_PREFIX = 0x350001, /* X.213 A.5.2.1.2.7: IANA's code, and IPv4 */
-	NSAP_IANA = 0x35,
 };
 
 /* Where in an item its transport fields are, in bits. Whatever follows them is octet-aligned. */
 struct span {
 	size_t begin, end;
 	bool extensions_follow; /* They may hold a second address and association. */
+	bool may_be_added;	/* The item is a response's, in which both fields are optional. */
+	bool volumes_follow;
+};
+
+/* The options of RAB-SetupOrModifiedItem. */
+enum {
+	RESPONSE_OPTIONS = 4,
+	RESPONSE_HAS_VOLUMES = 2,
+	RESPONSE_HAS_ASSOCIATION = 4,
+	RESPONSE_HAS_ADDRESS = 8,
+	VOLUMES_LEADING_BITS = 6, /* that come before the first aligned field of a DataVolumeList */
 };
 
 static void skip_user_plane_information(struct aper *in)
@@ -25,24 +34,12 @@ static void skip_user_plane_information(struct aper *in)
 
 void ranap_read_transport_address(struct aper *in, struct rab *rab)
 {
-	in->malformed |= aper_flag(in); /* The size is outside the usual 1 to 160 bits. */
-
-	uint32_t bits = aper_integer(in, 1, 160);
-	struct bytes octets = aper_octets(in, howmany(bits, 8));
+	struct transport_address read = transport_address_read(in);
 
 	rab->has_address = true;
-	rab->address_size = octets.len;
-	if (bits % 8 || in->malformed) {
-		in->malformed = true;
-	} else if (octets.len >= ADDRESS_SHORT_NSAP_SIZE &&
-		   load_be24(octets.data) == NSAP_IPV4_PREFIX) {
-		rab->end.address = ip_v4(load_be32(octets.data + 3));
-	} else if (octets.len == ADDRESS_BARE_SIZE ||
-		   (octets.len == ADDRESS_NSAP_SIZE && octets.data[0] != NSAP_IANA)) {
-		/* 9.2.2.1: 160 bits that are no NSAP hold an IPv4 and an IPv6 address. */
-		rab->end.address = ip_v4(load_be32(octets.data));
-		rab->address_size = ADDRESS_BARE_SIZE;
-	}
+	rab->address_form = rab->other_form = read.form;
+	rab->end.address = read.address;
+	rab->other_end.address = read.other;
 }
 
 static void read_association(struct aper *in, struct rab *rab)
@@ -53,7 +50,7 @@ static void read_association(struct aper *in, struct rab *rab)
 	in->malformed |= choice > 1;
 	rab->has_association = true;
 	rab->is_tunnel = choice == 0;
-	rab->end.id = rab->is_tunnel ? value : value >> 16;
+	rab->end.id = rab->other_end.id = rab->is_tunnel ? value : value >> 16;
 }
 
 static void read_transport(struct aper *in, struct rab *rab, struct span *span, bool has_address,
@@ -107,14 +104,11 @@ static void read_request_item(struct aper *in, struct rab *rab, struct span *spa
 static void read_response_item(struct aper *in, struct rab *rab, struct span *span,
 			       uint32_t present)
 {
-	enum {
-		VOLUMES = 2,
-		ASSOCIATION = 4,
-		ADDRESS = 8
-	};
-
-	read_transport(in, rab, span, present & ADDRESS, present & ASSOCIATION);
-	if (present & VOLUMES)
+	read_transport(in, rab, span, present & RESPONSE_HAS_ADDRESS,
+		       present & RESPONSE_HAS_ASSOCIATION);
+	span->may_be_added = true;
+	span->volumes_follow = present & RESPONSE_HAS_VOLUMES;
+	if (span->volumes_follow)
 		read_volumes(*in, rab);
 }
 
@@ -138,7 +132,7 @@ static void read_relocation_item(struct aper *in, struct rab *rab, struct span *
 	read_transport(in, rab, span, true, true);
 }
 
-/* 8.6.2 and 8.7.2: a node with two addresses gives both, and its IPv4 one may be the second. */
+/* 8.6.2 and 8.7.2: a node with two addresses gives both. */
 static void read_second_end(struct aper in, struct rab *rab, struct span *span)
 {
 	struct rab second = {0};
@@ -155,10 +149,10 @@ static void read_second_end(struct aper in, struct rab *rab, struct span *span)
 		second.malformed |= value.malformed;
 	}
 	rab->malformed = in.malformed;
-	if (rab->has_address && !rab->end.address.family && second.end.address.family &&
-	    second.is_tunnel && !second.malformed) {
-		rab->end = second.end;
-		rab->address_size = second.address_size;
+	if (rab->has_address && second.end.address.family && second.is_tunnel &&
+	    !second.malformed) {
+		rab->other_end = second.end;
+		rab->other_form = second.address_form;
 	}
 }
 
@@ -204,7 +198,8 @@ static const struct list_format {
 	void (*read_rest)(struct aper *in, struct rab *rab, struct span *span, uint32_t present);
 } formats[] = {
 	{RANAP_IE_RAB_REQUEST_LIST, RANAP_IE_RAB_REQUEST_ITEM, 6, read_request_item},
-	{RANAP_IE_RAB_RESPONSE_LIST, RANAP_IE_RAB_RESPONSE_ITEM, 4, read_response_item},
+	{RANAP_IE_RAB_RESPONSE_LIST, RANAP_IE_RAB_RESPONSE_ITEM, RESPONSE_OPTIONS,
+	 read_response_item},
 	{RANAP_IE_RAB_RELEASE_LIST, 40, 1, NULL},
 	{RANAP_IE_RAB_RELEASED_LIST, 42, 4, read_released_item},
 	{RANAP_IE_RAB_FAILED_LIST, RANAP_IE_RAB_FAILED_ITEM, 1, read_failed_item},
@@ -215,14 +210,10 @@ static const struct list_format {
 	{RANAP_IE_RAB_VOLUME_LIST, 30, 2, read_volume_item},
 };
 
-void ranap_put_transport_address(struct writer *out, struct ip_address address, unsigned size)
+void ranap_put_transport_address(struct writer *out, const struct rab *rab)
 {
-	aper_put_bits(out, 0, 1);
-	aper_put_integer(out, 8 * size, 1, 160);
-	if (size != ADDRESS_BARE_SIZE)
-		put_be24(out, NSAP_IPV4_PREFIX);
-	put_be32(out, address.v4);
-	put_zeros(out, size == ADDRESS_BARE_SIZE ? 0 : size - ADDRESS_SHORT_NSAP_SIZE);
+	transport_address_put(out, &(struct transport_address){rab->address_form, rab->end.address,
+							       rab->other_end.address});
 }
 
 void ranap_put_transport_association(struct writer *out, bool is_tunnel, uint32_t id)
@@ -244,8 +235,7 @@ static void put_changed_extensions(struct writer *out, struct aper in, const str
 
 		size_t value = aper_open_begin(out);
 		if (extension.id == RANAP_IE_TRANSPORT_ADDRESS)
-			ranap_put_transport_address(out, rab->end.address,
-						    MAX(rab->address_size, ADDRESS_BARE_SIZE));
+			ranap_put_transport_address(out, rab);
 		else if (extension.id == RANAP_IE_TRANSPORT_ASSOCIATION)
 			ranap_put_transport_association(out, rab->is_tunnel, rab->end.id);
 		else
@@ -255,21 +245,45 @@ static void put_changed_extensions(struct writer *out, struct aper in, const str
 	put_bytes(out, bytes_from(in.bytes, in.bit / 8));
 }
 
+/* Copies what precedes the transport fields. A response's options say which of those it has now. */
+static void put_item_start(struct writer *out, struct bytes item, struct span span,
+			   const struct rab *rab)
+{
+	unsigned options = span.may_be_added * (rab->has_address * RESPONSE_HAS_ADDRESS |
+						rab->has_association * RESPONSE_HAS_ASSOCIATION);
+
+	put_u8(out, item.data[0] | options << (7 - RESPONSE_OPTIONS));
+	put_bytes(out, bytes_slice(item, 1, span.begin / 8 - 1));
+	aper_put_bits(out, item.data[span.begin / 8] >> (8 - span.begin % 8), span.begin % 8);
+}
+
+/*
+ * Copies what follows the transport fields. If the item had none, that began inside an octet. Only
+ * the first bits of a list of volumes have to move then, as all that follows them is aligned.
+ */
+static void put_item_end(struct writer *out, struct bytes item, struct span span)
+{
+	struct aper in = {item, span.end};
+
+	if (span.end % 8 && span.volumes_follow)
+		aper_put_bits(out, aper_bits(&in, VOLUMES_LEADING_BITS), VOLUMES_LEADING_BITS);
+	put_bytes(out, bytes_from(item, MIN(howmany(in.bit, 8), item.len)));
+}
+
 static void put_changed_item(struct writer *out, struct bytes item, struct span span,
 			     const struct rab *rab)
 {
 	size_t begin = aper_open_begin(out);
 
-	put_bytes(out, bytes_slice(item, 0, span.begin / 8));
-	aper_put_bits(out, item.data[span.begin / 8] >> (8 - span.begin % 8), span.begin % 8);
+	put_item_start(out, item, span, rab);
 	if (rab->has_address)
-		ranap_put_transport_address(out, rab->end.address, rab->address_size);
+		ranap_put_transport_address(out, rab);
 	if (rab->has_association)
 		ranap_put_transport_association(out, rab->is_tunnel, rab->end.id);
 	if (span.extensions_follow)
 		put_changed_extensions(out, (struct aper){item, span.end}, rab);
 	else
-		put_bytes(out, bytes_from(item, span.end / 8));
+		put_item_end(out, item, span);
 	aper_open_end(out, begin);
 }
 

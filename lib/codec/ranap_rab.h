@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "base/address.h"
 #include "codec/ranap.h"
+#include "codec/transport_address.h"
 
 enum {
 	RANAP_IE_RAB_FORWARDING_LIST = 28,
@@ -24,10 +24,7 @@ enum {
 };
 
 enum {
-	RANAP_MAX_RABS = 256,
-	ADDRESS_BARE_SIZE = 4, /* the forms of a Transport Layer Address, by their octets */
-	ADDRESS_SHORT_NSAP_SIZE = 7,
-	ADDRESS_NSAP_SIZE = 20,
+	RANAP_MAX_RABS = 256
 };
 
 /* One end of a bearer. */
@@ -49,16 +46,19 @@ struct rab {
 	bool malformed;	 /* Nothing but the id could be read. */
 	bool superseded; /* It has failed because of a later request. */
 	bool has_address, has_association;
-	bool is_tunnel;	       /* The association is a TEID, and not a Binding ID. */
-	uint8_t address_size;  /* One of the ADDRESS_..._SIZE forms. */
-	struct bearer_end end; /* Its address has no family unless it is IPv4. */
+	bool is_tunnel; /* The association is a TEID, and not a Binding ID. */
+	enum address_form address_form;
+	struct bearer_end end; /* Its address has no family unless it is an IP address. */
+	/* A second end, from the form that has both families or from an item's second pair. */
+	struct bearer_end other_end;
+	enum address_form other_form;
 	struct rab_parameters parameters;
 	uint64_t unsent_octets; /* The downlink data volume that the HNB could not deliver. */
 };
 
 enum rab_action {
 	RAB_KEEP,
-	RAB_CHANGE, /* Write the `end` and `address_size` that the editor has set. */
+	RAB_CHANGE, /* Write the ends and the form that the editor has set. */
 	RAB_REMOVE,
 };
 
@@ -80,7 +80,7 @@ struct rab_ids {
 struct bytes ranap_encode_rab_failure(struct writer *out, const struct rab_ids *ids,
 				      const uint8_t *causes);
 
-/* Fills in has_address, address_size and end.address. HNBAP has this IE too. */
+/* Fills in has_address, address_form and the addresses of the ends. HNBAP has this IE too. */
 void ranap_read_transport_address(struct aper *in, struct rab *rab);
-void ranap_put_transport_address(struct writer *out, struct ip_address address, unsigned size);
+void ranap_put_transport_address(struct writer *out, const struct rab *rab);
 void ranap_put_transport_association(struct writer *out, bool is_tunnel, uint32_t id);

@@ -1,7 +1,7 @@
 /*
  * How bearers are numbered. Each domain has a table of relay entries, and a bearer's index in it is
  * called its slot. The slot determines the bearer's RTP port and address, or the low bits of its
- * TEID, on both sides of the gateway.
+ * TEID, on both sides of the gateway. On a port with both IP families, it has an address of each.
  *
  * Slots are assigned to the workers in turn: PS slots one at a time, and CS slots in runs of
  * consecutive ones. So a worker allocates a slot without asking another lcore, and a packet's port
@@ -30,14 +30,36 @@ struct bearer_space {
 	uint32_t workers;
 };
 
+/* A port's addresses of one family are counted from 0. Gives NO_ADDRESS beyond the last. */
+static inline struct ip_address bearer_address(const struct port_config *port,
+					       enum ip_family family, unsigned index)
+{
+	for (unsigned i = 0; i < port->address_count; i++)
+		if (port->address[i].address.family == family && !index--)
+			return port->address[i].address;
+	return NO_ADDRESS;
+}
+
+/* How many addresses the port has in every family that it has at all. */
+static inline unsigned bearer_address_count(const struct port_config *port)
+{
+	unsigned ipv6 = 0;
+
+	for (unsigned i = 0; i < port->address_count; i++)
+		ipv6 += port->address[i].address.family == IP_V6;
+
+	unsigned ipv4 = port->address_count - ipv6;
+	return ipv4 && ipv6 ? MIN(ipv4, ipv6) : port->address_count;
+}
+
 static inline struct bearer_space bearer_space_of(const struct config *config)
 {
 	const struct range *ports = &config->user_plane.rtp_ports;
 	struct bearer_space space = {
 		.first_port = roundup(ports->first, 2),
 		.blocks = (ports->last + 1 - roundup(ports->first, 2)) / 2,
-		.addresses = MIN(config->ports[PORT_ACCESS].address_count,
-				 config->ports[PORT_CORE].address_count),
+		.addresses = MIN(bearer_address_count(&config->ports[PORT_ACCESS]),
+				 bearer_address_count(&config->ports[PORT_CORE])),
 		.run_bits = MAX_RUN_BITS,
 		.tunnels = config->limits.tunnels,
 		.tunnel_mask = round_up_pow2(config->limits.tunnels) - 1,
@@ -89,7 +111,7 @@ static inline uint16_t rtp_port_of(const struct bearer_space *space, uint32_t sl
 	return space->first_port + 2 * (slot % space->stride);
 }
 
-/* Which of each port's addresses a bearer uses. */
+/* Which of each port's addresses of a family a bearer uses. */
 static inline unsigned address_index_of(const struct bearer_space *space, enum cn_domain domain,
 					uint32_t slot)
 {

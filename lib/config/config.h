@@ -206,6 +206,7 @@ struct user_plane_config {
 	struct ip_prefix core_sources[MAX_CORE_SOURCES];
 	uint32_t core_sources_count;
 	bool hnb_nat;
+	bool offer_both_families, hnb_dual_stack;
 };
 
 enum policy {

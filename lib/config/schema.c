@@ -242,6 +242,10 @@ static const struct setting user_plane[] = {
 	 .help = "networks that may send on any bearer from the core side, besides the signalled address"},
 	{KEY(hnb_nat), .type = &flag_value, .fallback = "true",
 	 .help = "take media from an HNB's Iuh address too, and answer there, as NAT requires"},
+	{KEY(offer_both_families), .type = &flag_value, .fallback = "false",
+	 .help = "give HNBs the 160-bit transport address that has the access port's IPv4 and IPv6 address"},
+	{KEY(hnb_dual_stack), .type = &flag_value, .fallback = "false",
+	 .help = "HNBs reach both IP families, so a direct bearer need not have the family of its HNB's Iuh"},
 	{0},
 };
 #undef IN

@@ -202,6 +202,7 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 		.hnb_id = bearer->hnb.id,
 		.core_id = bearer->core.id,
 		.own_id = bearer->own_id,
+		.traffic_class = bearer->traffic_class,
 		.learn_port = bearer->state == BEARER_SETTING_UP || requested,
 		.port_may_be_mapped = shard->config->user_plane.hnb_nat &&
 				      bearer->connection->domain == DOMAIN_CS &&
@@ -277,6 +278,7 @@ void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
 	bearer->iuh_address = iuh_address;
 	bearer->state = BEARER_ESTABLISHED;
 	bearer->request_count = bearer->stale_answers = bearer->target_count = 0;
+	bearer->requested_class = TRAFFIC_UNSTATED;
 	free(bearer->targets);
 	bearer->targets = NULL;
 	bearer_publish(shard, bearer);
@@ -317,13 +319,4 @@ void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_do
 	else
 		bearer_pass_close(shard,
 				  &(struct close_bearer){name_slot(shard, domain, copy->slot, 0)});
-}
-
-struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
-				 enum port_id port)
-{
-	unsigned index = address_index_of(&shard->space, bearer->connection->domain, bearer->slot);
-
-	return (struct bearer_end){shard->config->ports[port].address[index].address,
-				   bearer->own_id};
 }

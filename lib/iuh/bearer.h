@@ -38,6 +38,8 @@ struct bearer {
 	uint8_t state;
 	uint8_t request_count, target_count;
 	uint8_t stale_answers;	       /* that the HNB owes about a released RAB of the same ID */
+	uint8_t traffic_class;	       /* an enum traffic_class */
+	uint8_t requested_class;       /* that an unanswered modification has stated, if any */
 	struct ip_address iuh_address; /* of its HNB */
 	struct bearer_end core, hnb;   /* the two ends that are in use */
 	/* The core's end, if any, in each request that is unanswered; the oldest first. */
@@ -52,11 +54,6 @@ static inline bool connection_relays_bearers(const struct shard *shard,
 					     const struct connection *connection)
 {
 	return shard->config->user_plane.modes[connection->domain] == BEARERS_RELAYED;
-}
-
-static inline bool bearer_end_is_usable(const struct bearer_end *end)
-{
-	return end->address.family == IP_V4 && ip_v4_is_unicast(end->address.v4) && end->id;
 }
 
 void bearers_init(struct shard *shard);
@@ -89,10 +86,6 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer);
 void bearer_remove(struct shard *shard, struct bearer *bearer);
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
 		  const struct bearer *copy);
-
-/* What the gateway signals as its own end, on a port. */
-struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
-				 enum port_id port);
 
 /* These pass an order on: to the user plane if the slot is this worker's, or else to its worker. */
 void bearer_pass_plan(struct shard *shard, const struct set_bearer *order, struct bytes plan);

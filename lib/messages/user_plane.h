@@ -23,11 +23,22 @@ enum {
 	MAX_MOVE_TARGETS = 4 /* HNBs that may be prepared for one bearer at a time */
 };
 
+/* A RAB's Traffic Class (TS 25.413 9.2.1.3), as one more than RANAP's number. */
+enum traffic_class {
+	TRAFFIC_UNSTATED,
+	TRAFFIC_CONVERSATIONAL,
+	TRAFFIC_STREAMING,
+	TRAFFIC_INTERACTIVE,
+	TRAFFIC_BACKGROUND,
+	TRAFFIC_CLASSES,
+};
+
 /* What to relay. An id is a UDP port or a TEID. An address without a family is not in use. */
 struct bearer_plan {
 	struct ip_address hnb, core;
 	uint32_t hnb_id; /* 0 until the HNB has said */
 	uint32_t core_id, own_id;
+	uint8_t traffic_class;	     /* an enum traffic_class */
 	bool learn_port;	     /* take the HNB's port from its packets */
 	bool port_may_be_mapped;     /* the HNB has named its Iuh address, but may be behind NAT */
 	struct ip_address hnb_nat;   /* where the HNB's packets come from if it is behind NAT */

@@ -1,7 +1,7 @@
 /* The command `show bearers`. */
 #include "mgmt/listing.h"
 
-#include "iuh/bearer.h"
+#include "iuh/bearer_ends.h"
 #include "userplane/relay.h"
 
 struct bearer_row {
@@ -35,8 +35,9 @@ static json_t *end_json(enum cn_domain domain, const struct bearer_end *end)
 {
 	if (!end->address.family)
 		return json_null();
-	return json_text(text_printf(domain == DOMAIN_CS ? "%s:%u" : "%s/0x%08x",
-				     ip_text(end->address).chars, end->id));
+	if (domain == DOMAIN_CS)
+		return json_text(ip_endpoint_text(&(struct ip_endpoint){end->address, end->id}));
+	return json_text(text_printf("%s/0x%08x", ip_text(end->address).chars, end->id));
 }
 
 json_t *usage_json(const struct usage *usage)

@@ -28,7 +28,7 @@ struct rab rab_with_end(const struct sim *sim, uint32_t ue, struct bearer_end en
 {
 	return (struct rab){.id = RAB_ID,
 			    .is_tunnel = domain_of(sim, ue) == DOMAIN_PS,
-			    .address_size = ADDRESS_NSAP_SIZE,
+			    .address_form = ADDRESS_NSAP,
 			    .end = end};
 }
 

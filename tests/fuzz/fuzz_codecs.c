@@ -101,18 +101,27 @@ static void fuzz_iuh(struct bytes input)
 	}
 }
 
+static struct ip_address address_for(unsigned rab_id)
+{
+	return rab_id & 4 ? (struct ip_address){IP_V6, .v6 = {0x20, 1, 0xd, 0xb8, [15] = 1}}
+			  : ip_v4(0x0a000001);
+}
+
 static enum rab_action change_rab(void *context, struct rab *rab)
 {
 	if (rab->malformed || rab->id % 4 == 3)
 		return RAB_REMOVE;
-	rab->end = (struct bearer_end){ip_v4(0x0a000001), 4096};
-	rab->address_size = rab->id % 2 ? ADDRESS_BARE_SIZE : ADDRESS_NSAP_SIZE;
+	rab->end = (struct bearer_end){address_for(rab->id), 4096};
+	rab->other_end.address = address_for(~rab->id);
+	rab->address_form = rab->id / 8 % 4;
 	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
 }
 
 static enum rab_action require_changed(void *context, struct rab *rab)
 {
-	REQUIRE(!rab->malformed && (!rab->has_address || rab->end.address.v4 == 0x0a000001));
+	REQUIRE(!rab->malformed);
+	REQUIRE(!rab->has_address || ip_equal(rab->end.address, address_for(rab->id)) ||
+		ip_equal(rab->other_end.address, address_for(rab->id)));
 	return RAB_KEEP;
 }
 

@@ -64,7 +64,7 @@ struct bytes encode_tnl_update(struct writer *out, const struct station *target,
 {
 	const struct rab rab = {.id = choose(RABS),
 				.is_tunnel = domain == DOMAIN_PS,
-				.address_size = ADDRESS_BARE_SIZE,
+				.address_form = ADDRESS_BARE,
 				.end = {media_address_of(target), 0x4000}};
 
 	return peer_encode_tnl_update(out, context_id,

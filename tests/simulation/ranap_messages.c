@@ -83,7 +83,7 @@ static struct rab rab_of(const struct call *call, unsigned id, struct ip_address
 {
 	return (struct rab){.id = id,
 			    .is_tunnel = call->domain == DOMAIN_PS,
-			    .address_size = ADDRESS_NSAP_SIZE,
+			    .address_form = ADDRESS_NSAP,
 			    .end = {address, 2 * (call_number(call) * RABS + id)}};
 }
 

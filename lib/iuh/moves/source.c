@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "iuh/admission.h"
+#include "iuh/bearer_ends.h"
 #include "iuh/facts.h"
 #include "iuh/lifecycle/contexts.h"
 #include "iuh/lifecycle/release.h"
@@ -15,14 +16,25 @@ static struct bearer *bearer_named(const struct ue *ue, const struct moving_rab 
 {
 	const struct connection *connection = ue->connections[rab->domain];
 
-	return connection && bearer_end_is_usable(&rab->end) ? bearer_find(connection, rab->id)
-							     : NULL;
+	return connection ? bearer_find(connection, rab->id) : NULL;
 }
 
-static bool names_only_own_bearers(const struct ue *ue, const struct tnl_update *update)
+static struct bearer_end new_end(const struct shard *shard, const struct move_target *target,
+				 const struct moving_rab *rab)
 {
+	return bearer_choose_end(shard, PORT_ACCESS, rab->end,
+				 (struct bearer_end){rab->other_address, rab->end.id},
+				 target->iuh_address.family);
+}
+
+static bool can_move_bearers(const struct shard *shard, const struct ue *ue,
+			     const struct move_target *target)
+{
+	const struct tnl_update *update = &target->update;
+
 	for (unsigned i = 0; i < update->count; i++)
-		if (i == HNBAP_MAX_MOVING_RABS || !bearer_named(ue, &update->rabs[i]))
+		if (i == HNBAP_MAX_MOVING_RABS || !bearer_named(ue, &update->rabs[i]) ||
+		    !new_end(shard, target, &update->rabs[i]).address.family)
 			return false;
 	return true;
 }
@@ -60,7 +72,7 @@ static struct refusal check(const struct shard *shard, const struct ue *ue, cons
 	if (!target->has_admitted && !target_admits(shard, ue, target))
 		return (struct refusal){"the UE is no member of the closed cell",
 					HNBAP_UE_NOT_ALLOWED};
-	if (!move->completes && !names_only_own_bearers(ue, &target->update))
+	if (!move->completes && !can_move_bearers(shard, ue, target))
 		return (struct refusal){"the UE has no such RAB, or its new end is unusable",
 					CAUSE_TRANSPORT_UNAVAILABLE};
 	return (struct refusal){0};
@@ -72,7 +84,7 @@ static void prepare(struct shard *shard, const struct ue *ue, const struct move_
 	for (const struct moving_rab *rab = target->update.rabs;
 	     rab < target->update.rabs + target->update.count; rab++)
 		bearer_prepare(shard, bearer_named(ue, rab),
-			       &(struct prepared_end){target->cell.key, rab->end,
+			       &(struct prepared_end){target->cell.key, new_end(shard, target, rab),
 						      target->iuh_address, shard->now + MOVE_TIME});
 }
 

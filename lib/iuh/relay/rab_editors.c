@@ -7,50 +7,6 @@ enum {
 	SOURCE_FORWARDS = 30000,
 };
 
-static enum rab_action fail_rab(struct assignment *assignment, const struct rab *rab,
-				enum ranap_cause cause)
-{
-	struct hnb *hnb = assignment->connection->ue->hnb;
-
-	hnb->last_refusal = cause == RANAP_CAUSE_NO_RESOURCE
-				    ? "no RTP port or TEID was free for a RAB"
-				    : "a RAB had no usable IPv4 transport address";
-	HNB_LOG(WARNING, hnb, "RAB %u of context %u failed: %s", rab->id,
-		ue_context_id(assignment->connection->ue), hnb->last_refusal);
-	counter_add(cause == RANAP_CAUSE_NO_RESOURCE ? COUNTER_rabs_refused_full
-						     : COUNTER_rabs_refused_address,
-		    1);
-	if (assignment->failed.count < RANAP_MAX_RABS) {
-		assignment->causes[assignment->failed.count] = cause;
-		assignment->failed.ids[assignment->failed.count++] = rab->id;
-	}
-	return RAB_REMOVE;
-}
-
-static bool is_usable(const struct connection *connection, const struct rab *rab,
-		      const struct bearer_end *end)
-{
-	return !rab->malformed && bearer_end_is_usable(end) &&
-	       (!rab->has_association || rab->is_tunnel == (connection->domain == DOMAIN_PS));
-}
-
-/* The 7-octet form of an address crashes the ip.access nano3G. */
-static enum rab_action give_own_end_to_hnb(const struct shard *shard, const struct bearer *bearer,
-					   struct rab *rab)
-{
-	rab->end = bearer_own_end(shard, bearer, PORT_ACCESS);
-	if (rab->address_size != ADDRESS_BARE_SIZE)
-		rab->address_size = ADDRESS_NSAP_SIZE;
-	return RAB_CHANGE;
-}
-
-static enum rab_action give_own_end_to_core(const struct shard *shard, const struct bearer *bearer,
-					    struct rab *rab)
-{
-	rab->end = bearer_own_end(shard, bearer, PORT_CORE);
-	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
-}
-
 /* Closes the oldest request.  Returns the core's end in it, if it had one. */
 static struct bearer_end close_request(struct bearer *bearer)
 {
@@ -77,6 +33,7 @@ static void set_up_anew(struct bearer *bearer)
 	bearer->hnb = (struct bearer_end){0};
 	bearer->stale_answers += bearer->request_count;
 	bearer->request_count = bearer->target_count = 0;
+	bearer->traffic_class = bearer->requested_class = TRAFFIC_UNSTATED;
 }
 
 /* True if the answer is about the RAB that had the ID before. */
@@ -88,6 +45,15 @@ static bool take_stale_answer(struct bearer *bearer)
 	return true;
 }
 
+static void request_class(struct bearer *bearer, const struct rab_parameters *parameters)
+{
+	unsigned stated = TRAFFIC_CONVERSATIONAL + parameters->traffic_class;
+
+	if (parameters->max_bitrates[0] && stated < TRAFFIC_CLASSES)
+		*(bearer->state == BEARER_SETTING_UP ? &bearer->traffic_class
+						     : &bearer->requested_class) = stated;
+}
+
 /* 8.2.2: a RAB that is modified keeps its old path until the HNB has changed to the new one. */
 static enum rab_action edit_request(void *context, struct rab *rab)
 {
@@ -97,23 +63,26 @@ static enum rab_action edit_request(void *context, struct rab *rab)
 
 	COUNT(rab_requests);
 	if (!rab->has_address && !rab->malformed) {
-		if (bearer)
+		if (bearer) {
 			open_request(bearer, (struct bearer_end){0});
+			request_class(bearer, &rab->parameters);
+		}
 		return RAB_KEEP;
 	}
-	if (!is_usable(connection, rab, &rab->end))
-		return fail_rab(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
+	if (!rab_choose_core_end(assignment, rab))
+		return rab_fail(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
 	if (bearer && bearer->state == BEARER_RELEASING)
 		set_up_anew(bearer);
 	if (!bearer)
 		bearer = bearer_create(assignment->shard, connection, rab->id, BEARER_SETTING_UP);
 	if (!bearer)
-		return fail_rab(assignment, rab, RANAP_CAUSE_NO_RESOURCE);
+		return rab_fail(assignment, rab, RANAP_CAUSE_NO_RESOURCE);
 	open_request(bearer, rab->end);
+	request_class(bearer, &rab->parameters);
 	if (bearer->state == BEARER_SETTING_UP)
 		bearer->core = rab->end;
 	bearer_publish(assignment->shard, bearer);
-	return give_own_end_to_hnb(assignment->shard, bearer, rab);
+	return rab_give_own_end_to_hnb(assignment->shard, bearer, rab);
 }
 
 /* A set-up that fails leaves nothing, and a modification that fails leaves what was there. */
@@ -123,6 +92,8 @@ static void undo_request(struct shard *shard, struct bearer *bearer)
 		return;
 
 	bool had_end = close_request(bearer).address.family;
+	if (!bearer->request_count)
+		bearer->requested_class = TRAFFIC_UNSTATED;
 	if (bearer->state == BEARER_SETTING_UP && !bearer->request_count)
 		bearer_free(shard, bearer);
 	else if (bearer->state != BEARER_SETTING_UP && had_end)
@@ -134,30 +105,30 @@ static enum rab_action edit_response(void *context, struct rab *rab)
 	struct assignment *assignment = context;
 	struct bearer *bearer = bearer_find(assignment->connection, rab->id);
 	bool names_end = rab->has_address || rab->has_association;
-	struct bearer_end end = bearer ? bearer->hnb : rab->end;
 
-	if (rab->has_address)
-		end.address = rab->end.address;
-	if (rab->has_association)
-		end.id = rab->end.id;
 	if (!bearer && !names_end && !rab->malformed)
 		return RAB_KEEP;
-	if (!bearer || !is_usable(assignment->connection, rab, &end)) {
+	if (!bearer || !rab_choose_hnb_end(assignment, rab, bearer)) {
 		undo_request(assignment->shard, bearer);
-		return fail_rab(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
+		return rab_fail(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
 	}
 	COUNT(rab_successes);
 	if (take_stale_answer(bearer))
-		return give_own_end_to_core(assignment->shard, bearer, rab);
+		return rab_give_own_end_to_core(assignment->shard, bearer, rab);
 
 	struct bearer_end core = close_request(bearer);
+	/* The core needs the gateway's end in its new family, even if the HNB's has not changed. */
+	if (core.address.family && core.address.family != bearer->core.address.family)
+		rab_add_end(rab, assignment->connection->domain);
 	if (core.address.family)
 		bearer->core = core;
-	bearer->hnb = end;
+	if (bearer->requested_class)
+		bearer->traffic_class = bearer->requested_class;
+	bearer->hnb = rab->end;
 	if (bearer->state == BEARER_SETTING_UP)
 		bearer->state = BEARER_ESTABLISHED;
 	bearer_publish(assignment->shard, bearer);
-	return give_own_end_to_core(assignment->shard, bearer, rab);
+	return rab_give_own_end_to_core(assignment->shard, bearer, rab);
 }
 
 /* 8.6.2: a relocation's source forwards the downlink to the end that the target names. */
@@ -242,7 +213,7 @@ static enum rab_action edit_forwarding(void *context, struct rab *rab)
 	struct connection *connection = assignment->connection;
 	const struct bearer *own = bearer_find(connection, rab->id);
 	struct bearer *tunnel = bearer_find_forwarding(connection, rab->id);
-	bool usable = is_usable(connection, rab, &rab->end);
+	bool usable = rab_choose_core_end(assignment, rab);
 
 	if (usable && !tunnel)
 		tunnel = bearer_create(assignment->shard, connection, rab->id, BEARER_FORWARDING);
@@ -252,10 +223,12 @@ static enum rab_action edit_forwarding(void *context, struct rab *rab)
 	}
 	COUNT(forwarding_tunnels);
 	tunnel->core = rab->end;
-	if (own)
+	if (own) {
 		tunnel->hnb.address = own->hnb.address;
+		tunnel->traffic_class = own->traffic_class;
+	}
 	bearer_publish(assignment->shard, tunnel);
-	return give_own_end_to_hnb(assignment->shard, tunnel, rab);
+	return rab_give_own_end_to_hnb(assignment->shard, tunnel, rab);
 }
 
 rab_editor *rab_editor_for(unsigned list_id, bool request)

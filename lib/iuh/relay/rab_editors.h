@@ -4,14 +4,6 @@
  */
 #pragma once
 
-#include "iuh/bearer.h"
-
-/* The context of an editor, for one message. */
-struct assignment {
-	struct shard *shard;
-	struct connection *connection;
-	struct rab_ids failed; /* by the gateway, which takes them out of the message */
-	uint8_t causes[RANAP_MAX_RABS];
-};
+#include "iuh/relay/rab_ends.h"
 
 rab_editor *rab_editor_for(unsigned list_id, bool request);

@@ -5,6 +5,11 @@
 #include "iuh/output/sccp.h"
 #include "iuh/relay/rab_editors.h"
 
+static bool is_direct(const struct assignment *assignment)
+{
+	return !connection_relays_bearers(assignment->shard, assignment->connection);
+}
+
 /* Copies the message, with the gateway's own ends. Returns how many IEs it still has, or -1. */
 static int rewrite(struct assignment *assignment, struct writer *out, struct bytes ranap,
 		   bool request)
@@ -18,7 +23,8 @@ static int rewrite(struct assignment *assignment, struct writer *out, struct byt
 	struct pdu_builder builder = pdu_begin_like(out, &pdu);
 	struct ie_cursor cursor = ie_cursor(&pdu);
 	while (ie_next(&cursor, &ie)) {
-		rab_editor *edit = rab_editor_for(ie.id, request);
+		rab_editor *edit = is_direct(assignment) ? rab_direct_editor_for(ie.id, request)
+							 : rab_editor_for(ie.id, request);
 		WRITER(list, RANAP_MAX_SIZE);
 		int kept = edit ? ranap_edit_rabs(&list, &ie, edit, assignment) : 1;
 
@@ -40,6 +46,10 @@ static bool relay(struct shard *shard, struct connection *connection, struct byt
 	WRITER(out, RANAP_MAX_SIZE);
 	int count = rewrite(&assignment, &out, ranap, request);
 
+	if (is_direct(&assignment) && !assignment.failed.count) {
+		connection_send_to_hnb(shard, connection, ranap);
+		return true;
+	}
 	if (count < 0) {
 		COUNT(rab_messages_malformed);
 		HNB_LOG(WARNING, connection->ue->hnb,
@@ -83,11 +93,10 @@ struct bytes rab_rewrite_relocation(struct shard *shard, struct connection *conn
 				    struct writer *out, struct bytes ranap, enum ranap_cause *cause)
 {
 	struct assignment assignment = {.shard = shard, .connection = connection};
-
-	if (!connection_relays_bearers(shard, connection))
-		return ranap;
-
 	int count = rewrite(&assignment, out, ranap, ranap_initiates(ranap) >= 0);
+
+	if (is_direct(&assignment) && !assignment.failed.count)
+		return ranap;
 	*cause = assignment.failed.count ? assignment.causes[0] : RANAP_CAUSE_TRANSFER_SYNTAX;
 	return count < 0 || assignment.failed.count ? NO_BYTES : written(out);
 }

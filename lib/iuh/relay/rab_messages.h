@@ -3,7 +3,10 @@
 
 #include "iuh/bearer.h"
 
-/* These two relay a message of the core, and of the HNB. False if the connection cannot go on. */
+/*
+ * These two relay a message of the core, and of the HNB. False if the connection cannot go on. The
+ * first also checks the RABs of `direct` mode, in which the second is not called.
+ */
 bool rab_relay_request(struct shard *shard, struct connection *connection, struct bytes ranap);
 
 bool rab_relay_response(struct shard *shard, struct connection *connection, struct bytes ranap);

@@ -97,8 +97,7 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 	if (procedure == RANAP_IU_RELEASE && connection->hand_in != HAND_IN_REFUSED)
 		hand_in_give_up(shard, connection, "IU RELEASE COMMAND");
 	facts_note(shard, connection, ranap);
-	if (procedure == RANAP_DIRECT_TRANSFER || !names_core_ends(connection, ranap) ||
-	    !connection_relays_bearers(shard, connection))
+	if (procedure == RANAP_DIRECT_TRANSFER || !names_core_ends(connection, ranap))
 		connection_send_to_hnb(shard, connection, ranap);
 	else if (!rab_relay_request(shard, connection, ranap))
 		connection_fail(shard, connection, RUA_NETWORK_RELEASE);

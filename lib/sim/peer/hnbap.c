@@ -107,7 +107,7 @@ struct ue_identity peer_ue_identity_of_tmsi(uint32_t tmsi, struct area area)
 static void put_transport_info(struct writer *out, struct bearer_end end, const struct rab *rab)
 {
 	aper_put_bits(out, 0, 2);
-	ranap_put_transport_address(out, end.address, rab->address_size);
+	transport_address_put(out, &(struct transport_address){rab->address_form, end.address});
 	aper_put_extensible(out, !rab->is_tunnel, 2);
 	if (!rab->is_tunnel)
 		aper_put_extensible(out, BINDING_ID_SIZE - 1, BINDING_ID_SIZE);

@@ -69,7 +69,7 @@ struct bytes peer_add_extension(struct writer *out, struct bytes message, unsign
 				struct bytes value);
 
 /*
- * RANAP about one RAB. Of a struct rab, these write id, is_tunnel, address_size and end. A request
+ * RANAP about one RAB. Of a struct rab, these write id, is_tunnel, address_form and end. A request
  * also has the RAB Parameters of an AMR 12.2 call if parameters.priority is not 0.
  */
 

@@ -69,7 +69,7 @@ static struct bytes end_with_item(struct pdu_builder *pdu, size_t item)
 
 static void put_end(struct writer *out, const struct rab *rab)
 {
-	ranap_put_transport_address(out, rab->end.address, rab->address_size);
+	ranap_put_transport_address(out, rab);
 	ranap_put_transport_association(out, rab->is_tunnel, rab->end.id);
 }
 

@@ -1,0 +1,44 @@
+#include "iuh/bearer_ends.h"
+
+static bool is_usable(const struct shard *shard, enum port_id port, const struct bearer_end *end)
+{
+	return end->id && ip_is_unicast(end->address) &&
+	       bearer_address(&shard->config->ports[port], end->address.family, 0).family;
+}
+
+struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port,
+				    struct bearer_end first, struct bearer_end second,
+				    enum ip_family preferred)
+{
+	bool has_second = is_usable(shard, port, &second);
+
+	if (!is_usable(shard, port, &first))
+		return has_second ? second : (struct bearer_end){0};
+	return has_second && first.address.family != preferred && second.address.family == preferred
+		       ? second
+		       : first;
+}
+
+static struct ip_address own_address(const struct shard *shard, const struct bearer *bearer,
+				     enum port_id port, enum ip_family family)
+{
+	unsigned index = address_index_of(&shard->space, bearer->connection->domain, bearer->slot);
+
+	return bearer_address(&shard->config->ports[port], family, index);
+}
+
+struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,
+				 enum port_id port)
+{
+	enum ip_family family =
+		port == PORT_ACCESS ? bearer_hnb_family(bearer) : bearer->core.address.family;
+
+	return (struct bearer_end){own_address(shard, bearer, port, family), bearer->own_id};
+}
+
+struct ip_address bearer_other_access_address(const struct shard *shard,
+					      const struct bearer *bearer)
+{
+	return own_address(shard, bearer, PORT_ACCESS,
+			   bearer_hnb_family(bearer) == IP_V4 ? IP_V6 : IP_V4);
+}
