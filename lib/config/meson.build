@@ -6,6 +6,7 @@ sources = files(
   'print.c',
   'reload.c',
   'schema.c',
+  'secret.c',
   'site.c',
   'text_file.c',
   'values.c',
