@@ -165,7 +165,7 @@ def test_bearer_ends_with_its_connection(world, hnb, end):
     bearer = world.bearer(hnb)
     end(world, bearer.call)
     expect_bearers(world, 0)
-    world.network.run_for(0.05)
+    world.gateway.settle()
     bearer.send_down(rtp(1))
     world.gateway.expect_counters(unknown_bearer=1, rtp_downlink_packets=0)
 

@@ -50,7 +50,7 @@ def hang_up(call):
 
 def served_or_de_registered(world, ue, first):
     ue.connect(CS, first)
-    world.network.run_for(0.3)
+    world.gateway.settle()
     heard = [(message.ppid, Pdu.parse(message.data).name) for message in ue.hnb.messages]
     assert world.msc.requests or (HNBAP, (INITIATING, iuh.UE_DEREGISTER)) in heard, heard
 
@@ -76,7 +76,7 @@ def test_emergency_request_on_an_open_connection_outlives_a_block(world):
         call.sccp.expect()
     Bearer(world, call).request().respond()
     world.gateway.ctl("access", "block", "home")
-    world.network.run_for(0.3)
+    world.gateway.settle()
     exchange(call)
 
 
@@ -103,7 +103,7 @@ def test_guess_limit_outlives_a_reconnection(world):
     guesser.abort()
     guesser.connect()
     guesser.register().send_hnbap(arrival(iuh.Ue(guesser, call.ue.context)))
-    world.network.run_for(0.2)
+    world.gateway.settle()
     exchange(call)
 
 
@@ -119,7 +119,7 @@ def test_prepared_move_completes_after_honest_refusals(world):
         target.send_hnbap(tnl_update(iuh.Ue(target, other.call.ue.context), (other, End(target.address, 6002))))
         target.expect(HNBAP, UNSUCCESSFUL, iuh.TNL_UPDATE)
     target.send_hnbap(arrival(ue))
-    world.network.run_for(0.2)
+    world.gateway.settle()
     assert not target.messages
     bearer.call.ue.expect_deregistration()
 
@@ -168,5 +168,5 @@ def test_rim_answers_of_two_applications_find_their_hnbs(world):
         hnb.send_connectionless(rim(True, 1, application))
         world.sgsn.expect_unitdata()
     world.sgsn.send_unitdata(rim(False, 1, 2))
-    world.network.run_for(0.2)
+    world.gateway.settle()
     assert (len(first.messages), len(second.messages)) == (0, 1)

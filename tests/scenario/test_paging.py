@@ -12,7 +12,7 @@ def paged(world, hnbs, **how):
     before = world.gateway.counters()["pages_received"]
     world.msc.send_unitdata(page)
     world.gateway.expect_counters(pages_received=before + 1)
-    world.network.run_for(0.1)
+    world.gateway.settle()
     reached = [hnb for hnb in hnbs if hnb.messages]
     for hnb in hnbs:
         assert hnb not in reached or hnb.expect_connectionless() == page

@@ -97,7 +97,7 @@ def test_every_lcore_follows_a_router_to_its_new_mac(world, hnb):
     calls = [world.call(hnb), world.call(world.associate_on_other_worker(hnb).register())]
     world.access.mac = bytes([2, 0xCC, 0, 0, 0, 1])
     world.access.send_arp(1, "198.18.0.2", "198.18.0.2")
-    world.network.run_for(0.1)
+    world.gateway.settle()
     for call in calls:
         exchange(call)
 

@@ -112,6 +112,16 @@ class Gateway:
     def counters(self):
         return {row["name"]: row["value"] for row in self.show("counters")}
 
+    def settle(self):
+        """Returns once the gateway has dealt with all that was sent to it, however slow the machine is.
+
+        Listing the queues waits for a round of each lcore, and no message passes more than four lcores.
+        """
+        for _ in range(5):
+            self.show("queues")
+            while self.network.pump():
+                pass
+
     def expect_counters(self, **wanted):
         actual = {}
 
