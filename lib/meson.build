@@ -9,7 +9,7 @@ maths = cc.find_library('m')
 modules = {
   'base': ['xxhash'],
   'config': ['base', 'yaml', 'maths'],
-  'access': ['config', 'csv'],
+  'access': ['config', 'csv', 'jansson', 'sqlite'],
   'codec': ['base', 'asn1_types'],
   'messages': ['codec'],
   'state': ['config'],

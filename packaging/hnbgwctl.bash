@@ -11,7 +11,7 @@ _hnbgwctl_next() {
 	reset) echo node ;;
 	log) echo error warning info debug ;;
 	debug) echo hnb imsi off ;;
-	access) echo show allow block forget add remove ;;
+	access) echo show allow block forget revert add remove ;;
 	'drain node' | 'undrain node' | 'reset node')
 		"${gateway[@]}" show nodes 2>/dev/null | awk 'NR > 1 { print $1 }'
 		;;

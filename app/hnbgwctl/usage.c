@@ -40,7 +40,7 @@ static const char usage[] =
 	"  log error|warning|info|debug\n"
 	"  debug hnb IDENTITY | imsi IMSI | off\n"
 	"                            log each change of state of one HNB or UE, at any log level\n"
-	"  access show|allow|block|forget IDENTITY\n"
+	"  access show|allow|block|forget|revert IDENTITY\n"
 	"  access add|remove IDENTITY IMSI\n"
 	"                            an HNB's entry in the access lists, and its members\n"
 	"\n"

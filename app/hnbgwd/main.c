@@ -69,6 +69,7 @@ static int run(const struct config *config)
 	sigaddset(&signals, SIGHUP);
 	pthread_sigmask(SIG_BLOCK, &signals, NULL);
 	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN); /* a limit on the size of files is like a full disk */
 	log_set_level(config->log.level);
 
 	struct control *control = control_open(config->management.socket, &failure);

@@ -40,6 +40,7 @@ struct hnb_rule {
 	date_t expires;				    /* the end of the whole entry */
 	bool has_expired;			    /* if so, its status is HNB_BLOCKED */
 	bool has_stated_end;			    /* a row has given one, if only "never" */
+	bool is_saved; /* a saved change has made it, not the lists alone */
 	uint8_t identity_len;
 	uint8_t identity[];
 };
@@ -52,9 +53,10 @@ struct access_lists {
 
 	/* The rest is for the management threads. */
 	size_t hnb_count, member_count;
-	date_t now;		     /* whatever ends by this time has been ended */
-	date_t next_expiry;	     /* nothing else ends before this */
-	size_t list_rows[MAX_LISTS]; /* how many each file of access.lists had */
+	date_t now;			 /* whatever ends by this time has been ended */
+	date_t next_expiry;		 /* nothing else ends before this */
+	size_t list_rows[MAX_LISTS];	 /* how many each file of access.lists had */
+	struct access_lists *overridden; /* the lists' own rules that saved changes have replaced */
 };
 
 struct access_lists *access_create(size_t expected_hnbs);
@@ -87,9 +89,6 @@ struct access_change {
 	struct hnb_identity identity;
 	imsi_t imsi;
 };
-
-/* Returns the rule that it has replaced, or NULL. */
-struct hnb_rule *access_apply(struct access_lists *lists, const struct access_change *change);
 
 /*
  * Ends the entries and memberships that are due, and logs each. Returns how many rules it has

@@ -1,22 +1,35 @@
-/* The file of changes made with hnbgwctl: a sheet to which each change adds a row. */
+/*
+ * The CSV file in which version 0.1.0 saved changes, with a row for each. Its changes count as
+ * older than any in the store, so they have the same effect before and after they are imported.
+ */
 #include "access/readers.h"
 
+#include "access/edits.h"
+#include "base/log.h"
 #include "base/parse.h"
 #include "config/text_file.h"
 
-#include <ctype.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define HEADING "change,hnb_identity,imsi\n"
-
 enum {
 	COLUMN_CHANGE = COLUMN_IMSI + 1,
-	HEADING_ROOM = 16384,
 };
 
 static const char *const column_names[] = {"hnb_identity", "imsi", "change"};
+
+static void add_to_record(json_t *records, const struct access_change *change)
+{
+	struct bytes identity = hnb_identity_bytes(&change->identity);
+	struct identity_text key = hnb_identity_text(identity);
+	json_t *older = json_incref(json_object_get(records, key.chars));
+	json_t *newer = record_of_change(change);
+
+	json_object_set_new(records, key.chars, record_merge(older, newer, identity, date_now()));
+	json_decref(newer);
+}
 
 static bool take_row(struct sheet *sheet, const char *const *cells)
 {
@@ -34,133 +47,119 @@ static bool take_row(struct sheet *sheet, const char *const *cells)
 				    "expected allow, block, forget, add or remove");
 	if (change.verb >= ACCESS_ADD && !change.imsi)
 		return sheet_reject(sheet, COLUMN_IMSI, "is required for this change");
-	access_note_change(sheet->context, &change);
+	add_to_record(sheet->context, &change);
 	return true;
 }
 
-static struct sheet sheet_for(const struct access_file *file)
+json_t *access_read_changes(const struct access_file *file)
 {
-	return (struct sheet){
+	json_t *records = json_object();
+	struct sheet sheet = {
 		.path = file->path,
 		.names = column_names,
 		.name_count = ARRAY_SIZE(column_names),
 		.take_row = take_row,
-		.context = file->lists,
+		.context = records,
 		.warnings = file->warnings,
 		.failure = file->failure,
 	};
-}
-
-bool access_read_changes(const struct access_file *file)
-{
-	struct sheet sheet = sheet_for(file);
 	struct bytes text = file->text;
 
-	if (!sheet_read_heading(&sheet, &text) || !sheet_read_rows(&sheet, text))
-		return false;
+	if (!sheet_read_heading(&sheet, &text) || !sheet_read_rows(&sheet, text)) {
+		json_decref(records);
+		return NULL;
+	}
 	sheet_count_further_warnings(&sheet);
+	return records;
+}
+
+/* A file that may be there, but cannot be looked at, is reported by the attempt to read it. */
+static bool has_changes(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) == 0 ? status.st_size > 0 : errno == EACCES;
+}
+
+json_t *access_load_changes(const char *path, bool is_reload, struct warnings *warnings,
+			    struct failure *failure)
+{
+	struct text_file text;
+
+	if (!has_changes(path))
+		return json_object();
+	if (!text_file_read(path, (struct file_limits){MAX_FILE_MEGABYTES, is_reload}, &text,
+			    failure))
+		return NULL;
+
+	json_t *records = access_read_changes(&(struct access_file){
+		path, {(uint8_t *)text.chars, text.len}, NULL, warnings, failure});
+	free(text.chars);
+	return records;
+}
+
+static void import_record(struct access_store *store, const char *key, json_t *imported)
+{
+	struct access_edit edit = {.kind = EDIT_REPLACE, .record = json_incref(imported)};
+
+	hnb_identity_parse(key, &edit.identity);
+
+	struct bytes identity = hnb_identity_bytes(&edit.identity);
+	json_t *saved = record_parse(access_store_get(store, identity));
+	if (saved)
+		edit.record = record_merge(edit.record, saved, identity, date_now());
+	access_edit_save(&edit, NULL, store);
+	json_decref(edit.record);
+	json_decref(saved);
+}
+
+static bool import_records(const char *path, json_t *records, struct failure *failure)
+{
+	struct access_store *store = access_store_open(path, failure);
+	const char *key;
+	json_t *record;
+
+	if (!store)
+		return false;
+	access_store_begin(store);
+	json_object_foreach (records, key, record)
+		import_record(store, key, record);
+
+	bool saved = access_store_commit(store, failure);
+	access_store_close(store);
+	return saved;
+}
+
+/* The file is kept for a return to the old version, and never in the place of an earlier one. */
+static bool set_aside(const char *path, struct failure *failure)
+{
+	char kept[PATH_MAX + 32];
+
+	snprintf(kept, sizeof(kept), "%s.imported", path);
+	for (unsigned number = 2; access(kept, F_OK) == 0; number++)
+		snprintf(kept, sizeof(kept), "%s.imported.%u", path, number);
+	if (rename(path, kept) != 0)
+		return fail(failure, "cannot rename it (%s)", strerror(errno));
+	LOG(INFO, "the changes in %s are now in %s" STORE_SUFFIX ", and that file is kept as %s",
+	    path, path, kept);
 	return true;
 }
 
-/* Whether a spreadsheet would make a formula, number or date of it, or the reader a heading. */
-static bool needs_first_octet_escaped(const char *identity)
+/* If the process ends between the two steps, the next start imports the same changes again. */
+void access_import_changes(const struct access_config *config)
 {
-	if (isdigit((unsigned char)*identity))
-		return !strchr(identity, '@');
-	return *identity == '@' || *identity == '-' ||
-	       strcmp(sheet_column_name(identity).chars, column_names[COLUMN_IDENTITY]) == 0;
-}
+	struct warnings warnings = {0};
+	struct failure failure;
+	json_t *records = access_load_changes(config->changes, true, &warnings, &failure);
 
-/* Delimiters, quotes and what the reader would trim are escaped wherever they stand. */
-static void print_identity(struct bytes identity, FILE *out)
-{
-	struct identity_text text = hnb_identity_text(identity);
-
-	for (const char *c = text.chars; *c; c++) {
-		bool escaped = strchr(" ,;|\"'=#+", *c) ||
-			       (c == text.chars && needs_first_octet_escaped(c));
-
-		fprintf(out, escaped ? "\\x%02x" : "%c", *c);
+	if (json_object_size(records)) {
+		if (import_records(config->changes, records, &failure) &&
+		    set_aside(config->changes, &failure))
+			warnings_log(&warnings);
+		else
+			LOG(WARNING, "%s still applies, and the next start will import it: %s",
+			    config->changes, failure.message);
 	}
-}
-
-static void print_row(const struct sheet *layout, const struct access_change *change, FILE *out)
-{
-	for (size_t position = 1; position <= layout->width; position++) {
-		if (position == layout->positions[COLUMN_CHANGE])
-			fputs(access_verb_names[change->verb], out);
-		else if (position == layout->positions[COLUMN_IDENTITY])
-			print_identity(hnb_identity_bytes(&change->identity), out);
-		else if (position == layout->positions[COLUMN_IMSI])
-			fputs(imsi_text(change->imsi).chars, out);
-		fputc(position < layout->width ? layout->delimiter : '\n', out);
-	}
-}
-
-/*
- * The operator may have saved the file from a spreadsheet, with another delimiter or order of
- * columns. A row that did not follow these would be lost, or stop the next start.
- */
-static bool read_layout(int file, const struct access_change *change, struct sheet *layout)
-{
-	char start[HEADING_ROOM] = HEADING;
-	ssize_t len = pread(file, start, sizeof(start) - 1, 0);
-
-	if (len > 0)
-		start[len] = '\0';
-
-	size_t mark = strncmp(start, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? strlen(UTF8_MARK) : 0;
-	struct bytes text = {(const uint8_t *)start + mark, strlen(start + mark)};
-	bool good = sheet_read_heading(layout, &text) && layout->positions[COLUMN_CHANGE] &&
-		    (layout->positions[COLUMN_IMSI] || !change->imsi);
-
-	warnings_clear(layout->warnings);
-	return good || fail(layout->failure,
-			    "access.changes: cannot add to %s; save it as UTF-8 with the columns "
-			    "change, hnb_identity and imsi; nothing was changed",
-			    layout->path);
-}
-
-static bool reject_write(const char *path, struct failure *failure)
-{
-	return fail(failure, "access.changes: cannot write %s (%s); nothing was changed", path,
-		    strerror(errno));
-}
-
-static bool append_row(const struct sheet *layout, const struct access_change *change, off_t size,
-		       FILE *out)
-{
-	char last = '\n';
-
-	if (!size)
-		fputs(HEADING, out);
-	else if (pread(fileno(out), &last, 1, size - 1) == 1 && last != '\n')
-		fputc('\n', out);
-	print_row(layout, change, out);
-	return (fflush(out) == 0 && fsync(fileno(out)) == 0) ||
-	       reject_write(layout->path, layout->failure);
-}
-
-/* A row that was written in part could read as another change, so it is taken back. */
-bool access_save(const char *path, const struct access_change *change, struct failure *failure)
-{
-	struct warnings unused = {0};
-	struct sheet layout =
-		sheet_for(&(struct access_file){path, .warnings = &unused, .failure = failure});
-	struct stat status = {0};
-
-	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-		return fail(failure,
-			    "access.changes: %s is not a regular file; nothing was changed", path);
-
-	FILE *out = fopen(path, "a+e");
-	if (!out)
-		return reject_write(path, failure);
-
-	bool fits = read_layout(fileno(out), change, &layout);
-	bool good = fits && append_row(&layout, change, status.st_size, out);
-	fclose(out);
-	if (fits && !good && truncate(path, status.st_size) != 0)
-		fail(failure, "access.changes: cannot write %s; check its last row", path);
-	return good;
+	json_decref(records);
+	warnings_clear(&warnings);
 }

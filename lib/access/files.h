@@ -1,6 +1,6 @@
 /*
- * The files behind the access lists: the operator's lists, and the changes made with hnbgwctl. For
- * the management threads.
+ * The files behind the access lists: the operator's lists, and the saved changes. For the
+ * management threads.
  */
 #pragma once
 
@@ -33,8 +33,11 @@ bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
 void access_warn_of_opened_cells(const struct access_lists *before,
 				 const struct access_lists *after, struct warnings *warnings);
 
-/* Returns once the change is on disk. */
-bool access_save(const char *path, const struct access_change *change, struct failure *failure);
+/*
+ * Moves the changes of a CSV file at access.changes into the store, and renames that file. If it
+ * cannot, it logs why, and access_load() goes on reading the file.
+ */
+void access_import_changes(const struct access_config *config);
 
 /* 0, and why, for a bad one, such as one that a spreadsheet has taken for a number. */
 imsi_t access_parse_imsi(const char *text, struct failure *failure);

@@ -1,44 +1,80 @@
 /* Loads all the files into one table, and compares that with the table that it is to replace. */
 #include "access/readers.h"
 
+#include "access/edits.h"
 #include "config/text_file.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 enum {
-	MAX_MEGABYTES = 4096,
 	MANY_SITES = 1000,
 };
 
 #define FORCE_ADVICE "; if that is meant, run 'hnbgwctl reload --force'"
 
-/* The file after the last list is that of the changes. */
-static bool read_file(struct access_file file, const struct access_config *config, unsigned index,
+static bool read_list(struct access_file file, const struct access_config *config, unsigned index,
 		      bool is_reload)
 {
-	bool is_list = index < config->lists_count;
 	struct text_file text;
 
-	file.path = is_list ? config->lists[index] : config->changes;
-	if (!text_file_read(file.path, (struct file_limits){MAX_MEGABYTES, is_reload}, &text,
+	file.path = config->lists[index];
+	if (!text_file_read(file.path, (struct file_limits){MAX_FILE_MEGABYTES, is_reload}, &text,
 			    file.failure))
 		return false;
 	file.text = (struct bytes){(uint8_t *)text.chars, text.len};
 
-	bool good = is_list ? access_read_list(&file, config, &file.lists->list_rows[index])
-			    : access_read_changes(&file);
+	bool good = access_read_list(&file, config, &file.lists->list_rows[index]);
 	free(text.chars);
 	return good;
 }
 
-/* A file that may be there, but cannot be looked at, is reported by the attempt to read it. */
-static bool has_changes(const char *path)
+void access_apply_changes(struct access_lists *lists, json_t *records)
 {
-	struct stat status;
+	struct hnb_identity parsed;
+	struct hnb_rule *rule;
+	struct failure unused;
+	const char *key;
+	json_t *record;
 
-	return stat(path, &status) == 0 ? status.st_size > 0 : errno == EACCES;
+	json_object_foreach (records, key, record) {
+		hnb_identity_parse(key, &parsed);
+
+		struct bytes identity = hnb_identity_bytes(&parsed);
+		record_to_rule(record, access_find(lists, identity), identity, lists->now, &rule,
+			       &unused);
+		rule_free(access_put(lists, identity, rule));
+	}
+	json_decref(records);
+}
+
+static bool enforce_saved(void *lists, struct bytes identity, struct bytes text,
+			  struct failure *failure)
+{
+	json_t *record = record_parse(text);
+	struct failure why = {"it is malformed"};
+	struct hnb_rule *replaced = NULL;
+	bool good = record && identity.len && identity.len <= HNB_IDENTITY_MAX &&
+		    access_enforce(lists, identity, record, &replaced, &why);
+
+	rule_free(replaced);
+	json_decref(record);
+	return good || fail(failure, "access.changes: the saved record of '%.300s' is damaged: %s",
+			    hnb_identity_text(identity).chars, why.message);
+}
+
+static bool read_all(struct access_file file, const struct access_config *config, bool is_reload)
+{
+	for (unsigned i = 0; i < config->lists_count; i++)
+		if (!read_list(file, config, i, is_reload))
+			return false;
+	access_finish(file.lists, date_now());
+
+	json_t *records =
+		access_load_changes(config->changes, is_reload, file.warnings, file.failure);
+	if (!records)
+		return false;
+	access_apply_changes(file.lists, records);
+	return access_store_walk(config->changes, enforce_saved, file.lists, file.failure);
 }
 
 static void warn_of_many_sites(const struct access_lists *lists, struct warnings *warnings)
@@ -60,15 +96,12 @@ struct access_lists *access_load(const struct access_config *config, bool is_rel
 {
 	struct access_file file = {
 		.lists = access_create(0), .warnings = warnings, .failure = failure};
-	unsigned count = config->lists_count + has_changes(config->changes);
 
-	for (unsigned i = 0; i < count; i++) {
-		if (!read_file(file, config, i, is_reload)) {
-			access_free(file.lists);
-			return NULL;
-		}
+	if (!read_all(file, config, is_reload)) {
+		access_free(file.lists);
+		return NULL;
 	}
-	access_finish(file.lists, date_now());
+	access_free_outgrown_tables(file.lists);
 	warn_of_many_sites(file.lists, warnings);
 	return file.lists;
 }

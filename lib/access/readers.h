@@ -5,6 +5,12 @@
 #include "access/rule.h"
 #include "access/sheet.h"
 
+#include <jansson.h>
+
+enum {
+	MAX_FILE_MEGABYTES = 4096
+};
+
 /* One file, whose rows are noted in the lists. The text has a NUL after it. */
 struct access_file {
 	const char *path;
@@ -16,7 +22,14 @@ struct access_file {
 
 bool access_read_list(const struct access_file *file, const struct access_config *config,
 		      size_t *rows);
-bool access_read_changes(const struct access_file *file);
+
+/* These give the records of a CSV file of changes by the text of their identity, or NULL. */
+json_t *access_read_changes(const struct access_file *file);
+json_t *access_load_changes(const char *path, bool is_reload, struct warnings *warnings,
+			    struct failure *failure);
+
+/* Puts such records into force, as though the lists had said so. It takes their reference. */
+void access_apply_changes(struct access_lists *lists, json_t *records);
 
 /* Whether a cell is empty, or has what databases export for an empty one, such as NULL. */
 bool cell_is_empty(const char *text);

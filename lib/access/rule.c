@@ -6,9 +6,6 @@
 #include <stdlib.h>
 #include <xxhash.h>
 
-/* In the place of a term's end: the member was removed by command, whatever came before. */
-#define REMOVED 0
-
 enum {
 	MOST_EXPIRIES_LOGGED = 100
 };
@@ -43,17 +40,6 @@ void rule_note_site(struct hnb_rule *rule, const struct site *site)
 	rule->sites[rule->site_count++] = *site;
 }
 
-static void note_change(struct hnb_rule *rule, const struct access_change *change)
-{
-	if (change->verb == ACCESS_ADD || change->verb == ACCESS_REMOVE) {
-		rule_note_member(rule, change->imsi,
-				 change->verb == ACCESS_ADD ? DATE_NEVER : REMOVED);
-		return;
-	}
-	rule->status = change->verb == ACCESS_BLOCK ? HNB_BLOCKED : HNB_ALLOWED;
-	rule->expires = DATE_NEVER;
-}
-
 static int compare_terms(const void *first, const void *second)
 {
 	const struct membership_term *a = first, *b = second;
@@ -65,7 +51,7 @@ static int compare_terms(const void *first, const void *second)
 static void resolve_members(struct hnb_rule *rule, date_t now)
 {
 	uint32_t noted = rule->term_count, distinct = 0;
-	date_t expires = REMOVED;
+	date_t expires = MEMBER_REMOVED;
 
 	if (!noted)
 		return;
@@ -75,15 +61,16 @@ static void resolve_members(struct hnb_rule *rule, date_t now)
 	for (uint32_t i = 0; i < noted; i++) {
 		struct membership_term term = rule->terms[i];
 
-		expires = term.expires == REMOVED ? REMOVED : MAX(expires, term.expires);
+		expires = term.expires == MEMBER_REMOVED ? MEMBER_REMOVED
+							 : MAX(expires, term.expires);
 		if (i + 1 < noted && rule->terms[i + 1].imsi == term.imsi)
 			continue;
 		if (expires > now)
 			rule->members[rule->present_members++] = term.imsi;
-		if (expires != REMOVED && expires != DATE_NEVER)
+		if (expires != MEMBER_REMOVED && expires != DATE_NEVER)
 			rule->terms[rule->term_count++] =
 				(struct membership_term){term.imsi, expires};
-		expires = REMOVED;
+		expires = MEMBER_REMOVED;
 		distinct++;
 	}
 	rule->member_count = MAX(rule->member_count, distinct);
@@ -95,7 +82,7 @@ static void resolve_members(struct hnb_rule *rule, date_t now)
  * Expiry only takes away. An entry that has ended leaves its HNB blocked, as to forget it would
  * lift its restrictions wherever unknown HNBs are accepted.
  */
-static void resolve(struct hnb_rule *rule, date_t now)
+void rule_resolve(struct hnb_rule *rule, date_t now)
 {
 	resolve_members(rule, now);
 	rule->has_expired = rule->expires <= now;
@@ -103,7 +90,7 @@ static void resolve(struct hnb_rule *rule, date_t now)
 		rule->status = HNB_BLOCKED;
 }
 
-static date_t first_expiry_after(const struct hnb_rule *rule, date_t time)
+date_t rule_next_expiry(const struct hnb_rule *rule, date_t time)
 {
 	date_t first = rule->expires > time ? rule->expires : DATE_NEVER;
 
@@ -113,8 +100,7 @@ static date_t first_expiry_after(const struct hnb_rule *rule, date_t time)
 	return first;
 }
 
-/* A copy whose members are noted terms again, so that it can be changed and resolved. */
-static struct hnb_rule *reopened(const struct hnb_rule *old)
+struct hnb_rule *rule_reopen(const struct hnb_rule *old)
 {
 	struct hnb_rule *rule = must_copy(old, sizeof(*old) + old->identity_len);
 	uint32_t term = 0;
@@ -140,21 +126,8 @@ static struct hnb_rule *reopened(const struct hnb_rule *old)
 
 static struct hnb_rule *resolve_and_put(struct access_lists *lists, struct hnb_rule *rule)
 {
-	resolve(rule, lists->now);
+	rule_resolve(rule, lists->now);
 	return access_put(lists, rule_identity(rule), rule);
-}
-
-struct hnb_rule *access_apply(struct access_lists *lists, const struct access_change *change)
-{
-	struct bytes identity = hnb_identity_bytes(&change->identity);
-	const struct hnb_rule *old = access_find(lists, identity);
-
-	if (change->verb == ACCESS_FORGET || (change->verb == ACCESS_REMOVE && !old))
-		return access_put(lists, identity, NULL);
-
-	struct hnb_rule *rule = old ? reopened(old) : rule_create(identity);
-	note_change(rule, change);
-	return resolve_and_put(lists, rule);
 }
 
 static void log_expiries(const struct hnb_rule *rule, date_t since, date_t now, size_t *count)
@@ -181,12 +154,12 @@ size_t access_expire(struct access_lists *lists, date_t now, struct hnb_rule ***
 	lists->now = now;
 	lists->next_expiry = DATE_NEVER;
 	for (const struct hnb_rule *rule; (rule = access_next(lists, &cursor));) {
-		lists->next_expiry = MIN(lists->next_expiry, first_expiry_after(rule, now));
-		if (first_expiry_after(rule, since) > now)
+		lists->next_expiry = MIN(lists->next_expiry, rule_next_expiry(rule, now));
+		if (rule_next_expiry(rule, since) > now)
 			continue;
 		log_expiries(rule, since, now, &expiries);
 		*replaced = with_room(*replaced, count, sizeof(struct hnb_rule *));
-		(*replaced)[count++] = resolve_and_put(lists, reopened(rule));
+		(*replaced)[count++] = resolve_and_put(lists, rule_reopen(rule));
 	}
 	if (expiries > MOST_EXPIRIES_LOGGED)
 		LOG(INFO, "%zu more entries and memberships have expired",
@@ -203,16 +176,6 @@ struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes id
 		access_put(lists, identity, rule);
 	}
 	return rule;
-}
-
-void access_note_change(struct access_lists *lists, const struct access_change *change)
-{
-	struct bytes identity = hnb_identity_bytes(&change->identity);
-
-	if (change->verb == ACCESS_FORGET)
-		rule_free(access_put(lists, identity, NULL));
-	else if (change->verb != ACCESS_REMOVE || access_find(lists, identity))
-		note_change(access_rule_to_fill(lists, identity), change);
 }
 
 /* Keeps the first of each, in their order. `seen` is a hash set of their positions, from 1. */
@@ -246,9 +209,9 @@ void access_finish(struct access_lists *lists, date_t now)
 	for (struct hnb_rule *rule; (rule = access_next(lists, &cursor));) {
 		if (rule->site_count > 1)
 			drop_repeated_sites(rule, lists->seed);
-		resolve(rule, now);
+		rule_resolve(rule, now);
 		lists->member_count += rule->present_members;
-		lists->next_expiry = MIN(lists->next_expiry, first_expiry_after(rule, now));
+		lists->next_expiry = MIN(lists->next_expiry, rule_next_expiry(rule, now));
 	}
 	access_free_outgrown_tables(lists);
 }

@@ -6,6 +6,20 @@
 /* A rule that says nothing yet. */
 struct hnb_rule *rule_create(struct bytes identity);
 
+/* In the place of a membership's end: the member is removed, whatever was noted before. */
+#define MEMBER_REMOVED 0
+
+/* A rule is filled with notes, in any order and with repeats, and is then resolved once. */
+void rule_note_member(struct hnb_rule *rule, imsi_t imsi, date_t expires);
+void rule_note_site(struct hnb_rule *rule, const struct site *site);
+void rule_resolve(struct hnb_rule *rule, date_t now);
+
+/* A copy whose members are notes again, so that it can be changed and resolved. */
+struct hnb_rule *rule_reopen(const struct hnb_rule *old);
+
+/* The first time after this one at which the entry or one of its memberships ends. */
+date_t rule_next_expiry(const struct hnb_rule *rule, date_t time);
+
 /*
  * Makes a rule the one for an identity or, given NULL, leaves the identity without one. Returns the
  * rule that was there, or NULL.
@@ -19,7 +33,4 @@ struct hnb_rule *access_put(struct access_lists *lists, struct bytes identity,
  * however many rows name one HNB.
  */
 struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes identity);
-void rule_note_member(struct hnb_rule *rule, imsi_t imsi, date_t expires);
-void rule_note_site(struct hnb_rule *rule, const struct site *site);
-void access_note_change(struct access_lists *lists, const struct access_change *change);
 void access_finish(struct access_lists *lists, date_t now);

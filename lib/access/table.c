@@ -88,6 +88,7 @@ void access_free(struct access_lists *lists)
 	for (struct hnb_rule *rule; (rule = access_next(lists, &cursor));)
 		rule_free(rule);
 	access_free_outgrown_tables(lists);
+	access_free(lists->overridden);
 	free(lists->slots);
 	free(lists);
 }

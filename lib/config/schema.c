@@ -266,7 +266,7 @@ static const struct setting access_control[] = {
 	{KEY(max_removals), .type = &optional_number_value, .max = UINT32_MAX,
 	 .help = "the most HNBs that a reload may take out of the lists without --force; left out, any number"},
 	{KEY(changes), .type = &path_value,
-	 .help = "keeps the changes made with hnbgwctl; left out, this file's path with .changes added"},
+	 .help = "with .sqlite added, keeps the changes made with hnbgwctl and the API; left out, this file's path with .changes added"},
 	{KEY(unknown_hnb), POLICY("accept"), .help = "for an HNB that the lists do not name"},
 	{KEY(foreign_plmn), POLICY("reject"),
 	 .help = "for an HNB whose PLMN is neither the gateway's nor a node's"},

@@ -1,153 +1,233 @@
-/* The command `access`, which shows or changes one HNB's entry in the access lists. */
-#include "mgmt/commands.h"
+/* The commands that show or change HNBs' entries in the access lists. */
+#include "mgmt/access.h"
 
-#include "base/parse.h"
+#include "access/entry.h"
+#include "mgmt/commands.h"
 #include "runtime/inspect.h"
 #include "runtime/operate.h"
 
-static json_t *word_json(const char *const *words, uint32_t index)
-{
-	return index == UNBOUND ? json_null() : json_string(words[index]);
-}
-
-/* The memberships with an expiry date: either those that have ended, or those that have not. */
-static json_t *terms_json(const struct hnb_rule *rule, bool ended)
-{
-	json_t *terms = json_array();
-
-	for (const struct membership_term *term = rule->terms;
-	     term && term < rule->terms + rule->term_count; term++)
-		if (rule_has_member(rule, term->imsi) != ended)
-			json_array_append_new(
-				terms, json_pack("{ss ss}", "imsi", imsi_text(term->imsi).chars,
-						 "expires", date_text(term->expires).chars));
-	return terms;
-}
-
-static json_t *rule_json(const struct hnb_rule *rule)
-{
-	json_t *members = json_array(), *sites = json_array();
-
-	for (uint32_t i = 0; i < rule->present_members; i++)
-		json_array_append_new(members, json_text(imsi_text(rule->members[i])));
-	for (uint32_t i = 0; i < rule->site_count; i++)
-		json_array_append_new(sites, json_text(site_text(&rule->sites[i])));
-	/* clang-format off */
-	return json_pack("{ss ss so sb so so so so so so so so sb}",
-		"identity", hnb_identity_text(rule_identity(rule)).chars,
-		"status", hnb_status_names[rule->status == HNB_BLOCKED],
-		"expires", json_text(date_text(rule->expires)),
-		"expired", rule->has_expired,
-		"access_mode", word_json(access_mode_names, rule->access_mode),
-		"cell_id", json_optional(rule->cell != UNBOUND, rule->cell),
-		"csg_id", json_optional(rule->csg_id != UNBOUND, rule->csg_id),
-		"source_prefix", rule->source.address.family ? json_text(ip_prefix_text(&rule->source)) : json_null(),
-		"permitted_locations", sites,
-		"members", members,
-		"temporary_members", terms_json(rule, false),
-		"expired_members", terms_json(rule, true),
-		"has_had_members", rule->member_count > 0);
-	/* clang-format on */
-}
+#include <stdlib.h>
 
 struct entry_search {
-	struct bytes identity;
+	const struct access_change *subject;
+	json_t *(*render)(const struct hnb_rule *rule); /* optional */
 	json_t *entry;
+	bool has_entry, has_member;
 };
 
 static void find_entry(const struct access_lists *lists, void *argument)
 {
 	struct entry_search *search = argument;
-	const struct hnb_rule *rule = access_find(lists, search->identity);
+	const struct hnb_rule *rule =
+		access_find(lists, hnb_identity_bytes(&search->subject->identity));
 
-	search->entry = rule ? rule_json(rule) : NULL;
-}
-
-/* An HNB's entry, or NULL if the lists do not name it. */
-static json_t *entry_json(struct gateway *gateway, const struct hnb_identity *identity)
-{
-	struct entry_search search = {hnb_identity_bytes(identity)};
-
-	inspect_access_lists(gateway, find_entry, &search);
-	return search.entry;
+	search->has_entry = rule;
+	search->has_member = rule_has_member(rule, search->subject->imsi);
+	search->entry = rule && search->render ? search->render(rule) : NULL;
 }
 
 /* Fails if the entry or the member does not exist, so that a typing error is noticed. */
-static bool check_applies(const json_t *entry, const struct access_change *change, bool shows,
-			  struct failure *failure)
+static bool find(struct reply *reply, struct entry_search *search, struct failure *failure)
 {
-	struct identity_text name = hnb_identity_text(hnb_identity_bytes(&change->identity));
-	const json_t *members = json_object_get(entry, "members");
-	size_t i = 0;
+	const struct access_change *subject = search->subject;
+	struct identity_text name = hnb_identity_text(hnb_identity_bytes(&subject->identity));
 
-	if (!entry && (shows || change->verb == ACCESS_FORGET || change->verb == ACCESS_REMOVE))
+	inspect_access_lists(reply->gateway, find_entry, search);
+	if (search->has_entry && (search->has_member || !subject->imsi))
+		return true;
+	reply->fault = FAULT_NOT_FOUND;
+	if (!search->has_entry)
 		return fail(failure, "'%.300s' is not in the access lists", name.chars);
-	while (i < json_array_size(members) &&
-	       imsi_parse(json_string_value(json_array_get(members, i))) != change->imsi)
-		i++;
-	return shows || change->verb != ACCESS_REMOVE || i < json_array_size(members) ||
-	       fail(failure, "%s is no member of '%.300s'", imsi_text(change->imsi).chars,
+	return fail(failure, "%s is no member of '%.300s'", imsi_text(subject->imsi).chars,
 		    name.chars);
 }
 
-static bool run_access(struct reply *reply, enum access_verb verb, bool shows,
-		       const char *const *words, size_t count, struct failure *failure)
+static bool send_entry(struct reply *reply, const char *identity,
+		       json_t *(*render)(const struct hnb_rule *rule), struct failure *failure)
 {
-	struct access_change change = {verb};
+	struct access_change subject = {0};
+	struct entry_search search = {&subject, render};
 
-	if (!parse_identity(words[0], &change.identity, failure))
+	if (!parse_identity(identity, &subject.identity, failure) || !find(reply, &search, failure))
 		return false;
-	change.imsi = count == 2 ? access_parse_imsi(words[1], failure) : 0;
+	reply_send(reply, "detail", search.entry);
+	return true;
+}
 
-	json_t *entry = entry_json(reply->gateway, &change.identity);
-	bool good = (count == 1 || change.imsi) && check_applies(entry, &change, shows, failure);
-	if (good && shows)
-		return reply_send(reply, "detail", entry);
+bool access_get_entry(struct reply *reply, const char *identity, struct failure *failure)
+{
+	return send_entry(reply, identity, entry_of_rule, failure);
+}
+
+/* `access show` has its own names for three fields, and counts temporary members as members. */
+static json_t *shown_entry(const struct hnb_rule *rule)
+{
+	static const char *const names[][2] = {{"hnb_identity", "identity"},
+					       {"hnb_status", "status"},
+					       {"permitted_location", "permitted_locations"}};
+	json_t *entry = entry_of_rule(rule), *shown = json_object(), *members = json_array();
+	json_t *value;
+	const char *key;
+
+	json_object_foreach (entry, key, value) {
+		const char *name = key;
+
+		for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+			if (strcmp(key, names[i][0]) == 0)
+				name = names[i][1];
+		json_object_set(shown, name, value);
+	}
+	for (uint32_t i = 0; i < rule->present_members; i++)
+		json_array_append_new(members, json_text(imsi_text(rule->members[i])));
+	json_object_set_new(shown, "members", members);
 	json_decref(entry);
-	if (!good || !gateway_change_lists(reply->gateway, &change, failure))
-		return false;
-
-	struct text imsi = imsi_text(change.imsi);
-	if (change.verb == ACCESS_ADD && strlen(imsi.chars) < FULL_IMSI_DIGITS)
-		reply_send(reply, "warning",
-			   json_sprintf(
-				   "'%s' has only %zu digits, and an IMSI usually has 15; check it",
-				   imsi.chars, strlen(imsi.chars)));
-	return reply_message(reply, "Saved and applied.");
+	return shown;
 }
 
 bool command_access_show(struct reply *reply, const char *const *words, size_t count,
 			 struct failure *failure)
 {
-	return run_access(reply, ACCESS_ALLOW, true, words, count, failure);
+	return send_entry(reply, words[0], shown_entry, failure);
+}
+
+/* Releases the edits' records. */
+static bool save(struct reply *reply, struct access_edit *edits, size_t count,
+		 struct failure *failure)
+{
+	bool saved = gateway_edit_lists(reply->gateway, edits, count, failure);
+
+	for (size_t i = 0; i < count; i++)
+		json_decref(edits[i].record);
+	if (!saved)
+		reply->fault = FAULT_STORAGE;
+	return saved && reply_message(reply, "Saved and applied.");
+}
+
+static bool change_entry(struct reply *reply, enum access_verb verb, const char *identity,
+			 const char *member, struct failure *failure)
+{
+	struct access_change change = {verb};
+
+	if (!parse_identity(identity, &change.identity, failure))
+		return false;
+	change.imsi = member ? access_parse_imsi(member, failure) : 0;
+	if (member && !change.imsi)
+		return false;
+	if ((verb == ACCESS_FORGET || verb == ACCESS_REMOVE) &&
+	    !find(reply, &(struct entry_search){&change}, failure))
+		return false;
+
+	struct text imsi = imsi_text(change.imsi);
+	if (verb == ACCESS_ADD && strlen(imsi.chars) < FULL_IMSI_DIGITS)
+		reply_send(reply, "warning",
+			   json_sprintf(
+				   "'%s' has only %zu digits, and an IMSI usually has 15; check it",
+				   imsi.chars, strlen(imsi.chars)));
+	return save(reply,
+		    &(struct access_edit){change.identity, EDIT_MERGE, record_of_change(&change)},
+		    1, failure);
 }
 
 bool command_access_allow(struct reply *reply, const char *const *words, size_t count,
 			  struct failure *failure)
 {
-	return run_access(reply, ACCESS_ALLOW, false, words, count, failure);
+	return change_entry(reply, ACCESS_ALLOW, words[0], NULL, failure);
 }
 
 bool command_access_block(struct reply *reply, const char *const *words, size_t count,
 			  struct failure *failure)
 {
-	return run_access(reply, ACCESS_BLOCK, false, words, count, failure);
+	return change_entry(reply, ACCESS_BLOCK, words[0], NULL, failure);
 }
 
 bool command_access_forget(struct reply *reply, const char *const *words, size_t count,
 			   struct failure *failure)
 {
-	return run_access(reply, ACCESS_FORGET, false, words, count, failure);
+	return change_entry(reply, ACCESS_FORGET, words[0], NULL, failure);
 }
 
 bool command_access_add(struct reply *reply, const char *const *words, size_t count,
 			struct failure *failure)
 {
-	return run_access(reply, ACCESS_ADD, false, words, count, failure);
+	return change_entry(reply, ACCESS_ADD, words[0], words[1], failure);
 }
 
 bool command_access_remove(struct reply *reply, const char *const *words, size_t count,
 			   struct failure *failure)
 {
-	return run_access(reply, ACCESS_REMOVE, false, words, count, failure);
+	return change_entry(reply, ACCESS_REMOVE, words[0], words[1], failure);
+}
+
+bool command_access_revert(struct reply *reply, const char *const *words, size_t count,
+			   struct failure *failure)
+{
+	struct access_edit edit = {.kind = EDIT_REPLACE};
+
+	return parse_identity(words[0], &edit.identity, failure) && save(reply, &edit, 1, failure);
+}
+
+bool access_delete_entry(struct reply *reply, const char *identity, struct failure *failure)
+{
+	struct access_change subject = {0};
+
+	return parse_identity(identity, &subject.identity, failure) &&
+	       find(reply, &(struct entry_search){&subject}, failure) &&
+	       save(reply, &(struct access_edit){subject.identity, EDIT_DELETE}, 1, failure);
+}
+
+static bool read_entry(const char *identity, const json_t *entry, struct access_edit *edit,
+		       struct failure *failure)
+{
+	if (!parse_identity(identity, &edit->identity, failure))
+		return false;
+
+	struct hnb_rule *rule =
+		entry_to_rule(entry, hnb_identity_bytes(&edit->identity), date_now(), failure);
+	if (!rule)
+		return false;
+	rule_free(rule);
+	edit->kind = EDIT_REPLACE;
+	edit->record = record_of_entry(entry);
+	return true;
+}
+
+bool access_put_entry(struct reply *reply, const char *identity, const json_t *entry,
+		      struct failure *failure)
+{
+	struct access_edit edit;
+
+	return read_entry(identity, entry, &edit, failure) && save(reply, &edit, 1, failure);
+}
+
+static bool read_named_entry(const json_t *entry, struct access_edit *edit, struct failure *failure)
+{
+	const char *identity = json_string_value(json_object_get(entry, "hnb_identity"));
+
+	return identity ? read_entry(identity, entry, edit, failure)
+			: fail(failure, "expected an object whose hnb_identity is text");
+}
+
+bool access_put_entries(struct reply *reply, const json_t *entries, struct failure *failure)
+{
+	size_t count = json_array_size(entries), done = 0;
+	struct failure why;
+
+	if (!json_is_array(entries))
+		return fail(failure, "expected an array of entries");
+	if (count > MAX_BATCH_ENTRIES) {
+		reply->fault = FAULT_TOO_LARGE;
+		return fail(failure, "a batch has at most %d entries", MAX_BATCH_ENTRIES);
+	}
+
+	struct access_edit *edits = must_calloc(count + 1, sizeof(*edits));
+	while (done < count && read_named_entry(json_array_get(entries, done), &edits[done], &why))
+		done++;
+
+	bool good = done == count ? save(reply, edits, count, failure)
+				  : fail(failure, "entry [%zu]: %s; nothing was changed", done,
+					 why.message);
+	for (size_t i = 0; done < count && i < done; i++)
+		json_decref(edits[i].record);
+	free(edits);
+	return good;
 }

@@ -68,6 +68,8 @@ const struct command command_table[] = {
 	 "Makes a subscriber a member of an HNB."},
 	{"access remove IDENTITY IMSI", COMMAND_ACTION, command_access_remove,
 	 "Ends a subscriber's membership of an HNB."},
+	{"access revert IDENTITY", COMMAND_ACTION, command_access_revert,
+	 "Discards the saved changes to an HNB's entry, so that the lists hold again."},
 	{0},
 };
 /* clang-format on */

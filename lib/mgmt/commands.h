@@ -54,4 +54,4 @@ command_t command_drain_node, command_undrain_node, command_reset_node;
 command_t command_drain_gateway, command_undrain_gateway;
 command_t command_log, command_debug_hnb, command_debug_imsi, command_debug_off;
 command_t command_access_show, command_access_allow, command_access_block, command_access_forget,
-	command_access_add, command_access_remove;
+	command_access_add, command_access_remove, command_access_revert;

@@ -15,7 +15,8 @@ enum fault {
 	FAULT_MISTAKE,	 /* the request is wrong; this holds unless the command says otherwise */
 	FAULT_NOT_FOUND, /* the request names something that does not exist */
 	FAULT_CONFLICT,	 /* the gateway's state or its files do not allow it now */
-	FAULT_STORAGE,	 /* it could not be saved */
+	FAULT_TOO_LARGE,
+	FAULT_STORAGE, /* it could not be saved */
 };
 
 struct reply {

@@ -125,6 +125,7 @@ static bool populate(struct gateway *gateway, struct failure *failure)
 	struct warnings warnings = {0};
 
 	setup.context = gateway;
+	access_import_changes(&gateway->config->access);
 	gateway->lists = access_load(&gateway->config->access, false, &warnings, failure);
 	warnings_log(&warnings);
 	warnings_clear(&warnings);
@@ -223,6 +224,7 @@ void gateway_destroy(struct gateway *gateway)
 		close_channels(&gateway->channels[i]);
 	relay_table_destroy(&gateway->relays);
 	net_close(gateway->net);
+	gateway_close_saved_changes(gateway);
 	access_free(gateway->lists);
 	for (struct kept_config *kept = gateway->reloaded, *earlier; kept; kept = earlier) {
 		earlier = kept->earlier;

@@ -73,6 +73,17 @@ struct kept_config {
 	struct config config;
 };
 
+/* What access_changes.c keeps. The gateway's change_lock guards all but the queue. */
+struct saved_changes {
+	_Atomic(struct edit_request *) queue; /* the latest first */
+	struct access_store *store;	      /* opened by the first change after a reload */
+	struct hnb_rule **replaced;	      /* rules that a worker may still be reading */
+	size_t replaced_count;
+	date_t retired_at;
+	void (*follower)(void *context, struct bytes key, struct bytes value);
+	void *follower_context;
+};
+
 struct gateway {
 	struct worker_channels channels[MAX_WORKERS];
 	_Atomic(const struct config *) config;
@@ -81,6 +92,7 @@ struct gateway {
 	/* A management thread holds this to change the settings, or to read or change the lists. */
 	pthread_mutex_t change_lock;
 	struct access_lists *lists;
+	struct saved_changes saved_changes;
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
@@ -161,6 +173,9 @@ void gateway_reconfigure_workers(struct gateway *gateway);
 
 /* Ends the entries and memberships that have expired. Call it at least once a second. */
 void gateway_expire_access(struct gateway *gateway);
+
+/* Closes the store and frees the replaced rules, which no worker may be reading any more. */
+void gateway_close_saved_changes(struct gateway *gateway);
 
 /* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
 void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "access/edits.h"
 #include "access/files.h"
 #include "iuh/shard.h"
 #include "runtime/gateway.h"
@@ -23,9 +24,12 @@ struct reload_report {
 bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *report,
 		    struct failure *failure);
 
-/* Saves a change to the access lists on disk, and then applies it to the HNB and its UEs. */
-bool gateway_change_lists(struct gateway *gateway, const struct access_change *change,
-			  struct failure *failure);
+/*
+ * Saves edits to the access lists on disk, all or none, and then applies them to the HNBs and their
+ * UEs. Afterwards each edit has its HNB's new record, which the caller releases.
+ */
+bool gateway_edit_lists(struct gateway *gateway, struct access_edit *edits, size_t count,
+			struct failure *failure);
 
 /*
  * De-registers an HNB, and returns false if none of that identity is registered. The cause is O&M

@@ -35,6 +35,7 @@ static void apply(struct gateway *gateway, struct config *config, struct access_
 	log_set_level(config->log.level);
 	gateway_reconfigure_workers(gateway);
 	call_core_facing(gateway, reconfigure_iu, NULL);
+	gateway_close_saved_changes(gateway);
 	access_free(old_lists);
 }
 

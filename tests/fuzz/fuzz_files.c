@@ -136,8 +136,8 @@ static void read_lists(const char *path)
 	struct access_file file = {
 		path, {(uint8_t *)text.chars, text.len}, access_create(0), &warnings, &failure};
 	access_read_list(&file, &started->access, &rows);
-	access_read_changes(&file);
 	access_finish(file.lists, 1);
+	access_apply_changes(file.lists, access_read_changes(&file));
 	require_true_counts(file.lists);
 	for (size_t left = access_expire(file.lists, DATE_NEVER - 1, &replaced); left; left--)
 		rule_free(replaced[left - 1]);

@@ -178,28 +178,5 @@ def test_reload_warns_of_a_cell_that_it_opens(world):
     assert "1 HNBs, such as 'home', no longer have members" in gateway.ctl("reload").stderr
 
 
-def test_saved_identities_stay_text(world):
-    gateway = world.start().gateway
-    identities = ["@SUM(A1)", "-2+3", "=1", "+1", "\t=1", "a;@b", "0012", "1E5", "HNB-Identity", "---", "1-2@x.org"]
-    for identity in identities:
-        gateway.ctl("access", "add", "--", identity, IMSI)
-    cells = [line.split(",")[1] for line in (world.directory / "hnbgw.yaml.changes").read_text().splitlines()[1:]]
-    assert [cell for cell in cells if cell[0] != "\\"] == ["a\\x3b@b", "1-2@x.org"]
-    assert f"{len(identities)} HNBs" in gateway.reload()
-    for identity in identities:
-        assert gateway.detail("access", "show", "--", identity)["members"] == [IMSI]
-
-
-def test_change_follows_the_layout_in_which_a_spreadsheet_saved_the_file(world):
-    changes, saved = world.directory / "hnbgw.yaml.changes", f"IMSI;Change;hnb_identity\r\n{IMSI};add;home"
-    changes.write_text(saved, "utf-8-sig")
-    gateway = world.start().gateway
-    gateway.ctl("access", "add", "home", OTHER)
-    assert "1 HNBs and 2 members" in gateway.reload()
-    changes.write_text(saved, "utf-16")
-    assert "save it as UTF-8" in gateway.ctl("access", "add", "home", THIRD, check=False).stderr
-    assert "1 HNBs and 1 members" in gateway.reload()
-
-
 def test_short_imsi_is_added_with_a_warning(world):
     assert "has only 10 digits" in world.start().gateway.ctl("access", "add", "home", "2620198765").stderr

@@ -1,6 +1,8 @@
 /* The gateway's settings and access lists, and the changes to them. */
 #include "messages.h"
 
+#include "access/record.h"
+#include "access/rule.h"
 #include "iuh/admission.h"
 #include "iuh/policy/sweep.h"
 
@@ -97,6 +99,20 @@ static void review_at_once(struct shard *shard)
 	EXPECT(emergencies_in(shard) == emergencies, "the lists end an emergency call");
 }
 
+static void apply(const struct access_change *change)
+{
+	struct bytes identity = hnb_identity_bytes(&change->identity);
+	json_t *record = record_of_change(change);
+	struct hnb_rule *rule;
+	struct failure failure;
+
+	EXPECT(record_to_rule(record, access_find(world.lists, identity), identity,
+			      world.lists->now, &rule, &failure),
+	       "a change is malformed");
+	rule_free(access_put(world.lists, identity, rule));
+	json_decref(record);
+}
+
 void settings_change_lists(void)
 {
 	struct access_change change = {.verb = choose(ACCESS_REMOVE + 1)};
@@ -105,7 +121,7 @@ void settings_change_lists(void)
 		change.verb = ACCESS_ALLOW;
 	change.identity = identity_of(choose(STATIONS));
 	change.imsi = imsi_of(choose(SUBSCRIBERS));
-	rule_free(access_apply(world.lists, &change));
+	apply(&change);
 	for (unsigned i = 0; i < WORKERS; i++) {
 		shard_reconfigure(world.shards[i], world.shards[i]->config, world.lists);
 		if (choose(2))

@@ -1,0 +1,147 @@
+"""The store of changes to the access lists, and the CSV file that version 0.1.0 kept them in."""
+
+import contextlib
+import json
+import random
+import sqlite3
+import subprocess
+
+import pytest
+
+IMSI, OTHER, THIRD = "001010000000001", "001010000000002", "001010000000003"
+HEADING = "change,hnb_identity,imsi\n"
+
+
+def records(world):
+    with contextlib.closing(sqlite3.connect(world.directory / "hnbgw.yaml.changes.sqlite")) as database:
+        return dict(database.execute("SELECT CAST(hnb_identity AS TEXT), record FROM changes"))
+
+
+def kill_and_start(world):
+    world.gateway.process.kill()
+    world.gateway.process.wait()
+    world.launch()
+
+
+def entry(gateway, identity):
+    done = gateway.ctl("--json", "access", "show", identity, check=False)
+    if done.returncode:
+        assert "not in the access lists" in done.stderr
+        return None
+    found = json.loads(done.stdout)
+    return found["status"], set(found["members"]), found["has_had_members"]
+
+
+def test_any_identity_is_saved(world):
+    gateway = world.start().gateway
+    identities = ["@SUM(A1)", "-2+3", "a;'b", "0012", "12", "\\x00", "\\xff\\x00a", "x" * 255]
+    for identity in identities:
+        gateway.ctl("access", "add", "--", identity, IMSI)
+    assert f"{len(identities)} HNBs" in gateway.reload()
+    for identity in identities:
+        assert gateway.detail("access", "show", "--", identity)["members"] == [IMSI]
+
+
+def test_store_grows_with_the_entries_and_not_with_the_changes(world):
+    gateway = world.start().gateway
+    assert list(world.directory.glob("*.changes*")) == []
+    sizes = set()
+    for _ in range(3):
+        for change in (("add", IMSI), ("block",), ("remove", IMSI), ("allow",)):
+            gateway.ctl("access", change[0], "home", *change[1:])
+        sizes.add(len(str(records(world))))
+    assert len(sizes) == 1
+
+
+def test_amended_entry_follows_the_lists_until_it_is_reverted(world):
+    gateway = world.start_with_lists(("home", IMSI), ("gone", IMSI)).gateway
+    for change in (("add", "home", OTHER), ("block", "home"), ("forget", "gone")):
+        gateway.ctl("access", *change)
+    world.write_lists(("home", THIRD), ("gone", OTHER))
+    gateway.reload()
+    assert (entry(gateway, "home"), entry(gateway, "gone")) == (("block", {OTHER, THIRD}, True), None)
+    for identity, member in (("home", THIRD), ("gone", OTHER)):
+        gateway.ctl("access", "revert", identity)
+        assert entry(gateway, identity) == ("allow", {member}, True)
+    assert records(world) == {}
+
+
+def replay(entries, changes):
+    """What version 0.1.0 made of a file of changes."""
+    for verb, identity, imsi in changes:
+        if verb == "forget" or (verb == "remove" and identity not in entries):
+            entries.pop(identity, None)
+            continue
+        status, members, has_had = entries.get(identity, ("allow", set(), False))
+        members = members | {imsi} if verb == "add" else members - {imsi}
+        entries[identity] = verb if verb in ("allow", "block") else status, members, has_had or bool(imsi)
+    return entries
+
+
+def test_old_file_is_imported_and_kept(world):
+    dice, identities = random.Random(1), [f"hnb-{number}" for number in range(30)]
+    listed = {identity: ("allow", {IMSI}, True) for identity in identities[:15]}
+    changes = [("add", identity, OTHER) for identity in identities]
+    for verb in dice.choices(["allow", "block", "forget", "add", "add", "remove"], k=150):
+        changes.append((verb, dice.choice(identities),
+                        dice.choice([IMSI, OTHER, THIRD]) if verb in ("add", "remove") else ""))
+    old, text = world.directory / "hnbgw.yaml.changes", HEADING + "".join(",".join(row) + "\n" for row in changes)
+    old.write_text(text)
+    gateway = world.start_with_lists(*((identity, IMSI) for identity in listed)).gateway
+    assert (old.exists(), old.with_suffix(".changes.imported").read_text()) == (False, text)
+    kill_and_start(world)
+    expected = replay(listed, changes)
+    assert {identity: entry(gateway, identity) for identity in identities} == \
+        {identity: expected.get(identity) for identity in identities}
+
+
+def test_old_file_yields_to_later_changes_before_and_after_its_import(world):
+    """This is also the state that a crash between the import and the renaming leaves."""
+    old, text = world.directory / "hnbgw.yaml.changes", f"IMSI;Change;hnb_identity\r\n{IMSI};add;home\r\n;block;home"
+    old.write_text(text, "utf-16")
+    gateway = world.start().gateway
+    gateway.ctl("access", "allow", "home")
+    old.write_text(f"{text}\r\n{OTHER};add;home", "utf-8-sig")
+    for apply in (gateway.reload, lambda: kill_and_start(world)):
+        apply()
+        assert entry(gateway, "home") == ("allow", {IMSI, OTHER}, True)
+    assert sorted(path.name for path in world.directory.glob("*.imported*")) == \
+        ["hnbgw.yaml.changes.imported", "hnbgw.yaml.changes.imported.2"]
+
+
+def test_old_file_applies_where_it_cannot_be_imported(world):
+    (world.directory / "hnbgw.yaml.changes").write_text(HEADING + "block,home,\n")
+    (world.directory / "hnbgw.yaml.changes.sqlite").symlink_to("missing/store")
+    gateway = world.start().gateway
+    assert entry(gateway, "home") == ("block", set(), False)
+    assert "still applies" in gateway.log
+
+
+@pytest.mark.parametrize("damage, complaint", [
+    ("UPDATE changes SET record = '{\"entry\": {\"csg_id\": -1}}'", "the saved record of 'home' is damaged: csg_id"),
+    ("PRAGMA user_version = 2", "a later version of hnbgw"),
+    (None, "file is not a database"),
+])
+def test_damaged_store_is_not_taken_for_an_empty_one(world, damage, complaint):
+    gateway, path = world.start().gateway, world.directory / "hnbgw.yaml.changes.sqlite"
+    gateway.ctl("access", "block", "home")
+    gateway.reload()
+    if damage:
+        with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as database:
+            database.execute(damage)
+    else:
+        path.write_bytes(b"x" * 8192)
+    assert complaint in gateway.ctl("reload", check=False).stderr
+    done = subprocess.run([*gateway.process.args, "--check"], capture_output=True, text=True)
+    assert (done.returncode, complaint in done.stderr) == (1, True)
+    assert entry(gateway, "home")[0] == "block"
+
+
+def test_deleted_store_takes_no_change_until_a_reload(world):
+    gateway = world.start().gateway
+    gateway.ctl("access", "block", "home")
+    (world.directory / "hnbgw.yaml.changes.sqlite").unlink()
+    assert "it was deleted or replaced" in gateway.ctl("access", "block", "shop", check=False).stderr
+    assert "0 HNBs" in gateway.reload()
+    gateway.ctl("access", "block", "shop")
+    assert list(records(world)) == ["shop"]
