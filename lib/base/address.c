@@ -52,7 +52,7 @@ struct ip_address ip_plus(struct ip_address address, uint64_t count)
 struct ip_address ip_masked(struct ip_address address, unsigned length)
 {
 	if (address.family == IP_V4)
-		return ip_v4(address.v4 & ip_v4_mask(MIN(length, 32)));
+		return ip_v4(address.v4 & ip_v4_mask(length));
 	for (unsigned i = length / 8; i < IP_V6_SIZE; i++)
 		address.v6[i] &= i == length / 8 ? 0xff00 >> length % 8 : 0;
 	return address;
@@ -67,8 +67,9 @@ bool ip_is_unicast(struct ip_address address)
 {
 	if (address.family != IP_V6)
 		return address.family == IP_V4 && ip_v4_is_unicast(address.v4);
-	return address.v6[0] != 0xff && !ip_is_unspecified(address) &&
-	       !ip_prefix_contains(&v4_mapped, address);
+	if (address.v6[0])
+		return address.v6[0] != 0xff;
+	return !ip_is_unspecified(address) && !ip_prefix_contains(&v4_mapped, address);
 }
 
 bool ip_is_loopback(struct ip_address address)

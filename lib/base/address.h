@@ -4,6 +4,8 @@
 
 #include "base/bytes.h"
 
+#include <endian.h>
+
 enum ip_family {
 	IP_NONE,
 	IP_V4,
@@ -55,6 +57,11 @@ static inline unsigned ip_size(enum ip_family family)
 	return family == IP_V6 ? IP_V6_SIZE : family == IP_V4 ? IP_V4_SIZE : 0;
 }
 
+static inline enum ip_family ip_other_family(enum ip_family family)
+{
+	return family == IP_V6 ? IP_V4 : IP_V6;
+}
+
 /* "IPv4" or "IPv6". */
 const char *ip_family_name(enum ip_family family);
 
@@ -95,19 +102,41 @@ struct ip_address ip_plus(struct ip_address address, uint64_t count);
 
 static inline uint32_t ip_v4_mask(unsigned length)
 {
-	return length ? ~0U << (32 - length) : 0;
+	return length < 32 ? ~(UINT32_MAX >> length) : UINT32_MAX;
 }
 
 /* The address with every bit after the first `length` cleared. */
 struct ip_address ip_masked(struct ip_address address, unsigned length);
+
+/*
+ * What a limit per address counts an address as. An IPv6 host may own a whole prefix of this
+ * length, and is then still one sender.
+ */
+static inline struct ip_address ip_sender(struct ip_address address, unsigned ipv6_length)
+{
+	return address.family == IP_V6 && ipv6_length < 8 * IP_V6_SIZE
+		       ? ip_masked(address, ipv6_length)
+		       : address;
+}
+
+/* How many leading bits two IPv6 addresses have in common. */
+static inline unsigned ip_v6_common_bits(const uint8_t *a, const uint8_t *b)
+{
+	uint64_t x[2], y[2];
+
+	memcpy(x, a, sizeof(x));
+	memcpy(y, b, sizeof(y));
+	if (x[0] != y[0])
+		return __builtin_clzll(be64toh(x[0] ^ y[0]));
+	return x[1] != y[1] ? 64 + __builtin_clzll(be64toh(x[1] ^ y[1])) : 128;
+}
 
 static inline bool ip_prefix_contains(const struct ip_prefix *prefix, struct ip_address address)
 {
 	if (address.family != prefix->address.family)
 		return false;
 	if (address.family == IP_V6)
-		return ip_equal(ip_masked(address, prefix->length),
-				ip_masked(prefix->address, prefix->length));
+		return ip_v6_common_bits(address.v6, prefix->address.v6) >= prefix->length;
 	return address.family == IP_V4 &&
 	       ((address.v4 ^ prefix->address.v4) & ip_v4_mask(prefix->length)) == 0;
 }
@@ -126,9 +155,10 @@ bool ip_is_unspecified(struct ip_address address); /* 0.0.0.0 or :: */
 /* The IPv4 address within an IPv4-mapped one (::ffff:192.0.2.1). Any other stays as it is. */
 struct ip_address ip_unmapped(struct ip_address address);
 
-static inline bool ip_v6_is_link_local(const uint8_t *octets)
+/* Whether it is an IPv6 address in fe80::/10, which every link has without a route. */
+static inline bool ip_is_link_local(struct ip_address address)
 {
-	return octets[0] == 0xfe && (octets[1] & 0xc0) == 0x80;
+	return address.family == IP_V6 && (load_be16(address.v6) & 0xffc0) == 0xfe80;
 }
 
 /*

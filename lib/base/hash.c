@@ -24,11 +24,14 @@ uint64_t hash_key_of(const struct hash_table *table, struct bytes string)
 	return XXH3_64bits_withSeed(string.data, string.len, table->seed);
 }
 
+struct secret_key secret_key_create(void)
+{
+	return (struct secret_key){{random_seed(), random_seed()}};
+}
+
 void secret_sequence_init(struct secret_sequence *sequence)
 {
-	*sequence = (struct secret_sequence){0};
-	for (size_t i = 0; i < ARRAY_SIZE(sequence->key); i++)
-		sequence->key[i] = random_seed();
+	*sequence = (struct secret_sequence){secret_key_create()};
 }
 
 static uint64_t rotate(uint64_t word, unsigned bits)
@@ -36,7 +39,7 @@ static uint64_t rotate(uint64_t word, unsigned bits)
 	return word << bits | word >> (64 - bits);
 }
 
-static void sip_rounds(uint64_t v[4], unsigned count)
+static inline void sip_rounds(uint64_t v[4], unsigned count)
 {
 	while (count--) {
 		v[0] += v[1];
@@ -51,19 +54,28 @@ static void sip_rounds(uint64_t v[4], unsigned count)
 	}
 }
 
-uint64_t secret_next(struct secret_sequence *sequence)
+static inline void sip_absorb(uint64_t v[4], uint64_t word)
 {
-	const uint64_t *key = sequence->key;
-	const uint64_t words[] = {sequence->count++, (uint64_t)sizeof(sequence->count) << 56};
+	v[3] ^= word;
+	sip_rounds(v, 2);
+	v[0] ^= word;
+}
+
+uint64_t secret_hash(const struct secret_key *secret, const uint64_t *words, size_t count)
+{
+	const uint64_t *key = secret->words;
 	uint64_t v[] = {key[0] ^ 0x736f6d6570736575, key[1] ^ 0x646f72616e646f6d,
 			key[0] ^ 0x6c7967656e657261, key[1] ^ 0x7465646279746573};
 
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		v[3] ^= words[i];
-		sip_rounds(v, 2);
-		v[0] ^= words[i];
-	}
+	for (size_t i = 0; i < count; i++)
+		sip_absorb(v, words[i]);
+	sip_absorb(v, (uint64_t)(count * sizeof(*words)) << 56);
 	v[2] ^= 0xff;
 	sip_rounds(v, 4);
 	return v[0] ^ v[1] ^ v[2] ^ v[3];
+}
+
+uint64_t secret_next(struct secret_sequence *sequence)
+{
+	return secret_hash(&sequence->key, (uint64_t[]){sequence->count++}, 1);
 }

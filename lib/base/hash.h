@@ -75,9 +75,18 @@ static inline void *hash_owner(struct hash_link *link, size_t offset)
 #define HASH_FIND(table, key, type, member) \
 	((type *)hash_owner(hash_find(table, key), offsetof(type, member)))
 
-/* Numbers that cannot be foretold from earlier ones: SipHash-2-4 of a count, under a random key. */
+struct secret_key {
+	uint64_t words[2];
+};
+
+struct secret_key secret_key_create(void);
+
+/* SipHash-2-4: a hash whose results may be shown, as they tell nothing of the key. */
+uint64_t secret_hash(const struct secret_key *secret, const uint64_t *words, size_t count);
+
+/* Numbers that cannot be foretold from earlier ones: the secret hash of a count. */
 struct secret_sequence {
-	uint64_t key[2];
+	struct secret_key key;
 	uint64_t count;
 };
 

@@ -49,6 +49,7 @@ struct cell_claim {
 	struct neighbour_cell cell;
 	struct area area;
 	bool wants_prefix;
+	uint8_t iuh_family; /* enum ip_family */
 };
 
 struct cell_list {

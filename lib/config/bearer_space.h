@@ -30,25 +30,11 @@ struct bearer_space {
 	uint32_t workers;
 };
 
-/* A port's addresses of one family are counted from 0. Gives NO_ADDRESS beyond the last. */
-static inline struct ip_address bearer_address(const struct port_config *port,
-					       enum ip_family family, unsigned index)
-{
-	for (unsigned i = 0; i < port->address_count; i++)
-		if (port->address[i].address.family == family && !index--)
-			return port->address[i].address;
-	return NO_ADDRESS;
-}
-
 /* How many addresses the port has in every family that it has at all. */
 static inline unsigned bearer_address_count(const struct port_config *port)
 {
-	unsigned ipv6 = 0;
+	unsigned ipv4 = port_address_count(port, IP_V4), ipv6 = port_address_count(port, IP_V6);
 
-	for (unsigned i = 0; i < port->address_count; i++)
-		ipv6 += port->address[i].address.family == IP_V6;
-
-	unsigned ipv4 = port->address_count - ipv6;
 	return ipv4 && ipv6 ? MIN(ipv4, ipv6) : port->address_count;
 }
 

@@ -7,7 +7,8 @@
 #include <unistd.h>
 
 enum {
-	M3UA_PORT = 2905
+	M3UA_PORT = 2905,
+	SMALLEST_IPV6_MTU = 1280, /* RFC 8200 5 */
 };
 
 static const char *const node_keys[DOMAIN_COUNT] = {"msc", "sgsn"};
@@ -30,27 +31,61 @@ static void choose_idle_mode(struct lcores_config *lcores)
 static bool check_neighbour(struct loader *loader, const struct port_config *port,
 			    const struct ip_address *router)
 {
-	bool on_link = router->family == IP_NONE;
+	const struct ip_prefix *network = NULL;
+	bool on_link = ip_is_link_local(*router);
 
-	for (unsigned i = 0; i < port->address_count; i++) {
+	for (unsigned i = port->address_count; i--;) {
 		if (ip_equal(port->address[i].address, *router))
 			return loader_reject(loader, router, "%s is the gateway's own address",
 					     ip_text(*router).chars);
 		on_link |= ip_prefix_contains(&port->address[i], *router);
+		if (port->address[i].address.family == router->family)
+			network = &port->address[i];
 	}
-	return on_link ||
-	       loader_reject(loader, router, "%s is outside the port's network %s",
-			     ip_text(*router).chars, ip_prefix_text(&port->address[0]).chars);
+	if (!network)
+		return loader_reject(loader, router,
+				     "%s is of no use, as the port has no %s address",
+				     ip_text(*router).chars, ip_family_name(router->family));
+	return on_link || loader_reject(loader, router, "%s is outside the port's network %s",
+					ip_text(*router).chars, ip_prefix_text(network).chars);
+}
+
+static bool check_routes(struct loader *loader, const struct port_config *port)
+{
+	for (const struct route_config *route = port->routes;
+	     route < port->routes + port->routes_count; route++) {
+		if (route->via.family != route->to.address.family)
+			return loader_reject(loader, &route->via,
+					     "a route to %s needs an %s router",
+					     ip_prefix_text(&route->to).chars,
+					     ip_family_name(route->to.address.family));
+		if (!check_neighbour(loader, port, &route->via))
+			return false;
+	}
+	for (unsigned i = 0; i < port->router_count; i++)
+		if (!check_neighbour(loader, port, &port->router[i]))
+			return false;
+	return port->router_count < 2 || port->router[0].family != port->router[1].family ||
+	       loader_reject(loader, &port->router[1],
+			     "the port already has an %s router; give one for each family",
+			     ip_family_name(port->router[0].family));
+}
+
+/* A network's first address is not a host's, nor in IPv4 its last, unless it has only two. */
+static bool is_host(const struct ip_prefix *prefix)
+{
+	struct ip_address address = prefix->address;
+	bool is_first = ip_equal(address, ip_masked(address, prefix->length));
+	bool is_last = address.family == IP_V4 && !~(address.v4 | ip_v4_mask(prefix->length));
+
+	return ip_is_unicast(address) &&
+	       (prefix->length >= 8 * ip_size(address.family) - 1 || !(is_first || is_last));
 }
 
 static bool check_address(struct loader *loader, const struct config *config,
 			  const struct ip_prefix *prefix)
 {
-	uint32_t host_mask = ~ip_v4_mask(prefix->length);
-	uint32_t host = prefix->address.v4 & host_mask;
-
-	if (!ip_v4_is_unicast(prefix->address.v4) ||
-	    (prefix->length < 31 && (host == 0 || host == host_mask)))
+	if (!is_host(prefix))
 		return loader_reject(loader, prefix, "%s is not a host's address",
 				     ip_prefix_text(prefix).chars);
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
@@ -81,10 +116,10 @@ static bool check_port(struct loader *loader, const struct config *config,
 	for (unsigned i = 0; i < port->address_count; i++)
 		if (!check_address(loader, config, &port->address[i]))
 			return false;
-	for (unsigned i = 0; i < port->routes_count; i++)
-		if (!check_neighbour(loader, port, &port->routes[i].via))
-			return false;
-	return check_neighbour(loader, port, &port->router);
+	if (port->mtu < SMALLEST_IPV6_MTU && port_address_count(port, IP_V6))
+		return loader_reject(loader, &port->mtu, "IPv6 needs an mtu of at least %d",
+				     SMALLEST_IPV6_MTU);
+	return check_routes(loader, port);
 }
 
 static bool check_sctp(struct loader *loader, const struct sctp_config *sctp)
@@ -123,8 +158,12 @@ static bool complete_link(struct loader *loader, const struct config *config,
 	for (unsigned i = 0; i < link->remote_count; i++)
 		if (core_port_towards(config->ports, link->remote[i]) == PORT_COUNT)
 			return loader_reject(loader, &link->remote[i],
-					     "no route to %s; give ports.core a router",
-					     ip_text(link->remote[i]).chars);
+					     "no route to %s; give ports.core %s",
+					     ip_text(link->remote[i]).chars,
+					     port_address_count(&config->ports[PORT_CORE],
+								link->remote[i].family)
+						     ? "a router"
+						     : "an address of that family");
 	for (unsigned i = 0; i < link->reaches_count; i++)
 		if (!is_node(&config->iu, link->reaches[i]))
 			return loader_reject(loader, &link->reaches[i],

@@ -76,11 +76,42 @@ const char *port_name(enum port_id port)
 	return names[port];
 }
 
+unsigned port_address_count(const struct port_config *port, enum ip_family family)
+{
+	unsigned count = 0;
+
+	for (unsigned i = 0; i < port->address_count; i++)
+		count += port->address[i].address.family == family;
+	return count;
+}
+
+struct ip_address port_address(const struct port_config *port, enum ip_family family,
+			       unsigned index)
+{
+	for (unsigned i = 0; i < port->address_count; i++)
+		if (port->address[i].address.family == family && index-- == 0)
+			return port->address[i].address;
+	return NO_ADDRESS;
+}
+
 int port_next_hop(const struct port_config *port, struct ip_address to, struct ip_address *next_hop)
 {
-	int best = port->router.family == IP_NONE ? -1 : 0;
+	enum {
+		LINK_LOCAL_LENGTH = 10
+	};
+	int best = -1;
 
-	*next_hop = port->router;
+	*next_hop = NO_ADDRESS;
+	if (ip_is_link_local(to) && port_address_count(port, IP_V6)) {
+		*next_hop = to;
+		best = LINK_LOCAL_LENGTH;
+	}
+	for (unsigned i = 0; i < port->router_count; i++) {
+		if (best < 0 && port->router[i].family == to.family) {
+			best = 0;
+			*next_hop = port->router[i];
+		}
+	}
 	for (unsigned i = 0; i < port->routes_count; i++) {
 		if (port->routes[i].to.length >= best &&
 		    ip_prefix_contains(&port->routes[i].to, to)) {

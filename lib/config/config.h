@@ -81,9 +81,10 @@ struct port_config {
 	uint32_t interface_count;
 	char vdev[CONFIG_STRING_SIZE];
 	uint32_t bond;				      /* enum bond_mode */
-	struct ip_prefix address[MAX_PORT_ADDRESSES]; /* signalling uses the first */
+	struct ip_prefix address[MAX_PORT_ADDRESSES]; /* signalling uses the first of each family */
 	uint32_t address_count;			      /* 0 for a port that is not configured */
-	struct ip_address router;
+	struct ip_address router[2];		      /* at most one of each family */
+	uint32_t router_count;
 	struct route_config routes[MAX_ROUTES];
 	uint32_t routes_count;
 	uint32_t vlan;
@@ -104,6 +105,7 @@ struct iuh_config {
 	uint32_t port;
 	uint32_t register_timeout;
 	uint32_t ue_idle_timeout;
+	uint32_t mtu;
 	struct sctp_config sctp;
 };
 
@@ -294,10 +296,10 @@ struct dscp_config {
 struct limits_config {
 	uint32_t hnbs, ues, connections, tunnels;
 	uint32_t ues_per_hnb, connections_per_hnb, message_rate;
-	uint32_t associations_per_address;
+	uint32_t associations_per_address, ipv6_sender_prefix;
 	uint32_t delay;
 	uint32_t hnb_queue;
-	uint32_t neighbours;
+	uint32_t neighbours, reassemblies;
 };
 
 struct config {
@@ -362,6 +364,12 @@ void config_print_reference(FILE *out);
 unsigned lcore_cpus(const struct lcores_config *lcores, uint32_t cpus[MAX_LCORES]);
 
 const char *port_name(enum port_id port);
+
+unsigned port_address_count(const struct port_config *port, enum ip_family family);
+
+/* One of a port's addresses of a family, counted from 0, or NO_ADDRESS if it has too few. */
+struct ip_address port_address(const struct port_config *port, enum ip_family family,
+			       unsigned index);
 
 /*
  * Finds the next hop from a port to an address. Returns the prefix length of the route that

@@ -99,6 +99,7 @@ struct cell_entry *cell_add(struct cells *cells, const struct cell_claim *claim,
 
 	entry->cell = claim->cell;
 	entry->area = claim->area;
+	entry->iuh_family = claim->iuh_family;
 	entry->identity = must_copy(identity.data, identity.len);
 	entry->identity_len = identity.len;
 	hash_insert(&cells->by_identity, &entry->by_identity,

@@ -12,6 +12,7 @@ struct cell_entry {
 	struct rim_request *rim_requests; /* NULL until it has sent a DIRECT INFORMATION TRANSFER */
 	uint8_t *identity;
 	uint8_t identity_len;
+	uint8_t iuh_family; /* enum ip_family */
 };
 
 void cells_init(struct cells *cells, uint32_t capacity);

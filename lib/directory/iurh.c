@@ -76,7 +76,8 @@ static struct neighbour_answer describe(const struct directory *directory,
 	}
 	answer.cell = neighbour->cell;
 	if (directory->config->mobility.iurh == IURH_BY_GATEWAY)
-		answer.cell.iurh_address = directory->config->ports[PORT_ACCESS].address[0].address;
+		answer.cell.iurh_address =
+			port_address(&directory->config->ports[PORT_ACCESS], asker->iuh_family, 0);
 	if (!asker->cell.prefix.bits)
 		answer.cell.prefix.bits = 0;
 	answer.provided = answer.cell.iurh_address.family;

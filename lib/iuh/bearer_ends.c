@@ -3,7 +3,7 @@
 static bool is_usable(const struct shard *shard, enum port_id port, const struct bearer_end *end)
 {
 	return end->id && ip_is_unicast(end->address) &&
-	       bearer_address(&shard->config->ports[port], end->address.family, 0).family;
+	       port_address(&shard->config->ports[port], end->address.family, 0).family;
 }
 
 struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port,
@@ -24,7 +24,7 @@ static struct ip_address own_address(const struct shard *shard, const struct bea
 {
 	unsigned index = address_index_of(&shard->space, bearer->connection->domain, bearer->slot);
 
-	return bearer_address(&shard->config->ports[port], family, index);
+	return port_address(&shard->config->ports[port], family, index);
 }
 
 struct bearer_end bearer_own_end(const struct shard *shard, const struct bearer *bearer,

@@ -91,12 +91,31 @@ void hnb_timer_expired(struct shard *shard, struct hnb *hnb)
 	shard->transport->abort(hnb->association);
 }
 
+uint64_t hnb_sender_key(const struct shard *shard, const struct ip_address *address)
+{
+	if (address->family != IP_V6)
+		return address->v4;
+	return ip_key(ip_sender(*address, shard->config->limits.ipv6_sender_prefix),
+		      shard->hnbs_by_address.seed);
+}
+
+struct hnb *hnb_of_sender(const struct shard *shard, const struct ip_address *address,
+			  const struct hnb *previous)
+{
+	return hash_owner(
+		previous ? hash_find_next(&previous->by_address)
+			 : hash_find(&shard->hnbs_by_address, hnb_sender_key(shard, address)),
+		offsetof(struct hnb, by_address));
+}
+
 struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
 			   const struct hnb *previous)
 {
-	return hash_owner(previous ? hash_find_next(&previous->by_address)
-				   : hash_find(&shard->hnbs_by_address, address.v4),
-			  offsetof(struct hnb, by_address));
+	struct hnb *hnb = hnb_of_sender(shard, &address, previous);
+
+	while (hnb && address.family == IP_V6 && !ip_equal(hnb->peer.address, address))
+		hnb = hnb_of_sender(shard, &address, hnb);
+	return hnb;
 }
 
 void hnb_end_iurh(struct shard *shard, struct hnb *hnb)

@@ -133,6 +133,13 @@ void hnb_end_iurh(struct shard *shard, struct hnb *hnb);
 struct hnb *hnb_at_address(const struct shard *shard, struct ip_address address,
 			   const struct hnb *previous);
 
+/* The same for all addresses that count as one sender, by limits.ipv6_sender_prefix. */
+struct hnb *hnb_of_sender(const struct shard *shard, const struct ip_address *address,
+			  const struct hnb *previous);
+
+/* The key of that sender in shard->hnbs_by_address. */
+uint64_t hnb_sender_key(const struct shard *shard, const struct ip_address *address);
+
 /* Returns NULL, and counts that, unless the handle names an HNB that is registered. */
 struct hnb *hnb_find_registered(const struct shard *shard, handle_t handle);
 

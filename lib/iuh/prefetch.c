@@ -24,14 +24,16 @@ unsigned shard_prefetch_peers(const struct shard *shard, const struct ip_address
 			      unsigned count, const struct association **associations)
 {
 	const struct hnb *hnbs[PREFETCH_BATCH];
+	uint64_t keys[PREFETCH_BATCH];
 
+	for (unsigned i = 0; i < count; i++) {
+		keys[i] = hnb_sender_key(shard, &peers[i]);
+		__builtin_prefetch(hash_bucket_of(&shard->hnbs_by_address, keys[i]));
+	}
 	for (unsigned i = 0; i < count; i++)
-		__builtin_prefetch(hash_bucket_of(&shard->hnbs_by_address, peers[i].v4));
+		__builtin_prefetch(LIST_FIRST(hash_bucket_of(&shard->hnbs_by_address, keys[i])));
 	for (unsigned i = 0; i < count; i++)
-		__builtin_prefetch(
-			LIST_FIRST(hash_bucket_of(&shard->hnbs_by_address, peers[i].v4)));
-	for (unsigned i = 0; i < count; i++)
-		hnbs[i] = hnb_at_address(shard, peers[i], NULL);
+		hnbs[i] = HASH_FIND(&shard->hnbs_by_address, keys[i], struct hnb, by_address);
 	return associations_of(hnbs, count, associations);
 }
 

@@ -107,7 +107,8 @@ struct shard {
 
 	/* The addresses of HNBs that have named Context-IDs which they could not have. */
 	struct guesser {
-		uint32_t address, until;
+		uint64_t sender; /* from hnb_sender_key() */
+		uint32_t until;
 	} guessers[4096];
 };
 

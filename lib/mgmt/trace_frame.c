@@ -1,14 +1,13 @@
 #include "mgmt/trace_frame.h"
 
 #include "codec/m3ua.h"
+#include "net/ipv6.h"
 
 #include <rte_ether.h>
 #include <rte_hash_crc.h>
-#include <rte_ip.h>
 #include <rte_sctp.h>
 
 enum {
-	HEADERS_SIZE = RTE_ETHER_HDR_LEN + sizeof(struct rte_ipv4_hdr),
 	DATA_CHUNK_HEADER = 16,
 	WHOLE_MESSAGE = 0x03, /* the flags B and E */
 };
@@ -47,7 +46,7 @@ static void put_sccp(struct writer *out, const struct config *config, struct tra
 	WRITER(m3ua, TRACE_FRAME_SIZE);
 
 	record->port = core_port_towards(config->ports, link->remote[0]);
-	record->own = config->ports[record->port].address[0].address;
+	record->own = port_address(&config->ports[record->port], link->remote[0].family, 0);
 	record->peer = (struct ip_endpoint){link->remote[0], link->port};
 	record->ppid = PPID_M3UA;
 	m3ua_begin(&m3ua, M3UA_DATA);
@@ -69,40 +68,43 @@ static void set_sctp_checksum(uint8_t *packet, size_t len)
 	header->cksum = rte_cpu_to_le_32(~rte_hash_crc(packet, len, UINT32_MAX));
 }
 
-static void fill_headers(struct writer *out, const struct trace_record *record)
+/* Puts the Ethernet and IP headers before an SCTP packet. */
+static void put_frame(struct writer *out, const struct trace_record *record, struct bytes sctp)
 {
-	struct rte_ether_hdr *ethernet = (struct rte_ether_hdr *)out->data;
-	struct rte_ipv4_hdr *ip = (struct rte_ipv4_hdr *)(out->data + RTE_ETHER_HDR_LEN);
-	bool in = record->direction == TRACE_IN;
+	bool in = record->direction == TRACE_IN, is_ipv6 = record->own.family == IP_V6;
+	struct ip_address source = in ? record->peer.address : record->own;
+	struct ip_address destination = in ? record->own : record->peer.address;
 
-	ethernet->ether_type = rte_cpu_to_be_16(RTE_ETHER_TYPE_IPV4);
-	*ip = (struct rte_ipv4_hdr){
-		.version_ihl = RTE_IPV4_VHL_DEF,
-		.total_length = rte_cpu_to_be_16(out->len - RTE_ETHER_HDR_LEN),
-		.time_to_live = IPDEFTTL,
-		.next_proto_id = IPPROTO_SCTP,
-		.src_addr = rte_cpu_to_be_32(in ? record->peer.address.v4 : record->own.v4),
-		.dst_addr = rte_cpu_to_be_32(in ? record->own.v4 : record->peer.address.v4),
-	};
-	ip->hdr_checksum = rte_ipv4_cksum(ip);
+	put_zeros(out, offsetof(struct rte_ether_hdr, ether_type));
+	put_be16(out, is_ipv6 ? RTE_ETHER_TYPE_IPV6 : RTE_ETHER_TYPE_IPV4);
+
+	void *ip = put_space(out, ip_header_size(source.family));
+	if (is_ipv6)
+		ipv6_write(ip, source.v6, destination.v6, IPPROTO_SCTP, 0, sctp.len);
+	else
+		ipv4_write(ip, rte_cpu_to_be_32(source.v4), rte_cpu_to_be_32(destination.v4),
+			   IPPROTO_SCTP, 0, 0, IPV4_HEADER_SIZE + sctp.len);
+	put_bytes(out, sctp);
 	/* A packet that was received keeps its checksum, which may be what is wrong with it. */
-	if (!in || record->layer != TRACE_SCTP_PACKET)
-		set_sctp_checksum(out->data + HEADERS_SIZE, out->len - HEADERS_SIZE);
+	if (!out->overflow && (!in || record->layer != TRACE_SCTP_PACKET))
+		set_sctp_checksum(out->data + out->len - sctp.len, sctp.len);
 }
 
 enum port_id trace_frame_write(struct writer *out, const struct config *config,
 			       struct trace_record record, struct bytes octets, uint32_t serial)
 {
-	put_zeros(out, HEADERS_SIZE);
+	WRITER(sctp, TRACE_FRAME_SIZE);
+
 	if (record.layer == TRACE_SCTP_PACKET) {
-		put_bytes(out, octets);
+		put_bytes(&sctp, octets);
 	} else if (record.layer == TRACE_SCCP_MESSAGE) {
-		put_sccp(out, config, &record, octets, serial);
+		put_sccp(&sctp, config, &record, octets, serial);
 	} else {
 		record.port = PORT_ACCESS;
-		record.own = config->ports[PORT_ACCESS].address[0].address;
-		put_sctp_message(out, &record, config->iuh.port, octets, serial);
+		record.own =
+			port_address(&config->ports[PORT_ACCESS], record.peer.address.family, 0);
+		put_sctp_message(&sctp, &record, config->iuh.port, octets, serial);
 	}
-	fill_headers(out, &record);
+	put_frame(out, &record, (struct bytes){sctp.data, sctp.len});
 	return record.port;
 }

@@ -5,6 +5,7 @@
 #include "net/slow_start.h"
 
 #include <rte_errno.h>
+#include <unistd.h>
 
 #define RX_OFFLOADS                                                     \
 	(RTE_ETH_RX_OFFLOAD_IPV4_CKSUM | RTE_ETH_RX_OFFLOAD_UDP_CKSUM | \
@@ -58,7 +59,8 @@ static unsigned choose_mtu(const struct net *net, const struct device *device,
 		   MIN(RTE_ETHER_MTU, info->max_mtu));
 }
 
-static int configure(struct device *device, const struct rte_eth_dev_info *info, unsigned mtu)
+static int configure(struct net *net, struct device *device, const struct rte_eth_dev_info *info,
+		     unsigned mtu)
 {
 	struct rte_eth_conf conf = {
 		.rxmode.mtu = mtu,
@@ -68,7 +70,7 @@ static int configure(struct device *device, const struct rte_eth_dev_info *info,
 		.txmode.offloads = info->tx_offload_capa & TX_OFFLOADS,
 	};
 
-	rss_configure(device, info, &conf);
+	rss_configure(net, device, info, &conf);
 	device->rx_offloads = conf.rxmode.offloads;
 	device->tx_offloads = conf.txmode.offloads;
 	return rte_eth_dev_configure(device->id, device->queue_count, device->queue_count, &conf);
@@ -129,7 +131,7 @@ static void admit_vlans(const struct net *net, const struct device *device)
 }
 
 /* Returns DPDK's error. */
-static int start(const struct net *net, struct device *device)
+static int start(struct net *net, struct device *device)
 {
 	struct rte_eth_dev_info info;
 	int error = device->bond ? bond_create(net, device) : 0;
@@ -140,7 +142,7 @@ static int start(const struct net *net, struct device *device)
 	device->queue_count = choose_queue_count(net, device, &info);
 
 	unsigned mtu = choose_mtu(net, device, &info);
-	if ((error = configure(device, &info, mtu)) || (error = apply_mtu(device, mtu)) ||
+	if ((error = configure(net, device, &info, mtu)) || (error = apply_mtu(device, mtu)) ||
 	    (error = set_up_queues(net, device)) || (error = rte_eth_dev_start(device->id)))
 		return error;
 	device->started = true;
@@ -162,6 +164,12 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 
 	device->first_port = first_port;
 	device->member_count = port_own_members(ports, first_port);
+	for (enum port_id id = first_port; id < PORT_COUNT; id++)
+		for (unsigned i = 0; i < ports[id].address_count; i++)
+			device->carries[ports[id].address[i].address.family] |=
+				port_first_on_device(ports, id) == first_port;
+	for (unsigned i = 0; i < device->member_count; i++)
+		device->members[i].multicast_socket = -1;
 	memcpy(device->pollers, net->setup.plans[first_port].lcores, sizeof(device->pollers));
 	for (unsigned i = 0; i < device->member_count; i++)
 		if (!find_member(net, device, i, failure))
@@ -182,6 +190,9 @@ bool device_open(struct net *net, struct device *device, enum port_id first_port
 
 void device_close(const struct net *net, struct device *device)
 {
+	for (unsigned i = 0; i < device->member_count; i++)
+		if (device->members[i].multicast_socket >= 0)
+			close(device->members[i].multicast_socket);
 	if (!device->started || rte_eth_dev_stop(device->id) != 0)
 		return;
 	if (device->bond)

@@ -1,66 +1,51 @@
-/* IPv4 reassembly and fragmentation, in a fixed amount of memory. */
+/* Sends a packet that is too long for its path in fragments (RFC 791, RFC 8200 4.5). */
 #include "net/internal.h"
 
-#include "net/ipv4.h"
-
-#include <rte_cycles.h>
-
-/* Enough fragments for the longest packet at the smallest MTU. */
 enum {
-	MAX_FRAGMENTS = 32
+	FRAGMENT_HEADER_SIZE = 8,
+	BLOCK = 8, /* fragments begin at multiples of this */
 };
 
-struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packet)
+/* Makes a copy of the whole packet's header, followed by some of its payload, into a fragment. */
+static void mark_fragment(struct rte_mbuf *fragment, uint32_t ipv6_id, unsigned offset, bool more)
 {
-	if (rte_pktmbuf_linearize(packet) == 0)
-		return packet;
+	if (packet_family(fragment) == IP_V6) {
+		uint8_t header[FRAGMENT_HEADER_SIZE] = {packet_ipv6(fragment)->proto};
 
-	struct rte_mbuf *copy = NULL;
-	if (packet->pkt_len <= NET_LARGE_PACKET)
-		copy = rte_pktmbuf_copy(packet, pool_for_length(lcore->net, packet->pkt_len), 0,
-					UINT32_MAX);
-	if (!copy)
-		COUNT(packet_too_long);
-	rte_pktmbuf_free(packet);
-	return copy;
+		store_be16(header + 2, offset | more);
+		store_be32(header + 4, ipv6_id);
+		ipv6_insert_header(fragment, IPPROTO_FRAGMENT, BYTES_OF(header));
+	} else {
+		struct rte_ipv4_hdr *ip = packet_ip(fragment);
+
+		ip->total_length = rte_cpu_to_be_16(fragment->data_len);
+		ip->fragment_offset =
+			rte_cpu_to_be_16(offset / BLOCK | more * RTE_IPV4_HDR_MF_FLAG);
+		ipv4_set_checksum(ip);
+	}
 }
 
-struct rte_mbuf *reassemble(struct net_lcore *lcore, struct rte_mbuf *fragment)
+void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet,
+		     unsigned mtu)
 {
-	struct rte_ip_frag_death_row *dead = &lcore->dead_fragments;
+	bool is_ipv6 = packet_family(packet) == IP_V6;
+	unsigned header_size = ip_header_size(packet_family(packet));
+	unsigned step = RTE_ALIGN_FLOOR(mtu - header_size - is_ipv6 * FRAGMENT_HEADER_SIZE, BLOCK);
+	/* RFC 7739: an identification that can be foretold lets others spoil the reassembly. */
+	uint32_t ipv6_id = is_ipv6 ? secret_next(&lcore->fragment_ids) : 0;
+	struct bytes payload = packet_payload(packet);
+	struct rte_mbuf *fragment;
 
-	if (!lcore->fragments) {
-		drop(fragment, COUNTER_fragments_discarded);
-		return NULL;
-	}
-	fragment->l2_len = 0;
-	fragment->l3_len = IPV4_HEADER_SIZE;
-	struct rte_mbuf *packet = rte_ipv4_frag_reassemble_packet(lcore->fragments, dead, fragment,
-								  rte_rdtsc(), packet_ip(fragment));
-	COUNT_BY(fragments_discarded, dead->cnt);
-	rte_ip_frag_free_death_row(dead, 0);
-	if (!packet)
-		return NULL;
-	COUNT(packets_reassembled);
-	packet->ol_flags &= RTE_MBUF_F_EXTERNAL;
-	return make_contiguous(lcore, packet);
-}
-
-void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet)
-{
-	struct rte_mbuf *fragments[MAX_FRAGMENTS];
-	int count = rte_ipv4_fragment_copy_nonseg_packet(packet, fragments, MAX_FRAGMENTS,
-							 lcore->net->ports[port].config.mtu,
-							 lcore->net->packets);
-
-	if (count < 0) {
-		drop(packet, COUNTER_no_packet_buffer);
-		return;
-	}
+	packet_finish_checksum(packet);
 	COUNT(packets_fragmented);
-	rte_pktmbuf_free(packet);
-	for (int i = 0; i < count; i++) {
-		ipv4_set_checksum(packet_ip(fragments[i]));
-		net_send(lcore, port, fragments[i]);
+	for (unsigned at = 0; at < payload.len && net_alloc(lcore, &fragment, 1); at += step) {
+		unsigned len = MIN(step, payload.len - at);
+
+		fragment->pkt_len = fragment->data_len = header_size + len;
+		memcpy(packet_ip(fragment), packet_ip(packet), header_size);
+		memcpy(packet_transport(fragment), payload.data + at, len);
+		mark_fragment(fragment, ipv6_id, at, at + len < payload.len);
+		send_whole(lcore, port, fragment);
 	}
+	rte_pktmbuf_free(packet);
 }

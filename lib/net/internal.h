@@ -7,14 +7,15 @@
 #include "base/timer.h"
 #include "net/drivers.h"
 #include "net/members.h"
+#include "net/port.h"
 #include "net/sender.h"
 
 #include <rte_ethdev.h>
-#include <rte_ip_frag.h>
 
 enum {
 	NO_QUEUE = -1,
 	RSS_BUCKETS = 512,
+	RSS_KEY_SIZE = 52, /* the longest that a driver asks for */
 	DESCRIPTORS = 1024,
 	/*
 	 * The largest size, because a cache that overflows is emptied, and then refilled with
@@ -22,9 +23,7 @@ enum {
 	 */
 	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
 	HANDOFF_RING_SIZE = 2048,
-	REASSEMBLIES = 256, /* datagrams in progress, per lcore */
-
-	ARP_WAITING_PER_LCORE = 1024,
+	WAITING_FOR_NEIGHBOURS = 1024, /* packets per lcore whose next hop has yet to answer */
 };
 
 /* Counts the packets of one queue. Its lcore writes this, and queue_watch.c reads it. */
@@ -36,6 +35,7 @@ struct queue_tally {
 	_Atomic uint64_t taken, refused; /* frames that the device took or refused for sending */
 };
 
+/* How many packets a device has delivered, and how many of them to the wrong lcore. */
 struct steering_sample {
 	uint64_t packets, passed_on;
 	_Atomic bool is_wrong;
@@ -44,56 +44,67 @@ struct steering_sample {
 /* The sums of a device's tallies, as queue_watch.c last saw them. */
 struct queue_watch {
 	millis_t next_look;
-	bool has_looked; /* since the link last changed */
+	bool has_looked; /* whether it has been looked at since its link last changed */
 	struct steering_sample sctp, udp;
 	uint64_t taken[MAX_LCORES], refused[MAX_LCORES];
 	uint64_t all_taken;
-	int64_t unsent_before; /* frames taken but not sent, at the first check */
+	int64_t unsent_before; /* frames that were taken but not yet sent at the first look */
 	_Atomic bool fails_to_send;
 };
 
+/* A NIC, kernel link or virtual device. A device that is not a bond has exactly one. */
 struct member {
 	uint16_t id;
-	bool in_bond; /* a kernel link leaves it while it has no carrier */
+	bool in_bond; /* false while a kernel link is out of its bond for want of a carrier */
 	_Atomic enum member_state state;
 	/* What a kernel link had before it joined a bond. */
 	unsigned kernel_mtu;
 	struct rte_ether_addr own_mac;
+	int multicast_socket; /* makes a kernel link receive multicast while it is open; else -1 */
 };
 
 /* One ethdev, which several ports may share. A bond is an ethdev on top of its members' own. */
 struct device {
 	uint16_t id;
 	const char *driver_name;
-	const struct driver *driver; /* of its first member */
+	const struct driver *driver; /* the driver of its first member */
 	enum bond_mode bond;
 	struct member members[MAX_BOND_MEMBERS];
 	unsigned member_count;
 	bool started;
+	bool carries[IP_FAMILY_COUNT]; /* whether any port on it has an address of the family */
 	struct rte_ether_addr mac;
 	uint64_t rx_offloads, tx_offloads;
-	unsigned rss_table_size;      /* 0 unless the table was set */
-	bool steers_hnbs;	      /* each HNB's packets should arrive at its worker */
-	bool steers_udp;	      /* UDP should arrive at the user plane's lcores */
-	bool steers_udp_to_one_lcore; /* and there is only one, so none need be passed on */
-	enum port_id first_port;
+	unsigned rss_table_size;      /* 0 unless the gateway has set the RSS table */
+	bool steers_hnbs;	      /* the NIC should deliver each HNB's packets to its worker */
+	bool steers_udp;	      /* the NIC should deliver UDP to the user plane's lcores */
+	bool steers_udp_to_one_lcore; /* it steers UDP, and only one lcore handles UDP */
+	enum port_id first_port;      /* the first of the ports that share it */
 	unsigned queue_count;
-	uint8_t pollers[MAX_LCORES]; /* the lcore of each queue */
+	uint8_t pollers[MAX_LCORES]; /* the lcore that polls each queue */
 	struct queue_tally tallies[MAX_LCORES];
 
-	/* For net_watch_links(). */
+	/* The state that net_watch_links() keeps. */
 	bool link_down;
 	uint8_t announcements_due;
 	millis_t next_announcement;
 	struct queue_watch watch;
 };
 
-struct port {
-	struct port_config config;
-	unsigned device;
-	bool one_network; /* a single prefix and at most a default router, as is usual */
-	uint32_t network_mask;
-	uint32_t consecutive_addresses;
+/* The MTUs that routers have reported. path_mtu.c describes the entries. */
+struct path_mtus {
+	_Atomic uint64_t *entries;
+	uint64_t seed;
+	_Atomic millis_t until[PORT_COUNT][IP_FAMILY_COUNT]; /* when the last entry expires */
+};
+
+/* What rss.c needs to compute the hash of an HNB's packets, as the NIC does. */
+struct rss_tables {
+	/* DPDK keeps only a pointer to it, which ixgbe, i40e and vmxnet3 follow when they start. */
+	_Alignas(uint32_t) uint8_t key[RSS_KEY_SIZE];
+	uint16_t of_source_octet[IP_V6_SIZE][256];
+	uint16_t of_destination[IP_FAMILY_COUNT];
+	uint16_t rank_of_bucket[RSS_BUCKETS];
 };
 
 struct net {
@@ -102,32 +113,29 @@ struct net {
 	struct device devices[PORT_COUNT];
 	unsigned device_count;
 	struct rte_mempool *packets, *large_packets;
-	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* [to][from] */
-	uint16_t rss_of_octet[4][256];
-	uint16_t rss_of_destination, rss_mask;
+	struct rte_ring *handoff[MAX_LCORES][MAX_LCORES]; /* by receiving, then by sending lcore */
+	struct rss_tables rss;
+	struct path_mtus path_mtus;
 
 	millis_t next_look;		 /* when the links are next checked */
 	atomic_uint devices_to_announce; /* a bit per device; lcore 0 sends the announcements */
 };
 
-/* Why a packet crosses to another lcore; kept in mbuf->hash.usr. */
+/* Why a packet is passed to another lcore. It is kept in mbuf->hash.usr. */
 enum handoff {
-	HANDOFF_DELIVER,
-	HANDOFF_TRANSMIT, /* a frame, with a device's index in mbuf->port */
-	HANDOFF_ARP,
+	HANDOFF_DELIVER,   /* a received packet, for the lcore to handle */
+	HANDOFF_TRANSMIT,  /* a frame, with a device's index in mbuf->port */
+	HANDOFF_NEIGHBOUR, /* a struct neighbour_news */
 };
 
-struct neighbour {
-	struct hash_link link;
-	struct timer timer;
-	struct rte_ether_addr mac;
-	bool resolved;
-	bool used; /* whether it was sent to since its last ARP reply */
-	uint8_t requests;
-	uint16_t waiting_count;
-	struct rte_mbuf *waiting, *last_waiting; /* linked through mbuf->next */
+struct reassemblies {
+	struct pool places;
+	struct hash_table by_sender;
+	TAILQ_HEAD(, reassembly) by_age;
+	uint8_t *payloads; /* NET_LARGE_PACKET octets for each place */
 };
 
+/* Packets that are gathered to be passed on in one call. */
 struct batch {
 	struct rte_mbuf *packets[NET_BURST];
 	unsigned count;
@@ -137,22 +145,22 @@ struct net_lcore {
 	struct net *net;
 	unsigned index;
 	millis_t now;
-	int queues[PORT_COUNT]; /* by device */
+	int queues[PORT_COUNT]; /* its queue on each device, or NO_QUEUE */
 	struct batch to_device[PORT_COUNT];
 	struct batch to_lcore[MAX_LCORES];
-	uint64_t lcores_to_flush;
-	unsigned next_ring;
+	uint64_t lcores_to_flush; /* a bit for each batch in to_lcore that holds packets */
+	unsigned next_ring;	  /* the lcore whose ring is polled first in the next round */
 	uint16_t next_ip_id;
 
-	struct neighbour *recent[PORT_COUNT];
+	struct neighbour *recent[PORT_COUNT]; /* the next hop that each port last sent to */
 	struct pool neighbours;
 	struct hash_table neighbour_table;
 	unsigned waiting_count;
 
 	millis_t icmp_second;
-	unsigned icmp_replies;
-	struct rte_ip_frag_tbl *fragments;
-	struct rte_ip_frag_death_row dead_fragments;
+	unsigned icmp_answers; /* in that second */
+	struct reassemblies reassemblies;
+	struct secret_sequence fragment_ids;
 	struct timer_wheel neighbour_timers;
 };
 
@@ -162,22 +170,14 @@ static inline void drop(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
-/* The index of an address among the port's, or -1. Consecutive addresses need no search. */
-static inline int port_address_index(const struct port *port, uint32_t address)
+static inline uint16_t ether_type_of(enum ip_family family)
 {
-	uint32_t offset = address - port->config.address[0].address.v4;
-
-	if (likely(offset < port->consecutive_addresses))
-		return (int)offset;
-	for (unsigned i = port->consecutive_addresses; i < port->config.address_count; i++)
-		if (port->config.address[i].address.v4 == address)
-			return (int)i;
-	return -1;
+	return family == IP_V6 ? RTE_ETHER_TYPE_IPV6 : RTE_ETHER_TYPE_IPV4;
 }
 
-static inline bool port_has_address(const struct port *port, uint32_t address)
+static inline uint8_t icmp_protocol(enum ip_family family)
 {
-	return port_address_index(port, address) >= 0;
+	return family == IP_V6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP;
 }
 
 /* device.c */
@@ -200,19 +200,22 @@ void link_begin(const struct net *net, struct device *device);
 struct rte_eth_link link_read(const struct net *net, const struct device *device);
 bool link_read_stats(const struct device *device, struct rte_eth_stats *stats);
 
-/* queue_watch.c. It looks only at a device whose link is up. */
+/* queue_watch.c */
+/* Call this only for a device whose link is up. */
 void queue_watch_look(struct device *device, millis_t now);
 uint64_t queue_watch_passed_on(const struct device *device);
 
 /* rss.c */
+/* The key is chosen before any device is opened, and the tables are prepared after all are. */
+void rss_choose_key(struct net *net);
 void rss_prepare(struct net *net);
-void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
-		   struct rte_eth_conf *conf);
+void rss_configure(struct net *net, const struct device *device,
+		   const struct rte_eth_dev_info *info, struct rte_eth_conf *conf);
 /* Call this once the device has started, with the `info` from before it was configured. */
 void rss_steer_queues(const struct net *net, struct device *device,
 		      const struct rte_eth_dev_info *info);
 
-/* flow_rules.c. For a device that has started. */
+/* flow_rules.c, whose functions take a device that has started */
 /* Returns whether SCTP is now hashed on its addresses alone. */
 bool flow_hash_sctp(const struct device *device);
 /* Sends UDP to the first `queues` queues. Returns whether the device has taken the rules. */
@@ -234,33 +237,29 @@ static inline struct rte_mempool *pool_for_length(const struct net *net, size_t 
 		       : net->large_packets;
 }
 
+/* compose.c */
+/* Makes a packet with its IP header, and room for `len` octets after it. It counts a failure. */
+struct rte_mbuf *packet_create(struct net_lcore *lcore, const struct net_flow *flow,
+			       uint8_t protocol, size_t len);
+/* Writes the IP header of a packet whose length is set. */
+void packet_write_header(struct net_lcore *lcore, struct rte_mbuf *packet,
+			 const struct net_flow *flow, uint8_t protocol);
+/* Puts an extension header straight after the IPv6 header, and returns where that now is. */
+struct rte_ipv6_hdr *ipv6_insert_header(struct rte_mbuf *packet, uint8_t type, struct bytes header);
+/* Computes a UDP or SCTP checksum that was left to the NIC, which cannot do so for fragments. */
+void packet_finish_checksum(struct rte_mbuf *packet);
+
 /* transmit.c */
+/* Passes a packet to another lcore by ring. */
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);
+/* Queues a complete frame for a device, through another lcore if this one has no queue there. */
 void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame);
+/* Puts an Ethernet header before a packet, and queues the frame. */
 void transmit_to(struct net_lcore *lcore, enum port_id port, const struct rte_ether_addr *mac,
 		 uint16_t ether_type, struct rte_mbuf *packet);
-
-/* arp.c */
-static inline uint64_t neighbour_key(enum port_id port, uint32_t address)
-{
-	return (uint64_t)port << 32 | address;
-}
-
-/* Finds a next hop in order to send to it. Returns NULL unless its MAC address is known. */
-const struct neighbour *arp_use(struct net_lcore *lcore, enum port_id port, uint32_t next_hop);
-/* Holds a packet for a next hop that arp_use() does not know, until ARP has resolved it. */
-void arp_send_when_resolved(struct net_lcore *lcore, enum port_id port, uint32_t next_hop,
-			    struct rte_mbuf *packet);
-void arp_receive(struct net_lcore *lcore, unsigned device, uint16_t vlan, struct rte_mbuf *packet);
-void arp_learn(struct net_lcore *lcore, struct rte_mbuf *packet);
-void arp_announce(struct net_lcore *lcore, unsigned device_mask);
-unsigned arp_run_timers(struct net_lcore *lcore);
-void arp_forget_all(struct net_lcore *lcore);
+/* Like net_send(), for a packet that is known to fit its path. */
+void send_whole(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
 /* fragment.c */
-struct rte_mbuf *reassemble(struct net_lcore *lcore, struct rte_mbuf *fragment);
-struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packet);
-void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
-
-/* icmp.c */
-void icmp_receive(struct net_lcore *lcore, struct rte_mbuf *packet);
+void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet,
+		     unsigned mtu);

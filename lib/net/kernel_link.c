@@ -2,6 +2,7 @@
 
 #include <ifaddrs.h>
 #include <linux/if.h>
+#include <linux/if_packet.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -46,4 +47,17 @@ unsigned kernel_link_mtu(const char *interface)
 void kernel_link_set_mtu(const char *interface, unsigned mtu)
 {
 	request_mtu(interface, SIOCSIFMTU, mtu);
+}
+
+int kernel_link_admit_multicast(const char *interface)
+{
+	struct ifreq link = {0};
+	int holder = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+	snprintf(link.ifr_name, sizeof(link.ifr_name), "%s", interface);
+	if (holder >= 0 && ioctl(holder, SIOCGIFINDEX, &link) == 0)
+		setsockopt(holder, SOL_PACKET, PACKET_ADD_MEMBERSHIP,
+			   &(struct packet_mreq){link.ifr_ifindex, PACKET_MR_ALLMULTI},
+			   sizeof(struct packet_mreq));
+	return holder;
 }

@@ -11,3 +11,6 @@ bool kernel_link_has_carrier(const char *interface);
 /* Returns 0 if the MTU is unknown. */
 unsigned kernel_link_mtu(const char *interface);
 void kernel_link_set_mtu(const char *interface, unsigned mtu);
+
+/* Returns a socket, or -1. While it is open, the link receives every multicast frame. */
+int kernel_link_admit_multicast(const char *interface);

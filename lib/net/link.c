@@ -98,7 +98,7 @@ static void look(struct net *net, unsigned index, millis_t now)
 	else if (!down && device->link_down)
 		LOG(INFO, "ports.%s: the link is up", port_name(device->first_port));
 	device->link_down = down;
-	/* After a failover, the ARP announcement teaches the switches the new path. */
+	/* After a failover, the announcement teaches the switches the new path. */
 	if (down || members_changed) {
 		device->announcements_due = ANNOUNCEMENTS;
 		device->next_announcement = now;

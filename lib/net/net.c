@@ -1,16 +1,16 @@
 /* Sets up and takes down the ports, the pools, the rings and each lcore's part. */
-#include "net/internal.h"
-
 #include "net/eal.h"
+#include "net/icmp.h"
+#include "net/neighbour.h"
+#include "net/path_mtu.h"
+#include "net/reassembly.h"
 
-#include <rte_cycles.h>
 #include <rte_errno.h>
 
 enum {
 	FRAME_OVERHEAD = RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + RTE_ETHER_CRC_LEN,
 	LARGE_PACKETS = 256,
-	REASSEMBLY_SECONDS = 2,
-	FRAGMENT_BUCKET_ENTRIES = 16,
+	IN_A_ROUND = 4 * NET_MAX_RECEIVE, /* packets that an lcore receives or makes in one round */
 };
 
 static unsigned packet_room(const struct net_setup *setup)
@@ -35,9 +35,8 @@ static unsigned queues_wanted(const struct net_setup *setup, enum port_id id)
 /* Enough packets to fill every queue and cache at once, with one full ring into each lcore. */
 static unsigned packet_count(const struct net_setup *setup)
 {
-	unsigned count = setup->lcore_count *
-			 (2 * MEMPOOL_CACHE + HANDOFF_RING_SIZE + ARP_WAITING_PER_LCORE +
-			  REASSEMBLIES * RTE_LIBRTE_IP_FRAG_MAX_FRAG);
+	unsigned count = setup->lcore_count * (2 * MEMPOOL_CACHE + HANDOFF_RING_SIZE +
+					       WAITING_FOR_NEIGHBOURS + IN_A_ROUND);
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		count += 2 * DESCRIPTORS * queues_wanted(setup, id);
@@ -112,20 +111,9 @@ static bool create_memory(struct net *net, struct failure *failure)
 static bool open_port(struct net *net, enum port_id id, struct failure *failure)
 {
 	struct port *port = &net->ports[id];
-	const struct port_config *config = &port->config;
 	enum port_id first = port_first_on_device(net->setup.ports, id);
 
-	port->config = net->setup.ports[id];
-	port->network_mask = ip_v4_mask(config->address[0].length);
-	port->one_network = !config->routes_count;
-	for (unsigned i = 1; i < config->address_count; i++)
-		port->one_network &=
-			config->address[i].length == config->address[0].length &&
-			ip_prefix_contains(&config->address[0], config->address[i].address);
-	while (port->consecutive_addresses < config->address_count &&
-	       config->address[port->consecutive_addresses].address.v4 ==
-		       config->address[0].address.v4 + port->consecutive_addresses)
-		port->consecutive_addresses++;
+	port_init(port, &net->setup.ports[id]);
 	if (first != id) {
 		port->device = net->ports[first].device;
 		return true;
@@ -134,11 +122,22 @@ static bool open_port(struct net *net, enum port_id id, struct failure *failure)
 	return device_open(net, &net->devices[port->device], id, failure);
 }
 
+static void start_ipv6(struct net *net)
+{
+	for (struct port *port = net->ports; port < net->ports + PORT_COUNT; port++)
+		port_set_link_local(port, &net->devices[port->device].mac);
+	for (unsigned i = 0; i < net->device_count; i++)
+		if (net->devices[i].carries[IP_V6])
+			multicast_admit(net, &net->devices[i]);
+}
+
 struct net *net_open(const struct net_setup *setup, struct failure *failure)
 {
 	struct net *net = lazy_map(sizeof(*net));
 
 	net->setup = *setup;
+	rss_choose_key(net);
+	path_mtu_init(&net->path_mtus);
 	bool good = create_memory(net, failure);
 	for (enum port_id id = 0; good && id < PORT_COUNT; id++)
 		good = !setup->ports[id].address_count || open_port(net, id, failure);
@@ -146,6 +145,7 @@ struct net *net_open(const struct net_setup *setup, struct failure *failure)
 		net_close(net);
 		return NULL;
 	}
+	start_ipv6(net);
 	rss_prepare(net);
 	return net;
 }
@@ -161,6 +161,7 @@ void net_close(struct net *net)
 			rte_ring_free(net->handoff[to][from]);
 	rte_mempool_free(net->packets);
 	rte_mempool_free(net->large_packets);
+	path_mtu_destroy(&net->path_mtus);
 	lazy_unmap(net, sizeof(*net));
 }
 
@@ -182,11 +183,10 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	pool_init(&lcore->neighbours, sizeof(struct neighbour), net->setup.neighbours);
 	hash_init(&lcore->neighbour_table, net->setup.neighbours);
 	timer_wheel_init(&lcore->neighbour_timers, now);
-	lcore->fragments = rte_ip_frag_table_create(
-		REASSEMBLIES / 8, FRAGMENT_BUCKET_ENTRIES, REASSEMBLIES,
-		REASSEMBLY_SECONDS * rte_get_tsc_hz(), eal_socket(net->setup.ports));
+	reassembly_init(&lcore->reassemblies, net->setup.reassemblies);
+	secret_sequence_init(&lcore->fragment_ids);
 	if (index == 0)
-		arp_announce(lcore, UINT_MAX);
+		neighbour_announce(lcore, UINT_MAX);
 	return lcore;
 }
 
@@ -205,9 +205,8 @@ void net_lcore_destroy(struct net_lcore *lcore)
 	if (!lcore)
 		return;
 	net_flush(lcore);
-	arp_forget_all(lcore);
-	if (lcore->fragments)
-		rte_ip_frag_table_destroy(lcore->fragments);
+	neighbour_forget_all(lcore);
+	reassembly_destroy(&lcore->reassemblies);
 	hash_destroy(&lcore->neighbour_table);
 	pool_destroy(&lcore->neighbours);
 	lazy_unmap(lcore, sizeof(*lcore));

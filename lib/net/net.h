@@ -1,18 +1,15 @@
 /*
- * Ports and IPv4 on DPDK. A struct net is set up once and then only read. Each lcore has its own
- * struct net_lcore, through which it receives the packets that are meant for it and sends on any
- * port. Where a device has no queue for an lcore, packets cross to and from that lcore by ring.
- *
- * Packets on this interface start at the IPv4 header, lie in one segment, and have an enum port_id
- * in mbuf->port.
+ * Ports, IPv4 and IPv6 on DPDK. A struct net is set up once and then only read. Each lcore has its
+ * own struct net_lcore, through which it receives the packets that are meant for it and sends on
+ * any port. Where a device has no queue for an lcore, packets cross to and from that lcore by ring.
+ * packet.h describes the packets on this interface.
  */
 #pragma once
 
 #include "config/config.h"
+#include "net/packet.h"
 
 #include <rte_ether.h>
-#include <rte_ip.h>
-#include <rte_mbuf.h>
 
 enum {
 	NET_BURST = 32,
@@ -40,7 +37,8 @@ struct net_setup {
 	const struct port_config *ports; /* PORT_COUNT of them */
 	struct queue_plan plans[PORT_COUNT];
 	unsigned lcore_count;
-	unsigned neighbours;
+	unsigned neighbours, reassemblies; /* per lcore */
+	unsigned sender_prefix;		   /* for ip_sender() */
 	/*
 	 * The lcore that gets all packets of the protocol, or NET_STEERED if `steer` chooses one
 	 * for each packet. Any lcore may call `steer`.
@@ -64,7 +62,8 @@ struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned r
 struct net *net_open(const struct net_setup *setup, struct failure *failure);
 void net_close(struct net *net);
 
-/* Chooses one of `count` shards for a peer of the access port, by the hash that RSS uses. */
+/* Chooses one of `count` shards for a peer of the access port, by the hash that RSS uses. All
+ * addresses of one sender get the same shard. */
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
 
 enum member_state {
@@ -109,8 +108,9 @@ struct net_burst {
 };
 
 /*
- * Polls the lcore's queues and rings, and does ARP, ICMP and reassembly. The UDP and SCTP packets
- * for this lcore are left in the burst, for the caller to free. Returns how much there was to do.
+ * Polls the lcore's queues and rings, and does ARP, neighbour discovery, ICMP and reassembly. The
+ * UDP and SCTP packets for this lcore are left in the burst, for the caller to free. Returns how
+ * much there was to do.
  */
 unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst);
 
@@ -157,7 +157,8 @@ static inline void packet_set_extent(struct rte_mbuf *packet, unsigned offset, u
 	packet->data_len = len;
 }
 
-/* Takes a packet whose IP header is complete, and routes, fragments and frames it. */
+/* Takes a packet whose IP header is complete, and routes, fragments and frames it. Its transport
+ * checksum may be left to a NIC that offloads it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
 /* Whether the port's device completes a UDP checksum that is preset to the pseudo-header's sum. */
@@ -179,36 +180,3 @@ void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t
 
 /* Verifies the CRC32c unless the NIC has. */
 bool net_sctp_checksum_ok(struct rte_mbuf *packet);
-
-static inline struct rte_ipv4_hdr *packet_ip(const struct rte_mbuf *packet)
-{
-	return rte_pktmbuf_mtod(packet, struct rte_ipv4_hdr *);
-}
-
-static inline struct ip_address packet_source(const struct rte_mbuf *packet)
-{
-	return ip_v4(rte_be_to_cpu_32(packet_ip(packet)->src_addr));
-}
-
-static inline struct ip_address packet_destination(const struct rte_mbuf *packet)
-{
-	return ip_v4(rte_be_to_cpu_32(packet_ip(packet)->dst_addr));
-}
-
-/* Which of its port's addresses a received packet is for. */
-static inline unsigned packet_address_index(const struct rte_mbuf *packet)
-{
-	return packet->hash.fdir.hi;
-}
-
-/* What follows the IP header. Received packets have had their IP options taken out. */
-static inline uint8_t *packet_transport(const struct rte_mbuf *packet)
-{
-	return rte_pktmbuf_mtod_offset(packet, uint8_t *, sizeof(struct rte_ipv4_hdr));
-}
-
-static inline struct bytes packet_payload(const struct rte_mbuf *packet)
-{
-	return (struct bytes){packet_transport(packet),
-			      packet->data_len - sizeof(struct rte_ipv4_hdr)};
-}

@@ -1,9 +1,9 @@
-/* Receiving: checks Ethernet, VLAN and IPv4, and passes each packet to the lcore that it is for. */
-#include "net/internal.h"
+/* Receiving: checks Ethernet and the VLAN, and passes each packet to the lcore that it is for. */
+#include "net/icmp.h"
+#include "net/ip_input.h"
+#include "net/neighbour.h"
+#include "net/reassembly.h"
 
-#include "net/ipv4.h"
-
-#define IPV4_FRAGMENT_BITS RTE_BE16(RTE_IPV4_HDR_MF_FLAG | RTE_IPV4_HDR_OFFSET_MASK)
 #define KEPT_FLAGS (RTE_MBUF_F_RX_L4_CKSUM_GOOD | RTE_MBUF_F_EXTERNAL)
 
 /* The header values of a frame that may take the fast path, take_usual(). */
@@ -20,57 +20,6 @@ static uint64_t good_checksums(uint64_t flags)
 			? RTE_MBUF_F_RX_IP_CKSUM_GOOD
 			: 0) |
 	       (flags & KEPT_FLAGS);
-}
-
-static void strip(struct rte_mbuf *packet, unsigned len)
-{
-	packet->data_off += len;
-	packet->data_len -= len;
-	packet->pkt_len = packet->data_len;
-}
-
-/* Notes the port and the address that the packet is for. */
-static inline bool find_port(const struct net *net, unsigned device, uint16_t vlan,
-			     struct rte_mbuf *packet)
-{
-	for (enum port_id id = net->devices[device].first_port; id < PORT_COUNT; id++) {
-		const struct port *port = &net->ports[id];
-		int index = port_address_index(port, packet_destination(packet).v4);
-
-		if (likely((index >= 0 || net->setup.any_destination) && port->device == device &&
-			   port->config.vlan == vlan)) {
-			packet->port = id;
-			packet->hash.fdir.hi = index;
-			return true;
-		}
-	}
-	return false;
-}
-
-/* Checks the header, and leaves the packet without options or padding. */
-static bool tidy_ipv4(struct rte_mbuf *packet)
-{
-	struct rte_ipv4_hdr *ip = packet_ip(packet);
-
-	if (unlikely(packet->data_len < IPV4_HEADER_SIZE))
-		return false;
-	unsigned header_len = rte_ipv4_hdr_len(ip);
-	unsigned total_len = rte_be_to_cpu_16(ip->total_length);
-	if (unlikely(total_len > packet->data_len || total_len < header_len))
-		return false;
-	packet->pkt_len = packet->data_len = total_len;
-	if (likely(ip->version_ihl == RTE_IPV4_VHL_DEF))
-		return packet->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_GOOD ||
-		       checksum_is_right(ipv4_sum(ip));
-
-	if (ip->version != 4 || header_len < IPV4_HEADER_SIZE ||
-	    !checksum_is_right(checksum_add(0, ip, header_len)))
-		return false;
-	strip(packet, header_len - IPV4_HEADER_SIZE);
-	ip = memmove(packet_ip(packet), ip, IPV4_HEADER_SIZE);
-	ip->version_ihl = RTE_IPV4_VHL_DEF;
-	ip->total_length = rte_cpu_to_be_16(packet->data_len);
-	return true;
 }
 
 static struct queue_tally *tally_of(const struct net_lcore *lcore, unsigned device)
@@ -112,38 +61,50 @@ static void deliver_sctp(struct net_lcore *lcore, unsigned device, struct rte_mb
 	tally(&tally_of(lcore, device)->hnb_sctp_passed_on, from_hnb && passed_on);
 }
 
-static void receive_ipv4(struct net_lcore *lcore, unsigned device, uint16_t vlan,
-			 struct rte_mbuf *packet, struct net_burst *burst)
+static void receive_ip(struct net_lcore *lcore, const struct arrival *arrival,
+		       struct rte_mbuf *packet, struct net_burst *burst)
 {
-	if (unlikely(!tidy_ipv4(packet) || !ip_v4_is_unicast(packet_source(packet).v4))) {
-		drop(packet, COUNTER_ip_malformed);
+	if (!packet)
 		return;
-	}
-	if (unlikely(!find_port(lcore->net, device, vlan, packet))) {
-		drop(packet, COUNTER_not_for_gateway);
-		return;
-	}
-	if (unlikely(packet_ip(packet)->fragment_offset & IPV4_FRAGMENT_BITS)) {
-		packet = reassemble(lcore, packet);
-		if (!packet)
-			return;
-		find_port(lcore->net, device, vlan, packet);
-	}
 
-	uint8_t protocol = packet_ip(packet)->next_proto_id;
+	uint8_t protocol = packet_protocol(packet);
 	if (protocol == IPPROTO_UDP)
-		deliver_udp(lcore, device, packet, burst);
+		deliver_udp(lcore, arrival->device, packet, burst);
 	else if (protocol == IPPROTO_SCTP)
-		deliver_sctp(lcore, device, packet, burst);
-	else if (protocol == IPPROTO_ICMP)
-		icmp_receive(lcore, packet);
+		deliver_sctp(lcore, arrival->device, packet, burst);
+	else if (protocol == icmp_protocol(packet_family(packet)))
+		icmp_receive(lcore, arrival, packet);
 	else
 		drop(packet, COUNTER_unknown_protocol);
 }
 
-static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned device,
+static struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packet)
+{
+	if (rte_pktmbuf_linearize(packet) == 0)
+		return packet;
+
+	struct rte_mbuf *copy = NULL;
+	if (packet->pkt_len <= NET_LARGE_PACKET)
+		copy = rte_pktmbuf_copy(packet, pool_for_length(lcore->net, packet->pkt_len), 0,
+					UINT32_MAX);
+	if (!copy)
+		COUNT(packet_too_long);
+	rte_pktmbuf_free(packet);
+	return copy;
+}
+
+/* A kernel link also shows the frames that the kernel sends, which have the gateway's address. */
+static bool is_ipv6_multicast_of_others(const struct rte_ether_hdr *ether,
+					const struct device *device)
+{
+	return load_be16(ether->dst_addr.addr_bytes) == 0x3333 &&
+	       !rte_is_same_ether_addr(&ether->src_addr, &device->mac);
+}
+
+static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned index,
 					 struct rte_mbuf *frame, struct net_burst *burst)
 {
+	const struct device *device = &lcore->net->devices[index];
 	struct rte_mbuf *packet =
 		likely(frame->nb_segs == 1) ? frame : make_contiguous(lcore, frame);
 
@@ -158,7 +119,7 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned devic
 		drop(packet, COUNTER_frame_too_short);
 		return;
 	}
-	bool unicast = rte_is_same_ether_addr(&ether->dst_addr, &lcore->net->devices[device].mac);
+	bool unicast = rte_is_same_ether_addr(&ether->dst_addr, &device->mac);
 	rte_be16_t type = ether->ether_type;
 	packet->ol_flags = good_checksums(packet->ol_flags);
 	strip(packet, RTE_ETHER_HDR_LEN);
@@ -169,11 +130,15 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned devic
 		type = tag->eth_proto;
 		strip(packet, RTE_VLAN_HLEN);
 	}
-	vlan &= RTE_ETHER_MAX_VLAN_ID;
+
+	const struct arrival arrival = {index, vlan & RTE_ETHER_MAX_VLAN_ID, ether->src_addr};
 	if (likely(type == RTE_BE16(RTE_ETHER_TYPE_IPV4) && unicast))
-		receive_ipv4(lcore, device, vlan, packet, burst);
+		receive_ip(lcore, &arrival, ipv4_input(lcore, &arrival, packet), burst);
+	else if (type == RTE_BE16(RTE_ETHER_TYPE_IPV6) && device->carries[IP_V6] &&
+		 (unicast || is_ipv6_multicast_of_others(ether, device)))
+		receive_ip(lcore, &arrival, ipv6_input(lcore, &arrival, packet), burst);
 	else if (type == RTE_BE16(RTE_ETHER_TYPE_ARP))
-		arp_receive(lcore, device, vlan, packet);
+		arp_receive(lcore, &arrival, packet);
 	else
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
@@ -237,8 +202,8 @@ static struct usual_frame usual_frame_of(const struct net *net, const struct dev
 	return (struct usual_frame){
 		.mac = mac_at(&device->mac),
 		.port = device->first_port,
-		.first_address = port->config.address[0].address.v4,
-		.addresses = port->config.vlan ? 0 : port->consecutive_addresses,
+		.first_address = port->addresses[IP_V4].list[0].v4,
+		.addresses = port->config.vlan ? 0 : port->addresses[IP_V4].consecutive,
 	};
 }
 
@@ -280,7 +245,7 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 static bool may_gather_more(const struct net_burst *burst)
 {
 	return burst->count && burst->count < NET_MAX_RECEIVE / 2 &&
-	       packet_ip(burst->packets[burst->count - 1])->next_proto_id == IPPROTO_UDP;
+	       packet_protocol(burst->packets[burst->count - 1]) == IPPROTO_UDP;
 }
 
 static unsigned poll_devices(struct net_lcore *lcore, struct net_burst *burst)
@@ -308,7 +273,7 @@ static unsigned poll_ring(struct net_lcore *lcore, unsigned from, struct net_bur
 		else if (packets[i]->hash.usr == HANDOFF_TRANSMIT)
 			transmit_frame(lcore, packets[i]->port, packets[i]);
 		else
-			arp_learn(lcore, packets[i]);
+			neighbour_learn(lcore, packets[i]);
 	}
 	return count;
 }
@@ -321,7 +286,8 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 	burst->count = 0;
 	if (now != lcore->now) {
 		lcore->now = now;
-		work += arp_run_timers(lcore);
+		work += neighbour_run_timers(lcore);
+		reassembly_expire(lcore);
 		bond_send_lacp(lcore);
 	}
 	work += poll_devices(lcore, burst);

@@ -9,28 +9,52 @@
 #include <rte_thash.h>
 
 /* Hashing on addresses alone keeps an HNB's packets, and their fragments, on one queue. */
-#define RSS_TYPES (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
+#define RSS_IPV4 (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
+#define RSS_IPV6 (RTE_ETH_RSS_IPV6 | RTE_ETH_RSS_FRAG_IPV6 | RTE_ETH_RSS_NONFRAG_IPV6_OTHER)
 
 enum {
 	USUAL_KEY_SIZE = 40,
-	LARGEST_KEY_SIZE = 52,
 	LARGEST_TABLE = 2048,
+	HASH_BITS = 32,
+	BUCKET_BITS = 9, /* the lowest bits of the hash */
+	IPV6_BITS = 8 * IP_V6_SIZE,
 };
 
-/*
- * The key is arbitrary, but spreads consecutive addresses evenly over the buckets. It is static
- * because DPDK keeps only a pointer, which ixgbe, i40e and vmxnet3 follow when they start.
- */
-static uint8_t rss_key[LARGEST_KEY_SIZE] __rte_aligned(4) = {
+_Static_assert(1 << BUCKET_BITS == RSS_BUCKETS, "the two say the same");
+
+/* The key is arbitrary, but spreads consecutive addresses evenly over the buckets. */
+static const uint8_t usual_key[RSS_KEY_SIZE] = {
 	0x6d, 0x5a, 0x56, 0xda, 0x25, 0x5b, 0x0e, 0xc2, 0x41, 0x67, 0x25, 0x3d, 0x43,
 	0xa3, 0x8f, 0xb0, 0xd0, 0xca, 0x2b, 0xcb, 0xae, 0x7b, 0x30, 0xb4, 0x77, 0xcb,
 	0x2d, 0xa3, 0x80, 0x30, 0xf2, 0x0c, 0x6a, 0x42, 0xb7, 0x3b, 0xbe, 0xac, 0x01,
 	0xfa, 0x93, 0x1e, 0x5c, 0xe7, 0x48, 0xb1, 0x0d, 0x76, 0xc9, 0x34, 0xa2, 0x5f,
 };
 
-static uint16_t bucket_of(uint32_t source, uint32_t destination)
+static bool hashes_by_prefix(const struct net *net)
 {
-	return rte_softrss((uint32_t[]){source, destination}, 2, rss_key) % RSS_BUCKETS;
+	return net->setup.sender_prefix < IPV6_BITS &&
+	       port_address_count(&net->setup.ports[PORT_ACCESS], IP_V6);
+}
+
+/*
+ * Bit i of the input reaches the bucket through the key's bits i + 23 to i + 31. Where those are 0
+ * for all bits after the sender's prefix, the NIC too gives a sender's addresses to one worker.
+ */
+void rss_choose_key(struct net *net)
+{
+	memcpy(net->rss.key, usual_key, sizeof(usual_key));
+	for (unsigned bit = net->setup.sender_prefix + HASH_BITS - BUCKET_BITS;
+	     hashes_by_prefix(net) && bit < IPV6_BITS + HASH_BITS - 1; bit++)
+		net->rss.key[bit / 8] &= ~(0x80 >> bit % 8);
+}
+
+/* The bucket for an input whose octets are all 0 but one. The hash is the XOR of these. */
+static uint16_t bucket_of_octet(const struct net *net, unsigned position, uint8_t value)
+{
+	uint32_t input[2 * IP_V6_SIZE / 4] = {0};
+
+	input[position / 4] = (uint32_t)value << (24 - position % 4 * 8);
+	return rte_softrss(input, position / 4 + 1, net->rss.key) % RSS_BUCKETS;
 }
 
 /*
@@ -45,36 +69,69 @@ static unsigned bucket_count(unsigned table_size, unsigned shards)
 	return MIN(table_size, RSS_BUCKETS);
 }
 
-/* The hash is linear, so it is the XOR of what each octet contributes. */
+/*
+ * A bucket belongs to the worker whose number is this, modulo their count. With a key that ends at
+ * a prefix, the prefix's last bits change only the bucket's highest ones. The bits are then
+ * reversed, so that consecutive prefixes still go to different workers.
+ */
+static unsigned rank_of_bucket(const struct net *net, unsigned bucket, unsigned buckets)
+{
+	unsigned reversed = 0;
+
+	if (!hashes_by_prefix(net))
+		return bucket % buckets;
+	for (unsigned bit = 1; bit < buckets; bit <<= 1)
+		reversed = reversed << 1 | !!(bucket & bit);
+	return reversed;
+}
+
 void rss_prepare(struct net *net)
 {
-	const struct device *device = &net->devices[net->ports[PORT_ACCESS].device];
+	const struct port *port = &net->ports[PORT_ACCESS];
+	unsigned buckets = bucket_count(net->devices[port->device].rss_table_size,
+					net->setup.plans[PORT_ACCESS].sctp_count);
 
-	net->rss_mask =
-		bucket_count(device->rss_table_size, net->setup.plans[PORT_ACCESS].sctp_count) - 1;
-	net->rss_of_destination =
-		bucket_of(0, net->ports[PORT_ACCESS].config.address[0].address.v4);
-	for (unsigned octet = 0; octet < 4; octet++)
-		for (uint32_t value = 0; value < 256; value++)
-			net->rss_of_octet[octet][value] = bucket_of(value << 8 * octet, 0);
+	for (unsigned bucket = 0; bucket < RSS_BUCKETS; bucket++)
+		net->rss.rank_of_bucket[bucket] = rank_of_bucket(net, bucket, buckets);
+	for (unsigned position = 0; position < IP_V6_SIZE; position++)
+		for (unsigned value = 0; value < 256; value++)
+			net->rss.of_source_octet[position][value] =
+				bucket_of_octet(net, position, value);
+	for (enum ip_family family = IP_V4; family <= IP_V6; family++) {
+		uint8_t octets[IP_V6_SIZE];
+		unsigned size = ip_to_octets(port->addresses[family].list[0], octets);
+
+		for (unsigned i = 0; i < size; i++)
+			net->rss.of_destination[family] ^=
+				bucket_of_octet(net, size + i, octets[i]);
+	}
 }
 
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count)
 {
-	unsigned bucket = net->rss_of_destination;
+	unsigned bucket = net->rss.of_destination[peer.family];
 
-	for (unsigned octet = 0; octet < 4; octet++)
-		bucket ^= net->rss_of_octet[octet][peer.v4 >> 8 * octet & 0xff];
-	return (bucket & net->rss_mask) % count;
+	if (peer.family == IP_V6)
+		for (unsigned i = 0; i < IP_V6_SIZE; i++)
+			bucket ^= net->rss.of_source_octet[i][peer.v6[i]];
+	else
+		for (unsigned i = 0; i < IP_V4_SIZE; i++)
+			bucket ^= net->rss.of_source_octet[i][peer.v4 >> (24 - 8 * i) & 0xff];
+	return net->rss.rank_of_bucket[bucket] % count;
+}
+
+static uint64_t hash_types(const struct device *device, const struct rte_eth_dev_info *info)
+{
+	return info->flow_type_rss_offloads & (RSS_IPV4 | (device->carries[IP_V6] ? RSS_IPV6 : 0));
 }
 
 static bool uses_rss(const struct device *device, const struct rte_eth_dev_info *info)
 {
-	return device->queue_count > 1 && info->flow_type_rss_offloads & RSS_TYPES;
+	return device->queue_count > 1 && hash_types(device, info);
 }
 
-void rss_configure(const struct device *device, const struct rte_eth_dev_info *info,
-		   struct rte_eth_conf *conf)
+void rss_configure(struct net *net, const struct device *device,
+		   const struct rte_eth_dev_info *info, struct rte_eth_conf *conf)
 {
 	/* vmxnet3 takes a key, but gives no size for it. */
 	uint8_t key_size = info->hash_key_size ? info->hash_key_size : USUAL_KEY_SIZE;
@@ -83,9 +140,9 @@ void rss_configure(const struct device *device, const struct rte_eth_dev_info *i
 		return;
 	conf->rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
 	conf->rx_adv_conf.rss_conf = (struct rte_eth_rss_conf){
-		.rss_key = key_size <= sizeof(rss_key) ? rss_key : NULL,
+		.rss_key = key_size <= sizeof(net->rss.key) ? net->rss.key : NULL,
 		.rss_key_len = key_size,
-		.rss_hf = info->flow_type_rss_offloads & RSS_TYPES,
+		.rss_hf = hash_types(device, info),
 	};
 }
 
@@ -102,10 +159,11 @@ static unsigned table_size_of(const struct device *device, const struct rte_eth_
 		       : before->reta_size;
 }
 
-static bool spread_sctp(const struct device *device, const struct queue_plan *plan,
-			unsigned table_size)
+static bool spread_sctp(const struct net *net, const struct device *device,
+			const struct queue_plan *plan, unsigned table_size)
 {
 	struct rte_eth_rss_reta_entry64 table[LARGEST_TABLE / RTE_ETH_RETA_GROUP_SIZE] = {0};
+	unsigned buckets = bucket_count(table_size, plan->sctp_count);
 
 	if (!table_size || table_size > LARGEST_TABLE)
 		return false;
@@ -114,7 +172,7 @@ static bool spread_sctp(const struct device *device, const struct queue_plan *pl
 
 		group->mask = UINT64_MAX;
 		group->reta[i % RTE_ETH_RETA_GROUP_SIZE] =
-			(plan->sctp_first + i % RSS_BUCKETS % plan->sctp_count) %
+			(plan->sctp_first + rank_of_bucket(net, i, buckets) % plan->sctp_count) %
 			device->queue_count;
 	}
 	/* A bond knows only the size that its members gave before they were set up. */
@@ -143,7 +201,7 @@ void rss_steer_queues(const struct net *net, struct device *device,
 		return;
 
 	unsigned table_size = uses_rss(device, info) ? table_size_of(device, info) : 0;
-	if (spread_sctp(device, plan, table_size) && flow_hash_sctp(device)) {
+	if (spread_sctp(net, device, plan, table_size) && flow_hash_sctp(device)) {
 		device->rss_table_size = table_size;
 		device->steers_hnbs = table_agrees(device, plan);
 	} else {

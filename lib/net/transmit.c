@@ -1,11 +1,6 @@
 /* Sending: routing, Ethernet headers, and the batches for devices and other lcores. */
-#include "net/internal.h"
-
-#include "base/trace.h"
-#include "net/ipv4.h"
-
-#include <rte_hash_crc.h>
-#include <rte_sctp.h>
+#include "net/neighbour.h"
+#include "net/path_mtu.h"
 
 static void drop_rest(struct rte_mbuf **packets, unsigned count, unsigned taken,
 		      enum counter reason)
@@ -126,54 +121,46 @@ void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ethe
 	const struct port *port = &lcore->net->ports[id];
 	unsigned size = ether_header_size(port);
 	uint8_t type_of_service =
-		ether_type == RTE_ETHER_TYPE_IPV4 ? packet_ip(packet)->type_of_service : 0;
+		ether_type == RTE_ETHER_TYPE_ARP ? 0 : packet_traffic_class(packet);
 
-	packet_set_extent(packet, packet->data_off - size, packet->data_len + size);
 	if (packet->ol_flags & RTE_MBUF_F_TX_L4_MASK)
-		packet->tx_offload = net_offload_lengths(size);
+		packet->tx_offload = rte_mbuf_tx_offload(
+			size, ip_header_size(packet_family(packet)), 0, 0, 0, 0, 0);
+	packet_set_extent(packet, packet->data_off - size, packet->data_len + size);
 	write_ether_header(rte_pktmbuf_mtod(packet, uint8_t *), lcore->net, port, mac, ether_type,
 			   type_of_service);
 	transmit_frame(lcore, port->device, packet);
 }
 
-/* The next hop towards a destination, or 0 if there is no route. */
-static inline uint32_t next_hop_to(const struct port *port, uint32_t destination)
+void send_whole(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet)
 {
-	struct ip_address next_hop;
+	struct ip_address next_hop =
+		next_hop_to(&lcore->net->ports[port], packet_destination(packet));
+	const struct neighbour *neighbour = neighbour_use(lcore, port, &next_hop);
 
-	if (likely(port->one_network))
-		return (destination ^ port->config.address[0].address.v4) & port->network_mask
-			       ? port->config.router.v4
-			       : destination;
-	port_next_hop(&port->config, ip_v4(destination), &next_hop);
-	return next_hop.v4;
-}
-
-void net_send(struct net_lcore *lcore, enum port_id id, struct rte_mbuf *packet)
-{
-	const struct port *port = &lcore->net->ports[id];
-	uint32_t next_hop = next_hop_to(port, packet_destination(packet).v4);
-	const struct neighbour *neighbour = arp_use(lcore, id, next_hop);
-
-	if (unlikely(packet->data_len > port->config.mtu))
-		send_fragmented(lcore, id, packet);
-	else if (likely(neighbour))
-		transmit_to(lcore, id, &neighbour->mac, RTE_ETHER_TYPE_IPV4, packet);
-	else if (next_hop)
-		arp_send_when_resolved(lcore, id, next_hop, packet);
+	if (likely(neighbour))
+		transmit_to(lcore, port, &neighbour->mac, ether_type_of(next_hop.family), packet);
+	else if (next_hop.family)
+		neighbour_send_when_resolved(lcore, port, &next_hop, packet);
 	else
 		drop(packet, COUNTER_no_route);
+}
+
+void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet)
+{
+	unsigned mtu = path_mtu_of_all(lcore, port, packet_family(packet));
+
+	if (unlikely(packet->data_len > mtu))
+		mtu = path_mtu_to(lcore, port, packet_destination(packet));
+	if (likely(packet->data_len <= mtu))
+		send_whole(lcore, port, packet);
+	else
+		send_fragmented(lcore, port, packet, mtu);
 }
 
 void net_pass_to_lcore(struct net_lcore *lcore, int distance, struct rte_mbuf *packet)
 {
 	hand_off(lcore, lcore->index + distance, packet, HANDOFF_DELIVER);
-}
-
-bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
-{
-	return lcore->net->devices[lcore->net->ports[port].device].tx_offloads &
-	       RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
 }
 
 /*
@@ -183,11 +170,13 @@ bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 static void aim(struct net_sender *sender, const struct port *port,
 		const struct neighbour *neighbour, uint32_t destination)
 {
+	const struct port_addresses *own = &port->addresses[IP_V4];
+	uint32_t mask = ip_v4_mask(own->network.length);
+
 	memcpy(&sender->start, &neighbour->mac, RTE_ETHER_ADDR_LEN);
-	if (port->one_network &&
-	    (destination ^ port->config.address[0].address.v4) & port->network_mask) {
-		sender->first = (port->config.address[0].address.v4 | ~port->network_mask) + 1;
-		sender->count = port->network_mask;
+	if (own->one_network && (destination ^ own->network.address.v4) & mask) {
+		sender->first = (own->network.address.v4 | ~mask) + 1;
+		sender->count = mask;
 	} else {
 		sender->first = destination;
 		sender->count = 1;
@@ -199,10 +188,10 @@ bool net_sender_turn_to(struct net_sender *sender, rte_be32_t destination)
 	struct net_lcore *lcore = sender->lcore;
 	const struct port *port = &lcore->net->ports[sender->port];
 	uint32_t address = rte_be_to_cpu_32(destination);
-	const struct neighbour *neighbour =
-		lcore->queues[port->device] == NO_QUEUE
-			? NULL
-			: arp_use(lcore, sender->port, next_hop_to(port, address));
+	struct ip_address next_hop = next_hop_to(port, ip_v4(address));
+	const struct neighbour *neighbour = lcore->queues[port->device] == NO_QUEUE
+						    ? NULL
+						    : neighbour_use(lcore, sender->port, &next_hop);
 
 	if (neighbour)
 		aim(sender, port, neighbour, address);
@@ -214,7 +203,7 @@ struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t d
 {
 	const struct port *port = &lcore->net->ports[id];
 	struct net_sender sender = {.frame_size = ether_header_size(port),
-				    .mtu = port->config.mtu,
+				    .mtu = path_mtu_of_all(lcore, id, IP_V4),
 				    .ip_id = lcore->next_ip_id,
 				    .frames = frames,
 				    .next = frames,
@@ -231,109 +220,4 @@ struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t d
 	memcpy(&sender.start, headers, sizeof(sender.start));
 	memcpy(&sender.end, (uint8_t *)&ip->src_addr - sizeof(sender.end), sizeof(sender.end));
 	return sender;
-}
-
-bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
-{
-	if (likely(rte_mempool_get_bulk(lcore->net->packets, (void **)packets, count) == 0))
-		return true;
-	COUNT_BY(no_packet_buffer, count);
-	return false;
-}
-
-bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
-{
-	if (!net_alloc_bare(lcore, packets, count))
-		return false;
-	for (unsigned i = 0; i < count; i++)
-		rte_pktmbuf_reset(packets[i]);
-	return true;
-}
-
-/* A new packet with its IP header, and room for `len` octets after it. */
-static struct rte_mbuf *new_packet(struct net_lcore *lcore, const struct net_flow *flow,
-				   uint8_t protocol, size_t len)
-{
-	size_t total = IPV4_HEADER_SIZE + len;
-	struct rte_mbuf *packet = rte_pktmbuf_alloc(pool_for_length(lcore->net, total));
-
-	if (!packet || total > rte_pktmbuf_tailroom(packet)) {
-		drop(packet, COUNTER_no_packet_buffer);
-		return NULL;
-	}
-	packet->pkt_len = packet->data_len = total;
-	ipv4_write(packet_ip(packet), rte_cpu_to_be_32(flow->source.v4),
-		   rte_cpu_to_be_32(flow->destination.v4), protocol, flow->dscp,
-		   lcore->next_ip_id++, total);
-	return packet;
-}
-
-/* A NIC cannot checksum what is sent in fragments. */
-static bool can_offload(const struct net_lcore *lcore, enum port_id id,
-			const struct rte_mbuf *packet, uint64_t offload)
-{
-	const struct port *port = &lcore->net->ports[id];
-
-	return lcore->net->devices[port->device].tx_offloads & offload &&
-	       packet->data_len <= port->config.mtu;
-}
-
-static uint32_t sctp_checksum(struct rte_mbuf *packet)
-{
-	struct bytes sctp = packet_payload(packet);
-
-	((struct rte_sctp_hdr *)(void *)packet_transport(packet))->cksum = 0;
-	return rte_cpu_to_le_32(~rte_hash_crc(sctp.data, sctp.len, UINT32_MAX));
-}
-
-bool net_sctp_checksum_ok(struct rte_mbuf *packet)
-{
-	const struct rte_sctp_hdr *header = (void *)packet_transport(packet);
-
-	if (packet_payload(packet).len < sizeof(*header))
-		return false;
-	if (packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD)
-		return true;
-
-	uint32_t received = header->cksum;
-	return received == sctp_checksum(packet);
-}
-
-void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct bytes sctp)
-{
-	struct rte_mbuf *packet = new_packet(lcore, flow, IPPROTO_SCTP, sctp.len);
-
-	if (!packet)
-		return;
-	TRACE(packet, TRACE_OUT, flow->port, flow->source, flow->destination, sctp);
-	struct rte_sctp_hdr *header = memcpy(packet_transport(packet), sctp.data, sctp.len);
-	if (can_offload(lcore, flow->port, packet, RTE_ETH_TX_OFFLOAD_SCTP_CKSUM))
-		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_SCTP_CKSUM;
-	else
-		header->cksum = sctp_checksum(packet);
-	net_send(lcore, flow->port, packet);
-}
-
-void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,
-		  uint16_t destination_port, struct bytes payload)
-{
-	size_t len = UDP_HEADER_SIZE + payload.len;
-	struct rte_mbuf *packet = new_packet(lcore, flow, IPPROTO_UDP, len);
-
-	if (!packet)
-		return;
-	struct rte_udp_hdr *udp = (void *)packet_transport(packet);
-	*udp = (struct rte_udp_hdr){rte_cpu_to_be_16(source_port),
-				    rte_cpu_to_be_16(destination_port), rte_cpu_to_be_16(len), 0};
-	memcpy(udp + 1, payload.data, payload.len);
-
-	uint64_t sum = udp_pseudo_sum(packet_ip(packet)->src_addr, packet_ip(packet)->dst_addr,
-				      udp->dgram_len);
-	if (can_offload(lcore, flow->port, packet, RTE_ETH_TX_OFFLOAD_UDP_CKSUM)) {
-		packet->ol_flags = RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM;
-		udp->dgram_cksum = checksum_fold(sum);
-	} else {
-		udp->dgram_cksum = udp_checksum_of(checksum_add(sum, udp, len));
-	}
-	net_send(lcore, flow->port, packet);
 }

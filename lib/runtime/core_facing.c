@@ -29,8 +29,9 @@ static void output(void *context, struct ip_address source, struct ip_address de
 		COUNT(no_route);
 	else
 		net_send_sctp(lcore->net,
-			      &(struct net_flow){config->ports[port].address[0].address,
-						 destination, port, config->dscp.iu},
+			      &(struct net_flow){
+				      port_address(&config->ports[port], destination.family, 0),
+				      destination, port, config->dscp.iu},
 			      packet);
 }
 
@@ -90,7 +91,10 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	     port < config->ports + PORT_COUNT; port++) {
 		if (!port->address_count)
 			continue;
-		lcore->core_addresses[setup.address_count++] = port->address[0].address;
+		for (enum ip_family family = IP_V4; family <= IP_V6; family++)
+			if (port_address_count(port, family))
+				lcore->core_addresses[setup.address_count++] =
+					port_address(port, family, 0);
 		setup.mtu = MIN(setup.mtu, port->mtu);
 	}
 	if (first_user_plane_lcore(config) == lcore->index)

@@ -15,7 +15,7 @@ static unsigned steer(const void *context, const struct rte_mbuf *packet)
 	const struct gateway *gateway = context;
 	const struct config *config = gateway->config;
 
-	if (packet_ip(packet)->next_proto_id == IPPROTO_UDP)
+	if (packet_protocol(packet) == IPPROTO_UDP)
 		return first_user_plane_lcore(config) +
 		       user_plane_for(config, &gateway->relays, packet);
 	if (packet->port == PORT_ACCESS)
@@ -57,6 +57,8 @@ static struct net_setup net_setup_for(const struct config *config)
 					    .sctp_count = 1},
 		.lcore_count = 1 + lcores->workers_count + lcores->user_plane_count,
 		.neighbours = config->limits.neighbours,
+		.reassemblies = config->limits.reassemblies,
+		.sender_prefix = config->limits.ipv6_sender_prefix,
 		.udp_lcore = user_plane_count(config) == 1 ? first_user_plane_lcore(config)
 							   : NET_STEERED,
 		.sctp_lcore = NET_STEERED,

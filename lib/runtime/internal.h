@@ -51,8 +51,8 @@ struct lcore {
 	struct intake intake;
 	struct iu *iu; /* this and the next are NULL unless it is the core-facing lcore */
 	struct directory *directory;
-	struct ip_address core_addresses[PORT_COUNT];
-	struct user_plane *user_plane; /* NULL unless it relays bearers */
+	struct ip_address core_addresses[2 * PORT_COUNT]; /* one of each family per port */
+	struct user_plane *user_plane;			  /* NULL unless it relays bearers */
 	unsigned user_plane_index;
 	struct fifo usage_reports[MAX_WORKERS];
 

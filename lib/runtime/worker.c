@@ -85,8 +85,10 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		.receive_buffer = RECEIVE_BUFFER,
 		.streams_in = STREAMS_IN,
 		.streams_out = STREAMS_OUT,
-		.mtu = port->mtu,
+		.mtu = MIN(port->mtu, config->iuh.mtu),
 		.fixed = {port->address[0].address, config->iuh.port},
+		.other_address =
+			port_address(port, ip_other_family(port->address[0].address.family), 0),
 		.second_port = config->mobility.iurh == IURH_OFF ? 0 : config->mobility.iurh_port,
 	};
 

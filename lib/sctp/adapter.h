@@ -20,12 +20,12 @@ struct socket;
 /* What an instance needs from its user. It must outlive the instance. */
 struct adapter_host {
 	uint32_t associations;		    /* how many to size the tables for */
-	const struct ip_address *addresses; /* for AF_INET; with none, the instance uses AF_CONN */
+	const struct ip_address *addresses; /* local ones; with none, the instance uses AF_CONN */
 	unsigned address_count;
-	/* A packet without its checksum: for `token`, or else between IPv4 addresses. */
+	/* A packet without its checksum: for `token`, or else between IP addresses. */
 	void (*conn_output)(struct adapter_host *host, void *token, uint8_t *packet, size_t len);
-	void (*inet_output)(struct adapter_host *host, uint32_t source, uint32_t destination,
-			    struct bytes packet);
+	void (*inet_output)(struct adapter_host *host, struct ip_address source,
+			    struct ip_address destination, struct bytes packet);
 };
 
 /* Instances are made and destroyed while no other thread is using one. Both calls enter it. */
@@ -38,6 +38,16 @@ void adapter_enter(struct adapter *adapter);
 
 /* Sizes a new socket's tables for the host's number of associations. */
 void adapter_prepare_socket(struct socket *socket);
+
+/* Says which IPv6 peer a token stands for. An association that is then opened with it keeps that.
+ */
+void adapter_name_peer(void *token, const struct ip_endpoint *peer);
+
+/*
+ * The peer of the token that was last named, or of the association that has this token and port
+ * in its AF_CONN address. It is all zeros if there is none.
+ */
+struct ip_endpoint adapter_find_peer(const void *token, uint16_t shown_port);
 
 /* Takes a packet whose checksum has been verified. */
 void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet);

@@ -79,7 +79,6 @@ static void report_up(struct endpoint *endpoint, struct association *association
 		      const struct sctp_assoc_change *change, const void *token)
 {
 	const struct sctp_user *user = &endpoint->stack->setup.user;
-	struct ip_endpoint peer = endpoint_of_token(token);
 
 	if (!association)
 		association =
@@ -91,7 +90,11 @@ static void report_up(struct endpoint *endpoint, struct association *association
 	}
 	note_details(association);
 	association->streams = change->sac_outbound_streams;
-	association->owner = user->up(user->context, association, association->owner, &peer);
+
+	struct ip_endpoint peer = endpoint_of_token(endpoint->stack, token);
+	association->owner = peer.address.family ? user->up(user->context, association,
+							    association->owner, &peer)
+						 : 0;
 	if (!association->owner)
 		abort_association(association);
 }

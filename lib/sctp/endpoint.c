@@ -1,8 +1,11 @@
 /* Sockets: their options, and opening associations on them. */
 #include "sctp/internal.h"
 
+#include "base/socket_address.h"
+
 enum {
-	IP_AND_SCTP_HEADERS = 32,
+	IPV4_AND_SCTP_HEADERS = 32,
+	IPV6_AND_SCTP_HEADERS = 52,
 	MESSAGE_TOO_LONG = 32 * 1024, /* at most half of any receive buffer */
 };
 
@@ -17,6 +20,23 @@ static bool subscribe(struct endpoint *endpoint, uint16_t type)
 	const struct sctp_event event = {.se_type = type, .se_on = 1};
 
 	return endpoint_set(endpoint, IPPROTO_SCTP, SCTP_EVENT, BYTES_OF(event));
+}
+
+static bool has_ipv6(const struct sctp_setup *setup)
+{
+	bool found = setup->fixed.address.family == IP_V6 || setup->other_address.family == IP_V6;
+
+	for (unsigned i = 0; i < setup->address_count; i++)
+		found |= setup->addresses[i].family == IP_V6;
+	return found;
+}
+
+/* A socket of AF_INET6 takes IPv4 addresses too. */
+static int socket_family(const struct sctp_setup *setup)
+{
+	if (setup->role != SCTP_TRUNKS)
+		return AF_CONN;
+	return has_ipv6(setup) ? AF_INET6 : AF_INET;
 }
 
 static bool set_options(struct endpoint *endpoint)
@@ -36,7 +56,8 @@ static bool set_options(struct endpoint *endpoint)
 	const struct sctp_sack_info sack = {.sack_delay = config->sack_delay, .sack_freq = 2};
 	const struct sctp_paddrparams path = {
 		.spp_hbinterval = config->heartbeat,
-		.spp_pathmtu = setup->mtu - IP_AND_SCTP_HEADERS,
+		.spp_pathmtu = setup->mtu -
+			       (has_ipv6(setup) ? IPV6_AND_SCTP_HEADERS : IPV4_AND_SCTP_HEADERS),
 		.spp_flags = SPP_HB_ENABLE | SPP_PMTUD_DISABLE,
 		.spp_pathmaxrxt = config->path_max_retransmissions,
 	};
@@ -77,9 +98,8 @@ struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port)
 	struct endpoint *endpoint = &stack->endpoints[stack->endpoint_count];
 	*endpoint = (struct endpoint){.stack = stack, .port = port};
 	adapter_enter(stack->adapter);
-	endpoint->socket =
-		usrsctp_socket(stack->setup.role == SCTP_TRUNKS ? AF_INET : AF_CONN, SOCK_SEQPACKET,
-			       IPPROTO_SCTP, never_called, NULL, 0, endpoint);
+	endpoint->socket = usrsctp_socket(socket_family(&stack->setup), SOCK_SEQPACKET,
+					  IPPROTO_SCTP, never_called, NULL, 0, endpoint);
 	if (!endpoint->socket)
 		return NULL;
 	stack->endpoint_count++;
@@ -93,9 +113,10 @@ static struct endpoint *open_bound(struct sctp_stack *stack, const struct ip_add
 	struct endpoint *endpoint = endpoint_open(stack, port);
 
 	for (unsigned i = 0; endpoint && i < count; i++) {
-		union sctp_sockstore address = inet_address(local[i], port);
+		union socket_address address =
+			socket_address_of(&(struct ip_endpoint){local[i], port});
 
-		if (usrsctp_bindx(endpoint->socket, &address.sa, 1, SCTP_BINDX_ADD_ADDR) != 0)
+		if (usrsctp_bindx(endpoint->socket, &address.any, 1, SCTP_BINDX_ADD_ADDR) != 0)
 			return NULL;
 	}
 	return endpoint;
@@ -120,11 +141,12 @@ static bool may_connect(const struct sctp_stack *stack)
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner)
 {
 	struct endpoint *endpoint = &stack->endpoints[0];
-	union sctp_sockstore address = conn_address(stack, token_of(local, false));
 
 	if (!may_connect(stack))
 		return false;
 	adapter_enter(stack->adapter);
+
+	union sctp_sockstore address = conn_address(stack, local, false);
 	/* Its result says little, as it does not wait; whether the association exists says all. */
 	usrsctp_connect(endpoint->socket, &address.sa, sizeof(address.sconn));
 
@@ -136,7 +158,9 @@ bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct
 		     unsigned remote_count, uint16_t remote_port, handle_t owner)
 {
 	struct endpoint *endpoint = NULL;
-	struct sockaddr_in addresses[MAX_LINK_PATHS];
+	/* The library takes them packed, each in the length of its family. */
+	union socket_address addresses[MAX_LINK_PATHS];
+	struct writer packed = {.data = (uint8_t *)addresses, .size = sizeof(addresses)};
 	sctp_assoc_t id;
 
 	for (unsigned i = 0; i < stack->endpoint_count; i++)
@@ -149,10 +173,13 @@ bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct
 		return false;
 	adapter_enter(stack->adapter);
 	for (unsigned i = 0; i < remote_count; i++) {
-		addresses[i] = inet_address(remote[i], remote_port).sin;
-		adapter_reclaim_address(endpoint->socket, (struct sockaddr *)&addresses[i]);
+		union socket_address address =
+			socket_address_of(&(struct ip_endpoint){remote[i], remote_port});
+
+		adapter_reclaim_address(endpoint->socket, &address.any);
+		put_bytes(&packed,
+			  (struct bytes){(uint8_t *)&address, socket_address_size(&address)});
 	}
-	return usrsctp_connectx(endpoint->socket, (struct sockaddr *)addresses, (int)remote_count,
-				&id) == 0 &&
+	return usrsctp_connectx(endpoint->socket, &addresses->any, (int)remote_count, &id) == 0 &&
 	       association_create(endpoint, id, owner);
 }

@@ -5,8 +5,7 @@
 #include "sctp/adapter.h"
 #include "sctp/multi_homed.h"
 #include "sctp/stack.h"
-
-#include <usrsctp.h>
+#include "sctp/token.h"
 
 /* A one-to-many socket. */
 struct endpoint {
@@ -36,26 +35,9 @@ struct sctp_stack {
 	unsigned endpoint_count;
 	struct pool associations;
 	struct hash_table by_id;
+	struct secret_key token_key;
 	struct multi_homed multi_homed; /* for SCTP_SERVER */
 };
-
-/* An AF_CONN address is the varying end's IPv4 address and port, packed into a pointer. */
-#define TOKEN_ON_SECOND_PORT ((uintptr_t)1 << 48)
-
-static inline void *token_of(const struct ip_endpoint *end, bool on_second_port)
-{
-	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-	return (void *)(on_second_port * TOKEN_ON_SECOND_PORT | (uintptr_t)end->address.v4 << 16 |
-			end->port);
-}
-
-static inline struct ip_endpoint endpoint_of_token(const void *token)
-{
-	return (struct ip_endpoint){ip_v4((uintptr_t)token >> 16), (uint16_t)(uintptr_t)token};
-}
-
-union sctp_sockstore conn_address(const struct sctp_stack *stack, void *token);
-union sctp_sockstore inet_address(struct ip_address address, uint16_t port);
 
 /* A socket with all options set, not yet bound. */
 struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port);

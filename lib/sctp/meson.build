@@ -4,4 +4,5 @@ sources = files(
   'multi_homed.c',
   'packet_check.c',
   'stack.c',
+  'token.c',
 )

@@ -2,6 +2,7 @@
 #include "sctp/internal.h"
 
 #include "base/counters.h"
+#include "base/socket_address.h"
 #include "sctp/large_pool.h"
 #include "sctp/packet_check.h"
 
@@ -12,18 +13,6 @@ enum {
 	TIMERS_PER_POLL = 64
 };
 
-/*
- * The library hashes associations on the peer's port alone, and all HNBs use the same one. So it is
- * shown a port made from the whole token.
- */
-union sctp_sockstore conn_address(const struct sctp_stack *stack, void *token)
-{
-	uint16_t port = 1 + mix64((uintptr_t)token ^ stack->by_id.seed) % UINT16_MAX;
-
-	return (union sctp_sockstore){
-		.sconn = {.sconn_family = AF_CONN, .sconn_port = port, .sconn_addr = token}};
-}
-
 static union sctp_sockstore local_conn_address(uint16_t port)
 {
 	return (union sctp_sockstore){.sconn = {.sconn_family = AF_CONN,
@@ -31,40 +20,54 @@ static union sctp_sockstore local_conn_address(uint16_t port)
 						.sconn_addr = ADAPTER_LOCAL_TOKEN}};
 }
 
-union sctp_sockstore inet_address(struct ip_address address, uint16_t port)
+static union sctp_sockstore inet_address(const struct ip_endpoint *end)
 {
-	return (union sctp_sockstore){.sin = {.sin_family = AF_INET,
-					      .sin_port = htons(port),
-					      .sin_addr = {htonl(address.v4)}}};
+	union socket_address address = socket_address_of(end);
+
+	return end->address.family == IP_V6 ? (union sctp_sockstore){.sin6 = address.v6}
+					    : (union sctp_sockstore){.sin = address.v4};
+}
+
+/* The end that all associations of a family share. */
+static struct ip_endpoint fixed_end(const struct sctp_setup *setup, enum ip_family family)
+{
+	return (struct ip_endpoint){family == setup->fixed.address.family ? setup->fixed.address
+									  : setup->other_address,
+				    setup->fixed.port};
 }
 
 static void conn_output(struct adapter_host *host, void *token, uint8_t *packet, size_t len)
 {
-	const struct sctp_setup *setup = &CONTAINER_OF(host, struct sctp_stack, host)->setup;
-	struct ip_endpoint varying = endpoint_of_token(token);
-	const struct ip_endpoint *source = setup->role == SCTP_SERVER ? &setup->fixed : &varying;
-	const struct ip_endpoint *destination =
-		setup->role == SCTP_SERVER ? &varying : &setup->fixed;
+	const struct sctp_stack *stack = CONTAINER_OF(host, struct sctp_stack, host);
+	const struct sctp_setup *setup = &stack->setup;
+	struct ip_endpoint varying = endpoint_of_token(stack, token);
+	struct ip_endpoint fixed = fixed_end(setup, varying.address.family);
+	const struct ip_endpoint *source = setup->role == SCTP_SERVER ? &fixed : &varying;
+	const struct ip_endpoint *destination = setup->role == SCTP_SERVER ? &varying : &fixed;
 
+	/* Only a State Cookie that comes back from another address than it went to leads here. */
+	if (!varying.address.family) {
+		COUNT(no_route);
+		return;
+	}
 	/* The peer would obey it, and end the association that it has from its first address. */
 	if (setup->role == SCTP_SERVER && packet_aborts_stranger((struct bytes){packet, len}) &&
 	    multi_homed_anywhere(packet_tag(packet))) {
 		COUNT(sctp_second_path);
 		return;
 	}
-	store_be16(packet,
-		   (uintptr_t)token & TOKEN_ON_SECOND_PORT ? setup->second_port : source->port);
+	store_be16(packet, token_is_on_second_port(token) ? setup->second_port : source->port);
 	store_be16(packet + 2, destination->port);
 	setup->user.output(setup->user.context, source->address, destination->address,
 			   (struct bytes){packet, len});
 }
 
-static void inet_output(struct adapter_host *host, uint32_t source, uint32_t destination,
-			struct bytes packet)
+static void inet_output(struct adapter_host *host, struct ip_address source,
+			struct ip_address destination, struct bytes packet)
 {
 	const struct sctp_user *user = &CONTAINER_OF(host, struct sctp_stack, host)->setup.user;
 
-	user->output(user->context, ip_v4(source), ip_v4(destination), packet);
+	user->output(user->context, source, destination, packet);
 }
 
 static bool open_conn_endpoint(struct sctp_stack *stack, uint16_t port, handle_t listener)
@@ -94,6 +97,7 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 	struct sctp_stack *stack = must_calloc(1, sizeof(*stack));
 
 	stack->setup = *setup;
+	stack->token_key = secret_key_create();
 	stack->host = (struct adapter_host){
 		.associations = setup->associations,
 		.addresses = setup->addresses,
@@ -151,9 +155,10 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 	}
 	struct ip_endpoint ends[] = {{source, load_be16(packet)},
 				     {destination, load_be16(packet + 2)}};
+	adapter_enter(stack->adapter);
 	if (setup->role == SCTP_TRUNKS) {
-		from = inet_address(source, ends[0].port);
-		to = inet_address(destination, ends[1].port);
+		from = inet_address(&ends[0]);
+		to = inet_address(&ends[1]);
 	} else {
 		const struct ip_endpoint *fixed = &ends[setup->role == SCTP_SERVER];
 		const struct ip_endpoint *varying = &ends[setup->role != SCTP_SERVER];
@@ -161,16 +166,15 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		bool second = setup->second_port && fixed->port == setup->second_port;
 
 		if ((fixed->port != setup->fixed.port && !second) ||
-		    !ip_equal(fixed->address, setup->fixed.address)) {
+		    !ip_equal(fixed->address, fixed_end(setup, source.family).address)) {
 			COUNT(sctp_not_listening);
 			return;
 		}
-		from = conn_address(stack, token_of(varying, second));
+		from = conn_address(stack, varying, second);
 		to = local_conn_address(fixed->port);
 		store_be16(packet, ntohs(from.sconn.sconn_port));
 		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
 	}
-	adapter_enter(stack->adapter);
 	adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
 	adapter_dispatch(stack->adapter, association_handle_event);
 }

@@ -13,7 +13,8 @@
 struct sctp_stack;
 
 enum sctp_role {
-	SCTP_SERVER,  /* very many single-homed peers, which connect to one local address */
+	SCTP_SERVER,  /* very many single-homed peers, which connect to one local address per family
+		       */
 	SCTP_CLIENTS, /* very many local addresses, which connect to one peer */
 	SCTP_TRUNKS,  /* a few multi-homed associations */
 };
@@ -47,7 +48,8 @@ struct sctp_setup {
 	uint32_t receive_buffer;
 	uint16_t streams_in, streams_out;
 	uint16_t mtu;
-	struct ip_endpoint fixed; /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
+	struct ip_endpoint fixed;	 /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
+	struct ip_address other_address; /* SCTP_SERVER: a local one of the other family, or none */
 	uint16_t second_port; /* SCTP_SERVER: one more, or 0; it begins with SCTP_ON_SECOND_PORT as
 				 owner */
 	const struct ip_address *addresses; /* SCTP_TRUNKS: every local address */
@@ -80,7 +82,7 @@ struct chunk_counts sctp_count_chunks(struct bytes packet);
 /* For SCTP_CLIENTS. Like the next, it returns false if no attempt could be begun. */
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);
 
-/* For SCTP_TRUNKS: associations that use all local addresses. */
+/* For SCTP_TRUNKS: associations that use all local addresses of the remote ones' families. */
 bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
 		     unsigned remote_count, uint16_t remote_port, handle_t owner);
 

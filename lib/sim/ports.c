@@ -92,8 +92,12 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 
 struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT])
 {
-	struct net_setup setup = {
-		.ports = ports, .lcore_count = 1, .neighbours = 1024, .any_destination = true};
+	struct net_setup setup = {.ports = ports,
+				  .lcore_count = 1,
+				  .neighbours = 1024,
+				  .reassemblies = 256,
+				  .sender_prefix = 8 * IP_V6_SIZE,
+				  .any_destination = true};
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		setup.plans[id].count = 1;

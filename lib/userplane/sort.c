@@ -25,7 +25,8 @@ static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf
 unsigned user_plane_for(const struct config *config, const struct relay_table *table,
 			const struct rte_mbuf *packet)
 {
-	if (packet->data_len < IPV4_HEADER_SIZE + UDP_HEADER_SIZE + GTPU_HEADER_SIZE)
+	if (packet_family(packet) != IP_V4 ||
+	    packet->data_len < IPV4_HEADER_SIZE + UDP_HEADER_SIZE + GTPU_HEADER_SIZE)
 		return 0;
 
 	unsigned port = rte_be_to_cpu_16(packet_udp(packet)->dst_port);
@@ -142,8 +143,10 @@ void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_
 		     next < stop; next++) {
 			struct rte_ipv4_hdr *ip = packet_ip(*next);
 
-			if (unlikely(ip->next_proto_id != IPPROTO_UDP))
+			if (unlikely(packet_protocol(*next) != IPPROTO_UDP))
 				burst->packets[burst->count++] = *next;
+			else if (unlikely(packet_family(*next) != IP_V4))
+				rte_pktmbuf_free(*next);
 			else if ((*next)->port == PORT_ACCESS)
 				sort_datagram(plane, *next, ip, SIDE_HNB, &sorted);
 			else

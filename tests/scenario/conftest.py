@@ -9,7 +9,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
-from harness import oracle  # noqa: E402
+from harness import family, oracle  # noqa: E402
 from harness.record import Record  # noqa: E402
 from harness.world import World  # noqa: E402
 
@@ -19,6 +19,7 @@ CLONE_NEWUSER, CLONE_NEWNET = 0x10000000, 0x40000000
 
 def pytest_addoption(parser):
     parser.addoption("--build", type=Path, default=ROOT / "build", help="where the programs are")
+    parser.addoption("--ipv6", action="store_true", help="run every test over IPv6, but those marked ipv4")
     parser.addoption("--corpus", type=Path, help="a folder of captured PDUs, to replay")
     parser.addoption("--asn1", type=Path, help="a folder of the normative modules, for the oracle")
 
@@ -30,6 +31,8 @@ def unshare(flags):
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "both_families: runs once over IPv4 and once over IPv6")
+    config.addinivalue_line("markers", "ipv4: its addresses stay as they are written, even with --ipv6")
     user, group = os.getuid(), os.getgid()
     if user != 0:
         unshare(CLONE_NEWUSER)
@@ -52,6 +55,18 @@ def enter_network_namespace():
     setting = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
     if setting.exists():
         setting.write_text("1")
+
+
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("both_families"):
+        metafunc.parametrize("ip_family", [family.IPV4, family.IPV6], indirect=True)
+
+
+@pytest.fixture(autouse=True)
+def ip_family(request):
+    everywhere = request.config.getoption("ipv6") and not request.node.get_closest_marker("ipv4")
+    family.current = getattr(request, "param", family.IPV6 if everywhere else family.IPV4)
+    return family.current
 
 
 @pytest.fixture(autouse=True)

@@ -129,7 +129,7 @@ TEST(context_ids_fill_the_workers_share_and_no_more)
 /* The vector of SipHash's authors for the octets 0 to 7, under the key of octets 0 to 15. */
 TEST(secret_sequence_is_siphash)
 {
-	struct secret_sequence sequence = {{0x0706050403020100, 0x0f0e0d0c0b0a0908},
+	struct secret_sequence sequence = {{{0x0706050403020100, 0x0f0e0d0c0b0a0908}},
 					   0x0706050403020100};
 
 	assert_int_equal(secret_next(&sequence), 0x93f5f5799a932462);

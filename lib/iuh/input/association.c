@@ -21,7 +21,7 @@ static bool address_has_room(const struct shard *shard, struct ip_address addres
 {
 	unsigned count = 0;
 
-	for (const struct hnb *hnb = NULL; (hnb = hnb_at_address(shard, address, hnb));)
+	for (const struct hnb *hnb = NULL; (hnb = hnb_of_sender(shard, &address, hnb));)
 		count++;
 	return count < shard->config->limits.associations_per_address;
 }
@@ -59,7 +59,8 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 	hnb->association = association;
 	hnb->peer = *peer;
 	TAILQ_INIT(&hnb->ues);
-	hash_insert(&shard->hnbs_by_address, &hnb->by_address, peer->address.v4);
+	hash_insert(&shard->hnbs_by_address, &hnb->by_address,
+		    hnb_sender_key(shard, &peer->address));
 	hnb_enter(shard, hnb, is_iurh ? HNB_IURH : HNB_UNREGISTERED, "association up");
 	if (registered) {
 		hnb_end_iurh(shard, registered);

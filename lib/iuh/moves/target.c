@@ -23,7 +23,7 @@ static uint32_t seconds_now(const struct shard *shard)
 
 static unsigned guesser_index(const struct shard *shard, const struct hnb *hnb)
 {
-	return mix64(hnb->peer.address.v4 ^ shard->hnbs_by_address.seed) %
+	return mix64(hnb_sender_key(shard, &hnb->peer.address) ^ shard->hnbs_by_address.seed) %
 	       ARRAY_SIZE(shard->guessers);
 }
 
@@ -33,7 +33,8 @@ static uint32_t wrong_ids_until(const struct shard *shard, const struct hnb *hnb
 	const struct guesser *guesser = &shard->guessers[guesser_index(shard, hnb)];
 
 	return MAX(hnb->wrong_ids_until,
-		   guesser->address == hnb->peer.address.v4 ? guesser->until : 0);
+		   guesser->sender == hnb_sender_key(shard, &hnb->peer.address) ? guesser->until
+										: 0);
 }
 
 static void note_wrong_id(struct shard *shard, struct hnb *hnb)
@@ -41,7 +42,7 @@ static void note_wrong_id(struct shard *shard, struct hnb *hnb)
 	hnb->wrong_ids_until =
 		MAX(wrong_ids_until(shard, hnb), seconds_now(shard)) + SECONDS_PER_WRONG_ID;
 	shard->guessers[guesser_index(shard, hnb)] =
-		(struct guesser){hnb->peer.address.v4, hnb->wrong_ids_until};
+		(struct guesser){hnb_sender_key(shard, &hnb->peer.address), hnb->wrong_ids_until};
 }
 
 static bool is_guessing(const struct shard *shard, const struct hnb *hnb)

@@ -24,7 +24,7 @@ static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, c
 static void claim_cell(struct shard *shard, struct hnb *hnb)
 {
 	const struct cell_claim claim = {hnb_as_neighbour(hnb), hnb->cell.area,
-					 hnb->cell.cell_fach_mobility};
+					 hnb->cell.cell_fach_mobility, hnb->peer.address.family};
 	hnb_enter(shard, hnb, HNB_REGISTERING, "HNB REGISTER REQUEST");
 	TELL_DIRECTORY(shard, claim_cell, hnb_identity(hnb), pool_handle(hnb), claim);
 }
@@ -60,7 +60,8 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix
 	WRITER(out, 64);
 
 	if (config->mobility.iurh == IURH_BY_GATEWAY)
-		acceptance.iurh_address = config->ports[PORT_ACCESS].address[0].address;
+		acceptance.iurh_address =
+			port_address(&config->ports[PORT_ACCESS], hnb->peer.address.family, 0);
 	hnb_enter(shard, hnb, HNB_REGISTERED, "the directory has granted its cell");
 	areas_join(&shard->areas, hnb);
 	broadcast_note_served(shard, hnb);

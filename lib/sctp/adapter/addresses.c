@@ -1,6 +1,8 @@
 /* The addresses that a peer lists in its INIT or INIT ACK, and the paths that they become. */
 #include "sctp/adapter/internal.h"
 
+#include "base/socket_address.h"
+
 #include <netinet/sctp_output.h>
 
 enum {
@@ -51,20 +53,37 @@ void adapter_reclaim_address(struct socket *socket, struct sockaddr *address)
 
 /*
  * Peers on different machines may list one address, such as that of a container bridge, and the
- * library refuses the second of them. So the address is replaced by 0.0.0.0, which it passes over.
+ * library refuses the second of them. So the address is replaced by one that it passes over.
  */
-static void blank_unusable_address(struct sctp_tcb *tcb, struct mbuf *packet, int offset,
+static void blank_unusable_address(struct sctp_tcb *tcb, struct mbuf *packet, int offset, int size,
 				   unsigned *new_paths)
 {
-	struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = tcb->rport};
-	struct in_addr none = {INADDR_ANY};
+	uint8_t octets[IP_V6_SIZE];
 	struct sctp_nets *path;
 
-	m_copydata(packet, offset, sizeof(address.sin_addr), (caddr_t)&address.sin_addr);
+	m_copydata(packet, offset, size, (caddr_t)octets);
 
-	struct sctp_tcb *holder = holder_of(tcb->sctp_ep, (struct sockaddr *)&address, &path);
-	if (holder ? holder != tcb : tcb->asoc.numnets + ++*new_paths > MOST_PATHS)
-		m_copyback(packet, offset, sizeof(none), (caddr_t)&none);
+	struct ip_endpoint listed = {ip_from_octets((struct bytes){octets, size}),
+				     ntohs(tcb->rport)};
+	union socket_address address = socket_address_of(&listed);
+	struct sctp_tcb *holder = holder_of(tcb->sctp_ep, &address.any, &path);
+	if (!ip_is_unicast(listed.address) ||
+	    (holder ? holder != tcb : tcb->asoc.numnets + ++*new_paths > MOST_PATHS))
+		m_copyback(packet, offset, size, memset(octets, 0xff, size));
+}
+
+/* A link lists, and takes from its peer, only addresses of the families that it was opened with. */
+void sctp_send_initiate(struct sctp_inpcb *endpoint, struct sctp_tcb *tcb, int socket_locked)
+{
+	struct sctp_scoping *scope = &tcb->asoc.scope;
+	const struct sctp_nets *path;
+
+	scope->ipv4_addr_legal = scope->ipv6_addr_legal = false;
+	TAILQ_FOREACH (path, &tcb->asoc.nets, sctp_next) {
+		scope->ipv4_addr_legal |= path->ro._l_addr.sa.sa_family == AF_INET;
+		scope->ipv6_addr_legal |= path->ro._l_addr.sa.sa_family == AF_INET6;
+	}
+	library_sctp_send_initiate(endpoint, tcb, socket_locked);
 }
 
 /* An instance with AF_CONN makes no paths of the addresses, and only notes that there are some. */
@@ -79,12 +98,14 @@ static void review_addresses(struct sctp_tcb *tcb, struct mbuf *packet, int offs
 
 		if (len < (int)sizeof(copy) || offset + len > end)
 			return;
-		if (type == SCTP_IPV4_ADDRESS && len == sizeof(struct sctp_ipv4addr_param)) {
-			control_block_of(tcb)->lists_addresses = true;
-			if (tcb->asoc.scope.ipv4_addr_legal)
-				blank_unusable_address(tcb, packet, offset + (int)sizeof(copy),
-						       &new_paths);
-		}
+
+		bool is_v4 = type == SCTP_IPV4_ADDRESS && len == sizeof(struct sctp_ipv4addr_param);
+		bool is_v6 = type == SCTP_IPV6_ADDRESS && len == sizeof(struct sctp_ipv6addr_param);
+		control_block_of(tcb)->lists_addresses |= is_v4 || is_v6;
+		if ((is_v4 && tcb->asoc.scope.ipv4_addr_legal) ||
+		    (is_v6 && tcb->asoc.scope.ipv6_addr_legal))
+			blank_unusable_address(tcb, packet, offset + (int)sizeof(copy),
+					       len - (int)sizeof(copy), &new_paths);
 		offset += SCTP_SIZE32(len);
 	}
 }

@@ -15,7 +15,12 @@ struct adapter {
 		*at_work_on;	   /* the association of the present packet or timer, until freed */
 	struct sctp_tcb *to_abort; /* once the library has finished with that */
 	struct sctp_tcb *holding;  /* it has messages that wait for others to fill a packet */
-	struct fifo events;	   /* what the library has reported and the host has not seen */
+	struct sctp_tcb *sending;  /* the library is sending its messages */
+	struct {
+		void *token;
+		struct ip_endpoint peer;
+	} named;	    /* by adapter_name_peer() */
+	struct fifo events; /* what the library has reported and the host has not seen */
 	struct pool control_blocks, paths;
 	struct sctp_base_info library;
 	struct {

@@ -1,7 +1,7 @@
 /*
  * usrsctp as one translation unit. That lets any compiler optimise across the library's files, as
  * it would at link time, and lets the adapter reach a private function. The adapter stands in for
- * the files that are missing here: timers, checksums, threads and IPv6.
+ * the files that are missing here: timers, checksums and threads.
  */
 #include "sctp/adapter/buffers.h"
 #include "sctp/adapter/replaced.h"
@@ -82,6 +82,7 @@ static inline struct mbuf *share_buffers(struct mbuf *from, int offset, int len,
 #include <netinet/sctp_timer.c>
 #include <netinet/sctp_usrreq.c>
 #include <netinet/sctputil.c>
+#include <netinet6/sctp6_usrreq.c>
 #include <user_environment.c>
 #include <user_socket.c>
 /* NOLINTEND(bugprone-suspicious-include) */

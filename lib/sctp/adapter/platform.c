@@ -1,6 +1,8 @@
 /* What the library asks of its platform: timers, memory, interfaces and output. */
 #include "sctp/adapter/internal.h"
 
+#include "base/socket_address.h"
+
 _Thread_local struct adapter *entered_adapter;
 
 /*
@@ -59,6 +61,8 @@ void control_block_free(void *tcb)
 		sctp_free_remote_addr(path);
 	if (adapter->at_work_on == tcb)
 		adapter->at_work_on = NULL;
+	if (adapter->sending == tcb)
+		adapter->sending = NULL;
 	if (adapter->holding == tcb)
 		adapter->holding = NULL;
 	if (adapter->to_abort == tcb)
@@ -84,7 +88,7 @@ void path_free(void *path)
 
 struct interface {
 	struct ifaddrs entry;
-	struct sockaddr_in address;
+	union socket_address address;
 };
 
 /* The list ends with an entry without an address, which the library passes over. */
@@ -95,10 +99,10 @@ int list_port_addresses(struct ifaddrs **list)
 	struct interface *interfaces = must_calloc(host->address_count + 1, sizeof(*interfaces));
 
 	for (unsigned i = 0; i < host->address_count; i++) {
-		interfaces[i].address.sin_family = AF_INET;
-		interfaces[i].address.sin_addr.s_addr = htonl(host->addresses[i].v4);
+		interfaces[i].address =
+			socket_address_of(&(struct ip_endpoint){host->addresses[i]});
 		interfaces[i].entry.ifa_name = name;
-		interfaces[i].entry.ifa_addr = (struct sockaddr *)&interfaces[i].address;
+		interfaces[i].entry.ifa_addr = &interfaces[i].address.any;
 		interfaces[i].entry.ifa_next = &interfaces[i + 1].entry;
 	}
 	*list = &interfaces->entry;
@@ -111,6 +115,18 @@ int sctp_userspace_get_mtu_from_ifn(uint32_t if_index, int af)
 	return 9000;
 }
 
+/* In both families the header ends with the source and the destination. */
+static void pass_on(struct adapter_host *host, struct bytes packet)
+{
+	bool is_ipv6 = packet.data[0] >> 4 == 6;
+	size_t header = is_ipv6 ? sizeof(struct ip6_hdr) : sizeof(struct ip);
+	size_t size = is_ipv6 ? IP_V6_SIZE : IP_V4_SIZE;
+
+	host->inet_output(host, ip_from_octets(bytes_slice(packet, header - 2 * size, size)),
+			  ip_from_octets(bytes_slice(packet, header - size, size)),
+			  bytes_from(packet, header));
+}
+
 int send_inet_packet(struct mbuf *packet)
 {
 	struct adapter_host *host = current_adapter()->host;
@@ -119,9 +135,7 @@ int send_inet_packet(struct mbuf *packet)
 
 	if (len > sizeof(struct ip) && len <= sizeof(copy)) {
 		m_copydata(packet, 0, (int)len, (caddr_t)copy);
-		host->inet_output(host, load_be32(copy + offsetof(struct ip, ip_src)),
-				  load_be32(copy + offsetof(struct ip, ip_dst)),
-				  bytes_from((struct bytes){copy, len}, sizeof(struct ip)));
+		pass_on(host, (struct bytes){copy, len});
 	}
 	m_freem(packet);
 	return 0;

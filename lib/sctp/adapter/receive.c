@@ -83,8 +83,9 @@ static void queue_event(struct fifo *events, struct sctp_tcb *tcb,
 		fifo_reserve(events, WORDS_PER_EVENT);
 	*(struct waiting_event *)&events->words[events->tail] = (struct waiting_event){
 		.event = {.socket_context = tcb->sctp_ep->ulp_info,
-			  .token = is_notification ? message->whoFrom->ro._l_addr.sconn.sconn_addr
-						   : NULL,
+			  .token = is_notification && !current_adapter()->host->address_count
+					   ? message->whoFrom->ro._l_addr.sconn.sconn_addr
+					   : NULL,
 			  .owner = control_block_of(tcb)->owner,
 			  .id = message->sinfo_assoc_id,
 			  .ppid = ntohl(message->sinfo_ppid),

@@ -16,6 +16,7 @@
 
 #define REPLACED_FUNCTIONS(X)            \
 	X(sctp_abort_association)        \
+	X(sctp_add_remote_addr)          \
 	X(sctp_add_to_readq)             \
 	X(sctp_auth_get_cookie_params)   \
 	X(sctp_findassociation_addr)     \
@@ -24,7 +25,8 @@
 	X(sctp_initialize_auth_params)   \
 	X(sctp_invoke_recv_callback)     \
 	X(sctp_load_addresses_from_init) \
-	X(sctp_process_data)
+	X(sctp_process_data)             \
+	X(sctp_send_initiate)
 
 #define DECLARE_ORIGINAL(name) __typeof__(name) library_##name;
 REPLACED_FUNCTIONS(DECLARE_ORIGINAL)

@@ -11,8 +11,10 @@ enum {
 
 static void send_queued(struct sctp_tcb *tcb)
 {
+	current_adapter()->sending = tcb;
 	/* For any other cause than a user's call, the library leaves Nagle's algorithm out. */
 	sctp_chunk_output(tcb->sctp_ep, tcb, SCTP_OUTPUT_FROM_CONTROL_PROC, SCTP_SO_NOT_LOCKED);
+	current_adapter()->sending = NULL;
 }
 
 void send_held_messages(struct adapter *adapter)

@@ -9,6 +9,7 @@
 
 #define __Userspace__
 #define INET
+#define INET6
 #define HAVE_SYS_QUEUE_H
 #define HAVE_NETINET_IP_ICMP_H
 #define SCTP_PROCESS_LEVEL_LOCKS
@@ -128,11 +129,14 @@ int list_port_addresses(struct ifaddrs **list);
 #undef IN4_ISPRIVATE_ADDRESS
 #define IN4_ISPRIVATE_ADDRESS(address) false
 
-/* AF_INET, which multi-homing needs, would leave through a raw socket. */
+/* AF_INET and AF_INET6, which multi-homing needs, would leave through a raw socket. */
 int send_inet_packet(struct mbuf *packet);
 
 #undef SCTP_IP_OUTPUT
 #define SCTP_IP_OUTPUT(result, packet, route, association, vrf) result = send_inet_packet(packet)
+#undef SCTP_IP6_OUTPUT
+#define SCTP_IP6_OUTPUT(result, packet, route, interface, association, vrf) \
+	result = send_inet_packet(packet)
 
 /* In place of its sctp_crc32.h: the checksum is left to the NIC or the CPU's CRC32 instruction. */
 #define _NETINET_SCTP_CRC32_H_

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import yaml
 
+from .family import at, is_ipv6
+
 BASE = {
     "gateway": {"plmn": "001-01", "rnc_id": 23},
     "lcores": {"workers": ["any", "any"]},
@@ -52,11 +54,15 @@ class Gateway:
         self.settings = merged(BASE, {"management": {"socket": str(self.socket)}})
         self.configure(**settings)
         address = self.settings["ports"]["access"]["address"]
-        self.access_address = (address if isinstance(address, str) else address[0]).split("/")[0]
+        self.access_addresses = [text.split("/")[0] for text in ([address] if isinstance(address, str) else address)]
+        self.access_address = self.access_addresses[0]
         self.process = None
 
+    def iuh_address_for(self, hnb_address):
+        return next(own for own in self.access_addresses if is_ipv6(own) == is_ipv6(at(hnb_address)))
+
     def configure(self, **changes):
-        self.settings = merged(self.settings, changes)
+        self.settings = at(merged(self.settings, changes))
         self.config_path.write_text(yaml.safe_dump(self.settings))
 
     def reload(self, **changes):

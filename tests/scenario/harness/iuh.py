@@ -80,7 +80,7 @@ def carried(pdu):
 
 class Hnb(Association):
     def __init__(self, world, address, port=IUH_PORT, to=IUH_PORT, **registration):
-        super().__init__([(world.access, address)], port, (world.gateway.access_address, to))
+        super().__init__([(world.access, address)], port, (world.gateway.iuh_address_for(address), to))
         self.world, self.registration = world, registration
         self.listening = False
 

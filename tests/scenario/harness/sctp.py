@@ -1,17 +1,17 @@
 """Enough SCTP (RFC 9260) for a lossless wire, written from the RFC. It never retransmits."""
 
 import random
-import socket
 import struct
 from collections import Counter, deque, namedtuple
 
 from crc32c import crc32c
 
-from .wire import SCTP, packed
+from .family import at, is_ipv6
+from .wire import SCTP, packed, unpacked
 
 DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_ACK = range(9)
 COOKIE_ECHO, COOKIE_ACK, SHUTDOWN_COMPLETE = 10, 11, 14
-IPV4_ADDRESS, STATE_COOKIE = 5, 7
+IPV4_ADDRESS, IPV6_ADDRESS, STATE_COOKIE = 5, 6, 7
 UNORDERED, BEGINNING, END = 4, 2, 1
 TAG_IS_REFLECTED = 1
 FRAGMENT_SIZE = 1400
@@ -42,7 +42,8 @@ class Association:
     """One end. `paths` pairs each of its addresses with its wire; it sends on the last one heard."""
 
     def __init__(self, paths, port, peer=None, streams=8):
-        self.paths, self.port, self.peer, self.streams = paths, port, peer, streams
+        paths = at(paths)
+        self.paths, self.port, self.peer, self.streams = paths, port, at(peer), streams
         self.wire, self.address = paths[0]
         self.network = self.wire.network
         self.messages = deque()
@@ -71,7 +72,8 @@ class Association:
 
     def init_body(self):
         listed = [address for _, address in self.paths] + self.also_listed
-        addresses = [tlv(IPV4_ADDRESS, packed(address)) for address in listed if len(listed) > 1]
+        addresses = [tlv(IPV6_ADDRESS if is_ipv6(address) else IPV4_ADDRESS, packed(address))
+                     for address in at(listed) if len(listed) > 1]
         return struct.pack("!IIHHI", self.tag, 1 << 20, self.streams, self.streams,
                            self.next_tsn) + b"".join(addresses)
 
@@ -94,7 +96,8 @@ class Association:
             yield chunk(DATA, header + fragment, flags | BEGINNING * (number == 1) | END * (number == len(fragments)))
 
     def data_chunks(self, ppid, data, stream=0):
-        return self.chunks_of(ppid, [data[at:at + FRAGMENT_SIZE] for at in range(0, len(data), FRAGMENT_SIZE)], stream)
+        return self.chunks_of(ppid, [data[start:start + FRAGMENT_SIZE]
+                                     for start in range(0, len(data), FRAGMENT_SIZE)], stream)
 
     def send(self, ppid, data, stream=0):
         for data_chunk in self.data_chunks(ppid, data, stream):
@@ -121,7 +124,7 @@ class Association:
         self.received_tsn = (tsn - 1) % (1 << 32)
         self.handshake_address = self.peer[0]
         parameters = list(tlvs(body[16:]))
-        self.peer_addresses = [socket.inet_ntoa(v) for k, v in parameters if k == IPV4_ADDRESS]
+        self.peer_addresses = [unpacked(v) for k, v in parameters if k in (IPV4_ADDRESS, IPV6_ADDRESS)]
         return dict(parameters)
 
     def receive(self, wire, packet):

@@ -1,4 +1,4 @@
-"""Ethernet, ARP, IPv4 and UDP at the far end of a veth pair. Nothing runs except in pump()."""
+"""Ethernet, IPv4, IPv6 and UDP at the far end of a veth pair. Nothing runs except in pump()."""
 
 import errno
 import ipaddress
@@ -9,19 +9,29 @@ import subprocess
 import time
 from collections import deque, namedtuple
 
+from .family import at, is_ipv6
+
 PATIENCE = 10
-ETH_P_ALL, ETH_P_IP, ETH_P_ARP, ETH_P_VLAN = 3, 0x0800, 0x0806, 0x8100
-ICMP, UDP, SCTP = 1, 17, 132
+ETH_P_ALL, ETH_P_IP, ETH_P_ARP, ETH_P_VLAN, ETH_P_IPV6 = 3, 0x0800, 0x0806, 0x8100, 0x86DD
+ICMP, UDP, SCTP, ICMPV6 = 1, 17, 132, 58
+HOP_BY_HOP, ROUTING, FRAGMENT, DESTINATION_OPTIONS = 0, 43, 44, 60
+SOLICITATION, ADVERTISEMENT, SOLICITED, OVERRIDE = 135, 136, 0x40, 0x20
+ALL_NODES = "ff02::1"
 BROADCAST = b"\xff" * 6
 SOL_PACKET, PACKET_AUXDATA, TP_STATUS_VLAN_VALID, SO_RCVBUFFORCE = 263, 8, 0x10, 33
 
 Packet = namedtuple("Packet", "source destination protocol payload dscp vlan fragments")
 Datagram = namedtuple("Datagram", "source destination payload dscp")
+# Neighbour discovery is noted in the same form: a solicitation is operation 1, and an advertisement 2.
 Arp = namedtuple("Arp", "operation sender_mac sender target to_mac vlan")
 
 
 def packed(address):
-    return ipaddress.ip_address(address).packed
+    return ipaddress.ip_address(at(address)).packed
+
+
+def unpacked(octets):
+    return str(ipaddress.ip_address(octets))
 
 
 def checksum(data):
@@ -35,6 +45,24 @@ def ipv4(source, destination, protocol, payload, ident=0, fragment=0, options=b"
     header = struct.pack("!BBHHHBBH4s4s", 0x40 | size // 4, 0, size + len(payload), ident, fragment,
                          64, protocol, 0, packed(source), packed(destination)) + options
     return header[:10] + struct.pack("!H", checksum(header)) + header[12:] + payload
+
+
+def ipv6(source, destination, protocol, payload, hop_limit=64, tos=0):
+    return struct.pack("!IHBB", 6 << 28 | tos << 20, len(payload), protocol, hop_limit) + \
+        packed(source) + packed(destination) + payload
+
+
+def icmpv6(source, destination, kind, code, body):
+    pseudo = packed(source) + packed(destination) + struct.pack("!HH", ICMPV6, 4 + len(body))
+    return struct.pack("!BBH", kind, code, checksum(pseudo + bytes([kind, code]) + body)) + body
+
+
+def solicited_node(address):
+    return unpacked(packed("ff02::1:ff00:0")[:13] + packed(address)[13:])
+
+
+def group_mac(group):
+    return b"\x33\x33" + packed(group)[12:]
 
 
 def udp(source, destination, payload, with_checksum=True):
@@ -84,7 +112,7 @@ class Network:
 
 
 class Wire:
-    """Answers ARP for every address but the gateway's, and plays every host."""
+    """Answers ARP and neighbour discovery for every address but the gateway's, and plays every host."""
 
     GATEWAY_OUI = "02:aa:00"
 
@@ -98,6 +126,7 @@ class Wire:
         self.silent = set()
         self.sctp = {}
         self.arps, self.icmp, self.datagrams = deque(), deque(), deque()
+        self.multicast_reports = deque()
         self.fragments = {}
         self.ident = 0
         network.wires.append(self)
@@ -127,16 +156,26 @@ class Wire:
         self.network.frames.append(frame)
         self.socket.send(frame)
 
+    def is_silent(self, address):
+        return at(address) in at(list(self.silent))
+
     def send_ip(self, source, destination, protocol, payload, mtu=1500, order=list):
-        if source in self.silent:
+        if self.is_silent(source):
             return
         self.ident = (self.ident + 1) % 0x10000
-        step = (mtu - 20) // 8 * 8 if len(payload) > mtu - 20 else len(payload) + 1
+        header, fragment_header = (40, 8) if is_ipv6(at(source)) else (20, 0)
+        step = (mtu - header - fragment_header) // 8 * 8 if len(payload) > mtu - header else len(payload) + 1
         for offset in order(range(0, max(len(payload), 1), step)):
-            more = 0x2000 if offset + step < len(payload) else 0
-            self.send_frame(ETH_P_IP, ipv4(source, destination, protocol,
-                                           payload[offset:offset + step], self.ident,
-                                           more | offset // 8))
+            self.send_part(source, destination, protocol, payload[offset:offset + step], self.ident, offset,
+                           offset + step < len(payload))
+
+    def send_part(self, source, destination, protocol, data, ident, offset, more):
+        """Sends a fragment, or a whole packet if it is both the first and the last."""
+        if not is_ipv6(at(source)):
+            return self.send_frame(ETH_P_IP, ipv4(source, destination, protocol, data, ident, more << 13 | offset // 8))
+        if offset or more:
+            protocol, data = FRAGMENT, struct.pack("!BxHI", protocol, offset | more, ident) + data
+        self.send_frame(ETH_P_IPV6, ipv6(source, destination, protocol, data))
 
     def send_udp(self, source, destination, payload, with_checksum=True, **how):
         self.send_ip(source[0], destination[0], UDP,
@@ -146,8 +185,33 @@ class Wire:
         return self.network.take(self.datagrams, f"UDP on {self.name}")
 
     def send_arp(self, operation, sender, target, to=BROADCAST):
+        if is_ipv6(at(sender)):
+            return self.send_discovery(operation, sender, target, to)
         self.send_frame(ETH_P_ARP, struct.pack("!HHBBH6s4s6s4s", 1, ETH_P_IP, 6, 4, operation,
                                                self.mac, packed(sender), to, packed(target)), to)
+
+    def send_icmpv6(self, source, destination, kind, body, code=0, hop_limit=64):
+        self.send_frame(ETH_P_IPV6, ipv6(source, destination, ICMPV6, icmpv6(source, destination, kind, code, body),
+                                         hop_limit), group_mac(destination) if destination[:2] == "ff" else None)
+
+    def solicit(self, source, target):
+        option = b"\1\1" + self.mac if source != "::" else b""
+        self.send_icmpv6(source, solicited_node(target), SOLICITATION, bytes(4) + packed(target) + option, hop_limit=255)
+
+    def advertise(self, own, to=ALL_NODES, flags=OVERRIDE):
+        self.send_icmpv6(own, to, ADVERTISEMENT, bytes([flags, 0, 0, 0]) + packed(own) + b"\2\1" + self.mac,
+                         hop_limit=255)
+
+    def send_discovery(self, operation, sender, target, to):
+        """What send_arp() means in IPv6."""
+        if sender == target:
+            self.advertise(sender)
+        elif operation == 1:
+            self.solicit(sender, target)
+        else:
+            body = bytes([SOLICITED | OVERRIDE, 0, 0, 0]) + packed(sender) + b"\2\1" + self.mac
+            self.send_frame(ETH_P_IPV6, ipv6(sender, target, ICMPV6, icmpv6(sender, target, ADVERTISEMENT, 0, body), 255),
+                            to)
 
     def receive(self):
         frame, ancillary, _, address = self.socket.recvmsg(65535, socket.CMSG_SPACE(20))
@@ -161,6 +225,8 @@ class Wire:
             self.receive_arp(frame, vlan)
         elif ether_type == ETH_P_IP and frame[:6] == self.mac:
             self.receive_ip(frame[14:], vlan)
+        elif ether_type == ETH_P_IPV6 and (frame[:6] == self.mac or frame[:2] == b"\x33\x33"):
+            self.receive_ipv6(frame, vlan)
 
     def receive_arp(self, frame, vlan):
         operation, mac, sender, _, target = struct.unpack_from("!H6s4s6s4s", frame, 20)
@@ -173,24 +239,50 @@ class Wire:
         tos, size, ident, fragment, protocol, source, destination = \
             struct.unpack_from("!xBHHHxB2x4s4s", data)
         assert checksum(data[:20]) == 0
-        parts = self.fragments.setdefault((source, destination, ident), [])
-        parts.append(data[20:size])
-        if fragment & 0x2000:
+        self.receive_part(Packet(unpacked(source), unpacked(destination), protocol, data[20:size], tos >> 2, vlan, 1),
+                          ident, fragment & 0x2000)
+
+    def receive_ipv6(self, frame, vlan):
+        first, size, protocol, hop_limit, source, destination = struct.unpack_from("!IHBB16s16s", frame, 14)
+        data, ident, more = frame[54:54 + size], None, False
+        assert first >> 28 == 6 and len(data) == size
+        if protocol == HOP_BY_HOP:
+            return self.multicast_reports.append(data[8:])
+        if protocol == FRAGMENT:
+            protocol, bits, ident = struct.unpack_from("!BxHI", data)
+            data, more = data[8:], bits & 1
+        packet = Packet(unpacked(source), unpacked(destination), protocol, data, first >> 22 & 0x3F, vlan, 1)
+        if protocol == ICMPV6 and hop_limit == 255 and data[0] in (SOLICITATION, ADVERTISEMENT):
+            self.receive_discovery(frame, packet)
+        else:
+            self.receive_part(packet, ident, more)
+
+    def receive_discovery(self, frame, packet):
+        target = unpacked(packet.payload[8:24])
+        if packet.payload[0] == ADVERTISEMENT:
+            asker = target if packet.destination == ALL_NODES else packet.destination
+            return self.arps.append(Arp(2, packet.payload[26:32], target, asker, frame[:6], packet.vlan))
+        self.arps.append(Arp(1, frame[6:12], packet.source, target, frame[:6], packet.vlan))
+        if self.answers_arp and packet.source != "::" and packet.vlan == self.vlan:
+            self.send_arp(2, target, packet.source, frame[6:12])
+
+    def receive_part(self, part, ident, more):
+        parts = self.fragments.setdefault((part.source, part.destination, ident), [])
+        parts.append(part.payload)
+        if more:
             return
-        del self.fragments[source, destination, ident]
-        packet = Packet(socket.inet_ntoa(source), socket.inet_ntoa(destination), protocol,
-                        b"".join(parts), tos >> 2, vlan, len(parts))
-        if packet.destination not in self.silent and vlan == self.vlan:
-            self.deliver(packet)
+        del self.fragments[part.source, part.destination, ident]
+        if not self.is_silent(part.destination) and part.vlan == self.vlan:
+            self.deliver(part._replace(payload=b"".join(parts), fragments=len(parts)))
 
     def deliver(self, packet):
         self.last_packet = packet
         source_port, port = struct.unpack_from("!HH", packet.payload)
         source, destination = (packet.source, source_port), (packet.destination, port)
-        if packet.protocol == ICMP:
+        if packet.protocol in (ICMP, ICMPV6):
             self.icmp.append(packet)
         elif packet.protocol == UDP:
-            has_checksum = packet.payload[6:8] != b"\0\0"
+            has_checksum = packet.payload[6:8] != b"\0\0" or is_ipv6(packet.source)
             assert packet.payload == udp(source, destination, packet.payload[8:], has_checksum)
             self.datagrams.append(Datagram(source, destination, packet.payload[8:], packet.dscp))
         elif destination in self.sctp:

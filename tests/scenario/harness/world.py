@@ -5,6 +5,7 @@ import itertools
 from collections import namedtuple
 
 from . import ranap
+from .family import at, ipv6_for
 from .gateway import Gateway
 from .iuh import Hnb
 from .rab import Bearer
@@ -15,6 +16,7 @@ from .wire import Network, Wire
 
 Call = namedtuple("Call", "ue rua sccp")
 
+BACKUP_NETWORKS = "198.19.1.", ipv6_for("198.19.1.0")
 PATIENT = {"rto_initial": "2s", "rto_min": "2s", "rto_max": "2s", "max_retransmissions": 50}  # SCTP settings
 
 
@@ -41,7 +43,7 @@ class World:
             self.backup = Wire(self.network, "iu1")
         for link in iu["links"]:
             remotes = [link["remote"]] if isinstance(link["remote"], str) else link["remote"]
-            self.links.append(Link(self, [(self.backup if remote.startswith("198.19.1.") else self.core,
+            self.links.append(Link(self, [(self.backup if remote.startswith(BACKUP_NETWORKS) else self.core,
                                            remote) for remote in remotes]))
         self.pools = [[Node(self, domain, node["point_code"], node.get("global_title"))
                        for node in iu.get(key, [])] for domain, key in ((CS, "msc"), (PS, "sgsn"))]
@@ -68,7 +70,7 @@ class World:
         with open(self.directory / "access.csv", "w", newline="") as file:
             writer = csv.DictWriter(file, sorted({"hnb_identity"}.union(*rows)))
             writer.writeheader()
-            writer.writerows(rows)
+            writer.writerows(at(rows))
 
     def start_with_lists(self, *rows, access=None, **settings):
         self.write_lists(*rows)
