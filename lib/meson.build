@@ -19,9 +19,10 @@ modules = {
   'directory': ['messages', 'config'],
   'iuh': ['connectionless', 'messages', 'access'],
   'iu': ['connectionless', 'directory'],
+  'records': ['state', 'iu', 'iuh'],
   'broadcast': ['messages', 'config'],
   'userplane': ['messages', 'net'],
-  'runtime': ['state', 'iu', 'iuh', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
+  'runtime': ['records', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
   'mgmt': ['runtime', 'jansson', 'microhttpd', 'systemd'],
   'sim': ['peer_messages', 'net', 'sctp', 'jansson', 'allocator'],
 }

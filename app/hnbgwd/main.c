@@ -87,6 +87,7 @@ static int run(const struct config *config)
 		return report(&failure);
 	}
 	gateway_launch(gateway);
+	gateway_resume(gateway);
 	control_serve(control, gateway);
 	broadcast_serve(broadcast, gateway);
 	monitoring_serve(&monitoring, gateway);

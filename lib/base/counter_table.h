@@ -45,6 +45,16 @@ COUNTER(DROP, sctp_rate_limited, "Packets of an HNB that is above limits.message
 COUNTER(DROP, sctp_intake_full, "Packets beyond the 8 MB that may wait for a worker")
 COUNTER(DROP, sctp_inits_shed, "INIT packets beyond the 256 kB that may wait for a worker")
 
+/* Going on from the records of an earlier process */
+COUNTER(EVENT, hnbs_resumed, "Registered HNBs that were taken over from an earlier process")
+COUNTER(EVENT, ues_resumed, "UE contexts that were taken over from an earlier process")
+COUNTER(EVENT, connections_resumed, "Established connections that were taken over from an earlier process")
+COUNTER(EVENT, bearers_resumed, "Bearers that were taken over from an earlier process")
+COUNTER(EVENT, associations_probed, "Old DATA chunks sent to learn whether an association's record is current")
+COUNTER(DROP, associations_not_current, "Associations of an earlier process that were aborted, as their records were not proven current")
+COUNTER(DROP, connections_not_resumed, "Connections of an earlier process that were released, as a procedure or a message was under way")
+COUNTER(DROP, records_unusable, "Records of an earlier process that are malformed, contradict others or find no room")
+
 /* HNBs and UEs */
 COUNTER(GAUGE, iuh_associations, "Iuh associations")
 COUNTER(GAUGE, hnbs, "Registered HNBs")

@@ -35,6 +35,12 @@ enum {
 	CONFIG_MAX_MEGABYTES = 4,
 };
 
+/* The lcores are numbered in this order, and those of the user plane come last. */
+enum {
+	CORE_FACING_LCORE = 0,
+	FIRST_WORKER_LCORE = 1,
+};
+
 #define CPU_ANY UINT32_MAX
 #define DEFAULT_CONTROL_SOCKET "/run/hnbgw/control.sock"
 

@@ -44,6 +44,25 @@ void claims_decide(struct directory *directory, unsigned worker, const struct cl
 	PASS_TO_WORKER(directory, worker, claim_result, &result, NO_BYTES);
 }
 
+/* Two records can claim one cell if one of them is stale, and limits.hnbs may have been lowered. */
+void claims_restore(struct directory *directory, unsigned worker, const struct restored_cell *cell,
+		    struct bytes identity)
+{
+	const struct srnti_prefix prefix = cell->claim.cell.prefix;
+
+	if (make_room(directory, cell->claim.cell.key, identity) != CLAIM_GRANTED) {
+		TELL_WORKER(directory, worker, hnb_replaced, NO_BYTES, cell->hnb);
+		return;
+	}
+
+	struct cell_entry *entry = cell_add(&directory->cells, &cell->claim, identity);
+	entry->hnb = (struct worker_handle){cell->hnb, worker};
+	if (!prefix.bits)
+		return;
+	hash_insert(&directory->cells.by_prefix, &entry->by_prefix, prefix.value);
+	directory->cells.last_prefix = MAX(directory->cells.last_prefix, prefix.value);
+}
+
 void claims_change_mode(struct directory *directory, unsigned worker,
 			const struct cell_mode_changed *change)
 {

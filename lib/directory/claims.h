@@ -5,6 +5,8 @@
 
 void claims_decide(struct directory *directory, unsigned worker, const struct claim_cell *request,
 		   struct bytes identity);
+void claims_restore(struct directory *directory, unsigned worker, const struct restored_cell *cell,
+		    struct bytes identity);
 void claims_change_mode(struct directory *directory, unsigned worker,
 			const struct cell_mode_changed *change);
 void claims_release(struct directory *directory, unsigned worker,

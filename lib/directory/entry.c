@@ -86,6 +86,14 @@ void directory_handle_message(struct directory *directory, unsigned worker,
 	case TO_DIRECTORY_uplink_rna:
 		iurh_route_rna(directory, MESSAGE_BODY(message, uplink_rna), message->payload);
 		break;
+	case TO_DIRECTORY_restored_cell:
+		claims_restore(directory, worker, MESSAGE_BODY(message, restored_cell),
+			       message->payload);
+		break;
+	case TO_DIRECTORY_restored_ue:
+		subscriber_restore(directory, worker, MESSAGE_BODY(message, restored_ue));
+		moves_restore(directory, worker, MESSAGE_BODY(message, restored_ue));
+		break;
 	case TO_DIRECTORY_move_request:
 		moves_pass_request(directory, MESSAGE_BODY(message, move_request));
 		break;

@@ -36,6 +36,12 @@ static void note_moved(struct directory *directory, uint32_t context_id, unsigne
 		moved->worker = worker;
 }
 
+void moves_restore(struct directory *directory, unsigned worker, const struct restored_ue *ue)
+{
+	if (ue->lent_id)
+		note_moved(directory, ue->lent_id, worker);
+}
+
 void moves_pass_context_ended(struct directory *directory, const struct context_ended *ended)
 {
 	struct moved_context *moved = find_moved(directory, ended->context_id);

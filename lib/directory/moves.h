@@ -9,3 +9,4 @@ void moves_pass_request(struct directory *directory, struct move_request *reques
 void moves_pass_result(struct directory *directory, const struct move_result *result,
 		       struct bytes ue_state);
 void moves_pass_context_ended(struct directory *directory, const struct context_ended *ended);
+void moves_restore(struct directory *directory, unsigned worker, const struct restored_ue *ue);

@@ -64,6 +64,23 @@ void subscriber_located(struct directory *directory, unsigned worker,
 	places[proven ? PROVEN : CLAIMED] = (struct subscriber_place){location->cell, ue};
 }
 
+void subscriber_restore(struct directory *directory, unsigned worker, const struct restored_ue *ue)
+{
+	const struct imsi_location *location = &ue->location;
+	struct subscriber *subscriber =
+		location->imsi ? find_or_add(directory, location->imsi) : NULL;
+
+	if (!subscriber)
+		return;
+
+	struct subscriber_place *place = &subscriber->places[location->proven ? PROVEN : CLAIMED];
+	/* An HNB may have several contexts for one UE. */
+	if (place->ue.handle && place->cell == location->cell)
+		place = &subscriber->places[CLAIMED];
+	if (!place->ue.handle || !ue->is_superseded)
+		*place = (struct subscriber_place){location->cell, {location->ue, worker}};
+}
+
 void subscriber_gone(struct directory *directory, unsigned worker, const struct ue_gone *gone)
 {
 	const struct worker_handle ue = {gone->ue, worker};

@@ -23,3 +23,6 @@ struct subscriber *subscriber_find(const struct directory *directory, imsi_t ims
 void subscriber_located(struct directory *directory, unsigned worker,
 			const struct imsi_location *location);
 void subscriber_gone(struct directory *directory, unsigned worker, const struct ue_gone *gone);
+
+/* Notes the location, and tells nobody: the earlier process has done that. */
+void subscriber_restore(struct directory *directory, unsigned worker, const struct restored_ue *ue);

@@ -2,6 +2,7 @@
 #include "iu/control/availability.h"
 #include "iu/control/link_life.h"
 #include "iu/control/node_settings.h"
+#include "iu/control/resumption.h"
 #include "iu/input/connections.h"
 #include "iu/input/inbound.h"
 #include "iu/internal.h"
@@ -26,7 +27,7 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host,
 
 	iu->host = *host;
 	iu->now = now - 1; /* so that the first poll has timers to run */
-	references_init(&iu->references, connections);
+	references_init(&iu->references, config);
 	inbound_init(&iu->inbound, connections);
 	iu->directory = directory;
 	directory->connection_moved = on_connection_moved;
@@ -66,6 +67,8 @@ void iu_poll(struct iu *iu, millis_t now)
 	iu->now = now;
 	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
 		asp_run_timer(iu, &iu->links[i]);
+	if (iu->awaited)
+		resumption_run(iu);
 	FOR_EACH_NODE (iu, node)
 		node_run_timers(iu, node);
 	inbound_run_timers(iu);
@@ -91,6 +94,9 @@ void iu_handle_message(struct iu *iu, unsigned worker, const struct message *mes
 		break;
 	case TO_IU_returned_downlink:
 		connections_take_back(iu, message);
+		break;
+	case TO_IU_restored_route:
+		connections_restore(iu, worker, MESSAGE_BODY(message, restored_route));
 		break;
 	case TO_IU_uplink_information:
 		information_from_hnb(iu, worker, MESSAGE_BODY(message, uplink_information),

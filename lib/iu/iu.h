@@ -152,6 +152,8 @@ struct iu {
 	struct link links[MAX_LINKS];
 	link_set_t carrying; /* the active links, and any that is taking over from one */
 	link_set_t congested;
+	link_set_t awaited; /* that count as carrying, until they are back after a restart */
+	millis_t awaited_until;
 	bool stopping;
 	struct node nodes[MAX_NODES];
 	struct node_selection selections[DOMAIN_COUNT];

@@ -14,6 +14,7 @@ sources = files(
   'control/availability.c',
   'control/node_settings.c',
   'control/link_life.c',
+  'control/resumption.c',
   'input/inbound.c',
   'input/ranap.c',
   'input/unitdata.c',

@@ -55,7 +55,7 @@ const struct bearer_end *bearer_requested_end(const struct bearer *bearer)
 	return NULL;
 }
 
-static bool has_room(const struct connection *connection, bool forwarding)
+bool connection_has_room_for_bearer(const struct connection *connection, bool forwarding)
 {
 	unsigned count = 0;
 
@@ -106,7 +106,7 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 	bool is_tunnel = connection->domain == DOMAIN_PS;
 	uint32_t slot;
 
-	if (!has_room(connection, state == BEARER_FORWARDING) ||
+	if (!connection_has_room_for_bearer(connection, state == BEARER_FORWARDING) ||
 	    !(is_tunnel ? slot_take(&shard->tunnel_slots, shard->now, &slot)
 			: take_rtp_slot(shard, connection->ue->hnb, &slot)))
 		return NULL;
@@ -160,8 +160,10 @@ void bearer_on_closed(struct shard *shard, const struct bearer_closed *closed)
 	}
 
 	struct hnb *hnb = pool_find(&shard->hnbs, closed->bearer.hnb);
-	if (hnb)
-		usage_add(&hnb->usage[closed->bearer.domain], &closed->usage);
+	if (!hnb)
+		return;
+	usage_add(&hnb->usage[closed->bearer.domain], &closed->usage);
+	NOTE_CHANGE(shard, hnb, hnb);
 }
 
 static struct bearer_name name_slot(const struct shard *shard, enum cn_domain domain, uint32_t slot,
@@ -191,7 +193,8 @@ static struct ip_address nat_address(const struct shard *shard, struct ip_addres
 }
 
 /* Until the HNB has named its end, its packets are expected from its Iuh address. */
-void bearer_publish(struct shard *shard, const struct bearer *bearer)
+static struct bearer_plan plan_of(const struct shard *shard, const struct bearer *bearer,
+				  enum cn_domain domain)
 {
 	const struct bearer_end *requested = bearer_requested_end(bearer);
 	struct ip_address hnb =
@@ -204,8 +207,7 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 		.own_id = bearer->own_id,
 		.traffic_class = bearer->traffic_class,
 		.learn_port = bearer->state == BEARER_SETTING_UP || requested,
-		.port_may_be_mapped = shard->config->user_plane.hnb_nat &&
-				      bearer->connection->domain == DOMAIN_CS &&
+		.port_may_be_mapped = shard->config->user_plane.hnb_nat && domain == DOMAIN_CS &&
 				      ip_equal(hnb, bearer->iuh_address),
 		.hnb_nat = nat_address(shard, hnb, bearer->iuh_address),
 		.forwarded_until = bearer->forwarded_until,
@@ -226,6 +228,25 @@ void bearer_publish(struct shard *shard, const struct bearer *bearer)
 			nat_address(shard, target->end.address, target->iuh_address),
 			target->sends_until};
 	}
+	return plan;
+}
+
+/* The port to which a NAT has mapped a call is not kept, so the next packet must show it again. */
+void bearer_reopen(struct shard *shard, enum cn_domain domain, const struct bearer *model)
+{
+	struct bearer_plan plan = plan_of(shard, model, domain);
+
+	if (plan.port_may_be_mapped && plan.hnb_id)
+		plan.hnb_nat = plan.hnb;
+	bearer_pass_plan(shard, &(struct set_bearer){name_slot(shard, domain, model->slot, 0)},
+			 BYTES_OF(plan));
+}
+
+void bearer_publish(struct shard *shard, const struct bearer *bearer)
+{
+	const struct bearer_plan plan = plan_of(shard, bearer, bearer->connection->domain);
+
+	NOTE_CHANGE(shard, bearer, bearer);
 	bearer_pass_plan(shard, &(struct set_bearer){name_of(shard, bearer)},
 			 bytes_slice(BYTES_OF(plan), 0,
 				     offsetof(struct bearer_plan, targets) +
@@ -295,6 +316,7 @@ void bearer_remove(struct shard *shard, struct bearer *bearer)
 {
 	struct bearer **link = &bearer->connection->bearers;
 
+	NOTE_CHANGE(shard, bearer, bearer);
 	while (*link != bearer)
 		link = &(*link)->next;
 	*link = bearer->next;

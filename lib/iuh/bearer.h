@@ -65,11 +65,16 @@ struct bearer *bearer_find_forwarding(const struct connection *connection, uint8
 /* The core's end in the last request that had one and is unanswered, or NULL. */
 const struct bearer_end *bearer_requested_end(const struct bearer *bearer);
 
+bool connection_has_room_for_bearer(const struct connection *connection, bool forwarding);
+
 /* NULL if no port or TEID is free, or the connection has too many of the kind. */
 struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id,
 			     enum bearer_state state);
 void bearer_publish(struct shard *shard, const struct bearer *bearer);
 void bearer_free(struct shard *shard, struct bearer *bearer);
+
+/* Has the user plane relay a bearer of an earlier process, in a slot of this worker's. */
+void bearer_reopen(struct shard *shard, enum cn_domain domain, const struct bearer *model);
 
 /* An Iurh relocation: a target names its end, and later the UE arrives at one of them. */
 void bearer_prepare(struct shard *shard, struct bearer *bearer, const struct prepared_end *target);

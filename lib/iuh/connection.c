@@ -84,6 +84,7 @@ void connection_enter(struct shard *shard, struct connection *connection,
 	uint32_t timeout = fsm_timeout(&connection_fsm, state, shard->config);
 
 	DEBUG_ASSERT(pool_holds(&shard->connections, connection));
+	NOTE_CHANGE(shard, connection, connection);
 	FSM_TRANSITION(&connection_fsm, connection->state, state, is_debugged(shard, connection),
 		       label(connection, "connection").chars, event);
 	if (connection_fsm.states[state].timer.key)
@@ -93,6 +94,7 @@ void connection_enter(struct shard *shard, struct connection *connection,
 void hand_in_enter(struct shard *shard, struct connection *connection, enum hand_in_state state,
 		   const char *event)
 {
+	NOTE_CHANGE(shard, connection, connection);
 	FSM_TRANSITION(&relocation_fsm, connection->hand_in, state, is_debugged(shard, connection),
 		       label(connection, "relocation").chars, event);
 	if (hand_in_is_timed(connection))

@@ -45,8 +45,9 @@ struct connection {
 	bool emergency : 1;
 	unsigned hand_in : 3; /* enum hand_in_state */
 	bool release_commanded : 1;
-	bool faulted : 1; /* the HNB has asked for its release, for a fault */
-	uint8_t moves;	  /* how often it has changed its HNB over Iurh */
+	bool faulted : 1;    /* the HNB has asked for its release, for a fault */
+	uint8_t moves;	     /* how often it has changed its HNB over Iurh */
+	uint16_t point_code; /* from which its node has answered */
 	uint32_t node_epoch;
 	uint32_t hnb_connection_id; /* the HNB's Iu Signalling Connection Identifier */
 	uint32_t segments_len;

@@ -66,6 +66,7 @@ void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const
 	bool was_registered = hnb_is_registered(hnb), awaited_move = hnb_awaits_move(hnb);
 
 	DEBUG_ASSERT(pool_holds(&shard->hnbs, hnb));
+	NOTE_CHANGE(shard, hnb, hnb);
 	FSM_TRANSITION(&hnb_fsm, hnb->state, state, hnb_is_debugged(shard, hnb),
 		       hnb_label(hnb).chars, event);
 	if (!was_registered || !hnb_is_registered(hnb))

@@ -41,12 +41,14 @@ struct hnb {
 	struct association *association;
 	uint64_t message_allowance, chunk_allowance;
 	uint8_t state;
+	bool is_iurh;	     /* its association is one for Iurh, even while that is closing */
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
 	uint8_t identity_len;
 	uint16_t ue_count;
 	uint32_t connection_count;
 	uint16_t broadcasts_unanswered;
-	handle_t iurh; /* an HNB's Iurh association, or such an association's HNB */
+	struct srnti_prefix prefix; /* that the directory has given it */
+	handle_t iurh;		    /* an HNB's Iurh association, or such an association's HNB */
 	struct ip_endpoint peer;
 	uint8_t *identity;	     /* of its last attempt to register, or NULL */
 	TAILQ_HEAD(ue_list, ue) ues; /* the least recently used first */

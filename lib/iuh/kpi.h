@@ -3,6 +3,7 @@
 
 #include "base/identity.h"
 
+/* The record of these counts keeps them in this order, so a new one goes at the end of its list. */
 /* clang-format off */
 #define HNB_KPIS(X) \
 	X(registrations) X(connectionless_uplink) X(connectionless_downlink) X(errors_uplink) X(errors_downlink) \

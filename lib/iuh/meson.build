@@ -46,5 +46,6 @@ sources = files(
   'input/hnbap.c',
   'input/association.c',
   'prefetch.c',
+  'restoration.c',
   'entry.c',
 )

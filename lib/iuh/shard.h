@@ -15,6 +15,7 @@
 #include "base/transport.h"
 #include "codec/ranap.h"
 #include "config/bearer_space.h"
+#include "iuh/changes.h"
 #include "iuh/context_ids.h"
 #include "iuh/refusals.h"
 #include "iuh/rtp_slots.h"
@@ -73,6 +74,7 @@ struct shard {
 	uint64_t random;
 	struct fifo to_iu, to_directory, to_user_plane, to_broadcast;
 	enum shard_mode mode;
+	struct change_set *changes; /* by enum change_kind; NULL unless records are kept */
 	enum overload_level overload;
 	bool refuses_hnbs; /* for overload; congestion towards the core is no reason for that */
 

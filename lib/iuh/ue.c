@@ -42,6 +42,7 @@ bool ue_is_debugged(const struct shard *shard, const struct ue *ue)
 void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event)
 {
 	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && pool_holds(&shard->hnbs, ue->hnb));
+	NOTE_CHANGE(shard, ue, ue);
 	FSM_TRANSITION(&ue_fsm, ue->state, state, ue_is_debugged(shard, ue), ue_label(ue).chars,
 		       event);
 }
@@ -113,16 +114,18 @@ void ue_tell_id_ended(struct shard *shard, uint32_t context_id)
 	TELL_DIRECTORY(shard, context_ended, NO_BYTES, context_id);
 }
 
-void ue_note_announced(struct shard *shard, struct ue *ue)
+void ue_note_announced(struct shard *shard, struct ue *ue, bool proven)
 {
 	ue_cancel_retirement(shard, ue, HNBAP_UE_REGISTERED_IN_ANOTHER_HNB,
 			     "it is back at this HNB");
 	ue->announced = ue->imsi;
+	ue->is_proven |= proven;
+	NOTE_CHANGE(shard, ue, ue);
 }
 
 void ue_announce(struct shard *shard, struct ue *ue, bool proven)
 {
-	ue_note_announced(shard, ue);
+	ue_note_announced(shard, ue, proven);
 	if (ue->announced)
 		TELL_DIRECTORY(shard, imsi_location, NO_BYTES, pool_handle(ue), ue->imsi,
 			       cell_key(&ue->hnb->cell), proven);
@@ -161,6 +164,7 @@ void ue_cancel_retirement(struct shard *shard, struct ue *ue, enum cause cause, 
 void ue_touch(struct shard *shard, struct ue *ue)
 {
 	ue->used_at = shard->now;
+	NOTE_CHANGE(shard, ue, ue);
 	TAILQ_REMOVE(&shard->ues_by_use, ue, in_shard);
 	if (ue_is_due_to_retire(ue))
 		TAILQ_INSERT_HEAD(&shard->ues_by_use, ue, in_shard);

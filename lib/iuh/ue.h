@@ -43,6 +43,7 @@ struct ue {
 	uint8_t state;
 	uint8_t admission;
 	bool announced : 1;   /* the directory of subscribers has it */
+	bool is_proven : 1;   /* and has been told that the core has confirmed its IMSI */
 	bool has_lent_id : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
 	struct ue_registration registration;
 };
@@ -92,7 +93,7 @@ void ue_tell_id_ended(struct shard *shard, uint32_t context_id);
 void ue_announce(struct shard *shard, struct ue *ue, bool proven);
 
 /* Like ue_announce(), for a UE whose move the directory has seen. */
-void ue_note_announced(struct shard *shard, struct ue *ue);
+void ue_note_announced(struct shard *shard, struct ue *ue, bool proven);
 void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi);
 void ue_seen_elsewhere(struct shard *shard, handle_t handle);
 

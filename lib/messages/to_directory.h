@@ -16,6 +16,8 @@ enum to_directory {
 	TO_DIRECTORY_neighbour_query,
 	TO_DIRECTORY_urnti_query,
 	TO_DIRECTORY_uplink_rna,
+	TO_DIRECTORY_restored_cell,
+	TO_DIRECTORY_restored_ue,
 
 	/* The directory passes these on to another worker. */
 	TO_DIRECTORY_move_request,
@@ -76,4 +78,17 @@ struct urnti_query {
 /* The payload is an RNA message for another HNB. */
 struct uplink_rna {
 	uint64_t sending_cell;
+};
+
+/* An HNB had registered with an earlier process. The payload is its identity. */
+struct restored_cell {
+	handle_t hnb;
+	struct cell_claim claim; /* with the prefix that it was given then */
+};
+
+/* A UE had a context in an earlier process. */
+struct restored_ue {
+	struct imsi_location location; /* with no IMSI if the directory was never told of it */
+	uint32_t lent_id;	       /* its Context-ID, if another worker issues that */
+	bool is_superseded;	       /* any other context of the IMSI comes first */
 };

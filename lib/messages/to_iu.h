@@ -13,6 +13,7 @@ enum to_iu {
 	TO_IU_fence_reached,
 	TO_IU_returned_downlink,
 	TO_IU_uplink_information,
+	TO_IU_restored_route,
 };
 
 /* What node selection (TS 23.236) needs to know of a new connection. */
@@ -75,4 +76,14 @@ struct returned_downlink {
 struct uplink_information {
 	handle_t hnb;
 	uint64_t cell;
+};
+
+/* The worker has taken on a connection of an earlier process. No other has its reference. */
+struct restored_route {
+	handle_t connection;
+	uint32_t reference;
+	uint32_t core_identifier; /* if the core has opened it */
+	uint16_t point_code;
+	uint8_t node;
+	bool is_inbound;
 };

@@ -43,6 +43,7 @@ enum to_worker {
 struct downlink_name {
 	handle_t handle;    /* 0 if the connection has to be found by its reference */
 	uint32_t reference; /* the gateway's SCCP local reference */
+	uint16_t point_code;
 	uint8_t node;
 	uint8_t moves; /* as in struct uplink_name */
 };
@@ -83,6 +84,7 @@ struct fence {
 struct hand_in {
 	handle_t hnb; /* 0 if the target cell is unknown */
 	uint32_t reference, remote_reference;
+	uint16_t point_code;
 	uint8_t node;
 };
 

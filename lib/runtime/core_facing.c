@@ -21,18 +21,18 @@ static struct iu *iu_of(void *lcore)
 static void output(void *context, struct ip_address source, struct ip_address destination,
 		   struct bytes packet)
 {
-	const struct lcore *lcore = context;
+	struct lcore *lcore = context;
 	const struct config *config = lcore->gateway->config;
 	enum port_id port = core_port_towards(config->ports, destination);
 
 	if (port == PORT_COUNT)
 		COUNT(no_route);
 	else
-		net_send_sctp(lcore->net,
-			      &(struct net_flow){
-				      port_address(&config->ports[port], destination.family, 0),
-				      destination, port, config->dscp.iu},
-			      packet);
+		lcore_send_sctp(lcore,
+				&(struct net_flow){
+					port_address(&config->ports[port], destination.family, 0),
+					destination, port, config->dscp.iu},
+				packet);
 }
 
 /*
@@ -141,6 +141,20 @@ static unsigned take_for_iu(struct lcore *lcore, unsigned worker)
 
 	for (; message_receive(inbox, &message); count++)
 		iu_handle_message(lcore->iu, worker, &message);
+	if (lcore->keeping.core_recorder)
+		core_recorder_note_taken(lcore->keeping.core_recorder, worker, count);
+	return count;
+}
+
+unsigned core_facing_take_messages(struct lcore *lcore)
+{
+	unsigned workers = directory_workers(lcore->directory), count = 0;
+
+	for (unsigned i = 0; i < workers; i++)
+		count += take_for_directory(lcore, i);
+	if (!iu_congested(lcore->iu) && !lcore->refuses_uplink)
+		for (unsigned i = 0; i < workers; i++)
+			count += take_for_iu(lcore, i);
 	return count;
 }
 
@@ -155,14 +169,16 @@ static unsigned poll_core_facing(struct lcore *lcore, struct net_burst *burst)
 	iu_poll(iu, lcore_now(lcore));
 	for (unsigned i = 0; i < burst->count; i++)
 		receive_packet(lcore, burst->packets[i]);
-	for (unsigned i = 0; i < workers; i++)
-		work += take_for_directory(lcore, i);
-	if (!iu_congested(iu))
-		for (unsigned i = 0; i < workers; i++)
-			work += take_for_iu(lcore, i);
+	work += core_facing_take_messages(lcore);
+	if (lcore->keeping.core_recorder) {
+		work += iu_flush(iu);
+		core_facing_commit(lcore);
+		return work;
+	}
 	for (unsigned i = 0; i < workers; i++)
 		channel_push(&lcore->gateway->channels[i].from_core, &iu->directory->to_workers[i]);
 	return work + iu_flush(iu);
 }
 
-const struct lcore_role core_facing_role = {"core-facing", create, poll_core_facing};
+const struct lcore_role core_facing_role = {"core-facing", create, poll_core_facing,
+					    core_facing_restore, core_facing_wait};

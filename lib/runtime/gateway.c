@@ -5,6 +5,7 @@
 #include "net/link.h"
 #include "runtime/allocator.h"
 #include "sctp/stack.h"
+#include "state/store.h"
 
 #include <rte_cycles.h>
 #include <rte_launch.h>
@@ -120,6 +121,15 @@ static void close_channels(struct worker_channels *channels)
 	channel_close(&channels->from_broadcast);
 }
 
+static bool open_store(struct gateway *gateway, struct failure *failure)
+{
+	if (!gateway->config->state.folder[0])
+		return true;
+	gateway->phase = PHASE_PAUSED;
+	gateway->store = store_open(&gateway->config->state, failure);
+	return gateway->store;
+}
+
 static bool populate(struct gateway *gateway, struct failure *failure)
 {
 	const struct lcores_config *lcores = &gateway->config->lcores;
@@ -153,7 +163,7 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 	pthread_mutex_init(&gateway->change_lock, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
-	if (populate(gateway, failure))
+	if (open_store(gateway, failure) && populate(gateway, failure))
 		return gateway;
 	gateway_destroy(gateway);
 	return NULL;
@@ -179,6 +189,8 @@ void gateway_drain_logs(struct gateway *gateway)
 void gateway_do_housekeeping(struct gateway *gateway)
 {
 	gateway_expire_access(gateway);
+	if (gateway->store && gateway->phase == PHASE_SERVING)
+		store_do_housekeeping(gateway->store);
 	net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
 	gateway_drain_logs(gateway);
 }
@@ -198,12 +210,23 @@ static void abort_associations(struct gateway *gateway, struct lcore *lcore)
 		net_drain(gateway->lcores[i]->net);
 }
 
+/* A gateway that has never resumed leaves the records as it has found them. */
+static void close_store(struct gateway *gateway)
+{
+	for (unsigned i = 0; i < gateway->lcore_count; i++)
+		keeping_destroy(&gateway->lcores[i]->keeping);
+	if (gateway->store && gateway->phase == PHASE_SERVING)
+		store_end(gateway->store, STATE_EMPTY);
+	store_close(gateway->store);
+}
+
 void gateway_destroy(struct gateway *gateway)
 {
 	struct counters *counters = counters_here;
 
 	if (!gateway)
 		return;
+	close_store(gateway);
 	for (unsigned i = 0; i < gateway->lcore_count; i++)
 		abort_associations(gateway, gateway->lcores[i]);
 	for (unsigned i = 0; i < gateway->lcore_count; i++) {

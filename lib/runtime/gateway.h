@@ -5,9 +5,9 @@
  * Management threads, which are all threads but the lcores, reach a running gateway through two
  * more headers: inspect.h reads its state, and operate.h changes it.
  *
- * The main thread calls gateway_start_dpdk(), gateway_create() and gateway_launch(), and then
- * gateway_do_housekeeping() until it is time to stop. It ends with gateway_wind_down(),
- * gateway_stop() and gateway_destroy().
+ * The main thread calls gateway_start_dpdk(), gateway_create(), gateway_launch() and
+ * gateway_resume(), and then gateway_do_housekeeping() until it is time to stop. It ends with
+ * gateway_wind_down(), gateway_stop() and gateway_destroy().
  */
 #pragma once
 
@@ -26,6 +26,20 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 
 /* Runs each lcore on its own thread, until gateway_stop() has returned. */
 void gateway_launch(struct gateway *gateway);
+
+/*
+ * With `state.folder`, the launched lcores are silent until this is called. It has them restore
+ * what an earlier process has left, bearers first, and returns when they serve.
+ */
+void gateway_resume(struct gateway *gateway);
+
+/*
+ * Prepares for a restart in which nothing is lost, while bearers are still relayed. The HNBs' DATA
+ * is left unacknowledged, so that they repeat it to the next process. What is under way is
+ * finished, and the M3UA links are taken down, so that the STP keeps its messages for T(r). This
+ * cannot be undone. Follow it with gateway_stop() and the next process, without gateway_destroy().
+ */
+void gateway_quiesce(struct gateway *gateway);
 
 /*
  * The settings that are in force. Any thread may ask. A reload replaces them, but the old ones
@@ -48,5 +62,5 @@ void gateway_wind_down(struct gateway *gateway);
 /* Ends the lcores' loops without telling any peer. No other thread may use the gateway any more. */
 void gateway_stop(struct gateway *gateway);
 
-/* Aborts every association that is left, and closes the ports. */
+/* Aborts every association that is left, removes the records, and closes the ports. */
 void gateway_destroy(struct gateway *gateway);

@@ -23,8 +23,6 @@ struct relay_table;
 struct shard;
 
 enum {
-	CORE_FACING_LCORE = 0,
-	FIRST_WORKER_LCORE = 1,
 	ROUND_BUCKETS = 18,
 	MAX_LCORE_QUEUES = 16,
 };

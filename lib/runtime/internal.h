@@ -11,6 +11,7 @@
 #include "runtime/channel.h"
 #include "runtime/inspect.h"
 #include "runtime/intake.h"
+#include "runtime/keeping.h"
 #include "userplane/user_plane.h"
 
 #include <pthread.h>
@@ -23,6 +24,10 @@ struct lcore_role {
 	bool (*create)(struct lcore *lcore, struct failure *failure);
 	/* Handles a round's packets and whatever else is due. Returns how much work there was. */
 	unsigned (*poll)(struct lcore *lcore, struct net_burst *burst);
+	/* These take its place in PHASE_RESTORING and, unless the second is NULL, in PHASE_PAUSED.
+	 */
+	unsigned (*restore)(struct lcore *lcore, struct net_burst *burst);
+	unsigned (*wait)(struct lcore *lcore);
 };
 
 extern const struct lcore_role core_facing_role, worker_role, user_plane_role;
@@ -55,6 +60,8 @@ struct lcore {
 	struct user_plane *user_plane;			  /* NULL unless it relays bearers */
 	unsigned user_plane_index;
 	struct fifo usage_reports[MAX_WORKERS];
+	struct keeping keeping;
+	bool refuses_uplink; /* the core-facing lcore is withdrawing for a restart */
 
 	_Atomic(const struct lcore_call *) call; /* the call that is waiting, or NULL */
 	pthread_mutex_t call_lock;		 /* held by the thread that made that call */
@@ -84,6 +91,13 @@ struct saved_changes {
 	void *follower_context;
 };
 
+/* Without `state.folder`, a gateway serves from the start. */
+enum gateway_phase {
+	PHASE_SERVING,
+	PHASE_PAUSED,	 /* the lcores serve calls, and neither receive nor send */
+	PHASE_RESTORING, /* they relay bearers, and no signalling leaves */
+};
+
 struct gateway {
 	struct worker_channels channels[MAX_WORKERS];
 	_Atomic(const struct config *) config;
@@ -99,6 +113,10 @@ struct gateway {
 
 	struct relay_table relays;
 	uint64_t start_cycles;
+	struct state_store *store; /* NULL without `state.folder` */
+	_Atomic(enum gateway_phase) phase;
+	atomic_uint lcores_restored; /* the workers, and last the core-facing lcore */
+	uint64_t epoch;		     /* the time since 1970 at which lcore_now() was 0 */
 	atomic_bool stopping;
 	atomic_bool tracing;
 };
@@ -127,6 +145,22 @@ static inline millis_t lcore_now(const struct lcore *lcore)
  * checksum is wrong, or if it has DATA while the lcore is `congested`.
  */
 bool lcore_accepts_sctp(struct rte_mbuf *packet, bool congested);
+
+/* With records, the packet waits until the round's records have been written. */
+static inline void lcore_send_sctp(struct lcore *lcore, const struct net_flow *flow,
+				   struct bytes packet)
+{
+	if (lcore->keeping.holds_packets)
+		fifo_push(&lcore->keeping.held_packets, BYTES_OF(*flow), packet);
+	else
+		net_send_sctp(lcore->net, flow, packet);
+}
+
+/* Takes the workers' messages to the directory and the Iu logic, and returns how many. */
+unsigned core_facing_take_messages(struct lcore *lcore);
+
+/* Puts the packets that a worker admits into its intake, and frees them all. */
+void worker_take_in(struct lcore *lcore, struct net_burst *burst);
 
 /* Makes the lcore relay bearers, as the user plane's lcore with this index. */
 void lcore_start_user_plane(struct lcore *lcore, unsigned index);
@@ -179,6 +213,13 @@ void gateway_close_saved_changes(struct gateway *gateway);
 
 /* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
 void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);
+
+/*
+ * The two halves of gateway_resume(), for those who run the lcores by hand. The second returns
+ * false while the lcores are still restoring.
+ */
+void gateway_begin_resuming(struct gateway *gateway);
+bool gateway_try_to_serve(struct gateway *gateway);
 
 void gateway_set_mode(struct gateway *gateway, enum shard_mode mode);
 

@@ -47,6 +47,7 @@ static bool serve_call(struct lcore *lcore)
 unsigned lcore_poll(struct lcore *lcore)
 {
 	struct counters *callers_counters = counters_here;
+	const struct lcore_role *role = lcore->role;
 	uint64_t start = rte_rdtsc();
 	struct net_burst burst;
 
@@ -54,9 +55,15 @@ unsigned lcore_poll(struct lcore *lcore)
 	lcore->now_us = eal_microseconds(start);
 
 	unsigned work = serve_call(lcore);
-	work += net_receive(lcore->net, lcore_now(lcore), &burst);
-	work += lcore->role->poll(lcore, &burst);
-	net_flush(lcore->net);
+	enum gateway_phase phase =
+		atomic_load_explicit(&lcore->gateway->phase, memory_order_acquire);
+	if (likely(phase != PHASE_PAUSED)) {
+		work += net_receive(lcore->net, lcore_now(lcore), &burst);
+		work += (phase == PHASE_SERVING ? role->poll : role->restore)(lcore, &burst);
+		net_flush(lcore->net);
+	} else if (role->wait) {
+		work += role->wait(lcore);
+	}
 	tally(&lcore->rounds, 1);
 	if (work)
 		count_busy_round(lcore, rte_rdtsc() - start);

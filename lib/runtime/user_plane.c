@@ -39,4 +39,5 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	return true;
 }
 
-const struct lcore_role user_plane_role = {"user-plane", create, lcore_poll_user_plane};
+const struct lcore_role user_plane_role = {"user-plane", create, lcore_poll_user_plane,
+					   lcore_poll_user_plane};

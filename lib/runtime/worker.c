@@ -41,14 +41,14 @@ static struct worker_channels *channels_of(const struct lcore *lcore)
 static void output(void *context, struct ip_address source, struct ip_address destination,
 		   struct bytes packet)
 {
-	const struct lcore *lcore = context;
+	struct lcore *lcore = context;
 
 	/* The user plane must learn of a bearer before the HNB does, and starts to send on it. */
 	channel_push(&channels_of(lcore)->to_user_plane, &lcore->shard->to_user_plane);
-	net_send_sctp(lcore->net,
-		      &(struct net_flow){source, destination, PORT_ACCESS,
-					 lcore->gateway->config->dscp.iuh},
-		      packet);
+	lcore_send_sctp(lcore,
+			&(struct net_flow){source, destination, PORT_ACCESS,
+					   lcore->gateway->config->dscp.iuh},
+			packet);
 }
 
 static handle_t up(void *context, struct association *association, handle_t owner,
@@ -68,6 +68,14 @@ static void down(void *context, handle_t hnb)
 	shard_association_down(shard_of(context), hnb);
 }
 
+static void changed(void *context, handle_t hnb)
+{
+	struct change_set *changes = shard_of(context)->changes;
+
+	if (changes)
+		change_set_add(&changes[CHANGED_association], (uint32_t)hnb);
+}
+
 static bool create(struct lcore *lcore, struct failure *failure)
 {
 	const struct config *config = lcore->gateway->config;
@@ -78,7 +86,8 @@ static bool create(struct lcore *lcore, struct failure *failure)
 			 .output = output,
 			 .up = up,
 			 .receive = receive,
-			 .down = down},
+			 .down = down,
+			 .changed = lcore->gateway->store ? changed : NULL},
 		.config = &config->iuh.sctp,
 		.associations = shard_capacity(config),
 		.send_buffer = config->limits.hnb_queue,
@@ -86,6 +95,8 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		.streams_in = STREAMS_IN,
 		.streams_out = STREAMS_OUT,
 		.mtu = MIN(port->mtu, config->iuh.mtu),
+		/* An HNB then does not repeat to a standby what has been relayed already. */
+		.acknowledges_at_once = config->state.redis.port,
 		.fixed = {port->address[0].address, config->iuh.port},
 		.other_address =
 			port_address(port, ip_other_family(port->address[0].address.family), 0),
@@ -165,7 +176,7 @@ static void take_in(struct lcore *lcore, struct rte_mbuf *packet)
 	rte_pktmbuf_free(packet);
 }
 
-static void take_in_all(struct lcore *lcore, const struct net_burst *burst)
+void worker_take_in(struct lcore *lcore, struct net_burst *burst)
 {
 	const struct association *associations[PREFETCH_BATCH];
 	struct ip_address peers[PREFETCH_BATCH];
@@ -206,17 +217,23 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 
 	shard->now = lcore_now(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
-	take_in_all(lcore, burst);
+	worker_take_in(lcore, burst);
 	work += handle_packets(lcore);
-	work += take_core_messages(shard, &channels->from_core);
+
+	unsigned from_core = take_core_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);
 	work += take_messages(shard, &channels->from_broadcast, shard_handle_broadcast_message);
 	work += shard_poll(shard);
 	channel_push(&channels->to_broadcast, &shard->to_broadcast);
 	channel_push(&channels->to_user_plane, &shard->to_user_plane);
+	if (lcore->keeping.shard_recorder) {
+		shard_recorder_note_taken(lcore->keeping.shard_recorder, from_core);
+		worker_commit(lcore);
+	} else {
+		channel_push(&channels->to_iu, &shard->to_iu);
+	}
 	channel_push(&channels->to_directory, &shard->to_directory);
-	channel_push(&channels->to_iu, &shard->to_iu);
-	return work;
+	return work + from_core;
 }
 
-const struct lcore_role worker_role = {"worker", create, poll_worker};
+const struct lcore_role worker_role = {"worker", create, poll_worker, worker_restore, worker_wait};

@@ -9,6 +9,7 @@
 #include "base/address.h"
 #include "base/bytes.h"
 #include "base/pool.h"
+#include "base/transport.h"
 
 struct adapter;
 struct sockaddr;
@@ -49,8 +50,8 @@ void adapter_name_peer(void *token, const struct ip_endpoint *peer);
  */
 struct ip_endpoint adapter_find_peer(const void *token, uint16_t shown_port);
 
-/* Takes a packet whose checksum has been verified. */
-void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet);
+/* Takes a packet whose checksum has been verified. Returns the owner of its association, or 0. */
+handle_t adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet);
 
 /* Sets the clock, runs up to `budget` timers that are due, and returns how many. */
 unsigned adapter_poll(uint64_t now_us, unsigned budget);
@@ -101,3 +102,9 @@ struct association_details {
 
 /* Names an association's owner for its events. Returns all zeros if the association is gone. */
 struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner);
+
+struct association_numbers adapter_numbers(handle_t control_block);
+
+/* Makes an established association with a peer on AF_CONN. Returns its id, or 0 without room. */
+uint32_t adapter_restore(struct socket *socket, struct sockaddr *peer,
+			 const struct association_numbers *numbers);

@@ -2,6 +2,7 @@
 #include "sctp/internal.h"
 
 #include "base/counters.h"
+#include "sctp/resumed.h"
 
 static uint64_t key_of(const struct endpoint *endpoint, sctp_assoc_t id)
 {
@@ -38,7 +39,7 @@ static void send_flag(struct endpoint *endpoint, sctp_assoc_t id, uint16_t flag)
 	usrsctp_sendv(endpoint->socket, "", 0, NULL, 0, &info, sizeof(info), SCTP_SENDV_SNDINFO, 0);
 }
 
-static void report_down(struct association *association)
+void association_report_down(struct association *association)
 {
 	struct sctp_stack *stack = association->endpoint->stack;
 
@@ -46,6 +47,8 @@ static void report_down(struct association *association)
 	association->aborted = true;
 	if (association->owner)
 		stack->setup.user.down(stack->setup.user.context, association->owner);
+	if (resumed_of(association))
+		resumed_forget(resumed_of(association));
 	if (association->multi_homed_tag)
 		multi_homed_remove(&stack->multi_homed, association->multi_homed_tag);
 	hash_remove(&association->by_id);
@@ -54,9 +57,18 @@ static void report_down(struct association *association)
 
 static void abort_association(struct association *association)
 {
-	if (!association->aborted)
+	if (dormant_of(association))
+		dormant_abort(dormant_of(association), true);
+	else if (!association->aborted)
 		send_flag(association->endpoint, id_of(association), SCTP_ABORT);
 	association->aborted = true;
+}
+
+void association_note_multi_homed(struct association *association, uint32_t tag)
+{
+	if (!association->multi_homed_tag)
+		multi_homed_add(&association->endpoint->stack->multi_homed, tag);
+	association->multi_homed_tag = tag;
 }
 
 static void note_details(struct association *association)
@@ -69,10 +81,26 @@ static void note_details(struct association *association)
 		association->endpoint->socket, id_of(association), pool_handle(association));
 	association->control_block = details.control_block;
 	association->footprint = details.footprint;
-	if (details.lists_addresses && stack->setup.role == SCTP_SERVER) {
-		association->multi_homed_tag = details.tag;
-		multi_homed_add(&stack->multi_homed, details.tag);
-	}
+	if (details.lists_addresses && stack->setup.role == SCTP_SERVER)
+		association_note_multi_homed(association, details.tag);
+}
+
+bool association_restore(struct association *association, const struct ip_endpoint *peer,
+			 const struct association_numbers *numbers)
+{
+	struct endpoint *endpoint = association->endpoint;
+	struct sctp_stack *stack = endpoint->stack;
+
+	adapter_enter(stack->adapter);
+
+	union sctp_sockstore address =
+		conn_address(stack, peer, endpoint->listener == SCTP_ON_SECOND_PORT);
+	sctp_assoc_t id = adapter_restore(endpoint->socket, &address.sa, numbers);
+	if (!id)
+		return false;
+	hash_insert(&stack->by_id, &association->by_id, key_of(endpoint, id));
+	note_details(association);
+	return true;
 }
 
 static void report_up(struct endpoint *endpoint, struct association *association,
@@ -92,6 +120,8 @@ static void report_up(struct endpoint *endpoint, struct association *association
 	association->streams = change->sac_outbound_streams;
 
 	struct ip_endpoint peer = endpoint_of_token(endpoint->stack, token);
+	if (endpoint->stack->resumed)
+		resumed_replace(endpoint, &peer);
 	association->owner = peer.address.family ? user->up(user->context, association,
 							    association->owner, &peer)
 						 : 0;
@@ -105,7 +135,7 @@ static void handle_change(const struct adapter_event *event, struct association 
 	if (change->sac_state == SCTP_RESTART)
 		COUNT(association_restarts);
 	if (association && change->sac_state != SCTP_COMM_UP) {
-		report_down(association);
+		association_report_down(association);
 		association = NULL;
 	}
 	if (change->sac_state == SCTP_COMM_UP || change->sac_state == SCTP_RESTART)
@@ -149,6 +179,8 @@ static bool send_message(struct association *association, unsigned stream, uint3
 {
 	if (association->aborted)
 		return false;
+	if (dormant_of(association))
+		return dormant_send(dormant_of(association), ppid, message);
 	adapter_enter(association->endpoint->stack->adapter);
 
 	enum send_result result =
@@ -164,7 +196,9 @@ static bool is_ending(const struct association *association)
 
 static void close_association(struct association *association)
 {
-	if (!association->aborted)
+	if (dormant_of(association))
+		dormant_close(dormant_of(association));
+	else if (!association->aborted)
 		send_flag(association->endpoint, id_of(association), SCTP_EOF);
 }
 
@@ -179,6 +213,9 @@ static struct path_status read_status(const struct association *association)
 	struct sctp_status status = {.sstat_assoc_id = id_of(association)};
 	socklen_t len = sizeof(status);
 
+	if (dormant_of(association))
+		return (struct path_status){.peer_window =
+						    dormant_of(association)->numbers.peer_window};
 	adapter_enter(endpoint->stack->adapter);
 	usrsctp_getsockopt(endpoint->socket, IPPROTO_SCTP, SCTP_STATUS, &status, &len);
 	return (struct path_status){status.sstat_primary.spinfo_srtt,
@@ -186,5 +223,20 @@ static struct path_status read_status(const struct association *association)
 				    status.sstat_unackdata};
 }
 
+static struct association_numbers read_numbers(const struct association *association)
+{
+	const struct resumed *resumed = resumed_of(association), *dormant = dormant_of(association);
+
+	adapter_enter(association->endpoint->stack->adapter);
+
+	struct association_numbers numbers =
+		dormant ? dormant->numbers : adapter_numbers(association->control_block);
+	numbers.has_unsent |= dormant && fifo_words(&dormant->messages);
+	numbers.is_complete &= !numbers.has_unsent && !is_ending(association);
+	numbers.received_is_in_doubt = resumed && resumed->numbers.received_is_in_doubt;
+	return numbers;
+}
+
 const struct transport sctp_transport = {send_message,	    is_ending,	  close_association,
-					 abort_association, stream_count, read_status};
+					 abort_association, stream_count, read_status,
+					 read_numbers};

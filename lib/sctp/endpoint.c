@@ -53,7 +53,8 @@ static bool set_options(struct endpoint *endpoint)
 					 .srto_min = config->rto_min};
 	const struct sctp_assocparams association = {.sasoc_asocmaxrxt =
 							     config->max_retransmissions};
-	const struct sctp_sack_info sack = {.sack_delay = config->sack_delay, .sack_freq = 2};
+	const struct sctp_sack_info sack = {.sack_delay = config->sack_delay,
+					    .sack_freq = setup->acknowledges_at_once ? 1 : 2};
 	const struct sctp_paddrparams path = {
 		.spp_hbinterval = config->heartbeat,
 		.spp_pathmtu = setup->mtu -

@@ -37,6 +37,8 @@ struct sctp_stack {
 	struct hash_table by_id;
 	struct secret_key token_key;
 	struct multi_homed multi_homed; /* for SCTP_SERVER */
+	bool refuses_data;
+	struct resumed_set *resumed; /* NULL unless some are left from an earlier process */
 };
 
 /* A socket with all options set, not yet bound. */
@@ -46,3 +48,22 @@ bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes
 struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner);
 
 void association_handle_event(const struct adapter_event *event);
+void association_report_down(struct association *association);
+void association_note_multi_homed(struct association *association, uint32_t tag);
+
+/* Makes the library's half of an association that an earlier process had. */
+bool association_restore(struct association *association, const struct ip_endpoint *peer,
+			 const struct association_numbers *numbers);
+
+static inline void association_note_change(const struct association *association)
+{
+	const struct sctp_user *user = &association->endpoint->stack->setup.user;
+
+	if (user->changed && association->owner)
+		user->changed(user->context, association->owner);
+}
+
+/* For SCTP_SERVER: these send a packet to a peer, and take one from it that has been held. */
+void stack_output(struct sctp_stack *stack, struct ip_address peer, struct bytes packet);
+void stack_input_again(struct sctp_stack *stack, struct ip_address peer, uint8_t *packet,
+		       size_t len);

@@ -3,6 +3,8 @@ sources = files(
   'endpoint.c',
   'multi_homed.c',
   'packet_check.c',
+  'resumed.c',
+  'resumed_input.c',
   'stack.c',
   'token.c',
 )

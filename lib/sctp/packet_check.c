@@ -4,20 +4,10 @@
 
 enum {
 	COMMON_HEADER_SIZE = 12,
-	HEADER_SIZE = 4, /* of a chunk or a parameter; the length is its second half */
+	HEADER_SIZE =
+		CHUNK_HEADER_SIZE, /* of a chunk or a parameter; the length is its second half */
 	INIT_FIXED_SIZE = 20,
 	TAG_IS_REFLECTED = 1,
-};
-
-enum chunk_type {
-	CHUNK_DATA = 0,
-	CHUNK_INIT = 1,
-	CHUNK_INIT_ACK = 2,
-	CHUNK_ABORT = 6,
-	CHUNK_SHUTDOWN = 7,
-	CHUNK_SHUTDOWN_ACK = 8,
-	CHUNK_COOKIE_ACK = 11,
-	CHUNK_SHUTDOWN_COMPLETE = 14,
 };
 
 static size_t length_at(struct bytes bytes, size_t at)
@@ -70,6 +60,27 @@ bool packet_is_well_formed(struct bytes packet)
 			return false;
 	}
 	return true;
+}
+
+bool packet_next_chunk(struct bytes packet, struct bytes *chunk)
+{
+	size_t at = chunk->len ? chunk->data - packet.data + roundup(chunk->len, 4)
+			       : COMMON_HEADER_SIZE;
+
+	if (at + HEADER_SIZE > packet.len)
+		return false;
+	*chunk = bytes_slice(packet, at, length_at(packet, at));
+	return true;
+}
+
+size_t packet_length_before_data(struct bytes packet)
+{
+	for (struct bytes chunk = NO_BYTES; packet_next_chunk(packet, &chunk);)
+		if (chunk.data[0] == CHUNK_DATA)
+			return chunk.data == packet.data + COMMON_HEADER_SIZE
+				       ? 0
+				       : chunk.data - packet.data;
+	return packet.len;
 }
 
 bool packet_aborts_stranger(struct bytes packet)

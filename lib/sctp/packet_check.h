@@ -3,9 +3,31 @@
 
 #include "base/bytes.h"
 
+enum {
+	CHUNK_HEADER_SIZE = 4
+};
+
+enum chunk_type {
+	CHUNK_DATA = 0,
+	CHUNK_INIT = 1,
+	CHUNK_INIT_ACK = 2,
+	CHUNK_SACK = 3,
+	CHUNK_ABORT = 6,
+	CHUNK_SHUTDOWN = 7,
+	CHUNK_SHUTDOWN_ACK = 8,
+	CHUNK_COOKIE_ACK = 11,
+	CHUNK_SHUTDOWN_COMPLETE = 14,
+};
+
 /* False for what RFC 9260 has a receiver discard, and usrsctp would not survive or would misread.
  */
 bool packet_is_well_formed(struct bytes packet);
+
+/* Goes on to the next chunk of a well-formed packet. The walk begins with NO_BYTES. */
+bool packet_next_chunk(struct bytes packet, struct bytes *chunk);
+
+/* Its length without its DATA chunks, which come last (RFC 9260 6.10), or 0 if it has no others. */
+size_t packet_length_before_data(struct bytes packet);
 
 /* Whether it is the ABORT that answers a packet which belongs to no association (RFC 9260 8.4). */
 bool packet_aborts_stranger(struct bytes packet);

@@ -5,6 +5,7 @@
 #include "base/socket_address.h"
 #include "sctp/large_pool.h"
 #include "sctp/packet_check.h"
+#include "sctp/resumed.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -123,6 +124,8 @@ void sctp_stack_destroy(struct sctp_stack *stack)
 
 	if (!stack)
 		return;
+	if (stack->resumed)
+		resumed_destroy(stack);
 	for (unsigned i = 0; i < stack->endpoint_count; i++) {
 		endpoint_set(&stack->endpoints[i], SOL_SOCKET, SO_LINGER, BYTES_OF(abortive));
 		usrsctp_close(stack->endpoints[i].socket);
@@ -140,6 +143,8 @@ unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us)
 	adapter_enter(stack->adapter);
 
 	unsigned timers = adapter_poll(now_us, TIMERS_PER_POLL);
+	if (stack->resumed)
+		timers += resumed_poll(stack, now_us / 1000);
 	return timers + adapter_dispatch(stack->adapter, association_handle_event);
 }
 
@@ -153,6 +158,15 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		COUNT(sctp_malformed);
 		return;
 	}
+	if (stack->refuses_data) {
+		size_t whole = len;
+
+		len = packet_length_before_data((struct bytes){packet, len});
+		COUNT_BY(sctp_pushed_back, len < whole);
+		if (!len)
+			return;
+	}
+
 	struct ip_endpoint ends[] = {{source, load_be16(packet)},
 				     {destination, load_be16(packet + 2)}};
 	adapter_enter(stack->adapter);
@@ -170,11 +184,34 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 			COUNT(sctp_not_listening);
 			return;
 		}
+		if (stack->resumed && resumed_intercept(&stack->endpoints[second], varying,
+							(struct bytes){packet, len}))
+			return;
 		from = conn_address(stack, varying, second);
 		to = local_conn_address(fixed->port);
 		store_be16(packet, ntohs(from.sconn.sconn_port));
 		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
 	}
-	adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
+
+	handle_t owner = adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
+	if (setup->user.changed && pool_find(&stack->associations, owner))
+		association_note_change(pool_find(&stack->associations, owner));
 	adapter_dispatch(stack->adapter, association_handle_event);
+}
+
+void sctp_stack_refuse_data(struct sctp_stack *stack)
+{
+	stack->refuses_data = true;
+}
+
+void stack_output(struct sctp_stack *stack, struct ip_address peer, struct bytes packet)
+{
+	stack->setup.user.output(stack->setup.user.context,
+				 fixed_end(&stack->setup, peer.family).address, peer, packet);
+}
+
+void stack_input_again(struct sctp_stack *stack, struct ip_address peer, uint8_t *packet,
+		       size_t len)
+{
+	sctp_stack_input(stack, peer, fixed_end(&stack->setup, peer.family).address, packet, len);
 }

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "base/fsm.h"
 #include "base/pool.h"
 #include "base/transport.h"
 #include "config/config.h"
@@ -35,6 +36,8 @@ struct sctp_user {
 	void (*undelivered)(void *context, handle_t owner, struct bytes message);
 	/* The association is gone, or could not be opened. */
 	void (*down)(void *context, handle_t owner);
+	/* Optional: its numbers may have changed. This one may be called from inside a send. */
+	void (*changed)(void *context, handle_t owner);
 };
 
 #define SCTP_ON_SECOND_PORT ((handle_t)1)
@@ -48,6 +51,7 @@ struct sctp_setup {
 	uint32_t receive_buffer;
 	uint16_t streams_in, streams_out;
 	uint16_t mtu;
+	bool acknowledges_at_once;	 /* whatever config->sack_delay says */
 	struct ip_endpoint fixed;	 /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
 	struct ip_address other_address; /* SCTP_SERVER: a local one of the other family, or none */
 	uint16_t second_port; /* SCTP_SERVER: one more, or 0; it begins with SCTP_ON_SECOND_PORT as
@@ -78,6 +82,20 @@ struct chunk_counts {
 };
 
 struct chunk_counts sctp_count_chunks(struct bytes packet);
+
+/* From now on DATA is neither taken nor acknowledged. Chunks that come with it still count. */
+void sctp_stack_refuse_data(struct sctp_stack *stack);
+
+/*
+ * For SCTP_SERVER: goes on with an association of an earlier process, and sends nothing yet. Where
+ * the numbers are in doubt, messages wait until the peer has confirmed them, and the association is
+ * aborted if it does not. Returns NULL if there is no room, or the peer has one already.
+ */
+struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoint *peer,
+				bool on_second_port, const struct association_numbers *numbers,
+				handle_t owner, millis_t now);
+
+extern const struct fsm resumed_fsm;
 
 /* For SCTP_CLIENTS. Like the next, it returns false if no attempt could be begun. */
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);

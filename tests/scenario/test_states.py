@@ -23,7 +23,7 @@ def finish(world, call):
 
 def test_diagrams_are_current(build):
     printed = subprocess.run([build / "hnbgwd", "--list-states"], capture_output=True, text=True, check=True).stdout
-    assert printed.count("```mermaid") == 6
+    assert printed.count("```mermaid") == 7
     assert (Path(__file__).parents[2] / "docs/states.md").read_text().endswith(printed), "run scripts/update-docs"
 
 

@@ -26,7 +26,7 @@ static void review(struct iu *iu, struct node *node)
 
 	if (reachable && node->state == NODE_UNREACHABLE) {
 		begin_reset(iu, node, "a link leads to it");
-	} else if (!reachable && node->state != NODE_UNREACHABLE) {
+	} else if (!reachable && node->state != NODE_UNREACHABLE && !iu->stopping) {
 		NODE_LOG(WARNING, node, "unreachable");
 		node_enter(iu, node, NODE_UNREACHABLE, "no link leads to it");
 	}

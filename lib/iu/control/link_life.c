@@ -12,7 +12,7 @@ enum {
 
 void link_stop_carrying(struct iu *iu, struct link *link)
 {
-	if (!(iu->carrying & link_bit(iu, link)))
+	if (!(iu->carrying & ~iu->awaited & link_bit(iu, link)))
 		return;
 	iu->carrying &= ~link_bit(iu, link);
 	asp_call_on_standby(iu, link->alternatives);

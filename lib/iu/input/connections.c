@@ -46,6 +46,18 @@ void connections_open(struct iu *iu, unsigned worker, const struct open_connecti
 		    route_name(route));
 }
 
+void connections_restore(struct iu *iu, unsigned worker, const struct restored_route *restored)
+{
+	struct node *node = &iu->nodes[restored->node];
+	struct route *route = route_add(iu, restored->reference, node, restored->point_code,
+					mtp_choose_link(iu, node));
+
+	route->connection = restored->connection;
+	route->worker = worker;
+	if (restored->is_inbound)
+		inbound_restore(iu, route, restored->core_identifier);
+}
+
 static void answer_unassigned(struct iu *iu, const struct origin_point *origin, struct bytes bytes)
 {
 	struct sccp_message sccp, answer;

@@ -14,3 +14,4 @@ void connections_take_back(struct iu *iu, const struct message *message);
 void connections_retry_returned(struct iu *iu);
 
 void connections_receive(struct iu *iu, const struct origin_point *origin, struct bytes bytes);
+void connections_restore(struct iu *iu, unsigned worker, const struct restored_route *restored);

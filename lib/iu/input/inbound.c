@@ -116,7 +116,8 @@ static void hand_over(struct iu *iu, struct route *route, struct bytes ranap)
 	inbound->core_identifier = request.connection_id;
 	TELL_WORKER(iu->directory, route->worker, hand_in, ranap,
 		    .hnb = target ? target->hnb.handle : 0, .reference = route->reference,
-		    .remote_reference = inbound->remote_reference, .node = node->number);
+		    .remote_reference = inbound->remote_reference, .point_code = route->point_code,
+		    .node = node->number);
 	free(inbound->first);
 	inbound->first = NULL;
 }
@@ -164,6 +165,17 @@ void inbound_open(struct iu *iu, const struct origin_point *origin,
 		hand_over(iu, route, request->data);
 	else
 		fifo_push(&iu->inbound.openings, BYTES_OF(opening), NO_BYTES);
+}
+
+void inbound_restore(struct iu *iu, struct route *route, uint32_t core_identifier)
+{
+	struct inbound *inbound = pool_alloc(&iu->inbound.entries);
+
+	if (!inbound)
+		return;
+	route->inbound = (uint32_t)pool_handle(inbound) + 1;
+	*inbound = (struct inbound){route->reference, .core_identifier = core_identifier,
+				    .handed_over = true};
 }
 
 static void take_segment(struct iu *iu, struct route *route, const struct sccp_message *sccp)

@@ -14,3 +14,6 @@ bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes);
 void inbound_run_timers(struct iu *iu);
 void inbound_reset_listed(struct iu *iu, const struct node *node,
 			  const struct ranap_reset_list *list);
+
+/* Notes that the core had opened a connection of an earlier process. */
+void inbound_restore(struct iu *iu, struct route *route, uint32_t core_identifier);

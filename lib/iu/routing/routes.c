@@ -10,11 +10,17 @@ enum {
 	REFERENCE_LIMIT = 1 << 23
 };
 
-void references_init(struct references *references, uint32_t capacity)
+/* With half the slots free, the search for one is short. */
+uint32_t references_mask(const struct config *config)
 {
-	/* With half the slots free, the search for one is short. */
-	*references =
-		(struct references){.mask = MIN(round_up_pow2(2 * capacity), REFERENCE_LIMIT) - 1};
+	uint32_t capacity = config->limits.connections + config_emergency_reserve(config);
+
+	return MIN(round_up_pow2(2 * capacity), REFERENCE_LIMIT) - 1;
+}
+
+void references_init(struct references *references, const struct config *config)
+{
+	*references = (struct references){.mask = references_mask(config)};
 	references->routes = lazy_map((references->mask + 1UL) * sizeof(struct route));
 	/* After a restart, the core may still hold the references of the last run. */
 	references->last = random_seed() % REFERENCE_LIMIT;
@@ -42,22 +48,28 @@ struct route *route_find(const struct iu *iu, uint32_t reference)
 	return reference && route->reference == reference ? route : NULL;
 }
 
-struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)
+struct route *route_add(struct iu *iu, uint32_t reference, struct node *node, uint32_t point_code,
+			uint8_t link)
 {
-	struct references *references = &iu->references;
-	struct route *route;
+	struct route *route = &iu->references.routes[reference & iu->references.mask];
 
-	do {
-		references->last = references->last % (REFERENCE_LIMIT - 1) + 1;
-		route = &references->routes[references->last & references->mask];
-	} while (route->reference);
-	*route = (struct route){.reference = references->last,
+	*route = (struct route){.reference = reference,
 				.point_code = point_code,
 				.node = node->number,
 				.link = link};
-	references->in_use++;
+	iu->references.in_use++;
 	node->connections++;
 	return route;
+}
+
+struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)
+{
+	struct references *references = &iu->references;
+
+	do
+		references->last = references->last % (REFERENCE_LIMIT - 1) + 1;
+	while (references->routes[references->last & references->mask].reference);
+	return route_add(iu, references->last, node, point_code, link);
 }
 
 void route_free(struct iu *iu, struct route *route)
@@ -77,8 +89,8 @@ void route_send(struct iu *iu, struct route *route, struct bytes sccp)
 
 struct downlink_name route_name(const struct route *route)
 {
-	return (struct downlink_name){route->connection, route->reference, route->node,
-				      route->moves};
+	return (struct downlink_name){route->connection, route->reference, route->point_code,
+				      route->node, route->moves};
 }
 
 void route_pass_on(struct iu *iu, const struct route *route, struct bytes sccp)

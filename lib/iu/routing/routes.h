@@ -3,11 +3,18 @@
 
 #include "iu/internal.h"
 
-void references_init(struct references *references, uint32_t capacity);
+/* Two references that are in use differ in these bits. */
+uint32_t references_mask(const struct config *config);
+
+void references_init(struct references *references, const struct config *config);
 void references_destroy(struct references *references);
 bool references_have_room(const struct iu *iu, bool emergency);
 struct route *route_find(const struct iu *iu, uint32_t reference);
 struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link);
+
+/* Like route_create(), for a reference whose slot is known to be free. */
+struct route *route_add(struct iu *iu, uint32_t reference, struct node *node, uint32_t point_code,
+			uint8_t link);
 void route_free(struct iu *iu, struct route *route);
 void route_send(struct iu *iu, struct route *route, struct bytes sccp);
 struct downlink_name route_name(const struct route *route);

@@ -41,6 +41,29 @@ static struct hnb *hnb_of_iurh(const struct shard *shard, struct ip_address addr
 	return registered;
 }
 
+struct hnb *hnb_create(struct shard *shard, struct association *association,
+		       const struct ip_endpoint *peer, struct hnb *registered)
+{
+	struct hnb *hnb = pool_alloc(&shard->hnbs);
+
+	if (!hnb)
+		return NULL;
+	hnb->association = association;
+	hnb->peer = *peer;
+	hnb->is_iurh = registered;
+	TAILQ_INIT(&hnb->ues);
+	hash_insert(&shard->hnbs_by_address, &hnb->by_address,
+		    hnb_sender_key(shard, &peer->address));
+	hnb_enter(shard, hnb, registered ? HNB_IURH : HNB_UNREGISTERED, "association up");
+	if (registered) {
+		hnb_end_iurh(shard, registered);
+		registered->iurh = pool_handle(hnb);
+		hnb->iurh = pool_handle(registered);
+	}
+	COUNT(iuh_associations);
+	return hnb;
+}
+
 handle_t shard_association_up(struct shard *shard, struct association *association,
 			      const struct ip_endpoint *peer, bool is_iurh)
 {
@@ -51,23 +74,12 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 		return 0;
 	}
 
-	struct hnb *hnb = !is_iurh || registered ? pool_alloc(&shard->hnbs) : NULL;
+	struct hnb *hnb =
+		!is_iurh || registered ? hnb_create(shard, association, peer, registered) : NULL;
 	if (!hnb) {
 		COUNT(associations_refused);
 		return 0;
 	}
-	hnb->association = association;
-	hnb->peer = *peer;
-	TAILQ_INIT(&hnb->ues);
-	hash_insert(&shard->hnbs_by_address, &hnb->by_address,
-		    hnb_sender_key(shard, &peer->address));
-	hnb_enter(shard, hnb, is_iurh ? HNB_IURH : HNB_UNREGISTERED, "association up");
-	if (registered) {
-		hnb_end_iurh(shard, registered);
-		registered->iurh = pool_handle(hnb);
-		hnb->iurh = pool_handle(registered);
-	}
-	COUNT(iuh_associations);
 	return pool_handle(hnb);
 }
 
@@ -132,6 +144,7 @@ void shard_receive(struct shard *shard, handle_t handle, uint32_t ppid, struct b
 
 	COUNT(iuh_messages_received);
 	TRACE(iuh, TRACE_IN, shard, hnb, ppid, message);
+	NOTE_CHANGE(shard, association, hnb);
 	hnb_charge_message(shard, hnb);
 	if (!hnb_holds_input(hnb)) {
 		dispatch(shard, hnb, ppid, message);

@@ -28,6 +28,7 @@ static void on_data(struct shard *shard, struct connection *connection, struct b
 		connection_downlink(shard, connection, data);
 		return;
 	}
+	NOTE_CHANGE(shard, connection, connection);
 	connection->segments =
 		must_realloc(connection->segments, connection->segments_len + data.len);
 	memcpy(connection->segments + connection->segments_len, data.data, data.len);
@@ -209,10 +210,13 @@ void connection_receive_sccp(struct shard *shard, const struct downlink_sccp *do
 {
 	struct connection *connection = find(shard, &downlink->connection);
 
-	if (connection)
-		on_sccp(shard, connection, sccp);
-	else
+	if (!connection) {
 		return_downlink(shard, &downlink->connection, sccp);
+		return;
+	}
+	if (connection->state == CONNECTION_AWAITING_CC)
+		connection->point_code = downlink->connection.point_code;
+	on_sccp(shard, connection, sccp);
 }
 
 void connection_on_routed(struct shard *shard, const struct connection_routed *routed,

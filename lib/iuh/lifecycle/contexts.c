@@ -154,6 +154,31 @@ struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t
 	return ue;
 }
 
+struct ue *ue_restore(struct shard *shard, struct hnb *hnb, const struct ue *model,
+		      uint32_t context_id, bool is_hnbs_choice)
+{
+	uint64_t key = is_hnbs_choice ? ue_own_choice_key(hnb, context_id) : context_id;
+	struct ue *ue = ue_find(shard, hnb, context_id) ? NULL : add_context(shard, hnb, key);
+
+	if (!ue)
+		return NULL;
+	if (is_hnbs_choice)
+		ue->registration = model->registration;
+	else
+		set_registration(shard, ue, &model->registration);
+	ue->imsi = model->imsi;
+	ue->registered_at = model->registered_at;
+	ue->admission = model->admission;
+	ue->retirement = model->retirement;
+	ue->announced = model->announced && model->imsi;
+	ue->is_proven = model->is_proven;
+	ue_enter(shard, ue, model->state == UE_RETIRING ? UE_REGISTERED : model->state,
+		 "its record");
+	ue_enter(shard, ue, model->state, "its record");
+	ue_touch(shard, ue);
+	return ue;
+}
+
 void ue_take_reserved_place(struct shard *shard, struct ue *ue,
 			    const struct ue_registration *registration, imsi_t imsi)
 {

@@ -17,6 +17,10 @@ struct ue *ue_reserve_place(struct shard *shard, struct hnb *hnb, uint32_t conte
 /* Creates a context for an HNB that skips UE registration. Returns NULL if there is no room. */
 struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t context_id);
 
+/* Creates the context that an earlier process had. NULL if there is no room, or it exists. */
+struct ue *ue_restore(struct shard *shard, struct hnb *hnb, const struct ue *model,
+		      uint32_t context_id, bool is_hnbs_choice);
+
 /* The UE has come, and brings the registration that it had at the source. */
 void ue_take_reserved_place(struct shard *shard, struct ue *ue,
 			    const struct ue_registration *registration, imsi_t imsi);

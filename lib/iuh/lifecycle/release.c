@@ -94,6 +94,7 @@ void connection_detach(struct shard *shard, struct connection *connection)
 {
 	if (!connection->ue)
 		return;
+	NOTE_CHANGE(shard, connection, connection);
 	TRACE(detach, connection);
 	redirect_end(connection);
 	while (connection->bearers)

@@ -33,13 +33,15 @@ void connection_establish(struct shard *shard, struct connection *connection, co
 				 shard->config->iu.timers.inactivity_receive));
 }
 
-struct connection *connection_adopt(struct shard *shard, const struct connection *model)
+struct connection *connection_adopt(struct shard *shard, const struct connection *model,
+				    const char *event)
 {
 	struct connection adopted = {
 		.reference = model->reference,
 		.remote_reference = model->remote_reference,
 		.domain = model->node / MAX_DOMAIN_NODES,
 		.node = model->node,
+		.point_code = model->point_code,
 		.emergency = model->emergency,
 		.moves = model->moves,
 		.imsi = model->imsi,
@@ -58,7 +60,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 	}
 	*connection = adopted;
 	hash_insert(&shard->adopted_connections, &connection->by_reference, connection->reference);
-	connection_establish(shard, connection, model->state ? "it has come over Iurh" : "CR");
+	connection_establish(shard, connection, event);
 	COUNT(connections);
 	return connection;
 }

@@ -10,7 +10,8 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 void connection_establish(struct shard *shard, struct connection *connection, const char *event);
 
 /*
- * Takes on a connection that is established: one that the core has opened, or that another shard
- * has given up. Without room, it is released and this returns NULL.
+ * Takes on a connection that is established: one that the core has opened, that another shard
+ * has given up, or that an earlier process had. Without room, it is released and this returns NULL.
  */
-struct connection *connection_adopt(struct shard *shard, const struct connection *model);
+struct connection *connection_adopt(struct shard *shard, const struct connection *model,
+				    const char *event);

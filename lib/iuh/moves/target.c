@@ -122,7 +122,8 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		const struct connection *model = &moved_ue->domains[domain].connection;
 		struct connection *connection =
-			model->reference ? connection_adopt(shard, model) : NULL;
+			model->reference ? connection_adopt(shard, model, "it has come over Iurh")
+					 : NULL;
 
 		if (connection && ue)
 			take_connection(shard, ue, connection, model, segments);
@@ -155,7 +156,8 @@ static void arrive(struct shard *shard, const struct move_result *result, struct
 	consent_note_arrival(shard, ue, result->source_cell);
 	if (move->keeps_id)
 		ue_take_reserved_place(shard, ue, &at_source->registration, at_source->imsi);
-	ue_note_announced(shard, ue);
+	ue_note_announced(shard, ue,
+			  result->references[DOMAIN_CS] || result->references[DOMAIN_PS]);
 	if (move->keeps_id)
 		admission_review_arrival(shard, ue, at_source);
 }

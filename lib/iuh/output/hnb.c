@@ -21,6 +21,7 @@ void area_deliver(struct shard *shard, uint64_t key, struct bytes ranap)
 /* One stream keeps HNBAP and RUA in order with each other. */
 static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
 {
+	NOTE_CHANGE(shard, association, hnb);
 	if (!shard->transport->send(hnb->association, 0, ppid, message, false))
 		return false;
 	COUNT(iuh_messages_sent);

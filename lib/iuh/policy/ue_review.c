@@ -77,6 +77,14 @@ void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claim
 	}
 }
 
+void admission_begin_grace_time(struct shard *shard, struct ue *ue)
+{
+	struct expiry expiry = {shard->now, pool_handle(ue)};
+
+	ue->grace_began = expiry.began;
+	fifo_push(&shard->expiries, BYTES_OF(expiry), NO_BYTES);
+}
+
 void admission_review_ue(struct shard *shard, struct ue *ue)
 {
 	enum admission admission =
@@ -94,12 +102,9 @@ void admission_review_ue(struct shard *shard, struct ue *ue)
 			 hnbap_encode_membership_update(&out, ue_context_id(ue), membership));
 	}
 	ue->admission = admission;
-	if (admission == REFUSE) {
-		struct expiry expiry = {shard->now, pool_handle(ue)};
-
-		ue->grace_began = expiry.began;
-		fifo_push(&shard->expiries, BYTES_OF(expiry), NO_BYTES);
-	}
+	NOTE_CHANGE(shard, ue, ue);
+	if (admission == REFUSE)
+		admission_begin_grace_time(shard, ue);
 }
 
 /* 5.1.2, step 10a */

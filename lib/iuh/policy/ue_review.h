@@ -26,3 +26,6 @@ void admission_review_arrival(struct shard *shard, struct ue *ue, const struct u
 
 /* Expels a bounded number of the UEs whose grace time is over. Returns the work done. */
 unsigned admission_end_grace_times(struct shard *shard);
+
+/* The UE is no member any more, and is de-registered after access.expiry_grace. */
+void admission_begin_grace_time(struct shard *shard, struct ue *ue);

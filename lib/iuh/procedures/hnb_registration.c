@@ -63,6 +63,7 @@ static void accept_hnb(struct shard *shard, struct hnb *hnb, struct srnti_prefix
 		acceptance.iurh_address =
 			port_address(&config->ports[PORT_ACCESS], hnb->peer.address.family, 0);
 	hnb_enter(shard, hnb, HNB_REGISTERED, "the directory has granted its cell");
+	hnb->prefix = prefix;
 	areas_join(&shard->areas, hnb);
 	broadcast_note_served(shard, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_accept(&out, &acceptance));

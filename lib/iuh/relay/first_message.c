@@ -71,6 +71,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 				    !routing.emergency,
 	};
 
+	NOTE_CHANGE(shard, ue, ue);
 	if (!ue->registration.identity.len && !ue->imsi && ue_is_idle(ue))
 		admit_unregistered(shard, ue, &initial, &nas);
 	*cause = RUA_CONNECT_FAILED;

@@ -132,12 +132,15 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 void hand_in_begin(struct shard *shard, const struct hand_in *request, struct bytes ranap)
 {
 	struct connection *connection =
-		connection_adopt(shard, &(struct connection){
-						.reference = request->reference,
-						.remote_reference = request->remote_reference,
-						.node = request->node,
-						.node_epoch = shard->node_epochs[request->node],
-					});
+		connection_adopt(shard,
+				 &(struct connection){
+					 .reference = request->reference,
+					 .remote_reference = request->remote_reference,
+					 .node = request->node,
+					 .point_code = request->point_code,
+					 .node_epoch = shard->node_epochs[request->node],
+				 },
+				 "CR");
 
 	COUNT(hand_ins);
 	if (!connection)

@@ -48,10 +48,13 @@ static bool asks_for_emergency(struct bytes ranap)
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	if (ranap_initiates(ranap) == RANAP_DIRECT_TRANSFER) {
-		if (connection->domain == DOMAIN_CS && asks_for_emergency(ranap))
+		if (connection->domain == DOMAIN_CS && asks_for_emergency(ranap)) {
 			connection->emergency = true;
+			NOTE_CHANGE(shard, connection, connection);
+		}
 		return connection_send(shard, connection, ranap);
 	}
+	NOTE_CHANGE(shard, ue, connection->ue);
 	if (hand_in_has_crossed(connection, ranap))
 		return true;
 	facts_note(shard, connection, ranap);
@@ -89,6 +92,8 @@ void connection_downlink(struct shard *shard, struct connection *connection, str
 
 	if (!connection_may_carry(ranap))
 		return;
+	if (procedure != RANAP_DIRECT_TRANSFER || connection->redirect)
+		NOTE_CHANGE(shard, ue, connection->ue);
 	if (procedure == RANAP_DIRECT_TRANSFER && connection->redirect &&
 	    redirect_intercept(shard, connection, ranap))
 		return;

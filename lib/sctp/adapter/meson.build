@@ -13,8 +13,8 @@ usrsctp_library = static_library('usrsctp', 'library.c',
   include_directories: include,
   gnu_symbol_visibility: 'hidden')
 usrsctp_adapter = static_library('sctp_adapter',
-  'addresses.c', 'instance.c', 'peers.c', 'platform.c', 'prefetch.c', 'receive.c', 'repairs.c',
-  'send.c',
+  'addresses.c', 'carry.c', 'instance.c', 'peers.c', 'platform.c', 'prefetch.c', 'receive.c',
+  'repairs.c', 'send.c',
   c_args: [usrsctp_headers, '-fno-lto'],
   include_directories: include,
   gnu_symbol_visibility: 'hidden')

@@ -20,19 +20,23 @@ enum {
  * usrsctp_conninput() takes a packet to be from and to the same AF_CONN address. That would need
  * one registered address per peer, and every packet walks those.
  */
-void adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet)
+handle_t adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet)
 {
 	struct mbuf *buffers = copy_to_buffers(packet, 0, 0);
 
 	if (!buffers)
-		return;
+		return 0;
 
 	struct sctphdr *header = mtod(buffers, struct sctphdr *);
 	sctp_common_input_processing(&buffers, 0, sizeof(*header), (int)packet.len, source,
 				     destination, header, (struct sctp_chunkhdr *)(header + 1),
 				     false, 0, SCTP_DEFAULT_VRFID, 0);
 	m_freem(buffers);
+
+	struct sctp_tcb *tcb = current_adapter()->at_work_on;
+	handle_t owner = tcb ? control_block_of(tcb)->owner : 0;
 	finish_work(current_adapter());
+	return owner;
 }
 
 /*

@@ -1,0 +1,364 @@
+#include "records/shard_recorder.h"
+
+#include "records/journal.h"
+
+#include <stdlib.h>
+
+enum {
+	/* An HNB's counters change with each message, so they are written this much later. */
+	COUNTERS_DELAY = 100,
+	COUNTERS_PER_COMMIT = 32,
+};
+
+struct hnb_notes {
+	uint64_t digest;
+	bool is_unsettled;
+	bool counters_are_due;
+};
+
+struct due_counters {
+	uint32_t time; /* the low bits of millis_t */
+	uint32_t slot;
+};
+
+struct shard_recorder {
+	struct shard *shard;
+	uint64_t epoch;
+	struct record_table *tables[RECORD_BEARER + 1];
+	struct change_set changes[CHANGE_KINDS];
+	struct hnb_notes *hnbs; /* by slot, like the next */
+	bool *is_unconfirmed;
+	struct fifo due_counters;
+	struct unsettled unsettled;
+	struct journal journal;
+	struct progress_writer progress_writer;
+	struct progress progress; /* as it was last written */
+	uint64_t taken;
+};
+
+static const struct pool *pool_for(const struct shard *shard, enum change_kind kind)
+{
+	const struct pool *const pools[CHANGE_KINDS] = {
+		[CHANGED_hnb] = &shard->hnbs,
+		[CHANGED_ue] = &shard->ues,
+		[CHANGED_connection] = &shard->connections,
+		[CHANGED_bearer] = &shard->bearers,
+		[CHANGED_association] = &shard->hnbs,
+	};
+
+	return pools[kind];
+}
+
+struct shard_recorder *shard_recorder_create(struct shard *shard, struct record_set *live,
+					     uint64_t epoch)
+{
+	static const uint32_t sizes[] = {
+		[RECORD_ASSOCIATION] = ASSOCIATION_RECORD_SIZE,
+		[RECORD_HNB] = HNB_RECORD_SIZE,
+		[RECORD_COUNTERS] = COUNTERS_RECORD_SIZE,
+		[RECORD_UE] = UE_RECORD_SIZE,
+		[RECORD_RABS] = RABS_RECORD_SIZE,
+		[RECORD_CONNECTION] = CONNECTION_RECORD_SIZE,
+		[RECORD_BEARER] = BEARER_RECORD_SIZE,
+	};
+	struct shard_recorder *recorder = must_calloc(1, sizeof(*recorder));
+	unsigned lcore = FIRST_WORKER_LCORE + shard->index;
+
+	recorder->shard = shard;
+	recorder->epoch = epoch;
+	for (enum record_kind kind = 0; kind < ARRAY_SIZE(sizes); kind++)
+		recorder->tables[kind] = record_set_table(live, lcore, kind, sizes[kind]);
+	for (enum change_kind kind = 0; kind < CHANGE_KINDS; kind++) {
+		uint32_t capacity = pool_for(shard, kind)->capacity;
+
+		recorder->changes[kind] =
+			(struct change_set){must_calloc(capacity, sizeof(bool)),
+					    must_calloc(capacity, sizeof(uint32_t))};
+	}
+	recorder->hnbs = must_calloc(shard->hnbs.capacity, sizeof(*recorder->hnbs));
+	recorder->is_unconfirmed = must_calloc(shard->connections.capacity, sizeof(bool));
+	journal_init(&recorder->journal, live, lcore, shard->index, 1);
+	progress_init(&recorder->progress_writer, live, lcore, shard->index);
+	shard->changes = recorder->changes;
+	return recorder;
+}
+
+void shard_recorder_destroy(struct shard_recorder *recorder)
+{
+	if (!recorder)
+		return;
+	recorder->shard->changes = NULL;
+	for (enum change_kind kind = 0; kind < CHANGE_KINDS; kind++) {
+		free(recorder->changes[kind].is_member);
+		free(recorder->changes[kind].members);
+	}
+	free(recorder->hnbs);
+	free(recorder->is_unconfirmed);
+	fifo_clear(&recorder->due_counters);
+	free(recorder);
+}
+
+static uint32_t slot_of(const void *object)
+{
+	return object ? (uint32_t)pool_handle(object) : NO_RECORD;
+}
+
+static void add_to_digest(struct shard_recorder *recorder, struct bytes record, uint64_t amount)
+{
+	uint32_t hnb = record_hnb_slot(record);
+
+	if (hnb == NO_RECORD)
+		return;
+	recorder->hnbs[hnb].digest += amount;
+	change_set_add(&recorder->changes[CHANGED_association], hnb);
+}
+
+/* A record that stays the same is left alone, so that a standby need not copy it. */
+static bool put_if_changed(struct shard_recorder *recorder, enum record_kind kind, uint32_t slot,
+			   struct bytes record)
+{
+	struct record_table *table = recorder->tables[kind];
+
+	if (!table || bytes_equal(table_get(table, slot), record))
+		return false;
+	table_put(table, slot, record);
+	return true;
+}
+
+static void put_digested(struct shard_recorder *recorder, enum record_kind kind, uint32_t slot,
+			 struct bytes record)
+{
+	struct record_table *table = recorder->tables[kind];
+	struct bytes old = table ? table_get(table, slot) : NO_BYTES;
+
+	if (!table || bytes_equal(old, record))
+		return;
+	add_to_digest(recorder, old, -record_digest(kind, slot, old));
+	add_to_digest(recorder, record, record_digest(kind, slot, record));
+	table_put(table, slot, record);
+}
+
+static void write_counters(struct shard_recorder *recorder, uint32_t slot)
+{
+	struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
+	RECORD_WRITER(out, COUNTERS_RECORD_SIZE, 0);
+
+	if (hnb)
+		code_counters(&out, hnb);
+	put_if_changed(recorder, RECORD_COUNTERS, slot, RECORD_WRITTEN(out));
+}
+
+static void write_hnb(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
+	RECORD_WRITER(out, HNB_RECORD_SIZE, recorder->epoch);
+
+	if (hnb)
+		code_hnb(&out, &(struct hnb_record){slot, (uint32_t)hnb->iurh,
+						    hnb_identity_copy(hnb), *hnb});
+	put_digested(recorder, RECORD_HNB, slot, RECORD_WRITTEN(out));
+	write_counters(recorder, slot);
+	change_set_add(&recorder->changes[CHANGED_association], slot);
+}
+
+static void write_ue(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct ue *ue = pool_at(&recorder->shard->ues, slot);
+	RECORD_WRITER(out, UE_RECORD_SIZE, recorder->epoch);
+	RECORD_WRITER(rabs, RABS_RECORD_SIZE, recorder->epoch);
+
+	if (ue)
+		code_ue(&out, &(struct ue_record){slot_of(ue->hnb), ue->hnb->peer.address,
+						  ue_context_id(ue),
+						  ue->by_context.key != ue_context_id(ue), *ue});
+	if (ue && ue->facts && ue->facts->rabs[0].state)
+		code_rabs(&rabs, ue->facts);
+	put_digested(recorder, RECORD_UE, slot, RECORD_WRITTEN(out));
+	put_if_changed(recorder, RECORD_RABS, slot, RECORD_WRITTEN(rabs));
+	for (enum cn_domain domain = 0; ue && domain < DOMAIN_COUNT; domain++)
+		if (ue->connections[domain])
+			NOTE_CHANGE(recorder->shard, connection, ue->connections[domain]);
+}
+
+static enum connection_standing standing_of(const struct connection *connection)
+{
+	bool is_handed_in = connection->hand_in && connection->hand_in != HAND_IN_OVER;
+
+	if (connection->state < CONNECTION_ESTABLISHED)
+		return STANDING_UNCONFIRMED;
+	return connection->state == CONNECTION_ESTABLISHED && connection->ue && !is_handed_in &&
+			       !connection->redirect && !connection->segments_len
+		       ? STANDING_STABLE
+		       : STANDING_BUSY;
+}
+
+static void keep_count(uint32_t *count, bool *is_counted, bool counts)
+{
+	*count += counts - *is_counted;
+	*is_counted = counts;
+}
+
+static void write_connection(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct connection *connection = pool_at(&recorder->shard->connections, slot);
+	const struct hnb *hnb = connection && connection->ue ? connection->ue->hnb : NULL;
+	RECORD_WRITER(out, CONNECTION_RECORD_SIZE, recorder->epoch);
+
+	if (connection)
+		code_connection(&out,
+				&(struct connection_record){slot_of(hnb), slot_of(connection->ue),
+							    hnb ? hnb->peer.address : NO_ADDRESS,
+							    standing_of(connection),
+							    connection->hand_in, *connection});
+	put_digested(recorder, RECORD_CONNECTION, slot, RECORD_WRITTEN(out));
+	keep_count(&recorder->unsettled.connections, &recorder->is_unconfirmed[slot],
+		   connection && standing_of(connection) == STANDING_UNCONFIRMED);
+	for (const struct bearer *bearer = connection ? connection->bearers : NULL; bearer;
+	     bearer = bearer->next)
+		NOTE_CHANGE(recorder->shard, bearer, bearer);
+}
+
+static struct bearer_record record_of_bearer(const struct shard *shard, const struct bearer *bearer)
+{
+	const struct connection *connection = bearer->connection;
+	struct bearer_record record = {
+		slot_of(connection->ue->hnb), slot_of(connection), connection->domain,
+		address_index_of(&shard->space, connection->domain, bearer->slot),
+		.bearer = *bearer};
+
+	for (unsigned i = 0; i < bearer->target_count; i++)
+		record.moving_until = MAX(record.moving_until, bearer->targets[i].sends_until);
+	return record;
+}
+
+static void write_bearer(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct bearer *bearer = pool_at(&recorder->shard->bearers, slot);
+	RECORD_WRITER(out, BEARER_RECORD_SIZE, recorder->epoch);
+
+	if (bearer) {
+		struct bearer_record record = record_of_bearer(recorder->shard, bearer);
+
+		code_bearer(&out, &record);
+	}
+	put_digested(recorder, RECORD_BEARER, slot, RECORD_WRITTEN(out));
+}
+
+static void schedule_counters(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct due_counters due = {recorder->shard->now + COUNTERS_DELAY, slot};
+
+	if (recorder->hnbs[slot].counters_are_due)
+		return;
+	keep_count(&recorder->unsettled.counters, &recorder->hnbs[slot].counters_are_due, true);
+	fifo_push(&recorder->due_counters, BYTES_OF(due), NO_BYTES);
+}
+
+/* An HNB that is in any other state has a request or a held message that no record keeps. */
+static bool is_stable(const struct hnb *hnb)
+{
+	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED ||
+	       hnb->state == HNB_UNREGISTERED || hnb->state == HNB_IURH;
+}
+
+static void write_association(struct shard_recorder *recorder, uint32_t slot)
+{
+	const struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
+	struct hnb_notes *notes = &recorder->hnbs[slot];
+
+	if (!hnb) {
+		put_if_changed(recorder, RECORD_ASSOCIATION, slot, NO_BYTES);
+		keep_count(&recorder->unsettled.associations, &notes->is_unsettled, false);
+		return;
+	}
+
+	struct association_record record = {hnb->peer,
+					    recorder->shard->transport->numbers(hnb->association),
+					    notes->digest, hnb->is_iurh};
+	RECORD_WRITER(out, ASSOCIATION_RECORD_SIZE, 0);
+	record.numbers.is_complete &= is_stable(hnb);
+	code_association(&out, &record);
+	keep_count(&recorder->unsettled.associations, &notes->is_unsettled,
+		   !record.numbers.is_complete ||
+			   record.numbers.acknowledged_tsn != record.numbers.next_tsn - 1);
+	if (put_if_changed(recorder, RECORD_ASSOCIATION, slot, RECORD_WRITTEN(out)))
+		schedule_counters(recorder, slot);
+}
+
+static void write_due_counters(struct shard_recorder *recorder)
+{
+	struct bytes record;
+
+	for (unsigned i = 0; i < COUNTERS_PER_COMMIT && fifo_peek(&recorder->due_counters, &record);
+	     i++) {
+		const struct due_counters due = *BYTES_AS(struct due_counters, record);
+
+		if ((int32_t)(due.time - (uint32_t)recorder->shard->now) > 0)
+			return;
+		fifo_pop(&recorder->due_counters, &record);
+		keep_count(&recorder->unsettled.counters,
+			   &recorder->hnbs[due.slot].counters_are_due, false);
+		write_counters(recorder, due.slot);
+	}
+}
+
+/* A node's reset is not safe until the sweep has ended each of its connections. */
+static void write_progress(struct shard_recorder *recorder)
+{
+	const struct shard *shard = recorder->shard;
+	const struct progress progress = {shard->sweep_left ? recorder->progress.count
+							    : recorder->taken,
+					  .is_draining = shard->mode == SHARD_DRAINING};
+
+	if (progress.count == recorder->progress.count &&
+	    progress.is_draining == recorder->progress.is_draining)
+		return;
+	recorder->progress = progress;
+	progress_write(&recorder->progress_writer, progress);
+}
+
+/* In this order, a crash at any point leaves the affected connections in doubt, or a wrong digest.
+ */
+bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget)
+{
+	static void (*const writers[CHANGE_KINDS])(struct shard_recorder *, uint32_t) = {
+		[CHANGED_hnb] = write_hnb,
+		[CHANGED_ue] = write_ue,
+		[CHANGED_connection] = write_connection,
+		[CHANGED_bearer] = write_bearer,
+		[CHANGED_association] = write_association,
+	};
+
+	journal_note_uplink(&recorder->journal, &recorder->shard->to_iu);
+	for (enum change_kind kind = 0; kind < CHANGE_KINDS; kind++) {
+		for (struct change_set *changed = &recorder->changes[kind]; changed->count;
+		     budget--) {
+			if (!budget)
+				return false;
+			writers[kind](recorder, change_set_take(changed));
+		}
+	}
+	write_progress(recorder);
+	write_due_counters(recorder);
+	return true;
+}
+
+void shard_recorder_commit(struct shard_recorder *recorder)
+{
+	shard_recorder_commit_some(recorder, UINT_MAX);
+}
+
+void shard_recorder_note_taken(struct shard_recorder *recorder, unsigned count)
+{
+	recorder->taken += count;
+}
+
+void shard_recorder_note_sent(struct shard_recorder *recorder)
+{
+	journal_note_sent(&recorder->journal, &recorder->shard->to_iu);
+}
+
+struct unsettled shard_recorder_unsettled(const struct shard_recorder *recorder)
+{
+	return recorder->unsettled;
+}

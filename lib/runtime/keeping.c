@@ -1,0 +1,154 @@
+#include "runtime/internal.h"
+
+#include "sctp/stack.h"
+#include "state/store.h"
+
+enum {
+	/* A round must stay short, as a worker may be passing voice on to another lcore. */
+	RECORDS_PER_ROUND = 256
+};
+
+static void send_held_packets(struct lcore *lcore)
+{
+	struct bytes record;
+
+	while (fifo_pop(&lcore->keeping.held_packets, &record))
+		net_send_sctp(lcore->net, BYTES_AS(struct net_flow, record),
+			      bytes_from(record, sizeof(struct net_flow)));
+}
+
+static struct worker_channels *channels_of(const struct lcore *lcore)
+{
+	return &lcore->gateway->channels[lcore->shard->index];
+}
+
+static void push_to_iu(struct lcore *lcore)
+{
+	channel_push(&channels_of(lcore)->to_iu, &lcore->shard->to_iu);
+	shard_recorder_note_sent(lcore->keeping.shard_recorder);
+}
+
+void worker_commit(struct lcore *lcore)
+{
+	shard_recorder_commit(lcore->keeping.shard_recorder);
+	send_held_packets(lcore);
+	push_to_iu(lcore);
+}
+
+static void commit_and_push_to_workers(struct lcore *lcore)
+{
+	core_recorder_commit(lcore->keeping.core_recorder);
+	for (unsigned i = 0; i < directory_workers(lcore->directory); i++)
+		channel_push(&lcore->gateway->channels[i].from_core,
+			     &lcore->directory->to_workers[i]);
+	core_recorder_note_sent(lcore->keeping.core_recorder);
+}
+
+void core_facing_commit(struct lcore *lcore)
+{
+	commit_and_push_to_workers(lcore);
+	send_held_packets(lcore);
+}
+
+/* A timing wheel that had stood still would have to catch up while HNBs are waiting. */
+unsigned core_facing_wait(struct lcore *lcore)
+{
+	return sctp_stack_poll(lcore->sctp, lcore->now_us);
+}
+
+unsigned worker_wait(struct lcore *lcore)
+{
+	lcore->shard->now = lcore_now(lcore);
+	return sctp_stack_poll(lcore->sctp, lcore->now_us) + shard_poll(lcore->shard);
+}
+
+static unsigned worker_of(void *context, struct ip_address address)
+{
+	const struct lcore *lcore = context;
+
+	return net_shard(lcore->gateway->net, address, lcore->shard->config->lcores.workers_count);
+}
+
+static struct association *resume(void *context, const struct ip_endpoint *peer, bool is_iurh,
+				  const struct association_numbers *numbers, handle_t hnb)
+{
+	struct lcore *lcore = context;
+
+	return sctp_resume(lcore->sctp, peer, is_iurh, numbers, hnb, lcore_now(lcore));
+}
+
+static void begin_to_restore(struct lcore *lcore)
+{
+	const struct gateway *gateway = lcore->gateway;
+	const struct resumer_host host = {lcore, worker_of, resume};
+	struct keeping *keeping = &lcore->keeping;
+
+	keeping->holds_packets = true;
+	keeping->shard_recorder =
+		shard_recorder_create(lcore->shard, &gateway->store->live, gateway->epoch);
+	keeping->resumer =
+		resumer_create(lcore->shard, &gateway->store->saved, &host, gateway->epoch);
+}
+
+unsigned worker_restore(struct lcore *lcore, struct net_burst *burst)
+{
+	struct keeping *keeping = &lcore->keeping;
+	struct shard *shard = lcore->shard;
+
+	shard->now = lcore_now(lcore);
+	if (!keeping->shard_recorder)
+		begin_to_restore(lcore);
+	if (keeping->resumer && resumer_run(keeping->resumer, RECORDS_PER_ROUND)) {
+		resumer_destroy(keeping->resumer);
+		keeping->resumer = NULL;
+	}
+	worker_take_in(lcore, burst);
+
+	bool is_written = shard_recorder_commit_some(keeping->shard_recorder,
+						     keeping->resumer ? 0 : RECORDS_PER_ROUND);
+	channel_push(&channels_of(lcore)->to_user_plane, &shard->to_user_plane);
+	channel_push(&channels_of(lcore)->to_directory, &shard->to_directory);
+	push_to_iu(lcore);
+	if (keeping->resumer || !is_written)
+		return 1;
+	if (!keeping->has_restored && !fifo_words(&shard->to_directory) &&
+	    !fifo_words(&shard->to_iu)) {
+		keeping->has_restored = true;
+		lcore->gateway->lcores_restored++;
+	}
+	return 0;
+}
+
+/* It has finished when all workers have, and it has taken all that they have told it. */
+unsigned core_facing_restore(struct lcore *lcore, struct net_burst *burst)
+{
+	struct gateway *gateway = lcore->gateway;
+	struct keeping *keeping = &lcore->keeping;
+	bool workers_are_done = gateway->lcores_restored == directory_workers(lcore->directory);
+	unsigned work = lcore->user_plane ? lcore_poll_user_plane(lcore, burst) : 0;
+
+	if (!keeping->core_recorder) {
+		keeping->holds_packets = true;
+		lcore->iu->now = lcore_now(lcore);
+		keeping->core_recorder = core_recorder_create(lcore->iu, &gateway->store->saved,
+							      &gateway->store->live);
+	}
+	/* These belong to the earlier process's links. */
+	COUNT_BY(sctp_pushed_back, burst->count);
+	rte_pktmbuf_free_bulk(burst->packets, burst->count);
+
+	unsigned taken = core_facing_take_messages(lcore);
+	commit_and_push_to_workers(lcore);
+	if (workers_are_done && !taken)
+		gateway->lcores_restored++;
+	return work + taken;
+}
+
+void keeping_destroy(struct keeping *keeping)
+{
+	resumer_destroy(keeping->resumer);
+	shard_recorder_destroy(keeping->shard_recorder);
+	core_recorder_destroy(keeping->core_recorder);
+	fifo_clear(&keeping->held_packets);
+	*keeping = (struct keeping){0};
+}

@@ -1,0 +1,175 @@
+/* Takes a gateway with `state.folder` from its pause into service, and out of it for a restart. */
+#include "runtime/internal.h"
+
+#include "net/eal.h"
+#include "records/settings.h"
+#include "sctp/stack.h"
+#include "state/store.h"
+
+#include <rte_cycles.h>
+#include <unistd.h>
+
+enum {
+	POLL_INTERVAL_US = 500,
+	/* The longest that each step of quiescing may take, in milliseconds. */
+	PROCEDURES_WAIT = 1200, /* enough for SCTP to repeat a lost packet */
+	LINKS_WAIT = 1000,
+	ACKNOWLEDGEMENTS_WAIT = 300, /* this one takes from the STP's T(r) */
+};
+
+static millis_t milliseconds(void)
+{
+	return eal_microseconds(rte_rdtsc()) / 1000;
+}
+
+void gateway_begin_resuming(struct gateway *gateway)
+{
+	const struct config *config = gateway->config;
+	struct state_store *store = gateway->store;
+	struct failure reason;
+
+	store_begin(store, config->state.redis.port);
+	if (record_set_origin(&store->saved) != STATE_EMPTY &&
+	    !settings_match_records(&store->saved, config, &reason))
+		store_refuse_saved(store, reason.message);
+	gateway->epoch = state_clock() - milliseconds();
+	gateway->phase = PHASE_RESTORING;
+}
+
+bool gateway_try_to_serve(struct gateway *gateway)
+{
+	if (gateway->lcores_restored <= gateway->config->lcores.workers_count)
+		return false;
+	store_resumed(gateway->store);
+	gateway->phase = PHASE_SERVING;
+	return true;
+}
+
+static void log_outcome(struct gateway *gateway, enum state_origin origin, millis_t duration)
+{
+	static const char *const causes[] = {[STATE_CRASHED] = "a crash",
+					     [STATE_ORDERLY] = "a restart",
+					     [STATE_COPIED] = "a take-over"};
+
+	if (origin == STATE_EMPTY)
+		return;
+	LOG(INFO,
+	    "resumed after %s in %lu ms: %lu HNBs, %lu UEs, %lu connections and %lu bearers; "
+	    "%lu associations and %lu connections could not go on",
+	    causes[origin], duration, inspect_total(gateway, COUNTER_hnbs_resumed),
+	    inspect_total(gateway, COUNTER_ues_resumed),
+	    inspect_total(gateway, COUNTER_connections_resumed),
+	    inspect_total(gateway, COUNTER_bearers_resumed),
+	    inspect_total(gateway, COUNTER_associations_not_current),
+	    inspect_total(gateway, COUNTER_connections_not_resumed));
+}
+
+void gateway_resume(struct gateway *gateway)
+{
+	millis_t start = milliseconds();
+
+	if (!gateway->store)
+		return;
+	gateway_begin_resuming(gateway);
+
+	enum state_origin origin = record_set_origin(&gateway->store->saved);
+	while (!gateway_try_to_serve(gateway))
+		usleep(POLL_INTERVAL_US);
+	log_outcome(gateway, origin, milliseconds() - start);
+}
+
+/* What the lcores still have to do, summed over all of them. */
+struct remainder {
+	size_t messages; /* in a queue or a ring, or not acknowledged by the core */
+	size_t downlink;
+	struct unsettled unsettled;
+	unsigned links;
+};
+
+static size_t words_in(const struct channel *channel, const struct fifo *outbox)
+{
+	return fifo_words(outbox) + rte_ring_count(channel->ring);
+}
+
+static void add_workers_remainder(struct lcore *lcore, void *argument)
+{
+	const struct worker_channels *channels = &lcore->gateway->channels[lcore->shard->index];
+	const struct unsettled own = shard_recorder_unsettled(lcore->keeping.shard_recorder);
+	struct remainder *remainder = argument;
+
+	remainder->messages += words_in(&channels->to_iu, &lcore->shard->to_iu) +
+			       words_in(&channels->to_directory, &lcore->shard->to_directory);
+	remainder->downlink +=
+		rte_ring_count(channels->from_core.ring) + fifo_words(&channels->from_core.inbox);
+	remainder->unsettled.associations += own.associations;
+	remainder->unsettled.connections += own.connections;
+	remainder->unsettled.counters += own.counters;
+}
+
+static void add_cores_remainder(struct lcore *lcore, void *argument)
+{
+	struct remainder *remainder = argument;
+
+	remainder->messages += !core_recorder_is_settled(lcore->keeping.core_recorder);
+	remainder->links = iu_open_links(lcore->iu);
+	for (unsigned i = 0; i < directory_workers(lcore->directory); i++) {
+		remainder->messages += fifo_words(&lcore->gateway->channels[i].to_iu.inbox);
+		remainder->downlink += fifo_words(&lcore->directory->to_workers[i]);
+	}
+}
+
+static bool procedures_have_ended(const struct remainder *remainder)
+{
+	return !remainder->messages && !remainder->unsettled.connections;
+}
+
+static bool links_are_closed(const struct remainder *remainder)
+{
+	return !remainder->links;
+}
+
+static bool all_is_written(const struct remainder *remainder)
+{
+	return !remainder->downlink && !remainder->unsettled.associations &&
+	       !remainder->unsettled.counters;
+}
+
+/* The lcores are asked in turn, so a message that is passing between two is missed at most once. */
+static void wait_until(struct gateway *gateway, bool (*is_done)(const struct remainder *remainder),
+		       millis_t longest)
+{
+	millis_t deadline = milliseconds() + longest;
+
+	for (unsigned in_a_row = 0; in_a_row < 2 && milliseconds() < deadline;
+	     usleep(POLL_INTERVAL_US)) {
+		struct remainder remainder = {0};
+
+		call_workers(gateway, add_workers_remainder, &remainder);
+		call_core_facing(gateway, add_cores_remainder, &remainder);
+		in_a_row = is_done(&remainder) ? in_a_row + 1 : 0;
+	}
+}
+
+static void refuse_data(struct lcore *lcore, void *unused)
+{
+	sctp_stack_refuse_data(lcore->sctp);
+}
+
+/* What a worker still sends stays in its journal, and the next process releases that connection. */
+static void withdraw_from_core(struct lcore *lcore, void *unused)
+{
+	lcore->refuses_uplink = true;
+	iu_stop(lcore->iu);
+}
+
+void gateway_quiesce(struct gateway *gateway)
+{
+	if (!gateway->store || gateway->phase != PHASE_SERVING)
+		return;
+	call_workers(gateway, refuse_data, NULL);
+	wait_until(gateway, procedures_have_ended, PROCEDURES_WAIT);
+	call_core_facing(gateway, withdraw_from_core, NULL);
+	wait_until(gateway, links_are_closed, LINKS_WAIT);
+	call_core_facing(gateway, refuse_data, NULL);
+	wait_until(gateway, all_is_written, ACKNOWLEDGEMENTS_WAIT);
+}

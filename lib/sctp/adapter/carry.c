@@ -1,0 +1,94 @@
+/* Reads the numbers of an association, and makes an association from them in another process. */
+#include "sctp/adapter/internal.h"
+
+/*
+ * Chunks beyond a gap may be forgotten, because the peer keeps them until the gap is filled (RFC
+ * 9260 6.2). That does not hold for a part of a message, nor for a message that has been delivered.
+ */
+static bool holds_received_data(const struct sctp_association *state)
+{
+	bool has_gap = SCTP_TSN_GT(state->highest_tsn_inside_map, state->cumulative_tsn);
+
+	return state->cnt_on_reasm_queue || (state->cnt_on_all_streams && !has_gap) ||
+	       SCTP_TSN_GT(state->highest_tsn_inside_nr_map, state->cumulative_tsn);
+}
+
+struct association_numbers adapter_numbers(handle_t control_block)
+{
+	struct control_block *block = pool_find(&current_adapter()->control_blocks, control_block);
+
+	if (!block || has_ended(&block->tcb))
+		return (struct association_numbers){.has_unsent = true};
+
+	const struct sctp_association *state = &block->tcb.asoc;
+	struct association_numbers numbers = {
+		.own_tag = state->my_vtag,
+		.peer_tag = state->peer_vtag,
+		.next_tsn = state->sending_seq,
+		.acknowledged_tsn = state->last_acked_seq,
+		.received_tsn = state->cumulative_tsn,
+		.peer_window = state->peers_rwnd + state->total_flight,
+		.next_ssn_out = state->strmout->next_mid_ordered,
+		.streams_in = MIN(state->streamincnt, MAX_CARRIED_STREAMS),
+		.has_unsent = state->stream_queue_cnt,
+		.is_complete = state->state == SCTP_STATE_OPEN && !state->stream_queue_cnt &&
+			       !holds_received_data(state),
+		.lists_addresses = block->lists_addresses,
+	};
+
+	for (unsigned i = 0; i < numbers.streams_in; i++)
+		numbers.next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
+	return numbers;
+}
+
+static void restore_sending(struct sctp_association *state,
+			    const struct association_numbers *numbers)
+{
+	state->peer_vtag = numbers->peer_tag;
+	state->sending_seq = state->init_seq_number = numbers->next_tsn;
+	state->last_acked_seq = state->advanced_peer_ack_point = numbers->next_tsn - 1;
+	state->peers_rwnd = state->primary_destination->ssthresh = numbers->peer_window;
+	state->strmout->next_mid_ordered = numbers->next_ssn_out;
+	state->strmout->state = SCTP_STREAM_OPEN;
+}
+
+static void restore_receiving(struct sctp_association *state,
+			      const struct association_numbers *numbers)
+{
+	state->cumulative_tsn = state->tsn_last_delivered = numbers->received_tsn;
+	state->highest_tsn_inside_map = state->highest_tsn_inside_nr_map = numbers->received_tsn;
+	state->mapping_array_base_tsn = numbers->received_tsn + 1;
+	state->streamincnt = numbers->streams_in;
+	state->strmin = must_calloc(numbers->streams_in, sizeof(*state->strmin));
+	for (unsigned i = 0; i < numbers->streams_in; i++) {
+		state->strmin[i].sid = i;
+		state->strmin[i].last_mid_delivered = (uint16_t)(numbers->next_ssn_in[i] - 1);
+		TAILQ_INIT(&state->strmin[i].inqueue);
+		TAILQ_INIT(&state->strmin[i].uno_inqueue);
+	}
+}
+
+/* This does what the library does for a COOKIE ECHO, but sends and reports nothing. */
+uint32_t adapter_restore(struct socket *socket, struct sockaddr *peer,
+			 const struct association_numbers *numbers)
+{
+	int error;
+	struct sctp_tcb *tcb =
+		sctp_aloc_assoc(socket->so_pcb, peer, &error, numbers->own_tag, SCTP_DEFAULT_VRFID,
+				1, 0, NULL, SCTP_DONT_INITIALIZE_AUTH_PARAMS);
+
+	if (!tcb)
+		return 0;
+
+	struct sctp_nets *path = tcb->asoc.primary_destination;
+	restore_sending(&tcb->asoc, numbers);
+	restore_receiving(&tcb->asoc, numbers);
+	control_block_of(tcb)->lists_addresses = numbers->lists_addresses;
+	SCTP_SET_STATE(tcb, SCTP_STATE_OPEN);
+	tcb->asoc.assoc_up_sent = true;
+	tcb->asoc.time_entered = current_adapter()->now;
+	path->dest_state &= ~SCTP_ADDR_UNCONFIRMED;
+	path->hb_responded = true;
+	sctp_timer_start(SCTP_TIMER_TYPE_HEARTBEAT, tcb->sctp_ep, tcb, path);
+	return tcb->asoc.assoc_id;
+}
