@@ -7,11 +7,8 @@
 #include <unistd.h>
 
 enum {
-	M3UA_PORT = 2905,
 	SMALLEST_IPV6_MTU = 1280, /* RFC 8200 5 */
 };
-
-static const char *const node_keys[DOMAIN_COUNT] = {"msc", "sgsn"};
 
 static void choose_idle_mode(struct lcores_config *lcores)
 {
@@ -131,15 +128,6 @@ static bool check_sctp(struct loader *loader, const struct sctp_config *sctp)
 		       sctp->rto_initial, sctp->rto_min, sctp->rto_max);
 }
 
-static bool have_same_peer(const struct link_config *a, const struct link_config *b)
-{
-	for (unsigned i = 0; i < a->remote_count; i++)
-		for (unsigned j = 0; j < b->remote_count; j++)
-			if (a->port == b->port && ip_equal(a->remote[i], b->remote[j]))
-				return true;
-	return false;
-}
-
 static bool is_node(const struct iu_config *iu, uint32_t point_code)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
@@ -153,7 +141,6 @@ static bool complete_link(struct loader *loader, const struct config *config,
 			  struct link_config *link)
 {
 	const struct link_config *links = config->iu.links;
-	uint32_t free_port = M3UA_PORT;
 
 	for (unsigned i = 0; i < link->remote_count; i++)
 		if (core_port_towards(config->ports, link->remote[i]) == PORT_COUNT)
@@ -170,16 +157,15 @@ static bool complete_link(struct loader *loader, const struct config *config,
 					     "%s is not in iu.msc or iu.sgsn",
 					     point_code_text(link->reaches[i]).chars);
 	for (const struct link_config *earlier = links; earlier < link; earlier++) {
-		if (!have_same_peer(earlier, link))
-			continue;
-		if (earlier->local_port == link->local_port)
+		if (strcmp(earlier->name, link->name) == 0)
+			return loader_reject(loader, link->given_name,
+					     "iu.links[%td] is named '%s' too", earlier - links,
+					     link->name);
+		if (links_have_same_peer(earlier, link) && earlier->local_port == link->local_port)
 			return loader_reject(loader, &link->local_port,
 					     "iu.links[%td] uses this port for the same peer",
 					     earlier - links);
-		free_port = MAX(free_port, earlier->local_port + 1);
 	}
-	if (!link->local_port)
-		link->local_port = free_port;
 	return true;
 }
 
@@ -218,8 +204,7 @@ static bool check_distinct(struct loader *loader, const struct iu_config *iu, en
 			 * A point code may be shared by an MSC and an SGSN, or by nodes with
 			 * different global titles.
 			 */
-			if (other == domain && pool->nodes[i].point_code == node->point_code &&
-			    strcmp(pool->nodes[i].global_title, node->global_title) == 0)
+			if (other == domain && nodes_have_same_address(&pool->nodes[i], node))
 				return loader_reject(loader, &node->point_code,
 						     "iu.%s[%u] has this point code too",
 						     node_keys[other], i);
@@ -238,8 +223,6 @@ static bool complete_node(struct loader *loader, struct config *config, enum cn_
 	struct iu_config *iu = &config->iu;
 	struct node_config *node = &iu->pools[domain].nodes[index];
 
-	if (!node->name[0])
-		snprintf(node->name, sizeof(node->name), "%s%u", node_keys[domain], index);
 	if (node->point_code == iu->point_code)
 		return loader_reject(loader, &node->point_code,
 				     "this is the gateway's own point code");

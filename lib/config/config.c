@@ -16,10 +16,14 @@ static struct config *parse(const char *path, struct bytes yaml, const struct re
 {
 	struct config *config = must_calloc(1, sizeof(*config));
 	struct loader loader = {.path = path, .failure = failure};
-	bool good = loader_read(&loader, yaml, config) &&
-		    config_complete(&loader, config,
-				    (reload ? reload->started : config)->gateway.plmn) &&
-		    (!reload || config_fit_to_running(&loader, config, reload));
+	bool good = loader_read(&loader, yaml, config);
+
+	if (good)
+		config_name_peers(&config->iu, reload ? &reload->running->iu : NULL);
+	good = good &&
+	       config_complete(&loader, config,
+			       (reload ? reload->started : config)->gateway.plmn) &&
+	       (!reload || config_fit_to_running(&loader, config, reload));
 
 	free(loader.origins);
 	if (good)
@@ -137,6 +141,26 @@ enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struc
 	if (backup > main)
 		return PORT_CORE_BACKUP;
 	return main >= 0 ? PORT_CORE : PORT_COUNT;
+}
+
+bool links_have_same_peer(const struct link_config *a, const struct link_config *b)
+{
+	for (unsigned i = 0; i < a->remote_count; i++)
+		for (unsigned j = 0; j < b->remote_count; j++)
+			if (a->port == b->port && ip_equal(a->remote[i], b->remote[j]))
+				return true;
+	return false;
+}
+
+bool links_are_alike(const struct link_config *a, const struct link_config *b)
+{
+	for (unsigned i = 0; i < MIN(a->remote_count, b->remote_count); i++)
+		if (!ip_equal(a->remote[i], b->remote[i]))
+			return false;
+	return a->remote_count == b->remote_count && a->port == b->port &&
+	       a->local_port == b->local_port && a->asp_id == b->asp_id &&
+	       bytes_equal(BYTES_OF(a->routing_context), BYTES_OF(b->routing_context)) &&
+	       bytes_equal(BYTES_OF(a->network_appearance), BYTES_OF(b->network_appearance));
 }
 
 bool link_reaches(const struct link_config *link, uint32_t point_code)

@@ -134,6 +134,8 @@ struct optional_number {
 
 /* An M3UA link: one SCTP association with an STP, or directly with a node. */
 struct link_config {
+	char given_name[CONFIG_STRING_SIZE]; /* the key `name` */
+	char name[CONFIG_STRING_SIZE];	     /* that, or else a number */
 	struct ip_address remote[MAX_LINK_PATHS];
 	uint32_t remote_count;
 	uint32_t port;
@@ -161,6 +163,11 @@ struct node_config {
 	/* A reload has removed the node. Its entry stays, so that the others keep their numbers. */
 	bool removed;
 };
+
+static inline bool nodes_have_same_address(const struct node_config *a, const struct node_config *b)
+{
+	return a->point_code == b->point_code && strcmp(a->global_title, b->global_title) == 0;
+}
 
 /* The MSC pool or the SGSN pool (TS 23.236): all nodes of one domain. */
 struct node_pool {
@@ -351,7 +358,8 @@ struct key_list {
 /*
  * Reads the file again for a running gateway, which `started` with one set of settings and is now
  * `running` with another. A changed key that needs a restart keeps its value from the start, and is
- * named in `need_restart`. A node that is in use keeps its number.
+ * named in `need_restart`. A node that is in use keeps its number. A node or a link keeps its name
+ * unless the file gives it one.
  */
 struct config *config_reload(const char *path, const struct config *started,
 			     const struct config *running, struct key_list *need_restart,
@@ -388,6 +396,12 @@ int port_next_hop(const struct port_config *port, struct ip_address to,
 enum port_id core_port_towards(const struct port_config ports[PORT_COUNT], struct ip_address to);
 
 bool ports_share_device(const struct port_config *a, const struct port_config *b);
+
+/* Whether they have the same port, and an address in common. */
+bool links_have_same_peer(const struct link_config *a, const struct link_config *b);
+
+/* Whether a link can go from the one's settings to the other's without being opened anew. */
+bool links_are_alike(const struct link_config *a, const struct link_config *b);
 
 bool link_reaches(const struct link_config *link, uint32_t point_code);
 

@@ -3,6 +3,7 @@ sources = files(
   'complete.c',
   'config.c',
   'loader.c',
+  'peer_names.c',
   'print.c',
   'reload.c',
   'schema.c',

@@ -60,9 +60,7 @@ static unsigned index_for(const struct node_config *node, const struct node_pool
 	unsigned index = 0;
 
 	for (unsigned i = 0; i < running->nodes_count; i++)
-		if (!running->nodes[i].removed &&
-		    running->nodes[i].point_code == node->point_code &&
-		    strcmp(running->nodes[i].global_title, node->global_title) == 0)
+		if (!running->nodes[i].removed && nodes_have_same_address(&running->nodes[i], node))
 			return i;
 	while (index < MAX_DOMAIN_NODES &&
 	       (configured_nodes(running) | configured_nodes(placed)) >> index & 1)

@@ -134,6 +134,8 @@ static const struct setting iuh[] = {
 static const struct setting m3ua_link[] = {
 	{LIST(remote), .type = &address_value, .required = true,
 	 .help = "the address of the STP or node; several for multi-homing"},
+	{FIELD("name", given_name), .type = &string_value,
+	 .help = "its name in logs and commands; left out, 0, 1, ..."},
 	{KEY(port), NUMBER(1, 65535), .fallback = "2905", .help = "its SCTP port"},
 	{KEY(local_port), NUMBER(1, 65535),
 	 .help = "the gateway's SCTP port; left out, 2905, counting up for links to one peer"},
@@ -211,7 +213,7 @@ static const struct setting iu[] = {
 	 .fallback = "international", .help = "the MTP network indicator"},
 	{KEY(traffic_mode), FIXED, CHOICE("auto", "override", "loadshare"), .fallback = "auto",
 	 .help = "override keeps one link active; auto shares load, and names no mode on one link"},
-	{LIST(links), FIXED, .children = m3ua_link, .required = true, .help = "the M3UA links"},
+	{LIST(links), .children = m3ua_link, .required = true, .help = "the M3UA links"},
 	{FIELDS("msc", pools[DOMAIN_CS].nodes), .children = node, .help = "the CS nodes"},
 	{FIELDS("sgsn", pools[DOMAIN_PS].nodes), .children = node,
 	 .help = "the PS nodes, with the same keys"},

@@ -85,6 +85,16 @@ bool loader_read(struct loader *loader, struct bytes yaml, struct config *config
 bool loader_reject(struct loader *loader, const void *field, const char *format, ...)
 	PRINTF_LIKE(3);
 
+/* The keys under which the nodes of each domain are listed. */
+extern const char *const node_keys[DOMAIN_COUNT];
+
+/*
+ * Gives a name to each node and link that has none, and a local port to each link. These defaults
+ * depend on the position in the file, so those that are `running` keep what they have. `running` is
+ * NULL at the start.
+ */
+void config_name_peers(struct iu_config *iu, const struct iu_config *running);
+
 /*
  * Makes the checks that involve several keys, and works out the defaults that depend on other keys.
  * `own_plmn` is the gateway.plmn that will be in force. That key needs a restart, so at a reload it

@@ -1,6 +1,8 @@
 /* Sets up the state of iu.h, and hands each message to its procedure. */
 #include "iu/control/availability.h"
+#include "iu/control/link_drain.h"
 #include "iu/control/link_life.h"
+#include "iu/control/link_settings.h"
 #include "iu/control/node_settings.h"
 #include "iu/control/resumption.h"
 #include "iu/input/connections.h"
@@ -39,10 +41,9 @@ struct iu *iu_create(const struct config *config, const struct iu_host *host,
 
 void iu_reconfigure(struct iu *iu, const struct config *config)
 {
-	for (unsigned i = 0; i < config->iu.links_count; i++)
-		iu->links[i].config = &config->iu.links[i];
-	iu->directory->config = config;
-	nodes_configure(iu, config);
+	iu->config = iu->directory->config = config;
+	links_configure(iu);
+	nodes_configure(iu);
 }
 
 void iu_destroy(struct iu *iu)
@@ -60,13 +61,28 @@ void iu_destroy(struct iu *iu)
 	free(iu);
 }
 
+/* A link that is awaited after a restart holds messages, so it stays until that wait is over. */
+static void run_link(struct iu *iu, struct link *link)
+{
+	bool is_awaited = iu->awaited & link_bit(iu, link);
+
+	if (!is_awaited && link->removed && link->state == LINK_DOWN) {
+		link_forget(iu, link);
+		nodes_configure(iu);
+		return;
+	}
+	if (!is_awaited)
+		link_follow_operator(iu, link);
+	asp_run_timer(iu, link);
+}
+
 void iu_poll(struct iu *iu, millis_t now)
 {
 	if (now == iu->now)
 		return;
 	iu->now = now;
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		asp_run_timer(iu, &iu->links[i]);
+	FOR_EACH_LINK (iu, link)
+		run_link(iu, link);
 	if (iu->awaited)
 		resumption_run(iu);
 	FOR_EACH_NODE (iu, node)

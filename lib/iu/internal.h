@@ -11,6 +11,8 @@ enum {
 	SEGMENT_SIZE = 216, /* of the data in an XUDT */
 	/* How long a peer that has withdrawn is left to return by itself, in milliseconds. */
 	WITHDRAWAL_WAIT = 60000,
+	/* How long a peer has to acknowledge the last data on a link that is being drained. */
+	DRAIN_WAIT = 5000,
 };
 
 static inline const struct iu_timers *iu_timers(const struct iu *iu)
@@ -36,8 +38,34 @@ static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
 /* Whether the link is up, and waits for no answer but a heartbeat's. */
 static inline bool link_is_settled(const struct link *link)
 {
-	return link->state == LINK_ACTIVE || link->state == LINK_INACTIVE ||
-	       link->state == LINK_PEER_WITHDRAWN;
+	return link->state == LINK_ACTIVE ||
+	       (link->state >= LINK_PEER_WITHDRAWN && link->state <= LINK_DRAINED);
+}
+
+/* Whether the peer has the link as an active ASP. */
+static inline bool link_is_active_at_peer(const struct link *link)
+{
+	return link->state == LINK_ACTIVE || link->state == LINK_DRAINING;
+}
+
+/* Whether the operator wants it to carry traffic. */
+static inline bool link_is_wanted(const struct link *link)
+{
+	return !link->draining && !link->removed;
+}
+
+/* Whether it is up and could be activated now. */
+static inline bool link_is_ready(const struct iu *iu, const struct link *link)
+{
+	return (link->state == LINK_INACTIVE || link->state == LINK_DISPLACED) &&
+	       link_is_wanted(link) && !iu->stopping && iu->now >= link->activate_after;
+}
+
+/* Whether an inactive link waits until it is needed. */
+static inline bool link_stands_by(const struct iu *iu, const struct link *link)
+{
+	return link->state == LINK_DISPLACED ||
+	       iu->config->iu.traffic_mode == TRAFFIC_MODE_OVERRIDE;
 }
 
 static inline struct bytes party_bytes(const struct sccp_party *party)
@@ -50,8 +78,8 @@ static inline link_set_t node_usable_links(const struct iu *iu, const struct nod
 	return node->links & iu->carrying & ~node->unavailable;
 }
 
-#define LINK_LOG(level, iu, link, format, ...)                     \
-	LOG(level, "link %u to %s: " format, link_index(iu, link), \
+#define LINK_LOG(level, link, format, ...)                         \
+	LOG(level, "link %s to %s: " format, (link)->config->name, \
 	    ip_text((link)->config->remote[0]).chars, ##__VA_ARGS__)
 #define NODE_LOG(level, node, format, ...)                   \
 	LOG(level, "%s (%s): " format, (node)->config->name, \

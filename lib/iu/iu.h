@@ -29,23 +29,28 @@ enum link_state {
 	LINK_REGISTERING,
 	LINK_PEER_WITHDRAWN,
 	LINK_INACTIVE,
+	LINK_DISPLACED,
+	LINK_DRAINED,
 	LINK_ACTIVATING,
 	LINK_ACTIVE,
+	LINK_DRAINING,
 	LINK_DEACTIVATING,
 	LINK_LEAVING,
 };
 
 extern const struct fsm link_fsm;
 
+/* A link keeps its place in iu->links, and so its number, whatever a reload does to the others. */
 struct link {
-	const struct link_config *config;
+	const struct link_config *config; /* of a removed link: the last settings that had it */
 	struct association *association;
 	enum link_state state;
 	millis_t deadline;
 	millis_t activate_after;
 	unsigned unanswered; /* requests or heartbeats in a row */
 	bool has_routing_context;
-	bool displaced; /* the peer has made another ASP active in its place */
+	/* What the operator wants. The state follows as soon as no node depends on the link. */
+	bool draining, removed;
 	bool failure_logged;
 	uint32_t routing_context;
 	link_set_t alternatives; /* the other links that reach any of its nodes */
@@ -150,6 +155,7 @@ struct iu {
 	struct directory *directory; /* which also has the queues to the workers */
 
 	struct link links[MAX_LINKS];
+	link_set_t in_use;
 	link_set_t carrying; /* the active links, and any that is taking over from one */
 	link_set_t congested;
 	link_set_t awaited; /* that count as carrying, until they are back after a restart */
@@ -164,21 +170,43 @@ struct iu {
 	uint32_t next_segmentation;
 };
 
-#define FOR_EACH_NODE(iu, node) \
-	for (struct node *node = iu_next_node(iu, NULL); node; node = iu_next_node(iu, node))
+#define FOR_EACH_NODE(iu, node)                                               \
+	for (__typeof__(&(iu)->nodes[0]) node = iu_next_node(iu, NULL); node; \
+	     node = iu_next_node(iu, node))
 
-struct node *iu_next_node(struct iu *iu, const struct node *previous);
+/* Like strchr(), it returns a pointer that is writable only if the argument was. */
+struct node *iu_next_node(const struct iu *iu, const struct node *previous);
+
+#define FOR_EACH_LINK(iu, link)                                            \
+	for (__typeof__(&(iu)->links[0]) link = (iu)->links;               \
+	     (link = (iu)->links + iu_next_link(iu, link - (iu)->links)) < \
+	     (iu)->links + MAX_LINKS;                                      \
+	     link++)
+
+/* The first number from `start` on that a link has, or MAX_LINKS. */
+static inline unsigned iu_next_link(const struct iu *iu, unsigned start)
+{
+	return start + __builtin_ctz((iu->in_use | 1U << MAX_LINKS) >> start);
+}
 
 struct iu *iu_create(const struct config *config, const struct iu_host *host,
 		     struct directory *directory, millis_t now);
 void iu_destroy(struct iu *iu);
 
-/* Goes on with settings from config_reload(). */
+/* Goes on with settings from config_reload(). Earlier ones must stay valid for removed links. */
 void iu_reconfigure(struct iu *iu, const struct config *config);
 
 /* Takes each link inactive and down, once it has sent all that waits. */
 void iu_stop(struct iu *iu);
 unsigned iu_open_links(const struct iu *iu);
+
+struct link *iu_find_link(struct iu *iu, const char *name);
+
+/* Whether the link is active or stands by. */
+bool link_is_well(const struct iu *iu, const struct link *link);
+
+/* A node that would lose its connections if the link stopped carrying now, or NULL. */
+const struct node *link_dependent_node(const struct iu *iu, const struct link *link);
 
 struct node *iu_find_node(struct iu *iu, const char *name);
 void node_set_draining(struct iu *iu, struct node *node, bool draining);

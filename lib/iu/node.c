@@ -23,7 +23,7 @@ const char *node_state_name(enum node_state state)
 	return fsm_shown_name(&node_fsm, state);
 }
 
-struct node *iu_next_node(struct iu *iu, const struct node *previous)
+struct node *iu_next_node(const struct iu *iu, const struct node *previous)
 {
 	for (unsigned number = previous ? previous->number + 1 : 0; number < MAX_NODES;) {
 		if (number % MAX_DOMAIN_NODES >=
@@ -32,7 +32,7 @@ struct node *iu_next_node(struct iu *iu, const struct node *previous)
 		else if (config_node(iu->config, number++)->removed)
 			continue;
 		else
-			return &iu->nodes[number - 1];
+			return (struct node *)&iu->nodes[number - 1];
 	}
 	return NULL;
 }

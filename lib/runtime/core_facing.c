@@ -65,7 +65,7 @@ static void down(void *context, handle_t link)
 static bool connect_link(void *context, unsigned index)
 {
 	const struct lcore *lcore = context;
-	const struct link_config *link = &lcore->gateway->config->iu.links[index];
+	const struct link_config *link = lcore->iu->links[index].config;
 
 	return sctp_connect_to(lcore->sctp, link->local_port, link->remote, link->remote_count,
 			       link->port, index + 1);

@@ -6,14 +6,15 @@ void link_enter(struct iu *iu, struct link *link, enum link_state state, const c
 {
 	COUNT_BY(links_active, (state == LINK_ACTIVE) - (link->state == LINK_ACTIVE));
 	FSM_TRANSITION(&link_fsm, link->state, state, false,
-		       text_printf("link %u to %s", link_index(iu, link),
+		       text_printf("link %.20s to %s", link->config->name,
 				   ip_text(link->config->remote[0]).chars)
 			       .chars,
 		       event);
 	link->unanswered = 0;
 	if (state == LINK_CONNECTING)
 		link->deadline = UINT64_MAX;
-	else if (state == LINK_DOWN || state == LINK_PEER_DOWN || link_is_settled(link))
+	else if (state == LINK_DOWN || state == LINK_PEER_DOWN || state == LINK_DRAINING ||
+		 link_is_settled(link))
 		link->deadline = iu->now + fsm_timeout(&link_fsm, state, iu->config);
 	else
 		asp_send_request(iu, link);
@@ -24,8 +25,9 @@ static bool is_needed(struct iu *iu, const struct link *link)
 {
 	link_set_t active = 0;
 
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		active |= (link_set_t)(iu->links[i].state >= LINK_ACTIVATING) << i;
+	FOR_EACH_LINK (iu, other)
+		if (other->state == LINK_ACTIVATING || link_is_active_at_peer(other))
+			active |= link_bit(iu, other);
 	FOR_EACH_NODE (iu, node) {
 		link_set_t available = node->links & ~node->unavailable;
 
@@ -38,10 +40,7 @@ static bool is_needed(struct iu *iu, const struct link *link)
 
 bool link_should_activate(struct iu *iu, const struct link *link)
 {
-	bool standby = link->displaced || iu->config->iu.traffic_mode == TRAFFIC_MODE_OVERRIDE;
-
-	return link->state == LINK_INACTIVE && !iu->stopping && iu->now >= link->activate_after &&
-	       (!standby || is_needed(iu, link));
+	return link_is_ready(iu, link) && (!link_stands_by(iu, link) || is_needed(iu, link));
 }
 
 void link_activate(struct iu *iu, struct link *link)
@@ -53,7 +52,7 @@ void link_activate(struct iu *iu, struct link *link)
 
 void asp_call_on_standby(struct iu *iu, link_set_t candidates)
 {
-	for (struct link *link = iu->links; link < iu->links + iu->config->iu.links_count; link++) {
+	FOR_EACH_LINK (iu, link) {
 		if (!(candidates & link_bit(iu, link)))
 			continue;
 		if (link_should_activate(iu, link))

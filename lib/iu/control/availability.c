@@ -84,9 +84,9 @@ void node_reset_acknowledged(struct iu *iu, struct node *node)
 static void audit(struct iu *iu, struct node *node)
 {
 	node->audit_deadline = iu->now + iu_timers(iu)->subsystem_test;
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++)
-		if ((node->unavailable & iu->carrying) >> i & 1)
-			asp_send_audit(&iu->links[i], node->config->point_code);
+	FOR_EACH_LINK (iu, link)
+		if (node->unavailable & iu->carrying & link_bit(iu, link))
+			asp_send_audit(link, node->config->point_code);
 }
 
 void node_run_timers(struct iu *iu, struct node *node)

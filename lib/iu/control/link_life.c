@@ -22,9 +22,8 @@ void link_stop_carrying(struct iu *iu, struct link *link)
 
 void link_become_active(struct iu *iu, struct link *link)
 {
-	LINK_LOG(INFO, iu, link, "active");
+	LINK_LOG(INFO, link, "active");
 	link_enter(iu, link, LINK_ACTIVE, "ASP Active Ack");
-	link->displaced = false;
 	link->failure_logged = false;
 	iu->carrying |= link_bit(iu, link);
 	FOR_EACH_NODE (iu, node) {
@@ -36,7 +35,7 @@ void link_become_active(struct iu *iu, struct link *link)
 
 void link_fall_back(struct iu *iu, struct link *link, enum link_state state, const char *reason)
 {
-	LINK_LOG(WARNING, iu, link, "%s", reason);
+	LINK_LOG(WARNING, link, "%s", reason);
 	link_enter(iu, link, state, reason);
 	link->activate_after = iu->now + iu_timers(iu)->ack;
 	link_stop_carrying(iu, link);
@@ -49,7 +48,6 @@ void iu_link_up(struct iu *iu, unsigned index, struct association *association)
 	link->association = association;
 	link->has_routing_context = link->config->routing_context.mode == ROUTING_CONTEXT_STATIC;
 	link->routing_context = link->config->routing_context.value;
-	link->displaced = false;
 	link->activate_after = 0;
 	link_enter(iu, link, LINK_STARTING, "association up");
 }
@@ -58,14 +56,14 @@ void iu_link_down(struct iu *iu, unsigned index)
 {
 	struct link *link = &iu->links[index];
 
-	if (iu->stopping) {
-		LINK_LOG(INFO, iu, link, "closed");
+	if (iu->stopping || link->state == LINK_LEAVING) {
+		LINK_LOG(INFO, link, "closed");
 	} else if (link->association) {
 		COUNT(link_losses);
-		LINK_LOG(WARNING, iu, link, "its association has ended");
+		LINK_LOG(WARNING, link, "its association has ended");
 	} else if (!link->failure_logged) {
 		link->failure_logged = true;
-		LINK_LOG(WARNING, iu, link, "no SCTP association with port %u; trying on",
+		LINK_LOG(WARNING, link, "no SCTP association with port %u; trying on",
 			 link->config->port);
 	}
 	link->association = NULL;
@@ -94,7 +92,7 @@ void iu_stop(struct iu *iu)
 
 void asp_run_timer(struct iu *iu, struct link *link)
 {
-	if (iu->stopping && !link->association)
+	if ((iu->stopping && !link->association) || link->state == LINK_DRAINING)
 		return;
 	if (iu->stopping && link->state < LINK_DEACTIVATING)
 		wind_down(iu, link);
@@ -116,7 +114,7 @@ void asp_run_timer(struct iu *iu, struct link *link)
 		   (link_is_settled(link) ? MAX_MISSED_HEARTBEATS : MAX_REQUESTS)) {
 		asp_send_request(iu, link);
 	} else {
-		LINK_LOG(WARNING, iu, link, "no answer while %s; closing",
+		LINK_LOG(WARNING, link, "no answer while %s; closing",
 			 link_state_name(link->state));
 		link->deadline = UINT64_MAX;
 		iu->host.transport->abort(link->association);

@@ -36,20 +36,22 @@ static void configure(struct iu *iu, struct node *node, unsigned number)
 	node->calling =
 		party_of(config->point_code, now->global_title[0] ? config->global_title : "");
 	node->links = 0;
-	for (unsigned i = 0; i < config->links_count; i++)
-		node->links |= link_reaches(&config->links[i], now->point_code) << i;
-	for (unsigned i = 0; i < config->links_count; i++)
-		if (node->links >> i & 1)
-			iu->links[i].alternatives |= node->links & ~(1U << i);
+	FOR_EACH_LINK (iu, link)
+		if (link_reaches(link->config, now->point_code))
+			node->links |= link_bit(iu, link);
+	FOR_EACH_LINK (iu, link)
+		if (node->links & link_bit(iu, link))
+			link->alternatives |= node->links & ~link_bit(iu, link);
 }
 
 /* The connections of a node that is removed are still released towards it, while its links last. */
-void nodes_configure(struct iu *iu, const struct config *config)
+void nodes_configure(struct iu *iu)
 {
-	iu->config = config;
+	FOR_EACH_LINK (iu, link)
+		link->alternatives = 0;
 	for (unsigned number = 0; number < MAX_NODES; number++)
 		if (number % MAX_DOMAIN_NODES <
-		    config->iu.pools[number / MAX_DOMAIN_NODES].nodes_count)
+		    iu->config->iu.pools[number / MAX_DOMAIN_NODES].nodes_count)
 			configure(iu, &iu->nodes[number], number);
 	selection_configure(iu);
 	nodes_review(iu);

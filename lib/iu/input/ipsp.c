@@ -8,7 +8,7 @@ void ipsp_on_withdrawal(struct iu *iu, struct link *link, bool is_down)
 {
 	if (link->state >= LINK_DEACTIVATING)
 		return;
-	LINK_LOG(WARNING, iu, link, "the peer has sent ASP %s", is_down ? "Down" : "Inactive");
+	LINK_LOG(WARNING, link, "the peer has sent ASP %s", is_down ? "Down" : "Inactive");
 	if (is_down)
 		link_enter(iu, link, LINK_PEER_DOWN, "ASP Down");
 	else if (link->state >= LINK_INACTIVE)

@@ -20,7 +20,7 @@ static void on_registration_result(struct iu *iu, struct link *link,
 	if (link->has_routing_context)
 		link_enter(iu, link, LINK_INACTIVE, "REG RSP");
 	else
-		LINK_LOG(ERROR, iu, link,
+		LINK_LOG(ERROR, link,
 			 "the peer refuses the routing key (status %u): allow dynamic registration "
 			 "there, or set routing_context",
 			 status);
@@ -32,8 +32,8 @@ static void on_error(struct iu *iu, struct link *link, const struct m3ua_message
 
 	COUNT(m3ua_errors_received);
 	m3ua_find_u32(message->parameters, M3UA_TAG_ERROR_CODE, &code);
-	LINK_LOG(WARNING, iu, link, "the peer reports '%s' while the link is %s",
-		 m3ua_error_name(code), link_state_name(link->state));
+	LINK_LOG(WARNING, link, "the peer reports '%s' while the link is %s", m3ua_error_name(code),
+		 link_state_name(link->state));
 	/* A peer without routing key management has its routing configured. */
 	if (link->state == LINK_REGISTERING &&
 	    (code == M3UA_UNSUPPORTED_CLASS || code == M3UA_UNSUPPORTED_TYPE))
@@ -45,10 +45,10 @@ static void on_notify(struct iu *iu, struct link *link, const struct m3ua_messag
 	uint32_t status = 0;
 
 	m3ua_find_u32(message->parameters, M3UA_TAG_STATUS, &status);
-	if (status == M3UA_ALTERNATE_ASP_ACTIVE && link->state == LINK_ACTIVE) {
-		link->displaced = true;
-		link_fall_back(iu, link, LINK_INACTIVE, "another ASP has taken over");
-	} else if (status == M3UA_AS_PENDING && link->state == LINK_INACTIVE) {
+	if (status == M3UA_ALTERNATE_ASP_ACTIVE && link_is_active_at_peer(link)) {
+		link_fall_back(iu, link, LINK_DISPLACED, "another ASP has taken over");
+	} else if (status == M3UA_AS_PENDING && link_is_wanted(link) &&
+		   (link->state == LINK_INACTIVE || link->state == LINK_DISPLACED)) {
 		/* The peer has lost the active ASP, perhaps before we have noticed. */
 		link_activate(iu, link);
 	}
@@ -80,10 +80,11 @@ static void on_acknowledgement(struct iu *iu, struct link *link, const struct m3
 		on_registration_result(iu, link, message);
 	else if (message->type == M3UA_ASPAC_ACK && link->state == LINK_ACTIVATING)
 		link_become_active(iu, link);
-	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_ACTIVE)
+	else if (message->type == M3UA_ASPIA_ACK && link_is_active_at_peer(link))
 		link_fall_back(iu, link, LINK_INACTIVE, "the peer has made it inactive");
 	else if (message->type == M3UA_ASPIA_ACK && link->state == LINK_DEACTIVATING)
-		link_enter(iu, link, LINK_LEAVING, "ASP Inactive Ack");
+		link_enter(iu, link, iu->stopping ? LINK_LEAVING : LINK_INACTIVE,
+			   "ASP Inactive Ack");
 	else if (message->type == M3UA_ASPDN_ACK && link->state == LINK_LEAVING)
 		iu->host.transport->close(link->association);
 	else if (message->type == M3UA_ASPDN_ACK && link->state > LINK_STARTING)

@@ -163,7 +163,7 @@ static void watch_backlog(struct iu *iu, struct link *link)
 	if (fifo_size(&link->backlog) > CONGESTED_BACKLOG)
 		iu->congested |= link_bit(iu, link);
 	if (fifo_size(&link->backlog) > MAX_BACKLOG) {
-		LINK_LOG(WARNING, iu, link, "the peer does not keep up; closing");
+		LINK_LOG(WARNING, link, "the peer does not keep up; closing");
 		iu->host.transport->abort(link->association);
 	}
 }
@@ -173,7 +173,7 @@ unsigned iu_flush(struct iu *iu)
 	unsigned count = 0;
 
 	iu->congested = 0;
-	for (struct link *link = iu->links; link < iu->links + iu->config->iu.links_count; link++) {
+	FOR_EACH_LINK (iu, link) {
 		if (!link->association)
 			continue;
 		count += flush_link(iu, link);
