@@ -117,6 +117,16 @@ COUNTER(EVENT, ranap_downlink, "RANAP messages relayed to HNBs, pages apart")
 COUNTER(DROP, uplink_queue_overflows, "Messages beyond the 32 kB that may wait for a CC; the connection is released")
 COUNTER(DROP, downlink_after_disconnect, "Messages from the core for a connection that the HNB has left")
 
+/* Service. Each is also counted for its HNB. */
+COUNTER(EVENT, call_attempts, "Voice calls that a UE asked for, or was offered with SETUP")
+COUNTER(EVENT, call_successes, "Those that reached ALERTING or CONNECT")
+COUNTER(EVENT, location_updates, "Location updates that UEs asked for")
+COUNTER(EVENT, location_update_accepts, "Those that the core accepted")
+COUNTER(EVENT, attaches, "GPRS attaches that UEs asked for")
+COUNTER(EVENT, attach_accepts, "Those that the core accepted")
+COUNTER(EVENT, rabs_released, "RABs that were set up, and ended normally")
+COUNTER(EVENT, rabs_dropped, "RABs that were set up, and ended by a fault")
+
 /* Bearers */
 COUNTER(GAUGE, cs_bearers, "Relayed CS bearers")
 COUNTER(GAUGE, ps_bearers, "Relayed PS bearers")

@@ -2,6 +2,9 @@
 
 /* The high octet is the protocol discriminator, and the low octet is the message type. */
 enum nas_type {
+	CC_ALERTING = 0x0301,
+	CC_SETUP = 0x0305,
+	CC_CONNECT = 0x0307,
 	MM_IMSI_DETACH = 0x0501,
 	MM_LOCATION_UPDATING_ACCEPT = 0x0502,
 	MM_LOCATION_UPDATING_REJECT = 0x0504,
@@ -23,6 +26,7 @@ enum {
 	DISCRIMINATOR_MM = 5,
 	IDENTITY_IMSI = 1,
 	IDENTITY_TMSI = 4,
+	CM_SERVICE_CALL = 1,
 	CM_SERVICE_EMERGENCY = 2,
 	GMM_SERVICE_PAGING_RESPONSE = 2,
 	GMM_ATTACH_EMERGENCY = 4,
@@ -128,14 +132,16 @@ static enum nas_type take_type(struct bytes *rest)
 	unsigned discriminator = take_octet(rest) & 15;
 	unsigned type = take_octet(rest);
 
-	/* The top bits of an MM message type are a sequence number. */
-	return discriminator << 8 | (discriminator == DISCRIMINATOR_MM ? type & 0x3f : type);
+	/* The top bits of an MM or CC message type are a sequence number (TS 24.007 11.2.3.2). */
+	bool is_numbered = discriminator == DISCRIMINATOR_MM || discriminator == NAS_CALL_CONTROL;
+	return discriminator << 8 | (is_numbered ? type & 0x3f : type);
 }
 
 struct nas_summary nas_summarise(struct bytes nas)
 {
 	struct nas_summary summary = {.old_plmn = PLMN_NONE};
 	enum nas_type type = take_type(&nas);
+	unsigned service;
 
 	switch (type) {
 	case MM_LOCATION_UPDATING_REQUEST:
@@ -153,8 +159,11 @@ struct nas_summary nas_summarise(struct bytes nas)
 	case MM_CM_SERVICE_REQUEST:
 	case MM_CM_REESTABLISHMENT_REQUEST:
 	case RR_PAGING_RESPONSE:
-		summary.emergency = (take_octet(&nas) & 15) == CM_SERVICE_EMERGENCY &&
-				    type == MM_CM_SERVICE_REQUEST;
+		service = take_octet(&nas) & 15;
+		summary.emergency =
+			type == MM_CM_SERVICE_REQUEST && service == CM_SERVICE_EMERGENCY;
+		summary.call = summary.emergency ||
+			       (type == MM_CM_SERVICE_REQUEST && service == CM_SERVICE_CALL);
 		summary.ordinary_service = type == MM_CM_SERVICE_REQUEST && !summary.emergency;
 		summary.paging_response = type == RR_PAGING_RESPONSE;
 		take_sized(&nas); /* classmark 2 */
@@ -192,6 +201,15 @@ struct nas_summary nas_summarise(struct bytes nas)
 		break;
 	}
 	return summary;
+}
+
+enum nas_call_step nas_call_step_of(struct bytes nas)
+{
+	enum nas_type type = take_type(&nas);
+
+	if (type == CC_ALERTING || type == CC_CONNECT)
+		return NAS_CALL_REACHED;
+	return type == CC_SETUP ? NAS_CALL_OFFERED : NAS_NO_CALL_STEP;
 }
 
 enum nas_outcome nas_outcome_of(struct bytes nas)

@@ -1,10 +1,14 @@
 /*
  * Reads from NAS messages (TS 24.008) what the gateway needs to select a core node, to recognise an
- * emergency, and to learn whether a registration has succeeded. NAS is never changed.
+ * emergency, and to learn whether a registration or a call has succeeded. NAS is never changed.
  */
 #pragma once
 
 #include "base/identity.h"
+
+enum {
+	NAS_CALL_CONTROL = 3 /* the protocol discriminator */
+};
 
 enum nas_registration {
 	NAS_NO_REGISTRATION,
@@ -24,6 +28,7 @@ struct nas_summary {
 	bool emergency;
 	bool low_priority;     /* From Device Properties. RRC calls such a UE delay tolerant. */
 	bool ordinary_service; /* It is a CM Service Request, and not for an emergency. */
+	bool call;	       /* It is a CM Service Request for a call, ordinary or emergency. */
 	enum nas_registration registration;
 };
 
@@ -35,6 +40,15 @@ enum nas_outcome {
 	NAS_ACCEPTED,
 	NAS_REJECTED,
 };
+
+enum nas_call_step {
+	NAS_NO_CALL_STEP,
+	NAS_CALL_OFFERED, /* SETUP */
+	NAS_CALL_REACHED, /* ALERTING or CONNECT */
+};
+
+/* What a message in either direction says about the set-up of a call. */
+enum nas_call_step nas_call_step_of(struct bytes nas);
 
 /* What a downlink message says about a registration. */
 enum nas_outcome nas_outcome_of(struct bytes nas);

@@ -27,6 +27,13 @@ enum hand_in_state {
 	HAND_IN_OVER,
 };
 
+/* How far the first call on a connection has come, for the KPIs. */
+enum call_progress {
+	CALL_NOT_AWAITED,
+	CALL_PAGED, /* the UE has answered a page, which may be for a call or for an SMS */
+	CALL_ATTEMPTED,
+};
+
 extern const struct fsm connection_fsm, relocation_fsm;
 
 struct connection {
@@ -46,6 +53,7 @@ struct connection {
 	unsigned hand_in : 3; /* enum hand_in_state */
 	bool release_commanded : 1;
 	bool faulted : 1;    /* the HNB has asked for its release, for a fault */
+	unsigned call : 2;   /* enum call_progress */
 	uint8_t moves;	     /* how often it has changed its HNB over Iurh */
 	uint16_t point_code; /* from which its node has answered */
 	uint32_t node_epoch;

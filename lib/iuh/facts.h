@@ -44,8 +44,6 @@ static inline struct ue_facts *facts_of(struct ue *ue)
 	return ue->facts;
 }
 
-void facts_note_registration(struct connection *connection, enum nas_registration registration);
-
 /* Takes a message in either direction. */
 void facts_note(const struct shard *shard, struct connection *connection, struct bytes ranap);
 void facts_note_end(const struct shard *shard, const struct connection *connection);

@@ -1,5 +1,7 @@
 #include "iuh/nas_kpis.h"
 
+#include "base/counters.h"
+
 static void count_registration(struct hnb_kpis *kpis, enum nas_registration registration,
 			       enum nas_outcome outcome)
 {
@@ -13,21 +15,62 @@ static void count_registration(struct hnb_kpis *kpis, enum nas_registration regi
 	};
 
 	++*counts[registration][outcome];
+	if (registration == NAS_LOCATION_UPDATE && outcome != NAS_REJECTED)
+		counter_add(outcome ? COUNTER_location_update_accepts : COUNTER_location_updates,
+			    1);
+	else if (registration == NAS_ATTACH && outcome != NAS_REJECTED)
+		counter_add(outcome ? COUNTER_attach_accepts : COUNTER_attaches, 1);
 }
 
-void facts_note_registration(struct connection *connection, enum nas_registration registration)
+static void count_call_attempt(struct hnb *hnb)
 {
-	connection->registration = registration;
-	if (registration)
-		count_registration(&connection->ue->hnb->kpis, registration, NAS_UNDECIDED);
+	hnb->kpis.call_attempts++;
+	COUNT(call_attempts);
 }
 
-void facts_note_registration_outcome(struct connection *connection, struct bytes direct_transfer)
+void kpis_note_attempt(struct hnb *hnb, const struct nas_summary *nas)
+{
+	if (nas->registration)
+		count_registration(&hnb->kpis, nas->registration, NAS_UNDECIDED);
+	else if (nas->call)
+		count_call_attempt(hnb);
+}
+
+void kpis_await_outcome(struct connection *connection, const struct nas_summary *nas)
+{
+	connection->registration = nas->registration;
+	if (nas->call)
+		connection->call = CALL_ATTEMPTED;
+	else if (nas->paging_response && connection->domain == DOMAIN_CS)
+		connection->call = CALL_PAGED;
+}
+
+static struct bytes nas_of(struct bytes direct_transfer)
 {
 	struct pdu pdu;
 	struct aper in = pdu_decode(direct_transfer, &pdu) ? pdu_find(&pdu, RANAP_IE_NAS_PDU)
 							   : aper_reader(NO_BYTES);
-	enum nas_outcome outcome = nas_outcome_of(aper_open(&in));
+
+	return aper_open(&in);
+}
+
+void kpis_note_call_control(struct connection *connection, struct bytes direct_transfer)
+{
+	enum nas_call_step step = nas_call_step_of(nas_of(direct_transfer));
+
+	if (step == NAS_CALL_OFFERED && connection->call == CALL_PAGED) {
+		connection->call = CALL_ATTEMPTED;
+		count_call_attempt(connection->ue->hnb);
+	} else if (step == NAS_CALL_REACHED && connection->call == CALL_ATTEMPTED) {
+		connection->call = CALL_NOT_AWAITED;
+		connection->ue->hnb->kpis.call_successes++;
+		COUNT(call_successes);
+	}
+}
+
+void kpis_note_registration_outcome(struct connection *connection, struct bytes direct_transfer)
+{
+	enum nas_outcome outcome = nas_outcome_of(nas_of(direct_transfer));
 
 	if (outcome == NAS_UNDECIDED)
 		return;

@@ -1,5 +1,7 @@
 #include "iuh/rab_facts.h"
 
+#include "base/counters.h"
+
 /* One IE of a message on a connection. */
 struct rab_list {
 	const struct shard *shard;
@@ -39,8 +41,10 @@ static void end_rab(const struct shard *shard, struct hnb *hnb, struct rab_facts
 	struct domain_kpis *kpis = &hnb->kpis.domains[rab->domain];
 
 	charge_time(shard, hnb, rab);
-	if (rab->state >= RAB_ACTIVE)
+	if (rab->state >= RAB_ACTIVE) {
 		++*(normally ? &kpis->rabs_released : &kpis->rabs_dropped);
+		counter_add(normally ? COUNTER_rabs_released : COUNTER_rabs_dropped, 1);
+	}
 	rab->state = RAB_ENDED;
 }
 

@@ -87,5 +87,7 @@ void facts_note(const struct shard *shard, struct connection *connection, struct
 	if (ranap_initiates(ranap) != RANAP_DIRECT_TRANSFER)
 		note_ies(shard, connection, ranap);
 	else if (connection->registration)
-		facts_note_registration_outcome(connection, ranap);
+		kpis_note_registration_outcome(connection, ranap);
+	else
+		kpis_follow_call(connection, ranap);
 }

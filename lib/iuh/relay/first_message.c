@@ -1,9 +1,9 @@
 #include "iuh/relay/first_message.h"
 
 #include "base/counters.h"
-#include "iuh/facts.h"
 #include "iuh/lifecycle/redirect_state.h"
 #include "iuh/lifecycle/setup.h"
+#include "iuh/nas_kpis.h"
 #include "iuh/policy/overload.h"
 #include "iuh/policy/ue_review.h"
 
@@ -72,6 +72,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	};
 
 	NOTE_CHANGE(shard, ue, ue);
+	kpis_note_attempt(ue->hnb, &nas);
 	if (!ue->registration.identity.len && !ue->imsi && ue_is_idle(ue))
 		admit_unregistered(shard, ue, &initial, &nas);
 	*cause = RUA_CONNECT_FAILED;
@@ -101,7 +102,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 		initial.has_connection_id ? initial.connection_id : ue_context_id(ue);
 	if (is_initial && changes.redirect_attempt)
 		redirect_begin(shard, connection, connect->ranap, changes.csg);
-	facts_note_registration(connection, nas.registration);
+	kpis_await_outcome(connection, &nas);
 	if (ue_ends_when_idle(ue) && ue->announced)
 		ue_announce(shard, ue, false);
 	return true;

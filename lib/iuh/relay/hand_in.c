@@ -98,6 +98,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 		return RANAP_CAUSE_TRANSFER_SYNTAX;
 	if (!hnb || !hnb_is_registered(hnb))
 		return RANAP_CAUSE_UNKNOWN_TARGET;
+	hnb->kpis.hand_ins++;
 	connection->hnb_connection_id = request.connection_id;
 	connection->emergency = is_emergency(shard, connection->domain, &request);
 
@@ -183,6 +184,7 @@ static void on_failure(struct shard *shard, struct connection *connection, struc
 static void on_complete(struct shard *shard, struct connection *connection)
 {
 	COUNT(hand_ins_completed);
+	connection->ue->hnb->kpis.hand_in_successes += connection->hand_in == HAND_IN_PREPARED;
 	hand_in_enter(shard, connection, HAND_IN_OVER, "RELOCATION COMPLETE");
 	/* Only the wait for the UE is over; a false IMSI or the lists still end the context. */
 	if (connection->ue->state == UE_EXPECTED)

@@ -4,6 +4,7 @@
 #include "iuh/bearer.h"
 #include "iuh/facts.h"
 #include "iuh/lifecycle/release.h"
+#include "iuh/nas_kpis.h"
 #include "iuh/output/hnb.h"
 #include "iuh/output/sccp.h"
 #include "iuh/policy/ue_review.h"
@@ -52,6 +53,7 @@ bool connection_uplink(struct shard *shard, struct connection *connection, struc
 			connection->emergency = true;
 			NOTE_CHANGE(shard, connection, connection);
 		}
+		kpis_follow_call(connection, ranap);
 		return connection_send(shard, connection, ranap);
 	}
 	NOTE_CHANGE(shard, ue, connection->ue);
