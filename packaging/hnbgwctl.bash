@@ -5,9 +5,9 @@
 _hnbgwctl_next() {
 	case $1 in
 	'') echo show top trace reload drop drain undrain reset log debug access import-osmo ;;
-	show) echo hnbs ues bearers cores queues links nodes ports counters hnb ue ;;
+	show) echo status alarms hnbs kpis ues bearers cores queues links nodes ports counters hnb ue ;;
 	drop) echo hnb ue ;;
-	drain | undrain) echo node gateway ;;
+	drain | undrain) echo node link gateway ;;
 	reset) echo node ;;
 	log) echo error warning info debug ;;
 	debug) echo hnb imsi off ;;
@@ -15,7 +15,10 @@ _hnbgwctl_next() {
 	'drain node' | 'undrain node' | 'reset node')
 		"${gateway[@]}" show nodes 2>/dev/null | awk 'NR > 1 { print $1 }'
 		;;
-	'show hnb' | 'show ue') ;;
+	'drain link' | 'undrain link')
+		"${gateway[@]}" show links 2>/dev/null | awk 'NR > 1 { print $2 }'
+		;;
+	'show hnb' | 'show ue' | 'show status') ;;
 	'show '*)
 		local -a listing
 		read -ra listing <<<"$1"

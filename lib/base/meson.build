@@ -1,5 +1,6 @@
 sources = files(
   'address.c',
+  'alarm.c',
   'counters.c',
   'fifo.c',
   'fsm.c',

@@ -5,7 +5,9 @@
 
 /* clang-format off */
 const struct listing *const listing_table[] = {
+	&alarm_listing,
 	&hnb_listing,
+	&kpi_listing,
 	&ue_listing,
 	&bearer_listing,
 	&core_listing,
@@ -18,6 +20,8 @@ const struct listing *const listing_table[] = {
 };
 
 const struct command command_table[] = {
+	{"show status", COMMAND_QUERY, command_show_status,
+	 "Says whether the gateway is well, and how much it serves."},
 	{"show hnb IDENTITY", COMMAND_QUERY, command_show_hnb,
 	 "Describes one HNB in detail.", "/v1/hnbs/{identity}",
 	 "'show hnb' takes an identity; did you mean 'show hnbs'?"},
@@ -42,6 +46,10 @@ const struct command command_table[] = {
 	 "Gives an MSC or SGSN new subscribers again."},
 	{"reset node NAME", COMMAND_ACTION, command_reset_node,
 	 "Clears the connections of an MSC or SGSN, and sends it a RESET."},
+	{"drain link NAME", COMMAND_ACTION, command_drain_link,
+	 "Moves the traffic of an M3UA link to the other links."},
+	{"undrain link NAME", COMMAND_ACTION, command_undrain_link,
+	 "Lets an M3UA link carry traffic again."},
 	{"drain gateway", COMMAND_ACTION, command_drain_gateway,
 	 "Refuses new HNBs, and sends the idle ones away gradually."},
 	{"undrain gateway", COMMAND_ACTION, command_undrain_gateway,

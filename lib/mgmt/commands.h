@@ -47,10 +47,12 @@ extern const struct listing *const listing_table[];
 command_t command_run;
 
 command_t command_show_hnb, command_show_ue, command_show_listing;
+command_t command_show_status;
 command_t command_trace;
 command_t command_reload;
 command_t command_drop_hnb, command_drop_ue;
 command_t command_drain_node, command_undrain_node, command_reset_node;
+command_t command_drain_link, command_undrain_link;
 command_t command_drain_gateway, command_undrain_gateway;
 command_t command_log, command_debug_hnb, command_debug_imsi, command_debug_off;
 command_t command_access_show, command_access_allow, command_access_block, command_access_forget,

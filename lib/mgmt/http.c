@@ -53,13 +53,15 @@ static struct outcome write_page(struct gateway *gateway, const char *method, co
 		metrics_write(gateway, out);
 		return (struct outcome){MHD_HTTP_OK, METRICS_CONTENT_TYPE};
 	}
-	if (strcmp(path, "/healthz") != 0) {
-		fputs("there are /metrics and /healthz\n", out);
+	if (strcmp(path, "/healthz") != 0 && strcmp(path, "/livez") != 0) {
+		fputs("there are /metrics, /healthz and /livez\n", out);
 		return (struct outcome){MHD_HTTP_NOT_FOUND, PLAIN_TEXT};
 	}
-	bool alive = inspect_all_alive(gateway, &failure);
+	bool well = inspect_all_alive(gateway, &failure);
+	if (well && strcmp(path, "/healthz") == 0 && inspect_is_draining(gateway))
+		well = fail(&failure, "draining");
 	fprintf(out, "%s\n", failure.message);
-	return (struct outcome){alive ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
+	return (struct outcome){well ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
 }
 
 static enum MHD_Result answer(void *gateway, struct MHD_Connection *connection, const char *path,

@@ -40,6 +40,8 @@ struct listing {
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
 	link_listing, node_listing, port_listing, counter_listing;
 
+extern const struct listing alarm_listing, kpi_listing;
+
 /* Reads filters, limit=N and offset=N. The words must outlive the query. */
 bool query_parse(struct query *query, const char *const *words, size_t count,
 		 struct failure *failure);
@@ -87,6 +89,7 @@ struct shard_rows {
 	void (*capture)(const struct worker_view *worker, const void *object, void *row);
 	json_t *(*render)(const struct config *config, unsigned lcore, const void *row);
 	const struct quick_field *quick_fields; /* optional; ends with a NULL name */
+	bool (*is_listed)(const void *object);	/* optional; runs on the worker */
 };
 
 extern const struct shard_rows hnb_rows, ue_rows;

@@ -1,8 +1,10 @@
 #include "mgmt/metrics.h"
 
+#include "base/alarm.h"
 #include "mgmt/listing.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 /* A Prometheus metric family, whose samples are one field of each of a listing's rows. */
 struct family {
@@ -39,6 +41,7 @@ static const struct source sources[] = {
 	}},
 	{&link_listing, {"link"}, true, {
 		{"link_active", "gauge", "state", "Whether the M3UA link carries traffic", .up = "active"},
+		{"link_draining", "gauge", "draining", "Whether the operator has drained it"},
 		{"link_received_total", "counter", "received", "M3UA DATA messages from the link"},
 		{"link_sent_total", "counter", "sent", "M3UA DATA messages to the link"},
 		{"link_backlog_bytes", "gauge", "backlog", "What waits for SCTP to take it"},
@@ -178,12 +181,49 @@ static void write_rounds(FILE *out, struct gateway *gateway)
 	json_decref(cores);
 }
 
+static void write_single(FILE *out, const char *name, const char *type, const char *help,
+			 uint64_t value)
+{
+	write_heading(out, name, "", type, help);
+	fprintf(out, "hnbgw_%s %" PRIu64 "\n", name, value);
+}
+
+static void write_status(FILE *out, struct gateway *gateway)
+{
+	struct reload_history reloads = inspect_reloads(gateway);
+
+	write_single(out, "draining", "gauge", "Whether the gateway is being drained",
+		     inspect_is_draining(gateway));
+	write_single(out, "reloads_total", "counter", "Reloads that were tried", reloads.attempts);
+	write_single(out, "reload_failures_total", "counter",
+		     "Reloads that changed nothing, for a fault", reloads.failures);
+	write_single(out, "reload_failed", "gauge", "Whether the last reload has failed",
+		     reloads.last_failed);
+}
+
+static void write_alarms(FILE *out)
+{
+	struct alarm_list alarms = alarms_copy();
+	unsigned counts[ALARM_KINDS] = {0};
+
+	for (size_t i = 0; i < alarms.count; i++)
+		counts[alarms.items[i].kind]++;
+	free(alarms.items);
+	write_heading(out, "alarms", "", "gauge", "How many alarms of the kind are raised");
+	for (enum alarm_kind kind = 0; kind < ALARM_KINDS; kind++)
+		fprintf(out, "hnbgw_alarms{alarm=\"%s\",severity=\"%s\"} %u\n",
+			alarm_descriptions[kind].name,
+			alarm_severity_name(alarm_descriptions[kind].severity), counts[kind]);
+}
+
 void metrics_write(struct gateway *gateway, FILE *out)
 {
 	bool core_facing_is_alive = inspect_is_alive(gateway, CORE_FACING_LCORE);
 
 	write_heading(out, "build_info", "", "gauge", "Always 1; the label has the version");
 	fputs("hnbgw_build_info{version=\"" HNBGW_VERSION "\"} 1\n", out);
+	write_status(out, gateway);
+	write_alarms(out);
 	write_counters(out, gateway);
 	write_drops(out, gateway);
 	write_rounds(out, gateway);

@@ -1,6 +1,7 @@
 #include "mgmt/monitoring.h"
 
 #include "base/log.h"
+#include "mgmt/health.h"
 #include "mgmt/http.h"
 #include "mgmt/telemetry.h"
 #include "mgmt/watchdog.h"
@@ -22,6 +23,7 @@ bool monitoring_open(struct monitoring *monitoring, const struct config *config,
 
 void monitoring_serve(struct monitoring *monitoring, struct gateway *gateway)
 {
+	monitoring->health = health_start(gateway);
 	http_serve(monitoring->http, gateway);
 	telemetry_serve(gateway);
 	monitoring->watchdog = watchdog_start(gateway);
@@ -30,6 +32,7 @@ void monitoring_serve(struct monitoring *monitoring, struct gateway *gateway)
 void monitoring_close(struct monitoring *monitoring)
 {
 	watchdog_stop(monitoring->watchdog);
+	health_stop(monitoring->health);
 	telemetry_stop();
 	http_close(monitoring->http);
 }

@@ -1,9 +1,11 @@
-/* Starts and stops the interfaces for monitoring: Prometheus, DPDK telemetry and systemd. */
+/* Starts and stops the interfaces for monitoring: alarms, Prometheus, DPDK telemetry and systemd.
+ */
 #pragma once
 
 #include "runtime/gateway.h"
 
 struct monitoring {
+	struct health_monitor *health;
 	struct http *http;
 	struct watchdog *watchdog;
 };

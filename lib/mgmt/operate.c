@@ -93,6 +93,32 @@ bool command_reset_node(struct reply *reply, const char *const *words, size_t co
 	return on_node(reply, words[0], NODE_RESET, failure);
 }
 
+static bool on_link(struct reply *reply, const char *name, bool draining, struct failure *failure)
+{
+	const char *outcome =
+		draining ? "hands its traffic to the other links" : "may carry traffic";
+	enum link_drain_result result = gateway_drain_link(reply->gateway, name, draining, failure);
+
+	if (result != LINK_DRAIN_DONE) {
+		reply->fault = result == LINK_DRAIN_UNKNOWN ? FAULT_NOT_FOUND : FAULT_CONFLICT;
+		return false;
+	}
+	LOG(INFO, "by command, link %s %s", name, outcome);
+	return reply_message(reply, "Link %s %s.", name, outcome);
+}
+
+bool command_drain_link(struct reply *reply, const char *const *words, size_t count,
+			struct failure *failure)
+{
+	return on_link(reply, words[0], true, failure);
+}
+
+bool command_undrain_link(struct reply *reply, const char *const *words, size_t count,
+			  struct failure *failure)
+{
+	return on_link(reply, words[0], false, failure);
+}
+
 static bool set_draining(struct reply *reply, bool draining)
 {
 	const char *outcome =

@@ -6,9 +6,11 @@
  */
 #pragma once
 
+#include "access/date.h"
 #include "runtime/gateway.h"
 
 #include <jansson.h>
+#include <time.h>
 
 /* Why a command has failed, for the HTTP API's status code. */
 enum fault {
@@ -55,6 +57,12 @@ static inline bool parse_identity(const char *word, struct hnb_identity *identit
 static inline json_t *json_text(struct text text)
 {
 	return text.chars[0] ? json_string(text.chars) : json_null();
+}
+
+/* In the form 2030-01-31T12:00:00Z. */
+static inline json_t *json_time(time_t time)
+{
+	return json_text(date_text((date_t)time));
 }
 
 static inline json_t *json_optional(bool present, json_int_t value)

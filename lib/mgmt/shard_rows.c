@@ -21,6 +21,8 @@ static bool capture_row(const struct worker_view *worker, const void *object, vo
 {
 	struct batch *batch = argument;
 
+	if (batch->rows->is_listed && !batch->rows->is_listed(object))
+		return true;
 	batch->lcore = worker->lcore;
 	batch->rows->capture(worker, object, batch->buffer + batch->count * batch->rows->row_size);
 	return ++batch->count < ROWS_PER_STEP;

@@ -19,7 +19,7 @@ static void capture(const struct iu *iu, void *argument)
 	copy->carrying = iu->carrying;
 	copy->now = iu->now;
 	copy->node_count = 0;
-	for (unsigned i = 0; i < iu->config->iu.links_count; i++) {
+	for (unsigned i = 0; i < MAX_LINKS; i++) {
 		copy->links[i] = iu->links[i];
 		copy->paths[i] = iu->links[i].association
 					 ? iu->host.transport->status(iu->links[i].association)
@@ -46,12 +46,15 @@ static json_t *link_json(const struct iu_copy *copy, unsigned index)
 		    (node->links & copy->carrying & ~node->unavailable) >> index & 1)
 			json_array_append_new(nodes, json_string(node->config->name));
 	/* clang-format off */
-	return json_pack("{si so si si ss so so so sI sI sI so}",
+	return json_pack("{si ss so si si ss sb sb so so so sI sI sI so}",
 		"link", index,
+		"name", link->config->name,
 		"remote", remote,
 		"port", link->config->port,
 		"local_port", link->config->local_port,
 		"state", link_state_name(link->state),
+		"draining", link->draining,
+		"removed", link->removed,
 		"routing_context", json_optional(link->association && link->has_routing_context, link->routing_context),
 		"network_appearance", json_optional(link->config->network_appearance.is_given, link->config->network_appearance.value),
 		"round_trip_ms", json_optional(link->association, copy->paths[index].round_trip),
@@ -67,12 +70,13 @@ static void list_links(struct query *query)
 	struct iu_copy copy;
 
 	inspect_iu(query->gateway, capture, &copy);
-	for (unsigned i = 0; i < gateway_config(query->gateway)->iu.links_count; i++)
-		query_add(query, link_json(&copy, i));
+	for (unsigned i = 0; i < MAX_LINKS; i++)
+		if (copy.links[i].config)
+			query_add(query, link_json(&copy, i));
 }
 
 const struct listing link_listing = {
-	"links", "link remote port state routing_context round_trip_ms received sent nodes_up",
+	"links", "link name remote port state routing_context round_trip_ms received sent nodes_up",
 	list_links, "Lists the M3UA links."};
 
 static json_t *node_json(const struct config *config, const struct iu_copy *copy,

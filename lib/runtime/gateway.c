@@ -161,6 +161,7 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 	allocator_start();
 	gateway->config = gateway->started_with = config;
 	pthread_mutex_init(&gateway->change_lock, NULL);
+	pthread_mutex_init(&gateway->history_lock, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
 	if (open_store(gateway, failure) && populate(gateway, failure))

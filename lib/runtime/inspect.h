@@ -59,6 +59,19 @@ bool inspect_is_alive(const struct gateway *gateway, unsigned lcore);
 /* Whether every lcore is alive. The failure names the first that is stuck. */
 bool inspect_all_alive(const struct gateway *gateway, struct failure *failure);
 
+/* Whether `drain gateway` is in force. */
+bool inspect_is_draining(const struct gateway *gateway);
+
+struct reload_history {
+	uint64_t attempts, failures;
+	time_t last_time;
+	bool last_failed;
+	struct failure last_failure;
+	struct key_list need_restart; /* as the last reload that succeeded has found */
+};
+
+struct reload_history inspect_reloads(struct gateway *gateway);
+
 /* The remaining functions wait for lcores, or for a change that does. */
 
 /* Runs the function on the calling thread, and keeps the access lists from changing meanwhile. */

@@ -55,6 +55,11 @@ struct port_status inspect_port(const struct gateway *gateway, enum port_id port
 	return net_port_status(gateway->net, port);
 }
 
+bool inspect_is_draining(const struct gateway *gateway)
+{
+	return atomic_load(&gateway->draining);
+}
+
 bool inspect_is_alive(const struct gateway *gateway, unsigned lcore)
 {
 	const _Atomic uint64_t *rounds = &gateway->lcores[lcore]->rounds;

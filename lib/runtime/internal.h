@@ -107,6 +107,9 @@ struct gateway {
 	pthread_mutex_t change_lock;
 	struct access_lists *lists;
 	struct saved_changes saved_changes;
+	/* A reload holds change_lock for long, and the status must be readable meanwhile. */
+	pthread_mutex_t history_lock;
+	struct reload_history reloads;
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
@@ -118,6 +121,7 @@ struct gateway {
 	atomic_uint lcores_restored; /* the workers, and last the core-facing lcore */
 	uint64_t epoch;		     /* the time since 1970 at which lcore_now() was 0 */
 	atomic_bool stopping;
+	atomic_bool draining;
 	atomic_bool tracing;
 };
 
@@ -204,6 +208,10 @@ bool call_with_objects(struct gateway *gateway, struct object_walk *walk,
 
 /* Gives the workers the gateway's settings and lists. They check all HNBs and UEs against these. */
 void gateway_reconfigure_workers(struct gateway *gateway);
+
+/* Keeps the outcome of a reload for the status. The failure is NULL if it has succeeded. */
+void gateway_note_reload(struct gateway *gateway, const struct key_list *need_restart,
+			 const struct failure *failure);
 
 /* Ends the entries and memberships that have expired. Call it at least once a second. */
 void gateway_expire_access(struct gateway *gateway);

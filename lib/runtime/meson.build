@@ -16,6 +16,7 @@ sources = files(
   'operate.c',
   'reload.c',
   'resume.c',
+  'reload_history.c',
   'retire_rules.c',
   'states.c',
   'user_plane.c',

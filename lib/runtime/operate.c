@@ -1,4 +1,4 @@
-/* An operator's actions on HNBs, UEs and core nodes: dropping, draining, resetting, debugging. */
+/* An operator's actions on HNBs, UEs, links and nodes: dropping, draining, resetting, debugging. */
 #include "runtime/operate.h"
 
 #include "iuh/lifecycle/contexts.h"
@@ -89,6 +89,42 @@ bool gateway_act_on_node(struct gateway *gateway, const char *name, enum node_ac
 	return call.done;
 }
 
+struct link_call {
+	const char *name;
+	bool draining;
+	struct failure *failure;
+	enum link_drain_result result;
+};
+
+static void drain_link(struct lcore *lcore, void *argument)
+{
+	struct link_call *call = argument;
+	struct link *link = iu_find_link(lcore->iu, call->name);
+	const struct node *node = link ? link_dependent_node(lcore->iu, link) : NULL;
+
+	if (!link) {
+		call->result = LINK_DRAIN_UNKNOWN;
+		fail(call->failure, "there is no link '%.40s'; see 'show links'", call->name);
+	} else if (node && call->draining) {
+		call->result = LINK_DRAIN_REFUSED;
+		fail(call->failure,
+		     "no other link is ready to reach %s, which would lose its connections; "
+		     "add or undrain one first",
+		     node->config->name);
+	} else {
+		link->draining = call->draining;
+	}
+}
+
+enum link_drain_result gateway_drain_link(struct gateway *gateway, const char *name, bool draining,
+					  struct failure *failure)
+{
+	struct link_call call = {name, draining, failure, LINK_DRAIN_DONE};
+
+	call_core_facing(gateway, drain_link, &call);
+	return call.result;
+}
+
 static void set_mode(struct lcore *lcore, void *mode)
 {
 	lcore->shard->mode = *(const enum shard_mode *)mode;
@@ -101,7 +137,10 @@ void gateway_set_mode(struct gateway *gateway, enum shard_mode mode)
 
 void gateway_set_draining(struct gateway *gateway, bool draining)
 {
+	pthread_mutex_lock(&gateway->change_lock);
 	gateway_set_mode(gateway, draining ? SHARD_DRAINING : SHARD_SERVING);
+	atomic_store(&gateway->draining, draining);
+	pthread_mutex_unlock(&gateway->change_lock);
 }
 
 static void set_debugged(struct lcore *lcore, void *subject)

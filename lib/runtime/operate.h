@@ -51,6 +51,16 @@ enum node_action {
 bool gateway_act_on_node(struct gateway *gateway, const char *name, enum node_action action,
 			 struct failure *failure);
 
+enum link_drain_result {
+	LINK_DRAIN_DONE,
+	LINK_DRAIN_UNKNOWN,
+	LINK_DRAIN_REFUSED, /* a node would be left without a link */
+};
+
+/* Moves the traffic off the M3UA link of this name, or lets it carry traffic again. */
+enum link_drain_result gateway_drain_link(struct gateway *gateway, const char *name, bool draining,
+					  struct failure *failure);
+
 /* A draining gateway takes no new HNBs, and de-registers those that have no connection. */
 void gateway_set_draining(struct gateway *gateway, bool draining);
 

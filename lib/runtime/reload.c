@@ -78,6 +78,7 @@ bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *
 	}
 	if (lists && report->need_restart.chars[0])
 		LOG(WARNING, "these changes need a restart: %s", report->need_restart.chars);
+	gateway_note_reload(gateway, &report->need_restart, lists ? NULL : failure);
 	pthread_mutex_unlock(&gateway->change_lock);
 	free(config);
 	return lists;
