@@ -3,6 +3,7 @@
 
 #include "base/util.h"
 
+#include <endian.h>
 #include <string.h>
 
 struct bytes {
@@ -49,8 +50,8 @@ static inline uint32_t load_be32(const uint8_t *p)
 
 static inline void store_be16(uint8_t *p, uint16_t value)
 {
-	p[0] = value >> 8;
-	p[1] = value;
+	value = htobe16(value);
+	memcpy(p, &value, sizeof(value));
 }
 
 static inline void store_be24(uint8_t *p, uint32_t value)
@@ -61,8 +62,8 @@ static inline void store_be24(uint8_t *p, uint32_t value)
 
 static inline void store_be32(uint8_t *p, uint32_t value)
 {
-	store_be16(p, value >> 16);
-	store_be16(p + 2, value);
+	value = htobe32(value);
+	memcpy(p, &value, sizeof(value));
 }
 
 /* Appends to a fixed buffer. Running out of room is sticky, so callers check once, at the end. */
@@ -124,7 +125,8 @@ static inline void put_be24(struct writer *out, uint32_t value)
 
 static inline void put_be32(struct writer *out, uint32_t value)
 {
-	put_bytes(out, (struct bytes){(uint8_t[]){value >> 24, value >> 16, value >> 8, value}, 4});
+	value = htobe32(value);
+	put_bytes(out, BYTES_OF(value));
 }
 
 /* What was written; empty if it did not fit. */

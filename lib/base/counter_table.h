@@ -29,7 +29,7 @@ COUNTER(DROP, arp_table_full, "Packets for a new neighbour beyond limits.neighbo
 COUNTER(DROP, no_route, "Packets to an address that the port has no route to")
 COUNTER(DROP, no_packet_buffer, "Packets for which no buffer was free")
 COUNTER(DROP, transmit_queue_full, "Frames that a device did not take")
-COUNTER(DROP, handoff_ring_full, "Packets that another lcore had no room for")
+COUNTER(DROP, handoff_ring_full, "Packets that another lcore had no room for, or no more for their sender")
 
 /* SCTP */
 COUNTER(EVENT, association_restarts, "Peers that restarted an association")
@@ -42,7 +42,7 @@ COUNTER(DROP, sctp_second_path, "Packets from a further address of a multi-homed
 COUNTER(DROP, sctp_message_too_long, "Associations aborted for a message of 32 kB or more")
 COUNTER(DROP, sctp_pushed_back, "Data packets left for the peer to repeat, because the far side is slow")
 COUNTER(DROP, sctp_rate_limited, "Packets of an HNB that is above limits.message_rate")
-COUNTER(DROP, sctp_intake_full, "Packets beyond the 8 MB that may wait for a worker")
+COUNTER(DROP, sctp_intake_full, "Packets beyond the 8 MB that may wait in a queue of a worker")
 COUNTER(DROP, sctp_inits_shed, "INIT packets beyond the 256 kB that may wait for a worker")
 
 /* Going on from the records of an earlier process */
@@ -197,6 +197,7 @@ COUNTER(DROP, sabp_errors, "SABP messages that were faulty, unasked for or late,
 COUNTER(GAUGE, overload_level, "What a worker refuses: 1 HNBs, 2 also UEs, 3 also ordinary connections")
 COUNTER(EVENT, overload_refused_hnbs, "HNB registrations refused for overload or while draining")
 COUNTER(EVENT, overload_refused_ues, "UE registrations refused for overload")
+COUNTER(EVENT, overload_delayed_connections, "New connections that waited while their worker was behind")
 COUNTER(EVENT, overload_refused_connections, "Connections refused for overload")
 COUNTER(EVENT, overload_reports, "RANAP OVERLOAD messages to HNBs")
 

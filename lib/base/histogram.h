@@ -22,6 +22,14 @@ static inline void histogram_add(struct histogram *histogram, uint64_t sample)
 	histogram->max = MAX(histogram->max, value);
 }
 
+static inline void histogram_merge(struct histogram *sum, const struct histogram *part)
+{
+	for (unsigned bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++)
+		sum->counts[bucket] += part->counts[bucket];
+	sum->total += part->total;
+	sum->max = MAX(sum->max, part->max);
+}
+
 /* A value that at least this share of the samples do not exceed. */
 static inline uint32_t histogram_quantile(const struct histogram *histogram, double share)
 {

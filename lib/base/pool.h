@@ -61,6 +61,18 @@ static inline handle_t pool_handle(const void *object)
 	return (handle_t)slot->generation << 32 | slot->index;
 }
 
+/* Whether an object that was once allocated has not been freed, or has been allocated again. */
+static inline bool pool_object_is_live(const void *object)
+{
+	return ((const struct pool_slot *)object - 1)->generation & 1;
+}
+
+/* Where the handle's object is or was. It reads no slot, and is good only for prefetching. */
+static inline const void *pool_place_of(const struct pool *pool, handle_t handle)
+{
+	return pool_slot_at(pool, (uint32_t)handle) + 1;
+}
+
 /* NULL for a stale handle. */
 static inline void *pool_find(const struct pool *pool, handle_t handle)
 {

@@ -57,10 +57,18 @@ void lazy_unmap(void *memory, size_t size);
 void *huge_map(size_t size);
 void huge_unmap(void *memory, size_t size);
 
-static inline void prefetch_object(const void *object, size_t size)
+/* Fetches an object into the cache, from the start of member `first` to the end of `last`. */
+#define PREFETCH_MEMBERS(object, first, last)                                  \
+	prefetch_lines(&(object)->first, END_OF(__typeof__(*(object)), last) - \
+						 offsetof(__typeof__(*(object)), first))
+#define END_OF(type, member) (offsetof(type, member) + sizeof(__typeof__(((type *)NULL)->member)))
+
+static inline __attribute__((always_inline)) void prefetch_lines(const void *start, size_t size)
 {
-	for (size_t at = 0; at < size + CACHE_LINE - 1; at += CACHE_LINE)
-		__builtin_prefetch((const char *)object + MIN(at, size - 1));
+#pragma GCC unroll 20
+	for (size_t at = 0; at < size - 1; at += CACHE_LINE)
+		__builtin_prefetch((const char *)start + at);
+	__builtin_prefetch((const char *)start + size - 1);
 }
 
 uint64_t random_seed(void);

@@ -8,7 +8,7 @@ enum {
 };
 
 /* Takes the first parameter off the list. The last one's padding may be missing. */
-static bool next_parameter(struct bytes *list, uint16_t *tag, struct bytes *value)
+static inline bool next_parameter(struct bytes *list, uint16_t *tag, struct bytes *value)
 {
 	if (list->len < PARAMETER_HEADER_SIZE)
 		return false;
@@ -38,9 +38,12 @@ enum m3ua_error m3ua_decode(struct bytes bytes, struct m3ua_message *message)
 	message->parameters = bytes_slice(bytes, HEADER_SIZE, len - HEADER_SIZE);
 
 	struct bytes rest = message->parameters;
-	while (rest.len)
+	while (rest.len) {
 		if (!next_parameter(&rest, &tag, &value))
 			return M3UA_PARAMETER_FIELD_ERROR;
+		if (tag == M3UA_TAG_PROTOCOL_DATA && !message->protocol_data.data)
+			message->protocol_data = value;
+	}
 	return M3UA_NO_ERROR;
 }
 
@@ -67,7 +70,7 @@ bool m3ua_find_u32(struct bytes parameters, enum m3ua_tag tag, uint32_t *value)
 
 bool m3ua_find_transfer(const struct m3ua_message *message, struct mtp_transfer *transfer)
 {
-	struct bytes found = m3ua_find(message->parameters, M3UA_TAG_PROTOCOL_DATA);
+	struct bytes found = message->protocol_data;
 
 	if (found.len < LABEL_SIZE)
 		return false;
@@ -93,16 +96,11 @@ static void put_header(struct writer *out, enum m3ua_tag tag, size_t len)
 	put_be32(out, (uint32_t)tag << 16 | (PARAMETER_HEADER_SIZE + len));
 }
 
-static void put_padded(struct writer *out, struct bytes value)
-{
-	put_bytes(out, value);
-	put_zeros(out, -value.len & 3);
-}
-
 void m3ua_put(struct writer *out, enum m3ua_tag tag, struct bytes value)
 {
 	put_header(out, tag, value.len);
-	put_padded(out, value);
+	put_bytes(out, value);
+	put_zeros(out, -value.len & 3);
 }
 
 void m3ua_put_u32(struct writer *out, enum m3ua_tag tag, uint32_t value)
@@ -111,13 +109,22 @@ void m3ua_put_u32(struct writer *out, enum m3ua_tag tag, uint32_t value)
 	put_be32(out, value);
 }
 
+/* Every relayed message passes here, so the room is checked only once. */
 void m3ua_put_transfer(struct writer *out, const struct mtp_transfer *transfer)
 {
-	put_header(out, M3UA_TAG_PROTOCOL_DATA, LABEL_SIZE + transfer->data.len);
-	put_be32(out, transfer->opc);
-	put_be32(out, transfer->dpc);
-	put_be32(out, (uint32_t)transfer->service << 24 | transfer->network << 16 | transfer->sls);
-	put_padded(out, transfer->data);
+	const struct mtp_transfer label = *transfer;
+	size_t len = PARAMETER_HEADER_SIZE + LABEL_SIZE + label.data.len;
+	uint8_t *space = put_space(out, roundup(len, 4));
+
+	if (!space)
+		return;
+	store_be32(space + roundup(len, 4) - 4, 0); /* the padding */
+	store_be32(space, (uint32_t)M3UA_TAG_PROTOCOL_DATA << 16 | len);
+	store_be32(space + 4, label.opc);
+	store_be32(space + 8, label.dpc);
+	store_be32(space + 12, (uint32_t)label.service << 24 | label.network << 16 | label.sls);
+	if (label.data.len)
+		memcpy(space + PARAMETER_HEADER_SIZE + LABEL_SIZE, label.data.data, label.data.len);
 }
 
 struct bytes m3ua_end(struct writer *out)

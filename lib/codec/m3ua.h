@@ -82,7 +82,8 @@ enum {
 struct m3ua_message {
 	enum m3ua_type type;
 	struct bytes parameters;
-	struct bytes whole; /* The message as received, even if it is faulty. */
+	struct bytes protocol_data; /* The value of that parameter, if there is one. */
+	struct bytes whole;	    /* The message as received, even if it is faulty. */
 };
 
 /* Checks the header and that the parameters fit, and returns the error to report if not. */

@@ -96,14 +96,74 @@ static const struct message_rule messages[] = {
 
 const struct protocol rua_protocol = {RULES(messages), RUA_RADIO_CAUSES};
 
+/*
+ * Nearly every message is a DIRECT TRANSFER with its three IEs and a short RANAP message. All of
+ * its lengths then take one octet, so everything lies at a fixed place.
+ */
+struct short_transfer {
+	uint8_t header[3], len, ie_count[3];
+	uint8_t domain_ie[4], domain;
+	uint8_t context_ie[4], context_id[3];
+	uint8_t ranap_ie[3], ranap_ie_len, ranap_len;
+};
+
+enum {
+	LONGEST_SHORT_RANAP =
+		127 + offsetof(struct short_transfer, ie_count) - sizeof(struct short_transfer)
+};
+
+static inline struct short_transfer short_transfer(enum cn_domain domain, uint32_t context_id,
+						   size_t ranap_len)
+{
+	return (struct short_transfer){
+		.header = {0, RUA_DIRECT_TRANSFER, CRITICALITY_IGNORE << 6},
+		.len = sizeof(struct short_transfer) - offsetof(struct short_transfer, ie_count) +
+		       ranap_len,
+		.ie_count = {0, 0, ARRAY_SIZE(direct_transfer_ies)},
+		.domain_ie = {0, RUA_IE_CN_DOMAIN, CRITICALITY_REJECT << 6, 1},
+		.domain = domain << 7,
+		.context_ie = {0, RUA_IE_CONTEXT_ID, CRITICALITY_REJECT << 6, 3},
+		.context_id = {context_id >> 16, context_id >> 8, context_id},
+		.ranap_ie = {0, RUA_IE_RANAP_MESSAGE, CRITICALITY_REJECT << 6},
+		.ranap_ie_len = 1 + ranap_len,
+		.ranap_len = ranap_len,
+	};
+}
+
+/* Returns false for any other message, which is then decoded by the tables. */
+static bool read_short_transfer(struct bytes bytes, struct rua_message *message)
+{
+	const struct short_transfer *found = BYTES_AS(struct short_transfer, bytes);
+	size_t ranap_len = bytes.len - sizeof(*found);
+
+	if (bytes.len < sizeof(*found) || ranap_len > LONGEST_SHORT_RANAP)
+		return false;
+
+	const struct short_transfer usual = short_transfer(0, 0, ranap_len);
+	if (memcmp(found, &usual, offsetof(struct short_transfer, domain)) != 0 ||
+	    memcmp(found->context_ie, usual.context_ie, sizeof(usual.context_ie)) != 0 ||
+	    memcmp(found->ranap_ie, usual.ranap_ie,
+		   sizeof(usual) - offsetof(struct short_transfer, ranap_ie)) != 0)
+		return false;
+	message->domain = found->domain >> 7;
+	message->context_id = load_be24(found->context_id);
+	message->has_domain = message->has_context_id = true;
+	message->ranap = bytes_from(bytes, sizeof(*found));
+	return true;
+}
+
 void rua_decode(struct bytes bytes, struct rua_message *message, struct verdict *verdict)
 {
 	*message = (struct rua_message){.cause = CAUSE_UNSPECIFIED};
-	syntax_decode(&rua_protocol, bytes, message, verdict);
+	if (read_short_transfer(bytes, message))
+		verdict_accept(verdict, (struct pdu_header){PDU_INITIATING, RUA_DIRECT_TRANSFER,
+							    CRITICALITY_IGNORE});
+	else
+		syntax_decode(&rua_protocol, bytes, message, verdict);
 }
 
-struct bytes rua_encode(struct writer *out, enum rua_procedure procedure,
-			const struct rua_message *message)
+static struct bytes encode_any(struct writer *out, enum rua_procedure procedure,
+			       const struct rua_message *message)
 {
 	struct pdu_builder pdu = pdu_begin(out, PDU_INITIATING, procedure, CRITICALITY_IGNORE);
 
@@ -125,4 +185,17 @@ struct bytes rua_encode(struct writer *out, enum rua_procedure procedure,
 			pdu_extension(&pdu, RUA_IE_CSG_MEMBERSHIP_STATUS, CRITICALITY_IGNORE),
 			message->membership == MEMBERSHIP_NON_MEMBER, 2);
 	return pdu_end(&pdu);
+}
+
+struct bytes rua_encode(struct writer *out, enum rua_procedure procedure,
+			const struct rua_message *message)
+{
+	if (procedure != RUA_DIRECT_TRANSFER || message->ranap.len > LONGEST_SHORT_RANAP)
+		return encode_any(out, procedure, message);
+
+	const struct short_transfer start =
+		short_transfer(message->domain, message->context_id, message->ranap.len);
+	put_bytes(out, BYTES_OF(start));
+	put_bytes(out, message->ranap);
+	return written(out);
 }

@@ -48,6 +48,16 @@ enum {
 	SEGMENTS_REMAINING = 0x0f,
 };
 
+/* Q.713 4.7. Nearly every message is a DT1 whose data follows at once, so it has a shorter way. */
+struct dt1_start {
+	uint8_t type, destination[3], more, pointer, len;
+};
+
+static uint32_t load_reference(const uint8_t *octets)
+{
+	return octets[0] | octets[1] << 8 | (uint32_t)octets[2] << 16;
+}
+
 /* SCCP is little-endian. */
 struct reader {
 	struct bytes bytes;
@@ -128,7 +138,7 @@ static void take_options(struct reader *in, size_t pointer_size, struct sccp_mes
 	in->failed |= there.failed;
 }
 
-bool sccp_decode(struct bytes bytes, struct sccp_message *message)
+static bool decode_any(struct bytes bytes, struct sccp_message *message)
 {
 	unsigned format = format_of(bytes);
 	size_t wide = format & LONG ? 2 : 1;
@@ -160,12 +170,26 @@ bool sccp_decode(struct bytes bytes, struct sccp_message *message)
 	return !in.failed;
 }
 
+bool sccp_decode(struct bytes bytes, struct sccp_message *message)
+{
+	const struct dt1_start *start = BYTES_AS(struct dt1_start, bytes);
+
+	if (bytes.len < sizeof(*start) || start->type != SCCP_DT1 || start->pointer != 1 ||
+	    start->len > bytes.len - sizeof(*start))
+		return decode_any(bytes, message);
+	*message = (struct sccp_message){.type = SCCP_DT1,
+					 .destination = load_reference(start->destination),
+					 .more = start->more & 1,
+					 .data = bytes_slice(bytes, sizeof(*start), start->len)};
+	return true;
+}
+
 bool sccp_peek_destination(struct bytes bytes, uint32_t *reference)
 {
-	struct reader in = {.bytes = bytes, .at = 1, .failed = !(format_of(bytes) & DESTINATION)};
-
-	*reference = take_number(&in, 3);
-	return !in.failed;
+	if (bytes.len < offsetof(struct dt1_start, more) || !(format_of(bytes) & DESTINATION))
+		return false;
+	*reference = load_reference(bytes.data + 1);
+	return true;
 }
 
 static void put_sized(struct writer *out, struct bytes value)
@@ -217,7 +241,7 @@ static void put_options(struct writer *out, size_t *slot, const struct sccp_mess
 	put_u8(out, OPTION_END);
 }
 
-struct bytes sccp_encode(struct writer *out, const struct sccp_message *message)
+static struct bytes encode_any(struct writer *out, const struct sccp_message *message)
 {
 	unsigned format = formats[message->type];
 
@@ -248,6 +272,19 @@ struct bytes sccp_encode(struct writer *out, const struct sccp_message *message)
 		put_variable(out, &slot, message->data);
 	if (format & OPTIONS)
 		put_options(out, &slot, message);
+	return written(out);
+}
+
+struct bytes sccp_encode(struct writer *out, const struct sccp_message *message)
+{
+	if (message->type != SCCP_DT1 || message->data.len > SCCP_MAX_DATA)
+		return encode_any(out, message);
+
+	uint32_t to = message->destination;
+	const struct dt1_start start = {
+		SCCP_DT1, {to, to >> 8, to >> 16}, message->more, 1, message->data.len};
+	put_bytes(out, BYTES_OF(start));
+	put_bytes(out, message->data);
 	return written(out);
 }
 

@@ -108,12 +108,10 @@ void syntax_decode(const struct protocol *protocol, struct bytes bytes, void *me
 		   struct verdict *verdict)
 {
 	struct pdu pdu;
+	bool has_header = pdu_decode(bytes, &pdu) && pdu.header.type != PDU_OUTCOME;
 
-	verdict->has_header = pdu_decode(bytes, &pdu) && pdu.header.type != PDU_OUTCOME;
-	verdict->header = pdu.header;
-	verdict->execute = true;
-	verdict->report = false;
-	verdict->ie_count = 0;
+	verdict_accept(verdict, pdu.header);
+	verdict->has_header = has_header;
 
 	const struct message_rule *rule = find_message(protocol, &pdu);
 	if (!verdict->has_header)

@@ -61,6 +61,15 @@ struct verdict {
 void syntax_decode(const struct protocol *protocol, struct bytes bytes, void *message,
 		   struct verdict *verdict);
 
+/* The verdict on a message in which no fault has been found. */
+static inline void verdict_accept(struct verdict *verdict, struct pdu_header header)
+{
+	verdict->header = header;
+	verdict->has_header = verdict->execute = true;
+	verdict->report = false;
+	verdict->ie_count = 0;
+}
+
 /* Turns the verdict into a logical error (10.4), for a message that decoded but cannot be done. */
 void verdict_refuse(struct verdict *verdict, enum cause cause);
 

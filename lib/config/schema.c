@@ -361,7 +361,7 @@ static const struct setting limits[] = {
 	{KEY(ipv6_sender_prefix), FIXED, NUMBER(48, 128), .fallback = "128",
 	 .help = "IPv6 addresses that share so many bits count as one address in limits; 64 where each HNB owns a /64"},
 	{KEY(delay), TIME(1, MINUTE), .fallback = "30ms",
-	 .help = "how long packets may wait for an lcore before it counts as overloaded"},
+	 .help = "how long packets and new connections may wait for a worker before it counts as overloaded"},
 	{KEY(hnb_queue), FIXED, NUMBER(32768, 16777216), .fallback = "262144",
 	 .help = "octets waiting for one HNB; past it, its association is aborted"},
 	{KEY(neighbours), FIXED, NUMBER(1, 4000000), .fallback = "65536", .help = "next hops that an lcore knows"},

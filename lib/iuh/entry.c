@@ -7,6 +7,7 @@
 #include "iuh/input/association.h"
 #include "iuh/input/sccp.h"
 #include "iuh/input/timers.h"
+#include "iuh/lifecycle/attempts.h"
 #include "iuh/lifecycle/contexts.h"
 #include "iuh/lifecycle/dismissal.h"
 #include "iuh/lifecycle/release.h"
@@ -85,6 +86,7 @@ void shard_destroy(struct shard *shard)
 	fifo_clear(&shard->to_iu);
 	fifo_clear(&shard->to_directory);
 	fifo_clear(&shard->to_broadcast);
+	fifo_clear(&shard->attempts.queue);
 	fifo_clear(&shard->pages);
 	fifo_clear(&shard->broadcasts);
 	fifo_clear(&shard->expiries);
@@ -113,6 +115,7 @@ unsigned shard_poll(struct shard *shard)
 	     work < 2 * TIMERS_PER_POLL && (timer = timer_next_due(&shard->connection_timers, now));
 	     work++)
 		connection_timer_expired(shard, CONTAINER_OF(timer, struct connection, timer));
+	work += attempts_run(shard);
 	return work + connections_sweep(shard) + paging_run(shard) + broadcast_run(shard) +
 	       ues_age(shard) + admission_run(shard);
 }

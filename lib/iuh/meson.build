@@ -17,6 +17,7 @@ sources = files(
   'output/sccp.c',
   'lifecycle/redirect_state.c',
   'lifecycle/release.c',
+  'lifecycle/attempts.c',
   'lifecycle/setup.c',
   'lifecycle/contexts.c',
   'lifecycle/dismissal.c',

@@ -1,61 +1,109 @@
 /*
  * Among many HNBs, each step from a packet or a message to its association misses the cache. These
- * loops take one step for a whole batch at a time, so that the misses overlap. They change nothing.
+ * loops take one step for a whole batch at a time, so that the misses overlap.
  */
 #include "iuh/prefetch.h"
 
 #include "iuh/connection.h"
 
-static unsigned associations_of(const struct hnb *const *hnbs, unsigned count,
-				const struct association **associations)
-{
-	unsigned found = 0;
+/* These fetch the members that a relayed message reads or writes. */
 
-	for (unsigned i = 0; i < count; i++)
-		if (hnbs[i])
-			prefetch_object(hnbs[i], sizeof(struct hnb));
-	for (unsigned i = 0; i < count; i++)
-		if (hnbs[i])
-			associations[found++] = hnbs[i]->association;
-	return found;
+static inline __attribute__((always_inline)) void fetch_hnb(const struct hnb *hnb)
+{
+	PREFETCH_MEMBERS(hnb, by_address, ues);
+	PREFETCH_MEMBERS(hnb, kpis.domains[0].connects_uplink,
+			 kpis.domains[DOMAIN_COUNT - 1].pages);
 }
 
-unsigned shard_prefetch_peers(const struct shard *shard, const struct ip_address *peers,
-			      unsigned count, const struct association **associations)
+static inline __attribute__((always_inline)) void fetch_ue(const struct ue *ue)
 {
-	const struct hnb *hnbs[PREFETCH_BATCH];
-	uint64_t keys[PREFETCH_BATCH];
+	PREFETCH_MEMBERS(ue, by_context, connections);
+}
 
+static inline __attribute__((always_inline)) void
+fetch_connection(const struct connection *connection)
+{
+	PREFETCH_MEMBERS(connection, ue, redirect);
+}
+
+static struct hash_bucket *bucket_of(const struct shard *shard, const struct ip_endpoint *peer)
+{
+	return hash_bucket_of(&shard->hnbs_by_address,
+			      hnb_sender_key(shard, &peer->address));
+}
+
+void shard_prefetch_peers(const struct shard *shard, const struct ip_endpoint *peers,
+			  unsigned count)
+{
+	const struct hash_bucket *buckets[PREFETCH_BATCH];
+
+	for (unsigned i = 0; i < count; i++)
+		__builtin_prefetch(buckets[i] = bucket_of(shard, &peers[i]));
+	for (unsigned i = 0; i < count; i++)
+		if (!LIST_EMPTY(buckets[i]))
+			PREFETCH_MEMBERS(
+				CONTAINER_OF(LIST_FIRST(buckets[i]), struct hnb, by_address),
+				by_address, peer);
+}
+
+/* A small cell has few UEs, so a message is most likely for the one that it has used last. */
+void shard_prefetch_senders(const struct shard *shard, const handle_t *handles, unsigned count,
+			    const struct association **associations)
+{
+	const struct ue *ues[PREFETCH_BATCH];
+
+	for (unsigned i = 0; i < count; i++)
+		fetch_hnb(pool_place_of(&shard->hnbs, handles[i]));
 	for (unsigned i = 0; i < count; i++) {
-		keys[i] = hnb_sender_key(shard, &peers[i]);
-		__builtin_prefetch(hash_bucket_of(&shard->hnbs_by_address, keys[i]));
+		const struct hnb *hnb = pool_find(&shard->hnbs, handles[i]);
+
+		associations[i] = hnb ? hnb->association : NULL;
+		ues[i] = hnb ? hnb_latest_ue(hnb) : NULL;
+		if (ues[i])
+			fetch_ue(ues[i]);
 	}
 	for (unsigned i = 0; i < count; i++)
-		__builtin_prefetch(LIST_FIRST(hash_bucket_of(&shard->hnbs_by_address, keys[i])));
-	for (unsigned i = 0; i < count; i++)
-		hnbs[i] = HASH_FIND(&shard->hnbs_by_address, keys[i], struct hnb, by_address);
-	return associations_of(hnbs, count, associations);
+		for (enum cn_domain domain = 0; ues[i] && domain < DOMAIN_COUNT; domain++)
+			if (ues[i]->connections[domain])
+				fetch_connection(ues[i]->connections[domain]);
 }
 
 unsigned shard_prefetch_messages(const struct shard *shard, struct fifo messages,
 				 const struct association **associations)
 {
-	const struct connection *connections[PREFETCH_BATCH];
+	handle_t connections[PREFETCH_BATCH];
+	const struct ue *ues[PREFETCH_BATCH];
 	const struct hnb *hnbs[PREFETCH_BATCH];
 	struct message message;
-	unsigned pages = 0, count = 0;
+	unsigned count = 0;
 
-	for (unsigned i = 0; i < PREFETCH_BATCH && message_receive(&messages, &message); i++) {
-		if (message.type == TO_WORKER_page_hnb)
-			hnbs[pages++] =
+	for (; count < PREFETCH_BATCH && message_receive(&messages, &message); count++) {
+		connections[count] = 0;
+		hnbs[count] = NULL;
+		if (message.type == TO_WORKER_downlink_sccp) {
+			connections[count] =
+				MESSAGE_BODY(&message, downlink_sccp)->connection.handle;
+			fetch_connection(pool_place_of(&shard->connections, connections[count]));
+		} else if (message.type == TO_WORKER_page_hnb) {
+			hnbs[count] =
 				pool_find(&shard->hnbs, MESSAGE_BODY(&message, page_hnb)->hnb);
-		else if (message.type == TO_WORKER_downlink_sccp)
-			connections[count++] =
-				pool_find(&shard->connections,
-					  MESSAGE_BODY(&message, downlink_sccp)->connection.handle);
+		}
+	}
+	for (unsigned i = 0; i < count; i++) {
+		const struct connection *connection =
+			pool_find(&shard->connections, connections[i]);
+
+		ues[i] = connection ? connection->ue : NULL;
+		if (ues[i])
+			fetch_ue(ues[i]);
+	}
+	for (unsigned i = 0; i < count; i++) {
+		if (ues[i])
+			hnbs[i] = ues[i]->hnb;
+		if (hnbs[i])
+			fetch_hnb(hnbs[i]);
 	}
 	for (unsigned i = 0; i < count; i++)
-		hnbs[pages + i] =
-			connections[i] && connections[i]->ue ? connections[i]->ue->hnb : NULL;
-	return associations_of(hnbs, pages + count, associations);
+		associations[i] = hnbs[i] ? hnbs[i]->association : NULL;
+	return count;
 }

@@ -1,19 +1,23 @@
-/*
- * Brings into the cache what the shard is about to need. Each function lists the associations that
- * will be used, at most PREFETCH_BATCH, and returns how many.
- */
+/* Brings into the cache what the shard is about to need. Nothing here changes any state. */
 #pragma once
 
 #include "iuh/shard.h"
 
 enum {
-	PREFETCH_BATCH = 32
+	PREFETCH_BATCH = 32 /* the most that one call takes */
 };
 
-/* For packets from up to PREFETCH_BATCH addresses. */
-unsigned shard_prefetch_peers(const struct shard *shard, const struct ip_address *peers,
-			      unsigned count, const struct association **associations);
+/* Fetches what shard_admits_packet() needs for packets from these peers. */
+void shard_prefetch_peers(const struct shard *shard, const struct ip_endpoint *peers,
+			  unsigned count);
 
-/* For the first PREFETCH_BATCH messages of a queue. */
+/* Fetches what messages from these HNBs need, and gives the association of each, or NULL. */
+void shard_prefetch_senders(const struct shard *shard, const handle_t *handles, unsigned count,
+			    const struct association **associations);
+
+/*
+ * Fetches what the first messages of a queue from the core-facing lcore need, and returns how many
+ * those are. It gives the association that each will be sent on, or NULL.
+ */
 unsigned shard_prefetch_messages(const struct shard *shard, struct fifo messages,
 				 const struct association **associations);

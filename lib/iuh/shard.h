@@ -59,6 +59,14 @@ enum shard_mode {
 	SHARD_STOPPING, /* dismisses all */
 };
 
+/* New connections that wait for the worker to have time; see lifecycle/attempts.h. */
+struct attempts {
+	struct fifo queue;
+	uint32_t count;
+	uint32_t credits_spent;
+	millis_t last_passed_on;
+};
+
 /* Whose transitions are logged whatever the log level. All zeros is nobody's. */
 struct debug_subject {
 	struct hnb_identity hnb; /* with its UEs and their connections */
@@ -77,6 +85,8 @@ struct shard {
 	struct change_set *changes; /* by enum change_kind; NULL unless records are kept */
 	enum overload_level overload;
 	bool refuses_hnbs; /* for overload; congestion towards the core is no reason for that */
+	bool is_behind;	   /* messages are waiting, so new connections and long jobs give way */
+	struct attempts attempts;
 
 	struct pool hnbs, ues, connections;
 	struct hash_table hnbs_by_address, ues_by_context, ues_by_identity;
@@ -135,12 +145,18 @@ unsigned shard_poll(struct shard *shard);
 void shard_reconfigure(struct shard *shard, const struct config *config,
 		       const struct access_lists *lists);
 
-/* Sets the overload level from how long packets wait, and from the shard's own queue and pool. */
-void shard_judge_load(struct shard *shard, millis_t delay);
+/*
+ * Sets the overload level from how long packets and new connections wait, and from the shard's own
+ * queues and pool. `is_behind` says that the last round has left work undone.
+ */
+void shard_judge_load(struct shard *shard, millis_t packet_delay, bool is_behind);
 
-/* False, and counted, for a packet of an HNB that sends too much. */
+/*
+ * False, and counted, for a packet of an HNB that sends too much. Otherwise `sender` becomes the
+ * HNB's handle, or 0 if the peer has no association.
+ */
 bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, unsigned chunks,
-			 bool has_data);
+			 bool has_data, handle_t *sender);
 
 /* Returns the handle of the new HNB, or 0 if there is no room. */
 handle_t shard_association_up(struct shard *shard, struct association *association,
@@ -152,6 +168,12 @@ void shard_receive(struct shard *shard, handle_t hnb, uint32_t ppid, struct byte
 void shard_handle_core_message(struct shard *shard, const struct message *message);
 void shard_handle_user_plane_message(struct shard *shard, const struct message *message);
 void shard_handle_broadcast_message(struct shard *shard, const struct message *message);
+
+/* How many steps a long job takes in this round. It never stops, but gives way to calls. */
+static inline unsigned shard_job_steps(const struct shard *shard, unsigned usual)
+{
+	return shard->is_behind ? 1 : usual;
+}
 
 static inline struct rnc_identity shard_rnc(const struct shard *shard)
 {

@@ -67,8 +67,11 @@ struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id)
 
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id)
 {
-	struct ue *ue = HASH_FIND(&shard->ues_by_context, context_id, struct ue, by_context);
+	struct ue *ue = hnb_latest_ue(hnb);
 
+	/* That one is the likeliest, and has been prefetched. */
+	if (!ue || ue->by_context.key != context_id)
+		ue = ue_find_anywhere(shard, context_id);
 	return ue && ue->hnb == hnb
 		       ? ue
 		       : HASH_FIND(&shard->ues_by_context, ue_own_choice_key(hnb, context_id),

@@ -53,6 +53,13 @@ static inline uint32_t ue_context_id(const struct ue *ue)
 	return ue->by_context.key & CONTEXT_ID_MASK;
 }
 
+/* The UE that the HNB has used last, or NULL. This reads no UE, as TAILQ_LAST() would. */
+static inline struct ue *hnb_latest_ue(const struct hnb *hnb)
+{
+	return TAILQ_EMPTY(&hnb->ues) ? NULL
+				      : CONTAINER_OF(hnb->ues.tqh_last, struct ue, in_hnb.tqe_next);
+}
+
 static inline bool ue_is_idle(const struct ue *ue)
 {
 	return !ue->connections[DOMAIN_CS] && !ue->connections[DOMAIN_PS];

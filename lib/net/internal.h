@@ -8,6 +8,7 @@
 #include "net/drivers.h"
 #include "net/members.h"
 #include "net/port.h"
+#include "net/ring_share.h"
 #include "net/sender.h"
 
 #include <rte_ethdev.h>
@@ -22,7 +23,6 @@ enum {
 	 * packets that have left the CPU's cache.
 	 */
 	MEMPOOL_CACHE = RTE_MEMPOOL_CACHE_MAX_SIZE,
-	HANDOFF_RING_SIZE = 2048,
 	WAITING_FOR_NEIGHBOURS = 1024, /* packets per lcore whose next hop has yet to answer */
 };
 
@@ -148,7 +148,8 @@ struct net_lcore {
 	int queues[PORT_COUNT]; /* its queue on each device, or NO_QUEUE */
 	struct batch to_device[PORT_COUNT];
 	struct batch to_lcore[MAX_LCORES];
-	uint64_t lcores_to_flush; /* a bit for each batch in to_lcore that holds packets */
+	uint64_t lcores_to_flush;
+	struct ring_share ring_shares[MAX_LCORES]; /* a bit for each batch in to_lcore that holds packets */
 	unsigned next_ring;	  /* the lcore whose ring is polled first in the next round */
 	uint16_t next_ip_id;
 

@@ -28,6 +28,7 @@ sources = files(
   'queue_watch.c',
   'reassembly.c',
   'receive.c',
+  'ring_share.c',
   'rss.c',
   'slow_start.c',
   'sysfs.c',

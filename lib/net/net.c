@@ -65,8 +65,8 @@ unsigned net_memory_needed(const struct net_setup *setup)
 {
 	size_t packets = (size_t)packet_count(setup) * (packet_room(setup) + 512);
 	size_t large = (size_t)large_packet_count(setup) * (NET_LARGE_PACKET + 512);
-	size_t rings = (size_t)setup->lcore_count * setup->lcore_count * HANDOFF_RING_SIZE *
-		       sizeof(void *);
+	size_t rings = (size_t)setup->lcore_count * setup->lcore_count *
+		       round_up_pow2(HANDOFF_RING_SIZE) * sizeof(void *);
 
 	/*
 	 * Packets count twice, as without hugepages none may cross a 4 kB page. The rest is for
@@ -96,9 +96,9 @@ static bool create_memory(struct net *net, struct failure *failure)
 	bool good = net->packets && net->large_packets;
 	for (unsigned to = 0; to < setup->lcore_count; to++) {
 		for (unsigned from = 0; good && from < setup->lcore_count; from++) {
-			net->handoff[to][from] =
-				rte_ring_create(unique_name("handoff").chars, HANDOFF_RING_SIZE,
-						socket, RING_F_SP_ENQ | RING_F_SC_DEQ);
+			net->handoff[to][from] = rte_ring_create(
+				unique_name("handoff").chars, HANDOFF_RING_SIZE, socket,
+				RING_F_SP_ENQ | RING_F_SC_DEQ | RING_F_EXACT_SZ);
 			good = net->handoff[to][from];
 		}
 	}
@@ -172,6 +172,8 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	lcore->net = net;
 	lcore->index = index;
 	lcore->now = now;
+	for (unsigned i = 0; i < net->setup.lcore_count; i++)
+		lcore->ring_shares[i].sender_prefix = net->setup.sender_prefix;
 	/* Lcores that fragment packets for one peer must not count through the same identifiers. */
 	lcore->next_ip_id = index * (0x10000 / net->setup.lcore_count);
 	for (unsigned i = 0; i < net->device_count; i++) {
@@ -196,7 +198,7 @@ unsigned net_handoff_depth(const struct net_lcore *lcore, unsigned *capacity)
 
 	for (unsigned from = 0; from < lcore->net->setup.lcore_count; from++)
 		depth = MAX(depth, rte_ring_count(lcore->net->handoff[lcore->index][from]));
-	*capacity = HANDOFF_RING_SIZE - 1;
+	*capacity = HANDOFF_RING_SIZE;
 	return depth;
 }
 

@@ -41,11 +41,13 @@ static void flush_device(struct net_lcore *lcore, unsigned device)
 static void flush_lcore(struct net_lcore *lcore, unsigned to)
 {
 	struct batch *batch = &lcore->to_lcore[to];
-	unsigned passed = rte_ring_sp_enqueue_burst(lcore->net->handoff[to][lcore->index],
-						    (void **)batch->packets, batch->count, NULL);
+	struct rte_ring *ring = lcore->net->handoff[to][lcore->index];
+	unsigned count =
+		ring_share_admit(&lcore->ring_shares[to], ring, batch->packets, batch->count);
+	unsigned passed = rte_ring_sp_enqueue_burst(ring, (void **)batch->packets, count, NULL);
 
 	COUNT_BY(packets_handed_off, passed);
-	drop_rest(batch->packets, batch->count, passed, COUNTER_handoff_ring_full);
+	drop_rest(batch->packets, count, passed, COUNTER_handoff_ring_full);
 	batch->count = 0;
 }
 

@@ -3,7 +3,8 @@
 #include <rte_errno.h>
 
 enum {
-	RING_WORDS = 32768
+	RING_WORDS = 32768,
+	WORDS_PER_PULL = 1024,
 };
 
 bool channel_open(struct channel *channel, int socket, struct failure *failure)
@@ -21,4 +22,23 @@ void channel_close(struct channel *channel)
 {
 	rte_ring_free(channel->ring);
 	fifo_clear(&channel->inbox);
+}
+
+void channel_flush(struct channel *channel, struct fifo *outbox)
+{
+	outbox->head += rte_ring_sp_enqueue_burst_elem(channel->ring, outbox->words + outbox->head,
+						       sizeof(uint64_t), fifo_words(outbox), NULL);
+}
+
+/* A backlog stays in the ring, so that the sender comes to feel it. */
+void channel_refill(struct channel *channel)
+{
+	struct fifo *inbox = &channel->inbox;
+
+	if (fifo_words(inbox) >= WORDS_PER_PULL && channel_has_backlog(channel))
+		return;
+
+	uint64_t *room = fifo_reserve(inbox, WORDS_PER_PULL);
+	inbox->tail += rte_ring_sc_dequeue_burst_elem(channel->ring, room, sizeof(uint64_t),
+						      WORDS_PER_PULL, NULL);
 }

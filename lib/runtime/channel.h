@@ -21,31 +21,32 @@ struct channel {
 bool channel_open(struct channel *channel, int socket, struct failure *failure);
 void channel_close(struct channel *channel);
 
+/* These are the work of the two functions below, when there is any. */
+void channel_flush(struct channel *channel, struct fifo *outbox);
+void channel_refill(struct channel *channel);
+
 /* The sender calls this to move as much of its queue into the ring as fits. */
 static inline void channel_push(struct channel *channel, struct fifo *outbox)
 {
 	if (fifo_words(outbox))
-		outbox->head +=
-			rte_ring_sp_enqueue_burst_elem(channel->ring, outbox->words + outbox->head,
-						       sizeof(uint64_t), fifo_words(outbox), NULL);
+		channel_flush(channel, outbox);
 }
 
 /*
  * The receiver calls this to move a bounded amount from the ring into the inbox, which it returns.
- * The receiver then takes out every whole message. Part of one may remain until the next call.
+ * It then takes out as many whole messages as it has time for, and the rest stay for the next call.
  */
 static inline struct fifo *channel_pull(struct channel *channel)
 {
-	enum {
-		WORDS_PER_PULL = 1024
-	};
-	struct fifo *inbox = &channel->inbox;
+	if (!rte_ring_empty(channel->ring))
+		channel_refill(channel);
+	return &channel->inbox;
+}
 
-	if (!rte_ring_empty(channel->ring)) {
-		uint64_t *room = fifo_reserve(inbox, WORDS_PER_PULL);
+/* For the receiver: whether it has left a whole message in the inbox. */
+static inline bool channel_has_backlog(const struct channel *channel)
+{
+	struct bytes record;
 
-		inbox->tail += rte_ring_sc_dequeue_burst_elem(channel->ring, room, sizeof(uint64_t),
-							      WORDS_PER_PULL, NULL);
-	}
-	return inbox;
+	return fifo_peek(&channel->inbox, &record);
 }

@@ -166,6 +166,9 @@ unsigned core_facing_take_messages(struct lcore *lcore);
 /* Puts the packets that a worker admits into its intake, and frees them all. */
 void worker_take_in(struct lcore *lcore, struct net_burst *burst);
 
+/* Passes a round's worth of the intake to SCTP, and returns how many packets that was. */
+unsigned worker_handle_packets(struct lcore *lcore);
+
 /* Makes the lcore relay bearers, as the user plane's lcore with this index. */
 void lcore_start_user_plane(struct lcore *lcore, unsigned index);
 

@@ -102,7 +102,9 @@ unsigned worker_restore(struct lcore *lcore, struct net_burst *burst)
 		resumer_destroy(keeping->resumer);
 		keeping->resumer = NULL;
 	}
+	lcore->intake.defers_nothing = true;
 	worker_take_in(lcore, burst);
+	lcore->intake.defers_nothing = false;
 
 	bool is_written = shard_recorder_commit_some(keeping->shard_recorder,
 						     keeping->resumer ? 0 : RECORDS_PER_ROUND);

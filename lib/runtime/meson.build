@@ -22,4 +22,5 @@ sources = files(
   'user_plane.c',
   'wind_down.c',
   'worker.c',
+  'worker_packets.c',
 )

@@ -1,8 +1,6 @@
 /* A worker lcore: SCTP on the access port, its share of the HNBs (a shard), and its rings. */
 #include "runtime/internal.h"
 
-#include "codec/hnbap.h"
-#include "codec/rna.h"
 #include "iuh/prefetch.h"
 #include "sctp/stack.h"
 
@@ -11,21 +9,6 @@ enum {
 	/* Each stream costs memory, and a peer gets no more than we offer. */
 	STREAMS_IN = 4,
 	STREAMS_OUT = 1,
-	/*
-	 * This is less than a device delivers per round, so that a backlog forms in the intake,
-	 * where its delay is measured.
-	 */
-	PACKETS_PER_ROUND = 8,
-	ROUNDS_PER_INIT = 4,
-};
-
-/* RFC 9260 3 and 3.3.1 */
-enum {
-	COMMON_HEADER_SIZE = 12,
-	CHUNK_HEADER_SIZE = 4,
-	CHUNK_TYPE_DATA = 0,
-	DATA_PPID_OFFSET = 12,
-	DATA_HEADER_SIZE = 16,
 };
 
 static struct shard *shard_of(void *lcore)
@@ -109,21 +92,24 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	return lcore->sctp;
 }
 
+_Static_assert(PREFETCH_BATCH - SCTP_BATCH == 0, "the shard fills the batches of the SCTP stack");
+
 static unsigned take_core_messages(struct shard *shard, struct channel *channel)
 {
 	struct fifo *inbox = channel_pull(channel);
-	const struct association *associations[PREFETCH_BATCH];
+	struct sctp_batch batch;
 	struct message message;
-	unsigned count = 0;
 
-	for (;; count++) {
-		if (count % PREFETCH_BATCH == 0 && fifo_words(inbox))
-			sctp_prefetch(associations,
-				      shard_prefetch_messages(shard, *inbox, associations));
-		if (!message_receive(inbox, &message))
-			return count;
+	if (!fifo_words(inbox))
+		return 0;
+
+	unsigned count = shard_prefetch_messages(shard, *inbox, batch.associations);
+	sctp_batch_begin(&batch, count);
+	for (unsigned i = 0; i < count && message_receive(inbox, &message); i++) {
+		sctp_batch_advance(&batch);
 		shard_handle_core_message(shard, &message);
 	}
+	return count;
 }
 
 static unsigned take_messages(struct shard *shard, struct channel *channel,
@@ -138,75 +124,12 @@ static unsigned take_messages(struct shard *shard, struct channel *channel,
 	return count;
 }
 
-/* Whether a packet has DATA that may be for the core, which is any but HNBAP and RNA. */
-static bool has_data_for_core(struct bytes sctp)
+/* Whether the last round has left packets or messages waiting, here or for the Iu logic. */
+static bool is_behind(const struct lcore *lcore)
 {
-	for (size_t at = COMMON_HEADER_SIZE; at + DATA_HEADER_SIZE <= sctp.len;) {
-		const uint8_t *chunk = sctp.data + at;
-		uint32_t ppid = load_be32(chunk + DATA_PPID_OFFSET);
-
-		if (chunk[0] == CHUNK_TYPE_DATA && ppid != PPID_HNBAP && ppid != PPID_RNA)
-			return true;
-		at += roundup(MAX(load_be16(chunk + 2), CHUNK_HEADER_SIZE), sizeof(uint32_t));
-	}
-	return false;
-}
-
-/*
- * Whether to drop a packet's DATA unacknowledged, so that the HNB repeats it later. While only the
- * queue towards Iu is congested, HNBs can still register and use Iurh.
- */
-static bool must_push_back(const struct shard *shard, struct bytes sctp)
-{
-	return fifo_size(&shard->to_directory) > CHANNEL_CONGESTED ||
-	       (fifo_size(&shard->to_iu) > CHANNEL_CONGESTED && has_data_for_core(sctp));
-}
-
-static void take_in(struct lcore *lcore, struct rte_mbuf *packet)
-{
-	struct bytes sctp = packet_payload(packet);
-	struct chunk_counts chunks = sctp_count_chunks(sctp);
-
-	if (lcore_accepts_sctp(packet, must_push_back(lcore->shard, sctp)) &&
-	    shard_admits_packet(lcore->shard,
-				&(struct ip_endpoint){packet_source(packet), load_be16(sctp.data)},
-				chunks.all, chunks.data))
-		intake_add(&lcore->intake, lcore->shard->now, packet_source(packet),
-			   packet_destination(packet), sctp);
-	rte_pktmbuf_free(packet);
-}
-
-void worker_take_in(struct lcore *lcore, struct net_burst *burst)
-{
-	const struct association *associations[PREFETCH_BATCH];
-	struct ip_address peers[PREFETCH_BATCH];
-
-	for (unsigned first = 0; first < burst->count; first += PREFETCH_BATCH) {
-		unsigned count = MIN(burst->count - first, PREFETCH_BATCH);
-
-		for (unsigned i = 0; i < count; i++)
-			peers[i] = packet_source(burst->packets[first + i]);
-		sctp_prefetch(associations,
-			      shard_prefetch_peers(lcore->shard, peers, count, associations));
-		for (unsigned i = 0; i < count; i++)
-			take_in(lcore, burst->packets[first + i]);
-	}
-}
-
-static unsigned handle_packets(struct lcore *lcore)
-{
-	bool inits_turn =
-		atomic_load_explicit(&lcore->rounds, memory_order_relaxed) % ROUNDS_PER_INIT == 0;
-	struct intake_entry *entry;
-	unsigned count = 0;
-
-	shard_judge_load(lcore->shard, intake_delay(&lcore->intake, lcore->shard->now));
-	for (; count < PACKETS_PER_ROUND &&
-	       (entry = intake_take(&lcore->intake, inits_turn && !count));
-	     count++)
-		sctp_stack_input(lcore->sctp, entry->source, entry->destination,
-				 (uint8_t *)(entry + 1), entry->len);
-	return count;
+	return lcore->intake.ordinary_count ||
+	       channel_has_backlog(&channels_of(lcore)->from_core) ||
+	       fifo_words(&lcore->shard->to_iu);
 }
 
 /* A worker always takes what other lcores send, so that no two can wait for each other. */
@@ -216,9 +139,11 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 	struct worker_channels *channels = channels_of(lcore);
 
 	shard->now = lcore_now(lcore);
+	bool was_behind = is_behind(lcore);
 	unsigned work = sctp_stack_poll(lcore->sctp, lcore->now_us);
 	worker_take_in(lcore, burst);
-	work += handle_packets(lcore);
+	shard_judge_load(shard, intake_delay(&lcore->intake, shard->now), was_behind);
+	work += worker_handle_packets(lcore);
 
 	unsigned from_core = take_core_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);

@@ -166,12 +166,23 @@ void association_handle_event(const struct adapter_event *event)
 	}
 }
 
-void sctp_prefetch(const struct association *const *associations, unsigned count)
+void sctp_batch_begin(struct sctp_batch *batch, unsigned count)
 {
+	batch->count = count;
+	batch->next = 0;
 	for (unsigned i = 0; i < count; i++)
-		prefetch_object(associations[i], sizeof(struct association));
-	for (unsigned i = 0; i < count; i++)
-		adapter_prefetch(&associations[i]->footprint);
+		if (batch->associations[i])
+			PREFETCH_MEMBERS(batch->associations[i], by_id, ending);
+	sctp_batch_advance(batch);
+}
+
+void sctp_batch_advance(struct sctp_batch *batch)
+{
+	const struct association *next =
+		batch->next < batch->count ? batch->associations[batch->next++] : NULL;
+
+	if (next && pool_object_is_live(next))
+		adapter_prefetch(&next->footprint);
 }
 
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,

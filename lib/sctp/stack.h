@@ -74,8 +74,22 @@ unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		      struct ip_address destination, uint8_t *packet, size_t len);
 
-/* Brings into the cache what a packet or a message of each of these will need. */
-void sctp_prefetch(const struct association *const *associations, unsigned count);
+enum {
+	SCTP_BATCH = 32
+};
+
+/*
+ * The associations of packets or messages that are about to be handled in turn; an entry may be
+ * NULL. While one is handled, the state of the next is brought into the cache.
+ */
+struct sctp_batch {
+	const struct association *associations[SCTP_BATCH];
+	unsigned count, next;
+};
+
+/* Call the first once `associations` is filled, and the second before each packet or message. */
+void sctp_batch_begin(struct sctp_batch *batch, unsigned count);
+void sctp_batch_advance(struct sctp_batch *batch);
 
 struct chunk_counts {
 	unsigned all, data;

@@ -76,6 +76,12 @@ struct sim {
 	uint64_t phase_began, progress_at, progress;
 	uint32_t started, completed; /* The HNBs or UEs for which this phase has done so. */
 
+	/* When each flow took on its present rate, in µs into the traffic, and its count by then.
+	 */
+	struct rate_change {
+		uint64_t at_us, sent;
+	} rate_changes[SIM_FLOWS];
+
 	struct association **hnbs;
 	uint8_t *hnb_states;
 	struct throttle *throttles; /* by HNB */

@@ -113,6 +113,9 @@ void sim_destroy(struct sim *sim);
 /* Runs one round of the loop. Returns 0 if there was nothing to do. */
 unsigned sim_poll(struct sim *sim);
 
+/* Changes a flow's rate during the traffic. */
+void sim_set_rate(struct sim *sim, enum sim_flow_kind kind, uint32_t rate);
+
 /* Ends the traffic early; what is on its way is still waited for. */
 void sim_stop(struct sim *sim);
 

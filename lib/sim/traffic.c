@@ -202,12 +202,15 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
  * Each event has its time whether or not the gateway keeps up, and its latency counts from then, so
  * that a stall shows in every event that it delays.
  */
-static unsigned pace(struct sim *sim, struct sim_flow *flow, uint32_t rate, event_starter *start)
+static unsigned pace(struct sim *sim, enum sim_flow_kind kind, uint32_t rate, event_starter *start)
 {
+	const struct rate_change *change = &sim->rate_changes[kind];
+	struct sim_flow *flow = &sim->results.flows[kind];
 	unsigned count = 0;
 
 	for (; rate && count < BURST; count++, flow->sent++) {
-		uint64_t due_us = sim->phase_began + flow->sent * 1000000 / rate;
+		uint64_t due_us = sim->phase_began + change->at_us +
+				  (flow->sent - change->sent) * 1000000 / rate;
 
 		if (due_us > sim->now_us || !start(sim, due_us))
 			break;
@@ -257,9 +260,16 @@ unsigned traffic_generate(struct sim *sim)
 		uint32_t rate = starters[kind] ? sim->options.rates[kind] : 0;
 
 		count += rate == SIM_UNLIMITED ? fill_window(sim, flow, starters[kind])
-					       : pace(sim, flow, rate, starters[kind]);
+					       : pace(sim, kind, rate, starters[kind]);
 	}
 	return count;
+}
+
+void sim_set_rate(struct sim *sim, enum sim_flow_kind kind, uint32_t rate)
+{
+	sim->options.rates[kind] = rate;
+	sim->rate_changes[kind] =
+		(struct rate_change){sim->now_us - sim->phase_began, sim->results.flows[kind].sent};
 }
 
 void traffic_end(struct sim *sim)

@@ -20,9 +20,11 @@ enum {
 /* clock.c: the TSC, less the time for which this thread has been off its CPU. */
 uint64_t cpu_cycles(void);
 
-/* After the first of these, the lcores' and the simulator's clock moves only by the second. */
+/* After clock_detach(), this thread's lcores and simulator have a clock that only these move. */
 void clock_detach(void);
 void clock_step(void);
+void clock_set(uint64_t microseconds);
+uint64_t clock_detached_us(void);
 
 static inline double nanoseconds_each(uint64_t cycles, uint64_t count)
 {
@@ -63,7 +65,8 @@ struct rig {
 	struct sim *sim;
 	const struct sim_results *results;
 	struct forwarder *forwarder; /* optional: all that leaves the core port then passes it */
-	unsigned (*round)(struct lcore *lcore); /* lcore_poll(), or what calls it */
+	void (*configure)(struct config *config); /* optional: changes the usual settings */
+	unsigned (*round)(struct lcore *lcore);	  /* lcore_poll(), or what calls it */
 	struct cost costs[SIM_FINISHED + 1];
 };
 
@@ -87,10 +90,26 @@ double rig_cost_of_flow(const struct rig *rig, enum sim_flow_kind flow, int lcor
 /* Adds what was lost, and takes the figures. */
 json_t *rig_report(const struct rig *rig, json_t *figures);
 
+/* parallel.c: steps a rig with a detached clock as if each lcore had a CPU of its own. */
+struct parallel {
+	struct rig *rig;
+	unsigned slowdown;	 /* each round counts so many times its CPU time */
+	uint64_t ns[MAX_LCORES]; /* when each lcore's next round begins */
+	uint64_t busy_ns[MAX_LCORES];
+};
+
+void parallel_begin(struct parallel *parallel, struct rig *rig, unsigned slowdown);
+void parallel_step(struct parallel *parallel);
+void parallel_run_for(struct parallel *parallel, uint32_t milliseconds); /* of the traffic */
+/* Ends the traffic, and waits for what is on its way. */
+void parallel_finish(struct parallel *parallel);
+
 /* A measurement returns its figures, or NULL. */
 typedef json_t *measurement(struct rig *rig, const struct request *request,
 			    struct failure *failure);
 
 measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
 measurement measure_stalls, measure_demux, measure_gtpu;
+measurement measure_overload, measure_ignored_overload, measure_flood, measure_storm;
+measurement measure_warning;
 measurement count_relay, count_demux, count_gtpu;

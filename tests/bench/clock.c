@@ -8,7 +8,7 @@ enum {
 	DETACHED_START_US = 1000000,
 };
 
-static uint64_t detached_us;
+static _Thread_local uint64_t detached_us;
 
 void clock_detach(void)
 {
@@ -19,6 +19,16 @@ void clock_step(void)
 {
 	if (detached_us)
 		detached_us += STEP_US;
+}
+
+void clock_set(uint64_t microseconds)
+{
+	detached_us = microseconds;
+}
+
+uint64_t clock_detached_us(void)
+{
+	return detached_us;
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */

@@ -75,6 +75,8 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
 	rig->config->lcores.workers_count = request->workers;
+	if (rig->configure)
+		rig->configure(rig->config);
 	rig->round = lcore_poll;
 	options->gateway = rig->config;
 	options->devices[PORT_ACCESS] = "net_ring_sim_access";

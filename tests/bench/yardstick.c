@@ -11,7 +11,6 @@ enum {
 	ASSOCIATIONS = 1000,
 	MESSAGE_SIZE = 80, /* it begins with the number of its HNB */
 	BATCH = 32,	   /* each way */
-	PREFETCHED = 16,
 	PORT = 29169,
 	STREAMS = 16,
 	WORKER_ADDRESS = 0x01000000, /* the HNBs' addresses follow it */
@@ -70,27 +69,31 @@ static void down(void *context, handle_t owner)
 	abort(); /* nothing is lost between the parties, so the figure would be meaningless */
 }
 
-/* Both packets and messages begin with the number of their HNB. */
-static void prefetch_next(const struct party *party, struct fifo records)
+/* Call this before each record is taken. Packets and messages begin with their HNB's number. */
+static void prefetch(const struct party *party, struct sctp_batch *batch, struct fifo records,
+		     unsigned taken)
 {
-	const struct association *associations[PREFETCHED];
-	struct bytes record;
-	unsigned count = 0;
+	if (taken % SCTP_BATCH == 0) {
+		struct bytes record;
+		unsigned count = 0;
 
-	for (unsigned i = 0; i < PREFETCHED && fifo_pop(&records, &record); i++)
-		if ((associations[count] = party->associations[*(const uint32_t *)record.data]))
-			count++;
-	sctp_prefetch(associations, count);
+		while (count < SCTP_BATCH && fifo_pop(&records, &record))
+			batch->associations[count++] =
+				party->associations[*(const uint32_t *)record.data];
+		sctp_batch_begin(batch, count);
+	}
+	sctp_batch_advance(batch);
 }
 
 static void deliver(struct party *from, struct party *to, bool prefetching)
 {
+	struct sctp_batch batch;
 	struct bytes record;
 
 	sctp_stack_poll(to->stack, eal_microseconds(rte_rdtsc()));
 	for (unsigned i = 0; fifo_peek(&from->sent, &record); i++) {
-		if (prefetching && i % PREFETCHED == 0)
-			prefetch_next(to, from->sent);
+		if (prefetching)
+			prefetch(to, &batch, from->sent, i);
 		fifo_pop(&from->sent, &record);
 
 		struct header *header = (void *)record.data;
@@ -102,12 +105,13 @@ static void deliver(struct party *from, struct party *to, bool prefetching)
 /* Returns how many were sent. */
 static unsigned send_all(struct party *party, struct fifo *messages)
 {
+	struct sctp_batch batch;
 	struct bytes message;
 	unsigned count = 0;
 
 	for (; fifo_peek(messages, &message); count++) {
-		if (!party->is_trunk && count % PREFETCHED == 0)
-			prefetch_next(party, *messages);
+		if (!party->is_trunk)
+			prefetch(party, &batch, *messages, count);
 		fifo_pop(messages, &message);
 
 		uint32_t hnb = *(const uint32_t *)message.data;

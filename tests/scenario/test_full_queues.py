@@ -1,14 +1,10 @@
 """Every queue and table is bounded. What does not fit is counted, and the gateway goes on."""
 
-import contextlib
-import ctypes
-import os
-from pathlib import Path
-
 import pytest
 from harness import iuh, ranap, sigtran
 from harness.rab import GTPU_PORT, gtpu
 from harness.sctp import ABORT, HEARTBEAT, HEARTBEAT_ACK, INIT, chunk, tlv
+from harness.stall import stalled, wait_for_reception
 from harness.wire import SCTP
 from harness.world import PATIENT, exchange
 
@@ -16,35 +12,14 @@ GATEWAY, HOST = "198.18.0.1", "198.18.0.50"
 ONE_WORKER = {"workers": ["any"]}
 SECOND_WORKER = "worker-2"  # It gets its packets by ring from the first, which reads the port's only queue.
 PADDING = 0x8005
-PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT, WAIT_FOR_THREADS = 17, 0x4206, 0x4207, 0x40000000
-
-
-def ptrace(request, thread):
-    if ctypes.CDLL(None, use_errno=True).ptrace(request, thread, None, None):
-        raise OSError(ctypes.get_errno(), "ptrace")
-
-
-@contextlib.contextmanager
-def stalled(gateway, name):
-    """Stops one lcore while the others run, so that a queue fills on a machine of any speed."""
-    thread, = (int(task.name) for task in Path(f"/proc/{gateway.process.pid}/task").iterdir()
-               if (task / "comm").read_text().startswith(name))
-    ptrace(PTRACE_SEIZE, thread)
-    ptrace(PTRACE_INTERRUPT, thread)
-    os.waitpid(thread, WAIT_FOR_THREADS)
-    try:
-        yield
-    finally:
-        ptrace(PTRACE_DETACH, thread)
 
 
 def send_in_steps(world, count, send):
     """Waits after each hundred until the gateway has taken them, so that the device's queue loses none."""
     for _ in range(count // 100):
-        before = world.gateway.counters()["packets_received"]
-        for _ in range(100):
-            send()
-        world.network.until(lambda: world.gateway.counters()["packets_received"] >= before + 100, "reception")
+        with wait_for_reception(world, 100):
+            for _ in range(100):
+                send()
 
 
 def hnb_on_each_worker(world):
@@ -139,7 +114,7 @@ def test_long_packet_is_dropped_while_a_stalled_lcore_holds_every_large_buffer(w
 
 @pytest.mark.parametrize("counter, kind, count", [("sctp_inits_shed", INIT, 100), ("sctp_intake_full", ABORT, 2000)])
 def test_packets_beyond_what_may_wait_for_a_worker_are_dropped(world, counter, kind, count):
-    """After the stall, the worker takes packets from its ring four times as fast as it handles them."""
+    """After the stall, the worker takes packets from its ring many times as fast as it handles them."""
     _, hnb = hnb_on_each_worker(world.start(ports={"access": {"mtu": 9000}}))
     call = world.call(hnb)
     with stalled(world.gateway, SECOND_WORKER):

@@ -35,7 +35,7 @@ static void judge_load(void)
 {
 	struct shard *shard = world.shards[choose(WORKERS)];
 
-	shard_judge_load(shard, mishap(4) ? choose(256) : 0);
+	shard_judge_load(shard, mishap(4) ? choose(256) : 0, mishap(4));
 }
 
 /* Each has one of the three functions. */

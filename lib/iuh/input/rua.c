@@ -5,6 +5,7 @@
 #include "iuh/lifecycle/contexts.h"
 #include "iuh/lifecycle/release.h"
 #include "iuh/output/hnb.h"
+#include "iuh/policy/overload.h"
 #include "iuh/relay/first_message.h"
 #include "iuh/relay/hand_in.h"
 #include "iuh/relay/relay.h"
@@ -38,6 +39,29 @@ static struct ue *context_to_connect(struct shard *shard, struct hnb *hnb, uint3
 	return shard->config->access.unregistered_ue == POLICY_ACCEPT
 		       ? ue_create_unregistered(shard, hnb, context_id)
 		       : NULL;
+}
+
+/*
+ * Returns false for an emergency. The context is needed only to end a connection that the HNB has
+ * forgotten. Waiting for it would be a quarter of the cost, so it is fetched during the other
+ * steps.
+ */
+static bool refuse_for_overload(struct shard *shard, struct hnb *hnb,
+				const struct rua_message *message)
+{
+	const struct hash_bucket *contexts =
+		hash_bucket_of(&shard->ues_by_context, message->context_id);
+
+	__builtin_prefetch(contexts);
+	if (!overload_refuses(shard, hnb, message))
+		return false;
+	__builtin_prefetch(LIST_FIRST(contexts));
+	refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
+
+	struct connection *forgotten = connection_of(shard, hnb, message);
+	if (forgotten)
+		connection_abandon(shard, forgotten);
+	return true;
 }
 
 static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_message *message)
@@ -138,7 +162,9 @@ void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)
 		on_direct_transfer(shard, hnb, &message);
 		break;
 	case RUA_CONNECT:
-		on_connect(shard, hnb, &message);
+		if (shard->overload < OVERLOAD_CONNECTIONS ||
+		    !refuse_for_overload(shard, hnb, &message))
+			on_connect(shard, hnb, &message);
 		break;
 	case RUA_DISCONNECT:
 		on_disconnect(shard, hnb, &message);

@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "codec/sccp.h"
+#include "iuh/lifecycle/attempts.h"
 #include "iuh/lifecycle/release.h"
 #include "iuh/lifecycle/setup.h"
 #include "iuh/output/sccp.h"
@@ -12,7 +13,7 @@
 #include <stdlib.h>
 
 enum {
-	SWEEP_PER_POLL = 128,
+	SWEEP_PER_POLL = 32,
 	SWEEP_BACKLOG = 64 * 1024,
 };
 
@@ -61,6 +62,7 @@ static void on_confirm(struct shard *shard, struct connection *connection,
 	struct bytes ranap;
 
 	COUNT(connections_established);
+	attempts_note_confirm(shard);
 	connection->remote_reference = confirm->source;
 	connection_establish(shard, connection, "CC");
 	while (fifo_pop(&connection->waiting, &ranap))
@@ -266,7 +268,8 @@ void connections_on_node_reset(struct shard *shard, const struct reset_node *req
 unsigned connections_sweep(struct shard *shard)
 {
 	bool is_slowed = fifo_size(&shard->to_iu) > SWEEP_BACKLOG;
-	unsigned count = MIN(shard->sweep_left, is_slowed ? 1 : SWEEP_PER_POLL);
+	unsigned count =
+		MIN(shard->sweep_left, is_slowed ? 1 : shard_job_steps(shard, SWEEP_PER_POLL));
 
 	for (unsigned i = 0; i < count; i++) {
 		struct connection *connection = pool_at(&shard->connections, --shard->sweep_left);

@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "codec/sccp.h"
+#include "iuh/lifecycle/attempts.h"
 #include "iuh/output/sccp.h"
 #include "iuh/trace.h"
 
@@ -18,8 +19,10 @@ struct connection *connection_create(struct shard *shard, struct ue *ue,
 	connection->emergency = routing->emergency;
 	connection_attach(shard, connection, ue);
 	connection_enter(shard, connection, CONNECTION_ROUTING, "RUA CONNECT");
-	TELL_IU(shard, open_connection, ranap, .connection = pool_handle(connection),
-		.routing = *routing, .traced = TRACE(follows, ue));
+	attempt_submit(
+		shard,
+		&(struct open_connection){pool_handle(connection), *routing, TRACE(follows, ue)},
+		ranap);
 	COUNT(connections);
 	return connection;
 }

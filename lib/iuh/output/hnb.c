@@ -19,10 +19,11 @@ void area_deliver(struct shard *shard, uint64_t key, struct bytes ranap)
 }
 
 /* One stream keeps HNBAP and RUA in order with each other. */
-static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message)
+static bool try_to_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes message,
+			bool more)
 {
 	NOTE_CHANGE(shard, association, hnb);
-	if (!shard->transport->send(hnb->association, 0, ppid, message, false))
+	if (!shard->transport->send(hnb->association, 0, ppid, message, more))
 		return false;
 	COUNT(iuh_messages_sent);
 	TRACE(iuh, TRACE_OUT, shard, hnb, ppid, message);
@@ -35,7 +36,7 @@ void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes 
 		COUNT(messages_too_long);
 		return;
 	}
-	if (try_to_send(shard, hnb, ppid, message))
+	if (try_to_send(shard, hnb, ppid, message, false))
 		return;
 	if (!shard->transport->is_ending(hnb->association)) {
 		COUNT(hnb_queue_overflows);
@@ -58,6 +59,15 @@ void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure proce
 	kpis->disconnects_downlink += procedure == RUA_DISCONNECT;
 	hnb->kpis.connectionless_downlink += procedure == RUA_CONNECTIONLESS_TRANSFER;
 	hnb_send(shard, hnb, PPID_RUA, rua_encode(&out, procedure, message));
+}
+
+void hnb_send_ahead(struct shard *shard, struct hnb *hnb, struct bytes ranap)
+{
+	WRITER(out, RANAP_MAX_SIZE + RUA_OVERHEAD);
+	struct bytes rua = rua_encode(&out, RUA_CONNECTIONLESS_TRANSFER,
+				      &(struct rua_message){.ranap = ranap});
+
+	hnb->kpis.connectionless_downlink += try_to_send(shard, hnb, PPID_RUA, rua, true);
 }
 
 void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
@@ -87,7 +97,7 @@ void hnb_deliver_rna(struct shard *shard, handle_t handle, struct bytes rna)
 	struct path_status path = shard->transport->status(receiver->association);
 
 	if (path.unacknowledged < MAX_RNA_IN_FLIGHT && path.peer_window >= rna.len &&
-	    try_to_send(shard, receiver, PPID_RNA, rna))
+	    try_to_send(shard, receiver, PPID_RNA, rna, false))
 		COUNT(rna_routed);
 	else
 		COUNT(rna_refused);

@@ -11,6 +11,8 @@ void hnb_send(struct shard *shard, struct hnb *hnb, uint32_t ppid, struct bytes 
 
 void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure procedure,
 		  const struct rua_message *message);
+/* Sends connectionless RANAP in one packet with the next message, which notices a full queue. */
+void hnb_send_ahead(struct shard *shard, struct hnb *hnb, struct bytes ranap);
 void hnb_send_error_indication(struct shard *shard, struct hnb *hnb,
 			       const struct protocol *protocol, const struct verdict *verdict);
 

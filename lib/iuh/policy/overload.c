@@ -1,6 +1,7 @@
 #include "iuh/policy/overload.h"
 
 #include "base/counters.h"
+#include "iuh/lifecycle/attempts.h"
 #include "iuh/output/hnb.h"
 
 enum {
@@ -16,9 +17,9 @@ static unsigned level_of_delay(millis_t delay, uint32_t limit)
 /* A full pool refuses connections by itself. */
 static unsigned level_of_pool(const struct pool *pool)
 {
-	uint64_t percent = 100ULL * pool->in_use / pool->capacity;
+	uint64_t hundredfold = 100ULL * pool->in_use;
 
-	return (percent >= 90) + (percent >= 95);
+	return (hundredfold >= 90ULL * pool->capacity) + (hundredfold >= 95ULL * pool->capacity);
 }
 
 static unsigned level_of_queue(const struct fifo *queue)
@@ -26,8 +27,9 @@ static unsigned level_of_queue(const struct fifo *queue)
 	return MIN(fifo_size(queue) / QUEUE_PER_LEVEL, OVERLOAD_CONNECTIONS);
 }
 
-void shard_judge_load(struct shard *shard, millis_t delay)
+void shard_judge_load(struct shard *shard, millis_t packet_delay, bool is_behind)
 {
+	millis_t delay = MAX(packet_delay, attempts_delay(shard));
 	unsigned own = MAX(MAX(level_of_delay(delay, shard->config->limits.delay),
 			       level_of_pool(&shard->connections)),
 			   level_of_queue(&shard->to_directory));
@@ -35,10 +37,14 @@ void shard_judge_load(struct shard *shard, millis_t delay)
 
 	COUNT_BY(overload_level, (int)level - (int)shard->overload);
 	shard->overload = level;
+	shard->is_behind = is_behind;
 	shard->refuses_hnbs = own >= OVERLOAD_HNBS;
 }
 
-/* TS 25.413 8.25.3.1. A refusal costs a sixth of a call, so the HNB is asked to refuse instead. */
+/*
+ * TS 25.413 8.25.3.1. A refusal costs an eighth of a call, so the HNB is asked to refuse instead.
+ * The report shares a packet with the refusal that follows it.
+ */
 static void report_overload(struct shard *shard, struct hnb *hnb)
 {
 	WRITER(out, 16);
@@ -47,8 +53,29 @@ static void report_overload(struct shard *shard, struct hnb *hnb)
 		return;
 	hnb->next_overload_report = shard->now + shard->config->iu.timers.overload_ignore;
 	COUNT(overload_reports);
-	hnb_send_rua(shard, hnb, RUA_CONNECTIONLESS_TRANSFER,
-		     &(struct rua_message){.ranap = ranap_encode_overload(&out)});
+	hnb_send_ahead(shard, hnb, ranap_encode_overload(&out));
+}
+
+static bool is_for_emergency(const struct rua_message *connect)
+{
+	struct pdu pdu;
+
+	if (ranap_initiates(connect->ranap) != RANAP_INITIAL_UE_MESSAGE ||
+	    !pdu_decode(connect->ranap, &pdu))
+		return connect->emergency;
+
+	struct aper in = pdu_find(&pdu, RANAP_IE_NAS_PDU);
+	struct nas_summary nas = nas_summarise(aper_open(&in));
+	return connect_is_emergency(connect, &nas);
+}
+
+bool overload_refuses(struct shard *shard, struct hnb *hnb, const struct rua_message *connect)
+{
+	if (is_for_emergency(connect))
+		return false;
+	COUNT(overload_refused_connections);
+	report_overload(shard, hnb);
+	return true;
 }
 
 bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency)
@@ -62,11 +89,6 @@ bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency)
 	if (!emergency && shard->connections.capacity - shard->connections.in_use <=
 				  config_emergency_reserve(shard->config)) {
 		COUNT(connections_refused_full);
-		return false;
-	}
-	if (shard->overload >= OVERLOAD_CONNECTIONS && !emergency) {
-		COUNT(overload_refused_connections);
-		report_overload(shard, hnb);
 		return false;
 	}
 	return true;

@@ -28,12 +28,13 @@ void hnb_charge_message(const struct shard *shard, struct hnb *hnb)
 
 /* A packet is dropped before SCTP has acknowledged it, so the HNB sends it again. */
 bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, unsigned chunks,
-			 bool has_data)
+			 bool has_data, handle_t *sender)
 {
 	struct hnb *hnb = hnb_at_address(shard, peer->address, NULL);
 
 	while (hnb && hnb->peer.port != peer->port)
 		hnb = hnb_at_address(shard, peer->address, hnb);
+	*sender = hnb ? pool_handle(hnb) : 0;
 	if (!hnb)
 		return true;
 	if (is_spent(shard, hnb->chunk_allowance) ||

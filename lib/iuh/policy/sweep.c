@@ -34,9 +34,9 @@ static void visit(struct shard *shard, struct hnb *hnb)
 
 unsigned admission_run(struct shard *shard)
 {
-	unsigned work = MIN(shard->review_left, REVIEWS_PER_POLL);
-	unsigned visits =
-		shard->mode == SHARD_SERVING ? work : MIN(shard->hnbs.touched, REVIEWS_PER_POLL);
+	unsigned steps = shard_job_steps(shard, REVIEWS_PER_POLL);
+	unsigned work = MIN(shard->review_left, steps);
+	unsigned visits = shard->mode == SHARD_SERVING ? work : MIN(shard->hnbs.touched, steps);
 
 	for (unsigned i = 0; i < visits; i++) {
 		shard->review_next =

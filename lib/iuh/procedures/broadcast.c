@@ -6,7 +6,7 @@
 #include "iuh/output/hnb.h"
 
 enum {
-	BROADCASTS_PER_POLL = 32,
+	BROADCASTS_PER_POLL = 8,
 	AREAS_PER_BROADCAST = 16, /* that are looked up in the time that one takes to send */
 	MAX_REPORTS = 16 << 20,
 };
@@ -45,7 +45,7 @@ unsigned broadcast_run(struct shard *shard)
 	struct message order;
 	unsigned work = 0;
 
-	while (work < BROADCASTS_PER_POLL * AREAS_PER_BROADCAST &&
+	while (work < shard_job_steps(shard, BROADCASTS_PER_POLL) * AREAS_PER_BROADCAST &&
 	       message_peek(&shard->broadcasts, &order))
 		work += take_step(shard, &order);
 	return work;

@@ -29,7 +29,7 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 		.has_nri = nas->has_nri && is_home(shard, ue, connect->domain, nas->old_plmn),
 		.delay_tolerant = nas->low_priority,
 		.paging_response = nas->paging_response,
-		.emergency = nas->emergency || (connect->emergency && !nas->ordinary_service),
+		.emergency = connect_is_emergency(connect, nas),
 	};
 
 	if (connect->has_selector) {

@@ -1,20 +1,6 @@
 /* Brings an association into the cache before the library works on it. */
 #include "sctp/adapter/internal.h"
 
-/* Fetches an object from the start of its member `first` to the end of its member `last`. */
-#define PREFETCH_MEMBERS(object, first, last)                                  \
-	prefetch_lines(&(object)->first, END_OF(__typeof__(*(object)), last) - \
-						 offsetof(__typeof__(*(object)), first))
-#define END_OF(type, member) (offsetof(type, member) + sizeof(__typeof__(((type *)NULL)->member)))
-
-static inline __attribute__((always_inline)) void prefetch_lines(const void *start, size_t size)
-{
-#pragma GCC unroll 20
-	for (size_t at = 0; at < size - 1; at += CACHE_LINE)
-		__builtin_prefetch((const char *)start + at);
-	__builtin_prefetch((const char *)start + size - 1);
-}
-
 struct footprint footprint_of(const struct sctp_tcb *tcb)
 {
 	const struct sctp_association *state = &tcb->asoc;

@@ -150,7 +150,8 @@ class World:
                 link.fail()
             self.gateway.expect_counters(iuh_associations=0, hnbs=0, ues=0, connections=0, cs_bearers=0, ps_bearers=0,
                                          subscribers=0)
-            assert {node["connections"] for node in self.gateway.show("nodes")} == {0}
+            self.network.until(lambda: {node["connections"] for node in self.gateway.show("nodes")} == {0},
+                               "end of the core-facing lcore's references")
         finally:
             self.gateway.stop()
         self.record.add_frames(self.directory.name, self.network.frames, self.relays_garbage)
