@@ -1,7 +1,8 @@
 /* Renders as JSON an HNB's KPIs, and what the gateway has learnt about a UE from relayed RANAP. */
 #include "mgmt/listing.h"
 
-#include "iuh/facts.h"
+#include "iuh/fact_values.h"
+#include "iuh/kpi.h"
 
 #define SET_KPI(name) json_object_set_new(json, #name, json_integer(kpis->name));
 
