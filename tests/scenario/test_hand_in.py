@@ -172,13 +172,18 @@ def test_cancelled_relocation_leaves_nothing(world, hnb):
 
 
 def test_connection_that_brings_no_relocation_is_refused_or_released(world):
-    world.start(mobility={"hand_in_timeout": "100ms"})
+    world.start(mobility={"hand_in_timeout": "1m"})  # so that no timer releases it
     world.msc.open_connection(ranap.common_id()).next(sigtran.CREF)
-    world.msc.open_connection().expect_confirmation().expect_release()
     other = world.msc.open_connection().expect_confirmation()
     other.send(ranap.common_id())
     other.expect_release()
-    world.gateway.expect_counters(connections_from_core_refused=3)
+    world.gateway.expect_counters(connections_from_core_refused=2)
+
+
+def test_connection_that_brings_no_message_is_released_in_time(world):
+    world.start(mobility={"hand_in_timeout": "100ms"})
+    world.msc.open_connection().expect_confirmation().expect_release()
+    world.gateway.expect_counters(connections_from_core_refused=1)
 
 
 def test_reset_resource_names_it_by_the_cores_identifier(world, hnb):
