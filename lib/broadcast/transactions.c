@@ -20,7 +20,7 @@ struct transaction {
 	struct sabp_subject subject;
 	unsigned workers_sending;
 	uint32_t unanswered;
-	millis_t deadline; /* 0 until all is sent */
+	millis_t sent_at; /* 0 until every worker has sent it to its HNBs */
 	size_t area_count;
 	struct hash_table by_area;
 	struct area_state *areas;
@@ -244,9 +244,9 @@ void transactions_conclude(struct transactions *transactions, millis_t now, uint
 		next = TAILQ_NEXT(transaction, link);
 		if (transaction->workers_sending)
 			continue;
-		if (!transaction->deadline)
-			transaction->deadline = now + timeout;
-		if (!transaction->unanswered || now >= transaction->deadline)
+		if (!transaction->sent_at)
+			transaction->sent_at = now;
+		if (!transaction->unanswered || now >= transaction->sent_at + timeout)
 			conclude(transactions, transaction);
 	}
 }

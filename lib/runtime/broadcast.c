@@ -64,15 +64,15 @@ static int poll_timeout(const struct broadcast_service *service, unsigned work)
 static void run_round(struct broadcast *broadcast)
 {
 	struct broadcast_service *service = &broadcast->service;
-	const struct gateway *gateway = broadcast->gateway;
+	const struct config *config = broadcast->gateway->config;
 	millis_t now = eal_microseconds(rte_rdtsc()) / 1000;
 	unsigned work = 0;
 
-	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
+	for (unsigned i = 0; i < config->lcores.workers_count; i++)
 		work += exchange_with_worker(broadcast, i, now);
-	broadcast_service_run(service, &gateway->config->broadcast, now, !work);
+	broadcast_service_run(service, &config->broadcast, now, !work);
 	if (centres_poll(&service->centres, &service->transactions, poll_timeout(service, work)))
-		centres_accept(&service->centres, &gateway->config->broadcast);
+		centres_accept(&service->centres, &config->broadcast);
 	report_counts(broadcast);
 	log_drain(&broadcast->log);
 }

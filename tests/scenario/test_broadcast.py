@@ -29,6 +29,12 @@ def reply(hnb, procedure, sac, serial=1, **how):
     hnb.send(SABP, bytes(answer(procedure, serial=serial, **how)))
 
 
+def end_the_wait(world):
+    """Lets the timeout pass, once the gateway has the answers that were sent."""
+    world.gateway.settle()
+    world.gateway.reload(broadcast={"timeout": "100ms"})
+
+
 @pytest.mark.parametrize("procedure", REQUESTS)
 def test_each_hnb_gets_its_own_area_and_the_answers_are_joined(world, procedure):
     hnbs, bystander, centre = two_cells(world), world.hnb(sac=7), Centre(world)
@@ -41,20 +47,22 @@ def test_each_hnb_gets_its_own_area_and_the_answers_are_joined(world, procedure)
 
 @pytest.mark.parametrize("procedure", REQUESTS)
 def test_absent_silent_and_failing_cells_are_listed_as_failed(world, procedure):
-    (good, failing), silent, centre = two_cells(world, timeout="500ms"), world.hnb(sac=3), Centre(world)
+    (good, failing), silent, centre = two_cells(world), world.hnb(sac=3), Centre(world)
     centre.send(request(procedure, [1, 2, 3, 4]))
     reply(good, procedure, 1, done={1: 5, 3: 5, 4: 5})
     reply(failing, procedure, 2, failed={2: MEMORY_EXCEEDED, 1: MEMORY_EXCEEDED})
     silent.expect(SABP, INITIATING, procedure)
+    end_the_wait(world)
     assert centre.expect() == answer(procedure, {1: 5}, {2: MEMORY_EXCEEDED, 3: NOT_OPERATIONAL, 4: NOT_VALID})
 
 
 def test_hnb_cannot_answer_for_another_in_its_area(world):
-    eager, _ = start(world, {"timeout": "500ms"}).two_hnbs()
+    eager, _ = start(world).two_hnbs()
     centre = Centre(world)
     centre.send(request(KILL, [1]))
     reply(eager, KILL, 1, done={1: 3})
     eager.send(SABP, bytes(answer(KILL, {1: 3})))
+    end_the_wait(world)
     assert centre.expect() == answer(KILL, {1: 3}, {1: NOT_OPERATIONAL})
 
 
