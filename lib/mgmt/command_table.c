@@ -62,7 +62,7 @@ const struct command command_table[] = {
 	{"debug imsi IMSI", COMMAND_ACTION, command_debug_imsi,
 	 "Logs each change of state of one UE."},
 	{"debug off", COMMAND_ACTION, command_debug_off,
-	 "Stops logging the changes of state of one HNB or UE."},
+	 "Stops logging the changes of state of the HNB and the UE."},
 
 	{"access show IDENTITY", COMMAND_QUERY, command_access_show,
 	 "Returns an HNB's entry in the access lists.", "/v1/access/{identity}"},

@@ -154,11 +154,15 @@ bool command_log(struct reply *reply, const char *const *words, size_t count,
 			     log_level_names[level]);
 }
 
-static bool debug(struct reply *reply, struct debug_subject subject, const char *name)
+/* `former` is the subject of the same kind that was debugged until now, or "". */
+static bool reply_debugging(struct reply *reply, const char *name, const char *former)
 {
-	gateway_debug(reply->gateway, subject);
-	return reply_message(reply, "The log has each change of state of %s, until 'debug off'.",
-			     name);
+	if (!*former || !strcmp(former, name))
+		return reply_message(
+			reply, "The log has each change of state of %s, until 'debug off'.", name);
+	return reply_message(
+		reply, "The log has each change of state of %s in place of %s, until 'debug off'.",
+		name, former);
 }
 
 bool command_debug_hnb(struct reply *reply, const char *const *words, size_t count,
@@ -166,8 +170,13 @@ bool command_debug_hnb(struct reply *reply, const char *const *words, size_t cou
 {
 	struct debug_subject subject = {0};
 
-	return parse_identity(words[0], &subject.hnb, failure) &&
-	       debug(reply, subject, hnb_identity_text(hnb_identity_bytes(&subject.hnb)).chars);
+	if (!parse_identity(words[0], &subject.hnb, failure))
+		return false;
+
+	struct hnb_identity former = gateway_debug(reply->gateway, subject).hnb;
+	return reply_debugging(reply, hnb_identity_text(hnb_identity_bytes(&subject.hnb)).chars,
+			       former.len ? hnb_identity_text(hnb_identity_bytes(&former)).chars
+					  : "");
 }
 
 bool command_debug_imsi(struct reply *reply, const char *const *words, size_t count,
@@ -177,7 +186,9 @@ bool command_debug_imsi(struct reply *reply, const char *const *words, size_t co
 
 	if (!subject.imsi)
 		return fail(failure, "'%.40s' is not an IMSI", words[0]);
-	return debug(reply, subject, words[0]);
+
+	imsi_t former = gateway_debug(reply->gateway, subject).imsi;
+	return reply_debugging(reply, words[0], former ? imsi_text(former).chars : "");
 }
 
 bool command_debug_off(struct reply *reply, const char *const *words, size_t count,

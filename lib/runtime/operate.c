@@ -143,12 +143,31 @@ void gateway_set_draining(struct gateway *gateway, bool draining)
 	pthread_mutex_unlock(&gateway->change_lock);
 }
 
-static void set_debugged(struct lcore *lcore, void *subject)
+struct debug_change {
+	struct debug_subject added, before;
+};
+
+static void change_debugged(struct lcore *lcore, void *argument)
 {
-	lcore->shard->debugged = *(const struct debug_subject *)subject;
+	struct debug_change *change = argument;
+	const struct debug_subject *added = &change->added;
+	struct debug_subject *debugged = &lcore->shard->debugged;
+
+	change->before = *debugged;
+	if (added->hnb.len)
+		debugged->hnb = added->hnb;
+	else if (added->imsi)
+		debugged->imsi = added->imsi;
+	else
+		*debugged = (struct debug_subject){0};
 }
 
-void gateway_debug(struct gateway *gateway, struct debug_subject subject)
+struct debug_subject gateway_debug(struct gateway *gateway, struct debug_subject subject)
 {
-	call_workers(gateway, set_debugged, &subject);
+	struct debug_change change = {.added = subject};
+
+	pthread_mutex_lock(&gateway->change_lock); /* so that all workers end up with the same */
+	call_workers(gateway, change_debugged, &change);
+	pthread_mutex_unlock(&gateway->change_lock);
+	return change.before;
 }

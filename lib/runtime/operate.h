@@ -64,5 +64,9 @@ enum link_drain_result gateway_drain_link(struct gateway *gateway, const char *n
 /* A draining gateway takes no new HNBs, and de-registers those that have no connection. */
 void gateway_set_draining(struct gateway *gateway, bool draining);
 
-/* Logs each change of state of one HNB or IMSI, at any log level, until another subject is set. */
-void gateway_debug(struct gateway *gateway, struct debug_subject subject);
+/*
+ * Logs each change of state of the subject's HNB or IMSI, at any log level. The gateway follows one
+ * HNB and one IMSI at a time, and an empty subject ends both. Returns those that it followed
+ * before.
+ */
+struct debug_subject gateway_debug(struct gateway *gateway, struct debug_subject subject);

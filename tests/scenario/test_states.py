@@ -57,3 +57,23 @@ def test_one_hnb_is_debugged_with_its_ues_until_that_is_switched_off(world):
     assert [line.split(": ")[-1] for line in transitions(world)] == \
         ["unregistered -> registering", "registering -> registered", "none -> registered"]
     assert world.gateway.ctl("debug", "imsi", "x", check=False).returncode
+
+
+def test_one_hnb_and_one_imsi_are_debugged_at_once_and_a_replacement_is_named(world):
+    def debug(*words):
+        return world.gateway.ctl("debug", *words).stdout
+
+    world.start()
+    assert "in place of" not in debug("imsi", OTHER) + debug("hnb", "first") + debug("hnb", "first")
+    assert f"{IMSI} in place of {OTHER}," in debug("imsi", IMSI)
+    assert "second in place of first," in debug("hnb", "second")
+    first = world.hnb(identity="first")
+    first.register_ue(OTHER)
+    first.register_ue(IMSI)
+    world.hnb(identity="second")
+    world.gateway.expect_log(f"UE {IMSI}")
+    world.gateway.expect_log("registering -> registered")
+    assert sorted(line.split(": ")[-1] for line in transitions(world)) == \
+        ["none -> registered", "registering -> registered", "unregistered -> registering"]
+    debug("off")
+    assert "in place of" not in debug("imsi", OTHER) + debug("hnb", "first")
