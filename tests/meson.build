@@ -20,6 +20,9 @@ if cmocka.found()
     test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, dpdk, cmocka]))
   endforeach
 
+  test('broadcast', executable('test_broadcast', 'unit/test_broadcast.c',
+    dependencies: [broadcast, cmocka]))
+
   test('eal_arguments', executable('test_eal_arguments', 'unit/test_eal_arguments.c',
     dependencies: [net, cmocka]))
 
@@ -58,7 +61,7 @@ if get_option('fuzzers')
     'files': [access],
     'packets': [rig],
     'sctp': [sctp],
-    'control': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
+    'control': [rig, mgmt, peer_messages, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
   }
   foreach name, needs : fuzzers
     executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c', 'fuzz/fuzz.c',

@@ -31,6 +31,10 @@ void centres_destroy(struct centres *centres)
 
 void centres_answer(struct centres *centres, uint64_t serial, struct bytes sabp)
 {
+	if (!sabp.len) {
+		COUNT(messages_too_long);
+		return;
+	}
 	for (struct peer *peer = centres->peers; peer < centres->peers + MAX_CENTRES; peer++)
 		if (peer->serial == serial)
 			fifo_push(&peer->output, sabp, NO_BYTES);

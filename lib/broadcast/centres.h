@@ -35,7 +35,10 @@ bool centres_poll(struct centres *centres, struct transactions *transactions, in
 /* Accepts a connection, or refuses it if broadcast.peers does not allow it or there is no room. */
 void centres_accept(struct centres *centres, const struct broadcast_config *config);
 
-/* Queues an answer on the connection with this serial number, unless that has been closed. */
+/*
+ * Queues an answer on the connection with this serial number, unless that has been closed. An empty
+ * answer has overflowed its encoder's buffer, and is counted.
+ */
 void centres_answer(struct centres *centres, uint64_t serial, struct bytes sabp);
 
 /* Queues a notice, unless it is empty. If too many are waiting, it is counted and dropped. */

@@ -60,6 +60,15 @@ static void add_area(struct coverage *coverage, uint64_t key)
 	hash_insert(&coverage->by_key, &area->link, key);
 }
 
+static struct bytes encode_notice(struct writer *out, enum sabp_procedure procedure, uint64_t area)
+{
+	struct bytes notice = sabp_encode_notice(out, procedure, area);
+
+	if (!notice.len)
+		COUNT(messages_too_long);
+	return notice;
+}
+
 /* 8.8.2: after a FAILURE the centre sends nothing for the area until it has had a RESTART. */
 static struct bytes note_served(struct coverage *coverage, struct covered_area *area,
 				struct writer *out)
@@ -73,8 +82,7 @@ static struct bytes note_served(struct coverage *coverage, struct covered_area *
 
 	struct area_list *list = former == AREA_LOST ? &coverage->lost : &coverage->empty;
 	TAILQ_REMOVE(list, area, in_list);
-	return former == AREA_LOST ? sabp_encode_notice(out, SABP_RESTART, area->link.key)
-				   : NO_BYTES;
+	return former == AREA_LOST ? encode_notice(out, SABP_RESTART, area->link.key) : NO_BYTES;
 }
 
 static struct covered_area *find_area(const struct coverage *coverage, uint64_t key)
@@ -119,5 +127,5 @@ struct bytes coverage_next_failure(struct coverage *coverage, millis_t now, stru
 	area->state = AREA_LOST;
 	TAILQ_REMOVE(&coverage->empty, area, in_list);
 	TAILQ_INSERT_TAIL(&coverage->lost, area, in_list);
-	return sabp_encode_notice(out, SABP_FAILURE, area->link.key);
+	return encode_notice(out, SABP_FAILURE, area->link.key);
 }

@@ -53,7 +53,7 @@ static struct bytes encode_write_replace(struct writer *out, struct writer *spar
 					 const struct sim *sim, uint32_t first, uint32_t end)
 {
 	put_areas(out, sim, first, end);
-	return peer_encode_write_replace(out, spare, &subject, written(out));
+	return peer_encode_sabp_request(out, spare, &subject, written(out));
 }
 
 static void give_up(struct sim *sim, const char *why)

@@ -9,6 +9,7 @@
 #include "broadcast/transactions.h"
 #include "codec/sabp.h"
 #include "mgmt/control.h"
+#include "sim/peer/messages.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -24,7 +25,6 @@ enum {
 	CENTRE_STREAM_AT = 4,
 	WORKERS = 2,
 	TIMEOUT = 4, /* in rounds */
-	SABP_IE_AREA_LIST = 15,
 	AREAS_IN_FRAGMENTS = 2400,
 };
 
@@ -111,24 +111,16 @@ static void close_socket(void)
 /* Its areas repeat from the 200th. */
 static void put_sabp_request(struct writer *out, enum sabp_procedure procedure, unsigned areas)
 {
-	WRITER(list, 2 + AREAS_IN_FRAGMENTS * SABP_AREA_SIZE);
-	WRITER(body, sizeof(list_buffer) + 32);
+	const struct sabp_subject subject = {procedure, .message_id = 1, .serial = 1};
+	WRITER(list, 256 + AREAS_IN_FRAGMENTS * SABP_AREA_SIZE);
+	WRITER(spare, sizeof(list_buffer));
 
 	put_be16(&list, areas - 1);
 	for (unsigned i = 0; i < areas; i++) {
 		put_zeros(&list, SABP_AREA_SIZE - 1);
 		put_u8(&list, i % 200);
 	}
-	put_be24(&body, 4);
-	/* The message's identifier, and its new and old serial numbers. */
-	for (const uint8_t *id = (const uint8_t[]){6, 7, 10, 0}; *id; id++) {
-		put_be24(&body, *id << 8);
-		aper_put_open_long(&body, bytes_of_text("11"));
-	}
-	put_be24(&body, SABP_IE_AREA_LIST << 8);
-	aper_put_open_long(&body, written(&list));
-	put_be24(out, procedure << 8);
-	aper_put_open_long(out, written(&body));
+	put_bytes(out, peer_encode_sabp_request(&list, &spare, &subject, written(&list)));
 }
 
 static void seed_centre(void)

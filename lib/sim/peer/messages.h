@@ -95,12 +95,12 @@ struct bytes peer_encode_relocation_acknowledge(struct writer *out, const struct
 /* SABP, from a broadcast centre */
 
 /*
- * A WRITE-REPLACE for one page of zeros. `areas` is the encoded Service Areas List, and
- * may lie in `out`, which is written from its start. `spare` holds the message's body meanwhile,
- * and needs as much room as `out`.
+ * The request of the subject's procedure. A WRITE-REPLACE has one page of zeros. `areas` is the
+ * encoded Service Areas List, and may lie in `out`, which is written from its start. `spare` holds
+ * the message's body meanwhile, and needs as much room as `out`.
  */
-struct bytes peer_encode_write_replace(struct writer *out, struct writer *spare,
-				       const struct sabp_subject *subject, struct bytes areas);
+struct bytes peer_encode_sabp_request(struct writer *out, struct writer *spare,
+				      const struct sabp_subject *subject, struct bytes areas);
 
 /* M3UA, from an STP */
 
