@@ -49,7 +49,7 @@ executable('hnbgwctl',
   'app/hnbgwctl/cell.c', 'app/hnbgwctl/client.c', 'app/hnbgwctl/detail.c', 'app/hnbgwctl/main.c',
   'app/hnbgwctl/osmo_read.c', 'app/hnbgwctl/osmo_rules.c', 'app/hnbgwctl/osmo_write.c',
   'app/hnbgwctl/print.c', 'app/hnbgwctl/table.c', 'app/hnbgwctl/top.c', 'app/hnbgwctl/trace.c',
-  'app/hnbgwctl/usage.c',
+  'app/hnbgwctl/usage.c', 'app/hnbgwctl/watch.c',
   dependencies: [config, jansson], install: true)
 executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
   dependencies: sim, install: true)

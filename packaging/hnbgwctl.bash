@@ -4,9 +4,9 @@
 # The words that may follow those given.
 _hnbgwctl_next() {
 	case $1 in
-	'') echo show top trace reload drop drain undrain reset log debug access import-osmo ;;
-	show) echo status alarms hnbs kpis ues bearers cores queues links nodes ports counters hnb ue ;;
-	drop) echo hnb ue ;;
+	'') echo show top trace watch reload drop drain undrain reset log debug access import-osmo ;;
+	show) echo status alarms hnbs kpis refusals ues bearers cores queues links nodes ports counters hnb ue ;;
+	drop | watch) echo hnb ue ;;
 	drain | undrain) echo node link gateway ;;
 	reset) echo node ;;
 	log) echo error warning info debug ;;

@@ -1,6 +1,7 @@
 #include "client.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -45,6 +46,24 @@ bool client_open(struct client *client, const char *path, const char *const *wor
 {
 	*client = (struct client){.failure = {"the gateway closed the connection"}};
 	return connect_to(client, path) && send_request(client, words);
+}
+
+static volatile sig_atomic_t gateway_socket;
+
+/* The gateway sees this as the end of the request, and sends the rest of its answer. */
+static void ask_to_end(int number)
+{
+	shutdown(gateway_socket, SHUT_WR);
+}
+
+void client_end_on_signals(const struct client *client)
+{
+	const struct sigaction action = {.sa_handler = ask_to_end,
+					 .sa_flags = SA_RESTART | SA_RESETHAND};
+
+	gateway_socket = fileno(client->gateway);
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
 }
 
 json_t *client_next(struct client *client)

@@ -15,6 +15,9 @@ struct client {
 /* Sends the words, which end with NULL. Call client_close() whether or not this succeeds. */
 bool client_open(struct client *client, const char *path, const char *const *words);
 
+/* Makes SIGINT and SIGTERM end a command that runs on. A second signal ends the program. */
+void client_end_on_signals(const struct client *client);
+
 /*
  * Returns the next line of the answer, which is valid until the next call. Returns NULL at "done",
  * at "error", and when the socket is closed.

@@ -24,6 +24,7 @@ int run_remote(const struct options *options);
 
 int run_top(const struct options *options);
 int run_trace(const struct options *options);
+int run_watch(const struct options *options);
 int run_import_osmo(const struct options *options);
 
 void usage_print(FILE *out);

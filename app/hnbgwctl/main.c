@@ -38,6 +38,7 @@ static const struct {
 } own_commands[] = {
 	{"top", run_top},
 	{"trace", run_trace},
+	{"watch", run_watch},
 	{"import-osmo", run_import_osmo},
 };
 

@@ -7,31 +7,11 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define DEFAULT_SIZE "100M"
-
-static volatile sig_atomic_t gateway_socket;
-
-/* Asks the gateway to end the trace and send the rest. A second signal ends the program. */
-static void ask_to_end(int number)
-{
-	shutdown(gateway_socket, SHUT_WR);
-}
-
-static void end_on_signals(const struct client *client)
-{
-	const struct sigaction action = {.sa_handler = ask_to_end,
-					 .sa_flags = SA_RESTART | SA_RESETHAND};
-
-	gateway_socket = fileno(client->gateway);
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
-}
 
 static bool parse_size(const char *text, uint32_t *octets)
 {
@@ -115,7 +95,7 @@ int run_trace(const struct options *options)
 	if (client_open(&client, options->socket,
 			(const char *[]){"trace", size_text.chars, time_text.chars, scope, subject,
 					 NULL})) {
-		end_on_signals(&client);
+		client_end_on_signals(&client);
 		receive(&client, options->write);
 	}
 	return client_close(&client);

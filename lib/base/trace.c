@@ -4,7 +4,7 @@ enum {
 	MAX_WAITING = 4 << 20
 };
 
-_Thread_local struct trace *trace_here;
+_Thread_local struct trace *traces_here, *trace_here;
 
 uint64_t trace_nanoseconds(clockid_t clock)
 {

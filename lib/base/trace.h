@@ -1,6 +1,7 @@
 /*
- * An lcore's part in `hnbgwctl trace`. While a trace runs, the lcore copies what belongs to its
- * subject into a bounded queue, which a management thread takes away between two rounds.
+ * An lcore's part in `hnbgwctl trace` and `watch`. While a trace runs, the lcore copies what
+ * belongs to its subject into a bounded queue, which a management thread takes away between two
+ * rounds.
  */
 #pragma once
 
@@ -10,6 +11,13 @@
 #include "base/pool.h"
 
 #include <time.h>
+
+enum {
+	MAX_TRACES = 16
+};
+
+/* A bit for each trace, by its number. */
+typedef uint16_t trace_set_t;
 
 enum trace_scope {
 	TRACE_ALL, /* SCTP packets; the others follow messages */
@@ -47,17 +55,32 @@ struct trace_record {
 };
 
 struct trace {
+	struct trace *next;
+	unsigned number; /* the same on every lcore */
 	const struct trace_subject *subject;
 	struct fifo records;
 	uint64_t missed;    /* records that the queue had no room for */
 	handle_t *detached; /* a worker's: by slot, the subject's connections without a UE */
 };
 
-/* The trace that the calling lcore takes part in, or NULL. */
+/* The first of the traces that the calling lcore takes part in, or NULL. */
+extern _Thread_local struct trace *traces_here;
+
+/* The trace for which a hook is being called. */
 extern _Thread_local struct trace *trace_here;
 
-/* Every hook is called through this, so that it costs one branch while nothing is traced. */
-#define TRACE(hook, ...) (__builtin_expect(!!trace_here, 0) ? trace_##hook(__VA_ARGS__) : 0)
+/*
+ * Calls a hook once for each trace, and gives the set of those for which it has returned true. It
+ * costs one branch while nothing is traced.
+ */
+#define TRACE(hook, ...)                                                                          \
+	({                                                                                        \
+		trace_set_t wanted_by = 0;                                                        \
+		if (__builtin_expect(!!traces_here, 0))                                           \
+			for (trace_here = traces_here; trace_here; trace_here = trace_here->next) \
+				wanted_by |= trace_##hook(__VA_ARGS__) << trace_here->number;     \
+		wanted_by;                                                                        \
+	})
 
 uint64_t trace_nanoseconds(clockid_t clock);
 

@@ -7,7 +7,8 @@
 #include "base/identity.h"
 
 enum {
-	NAS_CALL_CONTROL = 3 /* the protocol discriminator */
+	NAS_CALL_CONTROL = 3,	      /* the protocol discriminator */
+	NAS_CM_SERVICE_REJECT = 0x22, /* the message type */
 };
 
 enum nas_registration {
@@ -43,12 +44,19 @@ enum nas_outcome {
 
 enum nas_call_step {
 	NAS_NO_CALL_STEP,
-	NAS_CALL_OFFERED, /* SETUP */
-	NAS_CALL_REACHED, /* ALERTING or CONNECT */
+	NAS_CALL_OFFERED,  /* SETUP */
+	NAS_CALL_REJECTED, /* CM SERVICE REJECT */
+	NAS_CALL_REACHED,  /* ALERTING or CONNECT */
 };
 
 /* What a message in either direction says about the set-up of a call. */
 enum nas_call_step nas_call_step_of(struct bytes nas);
+
+/* The cause in a message that rejects a registration or a CM service, or 0. */
+static inline uint8_t nas_reject_cause(struct bytes nas)
+{
+	return nas.len > 2 ? nas.data[2] : 0;
+}
 
 /* What a downlink message says about a registration. */
 enum nas_outcome nas_outcome_of(struct bytes nas);

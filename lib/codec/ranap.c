@@ -3,10 +3,23 @@
 #include "codec/asn1.h"
 #include "codec/diagnostics.h"
 
+/* The first cause of each group. The last group is an addition to the root of the CHOICE. */
+static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
+static const unsigned root_count = ARRAY_SIZE(group_starts) - 1;
+
+unsigned ranap_read_cause(struct aper *in)
+{
+	unsigned group = aper_extensible(in, root_count), cause = 0;
+
+	if (group < root_count)
+		cause = aper_integer(in, group_starts[group], group_starts[group + 1] - 1);
+	else if (group == root_count)
+		cause = group_starts[group] + (aper_uint(in, 2) & 0xff);
+	return in->malformed ? 0 : cause;
+}
+
 void ranap_put_cause(struct writer *out, enum ranap_cause cause)
 {
-	static const uint16_t group_starts[] = {1, 65, 81, 97, 113, 129, 257};
-	const unsigned root_count = ARRAY_SIZE(group_starts) - 1;
 	unsigned group = 0;
 
 	while (group < root_count && cause >= group_starts[group + 1])

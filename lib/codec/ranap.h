@@ -103,6 +103,9 @@ static inline bool ranap_is(struct bytes ranap, enum pdu_type type, enum ranap_p
 	return ranap.len > 1 && ranap.data[1] == procedure && ranap.data[0] >> 5 == type;
 }
 
+/* Returns 0 for a cause that is faulty, or of a group from a later version. */
+unsigned ranap_read_cause(struct aper *in);
+
 void ranap_put_cause(struct writer *out, enum ranap_cause cause);
 void ranap_put_domain(struct pdu_builder *pdu, enum cn_domain domain, enum criticality criticality);
 void ranap_put_imsi(struct writer *out, imsi_t imsi);

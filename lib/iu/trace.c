@@ -4,7 +4,8 @@
 
 bool trace_request(const struct open_connection *request, uint32_t point_code, struct bytes sccp)
 {
-	return request->traced && trace_add_sccp(TRACE_OUT, point_code, sccp);
+	return request->traced >> trace_here->number & 1 &&
+	       trace_add_sccp(TRACE_OUT, point_code, sccp);
 }
 
 bool trace_unitdata(uint32_t point_code, struct bytes data, struct bytes sccp)

@@ -146,18 +146,21 @@ struct ranap_csg admission_csg_for_core(const struct ue *ue, const struct ranap_
 				  .hybrid = hnb->access_mode == ACCESS_HYBRID};
 }
 
-bool admission_allows_connection(const struct ue *ue, const struct ranap_initial *initial)
+bool admission_allows_connection(struct shard *shard, const struct ue *ue,
+				 const struct ranap_initial *initial)
 {
 	if (ue->admission >= ADMIT_FOR_EMERGENCY) {
 		COUNT(connections_not_allowed);
-		ue->hnb->last_refusal =
-			"a UE that may make only emergency calls opened another connection";
+		hnb_note_refusal(
+			shard, ue->hnb, ue->imsi,
+			"a UE that may make only emergency calls opened another connection");
 		return false;
 	}
 	if (!names_its_own_csg(ue->hnb, initial)) {
 		COUNT(connections_wrong_csg);
-		ue->hnb->last_refusal =
-			"an INITIAL UE MESSAGE did not name the CSG and access mode of its cell";
+		hnb_note_refusal(
+			shard, ue->hnb, ue->imsi,
+			"an INITIAL UE MESSAGE did not name the CSG and access mode of its cell");
 		return false;
 	}
 	return true;

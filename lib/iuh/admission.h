@@ -23,7 +23,8 @@ enum admission ue_admission_by_rule(const struct shard *shard, const struct hnb_
 enum membership membership_of(enum admission admission);
 
 /* False, and counted, if the UE may not open an ordinary connection that begins so. */
-bool admission_allows_connection(const struct ue *ue, const struct ranap_initial *initial);
+bool admission_allows_connection(struct shard *shard, const struct ue *ue,
+				 const struct ranap_initial *initial);
 
 /* What the core is to be told of the cell, in the place of what the HNB has said. */
 struct ranap_csg admission_csg_for_core(const struct ue *ue, const struct ranap_initial *initial);

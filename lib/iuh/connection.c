@@ -108,6 +108,13 @@ void hand_in_give_up(struct shard *shard, struct connection *connection, const c
 		hand_in_enter(shard, connection, HAND_IN_OVER, event);
 }
 
+void connection_note_refusal(struct shard *shard, const struct connection *connection,
+			     const char *reason)
+{
+	if (connection->ue)
+		hnb_note_refusal(shard, connection->ue->hnb, connection->ue->imsi, reason);
+}
+
 void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue)
 {
 	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && !connection->ue);

@@ -88,5 +88,9 @@ const char *connection_state_name(enum connection_state state);
 
 void connection_set_timer(struct shard *shard, struct connection *connection, uint32_t timeout);
 
+/* Keeps for the operator why the connection has failed, unless its UE has left it. */
+void connection_note_refusal(struct shard *shard, const struct connection *connection,
+			     const char *reason);
+
 /* Gives the connection its RUA side, and counts it against the HNB. */
 void connection_attach(struct shard *shard, struct connection *connection, struct ue *ue);

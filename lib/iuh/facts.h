@@ -17,7 +17,7 @@ static inline struct ue_facts *facts_of(struct ue *ue)
 }
 
 /* Takes a message in either direction. */
-void facts_note(const struct shard *shard, struct connection *connection, struct bytes ranap);
+void facts_note(struct shard *shard, struct connection *connection, struct bytes ranap);
 void facts_note_end(const struct shard *shard, const struct connection *connection);
 
 /* These take the facts from a UE that moves, and give them to its context at the target. */

@@ -54,6 +54,23 @@ struct hnb_label hnb_label(const struct hnb *hnb)
 	return label;
 }
 
+void hnb_note_rejection(struct shard *shard, const struct hnb *hnb, imsi_t imsi, const char *reason,
+			uint8_t nas_cause)
+{
+	refusals_add(&shard->refusals, &(struct past_refusal){.reason = reason,
+							      .imsi = imsi,
+							      .nas_cause = nas_cause,
+							      .last_at = shard->now,
+							      .address = hnb->peer.address,
+							      .identity = hnb_identity_copy(hnb)});
+}
+
+void hnb_note_refusal(struct shard *shard, struct hnb *hnb, imsi_t imsi, const char *reason)
+{
+	hnb->last_refusal = reason;
+	hnb_note_rejection(shard, hnb, imsi, reason, 0);
+}
+
 bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb)
 {
 	return shard->debugged.hnb.len &&

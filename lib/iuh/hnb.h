@@ -124,6 +124,16 @@ struct hnb_label hnb_label(const struct hnb *hnb);
 #define HNB_LOG(level, hnb, format, ...) \
 	LOG(level, "%s: " format, hnb_label(hnb).chars, ##__VA_ARGS__)
 
+/*
+ * Keeps for the operator why the HNB, or its UE with this IMSI, was refused something. The IMSI may
+ * be 0. The reason must be a constant string.
+ */
+void hnb_note_refusal(struct shard *shard, struct hnb *hnb, imsi_t imsi, const char *reason);
+
+/* The same for a rejection by the core, with its MM or GMM cause. It leaves last_refusal alone. */
+void hnb_note_rejection(struct shard *shard, const struct hnb *hnb, imsi_t imsi, const char *reason,
+			uint8_t nas_cause);
+
 bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb);
 
 /* `event` says in the log what has caused the transition. */

@@ -2,6 +2,7 @@
 sources = files(
   'context_ids.c',
   'rtp_slots.c',
+  'refusals.c',
   'hnb.c',
   'ue.c',
   'connection.c',

@@ -54,9 +54,11 @@ static struct bytes nas_of(struct bytes direct_transfer)
 	return aper_open(&in);
 }
 
-void kpis_note_call_control(struct connection *connection, struct bytes direct_transfer)
+void kpis_note_call_control(struct shard *shard, struct connection *connection,
+			    struct bytes direct_transfer)
 {
-	enum nas_call_step step = nas_call_step_of(nas_of(direct_transfer));
+	struct bytes nas = nas_of(direct_transfer);
+	enum nas_call_step step = nas_call_step_of(nas);
 
 	if (step == NAS_CALL_OFFERED && connection->call == CALL_PAGED) {
 		connection->call = CALL_ATTEMPTED;
@@ -65,15 +67,29 @@ void kpis_note_call_control(struct connection *connection, struct bytes direct_t
 		connection->call = CALL_NOT_AWAITED;
 		connection->ue->hnb->kpis.call_successes++;
 		COUNT(call_successes);
+	} else if (step == NAS_CALL_REJECTED) {
+		connection->call = CALL_NOT_AWAITED;
+		hnb_note_rejection(shard, connection->ue->hnb, connection->ue->imsi,
+				   "the core has rejected the UE's call", nas_reject_cause(nas));
 	}
 }
 
-void kpis_note_registration_outcome(struct connection *connection, struct bytes direct_transfer)
+void kpis_note_registration_outcome(struct shard *shard, struct connection *connection,
+				    struct bytes direct_transfer)
 {
-	enum nas_outcome outcome = nas_outcome_of(nas_of(direct_transfer));
+	static const char *const rejections[] = {
+		[NAS_LOCATION_UPDATE] = "the core has rejected the UE's location update",
+		[NAS_ATTACH] = "the core has rejected the UE's attach",
+		[NAS_ROUTING_AREA_UPDATE] = "the core has rejected the UE's routing area update",
+	};
+	struct bytes nas = nas_of(direct_transfer);
+	enum nas_outcome outcome = nas_outcome_of(nas);
 
 	if (outcome == NAS_UNDECIDED)
 		return;
 	count_registration(&connection->ue->hnb->kpis, connection->registration, outcome);
+	if (outcome == NAS_REJECTED)
+		hnb_note_rejection(shard, connection->ue->hnb, connection->ue->imsi,
+				   rejections[connection->registration], nas_reject_cause(nas));
 	connection->registration = NAS_NO_REGISTRATION;
 }

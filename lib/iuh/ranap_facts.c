@@ -81,13 +81,13 @@ static void note_ies(const struct shard *shard, struct connection *connection, s
 		note_ie(shard, connection, pdu.header.procedure, &ie);
 }
 
-void facts_note(const struct shard *shard, struct connection *connection, struct bytes ranap)
+void facts_note(struct shard *shard, struct connection *connection, struct bytes ranap)
 {
 	connection->release_commanded |= ranap_initiates(ranap) == RANAP_IU_RELEASE;
 	if (ranap_initiates(ranap) != RANAP_DIRECT_TRANSFER)
 		note_ies(shard, connection, ranap);
 	else if (connection->registration)
-		kpis_note_registration_outcome(connection, ranap);
+		kpis_note_registration_outcome(shard, connection, ranap);
 	else
-		kpis_follow_call(connection, ranap);
+		kpis_follow_call(shard, connection, ranap);
 }

@@ -1,40 +1,48 @@
-/* The last HNBs that left after a refusal, so that an operator can still ask why. */
+/*
+ * A worker's history of what it, or the core, has refused HNBs and their UEs, so that an operator
+ * can ask why afterwards. It has a fixed size. An HNB's refusals are all in one group of entries,
+ * so an HNB that is refused all the time pushes out mostly its own.
+ */
 #pragma once
 
-#include "base/transport.h"
-#include "codec/hnbap.h"
+#include "base/address.h"
+#include "base/identity.h"
 
 enum {
-	REFUSALS_KEPT = 1024
+	REFUSAL_GROUPS = 128,
+	REFUSALS_PER_GROUP = 32,
 };
 
+/* A refusal that is repeated keeps its entry. */
 struct past_refusal {
-	struct hnb_identity identity;
+	const char *reason; /* a constant string; NULL in an unused entry */
+	imsi_t imsi;	    /* 0 if the HNB itself was refused, or the UE's IMSI is unknown */
+	uint8_t nas_cause;  /* the MM or GMM cause of a rejection by the core, or 0 */
+	uint32_t count;
+	millis_t first_at, last_at;
+	millis_t left_at; /* when the HNB's association has ended since, or 0 */
 	struct ip_address address;
-	const char *reason;
-	millis_t left_at;
+	struct hnb_identity identity;
+};
+
+struct refusal_group {
+	/* What a search reads, apart from the entries so that it takes few cache lines. */
+	struct refusal_key {
+		uint32_t hnb, refusal; /* hashes */
+		uint64_t serial;       /* higher for a later refusal, and 0 in an unused entry */
+	} keys[REFUSALS_PER_GROUP];
+	struct past_refusal entries[REFUSALS_PER_GROUP];
 };
 
 struct refusals {
-	uint64_t count;
-	struct past_refusal ring[REFUSALS_KEPT];
+	uint64_t last_serial;
+	struct refusal_group groups[REFUSAL_GROUPS];
 };
 
-static inline struct past_refusal *refusals_add(struct refusals *refusals)
-{
-	return &refusals->ring[refusals->count++ % REFUSALS_KEPT];
-}
+/* Takes a refusal's reason, IMSI, cause, address and identity, and its time in last_at. */
+void refusals_add(struct refusals *refusals, const struct past_refusal *refusal);
 
-/* The latest of this identity, or NULL. */
-static inline const struct past_refusal *refusals_find(const struct refusals *refusals,
-						       struct bytes identity)
-{
-	for (uint64_t age = 1; age <= MIN(refusals->count, REFUSALS_KEPT); age++) {
-		const struct past_refusal *refusal =
-			&refusals->ring[(refusals->count - age) % REFUSALS_KEPT];
+/* The latest of this HNB, or NULL. */
+const struct past_refusal *refusals_find(const struct refusals *refusals, struct bytes identity);
 
-		if (bytes_equal(hnb_identity_bytes(&refusal->identity), identity))
-			return refusal;
-	}
-	return NULL;
-}
+void refusals_note_departure(struct refusals *refusals, struct bytes identity, millis_t now);

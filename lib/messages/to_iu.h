@@ -37,7 +37,7 @@ struct routing {
 struct open_connection {
 	handle_t connection;
 	struct routing routing;
-	bool traced; /* the CR belongs in the trace that is running */
+	uint16_t traced; /* the trace_set_t of the traces in which the CR belongs */
 };
 
 /*

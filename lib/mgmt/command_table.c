@@ -8,6 +8,7 @@ const struct listing *const listing_table[] = {
 	&alarm_listing,
 	&hnb_listing,
 	&kpi_listing,
+	&refusal_listing,
 	&ue_listing,
 	&bearer_listing,
 	&core_listing,
@@ -31,6 +32,10 @@ const struct command command_table[] = {
 
 	{"trace OCTETS MILLISECONDS SCOPE [SUBJECT]", COMMAND_STREAM, command_trace,
 	 "Sends signalling as pcapng."},
+	{"watch ue IMSI", COMMAND_STREAM, command_watch_ue,
+	 "Describes the messages of one subscriber while they pass."},
+	{"watch hnb IDENTITY", COMMAND_STREAM, command_watch_hnb,
+	 "Describes the messages of one HNB and its UEs while they pass."},
 
 	{"reload [--force]", COMMAND_ACTION, command_reload,
 	 "Applies the configuration file and the access lists, all or nothing."},

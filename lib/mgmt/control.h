@@ -6,6 +6,7 @@
  *   {"detail": {...}}     one object
  *   {"message": "..."}    what was done
  *   {"warning": "..."}    something doubtful, which did not stop the command
+ *   {"step": {...}}       a message that `watch` has seen
  *   {"octets": N}         N octets of a file follow this line
  *
  * and last {"done": true} or {"error": "..."}. Each command has a thread, so a slow one holds up

@@ -1,6 +1,7 @@
 /* Renders as JSON an HNB's KPIs, and what the gateway has learnt about a UE from relayed RANAP. */
 #include "mgmt/listing.h"
 
+#include "codec/describe.h"
 #include "iuh/fact_values.h"
 #include "iuh/kpi.h"
 
@@ -24,8 +25,6 @@ json_t *kpis_json(const struct hnb_kpis *kpis)
 				    domain_kpis_json(&kpis->domains[domain]));
 	return json;
 }
-
-#define NAME_IN(names, index) ((index) < ARRAY_SIZE(names) ? (names)[index] : NULL)
 
 static json_t *rab_json(const struct rab_facts *rab)
 {

@@ -40,7 +40,7 @@ struct listing {
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
 	link_listing, node_listing, port_listing, counter_listing;
 
-extern const struct listing alarm_listing, kpi_listing;
+extern const struct listing alarm_listing, kpi_listing, refusal_listing;
 
 /* Reads filters, limit=N and offset=N. The words must outlive the query. */
 bool query_parse(struct query *query, const char *const *words, size_t count,

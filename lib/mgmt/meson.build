@@ -21,6 +21,7 @@ sources = files(
   'show_iu.c',
   'show_kpis.c',
   'show_queues.c',
+  'show_refusals.c',
   'show_status.c',
   'show_system.c',
   'show_ues.c',
@@ -29,5 +30,6 @@ sources = files(
   'trace.c',
   'trace_file.c',
   'trace_frame.c',
+  'watch.c',
   'watchdog.c',
 )

@@ -121,7 +121,7 @@ static void recall_refusal(const struct worker_view *worker, void *argument)
 	const struct past_refusal *refusal =
 		refusals_find(&worker->shard->refusals, hnb_identity_bytes(search->identity));
 
-	if (refusal && refusal->left_at >= search->latest.left_at) {
+	if (refusal && refusal->left_at > search->latest.left_at) {
 		search->latest = *refusal;
 		search->now = worker->shard->now;
 	}

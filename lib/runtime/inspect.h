@@ -139,7 +139,7 @@ struct queue_depths inspect_queues(struct gateway *gateway, unsigned lcore);
 /* A trace that is running: every lcore keeps copies of the messages that concern its subject. */
 struct running_trace;
 
-/* Fails if another trace is running. The subject must outlive the trace. */
+/* Fails if MAX_TRACES are running. The subject must outlive the trace. */
 struct running_trace *inspect_trace_begin(struct gateway *gateway,
 					  const struct trace_subject *subject,
 					  struct failure *failure);

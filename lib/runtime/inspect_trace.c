@@ -10,17 +10,25 @@ struct lcore_trace {
 
 struct running_trace {
 	struct gateway *gateway;
+	unsigned number;
 	struct lcore_trace lcores[MAX_LCORES];
 };
 
-static void attach(struct lcore *lcore, void *trace)
+static void attach(struct lcore *lcore, void *argument)
 {
-	trace_here = trace;
+	struct trace *trace = argument;
+
+	trace->next = traces_here;
+	traces_here = trace;
 }
 
-static void detach(struct lcore *lcore, void *argument)
+static void detach(struct lcore *lcore, void *trace)
 {
-	trace_here = NULL;
+	struct trace **link = &traces_here;
+
+	while (*link != trace)
+		link = &(*link)->next;
+	*link = (*link)->next;
 }
 
 /* The lcore gets back the queue that was emptied, so that it seldom has to allocate. */
@@ -34,8 +42,9 @@ static void swap_queues(struct lcore *lcore, void *argument)
 }
 
 static void begin_on(struct lcore *lcore, struct lcore_trace *part,
-		     const struct trace_subject *subject)
+		     const struct trace_subject *subject, unsigned number)
 {
+	part->trace.number = number;
 	part->trace.subject = subject;
 	if (lcore->shard) {
 		part->detached_size = lcore->shard->connections.capacity * sizeof(handle_t);
@@ -46,7 +55,7 @@ static void begin_on(struct lcore *lcore, struct lcore_trace *part,
 
 static void end_on(struct lcore *lcore, struct lcore_trace *part)
 {
-	lcore_call(lcore, detach, NULL);
+	lcore_call(lcore, detach, &part->trace);
 	if (part->trace.detached)
 		lazy_unmap(part->trace.detached, part->detached_size);
 	fifo_clear(&part->trace.records);
@@ -58,15 +67,21 @@ struct running_trace *inspect_trace_begin(struct gateway *gateway,
 					  const struct trace_subject *subject,
 					  struct failure *failure)
 {
-	if (atomic_exchange(&gateway->tracing, true)) {
-		fail(failure, "another trace is running; there can be one at a time");
+	unsigned number = 0;
+
+	while (number < MAX_TRACES && atomic_exchange(&gateway->is_tracing[number], true))
+		number++;
+	if (number == MAX_TRACES) {
+		fail(failure, "%d traces and watches are running, which is the most; end one first",
+		     MAX_TRACES);
 		return NULL;
 	}
 
 	struct running_trace *trace = must_calloc(1, sizeof(*trace));
 	trace->gateway = gateway;
+	trace->number = number;
 	for (unsigned i = 0; i < gateway->lcore_count; i++)
-		begin_on(gateway->lcores[i], &trace->lcores[i], subject);
+		begin_on(gateway->lcores[i], &trace->lcores[i], subject, number);
 	return trace;
 }
 
@@ -79,8 +94,8 @@ uint64_t inspect_trace_end(struct running_trace *trace)
 		end_on(gateway->lcores[i], &trace->lcores[i]);
 		missed += trace->lcores[i].trace.missed;
 	}
+	atomic_store(&gateway->is_tracing[trace->number], false);
 	free(trace);
-	atomic_store(&gateway->tracing, false);
 	return missed;
 }
 

@@ -122,7 +122,7 @@ struct gateway {
 	uint64_t epoch;		     /* the time since 1970 at which lcore_now() was 0 */
 	atomic_bool stopping;
 	atomic_bool draining;
-	atomic_bool tracing;
+	atomic_bool is_tracing[MAX_TRACES]; /* by the number of the trace */
 };
 
 static inline unsigned first_user_plane_lcore(const struct config *config)

@@ -146,8 +146,6 @@ def test_wrong_trace_is_explained_and_spares_the_file(world, tmp_path):
     assert "is no IMSI" in complaint("--imsi", "12")
     assert "--size takes" in complaint("--all", "--size=5G")
     assert "at least 4096" in complaint("--all", "--size=10")
-    with tracing(gateway, "--all"):
-        assert "one at a time" in complaint("--all")
     assert "0 frames written" in gateway.ctl("trace", "--imsi", SUBJECT, "--duration=50ms", "-w", tmp_path / "t").stderr
     assert "cannot write /dev/full" in complaint("--all", path="/dev/full")
 

@@ -86,8 +86,7 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 void hnb_free(struct shard *shard, struct hnb *hnb)
 {
 	if (hnb->last_refusal && hnb->identity_len)
-		*refusals_add(&shard->refusals) = (struct past_refusal){
-			hnb_identity_copy(hnb), hnb->peer.address, hnb->last_refusal, shard->now};
+		refusals_note_departure(&shard->refusals, hnb_identity(hnb), shard->now);
 	registration_end(shard, hnb);
 	hnb_enter(shard, hnb, HNB_NONE, "association down");
 	hash_remove(&hnb->by_address);

@@ -18,7 +18,7 @@ static void report(struct shard *shard, struct hnb *hnb, const struct hnbap_mess
 
 	if (failed_request && verdict->header.procedure == HNBAP_HNB_REGISTER) {
 		COUNT(hnb_rejections);
-		hnb->last_refusal = "its HNB REGISTER REQUEST is faulty";
+		hnb_note_refusal(shard, hnb, 0, "its HNB REGISTER REQUEST is faulty");
 		hnb_send(shard, hnb, PPID_HNBAP,
 			 hnbap_encode_hnb_reject(&out, verdict->cause, 0, verdict));
 	} else if (failed_request && verdict->header.procedure == HNBAP_UE_REGISTER &&

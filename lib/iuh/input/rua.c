@@ -71,8 +71,9 @@ static void on_connect(struct shard *shard, struct hnb *hnb, const struct rua_me
 
 	if (!ue) {
 		COUNT(unknown_context);
-		hnb->last_refusal = "it sent CONNECT for a UE that it has not registered "
-				    "(access.unregistered_ue)";
+		hnb_note_refusal(shard, hnb, 0,
+				 "it sent CONNECT for a UE that it has not registered "
+				 "(access.unregistered_ue)");
 		refuse(shard, hnb, message, RUA_CONNECT_FAILED);
 		/* An HNB registers the UE again only once it has forgotten this context. */
 		if (shard->config->access.unregistered_ue != POLICY_ACCEPT)

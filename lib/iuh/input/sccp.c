@@ -103,6 +103,8 @@ static void on_sccp_before_confirm(struct shard *shard, struct connection *conne
 		on_release(shard, connection, sccp);
 	} else if (sccp->type == SCCP_CREF || sccp->type == SCCP_ERR) {
 		COUNT(connections_refused_by_core);
+		connection_note_refusal(shard, connection,
+					"the core node has refused the connection");
 		if (connection->redirect && !sccp->data.len)
 			redirect_after_refusal(shard, connection);
 		end_with(shard, connection, sccp->data, RUA_CONNECT_FAILED,
@@ -237,10 +239,14 @@ void connection_on_refused(struct shard *shard, const struct connection_refused 
 {
 	struct connection *connection = pool_find(&shard->connections, refusal->connection);
 
-	if (connection)
-		connection_end(shard, connection,
-			       refusal->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED,
-			       "no node takes it");
+	if (!connection)
+		return;
+	connection_note_refusal(shard, connection,
+				refusal->overloaded ? "the core or its links are overloaded"
+						    : "no core node can take the connection");
+	connection_end(shard, connection,
+		       refusal->overloaded ? CAUSE_PROCESSING_OVERLOAD : RUA_CONNECT_FAILED,
+		       "no node takes it");
 }
 
 void connection_on_reset(struct shard *shard, const struct reset_connection *request)

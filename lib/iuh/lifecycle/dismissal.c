@@ -37,7 +37,7 @@ void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause
 
 	COUNT(hnbs_dismissed);
 	HNB_LOG(INFO, hnb, "de-registered: %s", reason);
-	hnb->last_refusal = reason;
+	hnb_note_refusal(shard, hnb, 0, reason);
 	registration_end(shard, hnb);
 	hnb_send(shard, hnb, PPID_HNBAP, hnbap_encode_hnb_deregister(&out, cause, backoff));
 	hnb_enter(shard, hnb, HNB_CLOSING, reason);

@@ -172,7 +172,8 @@ static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move
 	WRITER(out, 64);
 
 	COUNT(iurh_relocations_refused);
-	hnb->last_refusal = "a UE could not move to it: no such UE or RAB, another CSG, or no Iurh";
+	hnb_note_refusal(shard, hnb, 0,
+			 "a UE could not move to it: no such UE or RAB, another CSG, or no Iurh");
 	/* A refusal for a RAB shows that the Context-ID was right, and the move allowed. */
 	if (move->keeps_id && cause != CAUSE_TRANSPORT_UNAVAILABLE)
 		note_wrong_id(shard, hnb);

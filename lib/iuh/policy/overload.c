@@ -53,6 +53,8 @@ static void report_overload(struct shard *shard, struct hnb *hnb)
 		return;
 	hnb->next_overload_report = shard->now + shard->config->iu.timers.overload_ignore;
 	COUNT(overload_reports);
+	/* To note each refused CONNECT would add to the load. */
+	hnb_note_refusal(shard, hnb, 0, "the gateway is overloaded, and refuses new connections");
 	hnb_send_ahead(shard, hnb, ranap_encode_overload(&out));
 }
 
@@ -78,17 +80,21 @@ bool overload_refuses(struct shard *shard, struct hnb *hnb, const struct rua_mes
 	return true;
 }
 
-bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency)
+bool ue_may_connect(struct shard *shard, const struct ue *ue, bool emergency)
 {
+	struct hnb *hnb = ue->hnb;
+
 	if (hnb->connection_count >= shard->config->limits.connections_per_hnb +
 					     (emergency ? EMERGENCIES_BEYOND_LIMIT : 0)) {
 		COUNT(connections_refused_hnb_limit);
-		hnb->last_refusal = "it has limits.connections_per_hnb already";
+		hnb_note_refusal(shard, hnb, ue->imsi, "it has limits.connections_per_hnb already");
 		return false;
 	}
 	if (!emergency && shard->connections.capacity - shard->connections.in_use <=
 				  config_emergency_reserve(shard->config)) {
 		COUNT(connections_refused_full);
+		hnb_note_refusal(shard, hnb, ue->imsi,
+				 "the gateway has limits.connections already");
 		return false;
 	}
 	return true;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codec/nas.h"
-#include "iuh/hnb.h"
+#include "iuh/ue.h"
 
 /* The HNB's word for an emergency counts unless the UE itself asks for an ordinary service. */
 static inline bool connect_is_emergency(const struct rua_message *connect,
@@ -14,5 +14,5 @@ static inline bool connect_is_emergency(const struct rua_message *connect,
 /* At OVERLOAD_CONNECTIONS: whether to refuse a CONNECT. If so, that is counted and reported. */
 bool overload_refuses(struct shard *shard, struct hnb *hnb, const struct rua_message *connect);
 
-/* Whether there is room for another connection of the HNB. A refusal is counted. */
-bool hnb_may_connect(struct shard *shard, struct hnb *hnb, bool emergency);
+/* Whether there is room for another connection at the UE's HNB. A refusal is counted. */
+bool ue_may_connect(struct shard *shard, const struct ue *ue, bool emergency);

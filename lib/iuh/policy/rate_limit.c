@@ -40,7 +40,7 @@ bool shard_admits_packet(struct shard *shard, const struct ip_endpoint *peer, un
 	if (is_spent(shard, hnb->chunk_allowance) ||
 	    (has_data && is_spent(shard, hnb->message_allowance))) {
 		COUNT(sctp_rate_limited);
-		hnb->last_refusal = "it sent more than limits.message_rate";
+		hnb_note_refusal(shard, hnb, 0, "it sent more than limits.message_rate");
 		return false;
 	}
 	spend(shard, &hnb->chunk_allowance, MAX(chunks, 1),

@@ -16,7 +16,7 @@ struct expiry {
 
 bool ue_expel(struct shard *shard, struct ue *ue, enum cause cause, const char *reason)
 {
-	ue->hnb->last_refusal = reason;
+	hnb_note_refusal(shard, ue->hnb, ue->imsi, reason);
 	HNB_LOG(INFO, ue->hnb, "UE %s de-registered: %s",
 		ue_identity_text(&ue->registration.identity).chars, reason);
 	if (!ue_has_emergency(ue)) {

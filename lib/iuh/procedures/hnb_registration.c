@@ -13,7 +13,7 @@ static void reject_hnb(struct shard *shard, struct hnb *hnb, enum cause cause, c
 {
 	WRITER(out, 64);
 
-	hnb->last_refusal = reason;
+	hnb_note_refusal(shard, hnb, 0, reason);
 	hnb_send(shard, hnb, PPID_HNBAP,
 		 hnbap_encode_hnb_reject(&out, cause, registration_backoff(shard), NULL));
 	hnb_enter(shard, hnb, HNB_CLOSING, reason);

@@ -17,7 +17,7 @@ void ue_reject(struct shard *shard, struct hnb *hnb, const struct ue_identity *i
 static void refuse(struct shard *shard, struct hnb *hnb, const struct ue_identity *identity,
 		   enum cause cause, const char *reason)
 {
-	hnb->last_refusal = reason;
+	hnb_note_refusal(shard, hnb, ue_identity_imsi(identity), reason);
 	HNB_LOG(INFO, hnb, "UE %s rejected: %s", ue_identity_text(identity).chars, reason);
 	ue_reject(shard, hnb, identity, cause, NULL);
 }

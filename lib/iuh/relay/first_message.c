@@ -84,10 +84,10 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	}
 	if (ue->admission == ADMIT_FOR_EMERGENCY)
 		admission_review_emergency(shard, ue, nas.imsi, routing.emergency);
-	if (!routing.emergency && !admission_allows_connection(ue, &initial))
+	if (!routing.emergency && !admission_allows_connection(shard, ue, &initial))
 		return false;
 	*cause = CAUSE_PROCESSING_OVERLOAD;
-	if (!hnb_may_connect(shard, ue->hnb, routing.emergency))
+	if (!ue_may_connect(shard, ue, routing.emergency))
 		return false;
 	if (is_initial) {
 		changes.csg = admission_csg_for_core(ue, &initial);

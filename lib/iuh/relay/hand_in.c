@@ -103,9 +103,12 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 	connection->emergency = is_emergency(shard, connection->domain, &request);
 
 	enum admission admission = admission_of(shard, hnb, &request, connection->emergency);
-	if (admission == REFUSE)
+	if (admission == REFUSE) {
+		hnb_note_refusal(shard, hnb, request.imsi,
+				 "the UE may not be handed in to the cell");
 		return request.has_csg ? RANAP_CAUSE_INVALID_CSG_ID
 				       : RANAP_CAUSE_TARGET_NOT_ALLOWED;
+	}
 
 	struct ue *known = known_context(hnb, request.imsi);
 	struct ue *ue = known ? known : create_context(shard, hnb, &request);

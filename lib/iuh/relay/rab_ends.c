@@ -19,7 +19,8 @@ enum rab_action rab_fail(struct assignment *assignment, const struct rab *rab,
 {
 	struct hnb *hnb = assignment->connection->ue->hnb;
 
-	hnb->last_refusal = reason_for(assignment, cause);
+	hnb_note_refusal(assignment->shard, hnb, assignment->connection->ue->imsi,
+			 reason_for(assignment, cause));
 	HNB_LOG(WARNING, hnb, "RAB %u of context %u failed: %s", rab->id,
 		ue_context_id(assignment->connection->ue), hnb->last_refusal);
 	counter_add(cause == RANAP_CAUSE_NO_RESOURCE ? COUNTER_rabs_refused_full

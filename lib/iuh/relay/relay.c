@@ -53,7 +53,7 @@ bool connection_uplink(struct shard *shard, struct connection *connection, struc
 			connection->emergency = true;
 			NOTE_CHANGE(shard, connection, connection);
 		}
-		kpis_follow_call(connection, ranap);
+		kpis_follow_call(shard, connection, ranap);
 		return connection_send(shard, connection, ranap);
 	}
 	NOTE_CHANGE(shard, ue, connection->ue);
