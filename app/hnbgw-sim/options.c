@@ -64,6 +64,8 @@ static const struct flag {
 	{"one-area", "", FLAG, AT(options.one_area), "all HNBs share a routing area"},
 	{"calls", "N", NUMBER, AT(options.calls), "connections with an AMR 12.2 call (0)"},
 	{"tunnels", "N", NUMBER, AT(options.tunnels), "connections with a GTP-U tunnel (0)"},
+	{"core-peers", "N", NUMBER, AT(options.core_peers),
+	 "hosts on the core's link at which the bearers end (the first link's next hop)"},
 	{"packet-rate", "N", NUMBER, RATE_OF(SIM_PACKETS),
 	 "GTP-U packets a second, half each way (1000)"},
 	{"flood", "", FLAG, AT(options.flood),

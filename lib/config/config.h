@@ -302,8 +302,17 @@ struct state_config {
 	uint32_t role; /* enum role_setting */
 };
 
+/* Which DSCP relayed GTP-U gets. */
+enum data_marking {
+	MARKING_FIXED,
+	MARKING_KEPT,
+	MARKING_BY_CLASS,
+};
+
 struct dscp_config {
 	uint32_t iuh, iu, voice, data;
+	uint32_t data_uplink, data_downlink; /* enum data_marking */
+	uint32_t classes[4];		     /* by RANAP's number for the Traffic Class */
 };
 
 struct limits_config {

@@ -340,6 +340,15 @@ static const struct setting dscp[] = {
 	{KEY(iu), NUMBER(0, 63), .fallback = "40", .help = "for signalling to the core"},
 	{KEY(voice), NUMBER(0, 63), .fallback = "46", .help = "for RTP and RTCP"},
 	{KEY(data), NUMBER(0, 63), .fallback = "0", .help = "for GTP-U"},
+	{KEY(data_uplink), CHOICE("fixed", "keep", "class"), .fallback = "fixed",
+	 .help = "GTP-U to the core gets dscp.data, keeps its DSCP, or gets that of its RAB's traffic class"},
+	{KEY(data_downlink), CHOICE("fixed", "keep", "class"), .fallback = "fixed",
+	 .help = "the same for GTP-U to HNBs"},
+	{FIELD("conversational", classes[0]), NUMBER(0, 63), .fallback = "46",
+	 .help = "for GTP-U of this traffic class, if it is marked by class"},
+	{FIELD("streaming", classes[1]), NUMBER(0, 63), .fallback = "34", .help = "the same"},
+	{FIELD("interactive", classes[2]), NUMBER(0, 63), .fallback = "18", .help = "the same"},
+	{FIELD("background", classes[3]), NUMBER(0, 63), .fallback = "0", .help = "the same"},
 	{0},
 };
 #undef IN

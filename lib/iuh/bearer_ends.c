@@ -3,7 +3,7 @@
 static bool is_usable(const struct shard *shard, enum port_id port, const struct bearer_end *end)
 {
 	return end->id && ip_is_unicast(end->address) &&
-	       port_address(&shard->config->ports[port], end->address.family, 0).family;
+	       port_address_count(&shard->config->ports[port], end->address.family);
 }
 
 struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port,

@@ -9,7 +9,8 @@
 #include "net/members.h"
 #include "net/port.h"
 #include "net/ring_share.h"
-#include "net/sender.h"
+#include "net/template.h"
+#include "net/usual_frame.h"
 
 #include <rte_ethdev.h>
 
@@ -152,6 +153,8 @@ struct net_lcore {
 	struct ring_share ring_shares[MAX_LCORES]; /* a bit for each batch in to_lcore that holds packets */
 	unsigned next_ring;	  /* the lcore whose ring is polled first in the next round */
 	uint16_t next_ip_id;
+	struct usual_frame usual_frames[PORT_COUNT]; /* by device */
+	struct templates *templates;		     /* NULL unless the lcore has asked for them */
 
 	struct neighbour *recent[PORT_COUNT]; /* the next hop that each port last sent to */
 	struct pool neighbours;
@@ -255,11 +258,19 @@ void packet_finish_checksum(struct rte_mbuf *packet);
 void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);
 /* Queues a complete frame for a device, through another lcore if this one has no queue there. */
 void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame);
+void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
+			const struct rte_ether_addr *mac, uint16_t ether_type,
+			uint8_t type_of_service);
 /* Puts an Ethernet header before a packet, and queues the frame. */
 void transmit_to(struct net_lcore *lcore, enum port_id port, const struct rte_ether_addr *mac,
 		 uint16_t ether_type, struct rte_mbuf *packet);
 /* Like net_send(), for a packet that is known to fit its path. */
 void send_whole(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
+
+/* template.c, whose functions also take NULL */
+/* Takes the room of all templates away, so that each is addressed anew before it is next used. */
+void templates_expire(struct templates *templates);
+void templates_destroy(struct templates *templates);
 
 /* fragment.c */
 void send_fragmented(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet,

@@ -13,6 +13,14 @@ enum {
 typedef uint32_t packet_word_t __attribute__((aligned(1)));
 
 /*
+ * These convert to or from network byte order on the fast paths. DPDK swaps 16 bits with a slow
+ * instruction, and GCC does not inline ntohs() into a function that is compiled for several CPUs.
+ */
+#define SWAP_16(value) __builtin_bswap16(value)
+#define SWAP_32(value) __builtin_bswap32(value)
+_Static_assert(RTE_BYTE_ORDER == RTE_LITTLE_ENDIAN, "network byte order is not the CPU's");
+
+/*
  * A multiple of 0xffff, which is zero in ones' complement arithmetic. It exceeds any packet's sum,
  * so subtracting a sum from it negates that sum and stays above 0.
  */

@@ -32,5 +32,7 @@ sources = files(
   'rss.c',
   'slow_start.c',
   'sysfs.c',
+  'template.c',
   'transmit.c',
+  'usual_frame.c',
 )

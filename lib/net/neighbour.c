@@ -168,6 +168,7 @@ static void learn(struct net_lcore *lcore, enum port_id port, const struct neigh
 	neighbour->used = neighbour->waiting;
 	neighbour->requests = 0;
 	lcore->recent[port] = NULL; /* so that its next use is noticed */
+	templates_expire(lcore->templates);
 	timer_start(&lcore->neighbour_timers, &neighbour->timer,
 		    lcore->now + lcore->net->ports[port].config.arp_lifetime);
 	while (neighbour->waiting)

@@ -177,9 +177,13 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	/* Lcores that fragment packets for one peer must not count through the same identifiers. */
 	lcore->next_ip_id = index * (0x10000 / net->setup.lcore_count);
 	for (unsigned i = 0; i < net->device_count; i++) {
+		const struct device *device = &net->devices[i];
+
+		lcore->usual_frames[i] = usual_frame_of(&net->ports[device->first_port],
+							device->first_port, &device->mac);
 		lcore->queues[i] = NO_QUEUE;
-		for (unsigned queue = 0; queue < net->devices[i].queue_count; queue++)
-			if (net->devices[i].pollers[queue] == index)
+		for (unsigned queue = 0; queue < device->queue_count; queue++)
+			if (device->pollers[queue] == index)
 				lcore->queues[i] = (int)queue;
 	}
 	pool_init(&lcore->neighbours, sizeof(struct neighbour), net->setup.neighbours);
@@ -208,6 +212,7 @@ void net_lcore_destroy(struct net_lcore *lcore)
 		return;
 	net_flush(lcore);
 	neighbour_forget_all(lcore);
+	templates_destroy(lcore->templates);
 	reassembly_destroy(&lcore->reassemblies);
 	hash_destroy(&lcore->neighbour_table);
 	pool_destroy(&lcore->neighbours);

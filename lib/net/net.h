@@ -132,16 +132,10 @@ bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned coun
  */
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count);
 
-/*
- * Where the IP header goes in a bare packet's buffer. At this offset a voice frame takes two cache
- * lines, and the UDP payload is aligned.
- */
-#define BARE_IP_OFFSET (RTE_PKTMBUF_HEADROOM + 20)
-
-/* The place for a bare packet's IP header, found without reading the mbuf. */
-static inline struct rte_ipv4_hdr *bare_packet_ip(struct rte_mbuf *packet)
+/* A place in a bare packet's buffer, found without reading the mbuf. */
+static inline void *bare_packet_at(struct rte_mbuf *packet, unsigned offset)
 {
-	return RTE_PTR_ADD(packet + 1, BARE_IP_OFFSET);
+	return RTE_PTR_ADD(packet + 1, offset);
 }
 
 /* Whether a received packet can be reused as if it came from net_alloc_bare(). */

@@ -36,6 +36,11 @@ void port_init(struct port *port, const struct port_config *config);
 /* RFC 4291 2.5.1: derives the link-local address from the device's Ethernet address. */
 void port_set_link_local(struct port *port, const struct rte_ether_addr *mac);
 
+static inline unsigned ether_header_size(const struct port *port)
+{
+	return RTE_ETHER_HDR_LEN + (port->config.vlan ? RTE_VLAN_HLEN : 0);
+}
+
 static inline bool port_is_on_link(const struct port *port, const struct arrival *arrival)
 {
 	return port->device == arrival->device && port->config.vlan == arrival->vlan &&

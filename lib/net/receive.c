@@ -4,15 +4,6 @@
 #include "net/neighbour.h"
 #include "net/reassembly.h"
 
-#define KEPT_FLAGS (RTE_MBUF_F_RX_L4_CKSUM_GOOD | RTE_MBUF_F_EXTERNAL)
-
-/* The header values of a frame that may take the fast path, take_usual(). */
-struct usual_frame {
-	uint64_t mac;
-	uint16_t port;
-	uint32_t first_address, addresses;
-};
-
 /* The checksums that the NIC found good. What it found bad is checked again in software. */
 static uint64_t good_checksums(uint64_t flags)
 {
@@ -143,70 +134,6 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned index
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
 
-/* Loads a MAC address as one word. The two octets after it must be readable. */
-static inline uint64_t mac_at(const void *octets)
-{
-	uint64_t word;
-
-	memcpy(&word, octets, sizeof(word));
-	return word & RTE_BE64(0xffffffffffff0000);
-}
-
-/*
- * The fast path. It does the work of the functions above for the user plane's usual frame:
- * untagged, unfragmented UDP without IP options, to an address of the device's first port. For any
- * other frame it changes nothing and returns false.
- */
-static inline bool take_usual(const struct usual_frame *usual, struct rte_mbuf *frame)
-{
-	unsigned offset = frame->data_off;
-	const uint8_t *start = RTE_PTR_ADD(frame->buf_addr, offset);
-	const struct rte_ipv4_hdr *ip = (const void *)(start + RTE_ETHER_HDR_LEN);
-	const packet_word_t *type_and_version = (const void *)((const uint8_t *)ip - 2),
-			    *fragment_and_protocol = (const void *)&ip->fragment_offset;
-	uint32_t index = rte_be_to_cpu_32(ip->dst_addr) - usual->first_address;
-	unsigned len = rte_be_to_cpu_16(ip->total_length);
-	uint64_t flags = frame->ol_flags;
-
-	if (unlikely((*fragment_and_protocol & RTE_BE32(0x3fff00ff)) != RTE_BE32(IPPROTO_UDP) ||
-		     (*type_and_version & RTE_BE32(0xffffff00)) !=
-			     RTE_BE32(RTE_ETHER_TYPE_IPV4 << 16 | RTE_IPV4_VHL_DEF << 8) ||
-		     mac_at(start) != usual->mac || index >= usual->addresses ||
-		     frame->nb_segs != 1 || flags & RTE_MBUF_F_RX_VLAN_STRIPPED ||
-		     len < IPV4_HEADER_SIZE || RTE_ETHER_HDR_LEN + len > frame->data_len ||
-		     !ip_v4_is_unicast(rte_be_to_cpu_32(ip->src_addr)) ||
-		     !checksum_is_right(ipv4_sum(ip))))
-		return false;
-	packet_set_extent(frame, offset + RTE_ETHER_HDR_LEN, len);
-	frame->ol_flags = flags & KEPT_FLAGS;
-	frame->port = usual->port;
-	frame->hash.fdir.hi = index;
-	return true;
-}
-
-/* Takes frames by the fast path until one is not usual, and returns how many it took. */
-static __rte_noinline unsigned take_usual_run(const struct usual_frame *usual,
-					      struct rte_mbuf **frames, unsigned count)
-{
-	struct rte_mbuf **next = frames;
-
-	while (next < frames + count && take_usual(usual, *next))
-		next++;
-	return next - frames;
-}
-
-static struct usual_frame usual_frame_of(const struct net *net, const struct device *device)
-{
-	const struct port *port = &net->ports[device->first_port];
-
-	return (struct usual_frame){
-		.mac = mac_at(&device->mac),
-		.port = device->first_port,
-		.first_address = port->addresses[IP_V4].list[0].v4,
-		.addresses = port->config.vlan ? 0 : port->addresses[IP_V4].consecutive,
-	};
-}
-
 static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_burst *burst)
 {
 	const struct device *device = &lcore->net->devices[index];
@@ -216,12 +143,12 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 	if (!count)
 		return 0;
 
-	const struct usual_frame usual = usual_frame_of(lcore->net, device);
 	unsigned udp_lcore = lcore->net->setup.udp_lcore;
 	for (unsigned i = 0; i < count; i++)
 		rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
 	for (unsigned i = 0; i < count;) {
-		unsigned run = take_usual_run(&usual, frames + i, count - i);
+		unsigned run =
+			usual_frames_take(&lcore->usual_frames[index], frames + i, count - i);
 
 		if (udp_lcore == lcore->index) {
 			memcpy(burst->packets + burst->count, frames + i, run * sizeof(void *));
@@ -286,6 +213,7 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 	burst->count = 0;
 	if (now != lcore->now) {
 		lcore->now = now;
+		templates_expire(lcore->templates);
 		work += neighbour_run_timers(lcore);
 		reassembly_expire(lcore);
 		bond_send_lacp(lcore);

@@ -89,7 +89,7 @@ void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf
 {
 	unsigned device = lcore->net->ports[port].device;
 
-	if (count < NET_BURST / 2) {
+	if (count < NET_BURST / 2 || lcore->queues[device] == NO_QUEUE) {
 		for (unsigned i = 0; i < count; i++)
 			transmit_frame(lcore, device, frames[i]);
 	} else {
@@ -98,14 +98,9 @@ void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf
 	}
 }
 
-static unsigned ether_header_size(const struct port *port)
-{
-	return RTE_ETHER_HDR_LEN + (port->config.vlan ? RTE_VLAN_HLEN : 0);
-}
-
-static void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
-			       const struct rte_ether_addr *mac, uint16_t ether_type,
-			       uint8_t type_of_service)
+void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
+			const struct rte_ether_addr *mac, uint16_t ether_type,
+			uint8_t type_of_service)
 {
 	memcpy(start, mac, RTE_ETHER_ADDR_LEN);
 	memcpy(start + RTE_ETHER_ADDR_LEN, &net->devices[port->device].mac, RTE_ETHER_ADDR_LEN);
@@ -163,63 +158,4 @@ void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packe
 void net_pass_to_lcore(struct net_lcore *lcore, int distance, struct rte_mbuf *packet)
 {
 	hand_off(lcore, lcore->index + distance, packet, HANDOFF_DELIVER);
-}
-
-/*
- * Addresses the template to a neighbour, and notes which destinations it serves. On a port with one
- * network, the router serves all outside it. Otherwise only `destination` is known to fit.
- */
-static void aim(struct net_sender *sender, const struct port *port,
-		const struct neighbour *neighbour, uint32_t destination)
-{
-	const struct port_addresses *own = &port->addresses[IP_V4];
-	uint32_t mask = ip_v4_mask(own->network.length);
-
-	memcpy(&sender->start, &neighbour->mac, RTE_ETHER_ADDR_LEN);
-	if (own->one_network && (destination ^ own->network.address.v4) & mask) {
-		sender->first = (own->network.address.v4 | ~mask) + 1;
-		sender->count = mask;
-	} else {
-		sender->first = destination;
-		sender->count = 1;
-	}
-}
-
-bool net_sender_turn_to(struct net_sender *sender, rte_be32_t destination)
-{
-	struct net_lcore *lcore = sender->lcore;
-	const struct port *port = &lcore->net->ports[sender->port];
-	uint32_t address = rte_be_to_cpu_32(destination);
-	struct ip_address next_hop = next_hop_to(port, ip_v4(address));
-	const struct neighbour *neighbour = lcore->queues[port->device] == NO_QUEUE
-						    ? NULL
-						    : neighbour_use(lcore, sender->port, &next_hop);
-
-	if (neighbour)
-		aim(sender, port, neighbour, address);
-	return neighbour;
-}
-
-struct net_sender net_sender(struct net_lcore *lcore, enum port_id id, uint8_t dscp,
-			     struct rte_mbuf **frames, unsigned most)
-{
-	const struct port *port = &lcore->net->ports[id];
-	struct net_sender sender = {.frame_size = ether_header_size(port),
-				    .mtu = path_mtu_of_all(lcore, id, IP_V4),
-				    .ip_id = lcore->next_ip_id,
-				    .frames = frames,
-				    .next = frames,
-				    .lcore = lcore,
-				    .port = id};
-	uint8_t headers[RTE_ETHER_HDR_LEN + RTE_VLAN_HLEN + IPV4_HEADER_SIZE];
-	struct rte_ipv4_hdr *ip = (void *)(headers + sender.frame_size);
-
-	lcore->next_ip_id += most;
-	write_ether_header(headers, lcore->net, port, &(struct rte_ether_addr){0},
-			   RTE_ETHER_TYPE_IPV4, dscp << 2);
-	ipv4_write(ip, 0, 0, IPPROTO_UDP, dscp, 0, 0);
-	sender.sum = (uint16_t)~ip->hdr_checksum;
-	memcpy(&sender.start, headers, sizeof(sender.start));
-	memcpy(&sender.end, (uint8_t *)&ip->src_addr - sizeof(sender.end), sizeof(sender.end));
-	return sender;
 }

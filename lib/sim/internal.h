@@ -47,7 +47,8 @@ struct sim_ue {
 
 /* One direction of a bearer. */
 struct sim_stream {
-	uint32_t gateway_address, gateway_id; /* The gateway's end: a port or a TEID there. */
+	/* The gateway's end: an index into its port's addresses, and a port or a TEID there. */
+	uint32_t gateway_address, gateway_id;
 	uint32_t sent, received;
 };
 
@@ -181,6 +182,13 @@ void node_page(struct sim *sim, uint32_t ue, uint64_t due_us);
 void nodes_reset(struct sim *sim);
 
 /* rabs.c */
+static inline enum port_id port_for(enum direction sending)
+{
+	return sending == UPLINK ? PORT_ACCESS : PORT_CORE;
+}
+
+/* The gateway's address to which a UE's bearer sends in this direction. */
+struct ip_address gateway_address(const struct sim *sim, uint32_t ue, enum direction sending);
 struct bearer_end hnb_end(const struct sim *sim, uint32_t ue, bool away);
 /* The end of a UE's bearer that sends in this direction. */
 struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sending);

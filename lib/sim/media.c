@@ -2,7 +2,6 @@
 #include "sim/internal.h"
 
 #include "config/bearer_space.h"
-#include "net/ipv4.h"
 
 enum {
 	RTP_HEADER_SIZE = 12,
@@ -64,8 +63,8 @@ static void send_for(struct sim *sim, uint32_t ue, enum direction direction, uin
 		     struct bytes payload)
 {
 	struct bearer_end own = own_end(sim, ue, direction);
-	struct net_flow flow = {own.address, ip_v4(sim->streams[ue][direction].gateway_address),
-				direction == UPLINK ? PORT_ACCESS : PORT_CORE, 0};
+	struct net_flow flow = {own.address, gateway_address(sim, ue, direction),
+				port_for(direction), 0};
 
 	net_send_udp(sim->lcore, &flow, ue < sim->options.calls ? own.id : GTPU_PORT, to_port,
 		     payload);
@@ -195,10 +194,22 @@ static struct bearer_end receiver_of(const struct sim *sim, const struct rte_mbu
 	struct bearer_end end = own_end(sim, stamp->ue, !direction);
 	const struct sim_ue *ue = &sim->ues[stamp->ue];
 
-	if (direction == DOWNLINK && packet_destination(packet).v4 != end.address.v4 &&
+	if (direction == DOWNLINK && !ip_equal(packet_destination(packet), end.address) &&
 	    stamp->sequence < ue->moved_at_frame)
 		return hnb_end(sim, stamp->ue, !ue->away);
 	return end;
+}
+
+static bool has_right_checksum(const struct rte_mbuf *packet)
+{
+	const struct rte_ipv4_hdr *ip = packet_ip(packet);
+	struct bytes udp = packet_payload(packet);
+	uint64_t pseudo =
+		packet_family(packet) == IP_V6
+			? ipv6_pseudo_sum(packet_ipv6(packet))
+			: udp_pseudo_sum(ip->src_addr, ip->dst_addr, rte_cpu_to_be_16(udp.len));
+
+	return checksum_is_right(checksum_add(pseudo, udp.data, udp.len));
 }
 
 /* Whether the packet is exactly what the gateway should have made of the one with this stamp. */
@@ -206,21 +217,18 @@ static bool is_as_expected(const struct sim *sim, const struct rte_mbuf *packet,
 			   const struct stamp *stamp, enum direction direction)
 {
 	const struct sim_stream *back = &sim->streams[stamp->ue][!direction];
-	const struct rte_ipv4_hdr *ip = packet_ip(packet);
 	struct bearer_end receiver = receiver_of(sim, packet, stamp, direction);
 	struct bytes udp = packet_payload(packet);
 	bool is_call = stamp->ue < sim->options.calls;
 	WRITER(expected, PACKET_SIZE);
 
 	put_payload(&expected, sim, stamp, receiver.id);
-	return packet_source(packet).v4 == back->gateway_address &&
-	       packet_destination(packet).v4 == receiver.address.v4 &&
+	return ip_equal(packet_source(packet), gateway_address(sim, stamp->ue, !direction)) &&
+	       ip_equal(packet_destination(packet), receiver.address) &&
 	       load_be32(udp.data) == (is_call ? back->gateway_id << 16 | receiver.id
 					       : GTPU_PORT << 16 | GTPU_PORT) &&
 	       bytes_equal(bytes_from(udp, UDP_HEADER_SIZE), written(&expected)) &&
-	       checksum_fold(checksum_add(
-		       udp_pseudo_sum(ip->src_addr, ip->dst_addr, rte_cpu_to_be_16(udp.len)),
-		       udp.data, udp.len)) == 0xffff;
+	       has_right_checksum(packet);
 }
 
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction)

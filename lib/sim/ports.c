@@ -54,6 +54,36 @@ static bool check_hnb_network(const struct sim_options *options, struct port_con
 	return true;
 }
 
+static bool is_taken(const struct port_config *port, struct ip_address address)
+{
+	for (unsigned i = 0; i < port->address_count; i++)
+		if (ip_equal(port->address[i].address, address))
+			return true;
+	return false;
+}
+
+/* Each is a next hop of its own. They take the free addresses after the simulator's first. */
+static bool add_core_peers(const struct sim_options *options, struct port_config *own,
+			   struct failure *failure)
+{
+	const struct ip_prefix network = own->address[0];
+	struct ip_prefix peer = network;
+
+	for (uint32_t left = options->core_peers; left;) {
+		peer.address = ip_plus(peer.address, 1);
+		if (own->address_count == MAX_PORT_ADDRESSES ||
+		    !ip_prefix_contains(&network, peer.address))
+			return fail(failure, "there is room for only %u --core-peers after %s",
+				    options->core_peers - left, ip_prefix_text(&network).chars);
+		if (!is_taken(own, peer.address) &&
+		    !is_taken(&options->gateway->ports[PORT_CORE], peer.address)) {
+			own->address[own->address_count++] = peer;
+			left--;
+		}
+	}
+	return true;
+}
+
 bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_COUNT],
 	       struct failure *failure)
 {
@@ -74,7 +104,8 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 			    "--calls and --tunnels need their domain's user_plane to be relay");
 	if (options->warn_at && !gateway->broadcast.listen.port)
 		return fail(failure, "--warn needs the gateway to have broadcast.listen");
-	if (!check_hnb_network(options, &ports[PORT_ACCESS], failure))
+	if (!check_hnb_network(options, &ports[PORT_ACCESS], failure) ||
+	    !add_core_peers(options, &ports[PORT_CORE], failure))
 		return false;
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
 		if (!ports[id].address_count)

@@ -19,9 +19,20 @@ struct bearer_end own_end(const struct sim *sim, uint32_t ue, enum direction sen
 {
 	if (sending == UPLINK)
 		return hnb_end(sim, ue, is_away(sim, ue));
-	return (struct bearer_end){sim->ports[PORT_CORE].address[0].address,
-				   ue < sim->options.calls ? FIRST_PORT + 2 * (ue % PORTS)
-							   : ue + 1};
+
+	/* The core's peers have the last of the port's addresses. */
+	const struct port_config *port = &sim->ports[PORT_CORE];
+	uint32_t peers = sim->options.core_peers;
+	return (struct bearer_end){
+		port->address[peers ? port->address_count - 1 - mix64(ue) % peers : 0].address,
+		ue < sim->options.calls ? FIRST_PORT + 2 * (ue % PORTS) : ue + 1};
+}
+
+struct ip_address gateway_address(const struct sim *sim, uint32_t ue, enum direction sending)
+{
+	const struct port_config *port = &sim->options.gateway->ports[port_for(sending)];
+
+	return port->address[sim->streams[ue][sending].gateway_address].address;
 }
 
 struct rab rab_with_end(const struct sim *sim, uint32_t ue, struct bearer_end end)
@@ -56,16 +67,25 @@ static bool learn_gateway_end(struct sim *sim, uint32_t ue, enum direction sendi
 	WRITER(copy, 256);
 
 	list.value = pdu_find(pdu, list.id).bytes;
-	if (ranap_edit_rabs(&copy, &list, take_end, &end) != 1 || end.address.family != IP_V4) {
+	if (ranap_edit_rabs(&copy, &list, take_end, &end) != 1 || !end.address.family) {
 		sim_wrong(sim,
 			  "UE %u's RAB failed: has the gateway enough addresses, "
 			  "user_plane.rtp_ports and limits.tunnels?",
 			  ue);
 		return false;
 	}
-	sim->streams[ue][sending].gateway_address = end.address.v4;
-	sim->streams[ue][sending].gateway_id = end.id;
-	return true;
+
+	const struct port_config *port = &sim->options.gateway->ports[port_for(sending)];
+	for (unsigned i = 0; i < port->address_count; i++) {
+		if (ip_equal(port->address[i].address, end.address)) {
+			sim->streams[ue][sending].gateway_address = i;
+			sim->streams[ue][sending].gateway_id = end.id;
+			return true;
+		}
+	}
+	sim_wrong(sim, "UE %u's RAB names %s, which the gateway's port does not have", ue,
+		  ip_text(end.address).chars);
+	return false;
 }
 
 void ue_receive_assignment(struct sim *sim, uint32_t ue, const struct pdu *request)

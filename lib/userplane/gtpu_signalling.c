@@ -1,7 +1,7 @@
 /* GTP-U's own messages: Echo (TS 29.281 7.2) and Error Indication (7.3.1). */
 #include "userplane/gtpu.h"
 
-#include "userplane/internal.h"
+#include "userplane/ends.h"
 
 enum {
 	IE_RECOVERY = 14,
@@ -26,7 +26,7 @@ static struct net_flow back_to_sender(const struct user_plane *plane, const stru
 
 static void answer_echo(struct user_plane *plane, const struct rte_mbuf *request)
 {
-	const uint8_t *header = udp_data(request);
+	const uint8_t *header = udp_data(request).data;
 	struct net_flow flow = back_to_sender(plane, request);
 	WRITER(out, 32);
 
@@ -40,7 +40,9 @@ static void answer_echo(struct user_plane *plane, const struct rte_mbuf *request
 
 static void send_error(struct user_plane *plane, const struct net_flow *flow, rte_be32_t teid)
 {
-	WRITER(out, 32);
+	uint8_t address[IP_V6_SIZE];
+	unsigned size = ip_to_octets(flow->source, address);
+	WRITER(out, 64);
 
 	if (plane->signalling_second != plane->now / 1000) {
 		plane->signalling_second = plane->now / 1000;
@@ -49,11 +51,11 @@ static void send_error(struct user_plane *plane, const struct net_flow *flow, rt
 	if (plane->signalling_sent++ >= ERRORS_PER_SECOND)
 		return;
 	COUNT(gtpu_errors_sent);
-	begin(&out, GTPU_ERROR_INDICATION, 12, 0);
+	begin(&out, GTPU_ERROR_INDICATION, 1 + sizeof(teid) + 3 + size, 0);
 	put_u8(&out, IE_TEID_DATA);
 	put_bytes(&out, BYTES_OF(teid));
-	put_be24(&out, IE_PEER_ADDRESS << 16 | sizeof(uint32_t));
-	put_be32(&out, flow->source.v4);
+	put_be24(&out, IE_PEER_ADDRESS << 16 | size);
+	put_bytes(&out, (struct bytes){address, size});
 	net_send_udp(plane->net, flow, GTPU_PORT, GTPU_PORT, written(&out));
 }
 
@@ -68,8 +70,8 @@ void gtpu_report_unknown_teid(struct user_plane *plane, const struct rte_mbuf *p
 /* The TEID Data I of an Error Indication, which is its first IE; 0 if it has none. */
 static rte_be32_t reported_teid(const struct rte_mbuf *packet)
 {
-	const uint8_t *message = udp_data(packet);
-	size_t len = udp_data_len(packet);
+	const uint8_t *message = udp_data(packet).data;
+	size_t len = udp_data(packet).len;
 	size_t at = GTPU_HEADER_SIZE + (message[0] & GTPU_HAS_OPTIONS ? GTPU_OPTIONS_SIZE : 0);
 	rte_be32_t teid = 0;
 
@@ -84,27 +86,33 @@ static rte_be32_t reported_teid(const struct rte_mbuf *packet)
 /* One end has lost the tunnel. The other is told so in its own terms, and has the RAB released. */
 static void pass_on_error(struct user_plane *plane, const struct rte_mbuf *packet, enum side from)
 {
-	struct hash_link *link =
-		hash_find(&plane->tunnel_ends,
-			  tunnel_end_key(packet_ip(packet)->src_addr, reported_teid(packet)));
-	size_t index = link ? link - plane->table.tunnel_ends[0] : 0;
+	const struct relay *relay = ends_find_tunnel(
+		plane, from, (struct noted_end){packet_source(packet), reported_teid(packet)});
 
-	if (!link || index % SIDES != from)
+	if (!relay)
 		return;
-	const struct relay *relay = &plane->table.relays[DOMAIN_PS][index / SIDES];
-	const struct relay_end *to = &relay->ends[!from];
-	struct net_flow flow = {ip_v4(rte_be_to_cpu_32(to->own_address)),
-				ip_v4(rte_be_to_cpu_32(to->address)), port_of(!from),
-				plane->config->dscp.data};
 
+	struct net_flow flow = end_flow(plane, DOMAIN_PS, relay, !from);
+	flow.dscp = plane->config->dscp.data;
 	send_error(plane, &flow, relay->own_id);
+}
+
+static bool is_intact(const struct rte_mbuf *packet)
+{
+	const struct rte_udp_hdr *udp = packet_udp(packet);
+	uint64_t pseudo = pseudo_sum(address_sum_of(udp, packet_family(packet)), udp->dgram_len);
+
+	return !needs_checking(packet, udp) ||
+	       checksum_is_right(checksum_add(pseudo, udp, udp_len(udp)));
 }
 
 void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, enum side from)
 {
-	enum gtpu_type type = udp_data(packet)[1];
+	enum gtpu_type type = udp_data(packet).data[1];
 
-	if (type == GTPU_ECHO_REQUEST) {
+	if (!is_intact(packet)) {
+		COUNT(udp_malformed);
+	} else if (type == GTPU_ECHO_REQUEST) {
 		answer_echo(plane, packet);
 	} else if (type == GTPU_ERROR_INDICATION) {
 		/* It does not show whose tunnel it is about, so it visits each lcore in turn. */

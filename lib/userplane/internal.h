@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/counters.h"
-#include "net/sender.h"
 #include "userplane/user_plane.h"
 
 enum {
@@ -11,13 +10,25 @@ enum {
 	RTP_HEADER_SIZE = 12,
 	MUX_HEADER_SIZE = 5,
 	GTPU_HEADER_SIZE = 8,
-	HEADERS_SIZE = IPV4_HEADER_SIZE + UDP_HEADER_SIZE,
+	FAMILIES = IP_FAMILY_COUNT - IP_V4,
 };
 
-/* Where the tunnels of an HNB behind NAT were last heard from, in network byte order. */
+/* Where the tunnels of an HNB behind NAT were last heard from. */
 struct nat_mapping {
-	rte_be32_t inner, outer;
+	struct ip_address inner, outer;
 	rte_be16_t port;
+};
+
+/*
+ * Received datagrams of one kind, side and family, whose bearers are on their way into the cache. A
+ * bearer is prefetched when it is found, and again shortly before its turn. In quick succession,
+ * prefetches bring its page into the TLB but do not reliably leave it in the first-level cache.
+ */
+struct datagrams {
+	size_t count;
+	struct rte_mbuf *packets[DATAGRAMS_PER_PASS];
+	struct rte_udp_hdr *udp[DATAGRAMS_PER_PASS];
+	struct relay *relays[DATAGRAMS_PER_PASS + BEARERS_AHEAD]; /* none for multiplexed packets */
 };
 
 struct user_plane {
@@ -32,41 +43,56 @@ struct user_plane {
 	uint32_t nat_mapping_count;
 	millis_t now, signalling_second;
 	unsigned signalling_sent;
+	struct sorted {
+		struct datagrams mux, rtp[SIDES], gtpu[SIDES];
+	} sorted[FAMILIES];
 };
 
-/* A received one. What every step needs of the mbuf is loaded once. */
-struct datagram {
-	struct rte_mbuf *packet;
-	struct rte_ipv4_hdr *ip;
-	struct relay *relay; /* the one that it names; none for a multiplexed packet */
-	unsigned len;	     /* of the UDP payload */
-};
+/* Calls an inlined function, which is thereby compiled once for each side and each family. */
+#define FOR_SIDE_AND_FAMILY(side, family, function, ...)                          \
+	((side) == SIDE_HNB ? FOR_FAMILY(family, function, __VA_ARGS__, SIDE_HNB) \
+			    : FOR_FAMILY(family, function, __VA_ARGS__, SIDE_CORE))
+#define FOR_FAMILY(family, function, ...) \
+	((family) == IP_V6 ? function(__VA_ARGS__, IP_V6) : function(__VA_ARGS__, IP_V4))
 
-/* Those of one kind and side, whose bearers are on their way into the cache. */
-struct datagrams {
-	struct datagram items[DATAGRAMS_PER_PASS], *end;
-};
-
-static inline unsigned datagram_count(const struct datagrams *datagrams)
+static __rte_always_inline unsigned udp_len(const struct rte_udp_hdr *udp)
 {
-	return datagrams->end - datagrams->items;
+	return SWAP_16(udp->dgram_len);
 }
 
-/*
- * A bearer is prefetched when it is found, and again shortly before its turn. In quick succession,
- * prefetches bring its page into the TLB but do not reliably leave it in the first-level cache.
- */
-#define LOOK_AHEAD(item, end) \
-	((item) + BEARERS_AHEAD < (end) ? rte_prefetch0((item)[BEARERS_AHEAD].relay) : (void)0)
-
-static inline struct rte_udp_hdr *udp_of(struct rte_ipv4_hdr *ip)
+static __rte_always_inline uint8_t *payload_of(struct rte_udp_hdr *udp)
 {
-	return (struct rte_udp_hdr *)(void *)(ip + 1);
+	return (uint8_t *)(udp + 1);
 }
 
-static inline uint8_t *payload_of(struct rte_ipv4_hdr *ip)
+/* The source address in the IP header before a datagram. The destination address follows it. */
+static __rte_always_inline const packet_word_t *source_of(const struct rte_udp_hdr *udp,
+							  enum ip_family family)
 {
-	return (uint8_t *)ip + HEADERS_SIZE;
+	return RTE_PTR_SUB(udp, 2 * (size_t)ip_size(family));
+}
+
+/* The part that the two addresses of a received datagram have in its checksum. */
+static __rte_always_inline uint64_t address_sum_of(const struct rte_udp_hdr *udp,
+						   enum ip_family family)
+{
+	const packet_word_t *words = source_of(udp, family);
+
+	return family == IP_V6 ? ipv6_address_sum(words) + ipv6_address_sum(words + 4)
+			       : (uint64_t)words[0] + words[1];
+}
+
+/* The sum of a pseudo-header, which differs between the families only in its addresses. The length
+ * is in network byte order. */
+static __rte_always_inline uint64_t pseudo_sum(uint64_t address_sum, uint64_t len)
+{
+	return address_sum + len + RTE_BE16(IPPROTO_UDP);
+}
+
+static __rte_always_inline bool needs_checking(const struct rte_mbuf *packet,
+					       const struct rte_udp_hdr *udp)
+{
+	return udp->dgram_cksum && !(packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD);
 }
 
 static inline struct rte_udp_hdr *packet_udp(const struct rte_mbuf *packet)
@@ -74,14 +100,10 @@ static inline struct rte_udp_hdr *packet_udp(const struct rte_mbuf *packet)
 	return (struct rte_udp_hdr *)(void *)packet_transport(packet);
 }
 
-static inline uint8_t *udp_data(const struct rte_mbuf *packet)
+/* Of a packet that is long enough for a UDP header. */
+static inline struct bytes udp_data(const struct rte_mbuf *packet)
 {
-	return packet_transport(packet) + UDP_HEADER_SIZE;
-}
-
-static inline unsigned udp_data_len(const struct rte_mbuf *packet)
-{
-	return packet->data_len - HEADERS_SIZE;
+	return bytes_from(packet_payload(packet), UDP_HEADER_SIZE);
 }
 
 static inline unsigned user_plane_of_rtp_slot(const struct user_plane *plane, uint32_t slot)
@@ -116,10 +138,11 @@ static inline struct relay_notes *notes_of(const struct user_plane *plane, enum 
 static inline struct nat_mapping *nat_mapping_of(const struct user_plane *plane,
 						 const struct relay_notes *notes)
 {
-	uint64_t key = (uint64_t)notes->hnb_nat << 32 | notes->signalled_hnb.address;
+	uint64_t seed = plane->tunnel_ends.seed;
+	uint64_t key = mix64(ip_key(notes->hnb_nat, seed) ^ seed) +
+		       ip_key(notes->signalled_hnb.address, seed);
 
-	return &plane->nat_mappings[mix64(key ^ plane->tunnel_ends.seed) %
-				    plane->nat_mapping_count];
+	return &plane->nat_mappings[mix64(key) % plane->nat_mapping_count];
 }
 
 static inline rte_be16_t default_hnb_port(enum cn_domain domain)
@@ -130,7 +153,7 @@ static inline rte_be16_t default_hnb_port(enum cn_domain domain)
 /* RTCP is on the port above RTP's. */
 static inline rte_be16_t port_plus(uint32_t port, unsigned rtcp)
 {
-	return rte_cpu_to_be_16(rte_be_to_cpu_16(port) + rtcp);
+	return SWAP_16(SWAP_16(port) + rtcp);
 }
 
 static inline void discard(struct rte_mbuf *packet, enum counter reason)
@@ -139,52 +162,11 @@ static inline void discard(struct rte_mbuf *packet, enum counter reason)
 	rte_pktmbuf_free(packet);
 }
 
-static __rte_always_inline void count_on(struct relay *relay, enum side from, unsigned octets)
-{
-	tally(&relay->packets[from], 1);
-	tally(&relay->octets[from], octets);
-}
-
-static inline uint64_t tunnel_end_key(rte_be32_t address, rte_be32_t teid)
-{
-	return (uint64_t)address << 32 | teid;
-}
-
-static __rte_always_inline struct address_pair addresses_to(const struct relay_end *end)
-{
-	return (struct address_pair){end->own_address, end->address};
-}
-
-/*
- * Readdresses a datagram and sends it on. Its checksum is adjusted and not made anew (RFC 1624), so
- * the receiver still notices what was damaged on the way here. `change` is for a word that was
- * replaced besides: the old one less the new.
- */
-static __rte_always_inline void pass_on(struct net_sender *sender, const struct datagram *datagram,
-					const struct relay_end *to, rte_be16_t destination_port,
-					uint64_t change)
-{
-	struct rte_mbuf *packet = datagram->packet;
-	struct rte_ipv4_hdr *ip = datagram->ip;
-	struct rte_udp_hdr *udp = udp_of(ip);
-	const struct address_pair addresses = addresses_to(to);
-
-	if (udp->dgram_cksum)
-		udp->dgram_cksum = checksum_fold(change + udp->dgram_cksum + ip->src_addr +
-						 ip->dst_addr + udp->src_port + CHECKSUM_BIAS -
-						 address_pair_sum(&addresses) - destination_port);
-	udp->src_port = udp->dst_port;
-	udp->dst_port = destination_port;
-	net_sender_send(sender, packet, ip, packet->data_off, datagram->len + HEADERS_SIZE,
-			addresses);
-}
-
-/* Lets an Error Indication find the tunnel by its ends as they are now. */
-void index_tunnel(struct user_plane *plane, uint32_t slot);
-
-void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles);
-void rtp_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
-void gtpu_relay(struct user_plane *plane, const struct datagrams *datagrams, enum side from);
+void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles, enum ip_family family);
+void rtp_relay(struct user_plane *plane, struct datagrams *datagrams, enum side from,
+	       enum ip_family family);
+void gtpu_relay(struct user_plane *plane, struct datagrams *datagrams, enum side from,
+		enum ip_family family);
 
 /* Echo and Error Indication. */
 void gtpu_receive_signalling(struct user_plane *plane, struct rte_mbuf *packet, enum side from);

@@ -1,21 +1,19 @@
 /* Checks bundles, lists their frames and fetches the bearers that those name. */
 #include "userplane/mux.h"
 
-#include "userplane/vector_sum.h"
+#include "net/vector_sum.h"
 
 enum {
 	COMPRESSED = 0x8000, /* the T bit */
 	BUNDLES_AHEAD = 3,
 };
 
-static __rte_always_inline bool is_intact(const struct datagram *bundle)
+static __rte_always_inline bool is_intact(const struct rte_mbuf *packet,
+					  const struct rte_udp_hdr *udp, enum ip_family family)
 {
-	const struct rte_ipv4_hdr *ip = bundle->ip;
-	const struct rte_udp_hdr *udp = udp_of(bundle->ip);
-
-	return !udp->dgram_cksum || bundle->packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD ||
-	       checksum_is_right(udp_pseudo_sum(ip->src_addr, ip->dst_addr, udp->dgram_len) +
-				 vector_sum((const uint8_t *)udp, UDP_HEADER_SIZE + bundle->len));
+	return !needs_checking(packet, udp) ||
+	       checksum_is_right(pseudo_sum(address_sum_of(udp, family), udp->dgram_len) +
+				 vector_sum((const uint8_t *)udp, udp_len(udp)));
 }
 
 /* A relocated call stays with the lcore that it began on, and gets its frames there one by one. */
@@ -23,15 +21,16 @@ static void pass_frame_on(struct user_plane *plane, const struct rte_mbuf *bundl
 			  const uint8_t *header, unsigned owner)
 {
 	unsigned len = MUX_HEADER_SIZE + header[2];
+	unsigned headers = ip_header_size(packet_family(bundle)) + UDP_HEADER_SIZE;
 	struct rte_mbuf *packet;
 
 	if (!net_alloc(plane->net, &packet, 1))
 		return;
-	packet->pkt_len = packet->data_len = HEADERS_SIZE + len;
-	memcpy(packet_ip(packet), packet_ip(bundle), HEADERS_SIZE);
-	memcpy(udp_data(packet), header, len);
+	packet->pkt_len = packet->data_len = headers + len;
+	memcpy(rte_pktmbuf_mtod(packet, void *), rte_pktmbuf_mtod(bundle, void *), headers);
+	memcpy(payload_of(packet_udp(packet)), header, len);
 	packet_udp(packet)->dgram_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
-	packet_udp(packet)->dgram_cksum = 0;
+	packet->ol_flags = RTE_MBUF_F_RX_L4_CKSUM_GOOD; /* the bundle has been checked */
 	packet->port = bundle->port;
 	packet->hash = bundle->hash;
 	net_pass_to_lcore(plane->net, (int)(owner - plane->index), packet);
@@ -55,14 +54,15 @@ __rte_cold static void divert(struct user_plane *plane, const struct rte_mbuf *b
  * Returns the new end of the list. After a frame whose length cannot be trusted, the next one
  * cannot be found.
  */
-static __rte_always_inline struct mux_frame *
-split(struct user_plane *plane, const struct datagram *bundle, struct mux_frame *frame)
+static __rte_always_inline struct mux_frame *split(struct user_plane *plane,
+						   const struct rte_mbuf *bundle,
+						   struct rte_udp_hdr *udp, enum ip_family family,
+						   struct mux_frame *frame)
 {
-	const struct port_slots slots =
-		slots_at(&plane->table.space, packet_address_index(bundle->packet));
-	const uint8_t *header = payload_of(bundle->ip), *end = header + bundle->len;
+	const struct port_slots slots = slots_at(&plane->table.space, packet_address_index(bundle));
+	const uint8_t *header = payload_of(udp), *end = RTE_PTR_ADD(udp, udp_len(udp));
 	struct relay *relays = plane->table.relays[DOMAIN_CS];
-	rte_be32_t source = bundle->ip->src_addr;
+	const packet_word_t *source = source_of(udp, family);
 
 	for (const uint8_t *next; header < end; header = next) {
 		size_t len = header[2]; /* there is room behind the packet */
@@ -75,7 +75,7 @@ split(struct user_plane *plane, const struct datagram *bundle, struct mux_frame 
 		}
 		if (unlikely(block >= slots.count || len < RTP_HEADER_SIZE ||
 			     !is_own_slot(plane, slot))) {
-			divert(plane, bundle->packet, header, block < slots.count ? slot : NO_SLOT);
+			divert(plane, bundle, header, block < slots.count ? slot : NO_SLOT);
 			continue;
 		}
 		rte_prefetch0(&relays[slot]);
@@ -85,12 +85,13 @@ split(struct user_plane *plane, const struct datagram *bundle, struct mux_frame 
 }
 
 /* Blocks are read whole. If there is no room for that behind the packet, there is before it. */
-__rte_cold static void make_room_behind(struct datagram *bundle)
+__rte_cold static struct rte_udp_hdr *make_room_behind(struct rte_mbuf *packet)
 {
-	struct rte_mbuf *packet = bundle->packet;
+	const void *old = rte_pktmbuf_mtod(packet, void *);
 
 	packet->data_off -= MIN(packet->data_off, BLOCK_SIZE);
-	bundle->ip = memmove(packet_ip(packet), bundle->ip, packet->data_len);
+	memmove(rte_pktmbuf_mtod(packet, void *), old, packet->data_len);
+	return packet_udp(packet);
 }
 
 /*
@@ -105,45 +106,52 @@ static __rte_always_inline bool can_reuse(const struct rte_mbuf *bundle,
 }
 
 /* The first line was read when the bundle was received. */
-static __rte_always_inline void prefetch_frames(const struct datagram *bundle)
+static __rte_always_inline void prefetch_frames(const struct rte_udp_hdr *udp)
 {
-	rte_prefetch0(RTE_PTR_ADD(bundle->ip, CACHE_LINE));
-	rte_prefetch0(RTE_PTR_ADD(bundle->ip, 2 * CACHE_LINE));
-	rte_prefetch0(RTE_PTR_ADD(bundle->ip, 3 * CACHE_LINE));
+	rte_prefetch0(RTE_PTR_ADD(udp, CACHE_LINE));
+	rte_prefetch0(RTE_PTR_ADD(udp, 2 * CACHE_LINE));
+	rte_prefetch0(RTE_PTR_ADD(udp, 3 * CACHE_LINE));
 }
 
-FOR_EACH_VECTOR_UNIT static void demultiplex(struct user_plane *plane, struct datagrams *bundles)
+static __rte_always_inline void demultiplex(struct user_plane *plane, struct datagrams *bundles,
+					    enum ip_family family)
 {
 	struct mux_pass *pass = plane->mux;
 	struct rte_mbuf *not_reused[DATAGRAMS_PER_PASS];
-	unsigned count = 0;
+	unsigned unused = 0;
 
-	for (struct datagram *bundle = bundles->items, *end = bundles->end; bundle < end;
-	     bundle++) {
-		struct rte_mbuf *packet = bundle->packet;
+	for (size_t i = 0, count = bundles->count; i < count; i++) {
+		struct rte_mbuf *packet = bundles->packets[i];
+		struct rte_udp_hdr *udp = bundles->udp[i];
 		struct mux_frame *first = pass->end;
 
-		if (bundle + BUNDLES_AHEAD < end)
-			prefetch_frames(bundle + BUNDLES_AHEAD);
+		if (i + BUNDLES_AHEAD < count)
+			prefetch_frames(bundles->udp[i + BUNDLES_AHEAD]);
 		if (unlikely(packet->data_off + packet->data_len + BLOCK_SIZE > packet->buf_len))
-			make_room_behind(bundle);
-		if (likely(is_intact(bundle)))
-			pass->end = split(plane, bundle, first);
+			udp = make_room_behind(packet);
+		if (likely(is_intact(packet, udp, family)))
+			pass->end = split(plane, packet, udp, family, first);
 		else
 			COUNT(udp_malformed);
 		if (likely(pass->end != first && can_reuse(packet, pass->end - 1)))
 			pass->bundles[pass->bundle_count++] = packet;
 		else
-			not_reused[count++] = packet;
+			not_reused[unused++] = packet;
 		if (pass->end >= pass->frames + FRAMES_PER_PASS)
-			mux_send(plane);
+			mux_send(plane, family);
 	}
-	mux_send(plane);
-	rte_pktmbuf_free_bulk(not_reused, count);
+	mux_send(plane, family);
+	rte_pktmbuf_free_bulk(not_reused, unused);
 }
 
-void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles)
+FOR_EACH_VECTOR_UNIT static void demultiplex_any(struct user_plane *plane,
+						 struct datagrams *bundles, enum ip_family family)
 {
-	COUNT_BY(mux_packets, datagram_count(bundles));
-	demultiplex(plane, bundles);
+	FOR_FAMILY(family, demultiplex, plane, bundles);
+}
+
+void mux_demultiplex(struct user_plane *plane, struct datagrams *bundles, enum ip_family family)
+{
+	COUNT_BY(mux_packets, bundles->count);
+	demultiplex_any(plane, bundles, family);
 }

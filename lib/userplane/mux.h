@@ -21,11 +21,11 @@ struct mux_pass {
 	struct mux_frame {
 		const uint8_t *rtp;
 		struct relay *relay;
-		rte_be32_t source;
-		unsigned len;
+		const packet_word_t *source; /* the address in its bundle's IP header */
+		size_t len;
 	} frames[MOST_FRAMES + BEARERS_AHEAD];
 	struct rte_mbuf *packets[MOST_FRAMES + BEARERS_AHEAD]; /* that the frames leave in */
 };
 
-/* Sends the frames of the plane's pass, and leaves it empty. */
-void mux_send(struct user_plane *plane);
+/* Sends the frames of the plane's pass, which have come in one family, and leaves it empty. */
+void mux_send(struct user_plane *plane, enum ip_family family);

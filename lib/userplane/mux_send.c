@@ -1,16 +1,14 @@
 /* Makes an RTP packet of each frame that its bearer admits. */
 #include "userplane/mux.h"
 
+#include "net/vector_sum.h"
+#include "userplane/sending.h"
 #include "userplane/sources.h"
-#include "userplane/vector_sum.h"
 
 enum {
-	PACKETS_AHEAD = BEARERS_AHEAD / 2
-};
-
-struct sending {
-	struct net_sender sender;
-	unsigned octets;
+	PACKETS_AHEAD = BEARERS_AHEAD / 2,
+	/* The headers of either family then fill one cache line, and a voice frame the next. */
+	UDP_OFFSET = RTE_PKTMBUF_HEADROOM + CACHE_LINE - UDP_HEADER_SIZE,
 };
 
 /*
@@ -31,140 +29,144 @@ static bool find_buffers(struct user_plane *plane, struct mux_pass *pass, unsign
 	return true;
 }
 
-/*
- * Returns the length of the IP packet, which is at bare_packet_ip(). The frame may lie where its
- * headers go, so it is copied first.
- */
-static __rte_always_inline unsigned write_packet(struct sending *sending, struct rte_mbuf *packet,
-						 const struct mux_frame *frame, bool offload)
+/* The frame may lie where its headers go, so it is copied first. */
+static __rte_always_inline void write_packet(struct rte_mbuf *packet, const struct mux_frame *frame,
+					     const struct net_datagram *datagram,
+					     const struct net_template *template,
+					     enum ip_family family, bool offload)
 {
-	struct rte_ipv4_hdr *ip = bare_packet_ip(packet);
-	struct rte_udp_hdr *udp = udp_of(ip);
-	struct relay *relay = frame->relay;
-	size_t len = frame->len;
-	uint64_t sum = vector_copy_and_sum(payload_of(ip), frame->rtp, len);
+	struct rte_udp_hdr *udp = datagram->udp;
+	uint64_t sum = vector_copy_and_sum(payload_of(udp), frame->rtp, frame->len);
 
-	count_on(relay, SIDE_HNB, len);
-	sending->octets += len;
-
-	const struct address_pair addresses = addresses_to(&relay->ends[SIDE_CORE]);
-	RTE_BUILD_BUG_ON(RTE_BYTE_ORDER != RTE_LITTLE_ENDIAN);
-	uint32_t ports = relay->own_id | relay->ends[SIDE_CORE].id << 16;
-	rte_be16_t udp_len = rte_cpu_to_be_16(UDP_HEADER_SIZE + len);
-	uint64_t pseudo = udp_pseudo_sum(addresses.source, addresses.destination, udp_len);
+	uint32_t ports = frame->relay->own_id | frame->relay->ends[SIDE_CORE].id << 16;
+	/* Swapping a number's two octets is the same, in a checksum, as multiplying it by 256. */
+	uint64_t length = datagram->len << 8;
+	uint64_t pseudo = pseudo_sum(
+		net_template_address_sum(template, family, datagram->destination), length);
 
 	*(packet_word_t *)udp = ports;
-	udp->dgram_len = udp_len;
+	udp->dgram_len = SWAP_16(datagram->len);
 	udp->dgram_cksum =
-		offload ? checksum_fold(pseudo) : udp_checksum_of(pseudo + ports + udp_len + sum);
-	net_sender_write(&sending->sender, ip, HEADERS_SIZE + len, addresses);
-	packet->ol_flags = offload ? RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM : 0;
+		offload ? checksum_fold(pseudo) : udp_checksum_of(pseudo + ports + length + sum);
+	net_template_write(template, family, datagram);
 	if (offload)
-		packet->tx_offload = net_offload_lengths(sending->sender.frame_size);
-	return HEADERS_SIZE + len;
+		net_datagram_offload(datagram, family, packet);
+	else
+		packet->ol_flags = 0;
 }
 
-/* The MTU needs no check, as no frame is as long as the least one. */
-static __rte_always_inline bool is_usual(const struct net_sender *sender,
-					 const struct mux_frame *frame)
+static __rte_always_inline struct net_datagram datagram_of(const struct sending *sending,
+							   size_t index,
+							   const struct mux_frame *frame,
+							   struct rte_mbuf *packet)
 {
-	const struct relay *relay = frame->relay;
-
-	return relay->ends[SIDE_HNB].address == frame->source && !relay->learn_port &&
-	       net_sender_reaches(sender, relay->ends[SIDE_CORE].address);
+	return datagram_to(sending, index, &frame->relay->ends[SIDE_CORE],
+			   bare_packet_at(packet, UDP_OFFSET), UDP_HEADER_SIZE + frame->len);
 }
 
-/* The loop calls nothing and works on a copy, so that what it needs stays in registers. */
-static __rte_always_inline unsigned
-write_while_usual(struct sending *sending, struct mux_pass *pass, unsigned first, bool offload)
+/* No frame is as long as the least MTU, so it fits any template that has room at all. */
+static __rte_always_inline bool write_if_usual(struct sending *run, const struct mux_pass *pass,
+					       size_t index, bool offload, enum ip_family family)
 {
-	struct rte_mbuf **packet = pass->packets + first;
-	struct sending copy = *sending;
+	const struct mux_frame frame = pass->frames[index];
+	struct relay_end *hnb = &frame.relay->ends[SIDE_HNB];
+	const struct net_template *template =
+		&run->templates[frame.relay->ends[SIDE_CORE].template];
+	unsigned count = next_count(hnb);
+	bool to_ipv4 = template->room_v4;
 
-	for (const struct mux_frame *frame = pass->frames + first, *end = pass->end;
-	     frame < end && likely(is_usual(&copy.sender, frame)); frame++, packet++) {
-		struct rte_mbuf *own = *packet;
+	if (unlikely(!is_usual_source(frame.relay, frame.source, SIDE_HNB, family) ||
+		     totals_are_due(count)) ||
+	    !(likely(to_ipv4) || template->room_v6))
+		return false;
 
-		rte_prefetch0(frame[BEARERS_AHEAD].relay);
-		rte_prefetch0(packet[PACKETS_AHEAD]);
-		net_sender_frame(&copy.sender, own, BARE_IP_OFFSET,
-				 write_packet(&copy, own, frame, offload));
+	struct rte_mbuf *packet = pass->packets[index];
+	const struct net_datagram datagram = datagram_of(run, index, &frame, packet);
+	count_on(hnb, count, frame.len);
+	run->octets += datagram.len;
+	if (likely(to_ipv4)) {
+		write_packet(packet, &frame, &datagram, template, IP_V4, offload);
+		net_datagram_frame(&datagram, IP_V4, packet, UDP_OFFSET);
+	} else {
+		write_packet(packet, &frame, &datagram, template, IP_V6, offload);
+		net_datagram_frame(&datagram, IP_V6, packet, UDP_OFFSET);
 	}
-	sending->sender.ip_id = copy.sender.ip_id;
-	sending->octets = copy.octets;
-	return packet - pass->packets - first;
+	return true;
 }
 
-/*
- * Returns the number of packets written, from `first` on. The loop is compiled with and without the
- * sums that a NIC can make.
- */
-FOR_EACH_VECTOR_UNIT static unsigned write_usual_run(const struct user_plane *plane,
-						     struct sending *sending, unsigned first)
+static __rte_always_inline size_t write_while_usual(struct sending *sending, size_t index,
+						    bool offload, enum ip_family family)
 {
-	return plane->checksum_offload ? write_while_usual(sending, plane->mux, first, true)
-				       : write_while_usual(sending, plane->mux, first, false);
+	const struct mux_pass *pass = sending->plane->mux;
+	struct sending run = *sending;
+
+	for (; index < run.count; index++) {
+		rte_prefetch0(pass->frames[index + BEARERS_AHEAD].relay);
+		rte_prefetch0(pass->packets[index + PACKETS_AHEAD]);
+		if (!write_if_usual(&run, pass, index, offload, family))
+			break;
+	}
+	sending->octets = run.octets;
+	return index;
 }
 
-static bool admit(struct user_plane *plane, const struct mux_frame *frame)
+/* The loop is compiled with and without the sums that a NIC can make. */
+FOR_EACH_VECTOR_UNIT static size_t write_quickly(struct sending *sending, size_t first)
+{
+	return sending->plane->checksum_offload
+		       ? FOR_FAMILY(sending->family, write_while_usual, sending, first, true)
+		       : FOR_FAMILY(sending->family, write_while_usual, sending, first, false);
+}
+
+static bool admit(const struct sending *sending, const struct mux_frame *frame)
 {
 	/* The frame's header ends with its Source ID. */
 	const struct arrival arrival = {
 		SIDE_HNB,
 		CARRIED_IN_MUX,
-		frame->source,
+		ip_from_octets(
+			(struct bytes){(const void *)frame->source, ip_size(sending->family)}),
 		rte_cpu_to_be_16(2 * (load_be16(frame->rtp - 2) & MUX_ID_MASK)),
 		{frame->rtp, frame->len}};
 
 	if (frame->relay->own_id)
-		return sources_admit(plane, frame->relay, &arrival);
+		return sources_admit(sending->plane, frame->relay, &arrival);
 	COUNT(mux_unknown_id);
 	return false;
 }
 
-static bool send_unusual(struct user_plane *plane, struct sending *sending,
-			 const struct mux_frame *frame, struct rte_mbuf *packet)
+static enum outcome write_slowly(struct sending *sending, size_t index)
 {
-	if (!admit(plane, frame)) {
+	const struct mux_frame *frame = &sending->plane->mux->frames[index];
+	struct rte_mbuf *packet = sending->packets[index];
+
+	if (!is_usual_source(frame->relay, frame->source, SIDE_HNB, sending->family) &&
+	    !admit(sending, frame)) {
 		rte_pktmbuf_free(packet);
-		return false;
+		return PACKET_TAKEN;
 	}
-	packet_set_extent(packet, BARE_IP_OFFSET,
-			  write_packet(sending, packet, frame, plane->checksum_offload));
-	net_send(plane->net, PORT_CORE, packet);
-	return true;
+
+	const struct net_template *template = sending_template(sending, frame->relay);
+	const struct net_datagram datagram = datagram_of(sending, index, frame, packet);
+	write_packet(packet, frame, &datagram, template, template->family,
+		     sending->plane->checksum_offload);
+	return sending_finish(sending, index, frame->relay, &datagram);
 }
 
-static void send_frames(struct user_plane *plane, struct mux_pass *pass, unsigned count)
-{
-	struct sending sending = {
-		net_sender(plane->net, PORT_CORE, plane->config->dscp.voice, NULL, count)};
-	unsigned sent = count, waiting = 0; /* the first packet that is written and not sent */
-
-	for (unsigned next = 0; (next += write_usual_run(plane, &sending, next)) < count;) {
-		const struct mux_frame *frame = &pass->frames[next];
-		rte_be32_t destination = frame->relay->ends[SIDE_CORE].address;
-
-		if (!net_sender_reaches(&sending.sender, destination) &&
-		    net_sender_turn_to(&sending.sender, destination))
-			continue;
-		net_send_frames(plane->net, PORT_CORE, pass->packets + waiting, next - waiting);
-		sent -= !send_unusual(plane, &sending, frame, pass->packets[next]);
-		waiting = ++next;
-	}
-	net_send_frames(plane->net, PORT_CORE, pass->packets + waiting, count - waiting);
-	COUNT_BY(mux_frames, sent);
-	COUNT_BY(rtp_uplink_packets, sent);
-	COUNT_BY(rtp_uplink_bytes, sending.octets);
-}
-
-void mux_send(struct user_plane *plane)
+void mux_send(struct user_plane *plane, enum ip_family family)
 {
 	struct mux_pass *pass = plane->mux;
-	unsigned count = pass->end - pass->frames;
+	struct sending sending = {plane,
+				  DOMAIN_CS,
+				  SIDE_HNB,
+				  family,
+				  .packets = pass->packets,
+				  .count = pass->end - pass->frames};
 
-	if (count && find_buffers(plane, pass, count))
-		send_frames(plane, pass, count);
+	if (sending.count && find_buffers(plane, pass, sending.count)) {
+		sending_run(&sending, write_quickly, write_slowly);
+		COUNT_BY(mux_frames, sending.sent);
+	}
 	pass->bundle_count = 0;
 	pass->end = pass->frames;
 }

@@ -4,15 +4,12 @@
  */
 #include "userplane/gtpu.h"
 
+#include "net/vector_sum.h"
 #include "userplane/internal.h"
-
-struct sorted {
-	struct datagrams mux, rtp[SIDES], gtpu[SIDES];
-};
 
 static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf *packet)
 {
-	const uint8_t *header = udp_data(packet), *end = header + udp_data_len(packet);
+	const uint8_t *header = udp_data(packet).data, *end = header + udp_data(packet).len;
 	uint32_t slot = NO_SLOT;
 
 	for (; slot == NO_SLOT && header + MUX_HEADER_SIZE <= end;
@@ -25,14 +22,14 @@ static uint32_t mux_slot(const struct bearer_space *space, const struct rte_mbuf
 unsigned user_plane_for(const struct config *config, const struct relay_table *table,
 			const struct rte_mbuf *packet)
 {
-	if (packet_family(packet) != IP_V4 ||
-	    packet->data_len < IPV4_HEADER_SIZE + UDP_HEADER_SIZE + GTPU_HEADER_SIZE)
+	if (packet_payload(packet).len < UDP_HEADER_SIZE + GTPU_HEADER_SIZE)
 		return 0;
 
 	unsigned port = rte_be_to_cpu_16(packet_udp(packet)->dst_port);
 	uint32_t slot;
 	if (port == GTPU_PORT)
-		slot = load_be32(udp_data(packet) + GTPU_TEID_OFFSET) & table->space.tunnel_mask;
+		slot = load_be32(udp_data(packet).data + GTPU_TEID_OFFSET) &
+		       table->space.tunnel_mask;
 	else if (port == config->user_plane.mux_port)
 		slot = mux_slot(&table->space, packet);
 	else
@@ -41,91 +38,125 @@ unsigned user_plane_for(const struct config *config, const struct relay_table *t
 	       user_plane_count(config);
 }
 
-static __rte_always_inline void add(struct datagrams *kind, struct datagram datagram)
+static __rte_always_inline struct sorted *sorted_of(struct user_plane *plane, enum ip_family family)
 {
-	*kind->end++ = datagram;
+	return &plane->sorted[family - IP_V4];
 }
 
-static __rte_always_inline bool is_gtpu(const uint8_t *header, unsigned len)
+static __rte_always_inline void add(struct datagrams *kind, struct rte_mbuf *packet,
+				    struct rte_udp_hdr *udp, struct relay *relay)
+{
+	size_t index = kind->count++;
+
+	kind->packets[index] = packet;
+	kind->udp[index] = udp;
+	kind->relays[index] = relay;
+}
+
+/* `mask` selects the bits of the message type that must be set. */
+static __rte_always_inline bool is_gtpu(const uint8_t *header, unsigned len, uint32_t type_mask)
 {
 	return (likely(len >= GTPU_HEADER_SIZE + GTPU_OPTIONS_SIZE) ||
 		(len >= GTPU_HEADER_SIZE && !(header[0] & GTPU_HAS_OPTIONS))) &&
-	       (load_be32(header) & ((uint32_t)GTPU_VERSION_MASK << 24 | UINT16_MAX)) ==
-		       (GTPU_VERSION_1 << 24) + len - GTPU_HEADER_SIZE;
+	       (load_be32(header) &
+		((uint32_t)GTPU_VERSION_MASK << 24 | type_mask << 16 | UINT16_MAX)) ==
+		       (GTPU_VERSION_1 << 24 | type_mask << 16) + len - GTPU_HEADER_SIZE;
 }
 
-/* The steering has made its tunnel this lcore's. */
-static __rte_always_inline void sort_gtpu(struct user_plane *plane, struct datagram datagram,
-					  enum side from, struct sorted *sorted)
+__rte_cold static void take_other_gtpu(struct user_plane *plane, struct rte_mbuf *packet,
+				       enum side from)
 {
-	const uint8_t *header = payload_of(datagram.ip);
-
-	if (unlikely(!is_gtpu(header, datagram.len))) {
-		discard(datagram.packet, COUNTER_gtpu_malformed);
-	} else if (unlikely(header[1] < GTPU_END_MARKER)) {
-		gtpu_receive_signalling(plane, datagram.packet, from);
-	} else {
-		datagram.relay =
-			&plane->table.relays[DOMAIN_PS][load_be32(header + GTPU_TEID_OFFSET) &
-							plane->table.space.tunnel_mask];
-		rte_prefetch0(datagram.relay);
-		add(&sorted->gtpu[from], datagram);
-	}
+	if (is_gtpu(udp_data(packet).data, udp_data(packet).len, 0))
+		gtpu_receive_signalling(plane, packet, from);
+	else
+		discard(packet, COUNTER_gtpu_malformed);
 }
 
-static __rte_always_inline void sort_rtp(struct user_plane *plane, struct datagram datagram,
-					 enum side from, struct sorted *sorted)
+/* G-PDUs and End Markers are relayed. The steering has made their tunnel this lcore's. */
+static __rte_always_inline void sort_gtpu(struct user_plane *plane, struct rte_mbuf *packet,
+					  struct rte_udp_hdr *udp, unsigned len, enum side from,
+					  enum ip_family family)
 {
-	uint32_t slot = rtp_slot(&plane->table.space, packet_address_index(datagram.packet),
-				 rte_be_to_cpu_16(udp_of(datagram.ip)->dst_port));
+	const uint8_t *header = payload_of(udp);
 
-	if (unlikely(slot == NO_SLOT || !is_own_slot(plane, slot))) {
-		discard(datagram.packet, COUNTER_unknown_bearer);
+	if (unlikely(!is_gtpu(header, len - UDP_HEADER_SIZE, GTPU_END_MARKER))) {
+		take_other_gtpu(plane, packet, from);
 		return;
 	}
-	datagram.relay = &plane->table.relays[DOMAIN_CS][slot];
-	rte_prefetch0(datagram.relay);
-	add(&sorted->rtp[from], datagram);
+
+	uint32_t slot = load_be32(header + GTPU_TEID_OFFSET) & plane->table.space.tunnel_mask;
+	struct relay *relay = &plane->table.relays[DOMAIN_PS][slot];
+	rte_prefetch0(relay);
+	add(&sorted_of(plane, family)->gtpu[from], packet, udp, relay);
 }
 
-static __rte_always_inline void sort_datagram(struct user_plane *plane, struct rte_mbuf *packet,
-					      struct rte_ipv4_hdr *ip, enum side from,
-					      struct sorted *sorted)
+static __rte_always_inline void sort_rtp(struct user_plane *plane, struct rte_mbuf *packet,
+					 struct rte_udp_hdr *udp, enum side from,
+					 enum ip_family family)
 {
-	const struct rte_udp_hdr *udp = udp_of(ip);
-	unsigned len = packet->data_len;
-	const struct datagram datagram = {packet, ip, NULL, len - HEADERS_SIZE};
+	uint32_t slot =
+		rtp_slot(&plane->table.space, packet_address_index(packet), SWAP_16(udp->dst_port));
 
-	if (unlikely(len < HEADERS_SIZE ||
-		     rte_be_to_cpu_16(udp->dgram_len) != len - IPV4_HEADER_SIZE))
+	if (unlikely(slot == NO_SLOT || !is_own_slot(plane, slot))) {
+		discard(packet, COUNTER_unknown_bearer);
+		return;
+	}
+
+	struct relay *relay = &plane->table.relays[DOMAIN_CS][slot];
+	rte_prefetch0(relay);
+	add(&sorted_of(plane, family)->rtp[from], packet, udp, relay);
+}
+
+/* Returns false if the packet is not UDP. IPv6 demands a checksum (RFC 8200 8.1). */
+static __rte_always_inline bool sort_packet(struct user_plane *plane, struct rte_mbuf *packet,
+					    enum side from, enum ip_family family)
+{
+	struct rte_udp_hdr *udp =
+		rte_pktmbuf_mtod_offset(packet, struct rte_udp_hdr *, ip_header_size(family));
+	unsigned len = packet->data_len - ip_header_size(family);
+
+	if (unlikely((family == IP_V6 ? packet_ipv6(packet)->proto
+				      : packet_ip(packet)->next_proto_id) != IPPROTO_UDP))
+		return false;
+	if (unlikely(len < UDP_HEADER_SIZE || udp_len(udp) != len ||
+		     (family == IP_V6 && !udp->dgram_cksum)))
 		discard(packet, COUNTER_udp_malformed);
 	else if (udp->dst_port == RTE_BE16(GTPU_PORT))
-		sort_gtpu(plane, datagram, from, sorted);
-	else if (rte_be_to_cpu_16(udp->dst_port) == plane->config->user_plane.mux_port &&
-		 udp->dst_port && from == SIDE_HNB)
-		add(&sorted->mux, datagram);
+		sort_gtpu(plane, packet, udp, len, from, family);
+	else if (from == SIDE_HNB && udp->dst_port &&
+		 SWAP_16(udp->dst_port) == plane->config->user_plane.mux_port)
+		add(&sorted_of(plane, family)->mux, packet, udp, NULL);
 	else
-		sort_rtp(plane, datagram, from, sorted);
+		sort_rtp(plane, packet, udp, from, family);
+	return true;
 }
 
-static void clear(struct sorted *sorted)
+/* What is not UDP is put back into the burst. */
+FOR_EACH_VECTOR_UNIT static void sort(struct user_plane *plane, struct rte_mbuf **next,
+				      struct rte_mbuf **end, struct net_burst *burst)
 {
-	sorted->mux.end = sorted->mux.items;
-	for (enum side side = 0; side < SIDES; side++) {
-		sorted->rtp[side].end = sorted->rtp[side].items;
-		sorted->gtpu[side].end = sorted->gtpu[side].items;
+	for (; next < end; next++) {
+		struct rte_mbuf *packet = *next;
+
+		if (!FOR_SIDE_AND_FAMILY(packet->port == PORT_ACCESS ? SIDE_HNB : SIDE_CORE,
+					 packet_family(packet), sort_packet, plane, packet))
+			burst->packets[burst->count++] = packet;
 	}
 }
 
-static void relay_sorted(struct user_plane *plane, struct sorted *sorted)
+static void relay_sorted(struct user_plane *plane, enum ip_family family)
 {
-	if (datagram_count(&sorted->mux))
-		mux_demultiplex(plane, &sorted->mux);
+	struct sorted *sorted = sorted_of(plane, family);
+
+	if (sorted->mux.count)
+		mux_demultiplex(plane, &sorted->mux, family);
+	sorted->mux.count = 0;
 	for (enum side side = 0; side < SIDES; side++) {
-		if (datagram_count(&sorted->rtp[side]))
-			rtp_relay(plane, &sorted->rtp[side], side);
-		if (datagram_count(&sorted->gtpu[side]))
-			gtpu_relay(plane, &sorted->gtpu[side], side);
+		if (sorted->rtp[side].count)
+			rtp_relay(plane, &sorted->rtp[side], side, family);
+		if (sorted->gtpu[side].count)
+			gtpu_relay(plane, &sorted->gtpu[side], side, family);
+		sorted->rtp[side].count = sorted->gtpu[side].count = 0;
 	}
 }
 
@@ -133,25 +164,13 @@ static void relay_sorted(struct user_plane *plane, struct sorted *sorted)
 void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_t now)
 {
 	struct rte_mbuf **next = burst->packets, **end = next + burst->count;
-	struct sorted sorted;
 
 	plane->now = now;
 	burst->count = 0;
-	while (next < end) {
-		clear(&sorted);
-		for (struct rte_mbuf **stop = next + MIN(end - next, DATAGRAMS_PER_PASS);
-		     next < stop; next++) {
-			struct rte_ipv4_hdr *ip = packet_ip(*next);
-
-			if (unlikely(packet_protocol(*next) != IPPROTO_UDP))
-				burst->packets[burst->count++] = *next;
-			else if (unlikely(packet_family(*next) != IP_V4))
-				rte_pktmbuf_free(*next);
-			else if ((*next)->port == PORT_ACCESS)
-				sort_datagram(plane, *next, ip, SIDE_HNB, &sorted);
-			else
-				sort_datagram(plane, *next, ip, SIDE_CORE, &sorted);
-		}
-		relay_sorted(plane, &sorted);
+	for (size_t count; next < end; next += count) {
+		count = MIN(end - next, DATAGRAMS_PER_PASS);
+		sort(plane, next, next + count, burst);
+		relay_sorted(plane, IP_V4);
+		relay_sorted(plane, IP_V6);
 	}
 }

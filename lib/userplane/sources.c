@@ -1,6 +1,7 @@
 #include "userplane/sources.h"
 
 #include "base/log.h"
+#include "userplane/ends.h"
 
 enum {
 	RTP_CSRC_COUNT = 0x0f,
@@ -16,28 +17,33 @@ static enum cn_domain domain_of(const struct arrival *arrival)
 }
 
 /* GTP-U may come from any port (TS 29.281 4.4.2.3). */
-static bool is_from(const struct relay_end *end, const struct arrival *arrival)
+static bool is_from(struct noted_end end, const struct arrival *arrival)
 {
-	return arrival->address == end->address &&
+	return ip_equal(arrival->address, end.address) &&
 	       (arrival->carriage == CARRIED_AS_GTPU || arrival->carriage == CARRIED_IN_MUX ||
-		arrival->port == port_plus(end->id, arrival->carriage == CARRIED_AS_RTCP));
+		arrival->port == port_plus(end.id, arrival->carriage == CARRIED_AS_RTCP));
+}
+
+static bool is_at_hnb_end(const struct relay *relay, const struct arrival *arrival)
+{
+	return ip_equal(arrival->address, end_of(relay, SIDE_HNB).address);
 }
 
 static void move_hnb_end(struct user_plane *plane, struct relay *relay,
 			 const struct arrival *arrival)
 {
-	relay->ends[SIDE_HNB].address = arrival->address;
+	end_move(plane, domain_of(arrival), relay, SIDE_HNB, arrival->address);
 	if (domain_of(arrival) == DOMAIN_PS)
-		index_tunnel(plane, slot_of(plane, DOMAIN_PS, relay));
+		ends_index_tunnel(plane, relay);
 }
 
 /* Only the address and port that a NAT has used lead back through it. */
 static void follow_nat(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
 		       const struct arrival *arrival)
 {
-	if (relay->ends[SIDE_HNB].address != arrival->address) {
+	if (!is_at_hnb_end(relay, arrival)) {
 		COUNT(bearers_behind_nat);
-		atomic_store_explicit(&notes->nat_in_use, arrival->address, memory_order_relaxed);
+		shared_address_set(&notes->nat_in_use, arrival->address);
 		move_hnb_end(plane, relay, arrival);
 	}
 	if (arrival->carriage == CARRIED_AS_RTP)
@@ -52,9 +58,9 @@ static void follow_nat(struct user_plane *plane, struct relay *relay, struct rel
 static void leave_nat(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
 		      const struct arrival *arrival)
 {
-	atomic_store_explicit(&notes->nat_in_use, 0, memory_order_relaxed);
+	shared_address_set(&notes->nat_in_use, NO_ADDRESS);
 	if (arrival->carriage == CARRIED_AS_GTPU &&
-	    nat_mapping_of(plane, notes)->outer == notes->hnb_nat)
+	    ip_equal(nat_mapping_of(plane, notes)->outer, notes->hnb_nat))
 		*nat_mapping_of(plane, notes) = (struct nat_mapping){0};
 	relay->ends[SIDE_HNB].id = notes->signalled_hnb.id;
 	relay->hnb_port = default_hnb_port(domain_of(arrival));
@@ -64,19 +70,17 @@ static void leave_nat(struct user_plane *plane, struct relay *relay, struct rela
 static bool follow_own_hnb(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
 			   const struct arrival *arrival)
 {
-	struct relay_end *end = &relay->ends[SIDE_HNB];
-
-	if (notes->hnb_nat && arrival->address == notes->hnb_nat) {
+	if (ip_equal(arrival->address, notes->hnb_nat)) {
 		follow_nat(plane, relay, notes, arrival);
 		return true;
 	}
-	if (notes->hnb_nat && is_from(&notes->signalled_hnb, arrival))
+	if (notes->hnb_nat.family && is_from(notes->signalled_hnb, arrival))
 		leave_nat(plane, relay, notes, arrival);
-	if (!relay->learn_port || arrival->address != end->address)
-		return is_from(end, arrival);
+	if (!relay->learn_port || !is_at_hnb_end(relay, arrival))
+		return is_from(end_of(relay, SIDE_HNB), arrival);
 	/* An HNB initialises Iu UP before it has said which port it uses, and needs the answer. */
 	if (arrival->carriage == CARRIED_AS_RTP || arrival->carriage == CARRIED_IN_MUX)
-		end->id = arrival->port;
+		relay->ends[SIDE_HNB].id = arrival->port;
 	return true;
 }
 
@@ -92,12 +96,14 @@ static bool initialises_iu_up(struct bytes rtp)
 	       (load_be16(rtp.data + at) & IU_UP_PROCEDURE_MASK) == IU_UP_INITIALISATION;
 }
 
-static void swap_paths(struct relay *relay, struct relay_notes *notes)
+/* Only a call has two paths. */
+static void swap_paths(struct user_plane *plane, struct relay *relay, struct relay_notes *notes)
 {
-	struct relay_end core = relay->ends[SIDE_CORE];
+	struct noted_end core = end_of(relay, SIDE_CORE);
 	rte_be16_t hnb_port = relay->ends[SIDE_HNB].id;
 
-	relay->ends[SIDE_CORE] = notes->other_core;
+	end_move(plane, DOMAIN_CS, relay, SIDE_CORE, notes->other_core.address);
+	relay->ends[SIDE_CORE].id = notes->other_core.id;
 	notes->other_core = core;
 	if (notes->other_hnb_port) {
 		relay->ends[SIDE_HNB].id = notes->other_hnb_port;
@@ -109,32 +115,38 @@ static void swap_paths(struct relay *relay, struct relay_notes *notes)
  * TS 25.413 8.2.2: a modified call changes to its new bearer by initialising Iu UP on it. If that
  * has another port, the old port stays paired with the old core end until the HNB has answered.
  */
-static void switch_on_initialisation(struct relay *relay, struct relay_notes *notes,
-				     const struct arrival *arrival, rte_be16_t old_port)
+static void switch_on_initialisation(struct user_plane *plane, struct relay *relay,
+				     struct relay_notes *notes, const struct arrival *arrival,
+				     rte_be16_t old_port)
 {
 	if (!notes->awaits_switch || arrival->carriage == CARRIED_AS_RTCP ||
 	    arrival->carriage == CARRIED_AS_GTPU || !initialises_iu_up(arrival->payload))
 		return;
-	swap_paths(relay, notes);
+	swap_paths(plane, relay, notes);
 	notes->awaits_switch = false;
 	notes->other_hnb_port = old_port == relay->ends[SIDE_HNB].id ? 0 : old_port;
+}
+
+/* Whether it is from one of the other HNBs that may send, from number `first` on. */
+static bool is_from_other_hnb(const struct user_plane *plane, const struct relay_notes *notes,
+			      const struct arrival *arrival, size_t first)
+{
+	for (size_t i = first; i < ARRAY_SIZE(notes->other_hnbs); i++)
+		if (plane->now < notes->other_hnbs[i].until &&
+		    ip_equal(notes->other_hnbs[i].address, arrival->address))
+			return true;
+	return false;
 }
 
 /* Whether a move's source or prepared target has sent it, from behind the same router. */
 static bool is_from_hnb_beside(const struct user_plane *plane, const struct relay *relay,
 			       const struct relay_notes *notes, const struct arrival *arrival)
 {
-	if (arrival->address != notes->hnb_nat)
+	if (!ip_equal(arrival->address, notes->hnb_nat))
 		return false;
 	if (arrival->port == notes->left_port && plane->now < notes->other_hnbs[0].until)
 		return true;
-	for (size_t i = 1;
-	     relay->ends[SIDE_HNB].address == arrival->address && i < ARRAY_SIZE(notes->other_hnbs);
-	     i++)
-		if (notes->other_hnbs[i].address == arrival->address &&
-		    plane->now < notes->other_hnbs[i].until)
-			return true;
-	return false;
+	return is_at_hnb_end(relay, arrival) && is_from_other_hnb(plane, notes, arrival, 1);
 }
 
 static bool admit_uplink(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
@@ -143,53 +155,46 @@ static bool admit_uplink(struct user_plane *plane, struct relay *relay, struct r
 	if (is_from_hnb_beside(plane, relay, notes, arrival))
 		return true;
 	if (notes->other_hnb_port && arrival->port == notes->other_hnb_port &&
-	    arrival->address == relay->ends[SIDE_HNB].address)
-		swap_paths(relay, notes);
+	    is_at_hnb_end(relay, arrival))
+		swap_paths(plane, relay, notes);
 
 	rte_be16_t old_port = relay->ends[SIDE_HNB].id;
 	if (follow_own_hnb(plane, relay, notes, arrival)) {
-		switch_on_initialisation(relay, notes, arrival, old_port);
+		switch_on_initialisation(plane, relay, notes, arrival, old_port);
 		return true;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(notes->other_hnbs); i++)
-		if (notes->other_hnbs[i].address == arrival->address &&
-		    plane->now < notes->other_hnbs[i].until)
-			return true;
-	return false;
+	return is_from_other_hnb(plane, notes, arrival, 0);
 }
 
 /* RANAP does not name a relocation's source, so only the TEID vouches for what it forwards. */
-static bool admit_downlink(const struct user_plane *plane, struct relay *relay,
-			   struct relay_notes *notes, const struct arrival *arrival)
+static bool admit_downlink(struct user_plane *plane, struct relay *relay, struct relay_notes *notes,
+			   const struct arrival *arrival)
 {
 	const struct user_plane_config *config = &plane->config->user_plane;
 
-	if (notes->other_hnb_port && is_from(&notes->other_core, arrival) &&
-	    !is_from(&relay->ends[SIDE_CORE], arrival))
-		swap_paths(relay, notes);
+	if (notes->other_hnb_port && is_from(notes->other_core, arrival) &&
+	    !is_from(end_of(relay, SIDE_CORE), arrival))
+		swap_paths(plane, relay, notes);
 	for (unsigned i = 0; i < config->core_sources_count; i++)
-		if (ip_prefix_contains(&config->core_sources[i],
-				       ip_v4(rte_be_to_cpu_32(arrival->address))))
+		if (ip_prefix_contains(&config->core_sources[i], arrival->address))
 			return true;
-	return is_from(&relay->ends[SIDE_CORE], arrival) ||
-	       (notes->other_core.address && is_from(&notes->other_core, arrival)) ||
+	return is_from(end_of(relay, SIDE_CORE), arrival) || is_from(notes->other_core, arrival) ||
 	       plane->now < notes->forwarded_until;
 }
 
 static void log_refusal(const struct relay *relay, const struct arrival *arrival)
 {
 	enum cn_domain domain = domain_of(arrival);
-	const struct relay_end *end = &relay->ends[arrival->from];
-	const struct ip_endpoint source = {ip_v4(rte_be_to_cpu_32(arrival->address)),
-					   rte_be_to_cpu_16(arrival->port)};
+	const struct noted_end end = end_of(relay, arrival->from);
+	const struct ip_endpoint source = {arrival->address, rte_be_to_cpu_16(arrival->port)};
 
 	LOG(WARNING, "the bearer with %s drops packets from %s, as its %s is at %s (%s)",
 	    domain == DOMAIN_PS ? text_printf("TEID 0x%08x", rte_be_to_cpu_32(relay->own_id)).chars
 				: text_printf("port %u", rte_be_to_cpu_16(relay->own_id)).chars,
 	    ip_endpoint_text(&source).chars, arrival->from == SIDE_HNB ? "HNB" : "core end",
-	    ip_endpoint_text(&(struct ip_endpoint){ip_v4(rte_be_to_cpu_32(end->address)),
-						   domain == DOMAIN_PS ? GTPU_PORT
-								       : rte_be_to_cpu_16(end->id)})
+	    ip_endpoint_text(&(struct ip_endpoint){end.address, domain == DOMAIN_PS
+									? GTPU_PORT
+									: rte_be_to_cpu_16(end.id)})
 		    .chars,
 	    arrival->from == SIDE_HNB ? "user_plane.hnb_nat" : "user_plane.core_sources");
 }
@@ -197,18 +202,19 @@ static void log_refusal(const struct relay *relay, const struct arrival *arrival
 bool sources_admit(struct user_plane *plane, struct relay *relay, const struct arrival *arrival)
 {
 	struct relay_notes *notes = notes_of(plane, domain_of(arrival), relay);
+	bool admitted = arrival->from == SIDE_HNB ? admit_uplink(plane, relay, notes, arrival)
+						  : admit_downlink(plane, relay, notes, arrival);
 
-	if (arrival->from == SIDE_HNB ? admit_uplink(plane, relay, notes, arrival)
-				      : admit_downlink(plane, relay, notes, arrival))
+	ends_review(relay, domain_of(arrival));
+	if (admitted)
 		return true;
 	COUNT(bearer_wrong_source);
 	relay->has_notes = true;
 	if (!atomic_load_explicit(&notes->refused, memory_order_relaxed))
 		log_refusal(relay, arrival);
 	tally(&notes->refused, 1);
-	atomic_store_explicit(&notes->last_refused,
-			      (uint64_t)arrival->from << 48 | (uint64_t)arrival->port << 32 |
-				      arrival->address,
-			      memory_order_relaxed);
+	shared_address_set(&notes->last_refused, arrival->address);
+	atomic_store_explicit(&notes->last_refused_port, arrival->port, memory_order_relaxed);
+	atomic_store_explicit(&notes->last_refused_side, arrival->from, memory_order_relaxed);
 	return false;
 }

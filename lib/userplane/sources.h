@@ -16,19 +16,16 @@ enum carriage {
 struct arrival {
 	enum side from;
 	enum carriage carriage;
-	rte_be32_t address;
+	struct ip_address address;
 	rte_be16_t port;
 	struct bytes payload;
 };
 
-static inline struct arrival arrival_of(const struct datagram *datagram, enum side from,
+static inline struct arrival arrival_of(const struct rte_mbuf *packet, enum side from,
 					enum carriage carriage)
 {
-	return (struct arrival){from,
-				carriage,
-				datagram->ip->src_addr,
-				udp_of(datagram->ip)->src_port,
-				{payload_of(datagram->ip), datagram->len}};
+	return (struct arrival){from, carriage, packet_source(packet), packet_udp(packet)->src_port,
+				udp_data(packet)};
 }
 
 /* For an open bearer, whose ends it may move to where the packet shows. Counts a refusal. */

@@ -15,6 +15,7 @@ enum {
 	SLICE_MS = 20,
 	ALL_LCORES = -1,
 	BEARERS_PER_HNB = 4,
+	CORE_PEERS = 16, /* the next hops at which bearers end */
 };
 
 /* clock.c: the TSC, less the time for which this thread has been off its CPU. */

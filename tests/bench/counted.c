@@ -54,6 +54,7 @@ json_t *count_demux(struct rig *rig, const struct request *request, struct failu
 {
 	struct sim_options options = {.hnbs = howmany(request->count, BEARERS_PER_HNB),
 				      .calls = request->count,
+				      .core_peers = CORE_PEERS,
 				      .flood = true};
 
 	return count(rig, &options, SIM_FRAMES, request, failure);
@@ -64,6 +65,7 @@ json_t *count_gtpu(struct rig *rig, const struct request *request, struct failur
 	struct sim_options options = {.hnbs = howmany(request->count, BEARERS_PER_HNB),
 				      .tunnels = request->count,
 				      .rates[SIM_PACKETS] = SIM_UNLIMITED,
+				      .core_peers = CORE_PEERS,
 				      .flood = true};
 
 	return count(rig, &options, SIM_PACKETS, request, failure);

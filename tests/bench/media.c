@@ -11,6 +11,7 @@ static json_t *measure(struct rig *rig, struct sim_options *options, const struc
 
 	options->ues = options->connections = request->count;
 	options->hnbs = howmany(request->count, BEARERS_PER_HNB);
+	options->core_peers = CORE_PEERS;
 	options->flood = true;
 	rig->forwarder = &forwarder;
 	if (!rig_start(rig, options, request, failure))

@@ -4,7 +4,6 @@ import pytest
 from harness import iuh, rab, ranap
 from harness.iuh import tmsi_identity
 from harness.per import IGNORE, bits, container, sized
-from harness.mobility import rab_parameters
 from harness.ranap import CS, IMSI, PS
 from harness.world import exchange
 
@@ -97,7 +96,7 @@ def test_hnb_that_is_allowed_again_during_the_call_stays(world):
 def test_emergency_call_on_an_ordinary_connection_is_known_by_its_priority(world):
     hnb = closed_cell(world)
     call = world.call(hnb, ue=hnb.register_ue(IMSI))
-    item = bits((0b0010000, 7), (1, 8), *rab_parameters(priority=1))
+    item = bits((0b0010000, 7), (1, 8), *rab.parameters(priority=1))
     entry = container([(rab.REQUEST_ITEM, 0, item)]) + b"\x40" + sized(b"\0")
     call.sccp.send(rab.request(CS).plus((rab.REQUEST_LIST, IGNORE, b"\0" + entry)))
     call.rua.expect()

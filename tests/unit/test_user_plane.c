@@ -2,7 +2,7 @@
 
 #include "iuh/rtp_slots.h"
 #include "net/ipv4.h"
-#include "userplane/vector_sum.h"
+#include "net/vector_sum.h"
 
 #include <stdlib.h>
 

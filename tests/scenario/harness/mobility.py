@@ -19,16 +19,10 @@ IURH_SETUP, RNA_CONNECT, RNA_DIRECT_TRANSFER, RNA_DISCONNECT, RNA_ERROR = 1, 2, 
 RNSAP_MESSAGE, SENDER, RECEIVER, IURH_CONTEXT = 3, 5, 6, 7
 
 
-def rab_parameters(priority):
-    """A background RAB of 12,200 bit/s with one subflow."""
-    return ((0b00001000, 8), (3, 3), (0, 3), (0, 1), (1, 2), u16(12199), (0, 1), u16(244),
-            (0, 3), (0, 4), (0, 8), (0, 2), (0, 2), (priority, 4), (0, 3))
-
-
 def relocation_request(domain, cell, end=None, imsi=IMSI, csg=None, priority=14, rrc=8):
     container = bits((0b00000000100, 11), sized(bytes(rrc)), (0, 1), (1, 2), (3, 2), u32(cell)) if cell >> 24 else \
         bits((0b00000000100, 11), sized(bytes(rrc)), (0, 1), (1, 2), (0, 2), bytes([cell]))
-    item = end and bits((0, 6), (1, 8), *rab_parameters(priority), *rab.user_plane_information(domain),
+    item = end and bits((0, 6), (1, 8), *rab.parameters(priority), *rab.user_plane_information(domain),
                         *rab.transport(domain, end))
     return Pdu(INITIATING, RELOCATION_ALLOCATION, REJECT, [
         *([(ranap.PERMANENT_ID, IGNORE, ranap.permanent_id(imsi))] if imsi else []),

@@ -1,31 +1,43 @@
 """RAB ASSIGNMENT (TS 25.413 8.2), and the packets that a bearer carries."""
 
-import socket
 import struct
 from collections import namedtuple
 
+from .family import at
 from .per import (IGNORE, INITIATING, OUTCOME, REJECT, Pdu, bits, container, sized, take_fields, take_sized, u16,
                   u32)
 from .ranap import CS, RAB_ASSIGNMENT
-from .wire import packed
+from .wire import packed, unpacked
 
 FAILED_ITEM, FAILED_LIST, RELEASE_ITEM, RELEASE_LIST, RELEASED_ITEM, RELEASED_LIST = 34, 35, 40, 41, 42, 43
 QUEUED_ITEM, QUEUED_LIST, RESPONSE_ITEM, RESPONSE_LIST, REQUEST_ITEM, REQUEST_LIST = 37, 38, 51, 52, 53, 54
-BARE, SHORT_NSAP, NSAP = 4, 7, 20
+BARE, SHORT_NSAP, NSAP, BOTH = "bare", "short_nsap", "nsap", "both"
+NSAP_PREFIXES = {4: b"\x35\0\x01", 16: b"\x35\0\0"}  # by the size of the address
+CONVERSATIONAL, STREAMING, INTERACTIVE, BACKGROUND = range(4)
 GTPU_PORT, MUX_PORT = 2152, 5000
 CORE_PEER = "198.19.0.50"
 NO_RESOURCE, TRANSPORT_FAILED, UTRAN_GENERATED = (4, 3, 1, 4), (1, 3, 1, 4), (0, 3, 14, 6)
 SUPERSEDED = (0, 3, 38, 6)
 
-# The id is a UDP port or a TEID.
-End = namedtuple("End", "address id form", defaults=[NSAP])
+
+class End(namedtuple("End", "address id form")):
+    """The id is a UDP port or a TEID. In the form BOTH, the address is a pair with the IPv4 one first."""
+
+    def __new__(cls, address, id, form=NSAP):
+        return super().__new__(cls, at(address), id, form)
+
+    @classmethod
+    def _make(cls, fields):
+        return cls(*fields)
 
 
 def address_octets(end):
-    if ":" in end.address:
-        return socket.inet_pton(socket.AF_INET6, end.address)
+    if end.form == BOTH:
+        return b"".join(map(packed, end.address))
     address = packed(end.address)
-    return address if end.form == BARE else (b"\x35\0\x01" + address).ljust(end.form, b"\0")
+    if end.form == BARE:
+        return address
+    return (NSAP_PREFIXES[len(address)] + address).ljust(20 if end.form == NSAP else 0, b"\0")
 
 
 def transport(domain, end):
@@ -38,6 +50,12 @@ def user_plane_information(domain):
     return (0, 2), (domain == CS, 2), (1, 16)
 
 
+def parameters(priority=14, traffic_class=BACKGROUND):
+    """Of a RAB of 12,200 bit/s with one subflow."""
+    return ((0b00001000, 8), (traffic_class, 3), (0, 3), (0, 1), (1, 2), u16(12199), (0, 1), u16(244),
+            (0, 3), (0, 4), (0, 8), (0, 2), (0, 2), (priority, 4), (0, 3))
+
+
 def cause(value):
     return (0, 1), value[:2], value[2:]
 
@@ -46,11 +64,12 @@ def listed(item_id, items, criticality=IGNORE):
     return bytes([len(items) - 1]) + b"".join(container([(item_id, criticality, item)]) for item in items)
 
 
-def request(domain, rabs=None, release=()):
+def request(domain, rabs=None, release=(), traffic_class=None):
     """`rabs` maps ids to ends; None modifies a RAB without an address."""
     def entry(rab, end):
-        item = bits((0b0001100 if end else 0b0001000, 7), (rab, 8), *user_plane_information(domain),
-                    *(((0, 2), *transport(domain, end)) if end else ()))
+        stated = () if traffic_class is None else parameters(traffic_class=traffic_class)
+        item = bits((bool(stated) << 4 | 0b1000 | bool(end) << 2, 7), (rab, 8), *stated,
+                    *user_plane_information(domain), *(((0, 2), *transport(domain, end)) if end else ()))
         return container([(REQUEST_ITEM, REJECT, item)]) + b"\x40" + sized(b"\0")
 
     ies = [(REQUEST_LIST, IGNORE, bytes([len(rabs) - 1]) + b"".join(entry(*rab) for rab in rabs.items()))] \
@@ -77,12 +96,24 @@ def response(domain, rabs=None, released=(), queued=(), failed=(), why=UTRAN_GEN
     return Pdu(OUTCOME, RAB_ASSIGNMENT, REJECT, ies + ([failed_list(failed, why)] if failed else []))
 
 
+def address_at_the_tail(item):
+    """Before the address come its length in bits less one, which is odd, and zeros up to the octet's end."""
+    for size in (20, 19, 16, 7, 4):
+        before = int.from_bytes(item[:-5 - size][-2:], "big")
+        if before and before // (before & -before) & 0x1FF == 8 * size - 1:
+            return item[-5 - size:-5]
+    raise AssertionError(f"no transport address in {item.hex()}")
+
+
 def end_at_the_tail(domain, item):
     """Of an item that has nothing after its transport fields."""
-    form = NSAP if item[-25:-22] == b"\x35\0\x01" else SHORT_NSAP if item[-12:-9] == b"\x35\0\x01" else BARE
-    start = -5 - form + (0 if form == BARE else 3)
-    return End(socket.inet_ntoa(item[start:start + 4]), int.from_bytes(item[-4:-2 if domain == CS else None], "big"),
-               form)
+    octets, number = address_at_the_tail(item), int.from_bytes(item[-4:-2 if domain == CS else None], "big")
+    if len(octets) in NSAP_PREFIXES:
+        return End(unpacked(octets), number, BARE)
+    for size, prefix in NSAP_PREFIXES.items():
+        if octets.startswith(prefix):
+            return End(unpacked(octets[3:3 + size]), number, NSAP if len(octets) == 20 else SHORT_NSAP)
+    return End((unpacked(octets[:4]), unpacked(octets[4:])), number, BOTH)
 
 
 def ends(domain, message, list_id):
@@ -114,16 +145,17 @@ def gtpu(teid, payload, kind=255, options=b"", flags=0):
 class Bearer:
     """One RAB's four ends: the HNB's, the gateway's on each side, and the core's."""
 
-    def __init__(self, world, call, rab=1, form=NSAP):
+    def __init__(self, world, call, rab=1, form=NSAP, core=CORE_PEER, traffic_class=None):
         self.world, self.call, self.rab, self.domain = world, call, rab, call.rua.domain
+        self.traffic_class = traffic_class
         number = next(world.bearer_numbers)
-        self.hnb, self.core = End(call.ue.hnb.address, 4000 + 2 * number, form), End(CORE_PEER, 9000 + 2 * number, form)
+        self.hnb, self.core = End(call.ue.hnb.address, 4000 + 2 * number, form), End(core, 9000 + 2 * number, form)
 
     def request(self):
-        self.call.sccp.send(request(self.domain, {self.rab: self.core}))
+        self.call.sccp.send(request(self.domain, {self.rab: self.core}, traffic_class=self.traffic_class))
         message = self.call.rua.expect()
         self.access_side, = ends(self.domain, message, REQUEST_LIST)
-        assert message == bytes(request(self.domain, {self.rab: self.access_side}))
+        assert message == bytes(request(self.domain, {self.rab: self.access_side}, traffic_class=self.traffic_class))
         return self
 
     def respond(self):

@@ -40,9 +40,9 @@ def checksum(data):
     return 0xFFFF - (total % 0xFFFF or (0xFFFF if total else 0))
 
 
-def ipv4(source, destination, protocol, payload, ident=0, fragment=0, options=b""):
+def ipv4(source, destination, protocol, payload, ident=0, fragment=0, options=b"", tos=0):
     size = 20 + len(options)
-    header = struct.pack("!BBHHHBBH4s4s", 0x40 | size // 4, 0, size + len(payload), ident, fragment,
+    header = struct.pack("!BBHHHBBH4s4s", 0x40 | size // 4, tos, size + len(payload), ident, fragment,
                          64, protocol, 0, packed(source), packed(destination)) + options
     return header[:10] + struct.pack("!H", checksum(header)) + header[12:] + payload
 
@@ -122,6 +122,7 @@ class Wire:
         self.mac = bytes([2, 0xBB, 0, 0, 0, number])
         self.gateway_mac = bytes([2, 0xAA, 0, 0, 0, number])
         self.vlan = None
+        self.tos = 0  # the DSCP and ECN of what it sends
         self.answers_arp = True
         self.silent = set()
         self.sctp = {}
@@ -172,10 +173,11 @@ class Wire:
     def send_part(self, source, destination, protocol, data, ident, offset, more):
         """Sends a fragment, or a whole packet if it is both the first and the last."""
         if not is_ipv6(at(source)):
-            return self.send_frame(ETH_P_IP, ipv4(source, destination, protocol, data, ident, more << 13 | offset // 8))
+            return self.send_frame(ETH_P_IP, ipv4(source, destination, protocol, data, ident, more << 13 | offset // 8,
+                                                  tos=self.tos))
         if offset or more:
             protocol, data = FRAGMENT, struct.pack("!BxHI", protocol, offset | more, ident) + data
-        self.send_frame(ETH_P_IPV6, ipv6(source, destination, protocol, data))
+        self.send_frame(ETH_P_IPV6, ipv6(source, destination, protocol, data, tos=self.tos))
 
     def send_udp(self, source, destination, payload, with_checksum=True, **how):
         self.send_ip(source[0], destination[0], UDP,
@@ -220,6 +222,7 @@ class Wire:
         if address[2] == socket.PACKET_OUTGOING:
             return
         self.network.frames.append(frame)
+        self.last_priority = tci >> 13
         ether_type, = struct.unpack_from("!H", frame, 12)
         if ether_type == ETH_P_ARP:
             self.receive_arp(frame, vlan)
@@ -239,6 +242,7 @@ class Wire:
         tos, size, ident, fragment, protocol, source, destination = \
             struct.unpack_from("!xBHHHxB2x4s4s", data)
         assert checksum(data[:20]) == 0
+        self.last_ecn = tos & 3
         self.receive_part(Packet(unpacked(source), unpacked(destination), protocol, data[20:size], tos >> 2, vlan, 1),
                           ident, fragment & 0x2000)
 
@@ -246,6 +250,7 @@ class Wire:
         first, size, protocol, hop_limit, source, destination = struct.unpack_from("!IHBB16s16s", frame, 14)
         data, ident, more = frame[54:54 + size], None, False
         assert first >> 28 == 6 and len(data) == size
+        self.last_ecn = first >> 20 & 3
         if protocol == HOP_BY_HOP:
             return self.multicast_reports.append(data[8:])
         if protocol == FRAGMENT:

@@ -76,11 +76,12 @@ class World:
         self.write_lists(*rows)
         return self.start(access={"lists": "access.csv", **(access or {})}, **settings)
 
-    def start_on_tap(self, port="access", **settings):
+    def start_on_tap(self, port="access", ports={}, **settings):
         """A tap has checksum offloads and, unlike a kernel link, passes IP fragments on as they are."""
         wire = getattr(self, port)
         tap = f"net_tap0,iface=tap0,mac={wire.gateway_mac.hex(':')}"
-        self.prepare(ports={port: {"interface": None, "vdev": tap}}, **settings).gateway.start()
+        ports = {**ports, port: {**ports.get(port, {}), "interface": None, "vdev": tap}}
+        self.prepare(ports=ports, **settings).gateway.start()
         wire.socket.close()
         wire.listen("tap0")
         return self.wait_for_nodes()
