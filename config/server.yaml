@@ -16,7 +16,7 @@ ports:
     pci: 0000:3b:00.0
     address: [192.0.2.10/24, 192.0.2.11/24]   # each holds 30,000 calls
     router: 192.0.2.1          # the security gateway, behind which the HNBs' tunnels end
-    mtu: 1400                  # leaves room for IPsec
+    mtu: 1400                  # leaves room for IPsec around user data
   core:
     pci: 0000:3b:00.1
     vlan: 100

@@ -94,6 +94,8 @@ int main(int argc, char **argv)
 	command_line_parse(argc, argv, &command);
 	struct config *config = config_load(command.config_path, &failure);
 	command.options.gateway = config;
+	if (config && !command.options.hnb_network.address.family)
+		command.options.hnb_network = sim_usual_hnb_network(config);
 
 	bool good = config && simulate(&command, &failure);
 	if (!good)

@@ -41,7 +41,7 @@ static const struct flag {
 	{"core-backup", "DEVICE", TEXT, AT(options.devices[PORT_CORE_BACKUP]),
 	 "and its backup port, if it has one"},
 	{"hnb-network", "PREFIX", PREFIX, AT(options.hnb_network),
-	 "the HNBs' addresses (100.64.0.0/10)"},
+	 "the HNBs' addresses (100.64.0.0/10, or fd00:64::/64 on IPv6)"},
 	{"hnbs", "N", NUMBER, AT(options.hnbs), "femtocells (100)"},
 	{"ues", "N", NUMBER, AT(options.ues), "UEs in all (two per HNB, or one per bearer)"},
 	{"connections", "N", NUMBER, AT(options.connections),
@@ -197,7 +197,6 @@ void command_line_parse(int argc, char **argv, struct command_line *command)
 			    .duration = 10000},
 		.cpu = CPU_ANY,
 	};
-	ip_prefix_parse("100.64.0.0/10", &command->options.hnb_network);
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
 		options[2 + i] = (struct option){flags[i].name, flags[i].kind != FLAG, NULL,
 						 FIRST_LONG_OPTION + (int)i};

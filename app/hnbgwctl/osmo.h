@@ -35,7 +35,7 @@ struct osmo_asp {
 	struct text name;
 	uint32_t instance;
 	uint32_t port, local_port;
-	struct ip_address remote[MAX_LINK_PATHS], local;
+	struct ip_address remote[MAX_LINK_PATHS], local[IP_FAMILY_COUNT];
 	unsigned remote_count;
 	struct optional_number routing_context; /* Osmocom sends none if it is 0. */
 	bool audit, is_shut_down;

@@ -34,9 +34,9 @@ static const char *take_address(const char *text, struct ip_address *address)
 {
 	struct ip_address parsed;
 
-	if (!ip_parse(text, &parsed) || parsed.family != IP_V4)
-		return "the gateway takes IPv4 addresses only";
-	if (!ip_v4_is_unicast(parsed.v4) || parsed.v4 >> 24 == 127)
+	if (!ip_parse(text, &parsed))
+		return "the gateway takes an IP address here, and no host name";
+	if (!ip_is_unicast(parsed) || ip_is_loopback(parsed))
 		return "a DPDK port has no loopback or wildcard address";
 	*address = parsed;
 	return NULL;
@@ -316,9 +316,15 @@ static const char *add_remote(struct osmo *osmo, char *const *words)
 
 static const char *add_local(struct osmo *osmo, char *const *words)
 {
-	if (osmo->asp->local.family)
+	struct ip_address address;
+	const char *reason = take_address(words[1], &address);
+
+	if (reason)
+		return reason;
+	if (osmo->asp->local[address.family].family)
 		return "give a second local address to ports.core_backup";
-	return take_address(words[1], &osmo->asp->local);
+	osmo->asp->local[address.family] = address;
+	return NULL;
 }
 
 static const char *set_audit(struct osmo *osmo, char *const *words)

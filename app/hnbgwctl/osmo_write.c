@@ -3,29 +3,36 @@
 
 #define FILL_IN "   # FILL IN: "
 
-/* An address that the file does not give is replaced by one for documentation (RFC 5737). */
+/* An address that the file does not give is replaced by one for documentation (RFC 5737, 3849). */
 static const uint32_t example_access = 0xc000020a, example_core = 0xc633640a;
+static const uint8_t example_core_v6[IP_V6_SIZE] = {0x20, 0x01, 0x0d, 0xb8, 0, 0x0c, [15] = 0x0a};
+
+/* A port's addresses, at most one of each family. */
+struct port_draft {
+	struct ip_address addresses[2];
+	unsigned count;
+	bool has_example;
+};
 
 static const uint32_t default_point_code = 189;
 static const uint32_t default_node_point_codes[DOMAIN_COUNT] = {185, 188};
 static const char *const node_keys[DOMAIN_COUNT] = {"msc", "sgsn"};
 
-/* A network of 256 addresses, or the smallest larger one in which the address is a host's. */
+/* A /24 or a /64, or the smallest larger one in which the address is a host's. */
 static struct ip_prefix prefix_around(struct ip_address address)
 {
-	struct ip_prefix prefix = {address, 24};
+	struct ip_prefix prefix = {address, address.family == IP_V6 ? 64 : 24};
 
-	while (prefix.length > 1 && (!(address.v4 & ~ip_v4_mask(prefix.length)) ||
-				     !(~address.v4 & ~ip_v4_mask(prefix.length))))
+	while (prefix.length > 1 && !ip_prefix_names_host(&prefix))
 		prefix.length--;
 	return prefix;
 }
 
 static struct ip_address neighbour_of(struct ip_address address)
 {
-	uint32_t first = (address.v4 & ip_v4_mask(prefix_around(address).length)) + 1;
+	struct ip_address first = ip_plus(ip_masked(address, prefix_around(address).length), 1);
 
-	return ip_v4(first == address.v4 ? first + 1 : first);
+	return ip_plus(first, ip_equal(first, address));
 }
 
 static struct ip_address access_address(const struct osmo *osmo)
@@ -33,29 +40,72 @@ static struct ip_address access_address(const struct osmo *osmo)
 	return osmo->iuh.address.family ? osmo->iuh.address : ip_v4(example_access);
 }
 
-/* Each port needs an address of its own. */
-static struct ip_address core_address(const struct osmo *osmo)
+static bool links_use(const struct osmo *osmo, enum ip_family family)
 {
-	for (unsigned i = 0; i < osmo->asp_count; i++)
-		if (osmo->asps[i].local.family &&
-		    !ip_equal(osmo->asps[i].local, access_address(osmo)))
-			return osmo->asps[i].local;
-	return ip_v4(example_core + (access_address(osmo).v4 == example_core));
+	bool used = false;
+
+	for (const struct osmo_asp *asp = osmo->asps; asp < osmo->asps + osmo->asp_count; asp++) {
+		used |= asp->local[family].family;
+		for (unsigned i = 0; i < asp->remote_count; i++)
+			used |= asp->remote[i].family == family;
+	}
+	return used;
 }
 
-static void write_port(FILE *out, const char *name, const char *interface,
-		       struct ip_address address, bool known)
+/* Each port needs an address of its own. */
+static void add_core_address(const struct osmo *osmo, enum ip_family family,
+			     struct port_draft *port)
 {
-	struct ip_prefix prefix = prefix_around(address);
+	struct ip_address example = family == IP_V6 ? ip_v6(example_core_v6) : ip_v4(example_core);
+
+	for (const struct osmo_asp *asp = osmo->asps; asp < osmo->asps + osmo->asp_count; asp++) {
+		if (asp->local[family].family &&
+		    !ip_equal(asp->local[family], access_address(osmo))) {
+			port->addresses[port->count++] = asp->local[family];
+			return;
+		}
+	}
+	port->addresses[port->count++] = ip_plus(example, ip_equal(example, access_address(osmo)));
+	port->has_example = true;
+}
+
+static struct port_draft core_port(const struct osmo *osmo)
+{
+	struct port_draft port = {0};
+
+	if (links_use(osmo, IP_V4) || !links_use(osmo, IP_V6))
+		add_core_address(osmo, IP_V4, &port);
+	if (links_use(osmo, IP_V6))
+		add_core_address(osmo, IP_V6, &port);
+	return port;
+}
+
+/* An IPv6 address is quoted, since YAML gives a colon within brackets a meaning. */
+static void write_item(FILE *out, struct text item, unsigned index)
+{
+	fprintf(out, strchr(item.chars, ':') ? "%s\"%s\"" : "%s%s", index ? ", " : "", item.chars);
+}
+
+static void write_port(FILE *out, const char *name, const char *interface, struct port_draft port)
+{
+	const char *open = port.count > 1 ? "[" : "", *close = port.count > 1 ? "]" : "";
 
 	fprintf(out, "  %s:\n", name);
 	fprintf(out,
 		"    interface: %s" FILL_IN "a link without an IP address, or pci: and a NIC\n",
 		interface);
-	fprintf(out, "    address: %s" FILL_IN "%s\n", ip_prefix_text(&prefix).chars,
-		known ? "the prefix length" : "an address that the kernel does not have");
-	fprintf(out, "    router: %s" FILL_IN "the next hop, or leave it out\n",
-		ip_text(neighbour_of(address)).chars);
+	fprintf(out, "    address: %s", open);
+	for (unsigned i = 0; i < port.count; i++) {
+		struct ip_prefix prefix = prefix_around(port.addresses[i]);
+
+		write_item(out, ip_prefix_text(&prefix), i);
+	}
+	fprintf(out, "%s" FILL_IN "%s\n    router: %s", close,
+		port.has_example ? "an address that the kernel does not have" : "the prefix length",
+		open);
+	for (unsigned i = 0; i < port.count; i++)
+		write_item(out, ip_text(neighbour_of(port.addresses[i])), i);
+	fprintf(out, "%s" FILL_IN "the next hop, or leave it out\n", close);
 }
 
 static void write_gateway_and_ports(const struct osmo *osmo, FILE *out)
@@ -63,9 +113,9 @@ static void write_gateway_and_ports(const struct osmo *osmo, FILE *out)
 	fprintf(out, "gateway:\n  plmn: %s\n  rnc_id: %u\n\nports:\n",
 		osmo->plmn.chars[0] ? osmo->plmn.chars : "001-01" FILL_IN "your MCC-MNC",
 		osmo->rnc_id);
-	write_port(out, "access", "iuh0", access_address(osmo), osmo->iuh.address.family);
-	write_port(out, "core", "iu0", core_address(osmo),
-		   (core_address(osmo).v4 | 1) != (example_core | 1));
+	write_port(out, "access", "iuh0",
+		   (struct port_draft){{access_address(osmo)}, 1, !osmo->iuh.address.family});
+	write_port(out, "core", "iu0", core_port(osmo));
 	if (osmo->iuh.port)
 		fprintf(out, "\niuh:\n  port: %u\n", osmo->iuh.port);
 }
@@ -119,14 +169,14 @@ static void write_link(const struct osmo *osmo, const struct osmo_asp *asp, FILE
 {
 	bool several_instances = false;
 
-	fputs("    - remote: ", out);
+	fputs(asp->remote_count ? "    - remote: [" : "    - remote: ", out);
 	for (unsigned i = 0; i < asp->remote_count; i++)
-		fprintf(out, "%s%s", i ? ", " : "[", ip_text(asp->remote[i]).chars);
+		write_item(out, ip_text(asp->remote[i]), i);
 	if (asp->remote_count)
 		fputs("]\n", out);
 	else
 		fprintf(out, "%s" FILL_IN "the STP; it cannot be reached on localhost\n",
-			ip_text(neighbour_of(core_address(osmo))).chars);
+			ip_text(neighbour_of(core_port(osmo).addresses[0])).chars);
 	if (asp->port)
 		fprintf(out, "      port: %u\n", asp->port);
 	if (asp->local_port)

@@ -91,8 +91,10 @@ static int run(const struct config *config)
 	control_serve(control, gateway);
 	broadcast_serve(broadcast, gateway);
 	monitoring_serve(&monitoring, gateway);
-	LOG(INFO, "ready: Iuh on %s:%u, %u workers",
-	    ip_text(config->ports[PORT_ACCESS].address[0].address).chars, config->iuh.port,
+	LOG(INFO, "ready: Iuh on %s, %u workers",
+	    ip_endpoint_text(&(struct ip_endpoint){config->ports[PORT_ACCESS].address[0].address,
+						   config->iuh.port})
+		    .chars,
 	    config->lcores.workers_count);
 
 	wait_for_signal(gateway, &signals);

@@ -72,6 +72,16 @@ bool ip_is_unicast(struct ip_address address)
 	return !ip_is_unspecified(address) && !ip_prefix_contains(&v4_mapped, address);
 }
 
+bool ip_prefix_names_host(const struct ip_prefix *prefix)
+{
+	struct ip_address address = prefix->address;
+	bool is_first = ip_equal(address, ip_masked(address, prefix->length));
+	bool is_last = address.family == IP_V4 && !~(address.v4 | ip_v4_mask(prefix->length));
+
+	return ip_is_unicast(address) &&
+	       (prefix->length >= 8 * ip_size(address.family) - 1 || !(is_first || is_last));
+}
+
 bool ip_is_loopback(struct ip_address address)
 {
 	if (address.family == IP_V6)
@@ -159,6 +169,18 @@ struct text ip_text(struct ip_address address)
 		inet_ntop(address.family == IP_V4 ? AF_INET : AF_INET6, octets, text.chars,
 			  sizeof(text.chars));
 	return text;
+}
+
+struct text ip_usual_spelling(const char *text)
+{
+	struct ip_prefix prefix;
+	struct ip_endpoint endpoint;
+
+	if (ip_parse(text, &prefix.address))
+		return ip_text(prefix.address);
+	if (ip_prefix_parse(text, &prefix))
+		return ip_prefix_text(&prefix);
+	return ip_endpoint_parse(text, &endpoint) ? ip_endpoint_text(&endpoint) : (struct text){""};
 }
 
 struct text ip_prefix_text(const struct ip_prefix *prefix)

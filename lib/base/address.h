@@ -149,6 +149,10 @@ static inline bool ip_v4_is_unicast(uint32_t address)
 
 /* The same for either family. IPv6 excludes multicast, :: and the IPv4-mapped addresses. */
 bool ip_is_unicast(struct ip_address address);
+
+/* False for a network's first address, and in IPv4 its last, unless it has no more than two. */
+bool ip_prefix_names_host(const struct ip_prefix *prefix);
+
 bool ip_is_loopback(struct ip_address address);
 bool ip_is_unspecified(struct ip_address address); /* 0.0.0.0 or :: */
 
@@ -178,3 +182,6 @@ bool ip_endpoint_parse(const char *text, struct ip_endpoint *endpoint);
 struct text ip_text(struct ip_address address);
 struct text ip_prefix_text(const struct ip_prefix *prefix);
 struct text ip_endpoint_text(const struct ip_endpoint *endpoint);
+
+/* An address, prefix or endpoint as it would be printed. For any other text it is empty. */
+struct text ip_usual_spelling(const char *text);

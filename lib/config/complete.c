@@ -68,21 +68,10 @@ static bool check_routes(struct loader *loader, const struct port_config *port)
 			     ip_family_name(port->router[0].family));
 }
 
-/* A network's first address is not a host's, nor in IPv4 its last, unless it has only two. */
-static bool is_host(const struct ip_prefix *prefix)
-{
-	struct ip_address address = prefix->address;
-	bool is_first = ip_equal(address, ip_masked(address, prefix->length));
-	bool is_last = address.family == IP_V4 && !~(address.v4 | ip_v4_mask(prefix->length));
-
-	return ip_is_unicast(address) &&
-	       (prefix->length >= 8 * ip_size(address.family) - 1 || !(is_first || is_last));
-}
-
 static bool check_address(struct loader *loader, const struct config *config,
 			  const struct ip_prefix *prefix)
 {
-	if (!is_host(prefix))
+	if (!ip_prefix_names_host(prefix))
 		return loader_reject(loader, prefix, "%s is not a host's address",
 				     ip_prefix_text(prefix).chars);
 	for (enum port_id id = 0; id < PORT_COUNT; id++) {
@@ -151,6 +140,11 @@ static bool complete_link(struct loader *loader, const struct config *config,
 								link->remote[i].family)
 						     ? "a router"
 						     : "an address of that family");
+	for (unsigned i = 0; i < link->remote_count; i++)
+		if (ip_is_link_local(link->remote[i]))
+			return loader_reject(loader, &link->remote[i],
+					     "%s is link-local; give the peer's global address",
+					     ip_text(link->remote[i]).chars);
 	for (unsigned i = 0; i < link->reaches_count; i++)
 		if (!is_node(&config->iu, link->reaches[i]))
 			return loader_reject(loader, &link->reaches[i],

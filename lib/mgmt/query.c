@@ -47,6 +47,7 @@ static bool text_matches(const char *pattern, const char *text)
 	if (!text[0])
 		return !pattern[0] || strcmp(pattern, "-") == 0;
 	return strcmp(pattern, text) == 0 ||
+	       (strchr(pattern, ':') && strcmp(ip_usual_spelling(pattern).chars, text) == 0) ||
 	       (strpbrk(pattern, "*?[") && fnmatch(pattern, text, FNM_NOESCAPE) == 0);
 }
 

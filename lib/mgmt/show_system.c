@@ -83,17 +83,27 @@ static int members_down(const struct port_status *status)
 	return count;
 }
 
+static json_t *addresses_json(const struct port_config *port)
+{
+	json_t *list = json_array();
+
+	for (unsigned i = 0; i < port->address_count; i++)
+		json_array_append_new(list, json_text(ip_prefix_text(&port->address[i])));
+	return list;
+}
+
 static json_t *port_json(const struct gateway *gateway, enum port_id id)
 {
 	const struct port_config *port = &gateway_config(gateway)->ports[id];
 	struct port_status status = inspect_port(gateway, id);
 
 	/* clang-format off */
-	return json_pack("{ss ss ss so so ss si si so ss ss? sb ss? so so si sI sI sI sI}",
+	return json_pack("{ss ss ss so so so ss si si so ss ss? sb ss? so so si sI sI sI sI}",
 		"port", port_name(id),
 		"driver", status.driver,
 		"mac", status.mac,
 		"address", json_text(ip_prefix_text(&port->address[0])),
+		"addresses", addresses_json(port),
 		"vlan", json_optional(port->vlan, port->vlan),
 		"link", status.up ? "up" : "down",
 		"megabits", status.speed,

@@ -13,7 +13,13 @@ struct ip_address hnb_address(const struct sim *sim, uint32_t hnb)
 {
 	const struct ip_prefix *network = &sim->options.hnb_network;
 
-	return ip_v4((network->address.v4 & ip_v4_mask(network->length)) + 1 + hnb);
+	return ip_plus(ip_masked(network->address, network->length), 1ULL + hnb);
+}
+
+struct ip_address gateway_iuh_address(const struct sim *sim)
+{
+	return port_address(&sim->options.gateway->ports[PORT_ACCESS],
+			    sim->options.hnb_network.address.family, 0);
 }
 
 bool sim_hnb_send(struct sim *sim, uint32_t hnb, uint32_t ppid, struct bytes message)
@@ -354,7 +360,7 @@ struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure)
 		.streams_in = 1,
 		.streams_out = 1,
 		.mtu = gateway->ports[PORT_ACCESS].mtu,
-		.fixed = {gateway->ports[PORT_ACCESS].address[0].address, gateway->iuh.port},
+		.fixed = {gateway_iuh_address(sim), gateway->iuh.port},
 	};
 
 	return sctp_stack_create(&setup, sim->now_us, failure);

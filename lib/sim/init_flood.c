@@ -27,7 +27,7 @@ bool flood_send_init(struct sim *sim, uint64_t due_us)
 
 bool flood_receive(struct sim *sim, struct ip_address destination, struct bytes packet)
 {
-	if (destination.v4 < hnb_address(sim, sim->options.hnbs).v4)
+	if (ip_compare(destination, hnb_address(sim, sim->options.hnbs)) < 0)
 		return false;
 	flow_arrived_low(sim, SIM_INITS, load_be32(packet.data + 4) & ~1U);
 	return true;

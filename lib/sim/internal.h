@@ -165,6 +165,7 @@ void ue_detach(struct sim *sim, uint32_t ue);
 void ue_connect(struct sim *sim, uint32_t ue);
 bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct bytes ranap);
 struct ip_address hnb_address(const struct sim *sim, uint32_t hnb);
+struct ip_address gateway_iuh_address(const struct sim *sim);
 
 /* stp.c */
 struct sctp_stack *stp_create_stack(struct sim *sim, struct failure *failure);

@@ -29,7 +29,7 @@ bool line_passes(struct sim *sim, enum direction direction, struct ip_address so
 
 void line_send(struct sim *sim, struct ip_address source, struct bytes packet)
 {
-	struct ip_address gateway = sim->options.gateway->ports[PORT_ACCESS].address[0].address;
+	struct ip_address gateway = gateway_iuh_address(sim);
 
 	net_send_sctp(sim->lcore, &(struct net_flow){source, gateway, PORT_ACCESS, 0}, packet);
 }

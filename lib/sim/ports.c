@@ -18,6 +18,16 @@ static void name_device(struct port_config *port, const char *device)
 	snprintf(field, CONFIG_STRING_SIZE, "%s", device);
 }
 
+/* The port's network that holds an address, or NULL. */
+static const struct ip_prefix *network_around(const struct port_config *port,
+					      struct ip_address address)
+{
+	for (unsigned i = 0; i < port->address_count; i++)
+		if (ip_prefix_contains(&port->address[i], address))
+			return &port->address[i];
+	return NULL;
+}
+
 /* Adds the address of the next hop through which the gateway's port reaches `address`. */
 static bool add_next_hop(struct port_config *own, const struct port_config *gateway,
 			 struct ip_address address)
@@ -29,9 +39,21 @@ static bool add_next_hop(struct port_config *own, const struct port_config *gate
 	for (unsigned i = 0; i < own->address_count; i++)
 		if (ip_equal(own->address[i].address, neighbour))
 			return true;
+
+	/* A link-local router lies in none of the port's networks, and reaches them all. */
+	const struct ip_prefix *network = network_around(gateway, neighbour);
 	own->address[own->address_count++] =
-		(struct ip_prefix){neighbour, gateway->address[0].length};
+		(struct ip_prefix){neighbour, network ? network->length : 0};
 	return true;
+}
+
+struct ip_prefix sim_usual_hnb_network(const struct config *gateway)
+{
+	bool is_ipv6 = gateway->ports[PORT_ACCESS].address[0].address.family == IP_V6;
+	struct ip_prefix network;
+
+	ip_prefix_parse(is_ipv6 ? "fd00:64::/64" : "100.64.0.0/10", &network);
+	return network;
 }
 
 static bool check_hnb_network(const struct sim_options *options, struct port_config *access,
@@ -41,16 +63,16 @@ static bool check_hnb_network(const struct sim_options *options, struct port_con
 	const struct ip_prefix *network = &options->hnb_network;
 
 	if (options->hnbs + (options->rates[SIM_INITS] ? SIM_FLOOD_ADDRESSES : 0) >
-	    ~ip_v4_mask(network->length))
+	    (1ULL << MIN(32, 8 * ip_size(network->address.family) - network->length)) - 1)
 		return fail(failure, "%s has too few addresses for %u HNBs%s",
 			    ip_prefix_text(network).chars, options->hnbs,
 			    options->rates[SIM_INITS] ? " and the INIT flood" : "");
-	if (ip_prefix_contains(&gateway->address[0], network->address) ||
+	if (network_around(gateway, network->address) ||
 	    !add_next_hop(access, gateway, network->address))
 		return fail(failure,
 			    "the simulated HNBs in %s must be behind a router: give ports.access "
-			    "one, or choose another --hnb-network",
-			    ip_prefix_text(network).chars);
+			    "one for %s, or choose another --hnb-network",
+			    ip_prefix_text(network).chars, ip_family_name(network->address.family));
 	return true;
 }
 

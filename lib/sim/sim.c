@@ -231,7 +231,7 @@ static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 	/* On a shared device, every packet comes in on the first port. */
 	bool is_iuh = ip_prefix_contains(&sim->options.hnb_network, packet_destination(packet));
 
-	if (packet_ip(packet)->next_proto_id == IPPROTO_UDP)
+	if (packet_protocol(packet) == IPPROTO_UDP)
 		media_receive(sim, packet, is_iuh ? DOWNLINK : UPLINK);
 	else if (!net_sctp_checksum_ok(packet))
 		sim_wrong(sim, "an SCTP packet had a wrong checksum");

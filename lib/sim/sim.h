@@ -107,6 +107,9 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 	       struct failure *failure);
 struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT]);
 
+/* A network for the HNBs, in the family of the gateway's first address on the access port. */
+struct ip_prefix sim_usual_hnb_network(const struct config *gateway);
+
 /* DPDK must have been started, with the devices of sim_ports(). */
 struct sim *sim_create(const struct sim_options *options, struct failure *failure);
 void sim_destroy(struct sim *sim);

@@ -198,7 +198,8 @@ static struct ip_address source_on(const struct sim *sim, enum port_id port,
 		for (const struct ip_address *remote = link->remote;
 		     remote < link->remote + link->remote_count; remote++) {
 			belongs |= ip_equal(*remote, source);
-			if (core_port_towards(sim->options.gateway->ports, *remote) == port &&
+			if (remote->family == source.family &&
+			    core_port_towards(sim->options.gateway->ports, *remote) == port &&
 			    (!facing || ip_equal(*remote, source)))
 				facing = remote;
 		}

@@ -1,8 +1,10 @@
 /* One public warning to every cell: the cell broadcast centre's part of SABP, and the HNBs'. */
 #include "sim/internal.h"
 
+#include "base/tcp.h"
+
 #include <errno.h>
-#include <netinet/in.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 enum {
@@ -65,10 +67,6 @@ static void give_up(struct sim *sim, const char *why)
 
 void warning_begin(struct sim *sim)
 {
-	const struct ip_endpoint *gateway = &sim->options.gateway->broadcast.listen;
-	const struct sockaddr_in address = {.sin_family = AF_INET,
-					    .sin_port = htons(gateway->port),
-					    .sin_addr = {htonl(gateway->address.v4)}};
 	struct warning *warning = must_calloc(1, sizeof(*warning) + sim->options.hnbs);
 
 	sim->warning = warning;
@@ -78,10 +76,8 @@ void warning_begin(struct sim *sim)
 		&(struct writer){.data = warning->request, .size = sizeof(warning->request)},
 		&(struct writer){.data = warning->answer, .size = sizeof(warning->answer)}, sim, 0,
 		sim->options.hnbs);
-	warning->socket = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	if (warning->socket < 0 ||
-	    (connect(warning->socket, (const struct sockaddr *)&address, sizeof(address)) != 0 &&
-	     errno != EINPROGRESS))
+	warning->socket = tcp_connect(&sim->options.gateway->broadcast.listen);
+	if (warning->socket < 0)
 		give_up(sim, strerror(errno));
 }
 

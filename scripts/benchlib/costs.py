@@ -13,6 +13,13 @@ def relay(effort: Effort) -> Figures:
             "relay_1k": small, "relay_100k": large}
 
 
+def relay_families(effort: Effort) -> Figures:
+    """Each run is set against its own yardstick, which is always IPv4, as the machine's speed drifts between runs."""
+    ipv4, ipv6 = (in_process(kind, 1000, effort.seconds) for kind in ("relay", "relay-ipv6"))
+    return {"relay_ipv6_vs_ipv4": (ipv6["relay_ns"] / ipv6["usrsctp_ns"]) / (ipv4["relay_ns"] / ipv4["usrsctp_ns"]),
+            "relay_ipv4": ipv4, "relay_ipv6": ipv6}
+
+
 def workers(effort: Effort) -> Figures:
     one, eight = (in_process("relay", 10_000, effort.seconds, workers=count) for count in (1, 8))
     deep = [in_process("deep-relay", 10_000, effort.seconds, workers=count) for count in (1, 8)]

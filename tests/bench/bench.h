@@ -74,6 +74,7 @@ struct rig {
 /* The command line. */
 struct request {
 	uint32_t count, workers, seconds;
+	bool ipv6; /* on both ports */
 };
 
 /* Fills in the options' gateway, devices, network and duration. */

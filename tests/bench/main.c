@@ -23,6 +23,12 @@ static const struct {
 	{"count-gtpu", count_gtpu},
 };
 
+static bool names(const char *word, const char *name, struct request *request)
+{
+	request->ipv6 = strcmp(word, text_printf("%s-ipv6", name).chars) == 0;
+	return request->ipv6 || strcmp(word, name) == 0;
+}
+
 static bool parse_request(char **words, struct request *request)
 {
 	return parse_number(words[0], 4000000, &request->count) && request->count &&
@@ -33,14 +39,14 @@ static bool parse_request(char **words, struct request *request)
 int main(int argc, char **argv)
 {
 	static struct rig rig;
-	struct failure failure = {
-		"usage: hnbgw-bench MEASUREMENT COUNT WORKERS SECONDS; scripts/bench runs this"};
+	struct failure failure = {"usage: hnbgw-bench MEASUREMENT[-ipv6] COUNT WORKERS SECONDS; "
+				  "scripts/bench runs this"};
 	struct request request;
 	json_t *figures = NULL;
 
 	if (argc == 5 && parse_request(argv + 2, &request))
 		for (size_t i = 0; i < ARRAY_SIZE(measurements); i++)
-			if (strcmp(argv[1], measurements[i].name) == 0)
+			if (names(argv[1], measurements[i].name, &request))
 				figures = measurements[i].measure(&rig, &request, &failure);
 	if (!figures) {
 		fprintf(stderr, "%s\n", failure.message);

@@ -9,21 +9,32 @@ enum {
 	RING_SIZE = 4096
 };
 
-static const char config_format[] =
-	"gateway: {plmn: 001-01, rnc_id: 23}\n"
-	"ports:\n"
+static const char ipv4_ports[] =
 	"  access:\n"
 	"    vdev: net_ring_access\n"
 	"    address: [198.18.0.11/24, 198.18.0.12/24, 198.18.0.13/24, 198.18.0.14/24]\n"
 	"    router: 198.18.0.2\n"
 	"  core:\n"
 	"    vdev: net_ring_core\n"
-	"    address: [198.19.0.11/24, 198.19.0.12/24, 198.19.0.13/24, 198.19.0.14/24]\n"
+	"    address: [198.19.0.11/24, 198.19.0.12/24, 198.19.0.13/24, 198.19.0.14/24]\n";
+
+static const char ipv6_ports[] =
+	"  access:\n"
+	"    vdev: net_ring_access\n"
+	"    address: [fd00:a::11/64, fd00:a::12/64, fd00:a::13/64, fd00:a::14/64]\n"
+	"    router: fd00:a::2\n"
+	"  core:\n"
+	"    vdev: net_ring_core\n"
+	"    address: [fd00:c::11/64, fd00:c::12/64, fd00:c::13/64, fd00:c::14/64]\n";
+
+static const char config_format[] =
+	"gateway: {plmn: 001-01, rnc_id: 23}\n"
+	"ports:\n%s"
 	"log: {level: error}\n"
 	"user_plane: {mux_port: 5000}\n"
 	"iu:\n"
 	"  point_code: 0.23.5\n"
-	"  links: {remote: 198.19.0.2, routing_context: 1}\n"
+	"  links: {remote: %s, routing_context: 1}\n"
 	"  timers: {paging_repeat: 100ms}\n"
 	"  msc: {point_code: 0.23.1}\n"
 	"  sgsn: {point_code: 0.23.4}\n"
@@ -58,11 +69,13 @@ static bool start_dpdk(struct rig *rig, unsigned workers, struct failure *failur
 }
 
 /* The file stays open, for a reload to read. */
-static struct config *load_config(const struct sim_options *options, struct failure *failure)
+static struct config *load_config(const struct sim_options *options, bool ipv6,
+				  struct failure *failure)
 {
 	int file = memfd_create("hnbgw.yaml", MFD_CLOEXEC);
 
-	dprintf(file, config_format, options->hnbs, MAX(options->ues, 1),
+	dprintf(file, config_format, ipv6 ? ipv6_ports : ipv4_ports,
+		ipv6 ? "fd00:c::2" : "198.19.0.2", options->hnbs, MAX(options->ues, 1),
 		MAX(options->connections, 1));
 	return config_load(text_printf("/proc/self/fd/%d", file).chars, failure);
 }
@@ -71,7 +84,7 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	       struct failure *failure)
 {
 	log_set_level(LOG_LEVEL_ERROR);
-	rig->config = load_config(options, failure);
+	rig->config = load_config(options, request->ipv6, failure);
 	if (!rig->config || !start_dpdk(rig, request->workers, failure))
 		return false;
 	rig->config->lcores.workers_count = request->workers;
@@ -82,7 +95,7 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	options->devices[PORT_ACCESS] = "net_ring_sim_access";
 	options->devices[PORT_CORE] = "net_ring_sim_core";
 	options->duration = 1000 * request->seconds;
-	ip_prefix_parse("100.64.0.0/10", &options->hnb_network);
+	options->hnb_network = sim_usual_hnb_network(rig->config);
 	rig->gateway = gateway_create(rig->config, failure);
 	rig->sim = rig->gateway ? sim_create(options, failure) : NULL;
 	rig->results = rig->sim ? sim_results(rig->sim) : NULL;

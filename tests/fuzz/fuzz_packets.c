@@ -1,14 +1,16 @@
 /*
- * Frames into a whole gateway that has some bearers: Ethernet, ARP, IPv4 with fragments, ICMP, the
- * mux port, RTP, GTP-U and the way into SCTP. An input is a series of frames, each behind an octet
- * of options and two of length. Whatever comes out must be well formed, and no buffer may be lost.
+ * Frames into a whole gateway that has some bearers: Ethernet, ARP, IPv4 and IPv6 with fragments
+ * and extension headers, ICMP, neighbour discovery, the mux port, RTP, GTP-U and the way into SCTP.
+ * An input is a series of frames, each behind an octet of options and two of length. Whatever comes
+ * out must be well formed, and no buffer may be lost.
  */
 #include "fuzz.h"
 #include "rig.h"
 
-#include "net/ipv4.h"
+#include "net/ipv6.h"
 #include "userplane/gtpu.h"
 
+#include <netinet/icmp6.h>
 #include <rte_hash_crc.h>
 #include <sanitizer/lsan_interface.h>
 
@@ -20,7 +22,7 @@ enum option {
 };
 
 enum {
-	BUFFERS = 8191, /* more than reassembly and ARP may hold */
+	BUFFERS = 8191, /* more than may wait for neighbours */
 	BEARERS = 4,
 	FIRST_TEID = 0x100,
 	MAX_FRAME = 2000,
@@ -33,6 +35,11 @@ static struct rte_mempool *buffers;
 static uint32_t address_on(enum port_id port, unsigned host)
 {
 	return RTE_IPV4(198U, 18U + port, 0U, host);
+}
+
+static struct ip_address ipv6_address_on(enum port_id port, unsigned host)
+{
+	return (struct ip_address){IP_V6, .v6 = {0xfd, 0, 0, 18 + port, [15] = host}};
 }
 
 static void open_bearer(enum cn_domain domain, uint32_t slot)
@@ -98,6 +105,61 @@ static void put_ip(struct writer *out, enum port_id port, uint8_t protocol, uint
 		  written(&packet));
 }
 
+/* The hop limit is the one that neighbour discovery asks for. */
+static void put_ipv6(struct writer *out, enum port_id port, uint8_t protocol,
+		     struct bytes extension, struct bytes payload)
+{
+	struct rte_ipv6_hdr ip;
+	WRITER(packet, MAX_FRAME);
+
+	ipv6_write(&ip, ipv6_address_on(port, HOST).v6, ipv6_address_on(port, 1).v6, protocol, 0,
+		   0);
+	ip.hop_limits = UINT8_MAX;
+	put_bytes(&packet, BYTES_OF(ip));
+	put_bytes(&packet, extension);
+	put_bytes(&packet, payload);
+	put_frame(out, port, MEND_IP | MEND_PAYLOAD, RTE_ETHER_TYPE_IPV6, written(&packet));
+}
+
+/* It comes plain, behind three extension headers, and in two fragments. */
+static void seed_ipv6(enum port_id port, uint8_t protocol, struct bytes payload)
+{
+	const uint8_t chain[24] = {
+		IPPROTO_ROUTING, 0, 1, 4, [8] = IPPROTO_DSTOPTS, [16] = protocol};
+	const uint8_t first[8] = {protocol, 0, 0, 1}, last[8] = {protocol, 0, 0, 8};
+	uint8_t advertisement[32] = {ND_NEIGHBOR_ADVERT, [4] = 0x60, [24] = 2, 1, 2, [31] = HOST};
+	WRITER(out, MAX_FRAME);
+
+	put_ipv6(&out, port, protocol, NO_BYTES, payload);
+	ip_to_octets(ipv6_address_on(port, HOST), advertisement + 8);
+	put_ipv6(&out, port, IPPROTO_ICMPV6, NO_BYTES, BYTES_OF(advertisement));
+	put_ipv6(&out, port, IPPROTO_HOPOPTS, BYTES_OF(chain), payload);
+	put_ipv6(&out, port, IPPROTO_FRAGMENT, BYTES_OF(first), bytes_slice(payload, 0, 8));
+	put_ipv6(&out, port, IPPROTO_FRAGMENT, BYTES_OF(last), bytes_from(payload, 8));
+	fuzz_seed(written(&out));
+}
+
+static void seed_icmpv6(enum port_id port)
+{
+	static const uint8_t ping[16] = {ICMP6_ECHO_REQUEST};
+	uint8_t solicitation[32] = {ND_NEIGHBOR_SOLICIT, [24] = 1, 1, 2, [31] = HOST};
+	uint8_t too_big[48] = {ICMP6_PACKET_TOO_BIG, [6] = 5, 20};
+	uint8_t query[IPV6_HEADER_SIZE + 28] = {[IPV6_HEADER_SIZE] = MLD_LISTENER_QUERY};
+	WRITER(out, MAX_FRAME);
+
+	ip_to_octets(ipv6_address_on(port, 1), solicitation + 8);
+	ipv6_write((void *)(too_big + 8), ipv6_address_on(port, 1).v6,
+		   ipv6_address_on(port, HOST).v6, IPPROTO_UDP, 0, 1400);
+	seed_ipv6(port, IPPROTO_ICMPV6, BYTES_OF(ping));
+	seed_ipv6(port, IPPROTO_ICMPV6, BYTES_OF(solicitation));
+	seed_ipv6(port, IPPROTO_ICMPV6, BYTES_OF(too_big));
+	ipv6_write((void *)query, (uint8_t[IP_V6_SIZE]){0xfe, 0x80, [15] = HOST},
+		   (uint8_t[IP_V6_SIZE]){0xff, 2, [15] = 1}, IPPROTO_ICMPV6, 0, 0);
+	query[offsetof(struct rte_ipv6_hdr, hop_limits)] = 1;
+	put_frame(&out, port, MEND_IP | MEND_PAYLOAD, RTE_ETHER_TYPE_IPV6, BYTES_OF(query));
+	fuzz_seed(written(&out));
+}
+
 /* It comes whole, and then in two fragments. */
 static void seed_packet(enum port_id port, uint8_t protocol, struct bytes payload)
 {
@@ -109,6 +171,8 @@ static void seed_packet(enum port_id port, uint8_t protocol, struct bytes payloa
 	put_ip(&out, port, protocol, RTE_IPV4_HDR_MF_FLAG, bytes_slice(payload, 0, 8));
 	put_ip(&out, port, protocol, 1, bytes_from(payload, 8));
 	fuzz_seed(written(&out));
+	if (protocol != IPPROTO_ICMP)
+		seed_ipv6(port, protocol, payload);
 }
 
 static void seed_datagram(enum port_id port, uint16_t to, struct bytes data)
@@ -139,6 +203,7 @@ static void seed_port(enum port_id port)
 					  198,	     18,
 					  0,	     HOST};
 
+	seed_icmpv6(port);
 	seed_packet(port, IPPROTO_ICMP, BYTES_OF(ping));
 	seed_packet(port, IPPROTO_SCTP, BYTES_OF(init));
 	seed_datagram(port, 4098, BYTES_OF(rtp));
@@ -175,6 +240,35 @@ static void mend_payload(uint8_t protocol, uint8_t *payload, size_t len)
 	}
 }
 
+static void mend_ipv6(struct rte_ipv6_hdr *ip, size_t len, unsigned options)
+{
+	uint8_t *payload = (uint8_t *)(ip + 1), protocol = ip->proto;
+	size_t rest = len - IPV6_HEADER_SIZE;
+
+	if (options & MEND_IP)
+		ip->payload_len = rte_cpu_to_be_16(rest);
+	while ((protocol == IPPROTO_HOPOPTS || protocol == IPPROTO_ROUTING ||
+		protocol == IPPROTO_DSTOPTS) &&
+	       rest >= 8 && rest >= 8 + 8UL * payload[1]) {
+		protocol = payload[0];
+		rest -= 8 + 8UL * payload[1];
+		payload += 8 + 8UL * payload[1];
+	}
+	if (!(options & MEND_PAYLOAD) || rest < 8)
+		return;
+	mend_payload(protocol, payload, rest);
+	if (protocol == IPPROTO_UDP || protocol == IPPROTO_ICMPV6) {
+		uint8_t *field = payload + (protocol == IPPROTO_UDP ? 6 : 2);
+		struct rte_ipv6_hdr plain = *ip;
+
+		plain.proto = protocol;
+		plain.payload_len = rte_cpu_to_be_16(rest);
+		store_be16(field, 0);
+		store_be16(field, rte_be_to_cpu_16(udp_checksum_of(
+					  checksum_add(ipv6_pseudo_sum(&plain), payload, rest))));
+	}
+}
+
 static void mend(uint8_t *frame, size_t len, unsigned options)
 {
 	struct rte_ipv4_hdr *ip = (void *)(frame + RTE_ETHER_HDR_LEN);
@@ -182,6 +276,10 @@ static void mend(uint8_t *frame, size_t len, unsigned options)
 	if (len < RTE_ETHER_HDR_LEN + IPV4_HEADER_SIZE)
 		return;
 	len -= RTE_ETHER_HDR_LEN;
+	if (ip->version == 6 && len >= IPV6_HEADER_SIZE) {
+		mend_ipv6((void *)ip, len, options);
+		return;
+	}
 
 	size_t header_len = MIN(rte_ipv4_hdr_len(ip), len);
 	if (options & MEND_PAYLOAD)
@@ -216,6 +314,17 @@ static void inject(struct bytes content, unsigned options)
 	REQUIRE(rte_ring_enqueue(rig.to_gateway[options & ON_CORE_PORT], first) == 0);
 }
 
+static void check_sent_ipv6(enum port_id port, const struct rte_ipv6_hdr *ip, size_t len)
+{
+	struct ip_address source = ip_v6(&ip->src_addr);
+
+	REQUIRE(rte_be_to_cpu_16(ip->payload_len) == len - IPV6_HEADER_SIZE);
+	REQUIRE(ip_equal(source, ipv6_address_on(port, 1)) || ip_is_link_local(source) ||
+		ip_is_unspecified(source));
+	if (ip->proto == IPPROTO_ICMPV6)
+		REQUIRE(rte_ipv6_udptcp_cksum_verify(ip, ip + 1) == 0);
+}
+
 static void check_sent(enum port_id port, const struct rte_mbuf *frame)
 {
 	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(frame, void *);
@@ -225,6 +334,10 @@ static void check_sent(enum port_id port, const struct rte_mbuf *frame)
 	REQUIRE(frame->pkt_len <= RTE_ETHER_HDR_LEN + rig.gateway->config->ports[port].mtu);
 	if (ether->ether_type == RTE_BE16(RTE_ETHER_TYPE_ARP))
 		return;
+	if (ether->ether_type == RTE_BE16(RTE_ETHER_TYPE_IPV6)) {
+		check_sent_ipv6(port, (const void *)ip, frame->pkt_len - RTE_ETHER_HDR_LEN);
+		return;
+	}
 	REQUIRE(ether->ether_type == RTE_BE16(RTE_ETHER_TYPE_IPV4));
 	REQUIRE(rte_be_to_cpu_16(ip->total_length) == frame->pkt_len - RTE_ETHER_HDR_LEN);
 	REQUIRE(rte_raw_cksum(ip, IPV4_HEADER_SIZE) == 0xffff);

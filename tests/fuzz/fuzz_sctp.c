@@ -46,7 +46,7 @@ struct kept {
 
 static struct run {
 	struct sctp_stack *stack;
-	bool is_trunk;
+	bool is_trunk, has_ipv6;
 	uint64_t now_us;
 	struct association *latest;
 	unsigned associations;
@@ -121,22 +121,32 @@ static void down(void *context, handle_t owner)
 		run.latest = NULL;
 }
 
+/* A run with IPv6 keeps IPv4 for the peer's second address, so both families are in use. */
+static struct ip_address address_of(uint32_t ipv4, bool is_second)
+{
+	struct ip_address ipv6 = {IP_V6, .v6 = {0xfd}};
+
+	return run.has_ipv6 && !is_second ? ip_plus(ipv6, ipv4) : ip_v4(ipv4);
+}
+
 static void connect_trunk(void)
 {
-	const struct ip_address remote[] = {ip_v4(PEER_ADDRESS), ip_v4(PEER_ADDRESS + 1)};
+	const struct ip_address remote[] = {address_of(PEER_ADDRESS, false),
+					    address_of(PEER_ADDRESS + 1, true)};
 
 	if (run.is_trunk)
 		run.associations += sctp_connect_to(run.stack, PORT, remote, 2, PORT, 1);
 }
 
-static void start(bool is_trunk)
+static void start(bool is_trunk, bool has_ipv6)
 {
 	static const struct sctp_config config = {100, 100, 200, 100, 20, 3, 2};
-	static struct ip_address own;
+	static struct ip_address own[2];
 	struct failure failure;
 
-	own = ip_v4(OWN_ADDRESS);
-	run = (struct run){.is_trunk = is_trunk, .now_us = 1000000};
+	run = (struct run){.is_trunk = is_trunk, .has_ipv6 = has_ipv6, .now_us = 1000000};
+	own[0] = address_of(OWN_ADDRESS, false);
+	own[1] = has_ipv6 ? address_of(OWN_ADDRESS, true) : NO_ADDRESS;
 	run.stack = sctp_stack_create(
 		&(struct sctp_setup){
 			.role = is_trunk ? SCTP_TRUNKS : SCTP_SERVER,
@@ -148,9 +158,10 @@ static void start(bool is_trunk)
 			.streams_in = 4,
 			.streams_out = 2,
 			.mtu = 1500,
-			.fixed = {own, PORT},
-			.addresses = &own,
-			.address_count = is_trunk,
+			.fixed = {own[0], PORT},
+			.other_address = own[1],
+			.addresses = own,
+			.address_count = is_trunk ? 1 + has_ipv6 : 0,
 		},
 		run.now_us, &failure);
 	REQUIRE(run.stack);
@@ -196,8 +207,10 @@ static void send_packet(uint8_t step, struct bytes chunks)
 	struct bytes packet = written(&out);
 	uint8_t *copy = must_copy(packet.data, packet.len); /* so that ASan sees its end */
 	mend_acknowledgements(copy, packet.len);
-	sctp_stack_input(run.stack, ip_v4(PEER_ADDRESS + !!(step & FROM_SECOND_ADDRESS)),
-			 ip_v4(OWN_ADDRESS), copy, packet.len);
+
+	bool is_second = step & FROM_SECOND_ADDRESS;
+	sctp_stack_input(run.stack, address_of(PEER_ADDRESS + is_second, is_second),
+			 address_of(OWN_ADDRESS, is_second), copy, packet.len);
 	free(copy);
 }
 
@@ -240,7 +253,7 @@ void fuzz_one(struct bytes input)
 {
 	if (!input.len)
 		return;
-	start(input.data[0] & 1);
+	start(input.data[0] & 1, input.data[0] & 2);
 	for (input = bytes_from(input, 1); input.len >= 3;) {
 		size_t len = MIN(MIN(load_be16(input.data + 1), MAX_PACKET), input.len - 3);
 
@@ -278,7 +291,7 @@ static void put_data(struct writer *out, uint8_t tsn, uint8_t sequence, uint8_t 
 }
 
 /* A handshake, messages in both directions, a restart, and a shutdown. */
-static void seed(bool is_trunk, uint8_t data_flags)
+static void seed(bool is_trunk, bool has_ipv6, uint8_t data_flags)
 {
 	/* The tag, window, streams and TSN; the second address; and for an INIT ACK a cookie. */
 	uint8_t init[32] = {0, 0, 0, 9, 0, 1, 0, 0,  0, 4, 0, 4, 0,
@@ -287,7 +300,7 @@ static void seed(bool is_trunk, uint8_t data_flags)
 	const uint8_t sack[16] = {[3] = 1, [5] = 1, [9] = 1, [13] = 2, [15] = 2}, tsn[4] = {0};
 	WRITER(out, 1024);
 
-	put_u8(&out, is_trunk);
+	put_u8(&out, is_trunk | has_ipv6 << 1);
 	put_step(&out, is_trunk ? STEP_CHUNKS : STEP_UNTAGGED, is_trunk ? INIT_ACK : INIT, 0,
 		 (struct bytes){init, is_trunk ? 32 : 24});
 	put_step(&out, is_trunk ? STEP_CHUNKS : STEP_ECHO_COOKIE, COOKIE_ACK, 0, NO_BYTES);
@@ -309,6 +322,6 @@ static void seed(bool is_trunk, uint8_t data_flags)
 
 void fuzz_set_up(void)
 {
-	for (unsigned variant = 0; variant < 4; variant++)
-		seed(variant & 1, variant & 2 ? 4 : 0);
+	for (unsigned variant = 0; variant < 8; variant++)
+		seed(variant & 1, variant & 4, variant & 2 ? 4 : 0);
 }

@@ -14,15 +14,20 @@ static const char yaml[] =
 	"gateway: {plmn: 001-01, rnc_id: 23}\n"
 	"lcores: {workers: [any, any], user_plane: [any, any]}\n"
 	"ports:\n"
-	"  access: {vdev: net_ring_access, address: 198.18.0.1/24, router: 198.18.0.2, mtu: 576}\n"
-	"  core: {vdev: net_ring_core, address: 198.19.0.1/24}\n"
+	"  access:\n"
+	"    vdev: net_ring_access\n"
+	"    address: [198.18.0.1/24, fd00:12::1/64]\n"
+	"    router: [198.18.0.2, fd00:12::2]\n"
+	"    mtu: 1280\n"
+	"  core: {vdev: net_ring_core, address: [198.19.0.1/24, fd00:13::1/64]}\n"
 	"user_plane: {mux_port: 5000}\n"
 	"iu:\n"
 	"  point_code: 0.23.5\n"
 	"  links: {remote: 198.19.0.2, routing_context: 1}\n"
 	"  msc: {point_code: 0.23.1}\n"
 	"  sgsn: {point_code: 0.23.4}\n"
-	"limits: {hnbs: 16, ues: 16, connections: 16, tunnels: 16, neighbours: 16}\n";
+	"limits: {hnbs: 16, ues: 16, connections: 16, tunnels: 16, neighbours: 16, reassemblies: "
+	"8}\n";
 
 static void add_port(struct rig *rig, enum port_id port)
 {

@@ -28,8 +28,9 @@ def osmocom(guest):
 
 
 @pytest.fixture
-def site(build, tmp_path, record, guest, osmocom):  # noqa: F811
-    site = Site(build, tmp_path, record, osmocom)
+def site(request, build, tmp_path, record, guest, osmocom):  # noqa: F811
+    """A parameter gives further settings."""
+    site = Site(build, tmp_path, record, osmocom, getattr(request, "param", {}))
     try:
         site.gateway.start()
         site.expect_nodes_up("msc0", "sgsn0")

@@ -2,9 +2,11 @@
 
 from collections import namedtuple
 
+import pytest
 from rig import nas
 from rig.bearers import send_multiplexed
 from rig.iuup import SPEECH, random_payload
+from rig.site import OVER_IPV6
 
 FRAMES = 50
 
@@ -44,6 +46,7 @@ def hang_up(first, second):
     second.msc.expect_release()
 
 
+@pytest.mark.parametrize("site", [{}, OVER_IPV6], indirect=True, ids=["m3ua over ipv4", "m3ua over ipv6"])
 def test_multiplexed_speech_reaches_a_phone_at_another_hnb(site):
     alice, bob = call(site, site.phone().update_location(), site.phone().update_location())
 

@@ -73,8 +73,9 @@ int rte_eth_dev_configure(uint16_t port_id, uint16_t nb_rx_queue, uint16_t nb_tx
 		return refuse("wrong key size");
 	mock.queues = nb_rx_queue;
 	mock.mtu = model->mtu_only_by_call ? RTE_ETHER_MTU : eth_conf->rxmode.mtu;
-	mock.hashes = rss->rss_hf != 0;
-	mock.hashes_sctp = !model->hashes_sctp_by_rule;
+	mock.hashes[0] = rss->rss_hf & (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER);
+	mock.hashes[1] = rss->rss_hf & (RTE_ETH_RSS_IPV6 | RTE_ETH_RSS_NONFRAG_IPV6_OTHER);
+	mock.hashes_sctp[0] = mock.hashes_sctp[1] = !model->hashes_sctp_by_rule;
 	for (size_t i = 0; i < sizeof(mock.key); i++)
 		mock.key[i] = rss->rss_key && i < rss->rss_key_len && !model->ignores_the_key
 				      ? rss->rss_key[i]
@@ -157,19 +158,31 @@ int rte_eth_dev_vlan_filter(uint16_t port_id, uint16_t vlan_id, int on)
 	return 0;
 }
 
+static void read_destination(const void *value, const void *mask, size_t len, struct rule *rule)
+{
+	memcpy(rule->destination, value, len);
+	while (rule->destination_len < len &&
+	       ((const uint8_t *)mask)[rule->destination_len] == 0xff)
+		rule->destination_len++;
+}
+
 /* False if the driver refuses it. */
 static bool read_rule(const struct rte_flow_item pattern[], struct rule *rule)
 {
 	const struct rte_flow_item_ipv4 *value = pattern[1].spec, *mask = pattern[1].mask;
+	const struct rte_flow_item_ipv6 *value6 = pattern[1].spec, *mask6 = pattern[1].mask;
 
-	*rule = (struct rule){0};
-	if (value && mask)
-		*rule = (struct rule){value->hdr.next_proto_id & mask->hdr.next_proto_id,
-				      value->hdr.dst_addr & mask->hdr.dst_addr};
+	*rule = (struct rule){.for_ipv6 = pattern[1].type == RTE_FLOW_ITEM_TYPE_IPV6};
+	if (value && mask && rule->for_ipv6) {
+		read_destination(&value6->hdr.dst_addr, &mask6->hdr.dst_addr, 16, rule);
+	} else if (value && mask) {
+		rule->protocol = value->hdr.next_proto_id & mask->hdr.next_proto_id;
+		read_destination(&value->hdr.dst_addr, &mask->hdr.dst_addr, 4, rule);
+	}
 	if (mock.model->rules != READS_ONLY_FIELDS)
 		rule->protocol = IPPROTO_UDP;
 	return pattern[2].type == RTE_FLOW_ITEM_TYPE_UDP && mock.model->rules != REFUSES_RULES &&
-	       (mock.model->rules != NEEDS_AN_ADDRESS || rule->destination) &&
+	       (mock.model->rules != NEEDS_AN_ADDRESS || rule->destination_len) &&
 	       mock.rule_count < MOST_RULES;
 }
 
@@ -200,7 +213,7 @@ struct rte_flow *rte_flow_create(uint16_t port_id, const struct rte_flow_attr *a
 	if (rte_flow_validate(port_id, attr, pattern, actions, error) != 0)
 		return NULL;
 	if (asks_to_hash_sctp(pattern, actions))
-		mock.hashes_sctp = true;
+		mock.hashes_sctp[pattern[1].type == RTE_FLOW_ITEM_TYPE_IPV6] = true;
 	else
 		read_rule(pattern, &mock.rules[mock.rule_count++]);
 	return (struct rte_flow *)(void *)&mock;

@@ -15,7 +15,7 @@ enum {
 	MOST_RULES = 16,
 };
 
-/* What a driver makes of a rule for ETH, IPV4 and UDP. */
+/* What a driver makes of a rule for ETH, IP and UDP. */
 enum rule_reading {
 	REFUSES_RULES,
 	READS_THE_PATTERN,
@@ -44,8 +44,10 @@ struct model {
 
 /* A field of 0 matches anything. */
 struct rule {
+	bool for_ipv6;
 	uint8_t protocol;
-	rte_be32_t destination;
+	uint8_t destination[16];
+	size_t destination_len;
 };
 
 extern struct mock {
@@ -53,7 +55,7 @@ extern struct mock {
 	uint16_t queues;
 	uint16_t mtu;
 	bool started;
-	bool hashes, hashes_sctp;
+	bool hashes[2], hashes_sctp[2]; /* IPv4, IPv6 */
 	uint8_t key[64] __rte_aligned(4);
 	uint16_t table[512];
 	struct rule rules[MOST_RULES]; /* all to queue 0 */

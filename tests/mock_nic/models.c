@@ -2,11 +2,12 @@
 
 #include <stdlib.h>
 
-#define BY_PORTS (RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP)
-#define BY_ADDRESSES (RTE_ETH_RSS_IPV4 | BY_PORTS)
-#define BY_PACKET_TYPE                                                                            \
-	(RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER | RTE_ETH_RSS_NONFRAG_IPV4_SCTP | \
-	 BY_PORTS)
+#define UNFRAGMENTED(kind) (RTE_ETH_RSS_NONFRAG_IPV4_##kind | RTE_ETH_RSS_NONFRAG_IPV6_##kind)
+#define ANY_IP (RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_IPV6)
+#define WITHOUT_PORTS (RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_FRAG_IPV6 | UNFRAGMENTED(OTHER))
+#define BY_PORTS (UNFRAGMENTED(TCP) | UNFRAGMENTED(UDP))
+#define BY_ADDRESSES (ANY_IP | BY_PORTS)
+#define BY_PACKET_TYPE (WITHOUT_PORTS | UNFRAGMENTED(SCTP) | BY_PORTS)
 
 /* clang-format off */
 static const struct model models[] = {
@@ -15,15 +16,15 @@ static const struct model models[] = {
 	{"i40e", "net_i40e", 64, .key_size = 52, .table_size = 512, .rss_types = BY_PACKET_TYPE,
 	 .rules = NEEDS_AN_ADDRESS, .hashes_sctp_by_rule = true, .drops_unknown_vlans = true},
 	{"iavf", "net_iavf", 64, .working_queues = 16, .key_size = 52, .table_size = 64,
-	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .rules = NEEDS_AN_ADDRESS,
+	 .rss_types = BY_PACKET_TYPE | ANY_IP, .rules = NEEDS_AN_ADDRESS,
 	 .hashes_sctp_by_rule = true, .drops_unknown_vlans = true},
 	{"iavf on an i40e host", "net_iavf", 16, .key_size = 52, .table_size = 64,
-	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .hashes_sctp_by_rule = true},
+	 .rss_types = BY_PACKET_TYPE | ANY_IP, .hashes_sctp_by_rule = true},
 	{"ice", "net_ice", 64, .key_size = 52, .table_size = 512,
-	 .rss_types = BY_PACKET_TYPE | RTE_ETH_RSS_IPV4, .rules = NEEDS_AN_ADDRESS,
+	 .rss_types = BY_PACKET_TYPE | ANY_IP, .rules = NEEDS_AN_ADDRESS,
 	 .hashes_sctp_by_rule = true},
 	{"mlx5", "mlx5_pci", 64, .key_size = 40, .table_size = 512,
-	 .rss_types = BY_ADDRESSES | RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER,
+	 .rss_types = BY_ADDRESSES | WITHOUT_PORTS,
 	 .rules = READS_THE_PATTERN, .vlan_filter_ends_untagged = true},
 	{"bnxt", "net_bnxt", 64, .key_size = 40, .table_size = 128, .rss_types = BY_ADDRESSES,
 	 .table_known_once_started = true},

@@ -41,19 +41,29 @@ static bool passes_filters(const struct rte_mbuf *frame)
 static unsigned queue_for(const struct rte_mbuf *frame)
 {
 	const struct rte_ether_hdr *ether = rte_pktmbuf_mtod(frame, struct rte_ether_hdr *);
-	const struct rte_ipv4_hdr *ip = (const void *)(ether + 1);
+	const struct rte_ipv4_hdr *v4 = (const void *)(ether + 1);
+	const struct rte_ipv6_hdr *v6 = (const void *)(ether + 1);
+	bool is_ipv6 = ether->ether_type == RTE_BE16(RTE_ETHER_TYPE_IPV6);
+	uint32_t addresses[8];
+	size_t words = is_ipv6 ? 8 : 2;
 
-	if (ether->ether_type != RTE_BE16(RTE_ETHER_TYPE_IPV4) || !mock.hashes)
+	if ((!is_ipv6 && ether->ether_type != RTE_BE16(RTE_ETHER_TYPE_IPV4)) ||
+	    !mock.hashes[is_ipv6])
 		return 0;
+	memcpy(addresses,
+	       (const uint8_t *)(ether + 1) + (is_ipv6 ? sizeof(*v6) : sizeof(*v4)) - 4 * words,
+	       4 * words);
+
+	uint8_t protocol = is_ipv6 ? v6->proto : v4->next_proto_id;
 	for (const struct rule *rule = mock.rules; rule < mock.rules + mock.rule_count; rule++)
-		if ((!rule->protocol || rule->protocol == ip->next_proto_id) &&
-		    (!rule->destination || rule->destination == ip->dst_addr))
+		if (rule->for_ipv6 == is_ipv6 && (!rule->protocol || rule->protocol == protocol) &&
+		    memcmp(rule->destination, addresses + words / 2, rule->destination_len) == 0)
 			return 0;
-	if (ip->next_proto_id == IPPROTO_SCTP && !mock.hashes_sctp)
+	if (protocol == IPPROTO_SCTP && !mock.hashes_sctp[is_ipv6])
 		return 0;
-
-	uint32_t addresses[] = {rte_be_to_cpu_32(ip->src_addr), rte_be_to_cpu_32(ip->dst_addr)};
-	return mock.table[rte_softrss(addresses, 2, mock.key) % mock.model->table_size];
+	for (size_t i = 0; i < words; i++)
+		addresses[i] = rte_be_to_cpu_32(addresses[i]);
+	return mock.table[rte_softrss(addresses, words, mock.key) % mock.model->table_size];
 }
 
 static uint16_t receive(void *queue, struct rte_mbuf **frames, uint16_t most)

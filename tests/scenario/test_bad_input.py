@@ -80,6 +80,7 @@ def test_hnb_that_is_shutting_down_gets_time_to_finish(world, hnb, finishes):
     world.gateway.expect_counters(hnbs=0, hnb_register_timeouts=0)
 
 
+@pytest.mark.ipv4
 def test_each_layer_below_counts_what_it_drops(world, hnb):
     access, source, gateway = world.access, hnb.address, "198.18.0.1"
     good = wire.ipv4(source, gateway, wire.SCTP, hnb.packet(sctp.chunk(sctp.HEARTBEAT, bytes(8))))

@@ -4,9 +4,9 @@ import json
 import subprocess
 
 import pytest
+from harness.ping import expect_pong, ping
 from harness.wire import run
 from harness.world import exchange
-from test_ports import expect_pong, ping
 
 MEMBERS = ["first", "second"]
 SECOND_MAC = "02:aa:00:00:00:77"

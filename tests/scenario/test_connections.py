@@ -157,6 +157,7 @@ def test_unanswered_cr_times_out(world):
     request.next(sigtran.SCCP_ERR)
 
 
+@pytest.mark.both_families
 def test_orderly_release(world, hnb, domain):
     call = world.call(hnb, domain)
     call.rua.send(ranap.release_request())

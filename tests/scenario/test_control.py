@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from harness.family import at
 from harness.world import exchange
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -141,7 +142,8 @@ def test_top_has_a_bar_for_each_lcore_and_a_line_for_each_peer(world, hnb):
     assert screens.count("1 HNBs   1 UEs   1 connections") == 2
     assert re.findall(r"^ +(\d) (\S+) +- \[[| ]{20}\] +[\d.]+%", screens, re.MULTILINE) == \
         [("0", "core-facing"), ("1", "worker"), ("2", "worker")] * 2
-    assert re.search(r"^link 0 +active +198.19.0.2 .*\nmsc0 +up +0.23.1 +1 ", screens, re.MULTILINE)
+    stp = at("198.19.0.2")
+    assert re.search(rf"^link 0 +active +{stp} .*\nmsc0 +up +0.23.1 +1 ", screens, re.MULTILINE)
     assert "\x1b" not in screens
 
 

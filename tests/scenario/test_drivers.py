@@ -14,9 +14,9 @@ DEVICE = "net_af_packet0,iface=iuh0"
 JUMBO = {"mtu": 9000, "vdev": f"{DEVICE},framesz=9216,blocksz=36864,framecnt=448"}
 
 
-def start(world, model, workers=2, port=None, **other_ports):
+def start(world, model, workers=2, port=None, limits=None, **other_ports):
     access = {"interface": None, "vdev": DEVICE, "queues": 64, **(port or {})}
-    world.prepare(ports={"access": access, **other_ports}, lcores={"workers": ["any"] * workers})
+    world.prepare(ports={"access": access, **other_ports}, lcores={"workers": ["any"] * workers}, limits=limits or {})
     with mock.patch.dict(os.environ, LD_PRELOAD=str(world.build / "tests/mock_nic.so"), MOCK_NIC=model):
         world.gateway.start()
     return world.wait_for_nodes()
@@ -40,6 +40,18 @@ def test_driver_is_set_up_within_its_limits(world, model, queues, steering):
         world.bearer(hnb).exchange()
     assert (access_port(world)["passed_on"] == 0) == (steering == "rss+rule")
     assert "DPDK:" not in world.gateway.log
+
+
+@pytest.mark.ipv4
+@pytest.mark.parametrize("model, sender_prefix", [("ixgbe", 128), ("iavf", 128), ("mlx5", 64), ("bnxt", 56)])
+def test_nic_and_software_choose_the_same_worker_in_both_families(world, model, sender_prefix):
+    start(world, model, port={"address": ["198.18.0.1/24", "2001:db8:a::1/64"], "router": ["198.18.0.2", "fe80::2"]},
+          limits={"ipv6_sender_prefix": sender_prefix})
+    for number in range(1, 13):
+        world.hnb()
+        world.hnb(f"2001:db8:5:{number:x}00:{number * 0x1357:x}::{number}")
+    assert access_port(world)["passed_on"] == 0
+    assert len({row["lcore"] for row in world.gateway.show("hnbs", "address=2001:*")}) == 2
 
 
 def test_device_that_refuses_to_hash_sctp_is_not_expected_to_steer(world):

@@ -3,8 +3,8 @@
 import pytest
 from harness import iuh, mobility, rab, ranap, sigtran
 from harness.per import IGNORE, INITIATING, REJECT, Pdu
+from harness.ping import icmp
 from harness.rab import GTPU_PORT, gtpu
-from harness.wire import ICMP, checksum
 from harness.world import exchange
 
 GATEWAY, HOST = "198.18.0.1", "198.18.0.50"
@@ -12,9 +12,8 @@ UNKNOWN_PROCEDURE = 200
 
 
 def test_icmp_other_than_an_echo_request_is_ignored(world):
-    timestamp_request = b"\x0d" + bytes(19)
-    world.start().access.send_ip(HOST, GATEWAY, ICMP,
-                                 b"\x0d\0" + checksum(timestamp_request).to_bytes(2, "big") + bytes(16))
+    timestamp_or_information_request = 13, 139
+    world.start().access.send_ip(HOST, GATEWAY, *icmp(HOST, GATEWAY, timestamp_or_information_request, bytes(16)))
     world.gateway.expect_counters(icmp_ignored=1, pings_answered=0, ip_malformed=0)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 from harness import iuh, ranap, sigtran
+from harness.family import at
 from harness.rab import GTPU_PORT, gtpu
 from harness.sctp import ABORT, HEARTBEAT, HEARTBEAT_ACK, INIT, chunk, tlv
 from harness.stall import stalled, wait_for_reception
@@ -67,7 +68,8 @@ def test_neighbour_beyond_the_table_gets_no_answer(world):
     for host in range(50, 58):
         ask_for_echo(world, f"198.18.0.{host}")
     world.gateway.expect_counters(gtpu_echoes=8, arp_table_full=5)  # The STP has one entry.
-    assert {world.access.expect_udp().destination[0] for _ in range(3)} == {HOST, "198.18.0.51", "198.18.0.52"}
+    assert {world.access.expect_udp().destination[0] for _ in range(3)} == \
+        set(at([HOST, "198.18.0.51", "198.18.0.52"]))
 
 
 def test_frames_that_the_device_refuses_are_dropped(world):

@@ -132,6 +132,17 @@ def test_pool_is_carried_over_and_every_other_line_is_warned_of(imported, newlin
     assert "msc 9 shares NRIs with msc 4" in warnings and "ANY HNB is accepted" in warnings
 
 
+@pytest.mark.parametrize("remotes, core", [
+    (["2001:db8:c::2"], ["2001:db8:c::5/64"]), (["10.8.0.1", "2001:db8:c::2"], ["10.9.0.5/24", "2001:db8:c::5/64"])])
+def test_ipv6_addresses_are_carried_over(imported, remotes, core):
+    own = [f"  local-ip {prefix.split('/')[0].upper()}" for prefix in core]
+    settings, _, _ = imported("\n".join(["cs7 instance 0", " asp stp 2905 0 m3ua", *own,
+                                         *(f"  remote-ip {remote}" for remote in remotes),
+                                         "hnbgw", " iuh", "  local-ip 2001:db8:a:0::5", ""]))
+    assert [settings["ports"][port]["address"] for port in ("access", "core")] == [["2001:db8:a::5/64"], core]
+    assert settings["iu"]["links"][0]["remote"] == remotes
+
+
 def test_separate_instances_become_links_that_reach_their_own_nodes(imported):
     settings, _, warnings = imported(TWO_INSTANCES)
     assert settings["iu"]["point_code"] == "0.23.5"

@@ -1,5 +1,6 @@
 """What HNBs learn of each other, and say to each other."""
 
+import pytest
 from harness import iuh, mobility, rab, ranap
 from harness.iuh import HNBAP, OPEN, RNA
 from harness.mobility import IURH_SETUP, RNA_CONNECT, RNA_DIRECT_TRANSFER, cell_of, iurh_extensions, open_iurh, rna
@@ -48,6 +49,7 @@ def test_prefixes_differ_within_a_ura_and_answer_the_urnti_query(world):
     assert query(hnbs[2], 23 << 20) == b"\x40"
 
 
+@pytest.mark.both_families
 def test_rna_is_routed_unchanged_between_iurh_associations(world):
     hnbs = world.start(mobility={"iurh": "gateway"}).two_hnbs()
     assert hnbs[0].accept[mobility.IURH_ADDRESS] == bits(*mobility.ip_address("198.18.0.1"))

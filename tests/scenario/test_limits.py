@@ -1,5 +1,6 @@
 """Overload, and what one HNB may take."""
 
+import pytest
 from harness import iuh, ranap
 from harness.per import IGNORE, INITIATING, SUCCESSFUL, Pdu
 from harness.sctp import HEARTBEAT, INIT, chunk, tlv
@@ -59,6 +60,7 @@ def test_connections_that_linger_count_against_their_hnb(world):
     world.call(other)
 
 
+@pytest.mark.both_families
 def test_associations_per_address(world):
     first = world.start(limits={"associations_per_address": 2}).hnb()
     world.hnb(first.address, port=2000)

@@ -4,6 +4,7 @@ import struct
 
 import pytest
 from harness import iuh, ranap, sigtran
+from harness.family import at
 from harness.per import Pdu, u32
 from harness.ranap import numbered
 from harness.sctp import tlv, tlvs
@@ -23,13 +24,14 @@ def expect_states(world, *wanted, what="links"):
     world.network.until(lambda: states(world, what) == list(wanted), f"{what} that are {wanted}")
 
 
+@pytest.mark.both_families
 def test_static_routing_context(world):
     world.start(iu={"network_indicator": "national",
                     "links": [{"remote": "198.19.0.2", "routing_context": 5, "asp_id": 9}]})
     assert world.link.expect(ASPUP) == {sigtran.ASP_ID: u32(9)}
     assert world.link.expect(ASPAC) == {ROUTING_CONTEXT: u32(5)}
     assert (world.msc.last_transfer.context, world.msc.last_transfer.network) == (u32(5), 2)
-    assert world.link.peer == ("198.19.0.1", 2905)
+    assert world.link.peer == (at("198.19.0.1"), 2905)
     row, = world.gateway.show("links")
     assert (row["state"], row["routing_context"], row["nodes_up"]) == ("active", 5, ["msc0", "sgsn0"])
 
@@ -268,9 +270,10 @@ def test_displaced_link_stands_by_until_the_server_is_pending(world):
     expect_states(world, "active", "active")
 
 
+@pytest.mark.both_families
 def test_multi_homed_link_survives_the_loss_of_a_path(world):
     world.start(ports=BACKUP_PORT, iu={"links": [{"remote": ["198.19.0.2", "198.19.1.2"], "routing_context": 1}]})
-    assert sorted(world.link.peer_addresses) == ["198.19.0.1", "198.19.1.1"]
+    assert sorted(world.link.peer_addresses) == at(["198.19.0.1", "198.19.1.1"])
     call = world.call(world.hnb())
     cut_wire, cut_address = world.link.wire, world.link.address
     cut_wire.silent.add(cut_address)

@@ -14,6 +14,7 @@ from urllib.parse import urlencode
 
 import pytest
 import yaml
+from harness.family import at
 from harness.wire import run
 from harness.world import exchange
 
@@ -139,7 +140,7 @@ def test_dpdk_telemetry(world, monkeypatch, short_directory):
         (json.loads(line).popitem()[1] for line in done.stdout.splitlines())
     assert (gauges["hnbs"], worker["hnb_registrations"], core_facing["hnb_registrations"]) == (1, 1, 0)
     assert (nodes, node["name"], node["connections"], no_lcore, no_node) == ([0, 1], "msc0", 1, None, None)
-    assert (link["remote"], core["role"], float(core["seconds"]) > 0) == (["198.19.0.2"], "worker", True)
+    assert (link["remote"], core["role"], float(core["seconds"]) > 0) == (at(["198.19.0.2"]), "worker", True)
 
 
 def test_gateway_runs_where_telemetry_cannot(world, monkeypatch):

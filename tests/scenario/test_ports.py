@@ -1,34 +1,17 @@
-"""Ethernet, VLANs, ARP, IPv4 and ICMP, on several kinds of device."""
-
-import struct
+"""Ethernet, VLANs, neighbours, routes and ICMP, on several kinds of device."""
 
 import pytest
 from harness import ranap, wire
-from harness.wire import ICMP
-from harness.world import World, exchange
-
-GATEWAY = "198.18.0.1"
-
-
-def echo(kind, data):
-    message = struct.pack("!BBHHH", kind, 0, 0, 7, 1) + data
-    return message[:2] + struct.pack("!H", wire.checksum(message)) + message[4:]
-
-
-def ping(world, source, data=b"hello", to=GATEWAY, **how):
-    world.access.send_ip(source, to, ICMP, echo(8, data), **how)
-
-
-def expect_pong(world, data=b"hello"):
-    reply = world.network.take(world.access.icmp, "echo reply")
-    assert reply.payload == echo(0, data)
-    return reply
+from harness.family import at
+from harness.ping import GATEWAY, echo_request, expect_pong, ping
+from harness.world import exchange
 
 
 def requests_for(world, address):
-    return [arp for arp in world.access.arps if arp.operation == 1 and arp.target == address]
+    return [arp for arp in world.access.arps if arp.operation == 1 and arp.target == at(address)]
 
 
+@pytest.mark.both_families
 def test_each_address_answers_arp_and_ping(world):
     world.start(ports={"access": {"address": [f"{GATEWAY}/24", "198.18.0.9/24"]}})
     for address in (GATEWAY, "198.18.0.9"):
@@ -36,11 +19,12 @@ def test_each_address_answers_arp_and_ping(world):
         world.access.send_arp(1, "198.18.0.50", "198.18.0.77")
         world.access.send_arp(1, "198.18.0.50", address)
         assert world.network.take(world.access.arps, "ARP reply")[:4] == \
-            (2, world.access.gateway_mac, address, "198.18.0.50")
+            (2, world.access.gateway_mac, at(address), at("198.18.0.50"))
         ping(world, "198.18.0.50", to=address)
-        assert expect_pong(world).source == address
+        assert expect_pong(world).source == at(address)
 
 
+@pytest.mark.both_families
 def test_link_is_followed_and_the_address_announced_when_it_comes_up(world):
     wire.run("ip", "link", "set", "iuh0-peer", "down")
     world.start()
@@ -55,6 +39,7 @@ def test_link_is_followed_and_the_address_announced_when_it_comes_up(world):
     world.network.until(lambda: world.gateway.log.count("ports.access: the link is down") == 2, "second warning")
 
 
+@pytest.mark.both_families
 def test_packets_wait_for_arp(world):
     world.start().access.answers_arp = False
     for number in range(5):
@@ -73,6 +58,7 @@ def test_neighbour_that_never_answers_is_given_up(world):
     assert len(requests_for(world, "198.18.0.50")) == 4
 
 
+@pytest.mark.both_families
 def test_entries_age(world):
     world.start(ports={"access": {"arp_lifetime": "300ms"}})
     for address in ("198.18.0.50", "198.18.0.51"):
@@ -90,9 +76,10 @@ def test_entries_age(world):
     world.access.arps.clear()
     ping(world, "198.18.0.51")
     expect_pong(world)
-    assert requests_for(world, "198.18.0.51")[0].to_mac == wire.BROADCAST
+    assert requests_for(world, "198.18.0.51")[0].to_mac[0] & 1, "it is asked for by broadcast or multicast"
 
 
+@pytest.mark.both_families
 def test_every_lcore_follows_a_router_to_its_new_mac(world, hnb):
     calls = [world.call(hnb), world.call(world.associate_on_other_worker(hnb).register())]
     world.access.mac = bytes([2, 0xCC, 0, 0, 0, 1])
@@ -102,6 +89,7 @@ def test_every_lcore_follows_a_router_to_its_new_mac(world, hnb):
         exchange(call)
 
 
+@pytest.mark.both_families
 def test_longest_route_wins(world):
     routes = [{"to": "198.18.128.0/17", "via": "198.18.0.3"}, {"to": "198.18.200.0/24", "via": "198.18.0.4"}]
     world.start(ports={"access": {"routes": routes}})
@@ -110,7 +98,7 @@ def test_longest_route_wins(world):
         world.access.arps.clear()
         ping(world, source)
         expect_pong(world)
-        assert [arp.target for arp in world.access.arps] == [router]
+        assert [arp.target for arp in world.access.arps] == [at(router)]
 
 
 def test_without_a_router_far_hosts_are_unreachable(world):
@@ -119,20 +107,20 @@ def test_without_a_router_far_hosts_are_unreachable(world):
     world.gateway.expect_counters(no_route=1)
 
 
+@pytest.mark.ipv4
 def test_ip_options_are_passed_over(world):
-    world.start().access.send_frame(wire.ETH_P_IP, wire.ipv4("198.18.0.50", GATEWAY, ICMP, echo(8, b"hello"),
+    world.start().access.send_frame(wire.ETH_P_IP, wire.ipv4("198.18.0.50", GATEWAY, *echo_request("198.18.0.50"),
                                                              options=b"\1\1\1\0"))
     expect_pong(world)
 
 
-@pytest.mark.parametrize("size", [1473, 4000, 11000])
-@pytest.mark.parametrize("start", [World.start, World.start_on_tap], ids=["by the kernel", "by the gateway"])
-def test_fragments_are_reassembled_in_any_order_and_replies_fragmented(world, start, size):
-    data = bytes(i % 251 for i in range(size))
-    ping(start(world), "198.18.0.50", data, order=reversed)
-    assert expect_pong(world, data).fragments == -(-(size + 8) // 1480)
+def test_kernel_link_passes_fragments_in_any_order(world):
+    data = bytes(i % 251 for i in range(11000))
+    ping(world.start(), "198.18.0.50", data, order=reversed)
+    assert expect_pong(world, data).fragments == 8
 
 
+@pytest.mark.ipv4
 def test_sctp_keeps_within_the_mtu(world):
     call = world.call(world.start(ports={"access": {"mtu": 1000}}).hnb())
     call.sccp.send(ranap.numbered(1, 5000))
@@ -142,15 +130,18 @@ def test_sctp_keeps_within_the_mtu(world):
 
 
 def test_jumbo_frames_on_a_kernel_link(world):
-    ping(world.start(ports={"access": {"mtu": 9000}}), "198.18.0.50", bytes(8972), mtu=9000)
-    assert expect_pong(world, bytes(8972)).fragments == 1
+    ping(world.start(ports={"access": {"mtu": 9000}}), "198.18.0.50", bytes(8952), mtu=9000)
+    assert expect_pong(world, bytes(8952)).fragments == 1
 
 
+@pytest.mark.both_families
 def test_dscp_is_set_per_class(world):
     world.call(world.start(dscp={"iuh": 26, "iu": 48}).hnb())
-    assert set(world.dissect("sctp", "ip.src", "ip.dsfield.dscp")) == {(GATEWAY, "26"), ("198.19.0.1", "48")}
+    rows = world.dissect("sctp", "ip.src", "ipv6.src", "ip.dsfield.dscp", "ipv6.tclass.dscp")
+    assert {tuple(filter(None, row)) for row in rows} == {(at(GATEWAY), "26"), (at("198.19.0.1"), "48")}
 
 
+@pytest.mark.both_families
 def test_vlans(world):
     world.access.vlan, world.core.vlan = 100, 200
     call = world.call(world.start(ports={"access": {"vlan": 100}, "core": {"vlan": 200}}).hnb())
@@ -161,6 +152,7 @@ def test_vlans(world):
     exchange(call)
 
 
+@pytest.mark.both_families
 def test_both_sides_on_one_device(world):
     world.core = world.access
     world.call(world.start(ports={"core": {"interface": "iuh0"}}).hnb())
@@ -184,14 +176,3 @@ def test_device_with_an_rss_table_and_no_flow_rules(world):
 
 def test_device_with_checksum_offloads(world):
     world.call(world.start_on_tap().hnb())
-
-
-def test_fragments_that_never_complete_take_bounded_room(world):
-    world.start_on_tap()
-    for _ in range(600):
-        ping(world, "198.18.0.50", bytes(2000), order=lambda offsets: offsets[:1])
-        world.network.pump(0.0005)
-    assert world.gateway.counters()["fragments_discarded"] >= 600 - 256
-    world.network.run_for(2.1)
-    ping(world, "198.18.0.50", bytes(2000))
-    expect_pong(world, bytes(2000))

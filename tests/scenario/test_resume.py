@@ -101,6 +101,7 @@ def test_ue_moves_over_iurh_before_and_after(world):
 
 
 @pytest.mark.both_families
+@pytest.mark.both_families
 def test_iurh_associations_go_on(world):
     records.start(world, mobility={"iurh": "gateway"})
     first, second = world.two_hnbs()

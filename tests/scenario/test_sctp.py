@@ -30,6 +30,7 @@ def send_untagged(association, *chunks):
                              sctp.with_checksum(header + b"".join(chunks)))
 
 
+@pytest.mark.ipv4
 def test_private_addresses_are_listed_to_a_public_stp(world):
     ports = {"core": {"address": "10.1.0.1/24", "routes": {"to": "198.19.0.0/24", "via": "10.1.0.2"}},
              "core_backup": {"interface": "iu1", "address": "10.2.0.1/24",
@@ -41,6 +42,7 @@ def test_private_addresses_are_listed_to_a_public_stp(world):
     world.gateway.expect_counters(link_losses=0)
 
 
+@pytest.mark.both_families
 def test_two_stps_may_list_one_address(world):
     world.prepare(iu={"links": TWO_LINKS})
     for link in world.links:
@@ -59,6 +61,7 @@ def test_stp_may_list_the_address_of_another_link(world):
     world.gateway.expect_counters(link_losses=2, links_active=2)
 
 
+@pytest.mark.both_families
 def test_stp_may_list_any_number_of_addresses(world):
     world.prepare().link.also_listed = [f"172.17.0.{host}" for host in range(1, 150)]
     exchange(world.launch().call(world.hnb()))
@@ -112,6 +115,7 @@ def test_packet_from_an_hnbs_second_address_does_not_end_its_association(world, 
 
 
 @pytest.mark.parametrize("also_listed", [[], ["198.18.2.1"]], ids=["one address", "two addresses"])
+@pytest.mark.both_families
 def test_hnb_whose_association_is_gone_is_told_at_once(world, also_listed):
     world.start()
     hnb = iuh.Hnb(world, "198.18.1.1", identity="forgotten", cell=1)
@@ -232,6 +236,7 @@ def test_hnb_that_reports_all_data_in_a_gap_block_and_falls_silent_is_given_up(w
     world.gateway.expect_counters(iuh_associations=0)
 
 
+@pytest.mark.both_families
 def test_message_may_share_a_packet_with_the_cookie_of_a_restart(world, hnb):
     answer = hnb.receive_chunk
 

@@ -54,6 +54,7 @@ def bench(build, tmp_path):
 
 
 @pytest.mark.parametrize("cr_data_limit", [128, 0])
+@pytest.mark.both_families
 def test_everything_arrives(bench, cr_data_limit):
     bench.start(iu={"msc": [{"point_code": 185 + i, "cr_data_limit": cr_data_limit} for i in range(2)]})
     report = bench.simulate("--hnbs=500", "--duration=1s", "--rate=2000", "--page-rate=200", "--churn-rate=200")
@@ -71,9 +72,20 @@ def test_refusal_is_reported_and_fails_the_run(bench):
     assert "overload" in report["failure"]
 
 
+@pytest.mark.ipv4
 def test_private_and_public_addresses_may_be_mixed(bench):
     bench.start(ports={"core": {"address": "10.0.0.1/24", "router": "10.0.0.2"}})
     assert bench.simulate("--duration=100ms")["lost"] == 0
+
+
+@pytest.mark.ipv4
+def test_ipv6_hnbs_on_a_link_that_changes_family_under_load(bench):
+    bench.start(ports={"access": {"address": ["198.18.0.1/24", "fd00:a::1/64"], "router": "fe80::2"},
+                       "core": {"address": ["198.19.0.1/24", "fd00:c::1/64"]}},
+                iu={"links": [{"remote": ["fd00:c::2", "198.19.0.2"]}]})
+    report = bench.simulate("--hnb-network=fd00:7::/64", "--duration=2s", "--cut-path=500ms", "--init-rate=100")
+    assert (report["lost"], report["connections_lost"]) == (0, 0)
+    assert report["inits"]["received"] > 0
 
 
 def test_path_and_then_link_fail_under_load(bench):

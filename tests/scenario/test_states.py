@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 from harness import hand_in
+from harness.family import at
 from harness.ranap import IMSI
 
 OTHER = "001019999999999"
@@ -30,7 +31,8 @@ def test_diagrams_are_current(build):
 def test_every_machine_logs_at_the_level_debug(world):
     hnb = world.start(log={"level": "debug"}).hnb()
     hand_in.complete(hand_in.hand_in(world, hnb).call)
-    for line in ("link 0 to 198.19.0.2: activating -> active", "msc0: resetting -> up", ": registering -> registered",
+    for line in (f"link 0 to {at('198.19.0.2')}: activating -> active", "msc0: resetting -> up",
+                 ": registering -> registered",
                  f"UE {IMSI} cs relocation: prepared -> over", f"UE {IMSI}: expected -> registered"):
         world.gateway.expect_log(line)
 

@@ -6,7 +6,9 @@ import stat
 import subprocess
 import time
 
+import pytest
 from harness import ranap
+from harness.family import at, is_ipv6
 from harness.per import plmn, u16, u24, u32
 from harness.ranap import PS
 from harness.wire import PATIENCE
@@ -63,6 +65,7 @@ def release(world, call):
     world.gateway.expect_counters(connections=1)
 
 
+@pytest.mark.both_families
 def test_trace_has_one_subscriber_on_both_interfaces_and_nobody_else(world, hnb):
     began = time.time()
     with tracing(world.gateway, "--imsi", SUBJECT) as path:
@@ -75,9 +78,10 @@ def test_trace_has_one_subscriber_on_both_interfaces_and_nobody_else(world, hnb)
         call.ue.deregister()
         release(world, call)
     assert flow(path) == [*CALL, (UDT, ranap.PAGING), ("rua 4", ranap.PAGING), ("hnbap 4", None), *RELEASE]
-    imsis, contexts, sources, times = zip(*read(path, "e212.imsi", "rua.Context_ID", "ip.src", "frame.time_epoch"))
+    source = "ipv6.src" if is_ipv6(hnb.address) else "ip.src"
+    imsis, contexts, sources, times = zip(*read(path, "e212.imsi", "rua.Context_ID", source, "frame.time_epoch"))
     assert (set(imsis), set(contexts)) == ({"", SUBJECT}, {"", u24(call.ue.context).hex()})
-    assert set(sources) == {hnb.address, "198.18.0.1", "198.19.0.1", "198.19.0.2"}
+    assert set(sources) == set(at([hnb.address, "198.18.0.1", "198.19.0.1", "198.19.0.2"]))
     stamps = [began, *map(float, times), time.time()]
     assert sorted(stamps) == stamps
     assert stat.S_IMODE(path.stat().st_mode) == 0o600

@@ -1,6 +1,6 @@
 """The scenario tests' world, with Osmocom in place of their core."""
 
-from harness.gateway import Gateway
+from harness.gateway import Gateway, merged
 from harness.wire import run
 from harness.world import World
 
@@ -18,14 +18,20 @@ SETTINGS = {
     },
     "user_plane": {"mux_port": 5000},
 }
+# Both ports have both families, and signalling uses IPv6. The STP has a port of its own for that.
+OVER_IPV6 = {
+    "ports": {"access": {"address": ["2001:db8:a::1/64", "198.18.0.1/24"]},
+              "core": {"address": ["2001:db8:c::1/64", "198.19.0.1/24"]}},
+    "iu": {"links": [{"remote": "2001:db8:c::2", "port": 2906}]},
+}
 RECOVERY_PATIENCE = 60
 
 
 class Site(World):
-    def __init__(self, build, directory, record, osmocom):
+    def __init__(self, build, directory, record, osmocom, settings):
         super().__init__(build, directory, record)
         self.osmocom = osmocom
-        self.gateway = Gateway(build, directory, self.network, SETTINGS)
+        self.gateway = Gateway(build, directory, self.network, merged(SETTINGS, settings))
         self.hand_to_guest(self.core, "core")
 
     def hand_to_guest(self, wire, bridge):

@@ -90,7 +90,7 @@ def cell_identifier(cell):
 
 
 def ip_address(address):
-    return (0, 4), packed(address)
+    return (len(packed(address)) == 16, 4), packed(address)
 
 
 def iurh_extensions(address, psc=None, uras=None):

@@ -8,8 +8,8 @@ from .wire import Wire
 TSHARK = ["tshark", "-n", "-o", "sctp.checksum:crc-32c", "-o", "ip.check_checksum:TRUE",
           "-o", "udp.check_checksum:TRUE", "-o", "sctp.tsn_analysis:FALSE"]
 FROM_GATEWAY = f"eth.src[0:3] == {Wire.GATEWAY_OUI}"
-# tshark does not know RNA, and takes it for HNBAP.
-MALFORMED = "(_ws.malformed || _ws.expert.severity == error) && !(sctp.data_payload_proto_id == 42)"
+# tshark does not know RNA, and takes it for HNBAP. A Parameter Problem quotes a packet that is at fault.
+MALFORMED = "(_ws.malformed || _ws.expert.severity == error) && !(sctp.data_payload_proto_id == 42 || icmpv6.type == 4)"
 
 
 def dissect(directory, frames, condition, *fields):

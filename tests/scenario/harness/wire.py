@@ -198,7 +198,8 @@ class Wire:
 
     def solicit(self, source, target):
         option = b"\1\1" + self.mac if source != "::" else b""
-        self.send_icmpv6(source, solicited_node(target), SOLICITATION, bytes(4) + packed(target) + option, hop_limit=255)
+        self.send_icmpv6(source, solicited_node(target), SOLICITATION, bytes(4) + packed(target) + option,
+                         hop_limit=255)
 
     def advertise(self, own, to=ALL_NODES, flags=OVERRIDE):
         self.send_icmpv6(own, to, ADVERTISEMENT, bytes([flags, 0, 0, 0]) + packed(own) + b"\2\1" + self.mac,
@@ -212,8 +213,8 @@ class Wire:
             self.solicit(sender, target)
         else:
             body = bytes([SOLICITED | OVERRIDE, 0, 0, 0]) + packed(sender) + b"\2\1" + self.mac
-            self.send_frame(ETH_P_IPV6, ipv6(sender, target, ICMPV6, icmpv6(sender, target, ADVERTISEMENT, 0, body), 255),
-                            to)
+            message = icmpv6(sender, target, ADVERTISEMENT, 0, body)
+            self.send_frame(ETH_P_IPV6, ipv6(sender, target, ICMPV6, message, hop_limit=255), to)
 
     def receive(self):
         frame, ancillary, _, address = self.socket.recvmsg(65535, socket.CMSG_SPACE(20))

@@ -1,0 +1,116 @@
+"""Both families on one gateway, and IPv6 addresses where an operator writes or reads them."""
+
+import socket
+import subprocess
+import urllib.request
+from pathlib import Path
+
+import pytest
+from harness import iuh, mobility, ranap, sctp
+from harness.per import bits
+from harness.wire import SCTP, run
+from harness.world import exchange
+
+pytestmark = pytest.mark.ipv4
+
+ACCESS = {"address": ["198.18.0.1/24", "2001:db8:a::1/64"], "router": ["198.18.0.2", "2001:db8:a::2"]}
+CORE = {"address": ["198.19.0.1/24", "2001:db8:c::1/64"]}
+PORTS = {"access": ACCESS, "core": CORE}
+STP_4, STP_6 = "198.19.0.2", "2001:db8:c::2"
+
+
+def links(*remotes):
+    return {"links": [{"remote": remote, "routing_context": 1} for remote in remotes]}
+
+
+@pytest.mark.parametrize("stp", [STP_4, STP_6])
+def test_hnbs_of_both_families_reach_a_core_of_either(world, stp):
+    world.start(ports=PORTS, iu=links(stp))
+    calls = [world.call(world.hnb(address)) for address in ("198.18.5.5", "2001:db8:5::5", "2001:db8:a::9")]
+    for call in calls:
+        call.sccp.send(ranap.numbered(1, 3000))
+        assert call.rua.expect() == bytes(ranap.numbered(1, 3000))
+    # A link offers its peer no address of a family that it was not given.
+    assert all((":" in address) == (":" in stp) for address in world.link.peer_addresses)
+
+
+def test_links_of_different_families_share_a_local_port(world):
+    world.start(ports=PORTS, iu=links(STP_4, STP_6)).gateway.expect_counters(links_active=2)
+    assert [link.peer for link in world.links] == [("198.19.0.1", 2905), ("2001:db8:c::1", 2905)]
+
+
+@pytest.mark.parametrize("remotes", [[STP_4, STP_6], [STP_6, STP_4]], ids=["from ipv4", "from ipv6"])
+def test_multi_homed_link_changes_family_when_a_path_fails(world, remotes):
+    call = world.call(world.start(ports=PORTS, iu=links(remotes)).hnb())
+    assert {"198.19.0.1", "2001:db8:c::1"} <= {world.link.handshake_address, *world.link.peer_addresses}
+    world.core.silent.add(remotes[0])
+    call.rua.send(ranap.numbered(5))
+    assert call.sccp.expect() == bytes(ranap.numbered(5))
+    assert world.link.address == remotes[1]
+    exchange(call)
+
+
+def test_second_path_of_an_hnb_in_the_other_family_does_not_end_its_association(world):
+    hnb = iuh.Hnb(world.start(ports=PORTS), "198.18.5.5", identity="two", cell=1)
+    world.hnbs.append(hnb)
+    hnb.also_listed = ["2001:db8:5::5"]
+    hnb.connect()
+    world.access.send_ip("2001:db8:5::5", "2001:db8:a::1", SCTP, hnb.packet(sctp.chunk(sctp.HEARTBEAT, bytes(8))))
+    world.gateway.expect_counters(sctp_second_path=1)
+    world.call(hnb.register())
+
+
+def test_each_hnb_is_given_the_iurh_address_of_its_own_family(world):
+    world.start(ports=PORTS, mobility={"iurh": "gateway"})
+    for address, own in ("198.18.5.5", "198.18.0.1"), ("2001:db8:5::5", "2001:db8:a::1"):
+        assert world.hnb(address).accept[mobility.IURH_ADDRESS] == bits(*mobility.ip_address(own))
+
+
+@pytest.mark.parametrize("prefix, admitted", [(128, 12), (64, 2)])
+def test_addresses_in_one_prefix_can_count_as_one_sender(world, prefix, admitted):
+    world.start(ports=PORTS, lcores={"workers": ["any"] * 4},
+                limits={"associations_per_address": 2, "ipv6_sender_prefix": prefix})
+    for number in range(1, 13):
+        world.associate(f"2001:db8:5:5:{number * 0x1357:x}::{number}")
+    world.gateway.expect_counters(iuh_associations=admitted, associations_refused_address=12 - admitted)
+    neighbours = [world.hnb(f"2001:db8:6:{number}::1") for number in range(1, 11)]
+    assert len({world.hnb_row(hnb)["lcore"] for hnb in neighbours}) == 4
+
+
+def test_any_spelling_is_read_in_lists_and_filters(world):
+    world.start_with_lists({"hnb_identity": "home", "source_prefix": "2001:0DB8:5:0::/64"},
+                           {"hnb_identity": "away", "source_prefix": "[2001:db8:6::6]"},
+                           {"hnb_identity": "placed", "location": "2001:DB8:7::/48"}, ports=PORTS)
+    world.hnb("2001:db8:5::5", identity="home")
+    world.hnb("2001:db8:7:1::7", identity="placed")
+    away = world.associate("2001:db8:6::7", identity="away")
+    away.request_registration()
+    assert away.expect_rejection()[iuh.CAUSE] == iuh.UNAUTHORISED_HNB
+    assert [(row["identity"], row["address"]) for row in world.gateway.show("hnbs", "address=2001:0DB8:5:0:0:0:0:05")] \
+        == [("home", "2001:db8:5::5")]
+
+
+def test_listeners_take_ipv6(world):
+    Path("/proc/sys/net/ipv6/conf/lo/disable_ipv6").write_text("0")
+    run("ip", "link", "set", "lo", "up")
+    world.start(management={"metrics": "[::1]:9169"}, broadcast={"listen": "[::1]:3452", "peers": ["2001:db8::/32"]})
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    assert b"hnbgw_hnbs" in opener.open("http://[::1]:9169/metrics", timeout=10).read()
+    with socket.create_connection(("::1", 3452)):
+        world.gateway.expect_log("[::1]:")
+
+
+@pytest.mark.parametrize("access, remote, complaint", [
+    ({"router": ["198.18.0.2", "198.18.0.3"]}, STP_4, "already has an IPv4 router"),
+    ({"address": "198.18.0.1/24"}, STP_4, "2001:db8:a::2 is of no use, as the port has no IPv6 address"),
+    ({"router": "2001:db8:b::2"}, STP_4, "2001:db8:b::2 is outside the port's network 2001:db8:a::1/64"),
+    ({"address": "2001:db8:a::/64"}, STP_4, "2001:db8:a::/64 is not a host's address"),
+    ({"address": "ff02::1/64"}, STP_4, "ff02::1/64 is not a host's address"),
+    ({"routes": [{"to": "::/0", "via": "198.18.0.3"}]}, STP_4, "a route to ::/0 needs an IPv6 router"),
+    ({"mtu": 1279}, STP_4, "IPv6 needs an mtu of at least 1280"),
+    ({}, STP_6, "no route to 2001:db8:c::2; give ports.core an address of that family")])
+def test_mistake_in_a_port_is_explained(world, access, remote, complaint):
+    world.prepare(ports={"access": {**ACCESS, **access}}, iu=links(remote))
+    done = subprocess.run([world.build / "hnbgwd", "--check", "-c", world.gateway.config_path],
+                          capture_output=True, text=True)
+    assert done.returncode and complaint in done.stderr
