@@ -27,6 +27,7 @@ endif
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 dpdk_bonding = cc.find_library('rte_net_bond')
 asn1c_runtime = dependency('libasn1c', include_type: 'system')
+gnutls = dependency('gnutls')
 jansson = dependency('jansson')
 microhttpd = dependency('libmicrohttpd', version: '>= 0.9.71')
 sqlite = dependency('sqlite3')
@@ -49,7 +50,7 @@ executable('hnbgwctl',
   'app/hnbgwctl/cell.c', 'app/hnbgwctl/client.c', 'app/hnbgwctl/detail.c', 'app/hnbgwctl/main.c',
   'app/hnbgwctl/osmo_read.c', 'app/hnbgwctl/osmo_rules.c', 'app/hnbgwctl/osmo_write.c',
   'app/hnbgwctl/print.c', 'app/hnbgwctl/table.c', 'app/hnbgwctl/top.c', 'app/hnbgwctl/trace.c',
-  'app/hnbgwctl/usage.c', 'app/hnbgwctl/watch.c',
+  'app/hnbgwctl/csv.c', 'app/hnbgwctl/screen.c', 'app/hnbgwctl/usage.c', 'app/hnbgwctl/watch.c',
   dependencies: [config, jansson], install: true)
 executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
   dependencies: sim, install: true)

@@ -23,7 +23,7 @@ modules = {
   'broadcast': ['messages', 'config'],
   'userplane': ['messages', 'net'],
   'runtime': ['records', 'broadcast', 'userplane', 'sctp', 'threads', 'allocator'],
-  'mgmt': ['runtime', 'jansson', 'microhttpd', 'systemd'],
+  'mgmt': ['runtime', 'jansson', 'microhttpd', 'gnutls', 'systemd'],
   'sim': ['peer_messages', 'net', 'sctp', 'jansson', 'allocator'],
 }
 

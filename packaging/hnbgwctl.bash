@@ -5,7 +5,7 @@
 _hnbgwctl_next() {
 	case $1 in
 	'') echo show top trace watch reload drop drain undrain reset log debug access import-osmo ;;
-	show) echo status alarms hnbs kpis refusals ues bearers cores queues links nodes ports counters hnb ue ;;
+	show) echo status alarms hnbs kpis refusals ues bearers cores queues links nodes ports counters access config hnb ue ;;
 	drop | watch) echo hnb ue ;;
 	drain | undrain) echo node link gateway ;;
 	reset) echo node ;;
@@ -18,21 +18,21 @@ _hnbgwctl_next() {
 	'drain link' | 'undrain link')
 		"${gateway[@]}" show links 2>/dev/null | awk 'NR > 1 { print $2 }'
 		;;
-	'show hnb' | 'show ue' | 'show status') ;;
+	'show hnb' | 'show ue' | 'show status' | 'show config') ;;
 	'show '*)
 		local -a listing
 		read -ra listing <<<"$1"
 		"${gateway[@]}" show "${listing[1]}" limit=0 2>/dev/null |
 			awk '{ for (i = 1; i <= NF; i++) print tolower($i) "=" }'
-		echo limit= offset=
+		echo sort= limit= offset=
 		;;
 	esac
 }
 
 _hnbgwctl_options() {
-	echo --socket --json --help --version
+	echo --socket --json --csv --help --version
 	case $1 in
-	reload) echo --force ;;
+	reload) echo --force --dry-run ;;
 	top) echo --interval --count ;;
 	trace) echo --hnb --imsi --all --write --size --duration ;;
 	esac

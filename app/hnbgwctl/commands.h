@@ -12,8 +12,8 @@ enum {
 /* The options as they were typed. Those that were not given are NULL. */
 struct options {
 	const char *socket;
-	const char *json;
-	const char *force;					/* of reload */
+	const char *json, *csv;
+	const char *force, *dry_run;				/* of reload */
 	const char *interval, *count;				/* of top */
 	const char *hnb, *imsi, *all, *write, *size, *duration; /* of trace */
 	const char *const *words;				/* the command; ends with NULL */

@@ -21,7 +21,9 @@ static const struct flag {
 } flags[] = {
 	{"socket", AT(socket), NULL, required_argument, 's'},
 	{"json", AT(json), NULL, no_argument, 'j'},
+	{"csv", AT(csv), "show", no_argument},
 	{"force", AT(force), "reload", no_argument},
+	{"dry-run", AT(dry_run), "reload", no_argument},
 	{"interval", AT(interval), "top", required_argument},
 	{"count", AT(count), "top", required_argument},
 	{"hnb", AT(hnb), "trace", required_argument},
@@ -75,9 +77,24 @@ static int read_options(int argc, char **argv, struct options *options)
 	return code;
 }
 
+/* The gateway takes these options as words. */
+static int run_reload(const struct options *options)
+{
+	const char *words[4] = {"reload"}, **next = words + 1;
+	struct options reload = *options;
+
+	if (options->words[1])
+		return usage_error("reload takes only --force and --dry-run");
+	if (options->force)
+		*next++ = "--force";
+	if (options->dry_run)
+		*next = "--dry-run";
+	reload.words = words;
+	return run_remote(&reload);
+}
+
 static int run(struct options *options)
 {
-	static const char *const forced_reload[] = {"reload", "--force", NULL};
 	const char *command = options->words[0];
 
 	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++)
@@ -87,8 +104,10 @@ static int run(struct options *options)
 	for (size_t i = 0; i < ARRAY_SIZE(own_commands); i++)
 		if (strcmp(command, own_commands[i].name) == 0)
 			return own_commands[i].run(options);
-	if (options->force && !options->words[1])
-		options->words = forced_reload;
+	if (options->csv && options->json)
+		return usage_error("give either --csv or --json");
+	if (options->force || options->dry_run)
+		return run_reload(options);
 	return run_remote(options);
 }
 

@@ -1,6 +1,7 @@
 /* Prints the gateway's answer to a command: a list, one object or a message. */
 #include "client.h"
 #include "commands.h"
+#include "csv.h"
 #include "detail.h"
 #include "table.h"
 
@@ -49,8 +50,32 @@ static void print_line(json_t *line, struct table *table, json_t *warnings)
 		print_message(line, warnings, table->as_json);
 }
 
+/* One object is printed as one row. */
+static int print_as_csv(const struct options *options)
+{
+	struct client client;
+	struct csv csv = {0};
+
+	if (client_open(&client, options->socket, options->words))
+		while (client_next(&client)) {
+			json_t *row = json_object_get(client.line, "row");
+			json_t *detail = json_object_get(client.line, "detail");
+
+			if (!csv.columns)
+				csv_begin(&csv, json_object_get(client.line, "columns"));
+			if (row || detail)
+				csv_add(&csv, row ? row : detail);
+		}
+
+	bool printed = csv_end(&csv, client.done);
+	return client_close(&client) == EXIT_SUCCESS && printed ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 int run_remote(const struct options *options)
 {
+	if (options->csv)
+		return print_as_csv(options);
+
 	struct table table = {.as_json = options->json};
 	json_t *warnings = json_array();
 	struct client client;

@@ -2,15 +2,17 @@
 #include "cell.h"
 #include "client.h"
 #include "commands.h"
+#include "screen.h"
 
 #include "base/parse.h"
 
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
+	/* These two widths hold for 80 columns, and follow the terminal. */
 	BAR_WIDTH = 20,
+	ADDRESS_WIDTH = 31,
 	MAX_DROP_ROWS = 6,
 	MIN_INTERVAL_MS = 10,
 };
@@ -31,11 +33,12 @@ struct view {
 	struct sample before, now;
 	double seconds; /* between the two samples */
 	bool terminal;
+	FILE *out;
+	int columns, column; /* the width of the screen, and how much of it the line has used */
 };
 
 static const char bold[] = "\033[1m", reverse[] = "\033[7m", plain[] = "\033[m";
 static const char red[] = "\033[31m", green[] = "\033[32m", yellow[] = "\033[33m";
-static const char clear_screen[] = "\033[H\033[J";
 
 static const char *style(const struct view *view, const char *sequence)
 {
@@ -87,7 +90,8 @@ static double rate(const struct view *view, enum part part, size_t row, const ch
 	double change = number(view, part, row, name) -
 			json_number_value(field(&view->before, part, row, name));
 
-	return change > 0 && view->seconds > 0 ? change / view->seconds : 0;
+	return change > 0 && view->before.rows[part] && view->seconds > 0 ? change / view->seconds
+									  : 0;
 }
 
 static size_t row_count(const struct view *view, enum part part)
@@ -115,56 +119,111 @@ static double counter_rate(const struct view *view, const char *name)
 	return rate(view, COUNTERS, counter_row(view, name), "value");
 }
 
-static void print_summary(const struct view *view)
+/* At most five characters: 99999, 100k, 12.3M. */
+static struct text short_number(double value)
+{
+	if (value < 99999.5)
+		return text_printf("%.0f", value);
+	if (value < 9999.5e3)
+		return text_printf("%.0fk", value / 1e3);
+	return text_printf(value < 99.95e6 ? "%.1fM" : "%.0fM", value / 1e6);
+}
+
+/* Adds to the summary, on a new line if this one is full. */
+static void print_item(struct view *view, const char *colour, struct text item)
+{
+	int width = (int)strlen(item.chars);
+
+	if (view->column && view->column + 3 + width > view->columns) {
+		fputc('\n', view->out);
+		view->column = 0;
+	}
+	fprintf(view->out, "%s%s%s%s", view->column ? "   " : "", style(view, colour), item.chars,
+		style(view, plain));
+	view->column += width + (view->column ? 3 : 0);
+}
+
+static void print_figure(struct view *view, double value, const char *name)
+{
+	print_item(view, plain, text_printf("%.0f %s", value, name));
+}
+
+static void print_summary(struct view *view)
 {
 	unsigned long up = (unsigned long)number(view, CORES, 0, "seconds");
 
-	printf("%shnbgw%s  up %lud %02lu:%02lu:%02lu   %.0f HNBs   %.0f UEs   %.0f connections   "
-	       "%.0f calls   %.0f tunnels\n",
-	       style(view, bold), style(view, plain), up / 86400, up / 3600 % 24, up / 60 % 60,
-	       up % 60, gauge(view, "hnbs"), gauge(view, "ues"), gauge(view, "connections"),
-	       gauge(view, "cs_bearers"), gauge(view, "ps_bearers"));
-	printf("per second: %.0f registrations   %.0f connections   %.0f RANAP   %.0f pages   "
-	       "%.0f RTP   %.0f GTP-U\n",
-	       counter_rate(view, "hnb_registrations"),
-	       counter_rate(view, "connections_established"),
-	       counter_rate(view, "ranap_uplink") + counter_rate(view, "ranap_downlink"),
-	       counter_rate(view, "pages_sent"),
-	       counter_rate(view, "rtp_uplink_packets") +
-		       counter_rate(view, "rtp_downlink_packets"),
-	       counter_rate(view, "gtpu_uplink_packets") +
-		       counter_rate(view, "gtpu_downlink_packets"));
+	view->column = 0;
+	print_item(view, bold,
+		   text_printf("hnbgw  up %lud %02lu:%02lu:%02lu", up / 86400, up / 3600 % 24,
+			       up / 60 % 60, up % 60));
+	print_figure(view, gauge(view, "hnbs"), "HNBs");
+	print_figure(view, gauge(view, "ues"), "UEs");
+	print_figure(view, gauge(view, "connections"), "connections");
+	print_figure(view, gauge(view, "cs_bearers"), "calls");
+	print_figure(view, gauge(view, "ps_bearers"), "tunnels");
+	view->column = view->columns;
+	print_item(view, plain,
+		   text_printf("per second: %.0f registrations",
+			       counter_rate(view, "hnb_registrations")));
+	print_figure(view, counter_rate(view, "connections_established"), "connections");
+	print_figure(view,
+		     counter_rate(view, "ranap_uplink") + counter_rate(view, "ranap_downlink"),
+		     "RANAP");
+	print_figure(view, counter_rate(view, "pages_sent"), "pages");
+	print_figure(view,
+		     counter_rate(view, "rtp_uplink_packets") +
+			     counter_rate(view, "rtp_downlink_packets"),
+		     "RTP");
+	print_figure(view,
+		     counter_rate(view, "gtpu_uplink_packets") +
+			     counter_rate(view, "gtpu_downlink_packets"),
+		     "GTP-U");
+	fputc('\n', view->out);
 }
 
-static void print_heading(const struct view *view, const char *heading)
+/* The width of the one column of a table that takes up what the screen has more or less than 80. */
+static int fitted(const struct view *view, int usual_width)
 {
-	printf("\n%s%-96s%s\n", style(view, reverse), heading, style(view, plain));
+	return MAX(4, usual_width + MIN(view->columns - SCREEN_USUAL_COLUMNS, 40));
+}
+
+static void print_heading(const struct view *view, const char *left, int width, const char *middle,
+			  const char *right)
+{
+	fprintf(view->out, "\n%s%s%-*.*s%s%s\n", style(view, reverse), left, width, width, middle,
+		right, style(view, plain));
 }
 
 static void print_bar(const struct view *view, double share)
 {
-	int filled = (int)(share * BAR_WIDTH + 0.5);
+	int width = fitted(view, BAR_WIDTH), filled = (int)(share * width + 0.5);
 	const char *colour = share < 0.6 ? green : share < 0.85 ? yellow : red;
 
-	printf("[%s", style(view, colour));
-	for (int i = 0; i < BAR_WIDTH; i++)
-		putchar(i < filled ? '|' : ' ');
-	printf("%s] %5.1f%%", style(view, plain), 100 * share);
+	fprintf(view->out, "[%s", style(view, colour));
+	for (int i = 0; i < width; i++)
+		fputc(i < filled ? '|' : ' ', view->out);
+	fprintf(view->out, "%s] %3.0f%%", style(view, plain), 100 * share);
 }
 
 static void print_core(const struct view *view, size_t row)
 {
+	const double figures[] = {
+		number(view, CORES, row, "hnbs"),
+		number(view, CORES, row, "ues"),
+		rate(view, CORES, row, "messages_received") +
+			rate(view, CORES, row, "messages_sent"),
+		rate(view, CORES, row, "packets_received") + rate(view, CORES, row, "packets_sent"),
+		rate(view, CORES, row, "drops"),
+	};
 	double busy = rate(view, CORES, row, "busy_seconds");
 
-	printf("%5zu %-11s %3s ", row, text(view, CORES, row, "role").chars,
-	       text(view, CORES, row, "cpu").chars);
+	fprintf(view->out, "%5zu %-11s %3s ", row, text(view, CORES, row, "role").chars,
+		text(view, CORES, row, "cpu").chars);
 	print_bar(view, MIN(busy, 1));
-	printf(" %7.0f %8.0f %9.0f %9.0f %7.0f\n", number(view, CORES, row, "hnbs"),
-	       number(view, CORES, row, "ues"),
-	       rate(view, CORES, row, "messages_received") +
-		       rate(view, CORES, row, "messages_sent"),
-	       rate(view, CORES, row, "packets_received") + rate(view, CORES, row, "packets_sent"),
-	       rate(view, CORES, row, "drops"));
+	for (size_t i = 0; i < ARRAY_SIZE(figures); i++)
+		fprintf(view->out, " %*s", i + 1 < ARRAY_SIZE(figures) ? 5 : 6,
+			short_number(figures[i]).chars);
+	fputc('\n', view->out);
 }
 
 /* Prints the name, state, address and traffic of a link or a node. */
@@ -172,14 +231,16 @@ static void print_peer(const struct view *view, enum part part, size_t row)
 {
 	struct cell state = text(view, part, row, "state");
 	bool well = strcmp(state.chars, part == LINKS ? "active" : "up") == 0;
+	int width = fitted(view, ADDRESS_WIDTH);
 
-	printf("%-17.17s %s%-12s%s %-34.34s %11s %9.0f %8.0f\n",
-	       part == LINKS ? text_printf("link %zu", row).chars
-			     : text(view, part, row, "name").chars,
-	       style(view, well ? green : red), state.chars, style(view, plain),
-	       text(view, part, row, part == LINKS ? "remote" : "point_code").chars,
-	       text(view, part, row, "connections").chars, rate(view, part, row, "received"),
-	       rate(view, part, row, "sent"));
+	fprintf(view->out, "%-17.17s %s%-12.12s%s %-*.*s %5s %5s %5s\n",
+		part == LINKS ? text_printf("link %zu", row).chars
+			      : text(view, part, row, "name").chars,
+		style(view, well ? green : red), state.chars, style(view, plain), width, width,
+		text(view, part, row, part == LINKS ? "remote" : "point_code").chars,
+		part == LINKS ? "-" : short_number(number(view, part, row, "connections")).chars,
+		short_number(rate(view, part, row, "received")).chars,
+		short_number(rate(view, part, row, "sent")).chars);
 }
 
 static void print_drops(const struct view *view)
@@ -192,30 +253,49 @@ static void print_drops(const struct view *view)
 		if (per_second <= 0 || strcmp(text(view, COUNTERS, row, "kind").chars, "drop") != 0)
 			continue;
 		if (!shown++)
-			print_heading(view, "DROPS/s REASON");
-		printf("%s%7.1f %s%s\n", style(view, red), per_second,
-		       text(view, COUNTERS, row, "name").chars, style(view, plain));
+			print_heading(view, "DROPS/s ", fitted(view, 72), "REASON", "");
+		fprintf(view->out, "%s%7.1f %s%s\n", style(view, red), per_second,
+			text(view, COUNTERS, row, "name").chars, style(view, plain));
 	}
 }
 
-static void print_view(struct view *view)
+static void draw(struct view *view)
 {
+	char *picture = NULL;
+	size_t len = 0;
+
+	view->columns = screen_columns();
 	view->seconds = number(view, CORES, 0, "seconds") -
 			json_number_value(field(&view->before, CORES, 0, "seconds"));
-	fputs(style(view, clear_screen), stdout);
+	view->out = open_memstream(&picture, &len);
+	if (!view->out)
+		return;
 	print_summary(view);
-	print_heading(view, "LCORE ROLE        CPU LOAD                             HNBS      UES"
-			    "    MSGS/s    PKTS/s DROPS/s");
+	print_heading(view, "LCORE ROLE        CPU ", fitted(view, BAR_WIDTH) + 7, "LOAD",
+		      "  HNBS   UES MSG/s PKT/s DROP/s");
 	for (size_t row = 0; row < row_count(view, CORES); row++)
 		print_core(view, row);
-	print_heading(view, "PEER              STATE        ADDRESS                            "
-			    "CONNECTIONS      IN/s    OUT/s");
+	print_heading(view, "PEER              STATE        ", fitted(view, ADDRESS_WIDTH),
+		      "ADDRESS", " CONNS  IN/s OUT/s");
 	for (enum part part = LINKS; part <= NODES; part++)
 		for (size_t row = 0; row < row_count(view, part); row++)
 			print_peer(view, part, row);
 	print_drops(view);
-	putchar('\n');
-	fflush(stdout);
+	fputc('\n', view->out);
+	fclose(view->out);
+	screen_draw(picture);
+	free(picture);
+}
+
+/* Returns false if the user has quit. */
+static bool wait_for_interval(struct view *view, uint32_t interval)
+{
+	millis_t until = screen_now() + interval;
+	enum screen_event event;
+
+	while ((event = screen_wait(until)) == SCREEN_RESIZED)
+		draw(view);
+	return event != SCREEN_QUIT;
 }
 
 static bool watch(const char *socket, uint32_t interval, uint32_t count)
@@ -223,15 +303,18 @@ static bool watch(const char *socket, uint32_t interval, uint32_t count)
 	struct view view = {.terminal = isatty(STDOUT_FILENO)};
 	bool good = sample_take(&view.now, socket);
 
-	for (; good && count; count--) {
+	screen_open();
+	if (good && count && view.terminal)
+		draw(&view);
+	for (; good && count && wait_for_interval(&view, interval); count--) {
 		sample_free(&view.before);
 		view.before = view.now;
 		view.now = (struct sample){0};
-		nanosleep(&(struct timespec){interval / 1000, interval % 1000 * 1000000L}, NULL);
 		good = sample_take(&view.now, socket);
 		if (good)
-			print_view(&view);
+			draw(&view);
 	}
+	screen_close();
 	sample_free(&view.before);
 	sample_free(&view.now);
 	return good;

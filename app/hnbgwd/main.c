@@ -1,6 +1,7 @@
 /* hnbgwd: the gateway. Its main thread starts the others, and then handles signals and the log. */
 #include "base/counters.h"
 #include "base/log.h"
+#include "mgmt/audit.h"
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
 #include "net/eal.h"
@@ -38,18 +39,25 @@ static int report(const struct failure *failure)
 	return EXIT_FAILURE;
 }
 
+static void reload_by_signal(struct gateway *gateway)
+{
+	struct reload_report report;
+	struct failure failure;
+	bool reloaded = gateway_reload(gateway, false, &report, &failure);
+
+	audit_write(gateway_config(gateway), &(struct requester){"SIGHUP", "signal"},
+		    (const char *[]){"reload"}, 1, NULL, reloaded ? NULL : &failure);
+	warnings_clear(&report.warnings);
+}
+
 static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 {
 	const struct timespec interval = {.tv_nsec = HOUSEKEEPING_INTERVAL_MS * 1000000L};
-	struct reload_report reloaded;
-	struct failure failure;
 
 	for (int number = 0; number != SIGTERM && number != SIGINT;
 	     number = sigtimedwait(signals, NULL, &interval)) {
-		if (number == SIGHUP) {
-			gateway_reload(gateway, false, &reloaded, &failure);
-			warnings_clear(&reloaded.warnings);
-		}
+		if (number == SIGHUP)
+			reload_by_signal(gateway);
 		gateway_do_housekeeping(gateway);
 	}
 }
@@ -129,8 +137,11 @@ static int check(const struct config *config)
 {
 	struct failure failure;
 	struct warnings warnings = {0};
-	struct access_lists *lists = access_load(&config->access, false, &warnings, &failure);
 
+	if (!monitoring_check(config, &failure))
+		return report(&failure);
+
+	struct access_lists *lists = access_load(&config->access, false, &warnings, &failure);
 	for (size_t i = 0; lists && i < warnings.count; i++)
 		fprintf(stderr, "warning: %s\n", warnings.items[i].message);
 	warnings_clear(&warnings);

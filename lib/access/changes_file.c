@@ -121,7 +121,7 @@ static bool import_records(const char *path, json_t *records, struct failure *fa
 
 	if (!store)
 		return false;
-	access_store_begin(store);
+	access_store_begin(store, true);
 	json_object_foreach (records, key, record)
 		import_record(store, key, record);
 

@@ -29,6 +29,13 @@ struct loaded_lists {
 bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
 			 struct failure *failure);
 
+struct entry_counts {
+	size_t added, removed, changed;
+};
+
+struct entry_counts access_compare(const struct access_lists *before,
+				   const struct access_lists *after);
+
 /* Warns if the new lists leave a cell without members, which may open it to everyone. */
 void access_warn_of_opened_cells(const struct access_lists *before,
 				 const struct access_lists *after, struct warnings *warnings);

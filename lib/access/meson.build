@@ -1,6 +1,7 @@
 sources = files(
   'cells.c',
   'changes_file.c',
+  'compare.c',
   'date.c',
   'edits.c',
   'entry_read.c',

@@ -16,7 +16,8 @@ enum {
 static const char set_up[] =
 	"PRAGMA journal_mode = WAL;"
 	"PRAGMA synchronous = FULL;"
-	"PRAGMA journal_size_limit = 8388608;"
+	"PRAGMA wal_autocheckpoint = 64;"
+	"PRAGMA journal_size_limit = 1048576;"
 	"PRAGMA cache_size = -32768;"
 	"BEGIN IMMEDIATE;"
 	"CREATE TABLE IF NOT EXISTS changes"
@@ -166,11 +167,16 @@ static struct bytes column(sqlite3_stmt *statement, int index)
 	return (struct bytes){data, sqlite3_column_bytes(statement, index)};
 }
 
-/* A change to a file that has been deleted would be gone at the next start. */
-void access_store_begin(struct access_store *store)
+/*
+ * A change to a file that has been deleted would be gone at the next start. A large transaction may
+ * fill the disk with its log, and that can only be cut off if nothing committed is in it.
+ */
+void access_store_begin(struct access_store *store, bool is_large)
 {
 	int has_moved = 0;
 
+	if (is_large)
+		execute(store, "PRAGMA wal_checkpoint(PASSIVE)");
 	sqlite3_file_control(store->database, NULL, SQLITE_FCNTL_HAS_MOVED, &has_moved);
 	store->error = text_printf("%s", has_moved ? "it was deleted or replaced; reload" : "");
 	run(store, BEGIN, NO_BYTES, NO_BYTES);
@@ -181,9 +187,8 @@ bool access_store_commit(struct access_store *store, struct failure *failure)
 	run(store, COMMIT, NO_BYTES, NO_BYTES);
 	if (!store->error.chars[0])
 		return true;
-	/* The checkpoint lets the log begin anew, so that small changes may fit a full disk. */
 	execute(store, "ROLLBACK");
-	execute(store, "PRAGMA wal_checkpoint(PASSIVE)");
+	execute(store, "PRAGMA wal_checkpoint(TRUNCATE)");
 	return reject_write(store, failure);
 }
 

@@ -18,7 +18,7 @@ struct access_store *access_store_open(const char *changes_path, struct failure 
 void access_store_close(struct access_store *store);
 
 /* Once one call of a transaction has failed, the others do nothing, and the commit reports it. */
-void access_store_begin(struct access_store *store);
+void access_store_begin(struct access_store *store, bool is_large);
 bool access_store_commit(struct access_store *store, struct failure *failure);
 
 /* The record is empty if the HNB has none. It is valid until the next call. */

@@ -292,6 +292,24 @@ static bool check_state(struct loader *loader, const struct state_config *state)
 	       loader_reject(loader, state->redis_password_file, "needs state.redis");
 }
 
+static bool check_api(struct loader *loader, const struct config *config)
+{
+	const __typeof__(config->management) *keys = &config->management;
+
+	if (keys->api.port && !keys->api_token_file[0])
+		return loader_reject(loader, &keys->api, "needs management.api_token_file");
+	if (keys->api_certificate_file[0] && !keys->api_key_file[0])
+		return loader_reject(loader, keys->api_certificate_file,
+				     "needs management.api_key_file");
+	if (keys->api_key_file[0] && !keys->api_certificate_file[0])
+		return loader_reject(loader, keys->api_key_file,
+				     "needs management.api_certificate_file");
+	return !keys->api.port || keys->api_key_file[0] || ip_is_loopback(keys->api.address) ||
+	       loader_reject(loader, &keys->api,
+			     "needs TLS, as it is not on loopback; give "
+			     "management.api_certificate_file and api_key_file");
+}
+
 static void name_files(const char *path, struct config *config)
 {
 	char directory[PATH_MAX];
@@ -322,6 +340,8 @@ bool config_complete(struct loader *loader, struct config *config, plmn_t own_pl
 			loader, config->management.socket,
 			"the full path is longer than the %zu characters that a socket can have",
 			socket_room - 1);
+	if (!check_api(loader, config))
+		return false;
 	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config) &&
 	       check_user_plane(loader, config) && check_state(loader, &config->state);
 }

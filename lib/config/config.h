@@ -343,6 +343,11 @@ struct config {
 	struct {
 		char socket[PATH_MAX];
 		struct ip_endpoint metrics; /* the port is 0 if the key is left out */
+		struct ip_endpoint api;	    /* likewise */
+		char api_token_file[PATH_MAX];
+		char api_certificate_file[PATH_MAX], api_key_file[PATH_MAX];
+		uint32_t api_rate;
+		char audit[PATH_MAX];
 	} management;
 	struct {
 		uint32_t level;

@@ -386,6 +386,14 @@ static const struct setting management[] = {
 	 .help = "the control socket, for hnbgwctl"},
 	{KEY(metrics), .type = &endpoint_value,
 	 .help = "where /metrics and /healthz are served; left out, nowhere"},
+	{KEY(api), .type = &endpoint_value, .help = "where the HTTP API is served; left out, nowhere"},
+	{KEY(api_token_file), .type = &path_value, .help = "holds the API's bearer token"},
+	{KEY(api_certificate_file), .type = &path_value,
+	 .help = "holds the API's certificate chain for TLS, as PEM; required unless the API is on loopback"},
+	{KEY(api_key_file), .type = &path_value, .help = "holds that certificate's private key, as PEM"},
+	{KEY(api_rate), NUMBER(1, 1000000), .fallback = "10000", .help = "the most requests a second to the API"},
+	{KEY(audit), .type = &path_value,
+	 .help = "the file to which each action is added, with its user and result; left out, none"},
 	{0},
 };
 #undef IN

@@ -6,8 +6,6 @@
 #include "runtime/inspect.h"
 #include "runtime/operate.h"
 
-#include <stdlib.h>
-
 struct entry_search {
 	const struct access_change *subject;
 	json_t *(*render)(const struct hnb_rule *rule); /* optional */
@@ -90,9 +88,8 @@ bool command_access_show(struct reply *reply, const char *const *words, size_t c
 	return send_entry(reply, words[0], shown_entry, failure);
 }
 
-/* Releases the edits' records. */
-static bool save(struct reply *reply, struct access_edit *edits, size_t count,
-		 struct failure *failure)
+bool access_save_edits(struct reply *reply, struct access_edit *edits, size_t count,
+		       struct failure *failure)
 {
 	bool saved = gateway_edit_lists(reply->gateway, edits, count, failure);
 
@@ -123,9 +120,10 @@ static bool change_entry(struct reply *reply, enum access_verb verb, const char 
 			   json_sprintf(
 				   "'%s' has only %zu digits, and an IMSI usually has 15; check it",
 				   imsi.chars, strlen(imsi.chars)));
-	return save(reply,
-		    &(struct access_edit){change.identity, EDIT_MERGE, record_of_change(&change)},
-		    1, failure);
+	return access_save_edits(
+		reply,
+		&(struct access_edit){change.identity, EDIT_MERGE, record_of_change(&change)}, 1,
+		failure);
 }
 
 bool command_access_allow(struct reply *reply, const char *const *words, size_t count,
@@ -163,71 +161,19 @@ bool command_access_revert(struct reply *reply, const char *const *words, size_t
 {
 	struct access_edit edit = {.kind = EDIT_REPLACE};
 
-	return parse_identity(words[0], &edit.identity, failure) && save(reply, &edit, 1, failure);
+	return parse_identity(words[0], &edit.identity, failure) &&
+	       access_save_edits(reply, &edit, 1, failure);
 }
 
 bool access_delete_entry(struct reply *reply, const char *identity, struct failure *failure)
 {
 	struct access_change subject = {0};
+	bool good = parse_identity(identity, &subject.identity, failure) &&
+		    find(reply, &(struct entry_search){&subject}, failure) &&
+		    access_save_edits(reply, &(struct access_edit){subject.identity, EDIT_DELETE},
+				      1, failure);
 
-	return parse_identity(identity, &subject.identity, failure) &&
-	       find(reply, &(struct entry_search){&subject}, failure) &&
-	       save(reply, &(struct access_edit){subject.identity, EDIT_DELETE}, 1, failure);
-}
-
-static bool read_entry(const char *identity, const json_t *entry, struct access_edit *edit,
-		       struct failure *failure)
-{
-	if (!parse_identity(identity, &edit->identity, failure))
-		return false;
-
-	struct hnb_rule *rule =
-		entry_to_rule(entry, hnb_identity_bytes(&edit->identity), date_now(), failure);
-	if (!rule)
-		return false;
-	rule_free(rule);
-	edit->kind = EDIT_REPLACE;
-	edit->record = record_of_entry(entry);
-	return true;
-}
-
-bool access_put_entry(struct reply *reply, const char *identity, const json_t *entry,
-		      struct failure *failure)
-{
-	struct access_edit edit;
-
-	return read_entry(identity, entry, &edit, failure) && save(reply, &edit, 1, failure);
-}
-
-static bool read_named_entry(const json_t *entry, struct access_edit *edit, struct failure *failure)
-{
-	const char *identity = json_string_value(json_object_get(entry, "hnb_identity"));
-
-	return identity ? read_entry(identity, entry, edit, failure)
-			: fail(failure, "expected an object whose hnb_identity is text");
-}
-
-bool access_put_entries(struct reply *reply, const json_t *entries, struct failure *failure)
-{
-	size_t count = json_array_size(entries), done = 0;
-	struct failure why;
-
-	if (!json_is_array(entries))
-		return fail(failure, "expected an array of entries");
-	if (count > MAX_BATCH_ENTRIES) {
-		reply->fault = FAULT_TOO_LARGE;
-		return fail(failure, "a batch has at most %d entries", MAX_BATCH_ENTRIES);
-	}
-
-	struct access_edit *edits = must_calloc(count + 1, sizeof(*edits));
-	while (done < count && read_named_entry(json_array_get(entries, done), &edits[done], &why))
-		done++;
-
-	bool good = done == count ? save(reply, edits, count, failure)
-				  : fail(failure, "entry [%zu]: %s; nothing was changed", done,
-					 why.message);
-	for (size_t i = 0; done < count && i < done; i++)
-		json_decref(edits[i].record);
-	free(edits);
+	reply_audit(reply, (const char *[]){"access", "delete", identity}, 3, NULL,
+		    good ? NULL : failure);
 	return good;
 }

@@ -17,6 +17,7 @@ const struct listing *const listing_table[] = {
 	&node_listing,
 	&port_listing,
 	&counter_listing,
+	&access_listing,
 	NULL,
 };
 
@@ -29,6 +30,8 @@ const struct command command_table[] = {
 	{"show ue UE", COMMAND_QUERY, command_show_ue,
 	 "Describes the UE with this IMSI or Context-ID in detail.", "/v1/ues/{ue}",
 	 "'show ue' takes an IMSI or a Context-ID; did you mean 'show ues'?"},
+	{"show config", COMMAND_QUERY, command_show_config,
+	 "Returns the settings in force."},
 
 	{"trace OCTETS MILLISECONDS SCOPE [SUBJECT]", COMMAND_STREAM, command_trace,
 	 "Sends signalling as pcapng."},
@@ -37,8 +40,8 @@ const struct command command_table[] = {
 	{"watch hnb IDENTITY", COMMAND_STREAM, command_watch_hnb,
 	 "Describes the messages of one HNB and its UEs while they pass."},
 
-	{"reload [--force]", COMMAND_ACTION, command_reload,
-	 "Applies the configuration file and the access lists, all or nothing."},
+	{"reload [--force] [--dry-run]", COMMAND_ACTION, command_reload,
+	 "Applies the configuration file and the access lists, all or nothing. A dry run only says what would change."},
 
 	{"drop hnb IDENTITY [BACKOFF]", COMMAND_ACTION, command_drop_hnb,
 	 "De-registers an HNB. With a back-off, such as 5m, it must stay away so long."},

@@ -51,8 +51,13 @@ bool command_run(struct reply *reply, const char *const *words, size_t count,
 			continue;
 
 		struct syntax syntax = syntax_read(command->syntax);
-		if (syntax_is_named(&syntax, words, count))
-			return run_named(reply, command, &syntax, words, count, failure);
+		if (!syntax_is_named(&syntax, words, count))
+			continue;
+
+		bool good = run_named(reply, command, &syntax, words, count, failure);
+		if (command->kind != COMMAND_QUERY)
+			reply_audit(reply, words, count, NULL, good ? NULL : failure);
+		return good;
 	}
 	if (strcmp(words[0], "show") == 0)
 		return command_show_listing(reply, words + 1, count - 1, failure);

@@ -13,7 +13,8 @@
 enum command_kind {
 	COMMAND_QUERY,	/* answers with one "detail"; the API serves it for GET */
 	COMMAND_ACTION, /* changes something, and is audited; the API serves it for POST */
-	COMMAND_STREAM, /* runs until its client leaves; only on the control socket */
+	COMMAND_STREAM, /* runs until its client leaves, and is audited; only on the control socket
+			 */
 };
 
 /*
@@ -49,7 +50,7 @@ command_t command_run;
 command_t command_show_hnb, command_show_ue, command_show_listing;
 command_t command_show_status;
 command_t command_trace, command_watch_ue, command_watch_hnb;
-command_t command_reload;
+command_t command_reload, command_show_config;
 command_t command_drop_hnb, command_drop_ue;
 command_t command_drain_node, command_undrain_node, command_reset_node;
 command_t command_drain_link, command_undrain_link;

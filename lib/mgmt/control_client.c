@@ -59,7 +59,7 @@ void control_answer(struct gateway *gateway, int client, struct bytes line)
 	int copy = dup(client);
 	FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
 	struct text user = user_of(client);
-	struct reply reply = {gateway, send_line, stream, stream, user.chars};
+	struct reply reply = {gateway, send_line, stream, stream, {user.chars, "socket"}};
 	struct failure failure;
 
 	if (!stream)

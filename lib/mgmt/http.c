@@ -1,38 +1,23 @@
 #include "mgmt/http.h"
 
-#include "base/log.h"
-#include "base/tcp.h"
+#include "mgmt/http_server.h"
 #include "mgmt/metrics.h"
 #include "runtime/inspect.h"
 
-#include <errno.h>
-#include <microhttpd.h>
 #include <stdlib.h>
-#include <unistd.h>
-
-enum {
-	MAX_CLIENTS = 64,
-	IDLE_SECONDS = 10,
-};
 
 #define PLAIN_TEXT "text/plain; charset=utf-8"
 
 struct http {
-	int listener;
-	struct MHD_Daemon *daemon; /* once started, it owns the listener */
+	struct http_server *server;
+	struct gateway *gateway;
 };
 
 struct http *http_open(const struct ip_endpoint *endpoint, struct failure *failure)
 {
-	int listener = tcp_listen(endpoint);
+	struct http http = {http_server_open("management.metrics", endpoint, failure)};
 
-	if (listener >= 0)
-		return must_copy(&(struct http){listener}, sizeof(struct http));
-	fail(failure,
-	     "management.metrics: cannot listen on %s (%s); choose a free port on one of the "
-	     "kernel's addresses",
-	     ip_endpoint_text(endpoint).chars, strerror(errno));
-	return NULL;
+	return http.server ? must_copy(&http, sizeof(http)) : NULL;
 }
 
 struct outcome {
@@ -64,17 +49,19 @@ static struct outcome write_page(struct gateway *gateway, const char *method, co
 	return (struct outcome){well ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
 }
 
-static enum MHD_Result answer(void *gateway, struct MHD_Connection *connection, const char *path,
+static enum MHD_Result answer(void *context, struct MHD_Connection *connection, const char *path,
 			      const char *method, const char *version, const char *upload,
 			      size_t *upload_size, void **request)
 {
+	struct http *http = context;
 	char *body = NULL;
 	size_t len = 0;
 	FILE *out = open_memstream(&body, &len);
 
 	if (!out)
 		return MHD_NO;
-	struct outcome outcome = write_page(gateway, method, path, out);
+	http_server_hold(http->server, connection);
+	struct outcome outcome = write_page(http->gateway, method, path, out);
 	fclose(out);
 
 	struct MHD_Response *response =
@@ -94,22 +81,14 @@ void http_serve(struct http *http, struct gateway *gateway)
 {
 	if (!http)
 		return;
-	http->daemon = MHD_start_daemon(
-		MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0, NULL,
-		NULL, answer, gateway, MHD_OPTION_LISTEN_SOCKET, http->listener,
-		MHD_OPTION_CONNECTION_LIMIT, MAX_CLIENTS, MHD_OPTION_CONNECTION_TIMEOUT,
-		IDLE_SECONDS, MHD_OPTION_END);
-	if (!http->daemon)
-		LOG(ERROR, "management.metrics: the HTTP server did not start");
+	http->gateway = gateway;
+	http_server_start(http->server, &(struct http_service){answer, .context = http});
 }
 
 void http_close(struct http *http)
 {
 	if (!http)
 		return;
-	if (http->daemon)
-		MHD_stop_daemon(http->daemon);
-	else
-		close(http->listener);
+	http_server_close(http->server);
 	free(http);
 }

@@ -9,7 +9,8 @@
 #include "runtime/inspect.h"
 
 enum {
-	MAX_FILTERS = 16
+	MAX_FILTERS = 16,
+	MAX_SORT_KEYS = 4,
 };
 
 /* FIELD=VALUE or FIELD!=VALUE. The value may be a shell pattern. */
@@ -19,15 +20,23 @@ struct filter {
 	bool negated;
 };
 
+/* sort=FIELD or sort=-FIELD. A later key decides between rows that the earlier ones do not. */
+struct sort_key {
+	struct text field;
+	bool descending;
+};
+
 struct query {
 	struct gateway *gateway;
 	struct filter filters[MAX_FILTERS];
 	unsigned filter_count;
+	struct sort_key sort_keys[MAX_SORT_KEYS]; /* list_sorted() follows these */
+	unsigned sort_key_count;
 	uint32_t offset, limit; /* how many rows are still to be skipped, and to be delivered */
 	/* Gets each row that passes, with its reference. Returning false ends the query. */
 	bool (*deliver)(void *context, json_t *row);
 	void *context;
-	const struct filter *unknown; /* set if a filter names a field that the rows lack */
+	const char *unknown; /* a field that the query names and the rows lack, or NULL */
 };
 
 struct listing {
@@ -39,10 +48,11 @@ struct listing {
 
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
 	link_listing, node_listing, port_listing, counter_listing;
+extern const struct listing access_listing;
 
 extern const struct listing alarm_listing, kpi_listing, refusal_listing;
 
-/* Reads filters, limit=N and offset=N. The words must outlive the query. */
+/* Reads filters, sort=FIELD, limit=N and offset=N. The words must outlive the query. */
 bool query_parse(struct query *query, const char *const *words, size_t count,
 		 struct failure *failure);
 

@@ -1,16 +1,19 @@
-/* Starts and stops the interfaces for monitoring: alarms, Prometheus, DPDK telemetry and systemd.
- */
+/* Starts and stops what other systems use: the API, alarms, Prometheus, telemetry and systemd. */
 #pragma once
 
 #include "runtime/gateway.h"
 
 struct monitoring {
 	struct health_monitor *health;
+	struct api *api;
 	struct http *http;
 	struct watchdog *watchdog;
 };
 
-/* Call this before DPDK is started. It fails if it cannot listen on management.metrics. */
+/* Fails if monitoring_open() would fail for one of the files that the settings name. */
+bool monitoring_check(const struct config *config, struct failure *failure);
+
+/* Call this before DPDK is started. It fails if it cannot use a file or listen on an address. */
 bool monitoring_open(struct monitoring *monitoring, const struct config *config,
 		     struct failure *failure);
 

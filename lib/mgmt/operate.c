@@ -1,33 +1,10 @@
-/* The commands that act on the gateway: reload, drop, drain, reset, log and debug. */
+/* The commands that act on the gateway: drop, drain, reset, log and debug. */
 #include "mgmt/commands.h"
 
 #include "base/log.h"
 #include "base/parse.h"
 #include "codec/hnbap.h"
-#include "mgmt/syntax.h"
 #include "runtime/operate.h"
-
-static void reply_reloaded(struct reply *reply, const struct reload_report *report)
-{
-	for (size_t i = 0; i < report->warnings.count; i++)
-		reply_send(reply, "warning", json_string(report->warnings.items[i].message));
-	reply_message(reply, "Reloaded. The access lists name %zu HNBs and %zu members.%s%s",
-		      report->hnbs, report->members,
-		      report->need_restart.chars[0] ? " These changes need a restart: " : "",
-		      report->need_restart.chars);
-}
-
-bool command_reload(struct reply *reply, const char *const *words, size_t count,
-		    struct failure *failure)
-{
-	bool forced = has_flag(words, count, "--force");
-	struct reload_report report;
-	bool reloaded = gateway_reload(reply->gateway, forced, &report, failure);
-	if (reloaded)
-		reply_reloaded(reply, &report);
-	warnings_clear(&report.warnings);
-	return reloaded;
-}
 
 bool command_drop_hnb(struct reply *reply, const char *const *words, size_t count,
 		      struct failure *failure)

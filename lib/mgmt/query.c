@@ -5,14 +5,34 @@
 
 #include <fnmatch.h>
 
+static bool add_sort_keys(struct query *query, const char *fields, struct failure *failure)
+{
+	do {
+		bool descending = *fields == '-';
+		int len = (int)strcspn(fields += descending, ",");
+
+		if (!len || query->sort_key_count == MAX_SORT_KEYS)
+			return fail(failure, "sort takes 1 to %d fields, as in sort=-ues,identity",
+				    MAX_SORT_KEYS);
+		query->sort_keys[query->sort_key_count++] =
+			(struct sort_key){text_printf("%.*s", len, fields), descending};
+		fields += len;
+	} while (*fields++);
+	return true;
+}
+
 static bool add_word(struct query *query, const char *word, struct failure *failure)
 {
 	struct filter filter = {0};
 
 	filter.value = split_at(word, '=', &filter.field);
 	if (!filter.value || !filter.field.chars[0])
-		return fail(failure, "'%.40s' is no filter; write FIELD=VALUE, limit=N or offset=N",
-			    word);
+		return fail(
+			failure,
+			"'%.40s' is no filter; write FIELD=VALUE, sort=FIELD, limit=N or offset=N",
+			word);
+	if (strcmp(filter.field.chars, "sort") == 0)
+		return add_sort_keys(query, filter.value, failure);
 
 	bool is_limit = strcmp(filter.field.chars, "limit") == 0;
 	if (is_limit || strcmp(filter.field.chars, "offset") == 0)
@@ -86,7 +106,7 @@ static bool passes_filters(struct query *query, const json_t *row)
 		const char *path = filter->field.chars;
 
 		if (!json_object_getn(row, path, strcspn(path, "."))) {
-			query->unknown = filter;
+			query->unknown = path;
 			query->limit = 0;
 		}
 		passes &= value_matches(row, path, filter->value) != filter->negated;

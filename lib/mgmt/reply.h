@@ -7,6 +7,7 @@
 #pragma once
 
 #include "access/date.h"
+#include "mgmt/audit.h"
 #include "runtime/gateway.h"
 
 #include <jansson.h>
@@ -27,7 +28,7 @@ struct reply {
 	void *context;
 	/* The client's socket, for a COMMAND_STREAM. It is NULL for a client of the HTTP API. */
 	FILE *stream;
-	const char *user; /* who has asked, for the audit log */
+	struct requester requester;
 	enum fault fault;
 };
 
@@ -39,6 +40,14 @@ static inline bool reply_send(struct reply *reply, const char *key, json_t *valu
 
 /* Tells the client what the command has done. Returns true, so that a command can end with it. */
 bool reply_message(struct reply *reply, const char *format, ...) PRINTF_LIKE(2);
+
+/* Records an action of the client's, as audit_write() does. */
+static inline void reply_audit(const struct reply *reply, const char *const *words, size_t count,
+			       json_t *details, const struct failure *failure)
+{
+	audit_write(gateway_config(reply->gateway), &reply->requester, words, count, details,
+		    failure);
+}
 
 /* Marks the command's failure as FAULT_NOT_FOUND, and returns false. */
 static inline bool not_found(struct reply *reply)

@@ -3,6 +3,7 @@
 
 #include "base/parse.h"
 #include "mgmt/listing.h"
+#include "mgmt/sorter.h"
 #include "mgmt/syntax.h"
 
 static json_t *split_columns(const char *names)
@@ -29,11 +30,14 @@ static bool show_listing(struct reply *reply, const struct listing *listing,
 	if (!query_parse(&query, words, count, failure))
 		return false;
 	reply_send(reply, "columns", split_columns(listing->columns));
-	listing->list(&query);
+	if (!query.sort_key_count)
+		listing->list(&query);
+	else if (!list_sorted(listing, &query, failure))
+		return false;
 	return !query.unknown ||
 	       fail(failure,
 		    "%s have no field '%s'; 'hnbgwctl --json show %s limit=1' has them all",
-		    listing->name, query.unknown->field.chars, listing->name);
+		    listing->name, query.unknown, listing->name);
 }
 
 static bool send_detail(struct reply *reply, json_t *object)

@@ -42,12 +42,15 @@ static struct edit_request *take_queue(struct saved_changes *saved)
 static bool save(struct gateway *gateway, struct edit_request *requests, struct failure *failure)
 {
 	struct saved_changes *saved = &gateway->saved_changes;
+	size_t count = 0;
 
 	if (!saved->store)
 		saved->store = access_store_open(gateway->config->access.changes, failure);
 	if (!saved->store)
 		return false;
-	access_store_begin(saved->store);
+	for (struct edit_request *request = requests; request; request = request->next)
+		count += request->count;
+	access_store_begin(saved->store, count > MAX_SINGLE_REVIEWS);
 	for (struct edit_request *request = requests; request; request = request->next)
 		for (size_t i = 0; i < request->count; i++)
 			access_edit_save(&request->edits[i], gateway->lists, saved->store);

@@ -216,6 +216,13 @@ void gateway_reconfigure_workers(struct gateway *gateway);
 void gateway_note_reload(struct gateway *gateway, const struct key_list *need_restart,
 			 const struct failure *failure);
 
+struct warnings;
+
+/* Loads the lists for a reload with these settings. It is NULL if they are bad or lose too much. */
+struct access_lists *gateway_reload_lists(const struct gateway *gateway,
+					  const struct config *config, bool forced,
+					  struct warnings *warnings, struct failure *failure);
+
 /* Ends the entries and memberships that have expired. Call it at least once a second. */
 void gateway_expire_access(struct gateway *gateway);
 

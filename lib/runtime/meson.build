@@ -15,6 +15,7 @@ sources = files(
   'object_calls.c',
   'operate.c',
   'reload.c',
+  'reload_preview.c',
   'resume.c',
   'reload_history.c',
   'retire_rules.c',

@@ -24,6 +24,26 @@ struct reload_report {
 bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *report,
 		    struct failure *failure);
 
+enum {
+	MAX_NAMED_REFUSALS = 1000
+};
+
+struct reload_preview {
+	struct reload_report report;
+	const struct config *running;
+	struct config *config; /* the settings that would be in force; the caller frees them */
+	struct entry_counts entries;
+	size_t refused_count, refused_ues; /* the registered HNBs and UEs that would be refused */
+	struct refused_hnb {
+		struct hnb_identity identity;
+		const char *reason;
+	} refused[MAX_NAMED_REFUSALS];
+};
+
+/* Fills in a zeroed preview with what gateway_reload() would do, and fails if that would. */
+bool gateway_preview_reload(struct gateway *gateway, bool forced, struct reload_preview *preview,
+			    struct failure *failure);
+
 /*
  * Saves edits to the access lists on disk, all or none, and then applies them to the HNBs and their
  * UEs. Afterwards each edit has its HNB's new record, which the caller releases.

@@ -39,9 +39,9 @@ static void apply(struct gateway *gateway, struct config *config, struct access_
 	access_free(old_lists);
 }
 
-static struct access_lists *reload_lists(const struct gateway *gateway, const struct config *config,
-					 bool forced, struct warnings *warnings,
-					 struct failure *failure)
+struct access_lists *gateway_reload_lists(const struct gateway *gateway,
+					  const struct config *config, bool forced,
+					  struct warnings *warnings, struct failure *failure)
 {
 	struct access_lists *lists = access_load(&config->access, true, warnings, failure);
 	struct loaded_lists before = {&gateway->config->access, gateway->lists};
@@ -64,7 +64,8 @@ bool gateway_reload(struct gateway *gateway, bool forced, struct reload_report *
 	struct config *config = config_reload(gateway->config->path, gateway->started_with,
 					      gateway->config, &report->need_restart, failure);
 	struct access_lists *lists =
-		config ? reload_lists(gateway, config, forced, &report->warnings, failure) : NULL;
+		config ? gateway_reload_lists(gateway, config, forced, &report->warnings, failure)
+		       : NULL;
 
 	if (lists) {
 		apply(gateway, config, lists);

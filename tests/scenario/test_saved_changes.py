@@ -1,14 +1,21 @@
 """The store of changes to the access lists, and the CSV file that version 0.1.0 kept them in."""
 
 import contextlib
+import ctypes
+import http.client
+import itertools
 import json
 import random
 import sqlite3
 import subprocess
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from harness.api import Api, start_api
 
 IMSI, OTHER, THIRD = "001010000000001", "001010000000002", "001010000000003"
+CLONE_NEWNS = 0x20000
 HEADING = "change,hnb_identity,imsi\n"
 
 
@@ -145,3 +152,80 @@ def test_deleted_store_takes_no_change_until_a_reload(world):
     assert "0 HNBs" in gateway.reload()
     gateway.ctl("access", "block", "shop")
     assert list(records(world)) == ["shop"]
+
+
+def test_every_answered_change_survives_a_kill(world):
+    start_api(world)
+    answered = [[] for _ in range(4)]
+
+    def change(client):
+        api = Api()
+        with contextlib.suppress(OSError, http.client.HTTPException):
+            for number in itertools.count():
+                batch = [{"hnb_identity": f"{client}-{number}-{part}"} for part in range(1 + 20 * client)]
+                api("POST", "/v1/access", batch)
+                answered[client].append(number)
+
+    with ThreadPoolExecutor(len(answered)) as pool:
+        clients = pool.map(change, range(len(answered)))
+        try:
+            world.network.until(lambda: min(map(len, answered)) >= 20, "twenty changes of each client")
+        finally:
+            world.gateway.process.kill()
+        list(clients)
+    kill_and_start(world)
+    sizes = Counter(tuple(map(int, row["hnb_identity"].split("-")[:2])) for row in world.gateway.show("access"))
+    assert {(client, number) for client, numbers in enumerate(answered) for number in numbers} <= set(sizes)
+    assert [batch for batch, size in sizes.items() if size != 1 + 20 * batch[0]] == []
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    """It is mounted in a namespace of the test's own."""
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    assert ctypes.CDLL(None).unshare(CLONE_NEWNS) == 0
+    subprocess.run(["mount", "--make-rprivate", "/"], check=True)
+    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=512k", "tmpfs", disk], check=True)
+    yield disk
+    subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_full_disk_refuses_changes_and_loses_none(small_disk, world):
+    def fill():
+        with contextlib.suppress(OSError), open(small_disk / "filler", "ab", buffering=0) as filler:
+            while True:
+                filler.write(bytes(4096))
+
+    def identities():
+        return [row["hnb_identity"] for row in world.gateway.show("access")]
+
+    api = start_api(world, access={"changes": "disk/changes"}, audit="disk/audit")
+    api("PUT", "/v1/access/home", {"members": [IMSI]})
+    status, cause = api.refusal("POST", "/v1/access", [{"hnb_identity": f"{number:0200}"} for number in range(5000)])
+    assert (status, "disk is full); nothing was changed" in cause, identities()) == (507, True, ["home"])
+    assert sum(path.stat().st_size for path in small_disk.iterdir()) < 100000
+    api("PUT", "/v1/access/shop", {})
+    world.gateway.stop()
+    fill()
+    world.launch()
+    assert identities() == ["home", "shop"]
+
+    (small_disk / "filler").unlink()
+    api, saved = Api(), identities()
+    api("PUT", "/v1/access/shop", {"csg_id": 1})
+    fill()
+    while (status := api.send("PUT", f"/v1/access/x{len(saved):04}", {})[0]) == 200:
+        saved.append(f"x{len(saved):04}")
+    assert (status, identities()) == (507, saved)
+    fill()
+    for _ in range(50):
+        api("POST", "/v1/debug/off")
+    assert "management.audit: cannot write" in world.gateway.log
+    kill_and_start(world)
+    assert identities() == saved
+
+    (small_disk / "filler").unlink()
+    Api()("PUT", "/v1/access/new", {})
+    assert [json.loads(line)["action"] for line in (small_disk / "audit").read_text().splitlines()][-1] == \
+        "access put new"
