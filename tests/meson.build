@@ -62,6 +62,7 @@ if get_option('fuzzers')
     'packets': [rig],
     'sctp': [sctp],
     'control': [rig, mgmt, peer_messages, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
+    'api': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
   }
   foreach name, needs : fuzzers
     executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c', 'fuzz/fuzz.c',

@@ -23,6 +23,8 @@ GOALS = (
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4096),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
     ("longest_stall_ms", "The longest round of an lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
+    ("access_changes_per_second", "Changes saved a second on one connection, with a million entries", 1000, None),
+    ("access_batch_seconds", "Seconds for a batch of 100,000 of those entries", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
     ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 90, None),
     ("served_ignoring_overload_percent", "The same from HNBs that ignore RANAP OVERLOAD", 70, None),
@@ -82,6 +84,9 @@ DETAILS = (
      "registrations; resident memory changed by {soak[grown_bytes]:+,} bytes from {soak[resident_bytes][0]:,}; "
      "{soak[lost]} lost"),
     ("Reload of lists with 1,000,000 HNBs and 10,000,000 members", "{reload[seconds]:.1f} s; {reload[lost]} lost"),
+    ("A million entries saved through the API", "{provisioning[together]:,.0f} changes a second on 8 connections, on a "
+     "disk that takes {provisioning[syncs]:,.0f} fsyncs a second; {provisioning[store_bytes]:,} bytes; a reload takes "
+     "{provisioning[reload_seconds]:.1f} s"),
     ("Highest load without loss, the simulator sharing the CPUs",
      "{message_search[highest]:,} RANAP messages a second, or {call_search[highest]:,} calls"),
 )

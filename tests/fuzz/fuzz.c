@@ -31,6 +31,15 @@ void fuzz_seed(struct bytes input)
 	REQUIRE(file && fwrite(input.data, 1, input.len, file) == input.len && fclose(file) == 0);
 }
 
+void fuzz_make_folder(char *path, size_t size)
+{
+	const char *parent = getenv("TMPDIR");
+
+	snprintf(path, size, "%s/hnbgw-fuzz-XXXXXX", parent && *parent ? parent : P_tmpdir);
+	if (!mkdtemp(path))
+		fuzz_fail("cannot make a folder: is TMPDIR writable, and short?");
+}
+
 const char *fuzz_file(struct bytes content)
 {
 	static struct text path;

@@ -13,6 +13,9 @@ void fuzz_seed(struct bytes input);
 /* The path of a file in memory with this content, until the next call. */
 const char *fuzz_file(struct bytes content);
 
+/* Makes a temporary folder, and gives its path. */
+void fuzz_make_folder(char *path, size_t size);
+
 _Noreturn void fuzz_fail(const char *what);
 
 #define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail("not so: " #condition))

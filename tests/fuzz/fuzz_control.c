@@ -53,6 +53,8 @@ static const char *const commands[] = {
 	"log error",
 	"reload",
 	"reload --force",
+	"reload --dry-run",
+	"show counters sort=-value,name limit=3",
 	"show counters",
 	"show hnb a\\x00",
 	"show ue 001010000000001",
@@ -90,16 +92,6 @@ static char *request_of(struct bytes command)
 	char *text = json_dumps(request, JSON_COMPACT);
 	json_decref(request);
 	return text;
-}
-
-static void make_folder(void)
-{
-	const char *parent = getenv("TMPDIR");
-
-	snprintf(folder, sizeof(folder), "%s/hnbgw-fuzz-XXXXXX",
-		 parent && *parent ? parent : P_tmpdir);
-	if (!mkdtemp(folder))
-		fuzz_fail("cannot make a folder for the socket: is TMPDIR writable, and short?");
 }
 
 static void close_socket(void)
@@ -144,7 +136,7 @@ void fuzz_set_up(void)
 
 	signal(SIGPIPE, SIG_IGN);
 	rig_start(&rig);
-	make_folder();
+	fuzz_make_folder(folder, sizeof(folder));
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s/control", folder);
 	control = control_open(address.sun_path, &failure);
 	if (!control)

@@ -41,11 +41,18 @@ static void add_port(struct rig *rig, enum port_id port)
 
 void rig_start(struct rig *rig)
 {
+	rig_start_with(rig, "");
+}
+
+void rig_start_with(struct rig *rig, const char *settings)
+{
 	static const struct port_config no_devices[PORT_COUNT];
 	static struct config *config;
 	struct failure failure;
+	char text[sizeof(yaml) + PATH_MAX];
 
-	config = config_load(fuzz_file(bytes_of_text(yaml)), &failure);
+	snprintf(text, sizeof(text), "%s%s", yaml, settings);
+	config = config_load(fuzz_file(bytes_of_text(text)), &failure);
 	if (!config || !eal_start(&(struct net_setup){.ports = no_devices, .lcore_count = 8}, NULL,
 				  0, &failure))
 		fuzz_fail(failure.message);

@@ -10,3 +10,6 @@ struct rig {
 
 /* The access port is 198.18.0.1/24 and the core port 198.19.0.1/24, with the mux port 5000. */
 void rig_start(struct rig *rig);
+
+/* The same, with further sections of YAML. */
+void rig_start_with(struct rig *rig, const char *settings);
