@@ -117,7 +117,7 @@ unsigned shard_poll(struct shard *shard)
 		connection_timer_expired(shard, CONTAINER_OF(timer, struct connection, timer));
 	work += attempts_run(shard);
 	return work + connections_sweep(shard) + paging_run(shard) + broadcast_run(shard) +
-	       ues_age(shard) + admission_run(shard);
+	       ues_age(shard) + sweep_run(shard);
 }
 
 void shard_handle_core_message(struct shard *shard, const struct message *message)

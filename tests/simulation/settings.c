@@ -95,7 +95,7 @@ static void review_at_once(struct shard *shard)
 {
 	unsigned emergencies = emergencies_in(shard);
 
-	admission_run(shard);
+	sweep_run(shard);
 	EXPECT(emergencies_in(shard) == emergencies, "the lists end an emergency call");
 }
 

@@ -32,7 +32,7 @@ static void visit(struct shard *shard, struct hnb *hnb)
 	}
 }
 
-unsigned admission_run(struct shard *shard)
+unsigned sweep_run(struct shard *shard)
 {
 	unsigned steps = shard_job_steps(shard, REVIEWS_PER_POLL);
 	unsigned work = MIN(shard->review_left, steps);

@@ -3,5 +3,8 @@
 
 #include "iuh/hnb.h"
 
-/* Goes on with the sweep, and ends the grace times that are over. Returns the work done. */
-unsigned admission_run(struct shard *shard);
+/*
+ * Visits the next HNBs, to review them or, if the gateway is draining or stopping, to dismiss them.
+ * It also ends the grace times that are over, and reviews barred HNBs. Returns the work done.
+ */
+unsigned sweep_run(struct shard *shard);
