@@ -56,26 +56,36 @@ void connection_set_timer(struct shard *shard, struct connection *connection, ui
 	timer_start(&shard->connection_timers, &connection->timer, shard->now + timeout);
 }
 
-static struct text label(const struct connection *connection, const char *machine)
+/* A UE that is coming over Iurh learns its IMSI after its connections have. */
+static imsi_t imsi_of(const struct connection *connection)
 {
-	const char *domain = cn_domain_name(connection->domain);
-
-	if (connection->ue)
-		return text_printf("%s %s %s", ue_label(connection->ue).chars, domain, machine);
-	if (connection->imsi)
-		return text_printf("UE %s %s %s", imsi_text(connection->imsi).chars, domain,
-				   machine);
-	return text_printf("%s %s %06x", domain, machine, connection->reference);
+	return connection->ue && connection->ue->imsi ? connection->ue->imsi : connection->imsi;
 }
 
-static bool is_debugged(const struct shard *shard, const struct connection *connection)
+struct hnb_label connection_label(const struct shard *shard, const struct connection *connection,
+				  const char *part)
 {
-	if (connection->ue)
-		return ue_is_debugged(shard, connection->ue);
+	const char *domain = cn_domain_name(connection->domain);
+	struct text name;
 
-	const struct hnb *hnb = pool_find(&shard->hnbs, connection->charged_hnb);
-	return (connection->imsi && connection->imsi == shard->debugged.imsi) ||
-	       (hnb && hnb_is_debugged(shard, hnb));
+	if (imsi_of(connection))
+		name = text_printf("UE %s %s %s", imsi_text(imsi_of(connection)).chars, domain,
+				   part);
+	else if (connection->ue)
+		name = text_printf("%s %s %s", ue_label(connection->ue).chars, domain, part);
+	else
+		name = text_printf("%s %s %06x", domain, part, connection->reference);
+	return label_at_hnb(name, pool_find(&shard->hnbs, connection->hnb));
+}
+
+bool connection_is_debugged(const struct shard *shard, const struct connection *connection)
+{
+	if (shard->debugged.imsi && imsi_of(connection) == shard->debugged.imsi)
+		return true;
+
+	const struct hnb *hnb =
+		shard->debugged.hnb.len ? pool_find(&shard->hnbs, connection->hnb) : NULL;
+	return hnb && hnb_is_debugged(shard, hnb);
 }
 
 void connection_enter(struct shard *shard, struct connection *connection,
@@ -85,8 +95,9 @@ void connection_enter(struct shard *shard, struct connection *connection,
 
 	DEBUG_ASSERT(pool_holds(&shard->connections, connection));
 	NOTE_CHANGE(shard, connection, connection);
-	FSM_TRANSITION(&connection_fsm, connection->state, state, is_debugged(shard, connection),
-		       label(connection, "connection").chars, event);
+	FSM_TRANSITION(&connection_fsm, connection->state, state,
+		       connection_is_debugged(shard, connection),
+		       connection_label(shard, connection, "connection").chars, event);
 	if (connection_fsm.states[state].timer.key)
 		connection_set_timer(shard, connection, timeout);
 }
@@ -95,8 +106,9 @@ void hand_in_enter(struct shard *shard, struct connection *connection, enum hand
 		   const char *event)
 {
 	NOTE_CHANGE(shard, connection, connection);
-	FSM_TRANSITION(&relocation_fsm, connection->hand_in, state, is_debugged(shard, connection),
-		       label(connection, "relocation").chars, event);
+	FSM_TRANSITION(&relocation_fsm, connection->hand_in, state,
+		       connection_is_debugged(shard, connection),
+		       connection_label(shard, connection, "relocation").chars, event);
 	if (hand_in_is_timed(connection))
 		connection_set_timer(shard, connection,
 				     fsm_timeout(&relocation_fsm, state, shard->config));
@@ -119,7 +131,8 @@ void connection_attach(struct shard *shard, struct connection *connection, struc
 {
 	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && !connection->ue);
 	connection->ue = ue;
-	connection->charged_hnb = pool_handle(ue->hnb);
+	connection->hnb = pool_handle(ue->hnb);
+	connection->is_charged = true;
 	ue->hnb->connection_count++;
 	ue->connections[connection->domain] = connection;
 	ue_touch(shard, ue);

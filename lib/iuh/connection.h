@@ -59,13 +59,14 @@ struct connection {
 	uint32_t node_epoch;
 	uint32_t hnb_connection_id; /* the HNB's Iu Signalling Connection Identifier */
 	uint32_t segments_len;
+	bool is_charged; /* it has had a UE, and counts against its HNB's limit until it is freed */
 	uint8_t *segments; /* of a downlink message that is not yet whole */
 	struct redirect *redirect;
 	struct bearer *bearers;
 	struct fifo waiting; /* uplink messages, until the CC */
 	struct timer timer;
-	handle_t charged_hnb; /* whose limit it counts against, until it is freed */
-	imsi_t imsi;	      /* that its UE had, for naming it in the log after that has gone */
+	handle_t hnb;		       /* that has or had its UE, or is the target of its hand-in */
+	imsi_t imsi;		       /* for naming it in the log while it has no UE */
 	struct hash_link by_reference; /* if the core has opened it, or it has moved here */
 };
 
@@ -83,6 +84,11 @@ void connection_enter(struct shard *shard, struct connection *connection,
 		      enum connection_state state, const char *event);
 void hand_in_enter(struct shard *shard, struct connection *connection, enum hand_in_state state,
 		   const char *event);
+
+/* The name in the log of a connection or of a `part` of it, with its UE and its HNB. */
+struct hnb_label connection_label(const struct shard *shard, const struct connection *connection,
+				  const char *part);
+bool connection_is_debugged(const struct shard *shard, const struct connection *connection);
 
 const char *connection_state_name(enum connection_state state);
 

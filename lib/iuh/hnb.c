@@ -71,6 +71,15 @@ void hnb_note_refusal(struct shard *shard, struct hnb *hnb, imsi_t imsi, const c
 	hnb_note_rejection(shard, hnb, imsi, reason, 0);
 }
 
+struct hnb_label label_at_hnb(struct text object, const struct hnb *hnb)
+{
+	struct hnb_label label;
+
+	snprintf(label.chars, sizeof(label.chars), "%s%s%.120s", object.chars,
+		 hnb ? " at HNB " : "", hnb ? hnb_identity_text(hnb_identity(hnb)).chars : "");
+	return label;
+}
+
 bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb)
 {
 	return shard->debugged.hnb.len &&

@@ -121,6 +121,9 @@ struct hnb_label {
 /* How logs name it. */
 struct hnb_label hnb_label(const struct hnb *hnb);
 
+/* The name in the log of a UE, or of a part of one, at an HNB. `hnb` may be NULL. */
+struct hnb_label label_at_hnb(struct text object, const struct hnb *hnb);
+
 #define HNB_LOG(level, hnb, format, ...) \
 	LOG(level, "%s: " format, hnb_label(hnb).chars, ##__VA_ARGS__)
 

@@ -58,7 +58,8 @@ struct connection *restore_connection(struct shard *shard, struct ue *ue,
 	if (shard->connections.in_use >= shard->connections.capacity)
 		restore_route(shard, model, 0);
 
-	struct connection *connection = connection_adopt(shard, model, EVENT);
+	struct connection *connection =
+		connection_adopt(shard, model, ue ? pool_handle(ue->hnb) : 0, EVENT);
 	if (connection)
 		restore_route(shard, model, pool_handle(connection));
 	if (!connection || !ue) {

@@ -43,8 +43,16 @@ void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const cha
 {
 	DEBUG_ASSERT(pool_holds(&shard->ues, ue) && pool_holds(&shard->hnbs, ue->hnb));
 	NOTE_CHANGE(shard, ue, ue);
-	FSM_TRANSITION(&ue_fsm, ue->state, state, ue_is_debugged(shard, ue), ue_label(ue).chars,
-		       event);
+	FSM_TRANSITION(&ue_fsm, ue->state, state, ue_is_debugged(shard, ue),
+		       label_at_hnb(ue_label(ue), ue->hnb).chars, event);
+}
+
+void ue_identify(const struct shard *shard, struct ue *ue, imsi_t imsi, const char *event)
+{
+	if (ue->imsi || !imsi)
+		return;
+	ue->imsi = imsi;
+	UE_DEBUG(shard, ue, "was UE with context %u (%s)", ue_context_id(ue), event);
 }
 
 uint64_t ue_own_choice_key(const struct hnb *hnb, uint32_t context_id)

@@ -81,6 +81,16 @@ struct text ue_label(const struct ue *ue);
 bool ue_is_debugged(const struct shard *shard, const struct ue *ue);
 void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event);
 
+/* Logs a line about the UE whenever its transitions are logged. */
+#define UE_DEBUG(shard, ue, format, ...)                                               \
+	(log_admit_debug(ue_is_debugged(shard, ue))                                    \
+		 ? log_write(LOG_LEVEL_DEBUG, "%s: " format,                           \
+			     label_at_hnb(ue_label(ue), (ue)->hnb).chars, __VA_ARGS__) \
+		 : (void)0)
+
+/* Gives the context its IMSI if it has none yet, and logs the name that it had until now. */
+void ue_identify(const struct shard *shard, struct ue *ue, imsi_t imsi, const char *event);
+
 bool ue_has_emergency(const struct ue *ue);
 
 /* Only contexts that this HNB was given are found. */

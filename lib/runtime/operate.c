@@ -43,7 +43,8 @@ static bool drop_ue_if_named(struct lcore *lcore, void *object, void *argument)
 	struct ue *ue = object;
 
 	if (ue->imsi == drop->imsi) {
-		ue_deregister(lcore->shard, ue, CAUSE_OM_INTERVENTION);
+		ue_deregister(lcore->shard, ue, CAUSE_OM_INTERVENTION,
+			      "the operator has dropped it");
 		drop->found = true;
 	}
 	return true;

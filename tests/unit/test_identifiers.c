@@ -86,7 +86,7 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 	uint32_t in_use = next_context_id(shard, hnb, "001011");
 	uint32_t lent = next_context_id(shard, hnb, "001012");
 	ue_lend_context_id(shard, ue_find(shard, hnb, lent));
-	ue_free(shard, ue_find(shard, hnb, lent));
+	ue_free(shard, ue_find(shard, hnb, lent), "it has left");
 	shard->context_ids.sequence.count = 0; /* so that it draws the same again */
 	assert_not_in_set(next_context_id(shard, hnb, "001013"), ((uintmax_t[]){in_use, lent}), 2);
 	shard_handle_core_message(

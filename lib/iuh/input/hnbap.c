@@ -52,7 +52,7 @@ static void deregister_ue(struct shard *shard, struct hnb *hnb, uint32_t context
 		return;
 	}
 	COUNT(ue_deregistrations);
-	ue_free(shard, ue);
+	ue_free(shard, ue, "UE DE-REGISTER");
 }
 
 static bool needs_registration(enum hnbap_procedure procedure)

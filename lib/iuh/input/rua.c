@@ -35,7 +35,7 @@ static struct ue *context_to_connect(struct shard *shard, struct hnb *hnb, uint3
 	if (ue && !(ue_is_unknown_to_hnb(ue) && ue_is_idle(ue)))
 		return ue;
 	if (ue)
-		ue_free(shard, ue);
+		ue_free(shard, ue, "the HNB uses its Context-ID anew");
 	return shard->config->access.unregistered_ue == POLICY_ACCEPT
 		       ? ue_create_unregistered(shard, hnb, context_id)
 		       : NULL;

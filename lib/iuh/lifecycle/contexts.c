@@ -26,13 +26,16 @@ static uint32_t unused_context_id(struct shard *shard, const struct hnb *hnb)
 	return 0;
 }
 
-static void evict(struct shard *shard, struct ue *ue)
+static void evict(struct shard *shard, struct ue *ue, const char *event)
 {
 	if (!ue_ends_when_idle(ue))
 		COUNT(ue_contexts_evicted);
 	else if (ue->retirement == HNBAP_UE_REGISTERED_IN_ANOTHER_HNB)
 		COUNT(ues_superseded);
-	ue_deregister(shard, ue, ue_ends_when_idle(ue) ? ue->retirement : HNBAP_UNSPECIFIED);
+	if (ue_ends_when_idle(ue))
+		ue_deregister(shard, ue, ue->retirement, "it has no connection left");
+	else
+		ue_deregister(shard, ue, HNBAP_UNSPECIFIED, event);
 }
 
 /* Some HNBs never de-register a UE, so a full HNB or shard gives up its longest idle context. */
@@ -42,19 +45,19 @@ static void make_room_in_hnb(struct shard *shard, struct hnb *hnb)
 
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb) {
 		if (ue_is_idle(ue)) {
-			evict(shard, ue);
+			evict(shard, ue, "limits.ues_per_hnb is reached");
 			return;
 		}
 	}
 }
 
 /* A context that is in use goes to the back, so that it is not looked at again soon. */
-static void evict_or_renew_oldest(struct shard *shard)
+static void evict_or_renew_oldest(struct shard *shard, const char *event)
 {
 	struct ue *oldest = TAILQ_FIRST(&shard->ues_by_use);
 
 	if (ue_is_idle(oldest))
-		evict(shard, oldest);
+		evict(shard, oldest, event);
 	else
 		ue_touch(shard, oldest);
 }
@@ -62,7 +65,7 @@ static void evict_or_renew_oldest(struct shard *shard)
 static void make_room_in_shard(struct shard *shard)
 {
 	for (unsigned i = 0; i < EVICTION_STEPS && shard->ues.in_use == shard->ues.capacity; i++)
-		evict_or_renew_oldest(shard);
+		evict_or_renew_oldest(shard, "limits.ues is reached");
 }
 
 unsigned ues_age(struct shard *shard)
@@ -74,7 +77,7 @@ unsigned ues_age(struct shard *shard)
 	       (ue_is_due_to_retire(oldest) ||
 		shard->now - oldest->used_at >= fsm_timeout(&ue_fsm, UE_REGISTERED, shard->config));
 	     count++)
-		evict_or_renew_oldest(shard);
+		evict_or_renew_oldest(shard, "iuh.ue_idle_timeout has passed");
 	return count;
 }
 
@@ -188,31 +191,32 @@ void ue_take_reserved_place(struct shard *shard, struct ue *ue,
 	uint32_t context_id = ue_context_id(ue);
 
 	if (earlier)
-		ue_deregister(shard, earlier, HNBAP_UNSPECIFIED);
+		ue_deregister(shard, earlier, HNBAP_UNSPECIFIED,
+			      "it has come over Iurh with another Context-ID");
 	hash_remove(&ue->by_context);
 	hash_insert(&shard->ues_by_context, &ue->by_context, context_id);
 	set_registration(shard, ue, registration);
-	ue->imsi = imsi;
+	ue_identify(shard, ue, imsi, "its source has named it, after none -> reserved");
 	ue_enter(shard, ue, UE_REGISTERED, "it has come over Iurh");
 	ue->has_lent_id = true;
 }
 
-void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause)
+void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause, const char *event)
 {
 	for (enum cn_domain domain = 0; ue_is_unknown_to_hnb(ue) && domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_fail(shard, ue->connections[domain], RUA_NETWORK_RELEASE);
 	if (!ue_is_unknown_to_hnb(ue))
 		ue_send_deregister(shard, ue->hnb, ue_context_id(ue), cause);
-	ue_free(shard, ue);
+	ue_free(shard, ue, event);
 }
 
-void ue_free(struct shard *shard, struct ue *ue)
+void ue_free(struct shard *shard, struct ue *ue, const char *event)
 {
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			connection_abandon(shard, ue->connections[domain]);
-	ue_enter(shard, ue, UE_NONE, "its context has ended");
+	ue_enter(shard, ue, UE_NONE, event);
 	if (ue->announced)
 		ue_tell_gone(shard, pool_handle(ue), ue->imsi);
 	if (ue->has_lent_id)

@@ -26,7 +26,7 @@ void ue_take_reserved_place(struct shard *shard, struct ue *ue,
 			    const struct ue_registration *registration, imsi_t imsi);
 
 /* Tells the HNB that the context has ended, and frees it. */
-void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause);
+void ue_deregister(struct shard *shard, struct ue *ue, enum cause cause, const char *event);
 
-/* Releases the UE's connections towards the core, and frees its context. */
-void ue_free(struct shard *shard, struct ue *ue);
+/* Releases the UE's connections towards the core, and frees its context. `event` is for the log. */
+void ue_free(struct shard *shard, struct ue *ue, const char *event);

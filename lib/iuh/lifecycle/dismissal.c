@@ -23,7 +23,7 @@ void registration_end(struct shard *shard, struct hnb *hnb)
 	if (!hnb_is_registered(hnb))
 		return;
 	while (!TAILQ_EMPTY(&hnb->ues))
-		ue_free(shard, TAILQ_FIRST(&hnb->ues));
+		ue_free(shard, TAILQ_FIRST(&hnb->ues), "its HNB's registration has ended");
 	broadcast_note_leaving(shard, hnb);
 	areas_leave(&shard->areas, hnb);
 	hnb_end_iurh(shard, hnb);

@@ -20,11 +20,11 @@ void connection_remove_moved(struct shard *shard, struct connection *connection)
 
 void connection_free(struct shard *shard, struct connection *connection, const char *event)
 {
-	struct hnb *hnb = pool_find(&shard->hnbs, connection->charged_hnb);
+	struct hnb *hnb = pool_find(&shard->hnbs, connection->hnb);
 
 	connection_enter(shard, connection, CONNECTION_NONE, event);
 	connection_detach(shard, connection);
-	if (hnb)
+	if (hnb && connection->is_charged)
 		hnb->connection_count--;
 	hash_remove(&connection->by_reference);
 	if (connection->reference)

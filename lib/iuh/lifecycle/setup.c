@@ -37,7 +37,7 @@ void connection_establish(struct shard *shard, struct connection *connection, co
 }
 
 struct connection *connection_adopt(struct shard *shard, const struct connection *model,
-				    const char *event)
+				    handle_t hnb, const char *event)
 {
 	struct connection adopted = {
 		.reference = model->reference,
@@ -47,6 +47,7 @@ struct connection *connection_adopt(struct shard *shard, const struct connection
 		.point_code = model->point_code,
 		.emergency = model->emergency,
 		.moves = model->moves,
+		.hnb = hnb,
 		.imsi = model->imsi,
 		.node_epoch = model->node_epoch,
 		.hnb_connection_id = model->hnb_connection_id,

@@ -12,6 +12,7 @@ void connection_establish(struct shard *shard, struct connection *connection, co
 /*
  * Takes on a connection that is established: one that the core has opened, that another shard
  * has given up, or that an earlier process had. Without room, it is released and this returns NULL.
+ * `hnb` is the HNB that it is meant for, or 0.
  */
 struct connection *connection_adopt(struct shard *shard, const struct connection *model,
-				    const char *event);
+				    handle_t hnb, const char *event);

@@ -159,9 +159,9 @@ static void hand_over(struct shard *shard, struct ue *ue, const struct move_targ
 	MESSAGE_PASS(&shard->to_directory, TO_DIRECTORY, move_result, result, written(&out));
 	/* The source forwards the downlink only until it is told that the UE has left. */
 	if (echoed)
-		ue_free(shard, ue);
+		ue_free(shard, ue, "it has left over Iurh");
 	else
-		ue_deregister(shard, ue, HNBAP_UE_RELOCATED);
+		ue_deregister(shard, ue, HNBAP_UE_RELOCATED, "it has left over Iurh");
 }
 
 void move_at_source(struct shard *shard, const struct move_request *request)
@@ -179,6 +179,8 @@ void move_at_source(struct shard *shard, const struct move_request *request)
 		    hnb_identity_text(hnb_identity_bytes(&target->identity)).chars,
 		    move->context_id, refusal.reason);
 	} else if (move->completes) {
+		UE_DEBUG(shard, ue, "moves to HNB %.120s",
+			 hnb_identity_text(hnb_identity_bytes(&target->identity)).chars);
 		hand_over(shard, ue, target, &result);
 		return;
 	} else {

@@ -118,12 +118,14 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 {
 	const struct moved_ue *moved_ue = BYTES_AS(struct moved_ue, payload);
 	const uint8_t *segments = payload.data + sizeof(*moved_ue);
+	handle_t hnb = ue ? pool_handle(ue->hnb) : 0;
 
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		const struct connection *model = &moved_ue->domains[domain].connection;
 		struct connection *connection =
-			model->reference ? connection_adopt(shard, model, "it has come over Iurh")
-					 : NULL;
+			model->reference
+				? connection_adopt(shard, model, hnb, "it has come over Iurh")
+				: NULL;
 
 		if (connection && ue)
 			take_connection(shard, ue, connection, model, segments);
@@ -178,7 +180,7 @@ static void refuse(struct shard *shard, struct hnb *hnb, const struct move *move
 	if (move->keeps_id && cause != CAUSE_TRANSPORT_UNAVAILABLE)
 		note_wrong_id(shard, hnb);
 	if (place && ue_is_unknown_to_hnb(place))
-		ue_free(shard, place);
+		ue_free(shard, place, "its move is refused");
 	if (move->completes)
 		hnb_send_error_indication(shard, hnb, &hnbap_protocol, &verdict);
 	else

@@ -20,7 +20,7 @@ bool ue_expel(struct shard *shard, struct ue *ue, enum cause cause, const char *
 	HNB_LOG(INFO, ue->hnb, "UE %s de-registered: %s",
 		ue_identity_text(&ue->registration.identity).chars, reason);
 	if (!ue_has_emergency(ue)) {
-		ue_deregister(shard, ue, cause);
+		ue_deregister(shard, ue, cause, reason);
 		return false;
 	}
 	ue->admission = ADMIT_FOR_EMERGENCY;
@@ -72,7 +72,7 @@ void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claim
 		     ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
 		end_after_emergency(shard, ue, HNBAP_NORMAL);
 	} else if (claimed) {
-		ue->imsi = claimed;
+		ue_identify(shard, ue, claimed, "INITIAL UE MESSAGE");
 		ue_announce(shard, ue, false);
 	}
 }
@@ -117,7 +117,7 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 		return ue_expel(shard, ue, HNBAP_INVALID_UE_IDENTITY,
 				"the core names another IMSI than was registered");
 	}
-	ue->imsi = imsi;
+	ue_identify(shard, ue, imsi, "COMMON ID");
 	if (ue->admission == ADMIT_UNTIL_IDENTIFIED &&
 	    ue_admission(shard, ue->hnb, imsi, false) == REFUSE)
 		return expel_non_member(shard, ue);

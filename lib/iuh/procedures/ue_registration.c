@@ -97,7 +97,7 @@ void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registrat
 	/* 8.4.1: an HNB registers a UE only when it has no context for it, so ours is stale. */
 	struct ue *ue = ue_find_by_identity(shard, hnb, identity);
 	if (ue)
-		ue_free(shard, ue);
+		ue_free(shard, ue, "the HNB registers it anew");
 	ue = ue_create(shard, hnb, request, UE_REGISTERED);
 	if (!ue) {
 		refuse(shard, hnb, identity, HNBAP_OVERLOAD,

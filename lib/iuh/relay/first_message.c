@@ -44,7 +44,7 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 static void admit_unregistered(const struct shard *shard, struct ue *ue,
 			       const struct ranap_initial *initial, const struct nas_summary *nas)
 {
-	ue->imsi = nas->imsi;
+	ue_identify(shard, ue, nas->imsi, "INITIAL UE MESSAGE");
 	ue->registration.csg_capable = initial->has_csg;
 	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, initial->has_csg);
 	if (ue->admission == REFUSE)

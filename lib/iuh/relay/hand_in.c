@@ -88,30 +88,28 @@ static void offer(struct shard *shard, struct connection *connection,
 
 /* Returns 0, or why the UE cannot come. */
 static enum ranap_cause try_target(struct shard *shard, struct connection *connection,
-				   struct hnb *hnb, struct bytes ranap)
+				   const struct ranap_relocation *request, struct bytes ranap)
 {
-	struct ranap_relocation request;
+	struct hnb *hnb = pool_find(&shard->hnbs, connection->hnb);
 	enum ranap_cause cause;
 	WRITER(out, RANAP_MAX_SIZE);
 
-	if (!ranap_decode_relocation(ranap, &request))
-		return RANAP_CAUSE_TRANSFER_SYNTAX;
 	if (!hnb || !hnb_is_registered(hnb))
 		return RANAP_CAUSE_UNKNOWN_TARGET;
 	hnb->kpis.hand_ins++;
-	connection->hnb_connection_id = request.connection_id;
-	connection->emergency = is_emergency(shard, connection->domain, &request);
+	connection->hnb_connection_id = request->connection_id;
+	connection->emergency = is_emergency(shard, connection->domain, request);
 
-	enum admission admission = admission_of(shard, hnb, &request, connection->emergency);
+	enum admission admission = admission_of(shard, hnb, request, connection->emergency);
 	if (admission == REFUSE) {
-		hnb_note_refusal(shard, hnb, request.imsi,
+		hnb_note_refusal(shard, hnb, request->imsi,
 				 "the UE may not be handed in to the cell");
-		return request.has_csg ? RANAP_CAUSE_INVALID_CSG_ID
-				       : RANAP_CAUSE_TARGET_NOT_ALLOWED;
+		return request->has_csg ? RANAP_CAUSE_INVALID_CSG_ID
+					: RANAP_CAUSE_TARGET_NOT_ALLOWED;
 	}
 
-	struct ue *known = known_context(hnb, request.imsi);
-	struct ue *ue = known ? known : create_context(shard, hnb, &request);
+	struct ue *known = known_context(hnb, request->imsi);
+	struct ue *ue = known ? known : create_context(shard, hnb, request);
 	if (!ue)
 		return RANAP_CAUSE_NO_RESOURCE;
 	if (ue->connections[connection->domain])
@@ -119,7 +117,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 	/* An emergency takes nothing away from a context that has ordinary service. */
 	if (!known || admission != ADMIT_FOR_EMERGENCY || ue->admission > ADMIT_FOR_EMERGENCY)
 		ue->admission = admission;
-	ue->registration.csg_capable |= request.has_csg;
+	ue->registration.csg_capable |= request->has_csg;
 	connection_attach(shard, connection, ue);
 
 	struct bytes rewritten = rab_rewrite_relocation(shard, connection, &out, ranap, &cause);
@@ -129,12 +127,14 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 		return cause;
 	}
 	facts_note(shard, connection, ranap);
-	offer(shard, connection, &request, rewritten);
+	offer(shard, connection, request, rewritten);
 	return 0;
 }
 
 void hand_in_begin(struct shard *shard, const struct hand_in *request, struct bytes ranap)
 {
+	struct ranap_relocation relocation;
+	bool is_decoded = ranap_decode_relocation(ranap, &relocation);
 	struct connection *connection =
 		connection_adopt(shard,
 				 &(struct connection){
@@ -143,15 +143,16 @@ void hand_in_begin(struct shard *shard, const struct hand_in *request, struct by
 					 .node = request->node,
 					 .point_code = request->point_code,
 					 .node_epoch = shard->node_epochs[request->node],
+					 .imsi = is_decoded ? relocation.imsi : 0,
 				 },
-				 "CR");
+				 request->hnb, "CR");
 
 	COUNT(hand_ins);
 	if (!connection)
 		return;
 
-	enum ranap_cause cause =
-		try_target(shard, connection, pool_find(&shard->hnbs, request->hnb), ranap);
+	enum ranap_cause cause = is_decoded ? try_target(shard, connection, &relocation, ranap)
+					    : RANAP_CAUSE_TRANSFER_SYNTAX;
 	if (cause)
 		hand_in_fail(shard, connection, cause);
 }
