@@ -70,6 +70,9 @@ enum node_state {
 
 extern const struct fsm node_fsm;
 
+/* The states of a connection that the core opens, until a worker has it. */
+extern const struct fsm inbound_fsm;
+
 struct node {
 	const struct node_config *config;
 	uint8_t number;

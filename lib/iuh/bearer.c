@@ -88,14 +88,16 @@ static uint32_t make_teid(struct shard *shard, uint32_t slot)
 }
 
 static struct bearer *add_bearer(struct shard *shard, struct connection *connection,
-				 const struct bearer *model)
+				 const struct bearer *model, const char *event)
 {
 	struct bearer *bearer = pool_alloc(&shard->bearers); /* there is one for every slot */
 
 	*bearer = *model;
+	bearer->state = BEARER_NONE;
 	bearer->connection = connection;
 	bearer->next = connection->bearers;
 	connection->bearers = bearer;
+	bearer_enter(shard, bearer, model->state, event);
 	counter_add(connection->domain == DOMAIN_PS ? COUNTER_ps_bearers : COUNTER_cs_bearers, 1);
 	return bearer;
 }
@@ -116,7 +118,8 @@ struct bearer *bearer_create(struct shard *shard, struct connection *connection,
 							       : rtp_port_of(&shard->space, slot),
 					   .rab_id = rab_id,
 					   .state = state,
-					   .iuh_address = connection->ue->hnb->peer.address});
+					   .iuh_address = connection->ue->hnb->peer.address},
+			  "the core asks for it");
 }
 
 static void return_slot(struct shard *shard, const struct bearer_name *name)
@@ -297,7 +300,7 @@ void bearer_switch(struct shard *shard, struct bearer *bearer, uint64_t cell,
 	bearer->left_hnb_until = shard->now + SOURCE_SENDS_LATE;
 	bearer->hnb = target ? target->end : (struct bearer_end){iuh_address, 0};
 	bearer->iuh_address = iuh_address;
-	bearer->state = BEARER_ESTABLISHED;
+	bearer_enter(shard, bearer, BEARER_ESTABLISHED, "its UE moves");
 	bearer->request_count = bearer->stale_answers = bearer->target_count = 0;
 	bearer->requested_class = TRAFFIC_UNSTATED;
 	free(bearer->targets);
@@ -312,11 +315,11 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer)
 	bearer_pass_echo(shard, &(struct echo_bearer){name_of(shard, bearer), context_id});
 }
 
-void bearer_remove(struct shard *shard, struct bearer *bearer)
+static void remove_bearer(struct shard *shard, struct bearer *bearer, const char *event)
 {
 	struct bearer **link = &bearer->connection->bearers;
 
-	NOTE_CHANGE(shard, bearer, bearer);
+	bearer_enter(shard, bearer, BEARER_NONE, event);
 	while (*link != bearer)
 		link = &(*link)->next;
 	*link = bearer->next;
@@ -327,17 +330,22 @@ void bearer_remove(struct shard *shard, struct bearer *bearer)
 	pool_free(&shard->bearers, bearer);
 }
 
+void bearer_remove(struct shard *shard, struct bearer *bearer)
+{
+	remove_bearer(shard, bearer, "it has left over Iurh");
+}
+
 void bearer_free(struct shard *shard, struct bearer *bearer)
 {
 	bearer_pass_close(shard, &(struct close_bearer){name_of(shard, bearer)});
-	bearer_remove(shard, bearer);
+	remove_bearer(shard, bearer, "its RAB or its connection has ended");
 }
 
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
-		  const struct bearer *copy)
+		  const struct bearer *copy, const char *event)
 {
 	if (connection)
-		add_bearer(shard, connection, copy);
+		add_bearer(shard, connection, copy, event);
 	else
 		bearer_pass_close(shard,
 				  &(struct close_bearer){name_slot(shard, domain, copy->slot, 0)});

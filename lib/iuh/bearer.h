@@ -14,12 +14,16 @@ enum {
 	MAX_OPEN_REQUESTS = 3,
 };
 
+/* A bearer's states. bearer_fsm explains each. */
 enum bearer_state {
+	BEARER_NONE,
 	BEARER_SETTING_UP,
 	BEARER_ESTABLISHED,
-	BEARER_RELEASING,  /* the HNB has yet to confirm that */
-	BEARER_FORWARDING, /* a second tunnel, for a RAB's data that goes to another node */
+	BEARER_RELEASING,
+	BEARER_FORWARDING,
 };
+
+extern const struct fsm bearer_fsm;
 
 /* Where an HNB that the UE may move to has its end of a bearer. */
 struct prepared_end {
@@ -59,6 +63,10 @@ static inline bool connection_relays_bearers(const struct shard *shard,
 void bearers_init(struct shard *shard);
 void bearers_destroy(struct shard *shard);
 
+/* Changes the state. `event` names the cause in the log. */
+void bearer_enter(struct shard *shard, struct bearer *bearer, enum bearer_state state,
+		  const char *event);
+
 struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id);
 struct bearer *bearer_find_forwarding(const struct connection *connection, uint8_t rab_id);
 
@@ -90,7 +98,7 @@ void bearer_echo(struct shard *shard, const struct bearer *bearer);
  */
 void bearer_remove(struct shard *shard, struct bearer *bearer);
 void bearer_adopt(struct shard *shard, struct connection *connection, enum cn_domain domain,
-		  const struct bearer *copy);
+		  const struct bearer *copy, const char *event);
 
 /* These pass an order on: to the user plane if the slot is this worker's, or else to its worker. */
 void bearer_pass_plan(struct shard *shard, const struct set_bearer *order, struct bytes plan);

@@ -8,6 +8,7 @@ sources = files(
   'connection.c',
   'areas.c',
   'trace.c',
+  'bearer_states.c',
   'bearer.c',
   'bearer_ends.c',
   'admission.c',

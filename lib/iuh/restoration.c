@@ -94,7 +94,7 @@ static void finish_ue(struct shard *shard, struct ue *ue)
 					    cell_key(&ue->hnb->cell), ue->is_proven},
 			       .lent_id = ue->has_lent_id ? ue_context_id(ue) : 0,
 			       .is_superseded = ue_ends_when_idle(ue));
-	if (ue->admission == REFUSE)
+	if (ue_is_in_grace_time(ue))
 		admission_begin_grace_time(shard, ue);
 }
 

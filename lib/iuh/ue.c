@@ -28,6 +28,22 @@ static const struct fsm_state ue_states[] = {
 
 const struct fsm ue_fsm = {"UE context", ue_states, ARRAY_SIZE(ue_states)};
 
+static const struct fsm_state service_states[] = {
+	[SERVICE_NONE] = {.next = FSM_TO(SERVICE_ORDINARY) | FSM_TO(SERVICE_EMERGENCY)},
+	[SERVICE_ORDINARY] = {"ordinary", "It may open any connection",
+			      .next = FSM_TO(SERVICE_EMERGENCY) | FSM_TO(SERVICE_GRACE)},
+	[SERVICE_EMERGENCY] = {"emergency", "It may make only emergency calls",
+			       .next = FSM_TO(SERVICE_ORDINARY)},
+	[SERVICE_GRACE] = {"grace",
+			   "It is no member any more. Its connections go on, but a new one must be "
+			   "an emergency call",
+			   .next = FSM_TO(SERVICE_ORDINARY) | FSM_TO(SERVICE_EMERGENCY),
+			   .timer = FSM_SETTING(struct config, access.expiry_grace)},
+};
+
+const struct fsm service_fsm = {"Service of a UE context", service_states,
+				ARRAY_SIZE(service_states)};
+
 struct text ue_label(const struct ue *ue)
 {
 	return ue->imsi ? text_printf("UE %s", imsi_text(ue->imsi).chars)
@@ -45,6 +61,18 @@ void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const cha
 	NOTE_CHANGE(shard, ue, ue);
 	FSM_TRANSITION(&ue_fsm, ue->state, state, ue_is_debugged(shard, ue),
 		       label_at_hnb(ue_label(ue), ue->hnb).chars, event);
+}
+
+void ue_set_admission(struct shard *shard, struct ue *ue, enum admission admission,
+		      const char *event)
+{
+	enum ue_service service = service_of(ue->admission);
+
+	NOTE_CHANGE(shard, ue, ue);
+	FSM_TRANSITION(&service_fsm, service, service_of(admission), ue_is_debugged(shard, ue),
+		       label_at_hnb(text_printf("%s service", ue_label(ue).chars), ue->hnb).chars,
+		       event);
+	ue->admission = admission;
 }
 
 void ue_identify(const struct shard *shard, struct ue *ue, imsi_t imsi, const char *event)

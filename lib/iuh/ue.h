@@ -9,8 +9,8 @@ enum admission {
 	ADMIT_AS_MEMBER,
 	ADMIT_AS_GUEST,
 	ADMIT_UNTIL_IDENTIFIED,
-	ADMIT_FOR_EMERGENCY, /* neither this nor REFUSE gives ordinary service */
-	REFUSE,		     /* a context that has this is in its grace time */
+	ADMIT_FOR_EMERGENCY,
+	REFUSE,
 };
 
 /* ue_fsm says what each means. */
@@ -24,7 +24,15 @@ enum ue_state {
 	UE_UNREGISTERED,
 };
 
-extern const struct fsm ue_fsm;
+/* The service that a context has by its admission. service_fsm explains each. */
+enum ue_service {
+	SERVICE_NONE,
+	SERVICE_ORDINARY,
+	SERVICE_EMERGENCY,
+	SERVICE_GRACE,
+};
+
+extern const struct fsm ue_fsm, service_fsm;
 
 struct ue {
 	struct hash_link by_context; /* the key ends with its Context-ID */
@@ -38,10 +46,10 @@ struct ue {
 	struct ue_facts *facts; /* NULL until there are any */
 	struct invitation
 		*invitations; /* NULL until it has an Iurh connection through the gateway */
-	uint32_t grace_began; /* the low bits of millis_t */
+	uint32_t grace_began; /* when it entered SERVICE_GRACE; the low bits of millis_t */
 	uint16_t retirement;  /* the cause of the de-registration that is pending */
 	uint8_t state;
-	uint8_t admission;
+	uint8_t admission;    /* once the context exists, only ue_set_admission() changes it */
 	bool announced : 1;   /* the directory of subscribers has it */
 	bool is_proven : 1;   /* and has been told that the core has confirmed its IMSI */
 	bool has_lent_id : 1; /* it came over Iurh with its Context-ID, which a worker has lent */
@@ -58,6 +66,18 @@ static inline struct ue *hnb_latest_ue(const struct hnb *hnb)
 {
 	return TAILQ_EMPTY(&hnb->ues) ? NULL
 				      : CONTAINER_OF(hnb->ues.tqh_last, struct ue, in_hnb.tqe_next);
+}
+
+static inline enum ue_service service_of(enum admission admission)
+{
+	if (admission == REFUSE)
+		return SERVICE_GRACE;
+	return admission == ADMIT_FOR_EMERGENCY ? SERVICE_EMERGENCY : SERVICE_ORDINARY;
+}
+
+static inline bool ue_is_in_grace_time(const struct ue *ue)
+{
+	return service_of(ue->admission) == SERVICE_GRACE;
 }
 
 static inline bool ue_is_idle(const struct ue *ue)
@@ -80,6 +100,10 @@ static inline bool ue_is_unknown_to_hnb(const struct ue *ue)
 struct text ue_label(const struct ue *ue);
 bool ue_is_debugged(const struct shard *shard, const struct ue *ue);
 void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event);
+
+/* Changes the admission, and with it the service. The caller starts the timer of a grace time. */
+void ue_set_admission(struct shard *shard, struct ue *ue, enum admission admission,
+		      const char *event);
 
 /* Logs a line about the UE whenever its transitions are logged. */
 #define UE_DEBUG(shard, ue, format, ...)                                               \

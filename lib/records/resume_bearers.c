@@ -115,7 +115,8 @@ void resume_bearer(struct resumer *resumer)
 	/* A connection that could not be restored has been released, and its HNB may go on. */
 	if (hnb && (is_taken || !connection))
 		note_digest(resumer, hnb, RECORD_BEARER, resumer->record.bytes);
-	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer);
+	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer,
+		     "its record");
 	if (is_taken && is_to_come(resumer, record.moving_until))
 		bits_add(&resumer->to_release, (uint32_t)pool_handle(connection));
 }

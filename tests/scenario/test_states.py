@@ -26,7 +26,7 @@ def finish(world, call):
 
 def test_diagrams_are_current(build):
     printed = subprocess.run([build / "hnbgwd", "--list-states"], capture_output=True, text=True, check=True).stdout
-    assert printed.count("```mermaid") == 7
+    assert printed.count("```mermaid") == 10
     assert (Path(__file__).parents[2] / "docs/states.md").read_text().endswith(printed), "run scripts/update-docs"
 
 
@@ -34,7 +34,7 @@ def test_every_machine_logs_at_the_level_debug(world):
     hnb = world.start(log={"level": "debug"}).hnb(identity="home")
     hand_in.complete(hand_in.hand_in(world, hnb).call)
     for line in (f"link 0 to {at('198.19.0.2')}: activating -> active", "msc0: resetting -> up",
-                 ": registering -> registered",
+                 ": registering -> registered", "opened -> passed (RELOCATION REQUEST)",
                  f"UE {IMSI} cs relocation at HNB home: prepared -> over",
                  f"UE {IMSI} at HNB home: expected -> registered"):
         world.gateway.expect_log(line)
@@ -112,3 +112,18 @@ def test_context_is_joined_to_the_imsi_that_the_core_names(world):
     hnb = world.hnb(identity="home")
     call = world.identify(world.call(hnb, ue=hnb.register_ue(iuh.tmsi_identity(7))), IMSI)
     world.gateway.expect_log(f"UE {IMSI} at HNB home: was UE with context {call.ue.context} (COMMON ID)")
+
+
+def test_bearer_and_grace_time_are_debugged(world):
+    world.start_with_lists(("home", IMSI), ("home", OTHER), access={"expiry_grace": "1h"})
+    world.gateway.ctl("debug", "imsi", IMSI)
+    hnb = world.hnb(identity="home", csg=1, mode=iuh.CLOSED)
+    call = world.call(hnb, ue=hnb.register_ue(IMSI))
+    rab.Bearer(world, call).request().respond()
+    for verb, transition in (("remove", "ordinary -> grace"), ("add", "grace -> ordinary")):
+        world.gateway.ctl("access", verb, "home", IMSI)
+        world.gateway.expect_log(f"UE {IMSI} service at HNB home: {transition}")
+    call.rua.disconnect()
+    world.gateway.expect_log("established -> none")
+    assert [line.split(": ")[-1] for line in transitions(world) if " cs bearer " in line] == \
+        ["none -> requested", "requested -> established", "established -> none"]

@@ -7,10 +7,27 @@
 
 #include <stdlib.h>
 
+enum inbound_state {
+	INBOUND_NONE,
+	INBOUND_OPENED,
+	INBOUND_HANDED_OVER,
+};
+
+static const struct fsm_state inbound_states[] = {
+	[INBOUND_NONE] = {.next = FSM_TO(INBOUND_OPENED) | FSM_TO(INBOUND_HANDED_OVER)},
+	[INBOUND_OPENED] = {"opened",
+			    "The core's CR is confirmed, and its first RANAP message is awaited",
+			    .next = FSM_TO(INBOUND_HANDED_OVER) | FSM_TO(INBOUND_NONE),
+			    .timer = FSM_SETTING(struct config, mobility.hand_in_timeout)},
+	[INBOUND_HANDED_OVER] = {"passed", "A worker has it, as an established connection"},
+};
+
+const struct fsm inbound_fsm = {"Inbound connection", inbound_states, ARRAY_SIZE(inbound_states)};
+
 struct inbound {
 	uint32_t reference, remote_reference;
 	uint32_t core_identifier;
-	bool handed_over; /* to a worker */
+	uint8_t state;
 	uint16_t len;
 	uint8_t *first; /* what has come of the first message */
 	struct sccp_address calling;
@@ -40,9 +57,16 @@ static struct inbound *inbound_of(const struct iu *iu, const struct route *route
 	return pool_at(&iu->inbound.entries, route->inbound - 1);
 }
 
-/* Ends a connection that no worker has been given. */
-static void discard(struct iu *iu, struct route *route)
+static void enter(struct inbound *inbound, enum inbound_state state, const char *event)
 {
+	FSM_TRANSITION(&inbound_fsm, inbound->state, state, false,
+		       text_printf("inbound connection %06x", inbound->reference).chars, event);
+}
+
+/* Ends a connection that no worker has been given. */
+static void discard(struct iu *iu, struct route *route, const char *event)
+{
+	enter(inbound_of(iu, route), INBOUND_NONE, event);
 	free(inbound_of(iu, route)->first);
 	route_free(iu, route);
 }
@@ -61,11 +85,11 @@ static void send_sccp(struct iu *iu, struct route *route, enum sccp_type type)
 				     }));
 }
 
-static void give_up(struct iu *iu, struct route *route)
+static void give_up(struct iu *iu, struct route *route, const char *event)
 {
 	COUNT(connections_from_core_refused);
 	send_sccp(iu, route, SCCP_RLSD);
-	discard(iu, route);
+	discard(iu, route, event);
 }
 
 /* Some HNBs register their cell identity without the RNC-ID that the source puts before it. */
@@ -99,7 +123,7 @@ static void hand_over(struct iu *iu, struct route *route, struct bytes ranap)
 
 	if (!node || node->state != NODE_UP ||
 	    ranap_initiates(ranap) != RANAP_RELOCATION_ALLOCATION) {
-		give_up(iu, route);
+		give_up(iu, route, "it brings no RELOCATION REQUEST of a node that is up");
 		return;
 	}
 
@@ -112,7 +136,7 @@ static void hand_over(struct iu *iu, struct route *route, struct bytes ranap)
 	route->node = node->number;
 	route->worker =
 		target ? target->hnb.worker : route->reference % iu->config->lcores.workers_count;
-	inbound->handed_over = true;
+	enter(inbound, INBOUND_HANDED_OVER, "RELOCATION REQUEST");
 	inbound->core_identifier = request.connection_id;
 	TELL_WORKER(iu->directory, route->worker, hand_in, ranap,
 		    .hnb = target ? target->hnb.handle : 0, .reference = route->reference,
@@ -159,6 +183,7 @@ void inbound_open(struct iu *iu, const struct origin_point *origin,
 	struct opening opening = {iu->now, pool_handle(inbound)};
 	route->inbound = (uint32_t)pool_handle(inbound) + 1;
 	*inbound = (struct inbound){route->reference, request->source, .calling = calling};
+	enter(inbound, INBOUND_OPENED, "CR");
 	node->received++;
 	send_sccp(iu, route, SCCP_CC);
 	if (request->data.len)
@@ -174,8 +199,8 @@ void inbound_restore(struct iu *iu, struct route *route, uint32_t core_identifie
 	if (!inbound)
 		return;
 	route->inbound = (uint32_t)pool_handle(inbound) + 1;
-	*inbound = (struct inbound){route->reference, .core_identifier = core_identifier,
-				    .handed_over = true};
+	*inbound = (struct inbound){route->reference, .core_identifier = core_identifier};
+	enter(inbound, INBOUND_HANDED_OVER, "its record");
 }
 
 static void take_segment(struct iu *iu, struct route *route, const struct sccp_message *sccp)
@@ -183,7 +208,7 @@ static void take_segment(struct iu *iu, struct route *route, const struct sccp_m
 	struct inbound *inbound = inbound_of(iu, route);
 
 	if (inbound->len + sccp->data.len > RANAP_MAX_SIZE) {
-		give_up(iu, route);
+		give_up(iu, route, "its first message is too long");
 		return;
 	}
 	inbound->first = must_realloc(inbound->first, inbound->len + sccp->data.len);
@@ -197,7 +222,7 @@ bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes)
 {
 	struct sccp_message sccp;
 
-	if (inbound_of(iu, route)->handed_over)
+	if (inbound_of(iu, route)->state == INBOUND_HANDED_OVER)
 		return false;
 	if (!sccp_decode(bytes, &sccp)) {
 		COUNT(sccp_malformed);
@@ -205,7 +230,7 @@ bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes)
 		take_segment(iu, route, &sccp);
 	} else if (sccp.type == SCCP_RLSD) {
 		send_sccp(iu, route, SCCP_RLC);
-		discard(iu, route);
+		discard(iu, route, "RLSD");
 	} else {
 		COUNT(sccp_unexpected);
 	}
@@ -214,17 +239,17 @@ bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes)
 
 void inbound_run_timers(struct iu *iu)
 {
+	uint32_t timeout = fsm_timeout(&inbound_fsm, INBOUND_OPENED, iu->config);
 	struct bytes record;
 
 	while (fifo_peek(&iu->inbound.openings, &record) &&
-	       BYTES_AS(struct opening, record)->time + iu->config->mobility.hand_in_timeout <=
-		       iu->now) {
+	       BYTES_AS(struct opening, record)->time + timeout <= iu->now) {
 		const struct inbound *inbound =
 			pool_find(&iu->inbound.entries, BYTES_AS(struct opening, record)->inbound);
 
 		fifo_pop(&iu->inbound.openings, &record);
-		if (inbound && !inbound->handed_over)
-			give_up(iu, route_find(iu, inbound->reference));
+		if (inbound && inbound->state == INBOUND_OPENED)
+			give_up(iu, route_find(iu, inbound->reference), "timeout");
 	}
 }
 
@@ -233,8 +258,9 @@ void inbound_reset_listed(struct iu *iu, const struct node *node,
 {
 	for (uint32_t i = 0; i < iu->inbound.entries.touched; i++) {
 		const struct inbound *inbound = pool_at(&iu->inbound.entries, i);
-		const struct route *route =
-			inbound && inbound->handed_over ? route_find(iu, inbound->reference) : NULL;
+		const struct route *route = inbound && inbound->state == INBOUND_HANDED_OVER
+						    ? route_find(iu, inbound->reference)
+						    : NULL;
 
 		if (route && route->node == node->number &&
 		    ranap_reset_list_has(list, inbound->core_identifier))

@@ -115,7 +115,8 @@ static void set_registration(struct shard *shard, struct ue *ue,
 }
 
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-		     const struct ue_registration *registration, enum ue_state state)
+		     const struct ue_registration *registration, enum ue_state state,
+		     enum admission admission)
 {
 	uint32_t context_id = unused_context_id(shard, hnb);
 	struct ue *ue = context_id ? add_context(shard, hnb, context_id) : NULL;
@@ -124,6 +125,7 @@ struct ue *ue_create(struct shard *shard, struct hnb *hnb,
 		return NULL;
 	set_registration(shard, ue, registration);
 	ue->imsi = ue_identity_imsi(&registration->identity);
+	ue->admission = admission;
 	ue_enter(shard, ue, state,
 		 state == UE_EXPECTED ? "RELOCATION REQUEST" : "UE REGISTER REQUEST");
 	return ue;

@@ -8,7 +8,8 @@ unsigned ues_age(struct shard *shard);
 
 /* Returns NULL if there is no room. */
 struct ue *ue_create(struct shard *shard, struct hnb *hnb,
-		     const struct ue_registration *registration, enum ue_state state);
+		     const struct ue_registration *registration, enum ue_state state,
+		     enum admission admission);
 
 /* Reserves a context for a UE that comes over Iurh with its Context-ID. NULL if there is no room.
  */

@@ -53,7 +53,7 @@ static bool is_guessing(const struct shard *shard, const struct hnb *hnb)
 
 static bool may_ask(const struct shard *shard, const struct hnb *hnb, const struct ue *registered)
 {
-	return registered ? registered->imsi && registered->admission != REFUSE
+	return registered ? registered->imsi && !ue_is_in_grace_time(registered)
 			  : hnb_speaks_iurh(shard, hnb) && !is_guessing(shard, hnb);
 }
 
@@ -133,7 +133,8 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 			connection_abandon(shard, connection);
 		for (unsigned i = 0; i < moved_ue->domains[domain].bearer_count; i++)
 			bearer_adopt(shard, ue ? connection : NULL, domain,
-				     &moved_ue->domains[domain].bearers[i]);
+				     &moved_ue->domains[domain].bearers[i],
+				     "it has come over Iurh");
 		segments += model->segments_len;
 	}
 	if (ue)

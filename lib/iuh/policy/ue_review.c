@@ -23,7 +23,7 @@ bool ue_expel(struct shard *shard, struct ue *ue, enum cause cause, const char *
 		ue_deregister(shard, ue, cause, reason);
 		return false;
 	}
-	ue->admission = ADMIT_FOR_EMERGENCY;
+	ue_set_admission(shard, ue, ADMIT_FOR_EMERGENCY, reason);
 	ue_retire(shard, ue, cause, reason);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain] && !ue->connections[domain]->emergency)
@@ -48,7 +48,7 @@ static bool upgrade(struct shard *shard, struct ue *ue, enum admission admission
 	if (admission == REFUSE || ue_has_false_imsi(ue))
 		return false;
 	COUNT(emergency_contexts_upgraded);
-	ue->admission = admission;
+	ue_set_admission(shard, ue, admission, "it is admitted after all");
 	ue_cancel_retirement(shard, ue, HNBAP_NORMAL, "it is admitted after all");
 	ue_cancel_retirement(shard, ue, HNBAP_UE_NOT_ALLOWED, "it is admitted after all");
 	return true;
@@ -101,9 +101,8 @@ void admission_review_ue(struct shard *shard, struct ue *ue)
 		hnb_send(shard, ue->hnb, PPID_HNBAP,
 			 hnbap_encode_membership_update(&out, ue_context_id(ue), membership));
 	}
-	ue->admission = admission;
-	NOTE_CHANGE(shard, ue, ue);
-	if (admission == REFUSE)
+	ue_set_admission(shard, ue, admission, "its review");
+	if (ue_is_in_grace_time(ue))
 		admission_begin_grace_time(shard, ue);
 }
 
@@ -133,35 +132,39 @@ bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 	return true;
 }
 
+/* The context has been reserved for the UE, and has had emergency service meanwhile. */
 void admission_review_arrival(struct shard *shard, struct ue *ue, const struct ue *at_source)
 {
 	if (ue_has_false_imsi(at_source) ||
 	    (at_source->admission == ADMIT_FOR_EMERGENCY && !ue->imsi)) {
-		ue->admission = ADMIT_FOR_EMERGENCY;
 		ue_retire(shard, ue,
 			  ue_has_false_imsi(at_source) ? HNBAP_INVALID_UE_IDENTITY : HNBAP_NORMAL,
 			  "it has come with an emergency call");
 		return;
 	}
-	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
-	if (ue->admission == REFUSE)
+
+	enum admission admission =
+		ue_admission(shard, ue->hnb, ue->imsi, ue->registration.csg_capable);
+	if (admission == REFUSE)
 		expel_non_member(shard, ue);
+	else
+		ue_set_admission(shard, ue, admission, "it has come over Iurh");
 }
 
 unsigned admission_end_grace_times(struct shard *shard)
 {
+	uint32_t grace_time = fsm_timeout(&service_fsm, SERVICE_GRACE, shard->config);
 	struct bytes record;
 	unsigned count = 0;
 
 	for (; count < REVIEWS_PER_POLL && fifo_peek(&shard->expiries, &record) &&
-	       BYTES_AS(struct expiry, record)->began + shard->config->access.expiry_grace <=
-		       shard->now;
+	       BYTES_AS(struct expiry, record)->began + grace_time <= shard->now;
 	     count++) {
 		struct expiry expiry = *BYTES_AS(struct expiry, record);
 		struct ue *ue = pool_find(&shard->ues, expiry.ue);
 
 		fifo_pop(&shard->expiries, &record);
-		if (ue && ue->admission == REFUSE && ue->grace_began == (uint32_t)expiry.began)
+		if (ue && ue_is_in_grace_time(ue) && ue->grace_began == (uint32_t)expiry.began)
 			expel_non_member(shard, ue);
 	}
 	return count;

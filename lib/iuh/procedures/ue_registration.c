@@ -98,12 +98,11 @@ void ue_register(struct shard *shard, struct hnb *hnb, const struct ue_registrat
 	struct ue *ue = ue_find_by_identity(shard, hnb, identity);
 	if (ue)
 		ue_free(shard, ue, "the HNB registers it anew");
-	ue = ue_create(shard, hnb, request, UE_REGISTERED);
+	ue = ue_create(shard, hnb, request, UE_REGISTERED, admission);
 	if (!ue) {
 		refuse(shard, hnb, identity, HNBAP_OVERLOAD,
 		       "no room for another UE (limits.ues, limits.ues_per_hnb)");
 		return;
 	}
-	ue->admission = admission;
 	accept_ue(shard, ue);
 }

@@ -41,14 +41,15 @@ static struct routing routing_of(const struct shard *shard, const struct ue *ue,
 }
 
 /* A UE that was not registered is judged by what its first message says. */
-static void admit_unregistered(const struct shard *shard, struct ue *ue,
+static void admit_unregistered(struct shard *shard, struct ue *ue,
 			       const struct ranap_initial *initial, const struct nas_summary *nas)
 {
 	ue_identify(shard, ue, nas->imsi, "INITIAL UE MESSAGE");
 	ue->registration.csg_capable = initial->has_csg;
-	ue->admission = ue_admission(shard, ue->hnb, ue->imsi, initial->has_csg);
-	if (ue->admission == REFUSE)
-		ue->admission = ADMIT_FOR_EMERGENCY;
+
+	enum admission admission = ue_admission(shard, ue->hnb, ue->imsi, initial->has_csg);
+	ue_set_admission(shard, ue, admission == REFUSE ? ADMIT_FOR_EMERGENCY : admission,
+			 "INITIAL UE MESSAGE");
 }
 
 bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect,

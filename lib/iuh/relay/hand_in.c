@@ -45,7 +45,7 @@ static struct ue *known_context(const struct hnb *hnb, imsi_t imsi)
 }
 
 static struct ue *create_context(struct shard *shard, struct hnb *hnb,
-				 const struct ranap_relocation *request)
+				 const struct ranap_relocation *request, enum admission admission)
 {
 	struct ue_registration registration = {.cause = REGISTRATION_RELOCATION,
 					       .csg_capable = request->has_csg};
@@ -53,7 +53,7 @@ static struct ue *create_context(struct shard *shard, struct hnb *hnb,
 	if (request->imsi)
 		registration.identity = ue_identity_of_imsi(request->imsi);
 
-	struct ue *ue = ue_create(shard, hnb, &registration, UE_EXPECTED);
+	struct ue *ue = ue_create(shard, hnb, &registration, UE_EXPECTED, admission);
 	if (ue)
 		ue_touch(shard, ue); /* so that it ends if it gets no connection */
 	return ue;
@@ -109,14 +109,14 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 	}
 
 	struct ue *known = known_context(hnb, request->imsi);
-	struct ue *ue = known ? known : create_context(shard, hnb, request);
+	struct ue *ue = known ? known : create_context(shard, hnb, request, admission);
 	if (!ue)
 		return RANAP_CAUSE_NO_RESOURCE;
 	if (ue->connections[connection->domain])
 		connection_fail(shard, ue->connections[connection->domain], RUA_NETWORK_RELEASE);
 	/* An emergency takes nothing away from a context that has ordinary service. */
-	if (!known || admission != ADMIT_FOR_EMERGENCY || ue->admission > ADMIT_FOR_EMERGENCY)
-		ue->admission = admission;
+	if (admission != ADMIT_FOR_EMERGENCY || ue_is_in_grace_time(ue))
+		ue_set_admission(shard, ue, admission, "RELOCATION REQUEST");
 	ue->registration.csg_capable |= request->has_csg;
 	connection_attach(shard, connection, ue);
 

@@ -27,9 +27,9 @@ static void open_request(struct bearer *bearer, struct bearer_end end)
 }
 
 /* The core uses a RAB ID again before the HNB has confirmed its release. */
-static void set_up_anew(struct bearer *bearer)
+static void set_up_anew(struct shard *shard, struct bearer *bearer)
 {
-	bearer->state = BEARER_SETTING_UP;
+	bearer_enter(shard, bearer, BEARER_SETTING_UP, "the core uses its RAB ID again");
 	bearer->hnb = (struct bearer_end){0};
 	bearer->stale_answers += bearer->request_count;
 	bearer->request_count = bearer->target_count = 0;
@@ -72,7 +72,7 @@ static enum rab_action edit_request(void *context, struct rab *rab)
 	if (!rab_choose_core_end(assignment, rab))
 		return rab_fail(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
 	if (bearer && bearer->state == BEARER_RELEASING)
-		set_up_anew(bearer);
+		set_up_anew(assignment->shard, bearer);
 	if (!bearer)
 		bearer = bearer_create(assignment->shard, connection, rab->id, BEARER_SETTING_UP);
 	if (!bearer)
@@ -126,7 +126,8 @@ static enum rab_action edit_response(void *context, struct rab *rab)
 		bearer->traffic_class = bearer->requested_class;
 	bearer->hnb = rab->end;
 	if (bearer->state == BEARER_SETTING_UP)
-		bearer->state = BEARER_ESTABLISHED;
+		bearer_enter(assignment->shard, bearer, BEARER_ESTABLISHED,
+			     "the HNB has set it up");
 	bearer_publish(assignment->shard, bearer);
 	return rab_give_own_end_to_core(assignment->shard, bearer, rab);
 }
@@ -177,7 +178,7 @@ static enum rab_action note_release(void *context, struct rab *rab)
 	if (bearer && assignment->connection->domain == DOMAIN_CS && !bearer->request_count)
 		bearer_free(assignment->shard, bearer);
 	else if (bearer)
-		bearer->state = BEARER_RELEASING;
+		bearer_enter(assignment->shard, bearer, BEARER_RELEASING, "the core releases it");
 	return RAB_KEEP;
 }
 
@@ -200,7 +201,8 @@ static enum rab_action note_release_failed(void *context, struct rab *rab)
 	if (!bearer || bearer->state != BEARER_RELEASING)
 		return RAB_KEEP;
 	if (bearer->hnb.address.family)
-		bearer->state = BEARER_ESTABLISHED;
+		bearer_enter(assignment->shard, bearer, BEARER_ESTABLISHED,
+			     "its release has failed");
 	else
 		bearer_free(assignment->shard, bearer);
 	return RAB_KEEP;
