@@ -16,7 +16,7 @@ shared_module('mock_nic', 'mock_nic/device.c', 'mock_nic/models.c', 'mock_nic/qu
 
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
-  foreach name : ['address', 'base', 'identifiers', 'user_plane']
+  foreach name : ['address', 'base', 'identifiers', 'messages', 'user_plane']
     test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [iu, iuh, dpdk, cmocka]))
   endforeach
 

@@ -36,7 +36,7 @@ void broadcast_service_handle_message(struct broadcast_service *service,
 	struct transactions *transactions = &service->transactions;
 	WRITER(out, 32);
 
-	switch ((enum to_broadcast)message->type) {
+	switch (MESSAGE_TYPE(message, to_broadcast)) {
 	case TO_BROADCAST_hnb_reached:
 		transactions_note_reached(transactions, MESSAGE_BODY(message, hnb_reached));
 		break;

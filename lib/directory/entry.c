@@ -60,7 +60,7 @@ bool directory_locate_hnb(const struct directory *directory, struct bytes identi
 void directory_handle_message(struct directory *directory, unsigned worker,
 			      const struct message *message)
 {
-	switch ((enum to_directory)message->type) {
+	switch (MESSAGE_TYPE(message, to_directory)) {
 	case TO_DIRECTORY_claim_cell:
 		claims_decide(directory, worker, MESSAGE_BODY(message, claim_cell),
 			      message->payload);

@@ -92,7 +92,7 @@ void iu_poll(struct iu *iu, millis_t now)
 
 void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message)
 {
-	switch ((enum to_iu)message->type) {
+	switch (MESSAGE_TYPE(message, to_iu)) {
 	case TO_IU_uplink_sccp:
 		route_handle_uplink(iu, &MESSAGE_BODY(message, uplink_sccp)->connection, message);
 		break;

@@ -124,7 +124,7 @@ void shard_handle_core_message(struct shard *shard, const struct message *messag
 {
 	struct bytes payload = message->payload;
 
-	switch ((enum to_worker)message->type) {
+	switch (MESSAGE_TYPE(message, to_worker)) {
 	case TO_WORKER_downlink_sccp:
 		connection_receive_sccp(shard, MESSAGE_BODY(message, downlink_sccp), payload);
 		break;
@@ -208,7 +208,7 @@ void shard_handle_core_message(struct shard *shard, const struct message *messag
 
 void shard_handle_user_plane_message(struct shard *shard, const struct message *message)
 {
-	switch ((enum from_user_plane)message->type) {
+	switch (MESSAGE_TYPE(message, from_user_plane)) {
 	case FROM_USER_PLANE_bearer_closed:
 		bearer_on_closed(shard, MESSAGE_BODY(message, bearer_closed));
 		break;
@@ -220,7 +220,7 @@ void shard_handle_user_plane_message(struct shard *shard, const struct message *
 
 void shard_handle_broadcast_message(struct shard *shard, const struct message *message)
 {
-	switch ((enum from_broadcast)message->type) {
+	switch (MESSAGE_TYPE(message, from_broadcast)) {
 	case FROM_BROADCAST_broadcast_order:
 		message_keep(&shard->broadcasts, message);
 		break;

@@ -5,11 +5,11 @@
 #include "messages/message.h"
 
 enum from_broadcast {
-	FROM_BROADCAST_broadcast_order,
+	FROM_BROADCAST_broadcast_order = FIRST_OF_from_broadcast,
 };
 
 enum to_broadcast {
-	TO_BROADCAST_hnb_reached,
+	TO_BROADCAST_hnb_reached = FIRST_OF_to_broadcast,
 	TO_BROADCAST_order_done,
 	TO_BROADCAST_area_answer, /* an HNB's answer; the struct is the codec's */
 	TO_BROADCAST_area_notice,

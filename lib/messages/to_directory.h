@@ -8,7 +8,7 @@
 #include "messages/user_plane.h"
 
 enum to_directory {
-	TO_DIRECTORY_claim_cell,
+	TO_DIRECTORY_claim_cell = FIRST_OF_to_directory,
 	TO_DIRECTORY_release_cell,
 	TO_DIRECTORY_cell_mode_changed,
 	TO_DIRECTORY_imsi_location,

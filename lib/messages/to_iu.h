@@ -7,7 +7,7 @@
 #include "messages/message.h"
 
 enum to_iu {
-	TO_IU_open_connection,
+	TO_IU_open_connection = FIRST_OF_to_iu,
 	TO_IU_uplink_sccp,
 	TO_IU_free_reference,
 	TO_IU_fence_reached,

@@ -9,7 +9,7 @@
 
 enum to_worker {
 	/* From the Iu logic. */
-	TO_WORKER_downlink_sccp,
+	TO_WORKER_downlink_sccp = FIRST_OF_to_worker,
 	TO_WORKER_connection_routed,
 	TO_WORKER_connection_refused,
 	TO_WORKER_reset_connection,

@@ -9,13 +9,13 @@
 #include "messages/message.h"
 
 enum to_user_plane {
-	TO_USER_PLANE_set_bearer,
+	TO_USER_PLANE_set_bearer = FIRST_OF_to_user_plane,
 	TO_USER_PLANE_close_bearer,
 	TO_USER_PLANE_echo_bearer,
 };
 
 enum from_user_plane {
-	FROM_USER_PLANE_bearer_closed,
+	FROM_USER_PLANE_bearer_closed = FIRST_OF_from_user_plane,
 	FROM_USER_PLANE_bearer_echoed,
 };
 

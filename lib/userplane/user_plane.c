@@ -40,7 +40,7 @@ static void echo(const struct echo_bearer *order, struct fifo *answers)
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,
 			       struct fifo *answers)
 {
-	switch ((enum to_user_plane)message->type) {
+	switch (MESSAGE_TYPE(message, to_user_plane)) {
 	case TO_USER_PLANE_set_bearer:
 		plan_follow(plane, &MESSAGE_BODY(message, set_bearer)->bearer,
 			    BYTES_AS(struct bearer_plan, message->payload));

@@ -115,7 +115,7 @@ bool user_plane_step(unsigned worker)
 
 	if (!message_receive(&world.shards[worker]->to_user_plane, &message))
 		return false;
-	switch ((enum to_user_plane)message.type) {
+	switch (MESSAGE_TYPE(&message, to_user_plane)) {
 	case TO_USER_PLANE_set_bearer:
 		set_relay(worker, &MESSAGE_BODY(&message, set_bearer)->bearer, message.payload);
 		break;

@@ -27,11 +27,13 @@ static struct config *load(void)
 
 static uint32_t next_reference(struct iu *iu)
 {
-	struct message answer = {0};
+	struct fifo queue = {0};
+	struct message request = {0}, answer = {0};
 
-	iu_handle_message(iu, 0,
-			  &(struct message){TO_IU_open_connection,
-					    &(struct open_connection){.connection = 1}, OCTETS(1)});
+	MESSAGE_SEND(&queue, TO_IU, open_connection, OCTETS(1), .connection = 1);
+	assert_true(message_receive(&queue, &request));
+	iu_handle_message(iu, 0, &request);
+	fifo_clear(&queue);
 	assert_true(message_receive(&iu->directory->to_workers[0], &answer));
 	/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the assertion has passed */
 	return MESSAGE_BODY(&answer, connection_routed)->connection.reference;
@@ -67,8 +69,16 @@ static uint32_t next_context_id(struct shard *shard, struct hnb *hnb, const char
 	return ue_context_id(TAILQ_LAST(&hnb->ues, ue_list));
 }
 
+static void deliver(struct shard *shard, struct fifo *queue)
+{
+	for (struct message message; message_receive(queue, &message);)
+		shard_handle_core_message(shard, &message);
+	fifo_clear(queue);
+}
+
 TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 {
+	struct fifo queue = {0};
 	static const struct transport transport = {.send = accept_all};
 	struct config *config = load();
 	struct access_lists *lists = access_create(0);
@@ -80,8 +90,8 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 			     &(struct hnbap_message){.hnb_identity = OCTETS('a'),
 						     .cell = {.area.plmn = config->gateway.plmn,
 							      .access_mode = ACCESS_OPEN}});
-	shard_handle_core_message(
-		shard, &(struct message){TO_WORKER_claim_result, &(struct claim_result){handle}});
+	MESSAGE_SEND(&queue, TO_WORKER, claim_result, NO_BYTES, handle);
+	deliver(shard, &queue);
 
 	uint32_t in_use = next_context_id(shard, hnb, "001011");
 	uint32_t lent = next_context_id(shard, hnb, "001012");
@@ -89,8 +99,8 @@ TEST(context_id_that_is_in_use_or_lent_is_not_given_again)
 	ue_free(shard, ue_find(shard, hnb, lent), "it has left");
 	shard->context_ids.sequence.count = 0; /* so that it draws the same again */
 	assert_not_in_set(next_context_id(shard, hnb, "001013"), ((uintmax_t[]){in_use, lent}), 2);
-	shard_handle_core_message(
-		shard, &(struct message){TO_WORKER_context_ended, &(struct context_ended){lent}});
+	MESSAGE_SEND(&queue, TO_WORKER, context_ended, NO_BYTES, lent);
+	deliver(shard, &queue);
 	shard->context_ids.sequence.count = 0;
 	assert_int_equal(next_context_id(shard, hnb, "001014"), lent);
 	shard_destroy(shard);

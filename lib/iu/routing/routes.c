@@ -149,6 +149,8 @@ static bool take_uplink(struct iu *iu, const struct uplink_name *name,
 {
 	struct route *route = route_find(iu, name->reference);
 
+	DEBUG_ASSERT(message->type == TO_IU_uplink_sccp || message->type == TO_IU_free_reference ||
+		     message->type == TO_IU_fence_reached);
 	if (!route)
 		return false;
 	if (name->moves != route->fences_passed) {
@@ -157,7 +159,7 @@ static bool take_uplink(struct iu *iu, const struct uplink_name *name,
 		route_send(iu, route, message->payload);
 	} else if (message->type == TO_IU_free_reference) {
 		route_free(iu, route);
-	} else {
+	} else if (message->type == TO_IU_fence_reached) {
 		route->fences_passed++;
 		return true;
 	}
