@@ -15,6 +15,7 @@ static const char usage[] =
 	"  show refusals             what the gateway or the core has lately refused, and why\n"
 	"  show ues                  the UE contexts and their connections\n"
 	"  show bearers              the relayed calls and tunnels, with their packets\n"
+	"  show tunnels              the IPsec tunnels that the security gateways have reported\n"
 	"  show cores                the lcores: load, and what each holds\n"
 	"  show queues               how full the rings, backlogs and pools are\n"
 	"  show links                the M3UA links\n"

@@ -5,6 +5,7 @@
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
 #include "net/eal.h"
+#include "radius/service.h"
 #include "runtime/broadcast.h"
 #include "runtime/operate.h"
 
@@ -137,8 +138,9 @@ static int check(const struct config *config)
 {
 	struct failure failure;
 	struct warnings warnings = {0};
+	struct radius_secrets secrets;
 
-	if (!monitoring_check(config, &failure))
+	if (!monitoring_check(config, &failure) || !radius_secrets_read(config, &secrets, &failure))
 		return report(&failure);
 
 	struct access_lists *lists = access_load(&config->access, false, &warnings, &failure);

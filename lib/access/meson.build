@@ -15,5 +15,6 @@ sources = files(
   'sheet_notes.c',
   'store.c',
   'table.c',
+  'tunnel_names.c',
   'warnings.c',
 )

@@ -141,6 +141,15 @@ static inline bool ip_prefix_contains(const struct ip_prefix *prefix, struct ip_
 	       ((address.v4 ^ prefix->address.v4) & ip_v4_mask(prefix->length)) == 0;
 }
 
+static inline bool ip_prefixes_contain(const struct ip_prefix *prefixes, size_t count,
+				       struct ip_address address)
+{
+	for (size_t i = 0; i < count; i++)
+		if (ip_prefix_contains(&prefixes[i], address))
+			return true;
+	return false;
+}
+
 /* False for addresses that no single host can have: 0/8, multicast and above. */
 static inline bool ip_v4_is_unicast(uint32_t address)
 {

@@ -19,6 +19,10 @@ ALARM(node_down, MAJOR, "An MSC or SGSN cannot be used")
 ALARM(node_overloaded, MINOR, "An MSC or SGSN has reported overload, and is given fewer connections")
 ALARM(link_down, MAJOR, "An M3UA link is neither active nor standing by")
 
+/* RADIUS */
+ALARM(aaa_silent, MAJOR, "An AAA server does not answer")
+ALARM(tunnels_not_saved, MINOR, "The file of tunnels cannot be written, so a restart would find it out of date")
+
 /* What an operator has done */
 ALARM(reload_failed, MINOR, "The last reload failed, so the files differ from what is in force")
 ALARM(restart_needed, WARNING, "The last reload found changes that need a restart")

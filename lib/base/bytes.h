@@ -17,6 +17,12 @@ struct bytes {
 /* Views bytes as a struct. The caller knows their type, and that they are aligned for it. */
 #define BYTES_AS(type, bytes) ((const type *)(const void *)(bytes).data)
 
+/* Without the NUL that ends it. */
+static inline struct bytes bytes_of_text(const char *text)
+{
+	return (struct bytes){(const uint8_t *)text, strlen(text)};
+}
+
 /* The caller has checked that offset and len lie within the view, which may be NO_BYTES. */
 static inline struct bytes bytes_slice(struct bytes bytes, size_t offset, size_t len)
 {

@@ -13,5 +13,6 @@ sources = files(
   'tcp.c',
   'timer.c',
   'trace.c',
+  'udp.c',
   'util.c',
 )

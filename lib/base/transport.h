@@ -51,4 +51,6 @@ struct transport {
 	unsigned (*stream_count)(const struct association *association);
 	struct path_status (*status)(const struct association *association);
 	struct association_numbers (*numbers)(const struct association *association);
+	/* Like abort(), but without a packet, for an address that may now be someone else's. */
+	void (*discard)(struct association *association);
 };

@@ -14,6 +14,7 @@ sources = files(
   'm3ua.c',
   'nas.c',
   'pdu.c',
+  'radius.c',
   'ranap.c',
   'ranap_information.c',
   'ranap_initial.c',

@@ -343,5 +343,6 @@ bool config_complete(struct loader *loader, struct config *config, plmn_t own_pl
 	if (!check_api(loader, config))
 		return false;
 	return check_sctp(loader, &config->iuh.sctp) && complete_iu(loader, config) &&
-	       check_user_plane(loader, config) && check_state(loader, &config->state);
+	       config_complete_radius(loader, config) && check_user_plane(loader, config) &&
+	       check_state(loader, &config->state);
 }

@@ -31,6 +31,10 @@ enum {
 	MAX_SITES = 32,
 	MAX_BROADCAST_PEERS = 16,
 	MAX_CORE_SOURCES = 16,
+	MAX_SHARED_ADDRESSES = 16,
+	MAX_RADIUS_PEERS = 32,
+	MAX_NAME_PATTERNS = 8,
+	MAX_AAA_SERVERS = 8,
 	CONFIG_STRING_SIZE = 256,
 	CONFIG_MAX_MEGABYTES = 4,
 };
@@ -112,6 +116,8 @@ struct iuh_config {
 	uint32_t register_timeout;
 	uint32_t ue_idle_timeout;
 	uint32_t mtu;
+	struct ip_prefix shared_addresses[MAX_SHARED_ADDRESSES];
+	uint32_t shared_addresses_count;
 	struct sctp_config sctp;
 };
 
@@ -266,6 +272,39 @@ struct access_config {
 	uint32_t emergency_priority[DOMAIN_COUNT]; /* 0 for none */
 };
 
+#define NAME_PATTERN_ID "{id}"
+
+/* Maps the name of a tunnel to an HNB identity. Each form has NAME_PATTERN_ID once. */
+struct name_pattern {
+	char tunnel[CONFIG_STRING_SIZE];
+	char hnb[CONFIG_STRING_SIZE];
+};
+
+struct security_gateway_config {
+	struct ip_endpoint accounting; /* the port is 0 if the section is left out */
+	struct ip_prefix peers[MAX_RADIUS_PEERS];
+	uint32_t peers_count;
+	char secret_file[PATH_MAX];
+	struct name_pattern patterns[MAX_NAME_PATTERNS];
+	uint32_t patterns_count;
+	uint32_t start_wait, stop_grace;
+	uint32_t interim_interval; /* 0 if it is to be learnt */
+	uint32_t max_tunnels;
+	char file[PATH_MAX];
+};
+
+struct aaa_config {
+	struct ip_endpoint servers[MAX_AAA_SERVERS];
+	uint32_t servers_count;	   /* 0 if the section is left out */
+	struct ip_endpoint listen; /* the port is 0 if the key is left out */
+	struct ip_prefix peers[MAX_RADIUS_PEERS];
+	uint32_t peers_count;
+	char secret_file[PATH_MAX];
+	char nas_identifier[CONFIG_STRING_SIZE - 2];
+	uint32_t timeout, tries, dead_time, cache_lifetime;
+	uint32_t no_answer; /* enum policy */
+};
+
 enum iurh_mode {
 	IURH_DIRECT,
 	IURH_BY_GATEWAY,
@@ -335,6 +374,8 @@ struct config {
 	struct iu_config iu;
 	struct user_plane_config user_plane;
 	struct access_config access;
+	struct security_gateway_config security_gateway;
+	struct aaa_config aaa;
 	struct mobility_config mobility;
 	struct broadcast_config broadcast;
 	struct state_config state;
@@ -449,6 +490,21 @@ uint64_t configured_nodes(const struct node_pool *pool);
 
 /* The pool's nodes that serve a PLMN, as a mask with bit n for nodes[n]. */
 uint64_t nodes_serving(const struct node_pool *pool, plmn_t plmn);
+
+static inline bool config_has_security_gateway(const struct config *config)
+{
+	return config->security_gateway.accounting.port;
+}
+
+static inline bool config_has_aaa(const struct config *config)
+{
+	return config->aaa.servers_count;
+}
+
+static inline bool config_uses_radius(const struct config *config)
+{
+	return config_has_security_gateway(config) || config_has_aaa(config);
+}
 
 /* How many connections beyond limits.connections are kept for emergency calls. */
 static inline uint32_t config_emergency_reserve(const struct config *config)

@@ -5,6 +5,7 @@ sources = files(
   'loader.c',
   'peer_names.c',
   'print.c',
+  'radius.c',
   'reload.c',
   'schema.c',
   'secret.c',

@@ -125,6 +125,8 @@ static const struct setting iuh[] = {
 	 .help = "a UE context that has had no connection for so long is de-registered"},
 	{KEY(mtu), FIXED, NUMBER(576, 9000), .fallback = "1280",
 	 .help = "the largest IP packet of signalling to an HNB, unless the port's mtu is less; the default fits an IPsec tunnel"},
+	{LIST(shared_addresses), .type = &prefix_value,
+	 .help = "networks in which several HNBs may have one address; elsewhere a newcomer ends the other's calls"},
 	{KEY(sctp), FIXED, .children = iuh_sctp},
 	{0},
 };
@@ -291,6 +293,55 @@ static const struct setting access_control[] = {
 };
 #undef IN
 
+#define IN struct name_pattern
+static const struct setting name_pattern[] = {
+	{KEY(tunnel), .type = &string_value, .required = true,
+	 .help = "the tunnel's name, with {id} for the part that differs among HNBs, and * for any text"},
+	{KEY(hnb), .type = &string_value, .fallback = NAME_PATTERN_ID, .help = "the HNB identity that it proves"},
+	{0},
+};
+#undef IN
+
+#define IN struct security_gateway_config
+static const struct setting security_gateway[] = {
+	{KEY(accounting), .type = &endpoint_value, .required = true,
+	 .help = "where RADIUS accounting is received, on the kernel's UDP"},
+	{LIST(peers), .type = &prefix_value, .fallback = "127.0.0.0/8", .help = "who may send it"},
+	{KEY(secret_file), .type = &path_value, .required = true, .help = "holds the shared secret"},
+	{LIST(patterns), .children = name_pattern, .help = "for tunnels whose names differ from their HNBs' identities"},
+	{KEY(start_wait), TIME(0, MINUTE), .fallback = "2s",
+	 .help = "how long a registration waits for the Start of its tunnel"},
+	{KEY(stop_grace), TIME(0, HOUR), .fallback = "2s",
+	 .help = "how long an HNB stays after a Stop, in case its tunnel starts again"},
+	{KEY(interim_interval), TIME(100, 24 * HOUR),
+	 .help = "between a tunnel's interim updates; it ends after missing three; left out, it is learnt"},
+	{KEY(max_tunnels), NUMBER(1, 16000000), .fallback = "2000000",
+	 .help = "how many addresses and prefixes of tunnels are kept"},
+	{KEY(file), .type = &path_value,
+	 .help = "keeps the tunnels over a restart; left out, access.changes with the ending .tunnels"},
+	{0},
+};
+#undef IN
+
+#define IN struct aaa_config
+static const struct setting aaa[] = {
+	{LIST(servers), .type = &endpoint_value, .required = true,
+	 .help = "RADIUS servers, in the order in which they are tried"},
+	{KEY(listen), .type = &endpoint_value, .help = "where CoA and Disconnect are received; left out, nowhere"},
+	{LIST(peers), .type = &prefix_value, .fallback = "127.0.0.0/8", .help = "who may send those, besides the servers"},
+	{KEY(secret_file), .type = &path_value, .required = true, .help = "holds the shared secret"},
+	{KEY(nas_identifier), .type = &string_value, .fallback = "hnbgw", .help = "the gateway's name in its requests"},
+	{KEY(timeout), TIME(10, MINUTE), .fallback = "1s", .help = "repeats an unanswered request"},
+	{KEY(tries), NUMBER(1, 10), .fallback = "3", .help = "how often a request is sent to one server"},
+	{KEY(dead_time), TIME(100, HOUR), .fallback = "30s",
+	 .help = "how long a server that has not answered is passed over"},
+	{KEY(cache_lifetime), TIME(100, 480 * HOUR), .fallback = "24h",
+	 .help = "how long an Access-Accept stands in for servers that do not answer"},
+	{KEY(no_answer), POLICY("reject"), .help = "for an HNB with neither an answer nor one in the cache"},
+	{0},
+};
+#undef IN
+
 #define IN struct mobility_config
 static const struct setting mobility[] = {
 	{KEY(hand_in_timeout), TIME(10, MINUTE), .fallback = "5s",
@@ -415,6 +466,10 @@ const struct setting config_schema[] = {
 	{KEY(iu), .children = iu, .required = true, .help = "the way to the core"},
 	{KEY(user_plane), FIXED, .children = user_plane},
 	{KEY(access), .children = access_control},
+	{KEY(security_gateway), FIXED, .children = security_gateway, .omissible = true,
+	 .help = "with this, an HNB may register only the identity that its IPsec tunnel proves"},
+	{KEY(aaa), FIXED, .children = aaa, .omissible = true,
+	 .help = "with this, HNBs that the lists do not name are asked about by RADIUS"},
 	{KEY(mobility), .children = mobility},
 	{KEY(broadcast), .children = broadcast},
 	{KEY(state), FIXED, .children = state},

@@ -106,6 +106,8 @@ bool config_complete(struct loader *loader, struct config *config, plmn_t own_pl
 bool config_check_bond(struct loader *loader, const struct config *config,
 		       const struct port_config *port);
 
+bool config_complete_radius(struct loader *loader, struct config *config);
+
 struct reload {
 	const struct config *started, *running;
 	struct key_list *need_restart;

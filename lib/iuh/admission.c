@@ -1,10 +1,11 @@
 #include "iuh/admission.h"
 
 #include "base/counters.h"
+#include "iuh/credentials.h"
 
 static const struct hnb_rule *rule_of(const struct shard *shard, const struct hnb *hnb)
 {
-	return access_find(shard->lists, hnb_identity(hnb));
+	return shard_find_rule(shard, hnb_identity(hnb));
 }
 
 /* TS 25.469 8.2.2: a CSG-ID alone means closed. With neither, the lists decide. */
@@ -68,17 +69,38 @@ static struct refusal check_rule(const struct hnb *hnb, const struct hnb_rule *r
 	return (struct refusal){0};
 }
 
+static struct refusal check_entry(const struct shard *shard, const struct hnb *hnb,
+				  const struct hnb_rule *rule)
+{
+	bool lacks_answer = credentials_lack_answer(shard, hnb);
+
+	/* The cause overload makes the HNB try again after its back-off. */
+	if (lacks_answer && shard->config->aaa.no_answer == POLICY_REJECT)
+		return (struct refusal){"no AAA server answers", HNBAP_OVERLOAD};
+	if (rule)
+		return check_rule(hnb, rule);
+	if (config_has_aaa(shard->config) && !lacks_answer)
+		return (struct refusal){"the AAA server refuses it", HNBAP_UNAUTHORISED_HNB};
+	if (!lacks_answer && shard->config->access.unknown_hnb == POLICY_REJECT)
+		return (struct refusal){"it is not in the access lists", HNBAP_UNAUTHORISED_HNB};
+	return (struct refusal){0};
+}
+
 /* TS 25.467 5.2.2, step 5 */
 struct refusal hnb_admission(const struct shard *shard, struct hnb *hnb)
 {
 	const struct access_config *access = &shard->config->access;
 	const struct hnb_rule *rule = rule_of(shard, hnb);
+	const char *doubt = credentials_doubt(shard, hnb);
 
 	hnb->access_mode = access_mode_of(&hnb->cell, rule);
-	if (!rule && access->unknown_hnb == POLICY_REJECT)
-		return (struct refusal){"it is not in the access lists", HNBAP_UNAUTHORISED_HNB};
-	if (rule && check_rule(hnb, rule).reason)
-		return check_rule(hnb, rule);
+
+	struct refusal refusal = check_entry(shard, hnb, rule);
+	/* An entry that is missing for want of an answer might have mapped the tunnel's name. */
+	if (doubt && !(refusal.reason && credentials_lack_answer(shard, hnb)))
+		return (struct refusal){doubt, HNBAP_UNAUTHORISED_HNB};
+	if (refusal.reason)
+		return refusal;
 	if (access->foreign_plmn == POLICY_REJECT &&
 	    !config_has_plmn(shard->config, hnb->cell.area.plmn))
 		return (struct refusal){"its PLMN is not served (access.foreign_plmn)",
@@ -114,8 +136,12 @@ enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, im
 
 	if (hnb_is_barred(hnb))
 		return REFUSE;
-	return ue_admission_by_rule(shard, rule, access_mode_of(&hnb->cell, rule),
-				    hnb->cell.has_csg, imsi, csg_capable);
+
+	/* A closed cell must not open while its entry is awaited from the AAA servers. */
+	enum access_mode mode = rule || !config_has_aaa(shard->config)
+					? access_mode_of(&hnb->cell, rule)
+					: hnb->access_mode;
+	return ue_admission_by_rule(shard, rule, mode, hnb->cell.has_csg, imsi, csg_capable);
 }
 
 enum membership membership_of(enum admission admission)

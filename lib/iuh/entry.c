@@ -4,6 +4,7 @@
 #include "base/counters.h"
 #include "iuh/areas.h"
 #include "iuh/bearer.h"
+#include "iuh/credentials.h"
 #include "iuh/input/association.h"
 #include "iuh/input/sccp.h"
 #include "iuh/input/timers.h"
@@ -18,6 +19,7 @@
 #include "iuh/procedures/broadcast.h"
 #include "iuh/procedures/hnb_registration.h"
 #include "iuh/procedures/paging.h"
+#include "iuh/procedures/radius_answers.h"
 #include "iuh/relay/hand_in.h"
 
 enum {
@@ -57,6 +59,7 @@ struct shard *shard_create(const struct config *config, const struct access_list
 	TAILQ_INIT(&shard->ues_by_use);
 	areas_init(&shard->areas, shard->hnbs.capacity);
 	bearers_init(shard);
+	credentials_init(shard);
 	timer_wheel_init(&shard->hnb_timers, now);
 	timer_wheel_init(&shard->connection_timers, now);
 	return shard;
@@ -74,6 +77,7 @@ void shard_destroy(struct shard *shard)
 		if (pool_at(&shard->hnbs, i))
 			hnb_free(shard, pool_at(&shard->hnbs, i));
 	bearers_destroy(shard);
+	credentials_destroy(shard);
 	context_ids_destroy(&shard->context_ids);
 	areas_destroy(&shard->areas);
 	hash_destroy(&shard->hnbs_by_address);
@@ -223,6 +227,23 @@ void shard_handle_broadcast_message(struct shard *shard, const struct message *m
 	switch (MESSAGE_TYPE(message, from_broadcast)) {
 	case FROM_BROADCAST_broadcast_order:
 		message_keep(&shard->broadcasts, message);
+		break;
+	}
+}
+
+void shard_handle_radius_message(struct shard *shard, const struct message *message)
+{
+	switch ((enum from_radius)message->type) {
+	case FROM_RADIUS_tunnel_answer:
+		radius_on_tunnel(shard, MESSAGE_BODY(message, tunnel_answer), message->payload);
+		hnb_resume(shard, MESSAGE_BODY(message, tunnel_answer)->hnb);
+		break;
+	case FROM_RADIUS_tunnel_ended:
+		radius_on_tunnel_ended(shard, MESSAGE_BODY(message, tunnel_ended));
+		break;
+	case FROM_RADIUS_entry_answer:
+		radius_on_entry(shard, MESSAGE_BODY(message, entry_answer), message->payload);
+		hnb_resume(shard, MESSAGE_BODY(message, entry_answer)->hnb);
 		break;
 	}
 }

@@ -2,13 +2,24 @@
 
 #include "base/counters.h"
 
-#define TO_REGISTER FSM_TO(HNB_REGISTERING)
+#define TO_REGISTER \
+	(FSM_TO(HNB_AWAITING_TUNNEL) | FSM_TO(HNB_AWAITING_AAA) | FSM_TO(HNB_REGISTERING))
 #define TO_END (FSM_TO(HNB_CLOSING) | FSM_TO(HNB_NONE))
 
 static const struct fsm_state hnb_states[] = {
 	[HNB_NONE] = {.next = FSM_TO(HNB_UNREGISTERED) | FSM_TO(HNB_IURH)},
 	[HNB_UNREGISTERED] = {"unregistered", "Its association is up", .next = TO_REGISTER | TO_END,
 			      .timer = FSM_SETTING(struct config, iuh.register_timeout)},
+	[HNB_AWAITING_TUNNEL] =
+		{"awaiting_tunnel",
+		 "It has asked to register, and no tunnel that proves its identity is known yet",
+		 .next = FSM_TO(HNB_AWAITING_AAA) | FSM_TO(HNB_REGISTERING) | TO_END,
+		 .timer = FSM_SETTING(struct config, iuh.register_timeout)},
+	[HNB_AWAITING_AAA] =
+		{"awaiting_aaa",
+		 "It has asked to register, and the AAA servers have been asked for its entry",
+		 .next = FSM_TO(HNB_AWAITING_TUNNEL) | FSM_TO(HNB_REGISTERING) | TO_END,
+		 .timer = FSM_SETTING(struct config, iuh.register_timeout)},
 	[HNB_REGISTERING] = {"registering",
 			     "The directory has been asked for its identity and cell, and its "
 			     "messages are held",
@@ -111,7 +122,8 @@ void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const
 
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb)
 {
-	if (hnb->state == HNB_UNREGISTERED || hnb->state == HNB_REGISTERING) {
+	if (hnb->state == HNB_UNREGISTERED || hnb_awaits_radius(hnb) ||
+	    hnb->state == HNB_REGISTERING) {
 		COUNT(hnb_register_timeouts);
 		HNB_LOG(INFO, hnb, "dropped: it did not register in time");
 	}

@@ -17,6 +17,8 @@ enum {
 enum hnb_state {
 	HNB_NONE,
 	HNB_UNREGISTERED,
+	HNB_AWAITING_TUNNEL,
+	HNB_AWAITING_AAA,
 	HNB_REGISTERING,
 	HNB_REGISTERED,
 	HNB_AWAITING_MOVE,
@@ -86,10 +88,15 @@ static inline bool hnb_awaits_move(const struct hnb *hnb)
 	return hnb->state == HNB_AWAITING_MOVE || hnb->state == HNB_BARRED_AWAITING_MOVE;
 }
 
+static inline bool hnb_awaits_radius(const struct hnb *hnb)
+{
+	return hnb->state == HNB_AWAITING_TUNNEL || hnb->state == HNB_AWAITING_AAA;
+}
+
 /* Whether it waits for an answer, on which the meaning of its next messages depends. */
 static inline bool hnb_holds_input(const struct hnb *hnb)
 {
-	return hnb->state == HNB_REGISTERING || hnb_awaits_move(hnb);
+	return hnb_awaits_radius(hnb) || hnb->state == HNB_REGISTERING || hnb_awaits_move(hnb);
 }
 
 /* The one of the four registered states that has these two properties. */

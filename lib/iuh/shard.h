@@ -20,10 +20,12 @@
 #include "iuh/refusals.h"
 #include "iuh/rtp_slots.h"
 #include "messages/broadcast.h"
+#include "messages/radius.h"
 #include "messages/to_directory.h"
 #include "messages/to_iu.h"
 #include "messages/to_worker.h"
 
+struct credentials;
 struct hnb;
 
 /* A walk over an area's HNBs that may take several rounds, in which HNBs come and go. */
@@ -100,6 +102,12 @@ struct shard {
 	uint32_t review_next, review_left;
 	millis_t dismissed_at;
 
+	/* These are empty unless the gateway uses RADIUS. */
+	const struct access_lists *aaa_entries; /* which the RADIUS thread changes */
+	struct credentials *credentials;	/* by the index of their HNB in its pool */
+	struct hash_table credentials_by_tunnel;
+	struct fifo to_radius;
+
 	struct areas areas;
 	struct fifo pages, broadcasts; /* that wait their turn */
 	uint32_t broadcast_area;       /* the index of the next one in the first order */
@@ -128,6 +136,8 @@ struct shard {
 	MESSAGE_SEND(&(shard)->to_iu, TO_IU, name, payload, __VA_ARGS__)
 #define TELL_DIRECTORY(shard, name, payload, ...) \
 	MESSAGE_SEND(&(shard)->to_directory, TO_DIRECTORY, name, payload, __VA_ARGS__)
+#define TELL_RADIUS(shard, name, payload, ...) \
+	MESSAGE_SEND(&(shard)->to_radius, TO_RADIUS, name, payload, __VA_ARGS__)
 #define TELL_BROADCAST(shard, name, payload, ...) \
 	MESSAGE_SEND(&(shard)->to_broadcast, TO_BROADCAST, name, payload, __VA_ARGS__)
 
@@ -164,10 +174,20 @@ handle_t shard_association_up(struct shard *shard, struct association *associati
 void shard_association_down(struct shard *shard, handle_t hnb);
 void shard_receive(struct shard *shard, handle_t hnb, uint32_t ppid, struct bytes message);
 
-/* These take a message of enum to_worker, enum from_user_plane and enum from_broadcast. */
+/* These take a message of enum to_worker, from_user_plane, from_broadcast and from_radius. */
 void shard_handle_core_message(struct shard *shard, const struct message *message);
 void shard_handle_user_plane_message(struct shard *shard, const struct message *message);
 void shard_handle_broadcast_message(struct shard *shard, const struct message *message);
+void shard_handle_radius_message(struct shard *shard, const struct message *message);
+
+/* An HNB's entry in the lists or else from the AAA servers, or NULL. It is valid for this round. */
+static inline const struct hnb_rule *shard_find_rule(const struct shard *shard,
+						     struct bytes identity)
+{
+	const struct hnb_rule *rule = access_find(shard->lists, identity);
+
+	return rule || !shard->aaa_entries ? rule : access_find(shard->aaa_entries, identity);
+}
 
 /* How many steps a long job takes in this round. It never stops, but gives way to calls. */
 static inline unsigned shard_job_steps(const struct shard *shard, unsigned usual)

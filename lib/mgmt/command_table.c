@@ -11,6 +11,7 @@ const struct listing *const listing_table[] = {
 	&refusal_listing,
 	&ue_listing,
 	&bearer_listing,
+	&tunnel_listing,
 	&core_listing,
 	&queue_listing,
 	&link_listing,

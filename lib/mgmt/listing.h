@@ -48,7 +48,7 @@ struct listing {
 
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
 	link_listing, node_listing, port_listing, counter_listing;
-extern const struct listing access_listing;
+extern const struct listing access_listing, tunnel_listing;
 
 extern const struct listing alarm_listing, kpi_listing, refusal_listing;
 

@@ -37,6 +37,7 @@ sources = files(
   'show_refusals.c',
   'show_status.c',
   'show_system.c',
+  'show_tunnels.c',
   'show_ues.c',
   'sorter.c',
   'syntax.c',

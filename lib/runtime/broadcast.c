@@ -14,7 +14,7 @@ enum {
 };
 
 struct broadcast {
-	struct counters counters; /* what has been counted since report_counts() last ran */
+	struct counters counters; /* what has been counted since it was last handed to an lcore */
 	struct gateway *gateway;
 	pthread_t thread;
 	atomic_bool closing;
@@ -37,22 +37,6 @@ static unsigned exchange_with_worker(struct broadcast *broadcast, unsigned worke
 	return count;
 }
 
-static void take_over_counts(struct lcore *lcore, void *counters)
-{
-	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
-		counter_add(counter, (int64_t)atomic_exchange(
-					     &((struct counters *)counters)->values[counter], 0));
-}
-
-/* Only the lcores' counters are shown, so this thread adds its counts to the core-facing one's. */
-static void report_counts(struct broadcast *broadcast)
-{
-	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
-		if (counter_read(&broadcast->counters, counter))
-			call_core_facing(broadcast->gateway, take_over_counts,
-					 &broadcast->counters);
-}
-
 /* The rings cannot wake the thread, so it sleeps only briefly while it expects answers. */
 static int poll_timeout(const struct broadcast_service *service, unsigned work)
 {
@@ -73,7 +57,7 @@ static void run_round(struct broadcast *broadcast)
 	broadcast_service_run(service, &config->broadcast, now, !work);
 	if (centres_poll(&service->centres, &service->transactions, poll_timeout(service, work)))
 		centres_accept(&service->centres, &config->broadcast);
-	report_counts(broadcast);
+	gateway_take_counts(broadcast->gateway, &broadcast->counters);
 	log_drain(&broadcast->log);
 }
 

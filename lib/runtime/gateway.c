@@ -4,6 +4,7 @@
 #include "net/eal.h"
 #include "net/link.h"
 #include "runtime/allocator.h"
+#include "runtime/radius.h"
 #include "sctp/stack.h"
 #include "state/store.h"
 
@@ -119,6 +120,8 @@ static void close_channels(struct worker_channels *channels)
 	channel_close(&channels->from_user_plane);
 	channel_close(&channels->to_broadcast);
 	channel_close(&channels->from_broadcast);
+	channel_close(&channels->to_radius);
+	channel_close(&channels->from_radius);
 }
 
 static bool open_store(struct gateway *gateway, struct failure *failure)
@@ -164,7 +167,8 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 	pthread_mutex_init(&gateway->history_lock, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
-	if (open_store(gateway, failure) && populate(gateway, failure))
+	if (open_store(gateway, failure) && populate(gateway, failure) &&
+	    radius_thread_create(gateway, failure))
 		return gateway;
 	gateway_destroy(gateway);
 	return NULL;
@@ -174,6 +178,7 @@ void gateway_launch(struct gateway *gateway)
 {
 	for (unsigned i = 0; i < gateway->lcore_count; i++)
 		rte_eal_remote_launch(lcore_main, gateway->lcores[i], 1 + i);
+	radius_thread_start(gateway);
 }
 
 const struct config *gateway_config(const struct gateway *gateway)
@@ -187,6 +192,20 @@ void gateway_drain_logs(struct gateway *gateway)
 		log_drain(&gateway->lcores[i]->log);
 }
 
+static void take_over_counts(struct lcore *lcore, void *counters)
+{
+	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
+		counter_add(counter, (int64_t)atomic_exchange(
+					     &((struct counters *)counters)->values[counter], 0));
+}
+
+void gateway_take_counts(struct gateway *gateway, struct counters *counters)
+{
+	for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
+		if (counter_read(counters, counter))
+			call_core_facing(gateway, take_over_counts, counters);
+}
+
 void gateway_do_housekeeping(struct gateway *gateway)
 {
 	gateway_expire_access(gateway);
@@ -198,6 +217,7 @@ void gateway_do_housekeeping(struct gateway *gateway)
 
 void gateway_stop(struct gateway *gateway)
 {
+	radius_thread_stop(gateway);
 	atomic_store(&gateway->stopping, true);
 	rte_eal_mp_wait_lcore();
 }
@@ -248,6 +268,7 @@ void gateway_destroy(struct gateway *gateway)
 	counters_here = counters;
 	for (unsigned i = 0; i < MAX_WORKERS; i++)
 		close_channels(&gateway->channels[i]);
+	radius_thread_destroy(gateway);
 	relay_table_destroy(&gateway->relays);
 	net_close(gateway->net);
 	gateway_close_saved_changes(gateway);

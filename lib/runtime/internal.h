@@ -72,6 +72,7 @@ struct lcore {
 struct worker_channels {
 	struct channel to_iu, to_directory, from_core, to_user_plane, from_user_plane;
 	struct channel to_broadcast, from_broadcast;
+	struct channel to_radius, from_radius; /* open only if the gateway uses RADIUS */
 };
 
 /* Settings from a reload. They are kept until the end, as any thread may point at them. */
@@ -110,6 +111,7 @@ struct gateway {
 	/* A reload holds change_lock for long, and the status must be readable meanwhile. */
 	pthread_mutex_t history_lock;
 	struct reload_history reloads;
+	struct radius_thread *radius; /* NULL unless it uses RADIUS */
 	struct net *net;
 	unsigned lcore_count;
 	struct lcore *lcores[MAX_LCORES];
@@ -228,6 +230,13 @@ void gateway_expire_access(struct gateway *gateway);
 
 /* Closes the store and frees the replaced rules, which no worker may be reading any more. */
 void gateway_close_saved_changes(struct gateway *gateway);
+
+/* Returns once every worker has finished the round that it was in. */
+void gateway_await_round(struct gateway *gateway);
+
+/* Only the lcores' counters are shown, so another thread moves its counts to the core-facing one.
+ */
+void gateway_take_counts(struct gateway *gateway, struct counters *counters);
 
 /* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
 void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);

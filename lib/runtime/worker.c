@@ -148,6 +148,10 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 	unsigned from_core = take_core_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);
 	work += take_messages(shard, &channels->from_broadcast, shard_handle_broadcast_message);
+	if (shard->credentials) {
+		work += take_messages(shard, &channels->from_radius, shard_handle_radius_message);
+		channel_push(&channels->to_radius, &shard->to_radius);
+	}
 	work += shard_poll(shard);
 	channel_push(&channels->to_broadcast, &shard->to_broadcast);
 	channel_push(&channels->to_user_plane, &shard->to_user_plane);

@@ -71,6 +71,21 @@ void association_note_multi_homed(struct association *association, uint32_t tag)
 	association->multi_homed_tag = tag;
 }
 
+static void send_nothing(void *context, struct ip_address source, struct ip_address destination,
+			 struct bytes packet)
+{
+}
+
+/* The library sends its ABORT before it returns, and has no call that leaves the ABORT out. */
+static void discard_association(struct association *association)
+{
+	struct sctp_user *user = &association->endpoint->stack->setup.user, usual = *user;
+
+	user->output = send_nothing;
+	abort_association(association);
+	*user = usual;
+}
+
 static void note_details(struct association *association)
 {
 	struct sctp_stack *stack = association->endpoint->stack;
@@ -248,6 +263,6 @@ static struct association_numbers read_numbers(const struct association *associa
 	return numbers;
 }
 
-const struct transport sctp_transport = {send_message,	    is_ending,	  close_association,
-					 abort_association, stream_count, read_status,
-					 read_numbers};
+const struct transport sctp_transport = {send_message,	    is_ending,		close_association,
+					 abort_association, stream_count,	read_status,
+					 read_numbers,	    discard_association};

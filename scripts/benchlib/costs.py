@@ -39,6 +39,14 @@ def stalls(effort: Effort) -> Figures:
     return {"longest_stall_ms": max(run["longest_round_us"].values()) / 1000, "stalls": run}
 
 
+def tunnels(effort: Effort) -> Figures:
+    run = in_process("tunnels", 10 * effort.crowd, 600)
+    run["lost"] += run["tunnels_lost"]
+    busy = run["with_accounting"]
+    return {"longest_stall_with_accounting_ms": busy["longest_round_us"] / 1000,
+            "relay_with_accounting_vs_without": busy["relay_ns"] / run["quiet"]["relay_ns"], "tunnels": run}
+
+
 def user_plane(effort: Effort) -> Figures:
     demux, gtpu = (in_process(kind, 100_000, effort.seconds) for kind in ("demux", "gtpu"))
     for run in demux, gtpu:

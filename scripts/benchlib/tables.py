@@ -23,6 +23,7 @@ GOALS = (
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4096),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),
     ("longest_stall_ms", "The longest round of an lcore, with `reload`, `show`, a core RESET and a power cut", None, 5),
+    ("longest_stall_with_accounting_ms", "The same while 10,000 IPsec tunnels a second are reported", None, 5),
     ("access_changes_per_second", "Changes saved a second on one connection, with a million entries", 1000, None),
     ("access_batch_seconds", "Seconds for a batch of 100,000 of those entries", None, 5),
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
@@ -61,6 +62,9 @@ DETAILS = (
      "{stalls[longest_round_us][traffic]:,.0f} µs with full traffic, `reload` and `show`, "
      "{stalls[longest_round_us][releasing]:,.0f} µs after a core RESET, {stalls[longest_round_us][restarting]:,.0f} µs "
      "after a power cut"),
+    ("{tunnels[count]:,} IPsec tunnels, reported at 10,000 a second",
+     "{relay_with_accounting_vs_without:.2f} times the CPU per RANAP message meanwhile; the slowest answer after "
+     "{tunnels[slowest_answer_ms]:,.0f} ms; {tunnels[load_ms]:,.0f} ms to read them after a restart"),
     ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "
      "left in the gateway at the end"),
     ("Warning to {warning[hnbs]:,} cells", "{warning_last_cell_ms:,.0f} ms to the last; {warning[lost]} frames or "

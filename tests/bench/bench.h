@@ -110,6 +110,7 @@ void parallel_finish(struct parallel *parallel);
 typedef json_t *measurement(struct rig *rig, const struct request *request,
 			    struct failure *failure);
 
+measurement measure_tunnels;
 measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
 measurement measure_stalls, measure_demux, measure_gtpu;
 measurement measure_overload, measure_ignored_overload, measure_flood, measure_storm;

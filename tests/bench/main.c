@@ -11,6 +11,7 @@ static const struct {
 	{"registration", measure_registration},
 	{"paging", measure_paging},
 	{"stalls", measure_stalls},
+	{"tunnels", measure_tunnels},
 	{"overload", measure_overload},
 	{"ignored-overload", measure_ignored_overload},
 	{"flood", measure_flood},

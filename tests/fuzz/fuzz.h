@@ -19,8 +19,3 @@ void fuzz_make_folder(char *path, size_t size);
 _Noreturn void fuzz_fail(const char *what);
 
 #define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail("not so: " #condition))
-
-static inline struct bytes bytes_of_text(const char *text)
-{
-	return (struct bytes){(const uint8_t *)text, strlen(text)};
-}

@@ -3,6 +3,7 @@
 #include "base/counters.h"
 #include "codec/rna.h"
 #include "codec/sabp.h"
+#include "iuh/credentials.h"
 #include "iuh/input/hnbap.h"
 #include "iuh/input/rua.h"
 #include "iuh/lifecycle/dismissal.h"
@@ -88,6 +89,7 @@ void hnb_free(struct shard *shard, struct hnb *hnb)
 	if (hnb->last_refusal && hnb->identity_len)
 		refusals_note_departure(&shard->refusals, hnb_identity(hnb), shard->now);
 	registration_end(shard, hnb);
+	credentials_forget(shard, hnb);
 	hnb_enter(shard, hnb, HNB_NONE, "association down");
 	hash_remove(&hnb->by_address);
 	fifo_clear(&hnb->held);

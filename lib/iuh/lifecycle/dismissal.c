@@ -43,6 +43,22 @@ void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause
 	hnb_enter(shard, hnb, HNB_CLOSING, reason);
 }
 
+void registration_cut_off(struct shard *shard, struct hnb *hnb, const char *reason)
+{
+	const struct hnb *iurh = pool_find(&shard->hnbs, hnb->iurh);
+
+	shard->transport->discard(hnb->association);
+	if (iurh)
+		shard->transport->discard(iurh->association);
+	if (hnb->state == HNB_CLOSING)
+		return;
+	COUNT(hnbs_cut_off);
+	HNB_LOG(INFO, hnb, "dropped: %s", reason);
+	hnb_note_refusal(shard, hnb, 0, reason);
+	registration_end(shard, hnb);
+	hnb_enter(shard, hnb, HNB_CLOSING, reason);
+}
+
 void registration_replaced(struct shard *shard, handle_t handle)
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, handle);

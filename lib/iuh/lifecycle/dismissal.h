@@ -13,4 +13,7 @@ void registration_end(struct shard *shard, struct hnb *hnb);
 void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
 			  const char *reason);
 
+/* Ends its registration and its associations, and sends nothing more to its address. */
+void registration_cut_off(struct shard *shard, struct hnb *hnb, const char *reason);
+
 void registration_replaced(struct shard *shard, handle_t handle);

@@ -42,8 +42,7 @@ static bool can_move_bearers(const struct shard *shard, const struct ue *ue,
 static bool target_admits(const struct shard *shard, const struct ue *ue,
 			  const struct move_target *target)
 {
-	const struct hnb_rule *rule =
-		access_find(shard->lists, hnb_identity_bytes(&target->identity));
+	const struct hnb_rule *rule = shard_find_rule(shard, hnb_identity_bytes(&target->identity));
 
 	return ue_has_emergency(ue) ||
 	       (!target->barred &&

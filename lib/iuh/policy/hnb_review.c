@@ -1,6 +1,7 @@
 #include "iuh/policy/hnb_review.h"
 
 #include "base/counters.h"
+#include "iuh/credentials.h"
 #include "iuh/lifecycle/dismissal.h"
 #include "iuh/policy/ue_review.h"
 
@@ -39,7 +40,7 @@ static void bar(struct shard *shard, struct hnb *hnb, const char *reason)
 	}
 }
 
-void admission_review_hnb(struct shard *shard, struct hnb *hnb)
+static void judge(struct shard *shard, struct hnb *hnb)
 {
 	uint8_t old_mode = hnb->access_mode;
 	struct refusal refusal = hnb_admission(shard, hnb);
@@ -60,6 +61,15 @@ void admission_review_hnb(struct shard *shard, struct hnb *hnb)
 			       cell_key(&hnb->cell), hnb->access_mode);
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
 		admission_review_ue(shard, ue);
+}
+
+/* Neither a restart nor an outage of the AAA servers may throw out an HNB that was admitted. */
+void admission_review_hnb(struct shard *shard, struct hnb *hnb)
+{
+	credentials_await_tunnel(shard, hnb);
+	credentials_await_entry(shard, hnb);
+	if (!credentials_lack_answer(shard, hnb))
+		judge(shard, hnb);
 }
 
 unsigned admission_review_barred(struct shard *shard)

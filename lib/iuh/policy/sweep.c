@@ -27,7 +27,8 @@ static void visit(struct shard *shard, struct hnb *hnb)
 	} else if (hnb_is_registered(hnb) && shard->review_left) {
 		broadcast_note_served(shard, hnb); /* a reload may have asked for that */
 		admission_review_hnb(shard, hnb);
-	} else if (hnb->state == HNB_UNREGISTERED && shard->mode == SHARD_STOPPING) {
+	} else if ((hnb->state == HNB_UNREGISTERED || hnb_awaits_radius(hnb)) &&
+		   shard->mode == SHARD_STOPPING) {
 		hnb_enter(shard, hnb, HNB_CLOSING, "the gateway is stopping");
 	}
 }

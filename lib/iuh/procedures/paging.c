@@ -55,7 +55,7 @@ static bool rules_out(const struct shard *shard, const struct hnb *hnb, imsi_t i
 	if (hnb->access_mode != ACCESS_CLOSED || !imsi)
 		return false;
 
-	const struct hnb_rule *rule = access_find(shard->lists, hnb_identity(hnb));
+	const struct hnb_rule *rule = shard_find_rule(shard, hnb_identity(hnb));
 	if (rule_has_member(rule, imsi))
 		return false;
 	if (!hnb->cell.has_csg || !pdu_decode(ranap, &pdu))
