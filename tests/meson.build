@@ -44,12 +44,13 @@ simulation = declare_dependency(
   link_with: static_library('simulation',
     'simulation/checks.c', 'simulation/choices.c', 'simulation/core_actions.c',
     'simulation/core_input.c', 'simulation/hnbap_messages.c', 'simulation/lcores.c',
-    'simulation/ranap_messages.c', 'simulation/settings.c', 'simulation/simulation.c',
+    'simulation/ranap_messages.c', 'simulation/records.c', 'simulation/restarts.c',
+    'simulation/settings.c', 'simulation/simulation.c',
     'simulation/station_calls.c', 'simulation/station_input.c', 'simulation/station_moves.c',
     'simulation/station_output.c', 'simulation/station_registration.c', 'simulation/wire.c',
-    dependencies: [iu, iuh, peer_messages]),
+    dependencies: [records, peer_messages]),
   link_args: '-Wl,--wrap=random_seed',
-  dependencies: [iu, iuh, peer_messages])
+  dependencies: [records, peer_messages])
 executable('simulate', 'simulation/main.c', dependencies: simulation)
 
 if get_option('fuzzers')
@@ -58,6 +59,7 @@ if get_option('fuzzers')
   fuzzers = {
     'codecs': [simulation],
     'states': [simulation],
+    'records': [simulation],
     'files': [access],
     'packets': [rig],
     'radius': [radius],

@@ -3,6 +3,7 @@
 
 #include "iu/routing/routes.h"
 #include "iuh/lifecycle/contexts.h"
+#include "iuh/output/hnb.h"
 
 static void restore_rabs(const struct resumer *resumer, struct ue *ue)
 {
@@ -26,12 +27,15 @@ static struct ue *restore_ue(struct resumer *resumer, struct ue_record *record)
 
 	struct ue *ue =
 		ue_restore(shard, hnb, &record->ue, record->context_id, record->is_hnbs_choice);
+	/* The HNB can go on without an idle UE. A connection's record would be missed. */
+	note_digest(resumer, hnb, RECORD_UE, resumer->record.bytes);
 	if (!ue) {
 		COUNT(records_unusable);
+		if (!ue_is_unknown_to_hnb(&record->ue))
+			ue_send_deregister(shard, hnb, record->context_id, HNBAP_UNSPECIFIED);
 		return NULL;
 	}
 	note_restored(resumer, resumer->ues, ue);
-	note_digest(resumer, hnb, RECORD_UE, resumer->record.bytes);
 	restore_rabs(resumer, ue);
 	return ue;
 }

@@ -123,12 +123,13 @@ def test_connections_of_a_node_that_is_gone_are_disconnected(world):
     world.gateway.expect_counters(connections_not_resumed=1, connections=0)
 
 
-def test_what_has_no_room_any_more_is_counted(world):
+def test_ue_that_has_no_room_any_more_is_deregistered(world):
     hnb = records.start(world).hnb()
-    calls = [world.call(hnb) for _ in range(2)]
+    call, idle = world.call(hnb), hnb.register_ue()
     records.crash(world, limits={"ues": 1})
-    world.network.until(lambda: hnb.ended or hnb.messages, "word to the HNB")
-    world.network.until(lambda: any(call.sccp.inbox for call in calls), "RLSD")
+    idle.expect_deregistration()
+    exchange(call)
+    world.gateway.expect_counters(records_unusable=1)
 
 
 def test_current_copy_is_proven_and_goes_on(world, calls):

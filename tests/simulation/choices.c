@@ -1,5 +1,5 @@
 /* Where a run's choices come from, and how it reports. */
-#include "world.h"
+#include "records.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -50,6 +50,7 @@ void broken(const char *format, ...)
 	va_start(arguments, format);
 	print(format, arguments);
 	va_end(arguments);
+	sets_remove();
 	abort();
 }
 

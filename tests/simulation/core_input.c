@@ -5,6 +5,7 @@
 #include "messages.h"
 
 #include "codec/ranap_initial.h"
+#include "iu/routing/routes.h"
 
 void core_foresee(struct bytes first_message, uint32_t reference)
 {
@@ -139,10 +140,18 @@ static bool is_up_for_gateway(uint32_t point_code)
 	return node && node->state == NODE_UP;
 }
 
+static bool is_known_to_gateway(const struct call *call)
+{
+	return call->state == CALL_OPEN && route_find(world.iu, call->gateway_reference);
+}
+
 /* A node that was cut off, and then removed by a reload, gets neither RLSD nor RESET. */
 void core_time_out(struct call *call)
 {
 	if (call->may_lose_uplink && !is_up_for_gateway(1 + call->node))
+		core_forget(call);
+	/* Q.714 3.4: no IT comes for a connection that a restart has taken from the gateway. */
+	if (call->may_be_unknown && !is_known_to_gateway(call))
 		core_forget(call);
 }
 

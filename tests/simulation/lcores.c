@@ -1,13 +1,13 @@
 /* The runtime's part: the queues between the lcores, one message at a time, and a user plane. */
-#include "world.h"
+#include "records.h"
 
 static uint32_t connection_capacities[WORKERS];
 
-void lcores_start(void)
+static void create_logic(bool is_first)
 {
-	const struct config *config = world.configs[0];
+	const struct config *config = world.configs[world.config_count - 1];
 
-	world.lists = access_create(0);
+	world.started_with = config;
 	world.directory = directory_create(config);
 	world.iu = iu_create(config, &(struct iu_host){&wire_transport, NULL, link_connect},
 			     world.directory, world.now);
@@ -15,12 +15,12 @@ void lcores_start(void)
 		world.shards[i] = shard_create(config, world.lists, &wire_transport, i, world.now);
 		/* No setting makes this pool so small. */
 		connection_capacities[i] = world.shards[i]->connections.capacity;
-		if (mishap(6))
+		if (is_first && mishap(6))
 			world.shards[i]->connections.capacity = 1 + choose(3);
 	}
 }
 
-void lcores_stop(void)
+static void destroy_logic(void)
 {
 	for (unsigned i = 0; i < WORKERS; i++) {
 		world.shards[i]->connections.capacity = connection_capacities[i];
@@ -29,7 +29,28 @@ void lcores_stop(void)
 	}
 	iu_destroy(world.iu);
 	directory_destroy(world.directory);
+}
+
+void lcores_start(void)
+{
+	world.lists = access_create(0);
+	create_logic(true);
+}
+
+void lcores_stop(void)
+{
+	destroy_logic();
 	access_free(world.lists);
+}
+
+void lcores_restart(void)
+{
+	world.is_cut_off = true;
+	destroy_logic();
+	world.is_cut_off = false;
+	memset(world.relays, 0, sizeof(world.relays));
+	world.reconfigured = WORKERS + 1;
+	create_logic(false);
 }
 
 bool worker_step(unsigned worker)
@@ -38,6 +59,7 @@ bool worker_step(unsigned worker)
 
 	if (message_receive(&world.directory->to_workers[worker], &message)) {
 		narrate("worker %u takes message %u", worker, message.type);
+		records_note_downlink_taken(worker);
 		shard_handle_core_message(world.shards[worker], &message);
 	} else if (message_receive(&world.bearer_answers[worker], &message)) {
 		narrate("worker %u takes message %u of the user plane", worker, message.type);
@@ -54,6 +76,7 @@ bool core_facing_step(unsigned worker)
 
 	if (!message_receive(&world.shards[worker]->to_iu, &message))
 		return false;
+	records_note_uplink_taken(worker);
 	narrate("Iu takes message %u from worker %u", message.type, worker);
 
 	uint32_t last_reference = world.iu->references.last;
@@ -138,5 +161,7 @@ bool lcores_poll(void)
 		work += shard_poll(world.shards[i]);
 	}
 	iu_poll(world.iu, world.now);
-	return work + iu_flush(world.iu);
+	work += iu_flush(world.iu);
+	records_commit();
+	return work;
 }

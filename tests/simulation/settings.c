@@ -55,7 +55,7 @@ void settings_load(void)
 
 	write_yaml(file);
 	world.configs[count] =
-		count ? config_reload(path.chars, world.configs[0], world.configs[count - 1],
+		count ? config_reload(path.chars, world.started_with, world.configs[count - 1],
 				      &need_restart, &failure)
 		      : config_load(path.chars, &failure);
 	close(file);

@@ -1,8 +1,9 @@
 /* A run: events among slow queues, then calm and agreement, and then all HNBs leave. */
-#include "world.h"
+#include "records.h"
 
 enum {
 	EVENTS = 480,
+	EVENTS_AFTER_RECORDS = 40,
 	MAX_STEPS_PER_EVENT = 48,
 	SETTLING_ROUNDS = 16,
 	SETTLING_ROUND_MS = 50,
@@ -37,6 +38,8 @@ static void judge_load(void)
 
 	shard_judge_load(shard, mishap(4) ? choose(256) : 0, mishap(4));
 }
+
+static void restart(void);
 
 /* Each has one of the three functions. */
 static const struct event {
@@ -80,6 +83,8 @@ static const struct event {
 	{2, .anywhere = judge_load},
 	{1, .anywhere = settings_reload},
 	{4, .anywhere = settings_change_lists},
+	{2, .anywhere = restart},
+	{40, .anywhere = records_copy_some},
 };
 
 static const struct event *some_event(void)
@@ -142,21 +147,46 @@ static bool step(unsigned queue)
 /* The first queue from `first` on that has anything, and is not among the `stalled`. */
 static bool step_any(unsigned first, uint64_t stalled)
 {
-	for (unsigned i = 0; i < QUEUES; i++)
-		if (!(stalled >> (first + i) % QUEUES & 1) && step((first + i) % QUEUES))
+	for (unsigned i = 0; i < QUEUES; i++) {
+		if (!(stalled >> (first + i) % QUEUES & 1) && step((first + i) % QUEUES)) {
+			records_commit();
 			return true;
+		}
+	}
 	return false;
 }
 
-static void run_events(void)
+static void quiesce(void)
+{
+	for (unsigned steps = 0; steps < MAX_SETTLING_STEPS && step_any(steps, 0);)
+		world.now += ++steps % STEPS_PER_MS == 0;
+	world.now++;
+	iu_poll(world.iu, world.now);
+	records_commit();
+}
+
+static void restart(void)
+{
+	enum state_origin origin = STATE_CRASHED + choose(3);
+
+	if (!world.keeps_records)
+		return;
+	if (origin == STATE_ORDERLY)
+		quiesce();
+	gateway_restart(origin);
+}
+
+static void run_events(unsigned count)
 {
 	unsigned most_steps = 4 + choose(MAX_STEPS_PER_EVENT);
 	uint64_t stalled = 0;
 
-	for (unsigned i = 0; i < EVENTS && choices_left(); i++) {
+	for (unsigned i = 0; i < count && choices_left(); i++) {
 		if (mishap(12))
 			stalled = mishap(2) ? stalled | 1ULL << choose(QUEUES) : 0;
 		happen(some_event());
+		records_commit();
+		records_check_completeness();
 		for (unsigned left = choose(most_steps); left && step_any(choose(QUEUES), stalled);)
 			left--;
 	}
@@ -209,6 +239,7 @@ static void leave(void)
 
 static void free_world(void)
 {
+	set_give_back(records_end(STATE_CRASHED));
 	lcores_stop();
 	settings_free();
 	fifo_clear(&world.downlink);
@@ -220,6 +251,8 @@ static void free_world(void)
 
 uint64_t simulate(const struct simulation *simulation)
 {
+	static const struct record_set no_records;
+
 	memset(&world, 0, sizeof(world));
 	world.simulation = *simulation;
 	world.random = simulation->seed;
@@ -227,10 +260,15 @@ uint64_t simulate(const struct simulation *simulation)
 	world.relays_iurh = mishap(4);
 	settings_load();
 	lcores_start();
-	for (unsigned steps = 0; step_any(steps, 0) || lcores_poll();)
+	world.keeps_records = choose(2) && !simulation->saved;
+	if (simulation->saved || world.keeps_records)
+		gateway_start_from(simulation->saved ? simulation->saved : &no_records);
+	world.garbles = simulation->saved;
+	for (unsigned steps = 0; step_any(steps, 0);)
 		steps++;
-	world.garbles = mishap(5);
-	run_events();
+	world.garbles |= mishap(5);
+	run_events(simulation->saved ? EVENTS_AFTER_RECORDS : EVENTS);
+	ghosts_end();
 	world.calm = true;
 	settle();
 	if (!world.garbles) {

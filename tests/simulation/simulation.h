@@ -7,6 +7,8 @@
 
 #include "base/bytes.h"
 
+struct record_set;
+
 struct simulation {
 	uint64_t seed;
 	/* If there is one, its octets are the choices, and the events end with it. */
@@ -14,6 +16,10 @@ struct simulation {
 	bool verbose;
 	/* If there is one, it is shown every message to and from the gateway. */
 	void (*tap)(uint32_t ppid, struct bytes message);
+	/* If there is one, it is shown each set of records from which the gateway resumes. */
+	void (*tap_records)(const struct record_set *saved);
+	/* If there is one, the gateway begins with these records, whatever they say. */
+	const struct record_set *saved;
 };
 
 /* Returns a digest of all that the gateway has sent. */

@@ -60,6 +60,8 @@ static bool is_ending(const struct association *association)
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,
 			 struct bytes message, bool more)
 {
+	if (world.is_cut_off || association->is_ghost)
+		return !association->is_aborted;
 	if (!association->is_up)
 		broken("the gateway sends on an association that is down");
 	EXPECT(message.len, "the gateway sends an empty message");
@@ -71,6 +73,7 @@ static bool send_message(struct association *association, unsigned stream, uint3
 		note_what_is_handled(association);
 	show("to", association, ppid, message);
 	world.digest = XXH3_64bits_withSeed(message.data, message.len, world.digest);
+	association->given++;
 	fifo_push(&association->from_gateway,
 		  BYTES_OF(((struct label){ppid, association->handled})), message);
 	return true;
@@ -78,12 +81,12 @@ static bool send_message(struct association *association, unsigned stream, uint3
 
 static void close_association(struct association *association)
 {
-	association->is_closing = true;
+	association->is_closing |= !world.is_cut_off;
 }
 
 static void abort_association(struct association *association)
 {
-	association->is_aborted = true;
+	association->is_aborted |= !world.is_cut_off;
 }
 
 static unsigned stream_count(const struct association *association)
@@ -96,8 +99,19 @@ static struct path_status status(const struct association *association)
 	return (struct path_status){.peer_window = MESSAGE_SIZE};
 }
 
+static struct association_numbers numbers(const struct association *association)
+{
+	return (struct association_numbers){.own_tag = association->tag,
+					    .peer_tag = association->tag,
+					    .next_tsn = association->given + 1,
+					    .acknowledged_tsn = association->taken,
+					    .received_tsn = association->delivered,
+					    .streams_in = 1,
+					    .is_complete = !is_ending(association)};
+}
+
 const struct transport wire_transport = {send_message,	    is_ending,	  close_association,
-					 abort_association, stream_count, status};
+					 abort_association, stream_count, status, numbers};
 
 void wire_send(struct association *association, uint32_t ppid, struct bytes message)
 {
@@ -159,6 +173,7 @@ bool station_downlink_step(struct station *station)
 
 	if (!pop(&station->association.from_gateway, &label, &message))
 		return false;
+	station->association.taken++;
 	station_receive(station, label.ppid, message, label.handled);
 	return true;
 }
@@ -184,19 +199,31 @@ static void end_link(unsigned link)
 		world.calls[i].may_lose_uplink = true;
 }
 
-bool link_uplink_step(unsigned link)
+bool link_deliver(unsigned link)
 {
 	struct association *association = &world.links[link];
 	struct bytes message;
 	struct label label;
 
+	if (!pop(&association->from_gateway, &label, &message))
+		return false;
+	association->taken++;
+	core_receive(association, message);
+	return true;
+}
+
+bool link_uplink_step(unsigned link)
+{
+	struct association *association = &world.links[link];
+
 	if (has_ended(association)) {
 		end_link(link);
-	} else if (pop(&association->from_gateway, &label, &message)) {
-		core_receive(association, message);
+	} else if (link_deliver(link)) {
+		return true;
 	} else if (world.connecting[link]) {
 		world.connecting[link] = false;
 		association->is_up = true;
+		association->tag = ++world.last_tag;
 		iu_link_up(world.iu, link, association);
 	} else {
 		return false;

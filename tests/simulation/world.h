@@ -32,6 +32,7 @@ struct call {
 	uint32_t uplink_sent[STATIONS], uplink_received[STATIONS];
 	uint32_t downlink_sent, downlink_relayed;
 	bool handed_in, may_lose_uplink;
+	bool may_be_unknown; /* to a gateway that has resumed, so that the core has to time it out */
 	const struct station *opener; /* NULL if it was handed in */
 
 	/* On an orderly call, the HNB answers each request for a RAB as TS 25.413 8.2.2 says. */
@@ -77,6 +78,9 @@ struct association {
 	bool is_up, is_closing, is_aborted;
 	struct fifo to_gateway, from_gateway;
 	uint32_t sent, delivered, handled; /* counts of the messages to the gateway */
+	uint32_t given, taken; /* counts of the messages from the gateway */
+	uint32_t tag;
+	bool is_ghost; /* it has been resumed, and has no HNB at its other end */
 	struct station *station;	   /* NULL on a link */
 };
 
@@ -99,11 +103,15 @@ struct world {
 	uint64_t random, digest;
 	millis_t now;
 	bool relays_iurh;
+	bool is_cut_off; /* the gateway is being replaced, and what it sends goes nowhere */
+	bool keeps_records;
+	uint32_t last_tag;
 	bool calm;    /* no more failures */
 	bool garbles; /* the peers damage messages, so only the end of the run is judged */
 
 	struct config *configs[MAX_CONFIGS];
 	unsigned config_count;
+	const struct config *started_with;
 	unsigned reconfigured; /* how many lcores have the last of them */
 	struct access_lists *lists;
 	struct shard *shards[WORKERS];
@@ -145,6 +153,8 @@ void settings_change_lists(void);
 /* lcores.c. Here and below, a step returns whether there was anything to do. */
 void lcores_start(void);
 void lcores_stop(void);
+/* Replaces the gateway by an empty one. The peers hear nothing of that. */
+void lcores_restart(void);
 bool worker_step(unsigned worker);
 bool core_facing_step(unsigned worker);
 bool directory_step(unsigned worker);
@@ -159,6 +169,7 @@ bool station_uplink_step(struct station *station);
 bool station_downlink_step(struct station *station);
 bool link_connect(void *context, unsigned link);
 bool link_uplink_step(unsigned link);
+bool link_deliver(unsigned link);
 bool link_downlink_step(unsigned link);
 
 /* A model HNB's actions. Each does nothing where it does not apply. */

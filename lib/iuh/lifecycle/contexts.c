@@ -81,16 +81,8 @@ unsigned ues_age(struct shard *shard)
 	return count;
 }
 
-static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key)
+static struct ue *insert_context(struct shard *shard, struct hnb *hnb, uint64_t key)
 {
-	uint32_t most = shard->config->limits.ues_per_hnb;
-
-	if (hnb->ue_count >= most)
-		make_room_in_hnb(shard, hnb);
-	if (hnb->ue_count >= most)
-		return NULL;
-	make_room_in_shard(shard);
-
 	struct ue *ue = pool_alloc(&shard->ues);
 	if (!ue)
 		return NULL;
@@ -104,6 +96,18 @@ static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key
 	hnb->ue_count++;
 	COUNT(ues);
 	return ue;
+}
+
+static struct ue *add_context(struct shard *shard, struct hnb *hnb, uint64_t key)
+{
+	uint32_t most = shard->config->limits.ues_per_hnb;
+
+	if (hnb->ue_count >= most)
+		make_room_in_hnb(shard, hnb);
+	if (hnb->ue_count >= most)
+		return NULL;
+	make_room_in_shard(shard);
+	return insert_context(shard, hnb, key);
 }
 
 static void set_registration(struct shard *shard, struct ue *ue,
@@ -163,7 +167,7 @@ struct ue *ue_restore(struct shard *shard, struct hnb *hnb, const struct ue *mod
 		      uint32_t context_id, bool is_hnbs_choice)
 {
 	uint64_t key = is_hnbs_choice ? ue_own_choice_key(hnb, context_id) : context_id;
-	struct ue *ue = ue_find(shard, hnb, context_id) ? NULL : add_context(shard, hnb, key);
+	struct ue *ue = ue_find(shard, hnb, context_id) ? NULL : insert_context(shard, hnb, key);
 
 	if (!ue)
 		return NULL;
