@@ -1,7 +1,7 @@
 executable('hnbgw-bench',
   'bench/abuse.c', 'bench/parallel.c',
   'bench/clock.c', 'bench/counted.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
-  'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/tunnels.c', 'bench/yardstick.c',
+  'bench/records.c', 'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/tunnels.c', 'bench/yardstick.c',
   build_by_default: not sanitized,
   link_args: '-Wl,--wrap=eal_microseconds',
   dependencies: [mgmt, sim, cc.find_library('rte_net_ring')])

@@ -35,6 +35,7 @@ struct core_recorder {
 	struct outline {
 		const struct config *config;
 		uint64_t up[DOMAIN_COUNT], accepting[DOMAIN_COUNT];
+		uint64_t draining_links;
 	} outline;
 };
 
@@ -62,6 +63,7 @@ struct core_recorder *core_recorder_create(struct iu *iu, const struct record_se
 	recorder->iu = iu;
 	recorder->live = live;
 	recorder->workers = iu->config->lcores.workers_count;
+	links_resume(iu, saved);
 	nodes_resume(iu, saved);
 	resume_references(iu, saved);
 	settings_record(live, iu->config);
@@ -157,15 +159,18 @@ static void follow_acknowledgements(struct core_recorder *recorder)
 static void follow_nodes(struct core_recorder *recorder)
 {
 	const struct node_selection *selections = recorder->iu->selections;
-	const struct outline outline = {
+	struct outline outline = {
 		recorder->iu->config,
 		{selections[DOMAIN_CS].up, selections[DOMAIN_PS].up},
 		{selections[DOMAIN_CS].accepting, selections[DOMAIN_PS].accepting}};
 
+	FOR_EACH_LINK (recorder->iu, link)
+		outline.draining_links |= (uint64_t)link->draining << (link - recorder->iu->links);
 	if (bytes_equal(BYTES_OF(outline), BYTES_OF(recorder->outline)))
 		return;
 	recorder->outline = outline;
 	nodes_record(recorder->live, recorder->iu);
+	links_record(recorder->live, recorder->iu);
 }
 
 void core_recorder_commit(struct core_recorder *recorder)

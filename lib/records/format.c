@@ -88,6 +88,14 @@ static void code_counts(struct coder *coder, uint32_t *const *counts, unsigned k
 	}
 }
 
+void code_usage(struct coder *coder, struct usage *usage)
+{
+	CODE(coder, usage->uplink_packets, 8);
+	CODE(coder, usage->uplink_octets, 8);
+	CODE(coder, usage->downlink_packets, 8);
+	CODE(coder, usage->downlink_octets, 8);
+}
+
 #define PLACE_OF(name) &kpis->name,
 
 static void code_domain_counters(struct coder *coder, struct domain_kpis *kpis, struct usage *usage)
@@ -95,10 +103,7 @@ static void code_domain_counters(struct coder *coder, struct domain_kpis *kpis, 
 	uint32_t *const counts[] = {DOMAIN_KPIS(PLACE_OF)};
 
 	code_counts(coder, counts, ARRAY_SIZE(counts));
-	CODE(coder, usage->uplink_packets, 8);
-	CODE(coder, usage->uplink_octets, 8);
-	CODE(coder, usage->downlink_packets, 8);
-	CODE(coder, usage->downlink_octets, 8);
+	code_usage(coder, usage);
 }
 
 void code_counters(struct coder *coder, struct hnb *hnb)

@@ -25,6 +25,7 @@ enum record_kind {
 	RECORD_SETTINGS,
 	RECORD_NODE,
 	RECORD_LINK,
+	RECORD_USAGE,
 };
 
 /* The most that each can take. */
@@ -45,6 +46,16 @@ static inline void record_put(struct record_table *table, uint32_t slot, struct 
 {
 	if (table)
 		table_put(table, slot, record);
+}
+
+/* A record that stays the same is left alone, so that a standby need not copy it. */
+static inline bool record_put_if_changed(struct record_table *table, uint32_t slot,
+					 struct bytes record)
+{
+	if (!table || bytes_equal(table_get(table, slot), record))
+		return false;
+	table_put(table, slot, record);
+	return true;
 }
 
 struct association_record {
@@ -129,6 +140,7 @@ struct bearer_record {
 
 void code_hnb(struct coder *coder, struct hnb_record *record);
 void code_counters(struct coder *coder, struct hnb *hnb);
+void code_usage(struct coder *coder, struct usage *usage);
 void code_ue(struct coder *coder, struct ue_record *record);
 void code_rabs(struct coder *coder, struct ue_facts *facts);
 void code_connection(struct coder *coder, struct connection_record *record);

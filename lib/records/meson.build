@@ -4,6 +4,7 @@ sources = files(
   'settings.c',
   'journal.c',
   'nodes.c',
+  'usage.c',
   'core_recorder.c',
   'shard_recorder.c',
   'resume_bearers.c',

@@ -32,8 +32,7 @@ static void record_node(struct record_table *table, const struct node *node)
 	memcpy(record.global_title, node->config->global_title,
 	       strnlen(node->config->global_title, MAX_TITLE_DIGITS));
 	code_node(&out, &record);
-	if (!bytes_equal(table_get(table, node->number), RECORD_WRITTEN(out)))
-		table_put(table, node->number, RECORD_WRITTEN(out));
+	record_put_if_changed(table, node->number, RECORD_WRITTEN(out));
 }
 
 /* A node that a reload has removed keeps its record, as some of its connections may have one. */
@@ -42,9 +41,31 @@ void nodes_record(struct record_set *live, struct iu *iu)
 	struct record_table *table =
 		record_set_table(live, CORE_FACING_LCORE, RECORD_NODE, NODE_RECORD_SIZE);
 
-	for (const struct node *node = iu->nodes; table && node < iu->nodes + MAX_NODES; node++)
+	for (const struct node *node = iu->nodes; node < iu->nodes + MAX_NODES; node++)
 		if (node->config)
 			record_node(table, node);
+}
+
+static struct bytes name_of(const struct link *link)
+{
+	return (struct bytes){(const uint8_t *)link->config->name, strlen(link->config->name)};
+}
+
+/* Only a drained link has a record, which is its name. */
+void links_record(struct record_set *live, const struct iu *iu)
+{
+	struct record_table *table =
+		record_set_table(live, CORE_FACING_LCORE, RECORD_LINK, CONFIG_STRING_SIZE);
+
+	for (unsigned i = 0; i < MAX_LINKS; i++)
+		record_put(table, i, iu->links[i].draining ? name_of(&iu->links[i]) : NO_BYTES);
+}
+
+void links_resume(struct iu *iu, const struct record_set *saved)
+{
+	for (struct saved_record record = {0}; record_set_next(saved, RECORD_LINK, &record);)
+		FOR_EACH_LINK (iu, link)
+			link->draining |= bytes_equal(name_of(link), record.bytes);
 }
 
 struct former_node former_node(const struct record_set *saved, const struct config *config,

@@ -18,6 +18,7 @@ struct former_node {
 };
 
 void nodes_record(struct record_set *live, struct iu *iu);
+void links_record(struct record_set *live, const struct iu *iu);
 
 /* What has become of the node that had this number in the earlier process. */
 struct former_node former_node(const struct record_set *saved, const struct config *config,
@@ -25,3 +26,4 @@ struct former_node former_node(const struct record_set *saved, const struct conf
 
 /* Takes the nodes that were up to be up still, and goes on with the operator's drains. */
 void nodes_resume(struct iu *iu, const struct record_set *saved);
+void links_resume(struct iu *iu, const struct record_set *saved);

@@ -5,6 +5,7 @@
 #include "records/internal.h"
 
 #include "iuh/bearer_ends.h"
+#include "records/usage.h"
 
 /* A slot's number depends on the number of workers, so it is worked out anew. */
 static uint32_t slot_for(const struct bearer_space *space, const struct bearer_record *record)
@@ -109,14 +110,19 @@ void resume_bearer(struct resumer *resumer)
 
 	struct connection *connection = restored_from(resumer, resumer->connections,
 						      &shard->connections, record.connection_slot);
-	const struct hnb *hnb =
+	struct hnb *hnb =
 		restored_from(resumer, resumer->hnbs, &shard->hnbs, record.hnb_slot);
 	bool is_taken = can_take(resumer, connection, &record);
 	/* A connection that could not be restored has been released, and its HNB may go on. */
 	if (hnb && (is_taken || !connection))
 		note_digest(resumer, hnb, RECORD_BEARER, resumer->record.bytes);
-	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer,
-		     "its record");
+	if (hnb) {
+		const struct usage usage = usage_recorded(resumer->saved, resumer->record.lcore,
+							  resumer->record.slot, record.bearer.own_id);
+
+		usage_add(&hnb->usage[record.domain], &usage);
+	}
+	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer, "its record");
 	if (is_taken && is_to_come(resumer, record.moving_until))
 		bits_add(&resumer->to_release, (uint32_t)pool_handle(connection));
 }

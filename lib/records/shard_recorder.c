@@ -113,18 +113,6 @@ static void add_to_digest(struct shard_recorder *recorder, struct bytes record, 
 	change_set_add(&recorder->changes[CHANGED_association], hnb);
 }
 
-/* A record that stays the same is left alone, so that a standby need not copy it. */
-static bool put_if_changed(struct shard_recorder *recorder, enum record_kind kind, uint32_t slot,
-			   struct bytes record)
-{
-	struct record_table *table = recorder->tables[kind];
-
-	if (!table || bytes_equal(table_get(table, slot), record))
-		return false;
-	table_put(table, slot, record);
-	return true;
-}
-
 static void put_digested(struct shard_recorder *recorder, enum record_kind kind, uint32_t slot,
 			 struct bytes record)
 {
@@ -145,7 +133,7 @@ static void write_counters(struct shard_recorder *recorder, uint32_t slot)
 
 	if (hnb)
 		code_counters(&out, hnb);
-	put_if_changed(recorder, RECORD_COUNTERS, slot, RECORD_WRITTEN(out));
+	record_put_if_changed(recorder->tables[RECORD_COUNTERS], slot, RECORD_WRITTEN(out));
 }
 
 static void write_hnb(struct shard_recorder *recorder, uint32_t slot)
@@ -174,7 +162,7 @@ static void write_ue(struct shard_recorder *recorder, uint32_t slot)
 	if (ue && ue->facts && ue->facts->rabs[0].state)
 		code_rabs(&rabs, ue->facts);
 	put_digested(recorder, RECORD_UE, slot, RECORD_WRITTEN(out));
-	put_if_changed(recorder, RECORD_RABS, slot, RECORD_WRITTEN(rabs));
+	record_put_if_changed(recorder->tables[RECORD_RABS], slot, RECORD_WRITTEN(rabs));
 	for (enum cn_domain domain = 0; ue && domain < DOMAIN_COUNT; domain++)
 		if (ue->connections[domain])
 			NOTE_CHANGE(recorder->shard, connection, ue->connections[domain]);
@@ -267,7 +255,7 @@ static void write_association(struct shard_recorder *recorder, uint32_t slot)
 	struct hnb_notes *notes = &recorder->hnbs[slot];
 
 	if (!hnb) {
-		put_if_changed(recorder, RECORD_ASSOCIATION, slot, NO_BYTES);
+		record_put_if_changed(recorder->tables[RECORD_ASSOCIATION], slot, NO_BYTES);
 		keep_count(&recorder->unsettled.associations, &notes->is_unsettled, false);
 		return;
 	}
@@ -281,7 +269,7 @@ static void write_association(struct shard_recorder *recorder, uint32_t slot)
 	keep_count(&recorder->unsettled.associations, &notes->is_unsettled,
 		   !record.numbers.is_complete ||
 			   record.numbers.acknowledged_tsn != record.numbers.next_tsn - 1);
-	if (put_if_changed(recorder, RECORD_ASSOCIATION, slot, RECORD_WRITTEN(out)))
+	if (record_put_if_changed(recorder->tables[RECORD_ASSOCIATION], slot, RECORD_WRITTEN(out)))
 		schedule_counters(recorder, slot);
 }
 

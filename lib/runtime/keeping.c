@@ -33,6 +33,7 @@ void worker_commit(struct lcore *lcore)
 	shard_recorder_commit(lcore->keeping.shard_recorder);
 	send_held_packets(lcore);
 	push_to_iu(lcore);
+	usage_record_due(&lcore->keeping.usage_recorder);
 }
 
 static void commit_and_push_to_workers(struct lcore *lcore)
@@ -77,6 +78,11 @@ static struct association *resume(void *context, const struct ip_endpoint *peer,
 	return sctp_resume(lcore->sctp, peer, is_iurh, numbers, hnb, lcore_now(lcore));
 }
 
+static struct usage read_usage(const void *relays, enum cn_domain domain, uint32_t slot)
+{
+	return relay_usage(relays, domain, slot);
+}
+
 static void begin_to_restore(struct lcore *lcore)
 {
 	const struct gateway *gateway = lcore->gateway;
@@ -86,6 +92,9 @@ static void begin_to_restore(struct lcore *lcore)
 	keeping->holds_packets = true;
 	keeping->shard_recorder =
 		shard_recorder_create(lcore->shard, &gateway->store->live, gateway->epoch);
+	keeping->usage_recorder = (struct usage_recorder){lcore->shard, .context = &gateway->relays,
+							  .read = read_usage};
+	usage_recorder_start(&keeping->usage_recorder, &gateway->store->live);
 	keeping->resumer =
 		resumer_create(lcore->shard, &gateway->store->saved, &host, gateway->epoch);
 }
@@ -116,6 +125,7 @@ unsigned worker_restore(struct lcore *lcore, struct net_burst *burst)
 	if (!keeping->has_restored && !fifo_words(&shard->to_directory) &&
 	    !fifo_words(&shard->to_iu)) {
 		keeping->has_restored = true;
+		lcore->gateway->draining = shard->mode == SHARD_DRAINING;
 		lcore->gateway->lcores_restored++;
 	}
 	return 0;

@@ -8,12 +8,14 @@
 #include "records/core_recorder.h"
 #include "records/resumer.h"
 #include "records/shard_recorder.h"
+#include "records/usage.h"
 
 struct lcore;
 
 /* All zeros unless records are kept. */
 struct keeping {
 	struct shard_recorder *shard_recorder;
+	struct usage_recorder usage_recorder;
 	struct core_recorder *core_recorder;
 	struct resumer *resumer; /* until the worker has restored its share */
 	bool has_restored;

@@ -162,6 +162,11 @@ static void withdraw_from_core(struct lcore *lcore, void *unused)
 	iu_stop(lcore->iu);
 }
 
+static void record_usage(struct lcore *lcore, void *unused)
+{
+	usage_record_all(&lcore->keeping.usage_recorder);
+}
+
 void gateway_quiesce(struct gateway *gateway)
 {
 	if (!gateway->store || gateway->phase != PHASE_SERVING)
@@ -172,4 +177,5 @@ void gateway_quiesce(struct gateway *gateway)
 	wait_until(gateway, links_are_closed, LINKS_WAIT);
 	call_core_facing(gateway, refuse_data, NULL);
 	wait_until(gateway, all_is_written, ACKNOWLEDGEMENTS_WAIT);
+	call_workers(gateway, record_usage, NULL);
 }

@@ -112,6 +112,7 @@ typedef json_t *measurement(struct rig *rig, const struct request *request,
 
 measurement measure_tunnels;
 measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
+measurement measure_relay_with_state;
 measurement measure_stalls, measure_demux, measure_gtpu;
 measurement measure_overload, measure_ignored_overload, measure_flood, measure_storm;
 measurement measure_warning;

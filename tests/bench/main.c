@@ -7,6 +7,7 @@ static const struct {
 	measurement *measure;
 } measurements[] = {
 	{"relay", measure_relay},
+	{"relay-with-state", measure_relay_with_state},
 	{"deep-relay", measure_deep_relay},
 	{"registration", measure_registration},
 	{"paging", measure_paging},

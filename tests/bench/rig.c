@@ -80,6 +80,14 @@ static struct config *load_config(const struct sim_options *options, bool ipv6,
 	return config_load(text_printf("/proc/self/fd/%d", file).chars, failure);
 }
 
+static void resume(struct gateway *gateway)
+{
+	gateway_begin_resuming(gateway);
+	while (!gateway_try_to_serve(gateway))
+		for (unsigned i = 0; i < gateway->lcore_count; i++)
+			lcore_poll(gateway->lcores[i]);
+}
+
 bool rig_start(struct rig *rig, struct sim_options *options, const struct request *request,
 	       struct failure *failure)
 {
@@ -97,6 +105,8 @@ bool rig_start(struct rig *rig, struct sim_options *options, const struct reques
 	options->duration = 1000 * request->seconds;
 	options->hnb_network = sim_usual_hnb_network(rig->config);
 	rig->gateway = gateway_create(rig->config, failure);
+	if (rig->gateway && rig->gateway->store)
+		resume(rig->gateway);
 	rig->sim = rig->gateway ? sim_create(options, failure) : NULL;
 	rig->results = rig->sim ? sim_results(rig->sim) : NULL;
 	return rig->sim;

@@ -22,6 +22,7 @@ def pytest_addoption(parser):
     parser.addoption("--ipv6", action="store_true", help="run every test over IPv6, but those marked ipv4")
     parser.addoption("--corpus", type=Path, help="a folder of captured PDUs, to replay")
     parser.addoption("--asn1", type=Path, help="a folder of the normative modules, for the oracle")
+    parser.addoption("--write-sample", action="store_true", help="store a sample of the records that are kept")
 
 
 def unshare(flags):

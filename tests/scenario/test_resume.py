@@ -54,7 +54,9 @@ def test_records_last_through_one_crash_after_another(world):
 
 def test_the_operator_sees_the_same_hnb_and_ue(world):
     hnb = records.start(world).hnb(csg=7, mode=iuh.HYBRID, **IURH)
-    world.identify(world.bearer(hnb).call, "001010000001000")
+    bearer = world.bearer(hnb)
+    world.identify(bearer.call, "001010000001000")
+    bearer.exchange()
     hnb.register_ue()
 
     def seen():
@@ -62,7 +64,8 @@ def test_the_operator_sees_the_same_hnb_and_ue(world):
                 world.gateway.detail("show", "hnb", "hnb-1")["kpis"],
                 world.gateway.detail("show", "ue", "001010000001000")["rabs"])
     before = seen()
-    world.network.run_for(0.1)  # counters are written this much later
+    assert before[0][0]["cs"]["uplink_packets"] == 1
+    world.network.until(lambda: records.has_traffic(world), "record of the bearer's usage")
     records.crash(world)
     assert seen() == before
     assert before[2]["registrations"] == 1 and before[3]
@@ -153,6 +156,7 @@ def test_drains_go_on_and_nodes_are_known_by_their_point_codes(world):
     records.crash(world, iu={"msc": [{"point_code": 186, "name": "b"}, {"point_code": 185, "name": "a"}]})
     exchange(call)
     assert world.call(call.ue.hnb).sccp.node.point_code == 186
+    assert world.gateway.detail("show", "status")["draining"]
     newcomer = world.associate()
     newcomer.request_registration()
     assert newcomer.expect_rejection()[iuh.CAUSE] == iuh.OVERLOAD
@@ -183,6 +187,19 @@ def test_calls_go_on_while_one_of_two_links_stays_down(world):
     records.start_again(world)
     for call in calls:
         exchange(call)
+
+
+def test_drained_link_stays_drained(world):
+    records.start(world, iu={"links": [{"name": f"stp{n}", "remote": f"198.19.0.{n}", "routing_context": 1}
+                                       for n in (2, 3)]})
+    world.gateway.expect_counters(links_active=2)
+    call = world.call(world.hnb())
+    world.gateway.ctl("drain", "link", "stp2")
+    world.gateway.expect_counters(links_active=1)
+    records.kill(world)
+    world.gateway.start()
+    world.network.until(lambda: [row["state"] for row in world.gateway.show("links")] == ["drained", "active"], "links")
+    exchange(call)
 
 
 def test_changed_lists_apply_to_what_is_resumed(world):

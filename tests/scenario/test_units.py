@@ -27,7 +27,8 @@ def test_simulation_keeps_its_rules_and_reaches_the_hard_cases(build):
                "connections_refused_full", "connections_reset", "connections_timed_out", "rab_successes",
                "rabs_refused_full", "hand_ins_completed", "iurh_relocations", "pages_sent", "membership_updates",
                "messages_changed_over", "hnbs_barred", "emergency_contexts_upgraded", "forwarding_tunnels",
-               "information_downlink", "connections_throttled"]
+               "information_downlink", "connections_throttled", "connections_resumed", "bearers_resumed",
+               "connections_not_resumed", "associations_not_current"]
     assert [name for name in reached if not totals[name]] == []
 
 

@@ -158,9 +158,9 @@ static void deliver_downlink(void)
 void gateway_restart(enum state_origin origin)
 {
 	bool must_last[MAX_CALLS] = {0};
-	bool has_same_limits = bytes_equal(BYTES_OF(world.started_with->limits),
-					   BYTES_OF(world.configs[world.config_count - 1]->limits));
-	bool loses_nothing = origin == STATE_ORDERLY && has_same_limits && records_show_uplink_safe();
+	const struct limits_config *limits = &world.configs[world.config_count - 1]->limits;
+	bool has_room = limits->hnbs >= STATIONS && limits->ues >= STATIONS * SUBSCRIBERS;
+	bool loses_nothing = origin == STATE_ORDERLY && has_room && records_show_uplink_safe();
 
 	narrate("the gateway ends, with records of the origin %u", origin);
 	if (origin == STATE_COPIED)

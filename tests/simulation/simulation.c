@@ -260,7 +260,7 @@ uint64_t simulate(const struct simulation *simulation)
 	world.relays_iurh = mishap(4);
 	settings_load();
 	lcores_start();
-	world.keeps_records = choose(2) && !simulation->saved;
+	world.keeps_records = !choose(3) && !simulation->saved;
 	if (simulation->saved || world.keeps_records)
 		gateway_start_from(simulation->saved ? simulation->saved : &no_records);
 	world.garbles = simulation->saved;

@@ -26,6 +26,7 @@ void link_become_active(struct iu *iu, struct link *link)
 	link_enter(iu, link, LINK_ACTIVE, "ASP Active Ack");
 	link->failure_logged = false;
 	iu->carrying |= link_bit(iu, link);
+	iu->awaited &= ~link_bit(iu, link);
 	FOR_EACH_NODE (iu, node) {
 		if (link->config->audit && node->links & link_bit(iu, link))
 			asp_send_audit(link, node->config->point_code);

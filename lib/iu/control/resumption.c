@@ -15,28 +15,23 @@ void node_resume(struct iu *iu, struct node *node)
 	node_enter(iu, node, NODE_UP, "its record");
 }
 
-static bool is_needed(struct iu *iu, unsigned link, link_set_t active)
+static bool is_needed(struct iu *iu, const struct link *link)
 {
 	FOR_EACH_NODE (iu, node)
-		if (node->links >> link & 1 && !(node->links & active & ~node->unavailable))
+		if (node->links & link_bit(iu, link) && !(node_usable_links(iu, node) & ~iu->awaited))
 			return true;
 	return false;
 }
 
 void resumption_run(struct iu *iu)
 {
-	link_set_t active = 0;
-
 	if (!iu->awaited_until)
 		iu->awaited_until = iu->now + LINKS_AWAITED_FOR;
-	for (unsigned i = 0; i < MAX_LINKS; i++)
-		active |= (link_set_t)(iu->links[i].state == LINK_ACTIVE) << i;
-	for (unsigned i = 0; i < MAX_LINKS; i++) {
-		if (!(iu->awaited >> i & 1) ||
-		    (iu->now < iu->awaited_until && is_needed(iu, i, active)))
+	FOR_EACH_LINK (iu, link) {
+		if (!(iu->awaited & link_bit(iu, link)) ||
+		    (iu->now < iu->awaited_until && is_needed(iu, link)))
 			continue;
-		iu->awaited &= ~(1U << i);
-		if (!(active >> i & 1))
-			link_stop_carrying(iu, &iu->links[i]);
+		iu->awaited &= ~link_bit(iu, link);
+		link_stop_carrying(iu, link);
 	}
 }

@@ -9,5 +9,5 @@
 /* Takes the node to be up. What is sent to it waits for its links. */
 void node_resume(struct iu *iu, struct node *node);
 
-/* Stops waiting for each link that is active, is not needed any more, or is too late. */
+/* Stops waiting for each link that is not needed any more, or is too late. */
 void resumption_run(struct iu *iu);

@@ -56,9 +56,11 @@ static void judge(struct shard *shard, struct hnb *hnb)
 	else
 		hnb_enter(shard, hnb, hnb_registered_state(false, hnb_awaits_move(hnb)),
 			  "the access lists admit it again");
-	if (hnb->access_mode != old_mode)
+	if (hnb->access_mode != old_mode) {
+		NOTE_CHANGE(shard, hnb, hnb);
 		TELL_DIRECTORY(shard, cell_mode_changed, NO_BYTES, pool_handle(hnb),
 			       cell_key(&hnb->cell), hnb->access_mode);
+	}
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
 		admission_review_ue(shard, ue);
 }

@@ -9,7 +9,7 @@ from . import sigtran
 
 CRASHED, ORDERLY, COPIED = 1, 2, 3
 ORIGIN_OFFSET, CURRENT_AT_OFFSET, BOOT_ID_OFFSET = 12, 16, 40
-ASSOCIATION, HNB, COUNTERS, UE, RABS, CONNECTION, BEARER = range(7)
+CONNECTION, USAGE = 5, 12
 
 
 def start(world, **settings):
@@ -18,6 +18,13 @@ def start(world, **settings):
 
 def folder(world):
     return world.directory / "state" / "records"
+
+
+def has_traffic(world):
+    """Whether the first bearer of some worker is recorded to have carried a packet each way."""
+    counts = (struct.unpack_from("!12xQ8xQ", table.read_bytes().ljust(48, b"\0"))
+              for table in folder(world).glob(f"*-{USAGE}"))
+    return any(map(all, counts))
 
 
 def kill(world):

@@ -1,0 +1,35 @@
+/* What keeping records costs. They lie on a real file system, as a gateway's do. */
+#include "bench.h"
+
+#include "state/store.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+static char folder[] = "/var/tmp/hnbgw-bench-XXXXXX";
+
+static void set_folder(struct config *config)
+{
+	snprintf(config->state.folder, sizeof(config->state.folder), "%s", folder);
+}
+
+json_t *measure_relay_with_state(struct rig *rig, const struct request *request,
+				 struct failure *failure)
+{
+	if (!mkdtemp(folder)) {
+		fail(failure, "cannot make %s: %m", folder);
+		return NULL;
+	}
+	rig->configure = set_folder;
+
+	json_t *figures = measure_relay(rig, request, failure);
+	if (figures && store_write_error(rig->gateway->store)) {
+		fail(failure, "the records could not be written");
+		json_decref(figures);
+		figures = NULL;
+	}
+	if (rig->gateway)
+		store_end(rig->gateway->store, STATE_EMPTY);
+	rmdir(folder);
+	return figures;
+}
