@@ -66,7 +66,8 @@ static void run_link(struct iu *iu, struct link *link)
 {
 	bool is_awaited = iu->awaited & link_bit(iu, link);
 
-	if (!is_awaited && link->removed && link->state == LINK_DOWN && !(iu->awaited & link_bit(iu, link))) {
+	if (!is_awaited && link->removed && link->state == LINK_DOWN &&
+	    !(iu->awaited & link_bit(iu, link))) {
 		link_forget(iu, link);
 		nodes_configure(iu);
 		return;

@@ -110,15 +110,15 @@ void resume_bearer(struct resumer *resumer)
 
 	struct connection *connection = restored_from(resumer, resumer->connections,
 						      &shard->connections, record.connection_slot);
-	struct hnb *hnb =
-		restored_from(resumer, resumer->hnbs, &shard->hnbs, record.hnb_slot);
+	struct hnb *hnb = restored_from(resumer, resumer->hnbs, &shard->hnbs, record.hnb_slot);
 	bool is_taken = can_take(resumer, connection, &record);
 	/* A connection that could not be restored has been released, and its HNB may go on. */
 	if (hnb && (is_taken || !connection))
 		note_digest(resumer, hnb, RECORD_BEARER, resumer->record.bytes);
 	if (hnb) {
-		const struct usage usage = usage_recorded(resumer->saved, resumer->record.lcore,
-							  resumer->record.slot, record.bearer.own_id);
+		const struct usage usage =
+			usage_recorded(resumer->saved, resumer->record.lcore, resumer->record.slot,
+				       record.bearer.own_id);
 
 		usage_add(&hnb->usage[record.domain], &usage);
 	}

@@ -27,7 +27,8 @@ static void add_seed(const struct record_set *set)
 	put_u8(&out, record_set_origin(set) | MENDS_DIGESTS);
 	for (unsigned kind = 0; kind < RECORD_KINDS; kind++) {
 		for (struct saved_record record = {0}; record_set_next(set, kind, &record);) {
-			if (kind == RECORD_SETTINGS || record.slot > UINT8_MAX || record.bytes.len > MAX_SIZE)
+			if (kind == RECORD_SETTINGS || record.slot > UINT8_MAX ||
+			    record.bytes.len > MAX_SIZE)
 				continue;
 			put_bytes(&out, BYTES_OF(((uint8_t[]){record.lcore, kind, record.slot,
 							      record.bytes.len})));
@@ -53,7 +54,8 @@ static void mend_digest(struct record_set *set, const struct saved_record *assoc
 
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
 		for (uint32_t slot = 0; slot <= UINT8_MAX; slot++) {
-			struct bytes record = record_set_get(set, association->lcore, kinds[i], slot);
+			struct bytes record =
+				record_set_get(set, association->lcore, kinds[i], slot);
 
 			if (record.len >= sizeof(uint32_t) &&
 			    record_hnb_slot(record) == association->slot)
@@ -81,7 +83,8 @@ static struct record_set *set_of(struct bytes input)
 		if (entry[1] == MANIFEST)
 			patch = entry;
 		else
-			table_put(record_set_table(set, entry[0] % LCORES, entry[1] % MANIFEST, MAX_SIZE),
+			table_put(record_set_table(set, entry[0] % LCORES, entry[1] % MANIFEST,
+						   MAX_SIZE),
 				  entry[2], record);
 		input = bytes_from(input, ENTRY_HEADER_SIZE + record.len);
 	}

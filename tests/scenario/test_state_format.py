@@ -75,7 +75,7 @@ def test_stored_sample_goes_on(world, pytestconfig):
     records.start_again(world)
 
     hnb = world.gateway.detail("show", "hnb", "sample")
-    assert (hnb["cell_id"], hnb["lac"], hnb["rac"], hnb["csg_id"], hnb["access_mode"]) == (77, 5, 6, 7, "hybrid")
+    assert (hnb["cell"], hnb["lac"], hnb["rac"], hnb["csg_id"], hnb["access_mode"]) == (77, 5, 6, 7, "hybrid")
     assert (hnb["kpis"]["registrations"], hnb["kpis"]["ps"]["rab_setups"], hnb["cs"]["uplink_packets"]) == (1, 1, 1)
     assert [rab["state"] for rab in world.gateway.detail("show", "ue", IMSI)["rabs"]] == ["active", "active"]
     assert [node["draining"] for node in world.gateway.show("nodes")] == [False, True]

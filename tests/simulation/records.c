@@ -193,7 +193,8 @@ static uint64_t digest_of(const struct shard *shard)
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
 		for (uint32_t slot = 0; slot < tables[i].pool->touched; slot++)
 			digest += record_digest(tables[i].kind, slot,
-						record_set_get(live, FIRST_WORKER_LCORE + shard->index,
+						record_set_get(live,
+							       FIRST_WORKER_LCORE + shard->index,
 							       tables[i].kind, slot));
 	return digest;
 }

@@ -168,8 +168,7 @@ void gateway_restart(enum state_origin origin)
 	for (unsigned i = 1; i <= world.call_count; i++) {
 		const struct connection *connection = connection_of(&world.calls[i]);
 
-		must_last[i] =
-loses_nothing && is_stable(connection);
+		must_last[i] = loses_nothing && is_stable(connection);
 		world.calls[i].may_be_unknown |= !connection || origin == STATE_COPIED;
 	}
 

@@ -16,7 +16,8 @@ void station_connect(struct station *station)
 		return;
 	station->shard = world.shards[choose(WORKERS)];
 	narrate("HNB %u connects to worker %u", station_index(station), station->shard->index);
-	station->association = (struct association){.is_up = true, .tag = ++world.last_tag, .station = station};
+	station->association =
+		(struct association){.is_up = true, .tag = ++world.last_tag, .station = station};
 	station->handle = shard_association_up(station->shard, &station->association, &peer, false);
 	if (!station->handle)
 		broken("an association is refused");

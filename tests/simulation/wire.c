@@ -110,8 +110,9 @@ static struct association_numbers numbers(const struct association *association)
 					    .is_complete = !is_ending(association)};
 }
 
-const struct transport wire_transport = {send_message,	    is_ending,	  close_association,
-					 abort_association, stream_count, status, numbers};
+const struct transport wire_transport = {
+	send_message, is_ending, close_association, abort_association, stream_count,
+	status,	      numbers};
 
 void wire_send(struct association *association, uint32_t ppid, struct bytes message)
 {

@@ -32,7 +32,8 @@ struct call {
 	uint32_t uplink_sent[STATIONS], uplink_received[STATIONS];
 	uint32_t downlink_sent, downlink_relayed;
 	bool handed_in, may_lose_uplink;
-	bool may_be_unknown; /* to a gateway that has resumed, so that the core has to time it out */
+	bool may_be_unknown; /* to a gateway that has resumed, so that the core has to time it out
+			      */
 	const struct station *opener; /* NULL if it was handed in */
 
 	/* On an orderly call, the HNB answers each request for a RAB as TS 25.413 8.2.2 says. */
@@ -78,10 +79,10 @@ struct association {
 	bool is_up, is_closing, is_aborted;
 	struct fifo to_gateway, from_gateway;
 	uint32_t sent, delivered, handled; /* counts of the messages to the gateway */
-	uint32_t given, taken; /* counts of the messages from the gateway */
+	uint32_t given, taken;		   /* counts of the messages from the gateway */
 	uint32_t tag;
-	bool is_ghost; /* it has been resumed, and has no HNB at its other end */
-	struct station *station;	   /* NULL on a link */
+	bool is_ghost;		 /* it has been resumed, and has no HNB at its other end */
+	struct station *station; /* NULL on a link */
 };
 
 /* A model HNB. */

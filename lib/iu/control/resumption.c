@@ -18,7 +18,8 @@ void node_resume(struct iu *iu, struct node *node)
 static bool is_needed(struct iu *iu, const struct link *link)
 {
 	FOR_EACH_NODE (iu, node)
-		if (node->links & link_bit(iu, link) && !(node_usable_links(iu, node) & ~iu->awaited))
+		if (node->links & link_bit(iu, link) &&
+		    !(node_usable_links(iu, node) & ~iu->awaited))
 			return true;
 	return false;
 }
