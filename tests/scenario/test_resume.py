@@ -44,6 +44,7 @@ def test_calls_go_on_with_any_number_of_workers(world, count):
     assert not world.msc.resets
 
 
+@pytest.mark.both_families
 def test_records_last_through_one_crash_after_another(world):
     bearer = records.start(world).bearer(world.hnb())
     for count in (3, 1, 2):

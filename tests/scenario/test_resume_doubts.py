@@ -132,6 +132,7 @@ def test_ue_that_has_no_room_any_more_is_deregistered(world):
     world.gateway.expect_counters(records_unusable=1)
 
 
+@pytest.mark.both_families
 def test_current_copy_is_proven_and_goes_on(world, calls):
     records.take_over(world, records.snapshot(world))
     exchange(calls)
