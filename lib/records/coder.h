@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/address.h"
+#include "base/debug_assert.h"
 
 struct coder {
 	uint8_t *next, *end;
@@ -63,6 +64,7 @@ static inline unsigned code_choice(struct coder *coder, unsigned value, struct b
 {
 	const uint8_t *found = memchr(choices.data, (int)value, choices.len);
 
+	DEBUG_ASSERT(found || coder->is_reading);
 	return choices.data[code_up_to(coder, found ? found - choices.data : 0, choices.len - 1)];
 }
 

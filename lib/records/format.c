@@ -54,7 +54,6 @@ static void code_cell(struct coder *coder, struct cell *cell)
 	code_endpoint(coder, &cell->tunnel);
 }
 
-/* A state that is not listed is written as the first. Its association is then not complete. */
 void code_hnb(struct coder *coder, struct hnb_record *record)
 {
 	struct hnb *hnb = &record->hnb;

@@ -122,7 +122,8 @@ void resume_bearer(struct resumer *resumer)
 
 		usage_add(&hnb->usage[record.domain], &usage);
 	}
-	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer, "its record");
+	bearer_adopt(shard, is_taken ? connection : NULL, record.domain, &record.bearer,
+		     "its record");
 	if (is_taken && is_to_come(resumer, record.moving_until))
 		bits_add(&resumer->to_release, (uint32_t)pool_handle(connection));
 }

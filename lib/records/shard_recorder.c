@@ -136,12 +136,19 @@ static void write_counters(struct shard_recorder *recorder, uint32_t slot)
 	record_put_if_changed(recorder->tables[RECORD_COUNTERS], slot, RECORD_WRITTEN(out));
 }
 
+/* An HNB that is in any other state has a request or a held message that no record keeps. */
+static bool is_stable(const struct hnb *hnb)
+{
+	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED ||
+	       hnb->state == HNB_UNREGISTERED || hnb->state == HNB_IURH;
+}
+
 static void write_hnb(struct shard_recorder *recorder, uint32_t slot)
 {
 	const struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
 	RECORD_WRITER(out, HNB_RECORD_SIZE, recorder->epoch);
 
-	if (hnb)
+	if (hnb && is_stable(hnb))
 		code_hnb(&out, &(struct hnb_record){slot, (uint32_t)hnb->iurh,
 						    hnb_identity_copy(hnb), *hnb});
 	put_digested(recorder, RECORD_HNB, slot, RECORD_WRITTEN(out));
@@ -155,7 +162,8 @@ static void write_ue(struct shard_recorder *recorder, uint32_t slot)
 	RECORD_WRITER(out, UE_RECORD_SIZE, recorder->epoch);
 	RECORD_WRITER(rabs, RABS_RECORD_SIZE, recorder->epoch);
 
-	if (ue)
+	/* A reserved place belongs to a move, which does not outlive the process. */
+	if (ue && ue->state != UE_RESERVED)
 		code_ue(&out, &(struct ue_record){slot_of(ue->hnb), ue->hnb->peer.address,
 						  ue_context_id(ue),
 						  ue->by_context.key != ue_context_id(ue), *ue});
@@ -240,13 +248,6 @@ static void schedule_counters(struct shard_recorder *recorder, uint32_t slot)
 		return;
 	keep_count(&recorder->unsettled.counters, &recorder->hnbs[slot].counters_are_due, true);
 	fifo_push(&recorder->due_counters, BYTES_OF(due), NO_BYTES);
-}
-
-/* An HNB that is in any other state has a request or a held message that no record keeps. */
-static bool is_stable(const struct hnb *hnb)
-{
-	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED ||
-	       hnb->state == HNB_UNREGISTERED || hnb->state == HNB_IURH;
 }
 
 static void write_association(struct shard_recorder *recorder, uint32_t slot)
