@@ -32,6 +32,8 @@ jansson = dependency('jansson')
 microhttpd = dependency('libmicrohttpd', version: '>= 0.9.71')
 nettle = dependency('nettle')
 sqlite = dependency('sqlite3')
+# Its pkg-config file would also link every MIB module of snmpd.
+net_snmp = [cc.find_library('netsnmpagent', has_headers: 'net-snmp/version.h'), cc.find_library('netsnmp')]
 systemd = dependency('libsystemd')
 xxhash = dependency('libxxhash')
 yaml = dependency('yaml-0.1')
@@ -53,6 +55,9 @@ executable('hnbgwctl',
   'app/hnbgwctl/print.c', 'app/hnbgwctl/table.c', 'app/hnbgwctl/top.c', 'app/hnbgwctl/trace.c',
   'app/hnbgwctl/csv.c', 'app/hnbgwctl/screen.c', 'app/hnbgwctl/usage.c', 'app/hnbgwctl/watch.c',
   dependencies: [config, jansson], install: true)
+executable('hnbgw-snmp',
+  'app/hnbgw-snmp/follow.c', 'app/hnbgw-snmp/main.c', 'app/hnbgw-snmp/mib.c', 'app/hnbgwctl/client.c',
+  include_directories: 'app/hnbgwctl', dependencies: [config, jansson, net_snmp], install: true)
 executable('hnbgw-sim', 'app/hnbgw-sim/main.c', 'app/hnbgw-sim/options.c',
   dependencies: sim, install: true)
 

@@ -83,11 +83,16 @@ json_t *client_next(struct client *client)
 	return error || client->done ? NULL : client->line;
 }
 
-int client_close(struct client *client)
+void client_disconnect(struct client *client)
 {
 	json_decref(client->line);
 	if (client->gateway)
 		fclose(client->gateway);
+}
+
+int client_close(struct client *client)
+{
+	client_disconnect(client);
 	if (!client->done)
 		fprintf(stderr, "hnbgwctl: %s\n", client->failure.message);
 	return client->done ? EXIT_SUCCESS : EXIT_FAILURE;

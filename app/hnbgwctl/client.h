@@ -24,5 +24,8 @@ void client_end_on_signals(const struct client *client);
  */
 json_t *client_next(struct client *client);
 
+/* Closes the socket, for a caller that reads `done` and `failure` itself. */
+void client_disconnect(struct client *client);
+
 /* Closes the socket, prints the reason if the command has failed, and returns the exit status. */
 int client_close(struct client *client);
