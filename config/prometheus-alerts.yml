@@ -62,10 +62,72 @@ groups:
         expr: >
           sum without (lcore) (hnbgw_hnbs) < 0.8 * sum without (lcore) (hnbgw_hnbs offset 10m)
           and sum without (lcore) (hnbgw_hnbs offset 10m) >= 20
+          unless hnbgw_draining == 1
         for: 2m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} has lost a fifth of its HNBs in ten minutes"
+
+      # The rates are judged only once there are 50 attempts in a quarter of an hour.
+      - alert: HnbgwCallsFailing
+        expr: >
+          sum without (lcore) (increase(hnbgw_call_successes_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_call_attempts_total[15m])) >= 50) < 0.7
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Only {{ $value | humanizePercentage }} of the call set-ups at {{ $labels.instance }} succeed"
+
+      - alert: HnbgwLocationUpdatesFailing
+        expr: >
+          sum without (lcore) (increase(hnbgw_location_update_accepts_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_location_updates_total[15m])) >= 50) < 0.7
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Only {{ $value | humanizePercentage }} of the location updates at {{ $labels.instance }} succeed"
+
+      - alert: HnbgwAttachesFailing
+        expr: >
+          sum without (lcore) (increase(hnbgw_attach_accepts_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_attaches_total[15m])) >= 50) < 0.7
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Only {{ $value | humanizePercentage }} of the attaches at {{ $labels.instance }} succeed"
+
+      - alert: HnbgwHandInsFailing
+        expr: >
+          sum without (lcore) (increase(hnbgw_hand_ins_completed_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_hand_ins_total[15m])) >= 50) < 0.7
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Only {{ $value | humanizePercentage }} of the hand-ins at {{ $labels.instance }} succeed"
+
+      - alert: HnbgwRabsDropping
+        expr: >
+          sum without (lcore) (increase(hnbgw_rabs_dropped_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_rabs_dropped_total[15m]))
+             + sum without (lcore) (increase(hnbgw_rabs_released_total[15m])) >= 50) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the RABs at {{ $labels.instance }} are dropped"
+
+      - alert: HnbgwReloadFailed
+        expr: hnbgw_reload_failed == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The last reload of {{ $labels.instance }} has failed"
+
+      - alert: HnbgwLeftDraining
+        expr: hnbgw_draining == 1 or hnbgw_link_draining == 1
+        for: 4h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} or one of its links has been drained for four hours"
 
       - alert: HnbgwLcoreBusy
         expr: rate(hnbgw_lcore_busy_seconds_total[5m]) > 0.85
