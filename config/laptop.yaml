@@ -1,5 +1,5 @@
 # A gateway for any machine: no NIC, hugepages or root. Its ports are shared memory, which
-# hnbgw-sim plugs into; scripts/demo runs the two together. For real femtocells, give each port a
+# hnbgw-sim plugs into; the demo runs the two together. For real femtocells, give each port a
 # kernel link instead, as in `{interface: iuh0, address: ...}`.
 
 gateway:

@@ -14,6 +14,18 @@ def test_tests_that_the_manual_names_exist():
     assert named and named - defined == set()
 
 
-def test_links_lead_to_files():
-    links = [(page, target) for page in PAGES for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
-    assert links and [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def dead_links(pages):
+    """Those to a file or a heading that does not exist."""
+    links = [(page, *link) for page in pages for link in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text())]
+    assert links
+    return [(page.name, path, anchor) for page, path, anchor in links
+            if not (target := page.parent / (path or page.name)).exists() or anchor and anchor not in anchors(target)]
+
+
+def test_links_lead_to_files_and_headings():
+    assert dead_links(PAGES) == []

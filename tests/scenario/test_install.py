@@ -7,6 +7,7 @@ from collections import namedtuple
 from pathlib import Path
 
 import pytest
+from test_demo import check_manual
 from test_simulator import Bench
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -71,6 +72,7 @@ def test_installed_programs_relay_a_call(build, tmp_path):
     for root in (installed.from_package, installed.from_meson):
         check_relays_a_call(root)
         check_files(root)
+        check_manual(root / "usr")
         check_unit(root)
     depends = output("dpkg-deb", "--field", installed.package, "Depends", text=True)
     drivers = [name for name in depends.replace(",", " ").split() if name.startswith("librte-net-")]
