@@ -13,6 +13,7 @@ enum {
 	/* These two widths hold for 80 columns, and follow the terminal. */
 	BAR_WIDTH = 20,
 	ADDRESS_WIDTH = 31,
+	MAX_ALARM_ROWS = 4,
 	MAX_DROP_ROWS = 6,
 	MIN_INTERVAL_MS = 10,
 };
@@ -22,6 +23,7 @@ enum part {
 	COUNTERS,
 	LINKS,
 	NODES,
+	ALARMS,
 	PART_COUNT,
 };
 
@@ -54,7 +56,8 @@ static void sample_free(struct sample *sample)
 
 static bool sample_take(struct sample *sample, const char *socket)
 {
-	static const char *const listings[PART_COUNT] = {"cores", "counters", "links", "nodes"};
+	static const char *const listings[PART_COUNT] = {"cores", "counters", "links", "nodes",
+							 "alarms"};
 	struct client client;
 
 	for (enum part part = 0; part < PART_COUNT; part++) {
@@ -148,6 +151,14 @@ static void print_figure(struct view *view, double value, const char *name)
 	print_item(view, plain, text_printf("%.0f %s", value, name));
 }
 
+static bool has_alarm(const struct view *view, const char *name)
+{
+	for (size_t row = 0; row < row_count(view, ALARMS); row++)
+		if (strcmp(text(view, ALARMS, row, "alarm").chars, name) == 0)
+			return true;
+	return false;
+}
+
 static void print_summary(struct view *view)
 {
 	unsigned long up = (unsigned long)number(view, CORES, 0, "seconds");
@@ -156,6 +167,8 @@ static void print_summary(struct view *view)
 	print_item(view, bold,
 		   text_printf("hnbgw  up %lud %02lu:%02lu:%02lu", up / 86400, up / 3600 % 24,
 			       up / 60 % 60, up % 60));
+	if (has_alarm(view, "gateway_draining"))
+		print_item(view, yellow, (struct text){"DRAINING"});
 	print_figure(view, gauge(view, "hnbs"), "HNBs");
 	print_figure(view, gauge(view, "ues"), "UEs");
 	print_figure(view, gauge(view, "connections"), "connections");
@@ -234,13 +247,32 @@ static void print_peer(const struct view *view, enum part part, size_t row)
 	int width = fitted(view, ADDRESS_WIDTH);
 
 	fprintf(view->out, "%-17.17s %s%-12.12s%s %-*.*s %5s %5s %5s\n",
-		part == LINKS ? text_printf("link %zu", row).chars
+		part == LINKS ? text_printf("link %s", text(view, part, row, "name").chars).chars
 			      : text(view, part, row, "name").chars,
 		style(view, well ? green : red), state.chars, style(view, plain), width, width,
 		text(view, part, row, part == LINKS ? "remote" : "point_code").chars,
 		part == LINKS ? "-" : short_number(number(view, part, row, "connections")).chars,
 		short_number(rate(view, part, row, "received")).chars,
 		short_number(rate(view, part, row, "sent")).chars);
+}
+
+/* The gateway lists the gravest first. */
+static void print_alarms(const struct view *view)
+{
+	size_t count = row_count(view, ALARMS);
+	int width = fitted(view, 71);
+
+	if (count)
+		print_heading(view, "SEVERITY ", width, text_printf("ALARMS (%zu)", count).chars,
+			      "");
+	for (size_t row = 0; row < MIN(count, MAX_ALARM_ROWS); row++) {
+		struct cell severity = text(view, ALARMS, row, "severity");
+
+		fprintf(view->out, "%s%-8s%s %.*s\n",
+			style(view, strcmp(severity.chars, "warning") == 0 ? yellow : red),
+			severity.chars, style(view, plain), width,
+			text(view, ALARMS, row, "cause").chars);
+	}
 }
 
 static void print_drops(const struct view *view)
@@ -271,6 +303,7 @@ static void draw(struct view *view)
 	if (!view->out)
 		return;
 	print_summary(view);
+	print_alarms(view);
 	print_heading(view, "LCORE ROLE        CPU ", fitted(view, BAR_WIDTH) + 7, "LOAD",
 		      "  HNBS   UES MSG/s PKT/s DROP/s");
 	for (size_t row = 0; row < row_count(view, CORES); row++)

@@ -10,6 +10,7 @@ enum {
 	SHORT_MESSAGES = 9,
 	SESSION_MANAGEMENT = 10,
 	SUPPLEMENTARY_SERVICES = 11,
+	TEST_PROCEDURES = 15,
 	EXTENDED_TRANSACTION = 0x70, /* a second octet of the identifier follows */
 	IEI_CC_CAUSE = 0x08,
 	IEI_GMM_CAUSE = 0x25,
@@ -183,9 +184,12 @@ void describe_nas(struct description *description, struct bytes nas)
 	unsigned type = nas.data[type_at] & (is_numbered ? 0x3f : 0xff);
 	const struct nas_name *message = find(discriminator, type);
 
-	description->nas =
-		message ? text_printf("%s", message->name)
-			: text_printf("NAS protocol %u, type 0x%02x", discriminator, type);
-	if (message)
+	if (message) {
+		description->nas = text_printf("%s", message->name);
 		describe_ies(description, message, bytes_from(nas, type_at + 1));
+	} else if (discriminator == TEST_PROCEDURES) {
+		description->nas = (struct text){"NAS test message"};
+	} else {
+		description->nas = text_printf("NAS protocol %u, type 0x%02x", discriminator, type);
+	}
 }

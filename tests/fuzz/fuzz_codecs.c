@@ -2,6 +2,7 @@
 #include "fuzz.h"
 
 #include "../simulation/simulation.h"
+#include "codec/describe.h"
 #include "codec/m3ua.h"
 #include "codec/ranap_information.h"
 #include "codec/ranap_initial.h"
@@ -241,6 +242,16 @@ static void fuzz_sabp(struct bytes input)
 			single.areas.len == SABP_AREA_SIZE);
 }
 
+static void fuzz_descriptions(struct bytes input)
+{
+	struct description description = describe_sccp(input);
+
+	REQUIRE(description.message.chars[0] && describe_iuh(PPID_HNBAP, input).message.chars[0] &&
+		describe_iuh(PPID_RUA, input).message.chars[0]);
+	describe_ranap(&description, input);
+	describe_nas(&description, input);
+}
+
 void fuzz_one(struct bytes input)
 {
 	fuzz_iuh(input);
@@ -250,4 +261,6 @@ void fuzz_one(struct bytes input)
 	fuzz_sigtran(input);
 	nas_summarise(input);
 	nas_outcome_of(input);
+	nas_call_step_of(input);
+	fuzz_descriptions(input);
 }

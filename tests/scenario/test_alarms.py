@@ -67,6 +67,9 @@ def test_drain_shows_everywhere(world):
     expect_alarms(world, ("gateway_draining", None), ("node_draining", "msc0"))
     assert gateway.show("status")["draining"] and scrape()["hnbgw_draining"] == 1
     assert (get("/healthz"), get("/livez")) == ((503, "draining\n"), (200, "ok\n"))
+    screen = gateway.ctl("top", "--interval=10ms", "--count=1").stdout.splitlines()
+    assert "DRAINING" in screen[0] and "warning  msc0 is drained, and gets no new subscribers" in screen
+    assert max(map(len, screen)) <= 80
     gateway.ctl("undrain", "gateway")
     gateway.ctl("undrain", "node", "msc0")
     assert (gateway.show("alarms"), get("/healthz"), scrape()["hnbgw_draining"]) == ([], (200, "ok\n"), 0)

@@ -47,7 +47,9 @@ def test_cells_are_told_apart_by_their_rates(world):
     world.gateway.expect_counters(rabs_released=1, rabs_dropped=1, location_updates=2, location_update_accepts=1,
                                   attaches=3, attach_accepts=1)
     names = ("rab_drop_percent", "call_drop_percent", "location_update_percent", "attach_percent", "hand_in_percent")
-    rows = sorted(world.gateway.show("kpis"), key=lambda row: row["rab_drops"])
+    rows = world.gateway.show("kpis", "sort=-attach_percent")
+    for worst_first in ("-rab_drop_percent", "location_update_percent", "-ps.rabs_dropped"):
+        assert world.gateway.show("kpis", f"sort={worst_first}") == rows[::-1]
     assert [[row[name] for name in names] for row in rows] == [[None, None, 100, 100, 100], [50, 0, 0, 0, None]]
     manual = (Path(__file__).parents[2] / "docs/kpis.md").read_text()
     assert [key for key in {**rows[0], **rows[0]["cs"]} if f"`{key}`" not in manual] == []

@@ -1,10 +1,13 @@
 """Links that are drained, added and removed while calls go on, and the names that a reload keeps."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from harness.per import u32
 from harness.ranap import numbered
 from harness.sigtran import ASPAC, ASPDN, ASPIA, ROUTING_CONTEXT, Link
 from harness.world import PATIENT, exchange
+from test_simulator import bench  # noqa: F401
 
 A = {"name": "stp-a", "remote": "198.19.0.2", "routing_context": 1}
 B = {"name": "stp-b", "remote": "198.19.0.3", "routing_context": 2}
@@ -57,6 +60,24 @@ def test_drained_link_hands_over_its_messages_in_order(world, mode):
     world.gateway.ctl("undrain", "link", name)
     expect_links(world, {name: "active" if mode == "loadshare" else "inactive", other: "active"})
     expect_nothing_lost(world, [call])
+
+
+def test_links_are_drained_in_turn_under_load(bench):  # noqa: F811
+    """The simulator checks that each connection's messages arrive once and in order."""
+    bench.start(iu={"links": [A, B]})
+    gateway, drains = bench.gateway, 0
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(bench.simulate, "--hnbs=20", "--duration=3s", "--rate=4000", "--churn-rate=200")
+        gateway.network.until(lambda: gateway.counters()["ues"], "UEs", timeout=30)
+        while not run.done():
+            name = (A, B)[drains % 2]["name"]
+            if gateway.ctl("drain", "link", name, check=False).returncode == 0:
+                gateway.network.until(lambda: run.done() or gateway.show("links", "state=drained"), "drained link")
+                gateway.ctl("undrain", "link", name)
+                drains += 1
+    assert [run.result()[key] for key in ("lost", "connections_lost")] == [0, 0]
+    assert run.result()["messages"]["repeated"] == 0
+    assert drains >= 2 and gateway.counters()["messages_changed_over"] > 0
 
 
 def test_drain_outlasts_the_association_and_a_change_of_settings(world):
