@@ -47,7 +47,7 @@ static void seed_sabp(void)
 
 	aper_put_integer(&out, 2, 1, 65535);
 	put_zeros(&out, 2UL * SABP_AREA_SIZE);
-	fuzz_seed(peer_encode_write_replace(
+	fuzz_seed(peer_encode_sabp_request(
 		&out, &spare, &(struct sabp_subject){SABP_WRITE_REPLACE, 4370, 1}, written(&out)));
 	REQUIRE(pdu_decode(written(&out), &pdu));
 	/* The list's criticality, which precedes its length, gets a value that does not exist. */
