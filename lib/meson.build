@@ -12,7 +12,7 @@ modules = {
   'access': ['config', 'csv', 'jansson', 'sqlite'],
   'codec': ['base', 'asn1_types', 'nettle'],
   'messages': ['codec'],
-  'state': ['config'],
+  'state': ['config', 'hiredis', 'threads'],
   'net': ['config', 'dpdk', 'dpdk_bonding'],
   'sctp': ['config', 'usrsctp'],
   'connectionless': ['codec'],

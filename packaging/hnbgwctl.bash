@@ -4,7 +4,7 @@
 # The words that may follow those given.
 _hnbgwctl_next() {
 	case $1 in
-	'') echo show top trace watch reload drop drain undrain reset log debug access import-osmo ;;
+	'') echo show top trace watch reload restart promote demote drop drain undrain reset log debug access import-osmo ;;
 	show) echo status alarms hnbs kpis refusals ues bearers tunnels cores queues links nodes ports counters access config hnb ue ;;
 	drop | watch) echo hnb ue ;;
 	drain | undrain) echo node link gateway ;;

@@ -19,6 +19,7 @@ install_data('dpdk-after-udev.conf', rename: 'hnbgw.conf',
 install_data('hnbgw.sysusers', rename: 'hnbgw.conf', install_dir: 'lib/sysusers.d')
 install_data('hnbgwctl.bash', rename: 'hnbgwctl',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions')
+install_data('keepalived-hook', install_dir: get_option('libexecdir') / 'hnbgw', install_mode: 'rwxr-xr-x')
 install_emptydir(get_option('sysconfdir') / 'hnbgw')
 install_man('../man/hnbgwd.8', '../man/hnbgwctl.1', '../man/hnbgw-sim.1',
   '../man/hnbgw-snmp.8', '../man/hnbgw-demo.1')

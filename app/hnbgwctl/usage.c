@@ -40,6 +40,8 @@ static const char usage[] =
 	"  reload [--force]          apply the configuration file, all or nothing; with --force,\n"
 	"                            even if a list is now empty or too many HNBs would go\n"
 	"  reload --dry-run          say what would change, and who would be de-registered\n"
+	"  restart                   go on in the installed program, keeping HNBs and calls\n"
+	"  promote | demote          make a standby active, or the active gateway a standby\n"
 	"  drop hnb IDENTITY [BACKOFF]\n"
 	"                            de-register it; with a time, it must stay away so long\n"
 	"  drop ue IMSI              de-register it and release its connections\n"

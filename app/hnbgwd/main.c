@@ -4,12 +4,15 @@
 #include "mgmt/audit.h"
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
+#include "mgmt/restart.h"
+#include "mgmt/watchdog.h"
 #include "net/eal.h"
 #include "radius/service.h"
 #include "runtime/broadcast.h"
 #include "runtime/operate.h"
-
 #include "runtime/states.h"
+#include "state/copy.h"
+#include "state/record_set.h"
 
 #include <getopt.h>
 #include <signal.h>
@@ -28,6 +31,7 @@ static const char usage[] =
 	"\n"
 	"  -c, --config FILE    the YAML configuration\n"
 	"      --check          validate it and its lists, print the effective settings, and exit\n"
+	"      --check-restart  also check the CPUs and devices, as 'hnbgwctl restart' does\n"
 	"      --list-keys      print every configuration key and exit\n"
 	"      --list-counters  print every counter and exit\n"
 	"      --list-states    print every state machine and exit\n"
@@ -37,6 +41,7 @@ static const char usage[] =
 static int report(const struct failure *failure)
 {
 	fprintf(stderr, "%s\n", failure->message);
+	restart_report_failure(failure);
 	return EXIT_FAILURE;
 }
 
@@ -51,7 +56,8 @@ static void reload_by_signal(struct gateway *gateway)
 	warnings_clear(&report.warnings);
 }
 
-static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
+/* Returns true for a restart, and false for a stop. */
+static bool serve(struct gateway *gateway, const sigset_t *signals)
 {
 	const struct timespec interval = {.tv_nsec = HOUSEKEEPING_INTERVAL_MS * 1000000L};
 
@@ -60,7 +66,21 @@ static void wait_for_signal(struct gateway *gateway, const sigset_t *signals)
 		if (number == SIGHUP)
 			reload_by_signal(gateway);
 		gateway_do_housekeeping(gateway);
+		if (restart_is_requested())
+			return true;
 	}
+	return false;
+}
+
+static int restart(struct gateway *gateway)
+{
+	enum gateway_role role = role_status(gateway).role;
+	struct failure failure;
+
+	LOG(INFO, "restarting");
+	gateway_leave_for_restart(gateway);
+	restart_execute(role, &failure);
+	return report(&failure);
 }
 
 static int run(const struct config *config)
@@ -96,7 +116,7 @@ static int run(const struct config *config)
 		return report(&failure);
 	}
 	gateway_launch(gateway);
-	gateway_resume(gateway);
+	role_begin(gateway, restart_earlier_role());
 	control_serve(control, gateway);
 	broadcast_serve(broadcast, gateway);
 	monitoring_serve(&monitoring, gateway);
@@ -105,11 +125,15 @@ static int run(const struct config *config)
 						   config->iuh.port})
 		    .chars,
 	    config->lcores.workers_count);
+	restart_report_success(gateway);
 
-	wait_for_signal(gateway, &signals);
+	bool restarts = serve(gateway, &signals);
+	watchdog_announce_end(restarts);
 	monitoring_close(&monitoring);
 	control_close(control);
 	broadcast_close(broadcast);
+	if (restarts)
+		return restart(gateway);
 	gateway_wind_down(gateway);
 	gateway_stop(gateway);
 	gateway_destroy(gateway);
@@ -158,15 +182,32 @@ static int check(const struct config *config)
 	return EXIT_SUCCESS;
 }
 
-static int load_and_run(const char *path, bool check_only)
+static int check_restart(const struct config *config)
+{
+	struct failure failure;
+
+	if (check(config) != EXIT_SUCCESS || fflush(stdout) != 0)
+		return EXIT_FAILURE;
+	if (!config->state.folder[0])
+		fail(&failure, "%s no longer has state.folder, so all calls would end",
+		     config->path);
+	if (!config->state.folder[0] || !gateway_check_machine(config, &failure))
+		return report(&failure);
+	printf(RESTART_AGREEMENT, STATE_FORMAT_VERSION);
+	return EXIT_SUCCESS;
+}
+
+static int load_and_run(const char *path, int (*action)(const struct config *config))
 {
 	struct failure failure;
 	struct config *config = config_load(path, &failure);
+	struct copy_settings redis;
 
 	if (!config)
 		return report(&failure);
 
-	int status = check_only ? check(config) : run(config);
+	int status =
+		copy_settings_load(&redis, config, &failure) ? action(config) : report(&failure);
 	free(config);
 	return status;
 }
@@ -174,21 +215,30 @@ static int load_and_run(const char *path, bool check_only)
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{"config", required_argument, NULL, 'c'}, {"check", no_argument, NULL, 'k'},
-		{"list-keys", no_argument, NULL, 'K'},	  {"list-counters", no_argument, NULL, 'C'},
-		{"list-states", no_argument, NULL, 'S'},  {"version", no_argument, NULL, 'V'},
-		{"help", no_argument, NULL, 'h'},	  {0},
+		{"config", required_argument, NULL, 'c'},
+		{"check", no_argument, NULL, 'k'},
+		{"list-keys", no_argument, NULL, 'K'},
+		{"list-counters", no_argument, NULL, 'C'},
+		{"list-states", no_argument, NULL, 'S'},
+		{"version", no_argument, NULL, 'V'},
+		{"check-restart", no_argument, NULL, 'r'},
+		{"help", no_argument, NULL, 'h'},
+		{0},
 	};
 	const char *path = NULL;
-	bool check_only = false;
+	int (*action)(const struct config *config) = run;
 
+	restart_init(argv);
 	for (int option; (option = getopt_long(argc, argv, "c:Vh", options, NULL)) != -1;) {
 		switch (option) {
 		case 'c':
 			path = optarg;
 			break;
 		case 'k':
-			check_only = true;
+			action = check;
+			break;
+		case 'r':
+			action = check_restart;
 			break;
 		case 'K':
 			config_print_reference(stdout);
@@ -211,7 +261,7 @@ int main(int argc, char **argv)
 		}
 	}
 	if (path && optind == argc)
-		return load_and_run(path, check_only);
+		return load_and_run(path, action);
 	fputs(usage, stderr);
 	return EXIT_USAGE;
 }

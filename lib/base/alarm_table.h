@@ -19,6 +19,12 @@ ALARM(node_down, MAJOR, "An MSC or SGSN cannot be used")
 ALARM(node_overloaded, MINOR, "An MSC or SGSN has reported overload, and is given fewer connections")
 ALARM(link_down, MAJOR, "An M3UA link is neither active nor standing by")
 
+/* Records and the standby */
+ALARM(records_incomplete, MAJOR, "Records could not be written, so HNBs and calls would not outlive the process")
+ALARM(redis_unusable, MAJOR, "The Redis server is absent, too slow, or refuses the gateway")
+ALARM(copy_behind, MINOR, "The standby's copy is five seconds old or more")
+ALARM(copy_unusable, MAJOR, "A standby cannot use or store what the active gateway has copied")
+
 /* RADIUS */
 ALARM(aaa_silent, MAJOR, "An AAA server does not answer")
 ALARM(tunnels_not_saved, MINOR, "The file of tunnels cannot be written, so a restart would find it out of date")

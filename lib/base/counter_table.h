@@ -15,6 +15,7 @@ COUNTER(EVENT, icmp_errors_sent, "ICMPv6 errors sent for an unknown header or an
 COUNTER(EVENT, path_mtus_lowered, "ICMP reports of a smaller path MTU that were followed")
 COUNTER(EVENT, duplicate_addresses, "Advertisements in which another node claimed an IPv6 address of the gateway")
 COUNTER(DROP, frame_too_short, "Frames too short to hold a packet")
+COUNTER(DROP, standby_discarded, "Packets that came while the gateway was a standby, or was starting")
 COUNTER(DROP, not_for_gateway, "Packets for another address, VLAN, point code or subsystem")
 COUNTER(DROP, unknown_protocol, "Packets of a protocol that the port does not serve")
 COUNTER(DROP, ip_malformed, "IP or ICMP packets with a bad header, checksum or source")

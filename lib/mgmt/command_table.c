@@ -43,6 +43,12 @@ const struct command command_table[] = {
 
 	{"reload [--force] [--dry-run]", COMMAND_ACTION, command_reload,
 	 "Applies the configuration file and the access lists, all or nothing. A dry run only says what would change."},
+	{"restart", COMMAND_ACTION, command_restart,
+	 "Goes on in the program that is now installed, and keeps HNBs and calls."},
+	{"promote", COMMAND_ACTION, command_promote,
+	 "Makes a standby the active gateway."},
+	{"demote", COMMAND_ACTION, command_demote,
+	 "Makes the active gateway a silent standby, without telling any peer."},
 
 	{"drop hnb IDENTITY [BACKOFF]", COMMAND_ACTION, command_drop_hnb,
 	 "De-registers an HNB. With a back-off, such as 5m, it must stay away so long."},

@@ -51,6 +51,7 @@ command_t command_show_hnb, command_show_ue, command_show_listing;
 command_t command_show_status;
 command_t command_trace, command_watch_ue, command_watch_hnb;
 command_t command_reload, command_show_config;
+command_t command_restart, command_promote, command_demote;
 command_t command_drop_hnb, command_drop_ue;
 command_t command_drain_node, command_undrain_node, command_reset_node;
 command_t command_drain_link, command_undrain_link;

@@ -117,10 +117,12 @@ static void *run_command(void *argument)
 	struct control *control = client->control;
 
 	pthread_setname_np(pthread_self(), "command");
-	control_answer(control->gateway, client->socket,
-		       (struct bytes){client->request, client->len});
+	hand_over_t *hand_over = control_answer(control->gateway, client->socket,
+						(struct bytes){client->request, client->len});
 	pthread_mutex_lock(&control->lock);
 	LIST_REMOVE(client, in_running);
+	if (hand_over)
+		hand_over(dup(client->socket));
 	dismiss(client);
 	control->running_count--;
 	pthread_cond_signal(&control->command_ended);

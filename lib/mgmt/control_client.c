@@ -54,7 +54,7 @@ static struct text user_of(int client)
 	return found ? text_printf("%s", found->pw_name) : text_printf("uid %u", peer.uid);
 }
 
-void control_answer(struct gateway *gateway, int client, struct bytes line)
+hand_over_t *control_answer(struct gateway *gateway, int client, struct bytes line)
 {
 	int copy = dup(client);
 	FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
@@ -63,15 +63,16 @@ void control_answer(struct gateway *gateway, int client, struct bytes line)
 	struct failure failure;
 
 	if (!stream)
-		return;
+		return NULL;
 	setsockopt(client, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){.tv_sec = REPLY_SECONDS},
 		   sizeof(struct timeval));
 
 	json_t *request = json_loadb((const char *)line.data, line.len, 0, NULL);
-	if (run_request(&reply, request, &failure))
-		reply_send(&reply, "done", json_true());
-	else
+	if (!run_request(&reply, request, &failure))
 		reply_send(&reply, "error", json_string(failure.message));
+	else if (!reply.hand_over)
+		reply_send(&reply, "done", json_true());
 	json_decref(request);
 	fclose(stream);
+	return reply.hand_over;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/bytes.h"
-#include "runtime/gateway.h"
+#include "mgmt/reply.h"
 
-/* Returns when the command has ended. The caller closes the socket. */
-void control_answer(struct gateway *gateway, int client, struct bytes line);
+/* Returns when the command has ended, with its hand-over if any. The caller closes the socket. */
+hand_over_t *control_answer(struct gateway *gateway, int client, struct bytes line);

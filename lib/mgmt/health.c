@@ -3,6 +3,7 @@
 
 #include "iu/iu.h"
 #include "runtime/inspect.h"
+#include "runtime/role.h"
 
 #include <pthread.h>
 
@@ -143,7 +144,9 @@ static void review_core(struct gateway *gateway)
 	bool has_nodes[DOMAIN_COUNT] = {0}, is_served[DOMAIN_COUNT] = {0};
 	struct core_health core = {0};
 
-	inspect_iu(gateway, capture_core, &core);
+	/* A standby has no links, and nothing is wrong with that. */
+	if (role_status(gateway).role == GATEWAY_ACTIVE)
+		inspect_iu(gateway, capture_core, &core);
 	for (unsigned i = 0; i < core.link_count; i++)
 		review_link(&core.links[i]);
 	for (const struct node_health *node = core.nodes; node < core.nodes + core.node_count;

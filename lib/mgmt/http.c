@@ -3,6 +3,7 @@
 #include "mgmt/http_server.h"
 #include "mgmt/metrics.h"
 #include "runtime/inspect.h"
+#include "runtime/role.h"
 
 #include <stdlib.h>
 
@@ -45,6 +46,8 @@ static struct outcome write_page(struct gateway *gateway, const char *method, co
 	bool well = inspect_all_alive(gateway, &failure);
 	if (well && strcmp(path, "/healthz") == 0 && inspect_is_draining(gateway))
 		well = fail(&failure, "draining");
+	if (well && strcmp(path, "/healthz") == 0 && role_status(gateway).role == GATEWAY_STANDBY)
+		well = fail(&failure, "standby");
 	fprintf(out, "%s\n", failure.message);
 	return (struct outcome){well ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, PLAIN_TEXT};
 }

@@ -2,6 +2,7 @@
 
 #include "base/alarm.h"
 #include "mgmt/listing.h"
+#include "runtime/role.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -191,7 +192,15 @@ static void write_single(FILE *out, const char *name, const char *type, const ch
 static void write_status(FILE *out, struct gateway *gateway)
 {
 	struct reload_history reloads = inspect_reloads(gateway);
+	struct role_status role = role_status(gateway);
 
+	write_single(out, "active", "gauge", "Whether the gateway is active, and not a standby",
+		     role.role == GATEWAY_ACTIVE);
+	if (role.uses_redis) {
+		write_heading(out, "copy_lag_seconds", "", "gauge",
+			      "How far the copy in Redis, or a standby's own, is behind");
+		fprintf(out, "hnbgw_copy_lag_seconds %.3f\n", (double)role.lag / 1000);
+	}
 	write_single(out, "draining", "gauge", "Whether the gateway is being drained",
 		     inspect_is_draining(gateway));
 	write_single(out, "reloads_total", "counter", "Reloads that were tried", reloads.attempts);

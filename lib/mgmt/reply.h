@@ -22,6 +22,13 @@ enum fault {
 	FAULT_STORAGE, /* it could not be saved */
 };
 
+/*
+ * Goes on with a command's work once its answer so far has left. It gets the control socket's
+ * client, whose answer it must finish and whose socket it must close, or -1 for a client of the
+ * HTTP API.
+ */
+typedef void hand_over_t(int client);
+
 struct reply {
 	struct gateway *gateway;
 	bool (*send)(void *context, const char *key, json_t *value); /* see reply_send() */
@@ -30,6 +37,7 @@ struct reply {
 	FILE *stream;
 	struct requester requester;
 	enum fault fault;
+	hand_over_t *hand_over; /* a command that succeeds may set this */
 };
 
 /* Sends one part, and takes the reference to its value. Returns false once the client has gone. */

@@ -3,6 +3,7 @@
 
 #include "mgmt/health.h"
 #include "mgmt/listing.h"
+#include "runtime/role.h"
 
 #include <stdlib.h>
 
@@ -62,6 +63,15 @@ static json_t *last_reload_json(struct gateway *gateway)
 	/* clang-format on */
 }
 
+static void add_copy(json_t *status, const struct role_status *role)
+{
+	json_object_set_new(status, "copy_lag", json_real((double)role->lag / 1000));
+	if (role->role == GATEWAY_STANDBY) {
+		json_object_set_new(status, "has_copy", json_boolean(role->has_copy));
+		json_object_set_new(status, "other_is_active", json_boolean(role->other_is_active));
+	}
+}
+
 bool command_show_status(struct reply *reply, const char *const *words, size_t count,
 			 struct failure *failure)
 {
@@ -70,11 +80,12 @@ bool command_show_status(struct reply *reply, const char *const *words, size_t c
 		COUNTER_ps_bearers, COUNTER_links_active, COUNTER_nodes_up};
 	struct gateway *gateway = reply->gateway;
 	struct alarm_list alarms = health_alarms(gateway);
+	struct role_status role = role_status(gateway);
 	/* clang-format off */
 	json_t *status = json_pack("{ss sI ss sb ss sI so}",
 		"version", HNBGW_VERSION,
 		"uptime", (json_int_t)inspect_lcore(gateway, CORE_FACING_LCORE).seconds,
-		"role", "active",
+		"role", role_name(role.role),
 		"draining", inspect_is_draining(gateway),
 		"health", worst_severity(&alarms),
 		"alarms", (json_int_t)alarms.count,
@@ -85,6 +96,8 @@ bool command_show_status(struct reply *reply, const char *const *words, size_t c
 	for (size_t i = 0; i < ARRAY_SIZE(totals); i++)
 		json_object_set_new(status, counter_descriptions[totals[i]].name,
 				    json_integer((json_int_t)inspect_total(gateway, totals[i])));
+	if (role.uses_redis)
+		add_copy(status, &role);
 	reply_send(reply, "detail", status);
 	return true;
 }

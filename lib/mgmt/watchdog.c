@@ -10,6 +10,7 @@
 
 enum {
 	CHECKS_PER_TIMEOUT = 4,
+	RESTART_SECONDS = 120, /* for which the watchdog keeps still */
 	MICROSECONDS = 1000000,
 };
 
@@ -51,6 +52,8 @@ static void *run(void *argument)
 {
 	struct watchdog *watchdog = argument;
 
+	/* A restart has lengthened the time-out. */
+	sd_notifyf(false, "WATCHDOG_USEC=%lu", watchdog->timeout_us);
 	do
 		check_lcores(watchdog->gateway);
 	while (wait_for_next_check(watchdog));
@@ -73,9 +76,17 @@ struct watchdog *watchdog_start(const struct gateway *gateway)
 	return watchdog;
 }
 
+void watchdog_announce_end(bool is_restart)
+{
+	if (is_restart)
+		sd_notifyf(false, "RELOADING=1\nSTATUS=Restarting\nWATCHDOG_USEC=%d",
+			   RESTART_SECONDS * MICROSECONDS);
+	else
+		sd_notify(false, "STOPPING=1");
+}
+
 void watchdog_stop(struct watchdog *watchdog)
 {
-	sd_notify(false, "STOPPING=1");
 	if (!watchdog)
 		return;
 	sem_post(&watchdog->stop);

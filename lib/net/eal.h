@@ -28,3 +28,8 @@ uint64_t eal_microseconds(uint64_t cycles);
 
 /* Sleeps up to 1 ms, for a loop on a shared CPU that has been idle so many times in a row. */
 void eal_back_off(unsigned idle_rounds);
+
+/* Checks the CPUs and the devices, but not the hugepages, which a running gateway may be holding.
+ */
+bool eal_check_beside_running(const struct net_setup *setup, const uint32_t *cpus,
+			      unsigned cpu_count, struct failure *failure);

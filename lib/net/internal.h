@@ -120,6 +120,7 @@ struct net {
 
 	millis_t next_look;		 /* when the links are next checked */
 	atomic_uint devices_to_announce; /* a bit per device; lcore 0 sends the announcements */
+	atomic_bool has_ended_silence;	 /* net_watch_links() has yet to repeat that announcement */
 };
 
 /* Why a packet is passed to another lcore. It is kept in mbuf->hash.usr. */
@@ -150,8 +151,9 @@ struct net_lcore {
 	struct batch to_device[PORT_COUNT];
 	struct batch to_lcore[MAX_LCORES];
 	uint64_t lcores_to_flush;
-	struct ring_share ring_shares[MAX_LCORES]; /* a bit for each batch in to_lcore that holds packets */
-	unsigned next_ring;	  /* the lcore whose ring is polled first in the next round */
+	struct ring_share
+		ring_shares[MAX_LCORES]; /* a bit for each batch in to_lcore that holds packets */
+	unsigned next_ring; /* the lcore whose ring is polled first in the next round */
 	uint16_t next_ip_id;
 	struct usual_frame usual_frames[PORT_COUNT]; /* by device */
 	struct templates *templates;		     /* NULL unless the lcore has asked for them */

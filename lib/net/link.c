@@ -120,6 +120,13 @@ void net_watch_links(struct net *net, millis_t now)
 	if (now < net->next_look)
 		return;
 	net->next_look = now + LOOK_INTERVAL;
-	for (unsigned i = 0; i < net->device_count; i++)
+
+	bool has_ended_silence = atomic_exchange(&net->has_ended_silence, false);
+	for (unsigned i = 0; i < net->device_count; i++) {
+		if (has_ended_silence && !net->devices[i].announcements_due) {
+			net->devices[i].announcements_due = ANNOUNCEMENTS - 1;
+			net->devices[i].next_announcement = now + ANNOUNCEMENT_INTERVAL;
+		}
 		look(net, i, now);
+	}
 }

@@ -30,6 +30,7 @@ sources = files(
   'receive.c',
   'ring_share.c',
   'rss.c',
+  'silence.c',
   'slow_start.c',
   'sysfs.c',
   'template.c',

@@ -150,6 +150,13 @@ struct net *net_open(const struct net_setup *setup, struct failure *failure)
 	return net;
 }
 
+void net_stop_nics(struct net *net)
+{
+	for (unsigned i = 0; i < net->device_count; i++)
+		if (net->setup.ports[net->devices[i].first_port].pci_count)
+			device_close(net, &net->devices[i]);
+}
+
 void net_close(struct net *net)
 {
 	if (!net)
@@ -191,7 +198,7 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	timer_wheel_init(&lcore->neighbour_timers, now);
 	reassembly_init(&lcore->reassemblies, net->setup.reassemblies);
 	secret_sequence_init(&lcore->fragment_ids);
-	if (index == 0)
+	if (index == 0 && !net->setup.starts_silent)
 		neighbour_announce(lcore, UINT_MAX);
 	return lcore;
 }

@@ -48,6 +48,7 @@ struct net_setup {
 	const void *context;
 	/* Accept packets for any address, as a simulated router with hosts behind it must. */
 	bool any_destination;
+	bool starts_silent; /* see silence.h */
 };
 
 /* The megabytes that DPDK needs for a set-up. */
@@ -61,6 +62,9 @@ struct rte_mempool *net_pool_create(const char *name, unsigned count, unsigned r
 
 struct net *net_open(const struct net_setup *setup, struct failure *failure);
 void net_close(struct net *net);
+
+/* Closes only the PCI devices, which must not go on writing into memory when the program ends. */
+void net_stop_nics(struct net *net);
 
 /* Chooses one of `count` shards for a peer of the access port, by the hash that RSS uses. All
  * addresses of one sender get the same shard. */

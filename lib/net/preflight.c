@@ -124,22 +124,28 @@ static bool check_member(const struct port_config *ports, enum port_id id, unsig
 	return !ports[id].interface_count || check_interface(name.chars, port_name(id), failure);
 }
 
-bool preflight_check(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
-		     struct failure *failure)
+bool eal_check_beside_running(const struct net_setup *setup, const uint32_t *cpus,
+			      unsigned cpu_count, struct failure *failure)
 {
-	const struct port_config *ports = setup->ports;
-
 	for (unsigned i = 0; i < cpu_count; i++)
 		if (!check_cpu(cpus[i], failure))
 			return false;
-	for (enum port_id id = 0; id < PORT_COUNT; id++) {
-		if (!check_cpus_near(ports, id, cpus, cpu_count, failure))
-			LOG(WARNING, "%s", failure->message);
-		for (unsigned i = 0; i < port_own_members(ports, id); i++)
-			if (!check_member(ports, id, i, failure))
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		for (unsigned i = 0; i < port_own_members(setup->ports, id); i++)
+			if (!check_member(setup->ports, id, i, failure))
 				return false;
-	}
-	return !ports_have_nic(ports) || check_hugepages(net_memory_needed(setup), failure);
+	return true;
+}
+
+bool preflight_check(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
+		     struct failure *failure)
+{
+	if (!eal_check_beside_running(setup, cpus, cpu_count, failure))
+		return false;
+	for (enum port_id id = 0; id < PORT_COUNT; id++)
+		if (!check_cpus_near(setup->ports, id, cpus, cpu_count, failure))
+			LOG(WARNING, "%s", failure->message);
+	return !ports_have_nic(setup->ports) || check_hugepages(net_memory_needed(setup), failure);
 }
 
 static void advise_unless(bool good, FILE *out, const struct failure *failure)

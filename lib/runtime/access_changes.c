@@ -138,11 +138,14 @@ static bool submit(struct gateway *gateway, struct edit_request *request)
 bool gateway_edit_lists(struct gateway *gateway, struct access_edit *edits, size_t count,
 			struct failure *failure)
 {
+	if (gateway->phase == PHASE_PAUSED && gateway->config->state.redis.port)
+		return fail(failure,
+			    "this is a standby, which follows the active gateway's changes");
 	return submit(gateway,
 		      &(struct edit_request){.edits = edits, .count = count, .failure = failure});
 }
 
-static bool read_copy(const struct saved_record *copy, struct access_edit *edit,
+static bool read_copy(const struct copied_change *copy, struct access_edit *edit,
 		      struct failure *failure)
 {
 	struct hnb_rule *rule = NULL;
@@ -161,7 +164,7 @@ static bool read_copy(const struct saved_record *copy, struct access_edit *edit,
 	return true;
 }
 
-bool saved_changes_apply(struct gateway *gateway, const struct saved_record *records, size_t count,
+bool saved_changes_apply(struct gateway *gateway, const struct copied_change *records, size_t count,
 			 struct failure *failure)
 {
 	struct access_edit *edits = must_calloc(count + 1, sizeof(*edits));

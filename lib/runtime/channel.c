@@ -42,3 +42,9 @@ void channel_refill(struct channel *channel)
 	inbox->tail += rte_ring_sc_dequeue_burst_elem(channel->ring, room, sizeof(uint64_t),
 						      WORDS_PER_PULL, NULL);
 }
+
+void channel_empty(struct channel *channel)
+{
+	rte_ring_reset(channel->ring);
+	fifo_clear(&channel->inbox);
+}

@@ -21,6 +21,9 @@ struct channel {
 bool channel_open(struct channel *channel, int socket, struct failure *failure);
 void channel_close(struct channel *channel);
 
+/* Discards all that is in it. Neither the sender nor the receiver may be using it. */
+void channel_empty(struct channel *channel);
+
 /* These are the work of the two functions below, when there is any. */
 void channel_flush(struct channel *channel, struct fifo *outbox);
 void channel_refill(struct channel *channel);

@@ -73,7 +73,7 @@ static bool connect_link(void *context, unsigned index)
 
 static bool create(struct lcore *lcore, struct failure *failure)
 {
-	const struct config *config = lcore->gateway->config;
+	const struct config *config = lcore->gateway->started_with;
 	struct sctp_setup setup = {
 		.role = SCTP_TRUNKS,
 		.user = {lcore, output, up, receive, undelivered, down},

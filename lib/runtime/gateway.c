@@ -65,6 +65,7 @@ static struct net_setup net_setup_for(const struct config *config)
 							   : NET_STEERED,
 		.sctp_lcore = NET_STEERED,
 		.steer = steer,
+		.starts_silent = config->state.folder[0],
 	};
 }
 
@@ -74,6 +75,15 @@ bool gateway_start_dpdk(const struct config *config, struct failure *failure)
 	uint32_t cpus[MAX_LCORES];
 
 	return eal_start(&setup, cpus, lcore_cpus(&config->lcores, cpus), failure);
+}
+
+bool gateway_check_machine(const struct config *config, struct failure *failure)
+{
+	struct net_setup setup = net_setup_for(config);
+	uint32_t cpus[MAX_LCORES];
+
+	return eal_check_beside_running(&setup, cpus, lcore_cpus(&config->lcores, cpus), failure) &&
+	       (!config->state.folder[0] || store_check_folder(&config->state, failure));
 }
 
 void gateway_advise(const struct config *config, FILE *out)
@@ -167,8 +177,8 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 	pthread_mutex_init(&gateway->history_lock, NULL);
 	gateway->start_cycles = rte_rdtsc();
 	relay_table_init(&gateway->relays, config);
-	if (open_store(gateway, failure) && populate(gateway, failure) &&
-	    radius_thread_create(gateway, failure))
+	if (role_create(gateway, failure) && open_store(gateway, failure) &&
+	    populate(gateway, failure) && radius_thread_create(gateway, failure))
 		return gateway;
 	gateway_destroy(gateway);
 	return NULL;
@@ -209,8 +219,7 @@ void gateway_take_counts(struct gateway *gateway, struct counters *counters)
 void gateway_do_housekeeping(struct gateway *gateway)
 {
 	gateway_expire_access(gateway);
-	if (gateway->store && gateway->phase == PHASE_SERVING)
-		store_do_housekeeping(gateway->store);
+	role_do_housekeeping(gateway);
 	net_watch_links(gateway->net, eal_microseconds(rte_rdtsc()) / 1000);
 	gateway_drain_logs(gateway);
 }
@@ -231,14 +240,37 @@ static void abort_associations(struct gateway *gateway, struct lcore *lcore)
 		net_drain(gateway->lcores[i]->net);
 }
 
-/* A gateway that has never resumed leaves the records as it has found them. */
+void lcore_destroy_logic(struct lcore *lcore)
+{
+	shard_destroy(lcore->shard);
+	intake_clear(&lcore->intake);
+	iu_destroy(lcore->iu);
+	directory_destroy(lcore->directory);
+	user_plane_destroy(lcore->user_plane);
+	for (unsigned worker = 0; worker < MAX_WORKERS; worker++)
+		fifo_clear(&lcore->usage_reports[worker]);
+}
+
+/* A standby leaves the records as it has found them. */
 static void close_store(struct gateway *gateway)
 {
+	role_destroy(gateway);
 	for (unsigned i = 0; i < gateway->lcore_count; i++)
 		keeping_destroy(&gateway->lcores[i]->keeping);
 	if (gateway->store && gateway->phase == PHASE_SERVING)
 		store_end(gateway->store, STATE_EMPTY);
 	store_close(gateway->store);
+}
+
+void gateway_leave_for_restart(struct gateway *gateway)
+{
+	gateway_quiesce(gateway);
+	role_end(gateway);
+	gateway_stop(gateway);
+	gateway_drain_logs(gateway);
+	if (gateway->phase == PHASE_SERVING)
+		store_mark_orderly(gateway->store);
+	net_stop_nics(gateway->net);
 }
 
 void gateway_destroy(struct gateway *gateway)
@@ -254,13 +286,7 @@ void gateway_destroy(struct gateway *gateway)
 		struct lcore *lcore = gateway->lcores[i];
 
 		counters_here = &lcore->counters;
-		shard_destroy(lcore->shard);
-		intake_clear(&lcore->intake);
-		iu_destroy(lcore->iu);
-		directory_destroy(lcore->directory);
-		user_plane_destroy(lcore->user_plane);
-		for (unsigned worker = 0; worker < MAX_WORKERS; worker++)
-			fifo_clear(&lcore->usage_reports[worker]);
+		lcore_destroy_logic(lcore);
 		net_lcore_destroy(lcore->net);
 		log_drain(&lcore->log);
 		lazy_unmap(lcore, sizeof(*lcore));

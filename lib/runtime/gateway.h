@@ -6,7 +6,7 @@
  * more headers: inspect.h reads its state, and operate.h changes it.
  *
  * The main thread calls gateway_start_dpdk(), gateway_create(), gateway_launch() and
- * gateway_resume(), and then gateway_do_housekeeping() until it is time to stop. It ends with
+ * role_begin(), and then gateway_do_housekeeping() until it is time to stop. It ends with
  * gateway_wind_down(), gateway_stop() and gateway_destroy().
  */
 #pragma once
@@ -18,6 +18,9 @@ struct gateway;
 /* Prints what this machine lacks for a configuration, without touching a device. */
 void gateway_advise(const struct config *config, FILE *out);
 
+/* Fails on what would stop the start, once the gateway that is running now has let go of it. */
+bool gateway_check_machine(const struct config *config, struct failure *failure);
+
 /* Starts DPDK with the memory, CPUs and devices that a configuration needs. */
 bool gateway_start_dpdk(const struct config *config, struct failure *failure);
 
@@ -26,20 +29,6 @@ struct gateway *gateway_create(const struct config *config, struct failure *fail
 
 /* Runs each lcore on its own thread, until gateway_stop() has returned. */
 void gateway_launch(struct gateway *gateway);
-
-/*
- * With `state.folder`, the launched lcores are silent until this is called. It has them restore
- * what an earlier process has left, bearers first, and returns when they serve.
- */
-void gateway_resume(struct gateway *gateway);
-
-/*
- * Prepares for a restart in which nothing is lost, while bearers are still relayed. The HNBs' DATA
- * is left unacknowledged, so that they repeat it to the next process. What is under way is
- * finished, and the M3UA links are taken down, so that the STP keeps its messages for T(r). This
- * cannot be undone. Follow it with gateway_stop() and the next process, without gateway_destroy().
- */
-void gateway_quiesce(struct gateway *gateway);
 
 /*
  * The settings that are in force. Any thread may ask. A reload replaces them, but the old ones
@@ -61,6 +50,12 @@ void gateway_wind_down(struct gateway *gateway);
 
 /* Ends the lcores' loops without telling any peer. No other thread may use the gateway any more. */
 void gateway_stop(struct gateway *gateway);
+
+/*
+ * Takes the place of gateway_wind_down(), gateway_stop() and gateway_destroy() before a restart. It
+ * finishes what is under way, completes the records, and stops without telling the HNBs anything.
+ */
+void gateway_leave_for_restart(struct gateway *gateway);
 
 /* Aborts every association that is left, removes the records, and closes the ports. */
 void gateway_destroy(struct gateway *gateway);

@@ -119,6 +119,7 @@ struct gateway {
 	struct relay_table relays;
 	uint64_t start_cycles;
 	struct state_store *store; /* NULL without `state.folder` */
+	struct redundancy *redundancy;
 	_Atomic(enum gateway_phase) phase;
 	atomic_uint lcores_restored; /* the workers, and last the core-facing lcore */
 	uint64_t epoch;		     /* the time since 1970 at which lcore_now() was 0 */
@@ -164,6 +165,9 @@ static inline void lcore_send_sctp(struct lcore *lcore, const struct net_flow *f
 
 /* Takes the workers' messages to the directory and the Iu logic, and returns how many. */
 unsigned core_facing_take_messages(struct lcore *lcore);
+
+/* Exchanges a worker's messages with the management threads that have rings to it. */
+unsigned worker_serve_threads(struct lcore *lcore);
 
 /* Puts the packets that a worker admits into its intake, and frees them all. */
 void worker_take_in(struct lcore *lcore, struct net_burst *burst);
@@ -240,6 +244,33 @@ void gateway_take_counts(struct gateway *gateway, struct counters *counters);
 
 /* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
 void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);
+
+/*
+ * Has paused lcores restore what an earlier process has left, bearers first, and returns when they
+ * serve. `outcome` gets a sentence for the operator.
+ */
+void gateway_resume(struct gateway *gateway, struct failure *outcome);
+
+/*
+ * Prepares for a restart in which nothing is lost, while bearers are still relayed. The HNBs' DATA
+ * is left unacknowledged, so that they repeat it to the next process. What is under way is
+ * finished, and the M3UA links are taken down, so that the STP keeps its messages for T(r). This
+ * cannot be undone.
+ */
+void gateway_quiesce(struct gateway *gateway);
+
+/* Returns once no lcore receives or sends any more. gateway_forget_all() then empties them. */
+void gateway_pause(struct gateway *gateway);
+void gateway_forget_all(struct gateway *gateway);
+
+/* Frees all that an lcore's role has created, but for its SCTP stack, which must be gone. */
+void lcore_destroy_logic(struct lcore *lcore);
+
+/* The life of what role.h describes. role_end() stops its threads, which use the lcores. */
+bool role_create(struct gateway *gateway, struct failure *failure);
+void role_do_housekeeping(struct gateway *gateway);
+void role_end(struct gateway *gateway);
+void role_destroy(struct gateway *gateway);
 
 /*
  * The two halves of gateway_resume(), for those who run the lcores by hand. The second returns

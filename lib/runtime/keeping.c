@@ -60,7 +60,8 @@ unsigned core_facing_wait(struct lcore *lcore)
 unsigned worker_wait(struct lcore *lcore)
 {
 	lcore->shard->now = lcore_now(lcore);
-	return sctp_stack_poll(lcore->sctp, lcore->now_us) + shard_poll(lcore->shard);
+	return sctp_stack_poll(lcore->sctp, lcore->now_us) + shard_poll(lcore->shard) +
+	       worker_serve_threads(lcore);
 }
 
 static unsigned worker_of(void *context, struct ip_address address)

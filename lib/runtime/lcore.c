@@ -3,6 +3,7 @@
 
 #include "base/trace.h"
 #include "net/eal.h"
+#include "net/silence.h"
 #include "runtime/allocator.h"
 #include "sctp/stack.h"
 
@@ -61,8 +62,9 @@ unsigned lcore_poll(struct lcore *lcore)
 		work += net_receive(lcore->net, lcore_now(lcore), &burst);
 		work += (phase == PHASE_SERVING ? role->poll : role->restore)(lcore, &burst);
 		net_flush(lcore->net);
-	} else if (role->wait) {
-		work += role->wait(lcore);
+	} else {
+		work += net_stay_silent(lcore->net, lcore_now(lcore));
+		work += role->wait ? role->wait(lcore) : 0;
 	}
 	tally(&lcore->rounds, 1);
 	if (work)

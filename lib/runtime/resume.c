@@ -45,37 +45,51 @@ bool gateway_try_to_serve(struct gateway *gateway)
 	return true;
 }
 
-static void log_outcome(struct gateway *gateway, enum state_origin origin, millis_t duration)
+/* What the counters say has been resumed since the process began. */
+struct resumed {
+	uint64_t hnbs, ues, connections, bearers, lost_associations, lost_connections;
+};
+
+static struct resumed count_resumed(const struct gateway *gateway, struct resumed before)
+{
+	return (struct resumed){
+		inspect_total(gateway, COUNTER_hnbs_resumed) - before.hnbs,
+		inspect_total(gateway, COUNTER_ues_resumed) - before.ues,
+		inspect_total(gateway, COUNTER_connections_resumed) - before.connections,
+		inspect_total(gateway, COUNTER_bearers_resumed) - before.bearers,
+		inspect_total(gateway, COUNTER_associations_not_current) - before.lost_associations,
+		inspect_total(gateway, COUNTER_connections_not_resumed) - before.lost_connections};
+}
+
+void gateway_resume(struct gateway *gateway, struct failure *outcome)
 {
 	static const char *const causes[] = {[STATE_CRASHED] = "a crash",
 					     [STATE_ORDERLY] = "a restart",
 					     [STATE_COPIED] = "a take-over"};
-
-	if (origin == STATE_EMPTY)
-		return;
-	LOG(INFO,
-	    "resumed after %s in %lu ms: %lu HNBs, %lu UEs, %lu connections and %lu bearers; "
-	    "%lu associations and %lu connections could not go on",
-	    causes[origin], duration, inspect_total(gateway, COUNTER_hnbs_resumed),
-	    inspect_total(gateway, COUNTER_ues_resumed),
-	    inspect_total(gateway, COUNTER_connections_resumed),
-	    inspect_total(gateway, COUNTER_bearers_resumed),
-	    inspect_total(gateway, COUNTER_associations_not_current),
-	    inspect_total(gateway, COUNTER_connections_not_resumed));
-}
-
-void gateway_resume(struct gateway *gateway)
-{
+	const struct state_store *store = gateway->store;
+	struct resumed before = count_resumed(gateway, (struct resumed){0});
 	millis_t start = milliseconds();
 
-	if (!gateway->store)
-		return;
 	gateway_begin_resuming(gateway);
 
-	enum state_origin origin = record_set_origin(&gateway->store->saved);
+	enum state_origin origin = record_set_origin(&store->saved);
 	while (!gateway_try_to_serve(gateway))
 		usleep(POLL_INTERVAL_US);
-	log_outcome(gateway, origin, milliseconds() - start);
+	if (origin == STATE_EMPTY) {
+		fail(outcome, "%s, so it has started empty.",
+		     store->why_not_saved.message[0] ? store->why_not_saved.message
+						     : "There were no records");
+		return;
+	}
+
+	struct resumed resumed = count_resumed(gateway, before);
+	fail(outcome,
+	     "It has resumed after %s in %lu ms: %lu HNBs, %lu UEs, %lu connections and %lu "
+	     "bearers; "
+	     "%lu associations and %lu connections could not go on.",
+	     causes[origin], milliseconds() - start, resumed.hnbs, resumed.ues, resumed.connections,
+	     resumed.bearers, resumed.lost_associations, resumed.lost_connections);
+	LOG(INFO, "%s", outcome->message + strlen("It has "));
 }
 
 /* What the lcores still have to do, summed over all of them. */

@@ -8,7 +8,7 @@
 #include "access/store.h"
 #include "runtime/gateway.h"
 
-struct saved_record {
+struct copied_change {
 	struct bytes key, value;
 };
 
@@ -26,5 +26,5 @@ typedef void saved_follower_t(void *context, struct bytes key, struct bytes valu
 void saved_changes_follow(struct gateway *gateway, saved_follower_t *follower, void *context);
 
 /* Saves and applies another gateway's records, all or none. The follower is not told of them. */
-bool saved_changes_apply(struct gateway *gateway, const struct saved_record *records, size_t count,
+bool saved_changes_apply(struct gateway *gateway, const struct copied_change *records, size_t count,
 			 struct failure *failure);

@@ -45,7 +45,10 @@ static void wait_for_zero(struct gateway *gateway, uint64_t (*count)(struct gate
 
 void gateway_wind_down(struct gateway *gateway)
 {
-	gateway_set_mode(gateway, SHARD_STOPPING);
-	wait_for_zero(gateway, count_iuh_objects);
-	wait_for_zero(gateway, stop_and_count_links);
+	if (gateway->phase == PHASE_SERVING) {
+		gateway_set_mode(gateway, SHARD_STOPPING);
+		wait_for_zero(gateway, count_iuh_objects);
+		wait_for_zero(gateway, stop_and_count_links);
+	}
+	role_end(gateway);
 }

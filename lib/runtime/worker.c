@@ -61,7 +61,7 @@ static void changed(void *context, handle_t hnb)
 
 static bool create(struct lcore *lcore, struct failure *failure)
 {
-	const struct config *config = lcore->gateway->config;
+	const struct config *config = lcore->gateway->started_with;
 	const struct port_config *port = &config->ports[PORT_ACCESS];
 	const struct sctp_setup setup = {
 		.role = SCTP_SERVER,
@@ -132,6 +132,21 @@ static bool is_behind(const struct lcore *lcore)
 	       fifo_words(&lcore->shard->to_iu);
 }
 
+unsigned worker_serve_threads(struct lcore *lcore)
+{
+	struct shard *shard = lcore->shard;
+	struct worker_channels *channels = channels_of(lcore);
+	unsigned work =
+		take_messages(shard, &channels->from_broadcast, shard_handle_broadcast_message);
+
+	channel_push(&channels->to_broadcast, &shard->to_broadcast);
+	if (shard->credentials) {
+		work += take_messages(shard, &channels->from_radius, shard_handle_radius_message);
+		channel_push(&channels->to_radius, &shard->to_radius);
+	}
+	return work;
+}
+
 /* A worker always takes what other lcores send, so that no two can wait for each other. */
 static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 {
@@ -147,13 +162,8 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 
 	unsigned from_core = take_core_messages(shard, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);
-	work += take_messages(shard, &channels->from_broadcast, shard_handle_broadcast_message);
-	if (shard->credentials) {
-		work += take_messages(shard, &channels->from_radius, shard_handle_radius_message);
-		channel_push(&channels->to_radius, &shard->to_radius);
-	}
+	work += worker_serve_threads(lcore);
 	work += shard_poll(shard);
-	channel_push(&channels->to_broadcast, &shard->to_broadcast);
 	channel_push(&channels->to_user_plane, &shard->to_user_plane);
 	if (lcore->keeping.shard_recorder) {
 		shard_recorder_note_taken(lcore->keeping.shard_recorder, from_core);

@@ -247,6 +247,7 @@ bool restarts_are_under_way(const struct sim *sim);
 /* media.c */
 void media_shuffle_hnbs(struct sim *sim);
 unsigned media_generate(struct sim *sim);
+void media_count_lost_calls(struct sim *sim);
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction);
 
 /* traffic.c */

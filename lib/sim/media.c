@@ -231,6 +231,27 @@ static bool is_as_expected(const struct sim *sim, const struct rte_mbuf *packet,
 	       has_right_checksum(packet);
 }
 
+/* The gap began when the first frame that has not come was due. */
+static void note_gap(struct sim *sim, uint32_t frames_missed, uint64_t due_us)
+{
+	uint64_t gap_us = sim->now_us - due_us + frames_missed * (1000000ULL / FRAMES_PER_SECOND);
+
+	sim->results.voice_gap_us = MAX(sim->results.voice_gap_us, gap_us);
+}
+
+static bool is_silent(const struct sim_stream *stream)
+{
+	return stream->sent - stream->received > FRAMES_PER_SECOND;
+}
+
+void media_count_lost_calls(struct sim *sim)
+{
+	for (uint32_t ue = 0; ue < sim->options.calls; ue++)
+		sim->results.calls_lost += sim->ues[ue].state == SIM_UE_IDLE ||
+					   is_silent(&sim->streams[ue][UPLINK]) ||
+					   is_silent(&sim->streams[ue][DOWNLINK]);
+}
+
 void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum direction direction)
 {
 	struct bytes udp = packet_payload(packet);
@@ -249,6 +270,8 @@ void media_receive(struct sim *sim, const struct rte_mbuf *packet, enum directio
 		sim_wrong(sim, "a packet of UE %u's bearer came twice, or out of order", stamp.ue);
 		return;
 	}
+	if (stamp.ue < sim->options.calls)
+		note_gap(sim, stamp.sequence - stream->received, stamp.due_us);
 	stream->received = stamp.sequence + 1;
 	sim->media_heard_at = sim->now_us;
 	flow_arrived(sim, stamp.ue < sim->options.calls ? SIM_FRAMES : SIM_PACKETS, stamp.due_us);

@@ -59,6 +59,12 @@ void sim_print_report(const struct sim_results *results, FILE *out)
 	for (enum sim_flow_kind kind = 0; kind < SIM_FLOWS; kind++)
 		if (results->flows[kind].sent)
 			print_flow(results, kind, out);
+	if (results->flows[SIM_FRAMES].sent)
+		fprintf(out, "\nLongest gap in voice: %" PRIu64 " ms\n",
+			results->voice_gap_us / 1000);
+	if (results->hnbs_lost || results->calls_lost)
+		fprintf(out, "HNBs lost: %" PRIu64 ", calls lost: %u\n", results->hnbs_lost,
+			results->calls_lost);
 	fprintf(out, "\nLost or wrong: %" PRIu64 "\n", sim_lost(results));
 }
 
@@ -84,7 +90,7 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 void sim_print_json(const struct sim_results *results, FILE *out)
 {
 	/* clang-format off */
-	json_t *json = json_pack("{si si si si sf sf sf sI sI sI sI ss?}",
+	json_t *json = json_pack("{si si si si sf sf sf sI sI sI sI si sI ss?}",
 		"hnbs", results->hnbs,
 		"ues", results->ues,
 		"connections", results->connections,
@@ -96,6 +102,8 @@ void sim_print_json(const struct sim_results *results, FILE *out)
 		"wrong", (json_int_t)results->wrong,
 		"hnbs_lost", (json_int_t)results->hnbs_lost,
 		"connections_lost", (json_int_t)results->connections_lost,
+		"calls_lost", results->calls_lost,
+		"voice_gap_us", (json_int_t)results->voice_gap_us,
 		"failure", results->failure.message[0] ? results->failure.message : NULL);
 	/* clang-format on */
 

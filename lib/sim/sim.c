@@ -67,6 +67,8 @@ static void enter(struct sim *sim, enum sim_phase phase)
 	sim->started = sim->completed = 0;
 	if (phase == SIM_DRAINING)
 		traffic_end(sim);
+	if (phase == SIM_RELEASING)
+		media_count_lost_calls(sim);
 	if (phase == SIM_RELEASING && sim->options.core_reset) {
 		nodes_reset(sim);
 		sim->started = sim->options.connections;

@@ -127,6 +127,8 @@ static void answer_management(struct sim *sim, struct sim_link *link,
 	sctp_transport.send(link->association, 0, PPID_M3UA, m3ua_end(&out), false);
 	if (message->type == M3UA_ASPAC)
 		activate(sim, link);
+	else if (message->type == M3UA_ASPIA || message->type == M3UA_ASPDN)
+		link->active = false;
 }
 
 static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes bytes)

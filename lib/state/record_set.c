@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -159,6 +160,21 @@ bool record_set_open(struct record_set *set, int parent, const char *name, struc
 	if (!is_whole)
 		record_set_close(set);
 	return is_whole;
+}
+
+uint64_t record_set_term(int parent, const char *name)
+{
+	struct record_set *set = must_calloc(1, sizeof(*set));
+	struct failure unused;
+
+	map_manifest(set, parent, name, 0);
+
+	bool is_own = set->manifest && check_manifest(set->manifest, &unused) &&
+		      set->manifest->origin != STATE_COPIED;
+	uint64_t term = is_own ? set->manifest->term : 0;
+	record_set_close(set);
+	free(set);
+	return term;
 }
 
 void record_set_close(struct record_set *set)

@@ -81,8 +81,18 @@ bool record_set_create(struct record_set *set, int parent, const char *name,
 /* Opens a set and checks every record. The failure completes "The records are ...". */
 bool record_set_open(struct record_set *set, int parent, const char *name, struct failure *failure);
 
+/* The term in which this machine wrote a set, or 0 if the set is a copy or cannot be read. */
+uint64_t record_set_term(int parent, const char *name);
+
 void record_set_close(struct record_set *set);
 void record_set_remove(int parent, const char *name);
 
 /* The time as the manifest has it. */
 uint64_t state_clock(void);
+
+static inline uint64_t state_age(uint64_t time)
+{
+	uint64_t now = state_clock();
+
+	return now - MIN(now, time);
+}

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define SAVED_RECORDS "records"
 #define NEW_RECORDS "records.new"
 #define OLD_RECORDS "records.old"
 #define RECORDS_SET_ASIDE "records.aside"
@@ -35,28 +36,37 @@ static void note_crash(int number)
 	raise(number);
 }
 
+bool store_check_folder(const struct state_config *config, struct failure *failure)
+{
+	bool exists = mkdir(config->folder, 0700) == 0 || errno == EEXIST;
+
+	return (exists && access(config->folder, W_OK | X_OK) == 0) ||
+	       fail(failure, "state.folder: cannot write to %s: %m", config->folder);
+}
+
 struct state_store *store_open(const struct state_config *config, struct failure *failure)
 {
-	mkdir(config->folder, 0700);
+	if (!store_check_folder(config, failure))
+		return NULL;
 
 	int folder = open(config->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	if (folder < 0 || faccessat(folder, ".", W_OK, 0) != 0) {
-		fail(failure, "state.folder: cannot write to %s: %m", config->folder);
-	} else if (flock(folder, LOCK_EX | LOCK_NB) != 0) {
-		fail(failure, "state.folder: another gateway is using %s", config->folder);
-	} else {
-		struct state_store *store = must_calloc(1, sizeof(*store));
-
-		store->folder = folder;
-		store->max_age = config->max_age;
-		for (size_t i = 0; i < ARRAY_SIZE(crash_signals); i++)
-			sigaction(crash_signals[i], &(struct sigaction){.sa_handler = note_crash},
-				  &earlier_actions[crash_signals[i]]);
-		return store;
+	if (folder < 0) {
+		fail(failure, "state.folder: cannot open %s: %m", config->folder);
+		return NULL;
 	}
-	if (folder >= 0)
+	if (flock(folder, LOCK_EX | LOCK_NB) != 0) {
+		fail(failure, "state.folder: another gateway is using %s", config->folder);
 		close(folder);
-	return NULL;
+		return NULL;
+	}
+
+	struct state_store *store = must_calloc(1, sizeof(*store));
+	store->folder = folder;
+	store->max_age = config->max_age;
+	for (size_t i = 0; i < ARRAY_SIZE(crash_signals); i++)
+		sigaction(crash_signals[i], &(struct sigaction){.sa_handler = note_crash},
+			  &earlier_actions[crash_signals[i]]);
+	return store;
 }
 
 void store_close(struct state_store *store)
@@ -102,7 +112,7 @@ static void open_saved(struct state_store *store)
 	}
 
 	const struct manifest *manifest = store->saved.manifest;
-	int64_t age = (int64_t)(state_clock() - manifest->current_at);
+	uint64_t age = state_age(manifest->current_at);
 	if (manifest->crashes >= MAX_CRASHES) {
 		set_aside(store, "the likely cause of two crashes");
 	} else if (age > store->max_age) {
@@ -127,6 +137,19 @@ void store_begin(struct state_store *store, bool is_followed)
 	store->saved.manifest->crashes++;
 }
 
+uint64_t store_saved_term(const struct state_store *store)
+{
+	return record_set_term(store->folder, SAVED_RECORDS);
+}
+
+void store_replace_saved(struct state_store *store, const char *name)
+{
+	record_set_remove(store->folder, OLD_RECORDS);
+	renameat(store->folder, SAVED_RECORDS, store->folder, OLD_RECORDS);
+	if (name)
+		renameat(store->folder, name, store->folder, SAVED_RECORDS);
+}
+
 void store_resumed(struct state_store *store)
 {
 	if (store->saved.manifest && store->live.manifest) {
@@ -135,9 +158,7 @@ void store_resumed(struct state_store *store)
 	} else if (store->live.manifest) {
 		store->live.manifest->crashes = 0;
 	}
-	record_set_remove(store->folder, OLD_RECORDS);
-	renameat(store->folder, SAVED_RECORDS, store->folder, OLD_RECORDS);
-	renameat(store->folder, NEW_RECORDS, store->folder, SAVED_RECORDS);
+	store_replace_saved(store, NEW_RECORDS);
 }
 
 void store_do_housekeeping(struct state_store *store)
@@ -162,6 +183,14 @@ void store_do_housekeeping(struct state_store *store)
 int store_write_error(const struct state_store *store)
 {
 	return store->live.manifest ? (int)store->live.manifest->write_error : EIO;
+}
+
+void store_mark_orderly(struct state_store *store)
+{
+	if (!store->live.manifest)
+		return;
+	store->live.manifest->origin = STATE_ORDERLY;
+	store->live.manifest->current_at = state_clock();
 }
 
 void store_end(struct state_store *store, enum state_origin origin)

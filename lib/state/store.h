@@ -21,6 +21,9 @@ struct state_store {
 /* Makes the folder if need be, and keeps other gateways out of it. */
 struct state_store *store_open(const struct state_config *config, struct failure *failure);
 
+/* Whether store_open() could use the folder, if no gateway had it. */
+bool store_check_folder(const struct state_config *config, struct failure *failure);
+
 /* Leaves the files as they are. */
 void store_close(struct state_store *store);
 
@@ -46,11 +49,19 @@ void store_do_housekeeping(struct state_store *store);
 /* The errno that has left the live set incomplete and so useless, or 0. */
 int store_write_error(const struct state_store *store);
 
+/* Notes that the live set is complete, and that nobody will write it any more. */
+void store_mark_orderly(struct state_store *store);
+
 /*
  * Closes the live set, which nobody may be writing any more. The next start finds it with this
  * origin. STATE_EMPTY removes it.
  */
 void store_end(struct state_store *store, enum state_origin origin);
 
-/* The name of the saved set in the folder. */
-#define SAVED_RECORDS "records"
+/* These two are for a standby, which has neither set open. */
+
+/* The term in which this gateway wrote the saved set, or 0 if it did not. */
+uint64_t store_saved_term(const struct state_store *store);
+
+/* Removes the saved set, and puts the set of this name in its place unless that is NULL. */
+void store_replace_saved(struct state_store *store, const char *name);

@@ -31,6 +31,11 @@ __tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
 	return "race:rte_ring_empty";
 }
 
+unsigned net_stay_silent(struct net_lcore *lcore, millis_t now)
+{
+	return 0;
+}
+
 unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *burst)
 {
 	return 0;

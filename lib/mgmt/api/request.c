@@ -269,6 +269,7 @@ struct api_answer api_answer(struct gateway *gateway, const struct api_request *
 		answer = api_error(fault_statuses[call.reply.fault], call.failure.message);
 	else if (!answer.rows)
 		answer.body = json_incref(call.result);
+	answer.hand_over = call.reply.hand_over;
 	if (json_array_size(call.warnings))
 		json_object_set(call.result, "warnings", call.warnings);
 	json_decref(call.parameters);

@@ -26,6 +26,7 @@ struct api_answer {
 	json_t *body;		 /* the caller releases it; it is NULL if there are `rows` */
 	struct row_stream *rows; /* the caller closes it */
 	struct text allow;	 /* the methods that the path has, with the status 405 */
+	hand_over_t *hand_over;	 /* the caller calls it, if any, once the answer has left */
 };
 
 struct api_answer api_answer(struct gateway *gateway, const struct api_request *request);

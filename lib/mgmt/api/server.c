@@ -40,6 +40,7 @@ struct exchange {
 	size_t len, room, limit; /* `len` also counts what a refused request has sent */
 	bool is_batch;
 	struct api_answer refusal; /* its status is 0 unless the request is refused */
+	hand_over_t *hand_over;
 };
 
 static double seconds_now(void)
@@ -201,13 +202,14 @@ static enum MHD_Result add_parameter(void *context, enum MHD_ValueKind kind, con
 	return MHD_YES;
 }
 
-static enum MHD_Result conclude(struct api *api, struct MHD_Connection *connection,
-				struct api_request *request)
+static enum MHD_Result conclude(struct api *api, struct exchange *exchange,
+				struct MHD_Connection *connection, struct api_request *request)
 {
 	MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, add_parameter, request);
 
 	struct api_answer answer = api_answer(api->gateway, request);
 	enum MHD_Result result = send_answer(connection, &answer);
+	exchange->hand_over = answer.hand_over;
 	json_decref(answer.body);
 	return result;
 }
@@ -249,7 +251,7 @@ static enum MHD_Result serve(void *api, struct MHD_Connection *connection, const
 	}
 	if (exchange->refusal.status)
 		return send_answer(connection, &exchange->refusal);
-	return conclude(api, connection,
+	return conclude(api, exchange, connection,
 			&(struct api_request){method, path,
 					      .body = {(uint8_t *)exchange->body, exchange->len},
 					      .address = exchange->address.chars});
@@ -263,6 +265,8 @@ static void complete(void *context, struct MHD_Connection *connection, void **st
 
 	if (!exchange)
 		return;
+	if (exchange->hand_over)
+		exchange->hand_over(-1);
 	if (exchange->is_batch)
 		sem_post(&api->batches);
 	json_decref(exchange->refusal.body);

@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import yaml
@@ -56,7 +57,7 @@ class Gateway:
         address = self.settings["ports"]["access"]["address"]
         self.access_addresses = [text.split("/")[0] for text in ([address] if isinstance(address, str) else address)]
         self.access_address = self.access_addresses[0]
-        self.process = None
+        self.program, self.process = build / "hnbgwd", None
 
     def iuh_address_for(self, hnb_address):
         return next(own for own in self.access_addresses if is_ipv6(own) == is_ipv6(at(hnb_address)))
@@ -71,7 +72,7 @@ class Gateway:
 
     def start(self):
         with open(self.log_path, "w") as log:
-            self.process = subprocess.Popen([self.build / "hnbgwd", "-c", self.config_path], stderr=log)
+            self.process = subprocess.Popen([self.program, "-c", self.config_path], stderr=log)
         self.expect_log("ready:", timeout=30)
 
     @property
@@ -102,6 +103,13 @@ class Gateway:
             yield
         finally:
             self.process.send_signal(signal.SIGCONT)
+
+    def ctl_while_peers_answer(self, *words):
+        """For a command that waits for the HNBs or the core, which act only while the test pumps."""
+        with ThreadPoolExecutor() as pool:
+            done = pool.submit(self.ctl, *words, check=False)
+            self.network.until(done.done, f"end of {words[0]}", timeout=30)
+            return done.result()
 
     def ctl(self, *words, check=True):
         done = subprocess.run([self.build / "hnbgwctl", "-s", self.socket, *map(str, words)],

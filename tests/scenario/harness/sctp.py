@@ -161,8 +161,10 @@ class Association:
         elif kind == SACK:
             self.acknowledged, = struct.unpack_from("!I", body)
         elif kind == INIT:
-            self.reset()
-            self.take_init(body)
+            # An INIT is repeated while a test is too busy to answer it.
+            if body[:4] != struct.pack("!I", self.peer_tag):
+                self.reset()
+                self.take_init(body)
             self.send_chunks(chunk(INIT_ACK, self.init_body() + tlv(STATE_COOKIE, b"cookie")))
         elif kind == INIT_ACK:
             self.send_chunks(chunk(COOKIE_ECHO, self.take_init(body)[STATE_COOKIE]))
