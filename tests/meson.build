@@ -56,6 +56,8 @@ executable('simulate', 'simulation/main.c', dependencies: simulation)
 if get_option('fuzzers')
   rig = declare_dependency(
     sources: 'fuzz/rig.c', dependencies: [runtime, cc.find_library('rte_net_ring')])
+  at_rest = declare_dependency(
+    sources: 'fuzz/at_rest.c', link_args: '-Wl,--wrap=lcore_call,--wrap=inspect_is_alive')
   fuzzers = {
     'codecs': [simulation],
     'states': [simulation],
@@ -64,8 +66,8 @@ if get_option('fuzzers')
     'packets': [rig],
     'radius': [radius],
     'sctp': [sctp],
-    'control': [rig, mgmt, peer_messages, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
-    'api': [rig, mgmt, declare_dependency(link_args: '-Wl,--wrap=lcore_call')],
+    'control': [rig, mgmt, peer_messages, at_rest],
+    'api': [rig, mgmt, at_rest],
   }
   foreach name, needs : fuzzers
     executable('fuzz_' + name, 'fuzz/fuzz_' + name + '.c', 'fuzz/fuzz.c',

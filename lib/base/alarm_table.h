@@ -8,6 +8,8 @@
 ALARM(lcore_stuck, CRITICAL, "An lcore has not finished a round for two seconds")
 ALARM(overload, MAJOR, "A worker refuses new HNBs, UEs or connections because it is overloaded")
 ALARM(pool_nearly_full, MINOR, "A pool of objects is more than nine tenths full")
+ALARM(changes_not_saved, MAJOR, "The last change to the access lists could not be saved")
+ALARM(audit_not_written, MINOR, "The last action could not be written to the audit log")
 
 /* Ports */
 ALARM(port_down, CRITICAL, "A network port has no link")

@@ -1,5 +1,6 @@
 #include "mgmt/audit.h"
 
+#include "base/alarm.h"
 #include "base/log.h"
 
 #include <errno.h>
@@ -116,9 +117,13 @@ void audit_write(const struct config *config, const struct requester *requester,
 	line[len] = '\n';
 
 	int error = append(path, line, len + 1);
-	if (error)
-		LOG(ERROR, "management.audit: cannot write (%s): %.*s", strerror(error),
-		    (int)MIN(len, 400), line);
+	if (error) {
+		alarm_raise(ALARM_audit_not_written, "", "management.audit: cannot write %s (%s)",
+			    path, strerror(error));
+		LOG(ERROR, "not in the audit log: %.*s", (int)MIN(len, 400), line);
+	} else {
+		alarm_clear(ALARM_audit_not_written, "");
+	}
 	pthread_mutex_unlock(&lock);
 	free(line);
 	json_decref(record);

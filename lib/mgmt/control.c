@@ -166,7 +166,7 @@ static void read_request(struct control *control, unsigned index)
 		return;
 	client->len += MAX(got, 0);
 	if (!client->len)
-		dismiss(stop_waiting(control, index));
+		refuse(stop_waiting(control, index), "no request came");
 	else if (got <= 0 || client->len == MAX_REQUEST ||
 		 memchr(client->request, '\n', client->len))
 		start_command(control, stop_waiting(control, index));

@@ -1,6 +1,7 @@
 /* Changes to single entries of the access lists: an operator's, and those that expiry makes. */
 #include "runtime/internal.h"
 
+#include "base/alarm.h"
 #include "iuh/policy/hnb_review.h"
 #include "runtime/operate.h"
 #include "runtime/saved_changes.h"
@@ -109,8 +110,10 @@ static void serve_queue(struct gateway *gateway)
 	struct failure failure;
 	bool is_saved = save(gateway, requests, &failure);
 
-	if (!is_saved)
-		LOG(ERROR, "%s", failure.message);
+	if (is_saved)
+		alarm_clear(ALARM_changes_not_saved, "");
+	else
+		alarm_raise(ALARM_changes_not_saved, "", "%s", failure.message);
 	for (struct edit_request *request = requests; request; request = request->next) {
 		if (is_saved)
 			enforce(gateway, request);

@@ -43,14 +43,6 @@ static const char *const seeds[] = {
 static struct rig rig;
 static char folder[PATH_MAX / 2], store[PATH_MAX];
 
-/* The lcores have no threads here, so the linker sends lcore_call() this way. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
-void __wrap_lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
-		       void *argument)
-{
-	function(lcore, argument);
-}
-
 static void delete_store(void)
 {
 	gateway_close_saved_changes(rig.gateway);
@@ -63,10 +55,10 @@ static void remove_folder(void)
 	rmdir(folder);
 }
 
-/* These would end or silence the process, or wait for the lcores' rounds. */
-static bool is_left_out(const struct route *route)
+/* These would end or silence the process. */
+static bool is_left_out(const struct api_route *route)
 {
-	static const char *const paths[] = {"/v1/restart", "/v1/promote", "/v1/demote", "/v1/queues"};
+	static const char *const paths[] = {"/v1/restart", "/v1/promote", "/v1/demote"};
 
 	for (size_t i = 0; route && i < ARRAY_SIZE(paths); i++)
 		if (strcmp(route->path.chars, paths[i]) == 0)
@@ -86,8 +78,9 @@ void fuzz_set_up(void)
 	atexit(remove_folder);
 	for (size_t i = 0; i < ARRAY_SIZE(seeds); i++)
 		fuzz_seed(bytes_of_text(seeds[i]));
-	for (const struct route *route = api_routes(); route->method; route++)
-		fuzz_seed(bytes_of_text(text_printf("%s %s\n", route->method, route->path.chars).chars));
+	for (const struct api_route *route = api_routes(); route->method; route++)
+		fuzz_seed(bytes_of_text(
+			text_printf("%s %s\n", route->method, route->path.chars).chars));
 }
 
 static size_t read_rows(void *buffer, size_t size, void *rows)
@@ -108,7 +101,8 @@ static void require_json(struct api_answer answer)
 	json_decref(answer.body);
 }
 
-/* A change by command saves an entry in the form that GET gives, so that must read back the same. */
+/* A change by command saves an entry in the form that GET gives, so that must read back the same.
+ */
 static void require_entries_read_back(const struct access_lists *lists)
 {
 	const struct hnb_rule *rule;
@@ -116,12 +110,13 @@ static void require_entries_read_back(const struct access_lists *lists)
 
 	for (size_t cursor = 0; (rule = access_next(lists, &cursor));) {
 		json_t *entry = entry_of_rule(rule);
-		struct hnb_rule *copy = entry_to_rule(entry, rule_identity(rule), date_now(), &failure);
+		struct hnb_rule *copy =
+			entry_to_rule(entry, rule_identity(rule), date_now(), &failure);
 
 		if (!copy)
 			fuzz_fail(failure.message);
-		REQUIRE(copy->site_count == rule->site_count && copy->term_count == rule->term_count &&
-			copy->expires == rule->expires);
+		REQUIRE(copy->site_count == rule->site_count &&
+			copy->term_count == rule->term_count && copy->expires == rule->expires);
 		rule_free(copy);
 		json_decref(entry);
 	}

@@ -71,14 +71,6 @@ static struct sockaddr_un address = {.sun_family = AF_UNIX};
 static char folder[sizeof(address.sun_path) - sizeof("/control") + 1];
 static struct control *control;
 
-/* The lcores have no threads here, so the linker sends lcore_call() this way. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
-void __wrap_lcore_call(struct lcore *lcore, void (*function)(struct lcore *lcore, void *argument),
-		       void *argument)
-{
-	function(lcore, argument);
-}
-
 /* Words with a space between them become a request, so that mutation need not keep JSON whole. */
 static char *request_of(struct bytes command)
 {

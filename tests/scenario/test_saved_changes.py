@@ -6,6 +6,7 @@ import http.client
 import itertools
 import json
 import random
+import re
 import sqlite3
 import subprocess
 from collections import Counter
@@ -197,6 +198,9 @@ def test_full_disk_refuses_changes_and_loses_none(small_disk, world):
             while True:
                 filler.write(bytes(4096))
 
+    def alarms():
+        return {row["alarm"] for row in world.gateway.show("alarms", "alarm=*_not_*")}
+
     def identities():
         return [row["hnb_identity"] for row in world.gateway.show("access")]
 
@@ -206,6 +210,7 @@ def test_full_disk_refuses_changes_and_loses_none(small_disk, world):
     assert (status, "disk is full); nothing was changed" in cause, identities()) == (507, True, ["home"])
     assert sum(path.stat().st_size for path in small_disk.iterdir()) < 100000
     api("PUT", "/v1/access/shop", {})
+    assert alarms() == set()
     world.gateway.stop()
     fill()
     world.launch()
@@ -221,7 +226,8 @@ def test_full_disk_refuses_changes_and_loses_none(small_disk, world):
     fill()
     for _ in range(50):
         api("POST", "/v1/debug/off")
-    assert "management.audit: cannot write" in world.gateway.log
+    assert re.search(r"not in the audit log: .*debug off", world.gateway.log)
+    assert alarms() == {"changes_not_saved", "audit_not_written"}
     kill_and_start(world)
     assert identities() == saved
 

@@ -100,7 +100,7 @@ static const char *type_of(const struct parameter *parameter)
 	return parameter->is_flag ? "boolean" : "string";
 }
 
-static json_t *parameters_of(const struct route *route)
+static json_t *parameters_of(const struct api_route *route)
 {
 	json_t *list = route->listing ? listing_parameters() : json_array();
 	const struct syntax *syntax = &route->syntax;
@@ -138,7 +138,7 @@ static json_t *action_body(const struct syntax *syntax)
 				     "required", required, "additionalProperties", false)));
 }
 
-static json_t *body_of(const struct route *route)
+static json_t *body_of(const struct api_route *route)
 {
 	json_t *schema = NULL;
 
@@ -153,7 +153,7 @@ static json_t *body_of(const struct route *route)
 		      : NULL;
 }
 
-static json_t *result_of(const struct route *route)
+static json_t *result_of(const struct api_route *route)
 {
 	if (route->kind == ROUTE_GET_ENTRY)
 		return schema_named("Entry");
@@ -168,7 +168,7 @@ static json_t *response_json(const char *description, json_t *schema)
 }
 
 /* Such as post_drop_hnb. */
-static struct text operation_name(const struct route *route)
+static struct text operation_name(const struct api_route *route)
 {
 	struct text name = text_printf("%s%s", route->method, route->path.chars + strlen("/v1"));
 	char *end = name.chars;
@@ -180,7 +180,7 @@ static struct text operation_name(const struct route *route)
 	return name;
 }
 
-static json_t *operation_json(const struct route *route)
+static json_t *operation_json(const struct api_route *route)
 {
 	/* clang-format off */
 	return json_pack("{ss ss* so so* s{so so so}}",
@@ -199,7 +199,7 @@ json_t *openapi_description(void)
 {
 	json_t *paths = json_object();
 
-	for (const struct route *route = api_routes(); route->method; route++) {
+	for (const struct api_route *route = api_routes(); route->method; route++) {
 		struct text method = operation_name(route);
 
 		method.chars[strlen(route->method)] = '\0';

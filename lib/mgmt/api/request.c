@@ -25,7 +25,7 @@ static const unsigned fault_statuses[] = {
 
 struct call {
 	const struct api_request *request;
-	const struct route *route;
+	const struct api_route *route;
 	json_t *parameters; /* by name: those of the path and the query, and an action's body */
 	json_t *words;	    /* of the command */
 	json_t *result, *warnings;
@@ -238,7 +238,7 @@ static struct api_answer reject_route(const struct api_request *request)
 	struct text allow = {""};
 	struct failure failure;
 
-	for (const struct route *route = api_routes(); route->method; route++)
+	for (const struct api_route *route = api_routes(); route->method; route++)
 		if (api_route_match(route, request->path) && !strstr(allow.chars, route->method))
 			allow = text_printf("%s%s%s", allow.chars, allow.chars[0] ? ", " : "",
 					    route->method);
@@ -255,7 +255,7 @@ static struct api_answer reject_route(const struct api_request *request)
 
 struct api_answer api_answer(struct gateway *gateway, const struct api_request *request)
 {
-	const struct route *route = api_route_find(request->method, request->path);
+	const struct api_route *route = api_route_find(request->method, request->path);
 	struct api_answer answer = {MHD_HTTP_OK};
 
 	if (!route)

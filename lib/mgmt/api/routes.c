@@ -7,7 +7,7 @@
 #define ENTRY_PATH "/v1/access/{identity}"
 
 /* These come first, so that GET gives an entry in the form that PUT takes. */
-static const struct route own_routes[] = {
+static const struct api_route own_routes[] = {
 	{"GET", {"/v1/openapi.json"}, ROUTE_DESCRIPTION, "Describes all routes."},
 	{"GET", {ENTRY_PATH}, ROUTE_GET_ENTRY, "Returns an HNB's entry in the access lists."},
 	{"PUT", {ENTRY_PATH}, ROUTE_PUT_ENTRY, "Replaces an HNB's entry whole, or creates it."},
@@ -15,10 +15,10 @@ static const struct route own_routes[] = {
 	{"POST", {"/v1/access"}, ROUTE_PUT_ENTRIES, "Replaces or creates entries, all or none."},
 };
 
-static struct route *routes;
+static struct api_route *routes;
 static size_t route_count;
 
-static void add(struct route route)
+static void add(struct api_route route)
 {
 	for (size_t i = 0; i < route_count; i++)
 		if (strcmp(routes[i].method, route.method) == 0 &&
@@ -26,7 +26,7 @@ static void add(struct route route)
 			return;
 	routes = must_realloc(routes, (route_count + 2) * sizeof(*routes));
 	routes[route_count++] = route;
-	routes[route_count] = (struct route){0};
+	routes[route_count] = (struct api_route){0};
 }
 
 static struct text path_of(const struct command *command, const struct syntax *syntax)
@@ -46,19 +46,19 @@ static void make_routes(void)
 	for (size_t i = 0; i < ARRAY_SIZE(own_routes); i++)
 		add(own_routes[i]);
 	for (const struct listing *const *listing = listing_table; *listing; listing++)
-		add((struct route){"GET", text_printf("/v1/%s", (*listing)->name), ROUTE_LISTING,
-				   (*listing)->summary, *listing});
+		add((struct api_route){"GET", text_printf("/v1/%s", (*listing)->name),
+				       ROUTE_LISTING, (*listing)->summary, *listing});
 	for (const struct command *command = command_table; command->syntax; command++) {
 		struct syntax syntax = syntax_read(command->syntax);
 
 		if (command->kind != COMMAND_STREAM)
-			add((struct route){command->kind == COMMAND_QUERY ? "GET" : "POST",
-					   path_of(command, &syntax), ROUTE_COMMAND,
-					   command->summary, NULL, command, syntax});
+			add((struct api_route){command->kind == COMMAND_QUERY ? "GET" : "POST",
+					       path_of(command, &syntax), ROUTE_COMMAND,
+					       command->summary, NULL, command, syntax});
 	}
 }
 
-const struct route *api_routes(void)
+const struct api_route *api_routes(void)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
@@ -66,7 +66,7 @@ const struct route *api_routes(void)
 	return routes;
 }
 
-struct text api_route_parameter(const struct route *route)
+struct text api_route_parameter(const struct api_route *route)
 {
 	const char *brace = strchr(route->path.chars, '{');
 
@@ -74,7 +74,7 @@ struct text api_route_parameter(const struct route *route)
 		     : (struct text){""};
 }
 
-const char *api_route_match(const struct route *route, const char *path)
+const char *api_route_match(const struct api_route *route, const char *path)
 {
 	size_t fixed = strcspn(route->path.chars, "{");
 
@@ -84,11 +84,11 @@ const char *api_route_match(const struct route *route, const char *path)
 	return path + fixed;
 }
 
-const struct route *api_route_find(const char *method, const char *path)
+const struct api_route *api_route_find(const char *method, const char *path)
 {
 	if (strcmp(method, "HEAD") == 0)
 		method = "GET";
-	for (const struct route *route = api_routes(); route->method; route++)
+	for (const struct api_route *route = api_routes(); route->method; route++)
 		if (strcmp(route->method, method) == 0 && api_route_match(route, path))
 			return route;
 	return NULL;

@@ -17,7 +17,7 @@ enum route_kind {
 	ROUTE_PUT_ENTRIES,
 };
 
-struct route {
+struct api_route {
 	const char *method;
 	struct text path; /* it may end in a parameter, such as {identity} */
 	enum route_kind kind;
@@ -28,14 +28,14 @@ struct route {
 };
 
 /* The table ends with a NULL method. */
-const struct route *api_routes(void);
+const struct api_route *api_routes(void);
 
 /* The name of the parameter in the route's path, or "" if it has none. */
-struct text api_route_parameter(const struct route *route);
+struct text api_route_parameter(const struct api_route *route);
 
 /* Returns the part of the path that is the parameter, "" if there is none, or NULL if it differs.
  */
-const char *api_route_match(const struct route *route, const char *path);
+const char *api_route_match(const struct api_route *route, const char *path);
 
 /* Returns NULL if no route has both. */
-const struct route *api_route_find(const char *method, const char *path);
+const struct api_route *api_route_find(const char *method, const char *path);

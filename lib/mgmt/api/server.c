@@ -101,7 +101,7 @@ static void check_size(struct exchange *exchange, unsigned long long size)
 
 /* A request without the token uses up neither the rate nor a place for a connection. */
 static void admit(struct api *api, struct exchange *exchange, struct MHD_Connection *connection,
-		  const struct route *route)
+		  const struct api_route *route)
 {
 	const struct config *config = gateway_config(api->gateway);
 	struct failure why;
@@ -219,7 +219,7 @@ static enum MHD_Result conclude(struct api *api, struct exchange *exchange,
  * and discarded, unless it is larger than any that is allowed, or the client waits to be told.
  */
 static enum MHD_Result begin(struct api *api, struct exchange *exchange,
-			     struct MHD_Connection *connection, const struct route *route)
+			     struct MHD_Connection *connection, const struct api_route *route)
 {
 	const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
 	unsigned long long size = length ? strtoull(length, NULL, 10) : 0;
