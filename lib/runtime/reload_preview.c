@@ -41,6 +41,10 @@ static bool judge(struct lcore *lcore, void *object, void *argument)
 
 	struct hnb copy = *hnb;
 	const char *reason = hnb_admission(&trial->shard, &copy).reason;
+	if (config_has_aaa(preview->config) &&
+	    access_find(lcore->shard->lists, hnb_identity(hnb)) &&
+	    !shard_find_rule(&trial->shard, hnb_identity(hnb)))
+		reason = "it leaves the lists, and stays only if the AAA server accepts it";
 	if (reason && preview->refused_count < MAX_NAMED_REFUSALS)
 		preview->refused[preview->refused_count] =
 			(struct refused_hnb){hnb_identity_copy(hnb), reason};

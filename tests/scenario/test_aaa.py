@@ -53,6 +53,14 @@ def test_server_decides_on_hnbs_that_the_lists_do_not_name(world):
     world.gateway.expect_counters(aaa_requests=6, aaa_accepts=5, aaa_rejects=1, aaa_entries=5)
 
 
+def test_dry_run_names_only_the_hnbs_that_the_server_has_yet_to_decide_on(world):
+    world.start_with_lists(("listed", CARL), aaa=settings(world, AaaServer(world, {"home": []})))
+    world.hnb(identity="home"), world.hnb(identity="listed")
+    world.write_lists(("other", CARL))
+    assert world.gateway.detail("reload", "--dry-run")["deregistered"] == \
+        [{"identity": "listed", "reason": "it leaves the lists, and stays only if the AAA server accepts it"}]
+
+
 def test_entry_that_cannot_be_read_is_a_refusal(world):
     entries = {"misspelt": [f"imis={ANNA}"], "bad": ["imsi=abc"], "twice": ["cell_id=1", "cell_id=2"],
                "binary": [b"imsi=\xff"]}
