@@ -1,6 +1,7 @@
 /* The commands `reload` and `show config`. */
 #include "mgmt/commands.h"
 
+#include "mgmt/health.h"
 #include "mgmt/settings.h"
 #include "mgmt/syntax.h"
 #include "runtime/operate.h"
@@ -13,6 +14,17 @@ static void send_warnings(struct reply *reply, const struct warnings *warnings)
 		reply_send(reply, "warning", json_string(warnings->items[i].message));
 }
 
+/* Such a link is the one part of the settings that may not be in force yet. */
+static void warn_of_links_that_stay(struct reply *reply)
+{
+	struct alarm_list alarms = health_alarms(reply->gateway);
+
+	for (size_t i = 0; i < alarms.count; i++)
+		if (alarms.items[i].kind == ALARM_link_still_needed)
+			reply_send(reply, "warning", json_string(alarms.items[i].cause.message));
+	free(alarms.items);
+}
+
 static bool reload(struct reply *reply, bool forced, struct failure *failure)
 {
 	struct reload_report report;
@@ -20,6 +32,7 @@ static bool reload(struct reply *reply, bool forced, struct failure *failure)
 
 	if (reloaded) {
 		send_warnings(reply, &report.warnings);
+		warn_of_links_that_stay(reply);
 		reply_message(reply,
 			      "Reloaded. The access lists name %zu HNBs and %zu members.%s%s",
 			      report.hnbs, report.members,

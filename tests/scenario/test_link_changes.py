@@ -116,7 +116,8 @@ def test_only_link_carries_on_until_its_replacement_is_active(world):
     call = world.call(world.start(iu={"links": [A]}).hnb())
     new = add_stp(world, B)
     new.answering.remove(ASPAC)
-    world.gateway.reload(iu={"links": [B]})
+    world.gateway.configure(iu={"links": [B]})
+    assert "warning: link stp-a goes on as it was" in world.gateway.ctl("reload").stderr
     request = new.expect(ASPAC)
     exchange(call)
     assert alarms(world) == [("link_down", "stp-b"), ("link_still_needed", "stp-a")]
