@@ -63,6 +63,8 @@ static const struct flag {
 	{"window", "N", NUMBER, AT(options.window), "events on their way at a rate of max (256)"},
 	{"one-area", "", FLAG, AT(options.one_area), "all HNBs share a routing area"},
 	{"calls", "N", NUMBER, AT(options.calls), "connections with an AMR 12.2 call (0)"},
+	{"talking", "N", NUMBER, AT(options.talking),
+	 "HNBs whose calls have voice, where the ports cannot carry all (all)"},
 	{"tunnels", "N", NUMBER, AT(options.tunnels), "connections with a GTP-U tunnel (0)"},
 	{"core-peers", "N", NUMBER, AT(options.core_peers),
 	 "hosts on the core's link at which the bearers end (the first link's next hop)"},

@@ -322,6 +322,7 @@ static void down(void *context, handle_t owner)
 		hnb_attach(sim, hnb);
 	} else if (sim->hnb_states[hnb] != SIM_HNB_REFUSED && hnb != rogue_hnb(&sim->options)) {
 		sim->results.hnbs_lost++;
+		traffic_hnb_lost(sim, hnb);
 		sim_note_failure(
 			sim,
 			sim->hnbs[hnb] ? "HNB %u lost its association"

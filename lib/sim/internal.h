@@ -263,6 +263,7 @@ void traffic_registered(struct sim *sim, uint32_t ue);
 void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction direction,
 			   const struct pdu *pdu);
 void traffic_connected(struct sim *sim, uint32_t ue);
+void traffic_hnb_lost(struct sim *sim, uint32_t hnb);
 void traffic_released(struct sim *sim, uint32_t ue);
 void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
 

@@ -107,6 +107,12 @@ static uint32_t hnbs_with_calls(const struct sim *sim)
 	return MIN(sim->options.hnbs, sim->options.calls);
 }
 
+static uint32_t hnbs_talking(const struct sim *sim)
+{
+	return sim->options.talking ? MIN(sim->options.talking, hnbs_with_calls(sim))
+				    : hnbs_with_calls(sim);
+}
+
 void media_shuffle_hnbs(struct sim *sim)
 {
 	sim->voice_order = must_calloc(hnbs_with_calls(sim), sizeof(*sim->voice_order));
@@ -120,7 +126,7 @@ void media_shuffle_hnbs(struct sim *sim)
 
 static uint32_t next_voice_hnb(const struct sim *sim)
 {
-	return sim->voice_order[sim->voice_turns % hnbs_with_calls(sim)];
+	return sim->voice_order[sim->voice_turns % hnbs_talking(sim)];
 }
 
 /* Sends a frame for each call whose home is the next HNB, even if it has been handed over. */
@@ -181,7 +187,7 @@ static unsigned generate(struct sim *sim, const uint64_t *started, uint64_t rate
 
 unsigned media_generate(struct sim *sim)
 {
-	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * hnbs_with_calls(sim),
+	return generate(sim, &sim->voice_turns, (uint64_t)FRAMES_PER_SECOND * hnbs_talking(sim),
 			send_voice) +
 	       generate(sim, &sim->results.flows[SIM_PACKETS].sent,
 			sim->options.tunnels ? sim->options.rates[SIM_PACKETS] : 0, send_packet);

@@ -198,6 +198,13 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
 	sim_note_failure(sim, "the gateway ended UE %u's connection with %s", ue, how);
 }
 
+void traffic_hnb_lost(struct sim *sim, uint32_t hnb)
+{
+	for (uint32_t ue = hnb; ue < sim->options.ues; ue += sim->options.hnbs)
+		if (hnb_of(sim, ue) == hnb)
+			traffic_connection_lost(sim, ue, "the end of its HNB's association");
+}
+
 /*
  * Each event has its time whether or not the gateway keeps up, and its latency counts from then, so
  * that a stall shows in every event that it delays.

@@ -63,7 +63,14 @@ class Gateway:
             "management": {"socket": "control"},
             "log": {"level": "error"},
         }, changes)))
+        self.start()
+
+    def start(self) -> None:
         self.process = subprocess.Popen([BUILD / "hnbgwd", "-c", self.config])
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
 
     def device(self, port: str) -> str:
         number = self.ports.index(port)

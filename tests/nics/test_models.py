@@ -1,11 +1,15 @@
 """Calls through each NIC that QEMU emulates, bound to vfio-pci."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from harness import ranap
 from harness.rab import rtp
 from harness.ranap import CS, PS
 from harness.world import exchange
 from rig.server import MODELS
+from rig.site import START_PATIENCE
 
 # The driver, and with one and with two workers its queues and its steering.
 EXPECTED = {
@@ -70,6 +74,31 @@ def test_calls_pass(site, model, workers):
     site.gateway.expect_counters(hnbs=len(hnbs), packets_fragmented=0, no_packet_buffer=0, link_losses=0)
     # The driver of the oldest model asks for interrupts that it does not have, and does without.
     assert [line for line in site.gateway.log.splitlines() if " error: " in line and "MSI-X" not in line] == []
+
+
+def test_call_goes_on_through_a_restart(site):
+    """With `-s`, it prints the gap in voice, which on an emulated CPU is far longer than on a real one."""
+    site.start(state={"folder": "/run/state"},
+               ports={"access": site.port_on(site.access, "igb-a"), "core": site.port_on(site.core, "igb-c")})
+    bearer = site.bearer(site.hnb())
+    bearer.exchange()
+    heard_at = [time.monotonic()]
+
+    def speak_until_restarted():
+        bearer.send_up(rtp(1))
+        site.network.run_for(0.02)
+        if site.core.datagrams:
+            site.core.datagrams.clear()
+            heard_at.append(time.monotonic())
+            return restart.done()
+
+    with ThreadPoolExecutor() as pool:
+        restart = pool.submit(site.gateway.ctl, "restart")
+        site.network.until(speak_until_restarted, "voice after the restart", timeout=START_PATIENCE)
+        assert "1 HNBs, 1 UEs, 1 connections and 1 bearers" in restart.result().stdout
+    print(f"gap in voice: {max(b - a for a, b in zip(heard_at, heard_at[1:])):.1f} s")
+    site.gateway.expect_counters(links_active=1)
+    exchange(bearer.call)
 
 
 def test_start_that_hangs_says_why_and_can_be_stopped(site):

@@ -1,10 +1,13 @@
 """A standby follows the active gateway through Redis, and takes its HNBs and calls over."""
 
 import pytest
+from harness import radius
 from harness.ranap import CS, PS
 from harness.standby import PASSWORD, Pair
 from harness.wire import run
 from harness.world import exchange
+
+pytestmark = pytest.mark.ipv4  # the switch learns the active gateway from ARP
 
 
 @pytest.fixture
@@ -247,3 +250,25 @@ def test_keepalived_takes_over_comes_back_and_survives_a_split(world, pair):
     kill(pair.second)
     pair.expect_active(pair.first)
     expect_service(world, bearers)
+
+
+def test_tunnels_are_copied_so_that_resumed_hnbs_stay(world, pair):
+    section = {**radius.section(world), "secret_file": str(world.directory / "radius.secret")}
+    pair.prepare(security_gateway={**section, "accounting": "127.0.0.1:1813"})
+    pair.second.configure(security_gateway={"accounting": "127.0.0.2:1813"})
+    pair.first.start()
+    pair.promote(pair.first)
+    security_gateway = radius.SecurityGateway(world)
+    security_gateway.start("before", "198.18.7.1")
+    pair.second.start()
+    pair.catch_up(pair.second)
+    security_gateway.start("after", "198.18.7.2")
+    bearers = [world.bearer(world.hnb(address, identity=name))
+               for name, address in (("before", "198.18.7.1"), ("after", "198.18.7.2"))]
+
+    for active, standby in (pair.first, pair.second), (pair.second, pair.first):
+        pair.catch_up(standby)
+        active.ctl("demote")
+        pair.promote(standby)
+        assert sorted(tunnel["name"] for tunnel in standby.show("tunnels")) == ["after", "before"]
+        expect_service(world, bearers)
