@@ -233,7 +233,7 @@ void shard_handle_broadcast_message(struct shard *shard, const struct message *m
 
 void shard_handle_radius_message(struct shard *shard, const struct message *message)
 {
-	switch ((enum from_radius)message->type) {
+	switch (MESSAGE_TYPE(message, from_radius)) {
 	case FROM_RADIUS_tunnel_answer:
 		radius_on_tunnel(shard, MESSAGE_BODY(message, tunnel_answer), message->payload);
 		hnb_resume(shard, MESSAGE_BODY(message, tunnel_answer)->hnb);

@@ -30,6 +30,8 @@ enum {
 	FIRST_OF_to_worker = 5 * TYPES_PER_DIRECTION,
 	FIRST_OF_to_user_plane = 6 * TYPES_PER_DIRECTION,
 	FIRST_OF_from_user_plane = 7 * TYPES_PER_DIRECTION,
+	FIRST_OF_to_radius = 8 * TYPES_PER_DIRECTION,
+	FIRST_OF_from_radius = 9 * TYPES_PER_DIRECTION,
 };
 
 /* A received message. The receiver may change it, and it is valid until the queue is refilled. */

@@ -5,13 +5,13 @@
 #include "messages/message.h"
 
 enum to_radius {
-	TO_RADIUS_tunnel_query,
+	TO_RADIUS_tunnel_query = FIRST_OF_to_radius,
 	TO_RADIUS_entry_query,
 	TO_RADIUS_entry_released,
 };
 
 enum from_radius {
-	FROM_RADIUS_tunnel_answer,
+	FROM_RADIUS_tunnel_answer = FIRST_OF_from_radius,
 	FROM_RADIUS_tunnel_ended,
 	FROM_RADIUS_entry_answer,
 };

@@ -137,7 +137,7 @@ void radius_service_load(struct radius_service *service)
 void radius_service_handle_message(struct radius_service *service, unsigned worker,
 				   const struct message *message)
 {
-	switch ((enum to_radius)message->type) {
+	switch (MESSAGE_TYPE(message, to_radius)) {
 	case TO_RADIUS_tunnel_query:
 		tunnel_queries_add(&service->tunnel_queries, &service->tunnels, worker,
 				   MESSAGE_BODY(message, tunnel_query));
