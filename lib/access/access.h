@@ -1,8 +1,9 @@
 /*
- * The access lists in memory: a rule for each HNB, with what the operator has said of it and who
- * its members are. One management thread at a time changes them, while the workers read. A rule
- * that can be found never changes: it is replaced, and is freed once every worker has finished a
- * round. So a worker must not keep a rule from one round to the next.
+ * The access lists in memory: a rule for each HNB, with the operator's settings for it and its
+ * members. One management thread at a time changes the lists, while the workers read them. A rule
+ * in the table is never modified. A changed copy replaces it, and the old one is freed once every
+ * worker has finished a round of its loop. So a worker must not keep a pointer to a rule from one
+ * round to the next.
  */
 #pragma once
 
@@ -24,23 +25,23 @@ extern const char *const hnb_status_names[];
 struct membership_term {
 	imsi_t imsi;
 	date_t expires;
-	uint32_t order; /* among the rows that name members of the HNB, while loading */
+	uint32_t order; /* among the HNB's member rows, while loading */
 };
 
 struct hnb_rule {
-	imsi_t *members;	       /* the present ones, sorted */
-	struct membership_term *terms; /* the memberships that have an end, past or future */
+	imsi_t *members;	       /* those whose membership has not expired, sorted */
+	struct membership_term *terms; /* the memberships with an expiry date, past or future */
 	struct site *sites;
 	char *tunnel_identity; /* the security gateway's name for the HNB, or NULL */
 	uint32_t present_members, term_count, site_count;
-	/* This includes former members, so that a cell stays closed when its last one has gone. */
+	/* This includes former members, so that a cell stays closed when the last has gone. */
 	uint32_t member_count;
 	uint32_t status, access_mode, cell, csg_id; /* each may be UNBOUND */
-	struct ip_prefix source;		    /* with no family if any will do */
-	date_t expires;				    /* the end of the whole entry */
-	bool has_expired;			    /* if so, its status is HNB_BLOCKED */
-	bool has_stated_end;			    /* a row has given one, if only "never" */
-	bool is_saved; /* a saved change has made it, not the lists alone */
+	struct ip_prefix source; /* the addresses that it may connect from; no family means any */
+	date_t expires;		 /* when the HNB's entry expires */
+	bool has_expired;	 /* if so, its status is HNB_BLOCKED */
+	bool has_stated_end;	 /* some row has given an expiry date, or "never" */
+	bool is_saved;		 /* a saved change has made it, not the lists alone */
 	uint8_t identity_len;
 	uint8_t identity[];
 };
@@ -53,9 +54,9 @@ struct access_lists {
 
 	/* The rest is for the management threads. */
 	size_t hnb_count, member_count;
-	date_t now;			 /* whatever ends by this time has been ended */
-	date_t next_expiry;		 /* nothing else ends before this */
-	size_t list_rows[MAX_LISTS];	 /* how many each file of access.lists had */
+	date_t now;			 /* the time up to which expiries have been applied */
+	date_t next_expiry;		 /* no further entry or membership expires before this */
+	size_t list_rows[MAX_LISTS];	 /* the number of rows in each file of access.lists */
 	struct access_lists *overridden; /* the lists' own rules that saved changes have replaced */
 };
 
@@ -71,7 +72,9 @@ static inline struct bytes rule_identity(const struct hnb_rule *rule)
 	return (struct bytes){rule->identity, rule->identity_len};
 }
 
-/* Gives each rule in turn, from a cursor of 0, and then NULL. For the management threads. */
+/*
+ * Iterates over the rules: start with *cursor at 0, and stop at NULL. Only for management threads.
+ */
 struct hnb_rule *access_next(const struct access_lists *lists, size_t *cursor);
 
 enum access_verb {
@@ -91,11 +94,14 @@ struct access_change {
 };
 
 /*
- * Ends the entries and memberships that are due, and logs each. Returns how many rules it has
- * replaced, and gives them in an array for free().
+ * Expires the entries and memberships that are due, and logs each. Returns how many rules were
+ * replaced. `replaced` is set to an array of the old rules, which the caller frees.
  */
 size_t access_expire(struct access_lists *lists, date_t now, struct hnb_rule ***replaced);
 
-/* These two free what has been replaced, so every worker must have finished a round since. */
+/*
+ * These free a replaced rule, and the hash tables that larger ones have replaced. Call them only
+ * after every worker has finished a round since the replacement.
+ */
 void rule_free(struct hnb_rule *rule);
 void access_free_outgrown_tables(struct access_lists *lists);

@@ -1,22 +1,22 @@
-/* The times at which entries and memberships end. */
+/* The expiry dates of HNBs' entries and of memberships. */
 #pragma once
 
 #include "base/util.h"
 
-/* Seconds since 1970 in UTC, from 1. What lies beyond the year 2106 counts as never. */
+/* Seconds since 1970 in UTC, and at least 1. A date after the year 2106 is stored as DATE_NEVER. */
 typedef uint32_t date_t;
 #define DATE_NEVER UINT32_MAX
 
 enum date_reading {
 	DATE_READ,
 	DATE_AMBIGUOUS,	  /* its day and month could be swapped */
-	DATE_PLACEHOLDER, /* the zero of some calendar, such as 1900-01-01 or 1970-01-01 */
+	DATE_PLACEHOLDER, /* what databases export for no date, such as 1900-01-01 or 1970-01-01 */
 	DATE_UNREADABLE,
 };
 
 /*
- * A day without a time lasts to its end. A time without an offset is in UTC. The date is set only
- * for DATE_READ.
+ * Parses a date. A day without a time means the end of that day, and a time without an offset is in
+ * UTC. `date` is set only if the result is DATE_READ.
  */
 enum date_reading date_parse(const char *text, date_t *date);
 

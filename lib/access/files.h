@@ -12,8 +12,8 @@ enum {
 };
 
 /*
- * Reads the lists and then the saved changes. NULL with "FILE:LINE:COLUMN: cause" if any is bad.
- * A reload takes only regular files.
+ * Reads the lists and then the saved changes. If a file is invalid, returns NULL with the failure
+ * "FILE:LINE:COLUMN: cause". A reload refuses pipes.
  */
 struct access_lists *access_load(const struct access_config *config, bool is_reload,
 				 struct warnings *warnings, struct failure *failure);
@@ -24,7 +24,9 @@ struct loaded_lists {
 	const struct access_lists *lists;
 };
 
-/* Fails if the new lists look like an export that went wrong: one is emptied, or too many HNBs go.
+/*
+ * Guards against a failed export. Fails if a list that had rows now has none, or if more HNBs than
+ * access.max_removals would be removed.
  */
 bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
 			 struct failure *failure);
@@ -46,5 +48,8 @@ void access_warn_of_opened_cells(const struct access_lists *before,
  */
 void access_import_changes(const struct access_config *config);
 
-/* 0, and why, for a bad one, such as one that a spreadsheet has taken for a number. */
+/*
+ * Parses an IMSI. Returns 0 with a failure if it is invalid, as when a spreadsheet has reformatted
+ * it as a number.
+ */
 imsi_t access_parse_imsi(const char *text, struct failure *failure);

@@ -1,4 +1,7 @@
-/* The readers of the two kinds of file, and the cells that both have. Private to lib/access. */
+/*
+ * Reads the operator's lists and the file of saved changes, and the fields that both have. Private
+ * to lib/access.
+ */
 #pragma once
 
 #include "access/files.h"
@@ -11,7 +14,7 @@ enum {
 	MAX_FILE_MEGABYTES = 4096
 };
 
-/* One file, whose rows are noted in the lists. The text has a NUL after it. */
+/* A file that is being read into `lists`. A NUL follows its text. */
 struct access_file {
 	const char *path;
 	struct bytes text;
@@ -31,7 +34,7 @@ json_t *access_load_changes(const char *path, bool is_reload, struct warnings *w
 /* Puts such records into force, as though the lists had said so. It takes their reference. */
 void access_apply_changes(struct access_lists *lists, json_t *records);
 
-/* Whether a cell is empty, or has what databases export for an empty one, such as NULL. */
+/* Whether a field is empty, or has what databases export for an empty field, such as NULL. */
 bool cell_is_empty(const char *text);
 
 bool cell_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity);

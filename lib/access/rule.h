@@ -3,7 +3,7 @@
 
 #include "access/access.h"
 
-/* A rule that says nothing yet. */
+/* Creates a rule with no settings and no members. */
 struct hnb_rule *rule_create(struct bytes identity);
 
 /* In the place of a membership's end: the member is removed, whatever was noted before. */
@@ -21,16 +21,16 @@ struct hnb_rule *rule_reopen(const struct hnb_rule *old);
 date_t rule_next_expiry(const struct hnb_rule *rule, date_t time);
 
 /*
- * Makes a rule the one for an identity or, given NULL, leaves the identity without one. Returns the
- * rule that was there, or NULL.
+ * Stores the rule for an HNB identity, or removes that identity's rule if `rule` is NULL. Returns
+ * the previous rule, or NULL.
  */
 struct hnb_rule *access_put(struct access_lists *lists, struct bytes identity,
 			    struct hnb_rule *rule);
 
 /*
- * The rest is for loading, while no worker sees the lists. Rows are only noted, in any order and
- * with repeats, and access_finish() works out the result. So the time grows with the files' size,
- * however many rows name one HNB.
+ * The functions below are for loading, before any worker can see the lists. They only collect the
+ * rows, in any order and with duplicates, and access_finish() sorts and merges them. So loading
+ * time depends on the files' size, and not on how many rows name one HNB.
  */
 struct hnb_rule *access_rule_to_fill(struct access_lists *lists, struct bytes identity);
 void access_finish(struct access_lists *lists, date_t now);

@@ -1,4 +1,7 @@
-/* What is doubtful in files that load all the same, kept for whoever asked to load them. */
+/*
+ * Warnings about files that were loaded in spite of them. They are collected so that the caller can
+ * log them or send them to hnbgwctl.
+ */
 #pragma once
 
 #include "base/util.h"

@@ -24,7 +24,7 @@ typedef uint64_t imsi_t;
 /* These return 0 for anything but 5 to 15 digits. */
 imsi_t imsi_parse(const char *text);
 imsi_t imsi_from_tbcd(struct bytes tbcd);
-/* The same from the digit at nibble `first`, for identities whose first nibble is a type. */
+/* Reads an IMSI from the nibble `first` on, for identities whose first nibble is a type. */
 imsi_t imsi_from_nibbles(struct bytes tbcd, unsigned first);
 void imsi_put_tbcd(struct writer *out, imsi_t imsi);
 struct text imsi_text(imsi_t imsi);

@@ -6,12 +6,12 @@
 #define THROTTLE_STEPS 16
 
 struct throttle {
-	millis_t raised; /* when it was last made tighter */
-	uint8_t steps;	 /* as of then */
+	millis_t raised; /* when `steps` was last raised */
+	uint8_t steps;	 /* at the time `raised` */
 	uint8_t debt;	 /* grows by `steps` with each request; at THROTTLE_STEPS, one is refused */
 };
 
-/* How many of every THROTTLE_STEPS are refused now. It eases by one in each `ease_after`. */
+/* How many requests of every THROTTLE_STEPS are refused now. One fewer after each `ease_after`. */
 static inline unsigned throttle_steps(const struct throttle *throttle, millis_t now,
 				      uint32_t ease_after)
 {

@@ -21,11 +21,11 @@ LIST_HEAD(timer_list, timer);
 
 struct timer_wheel {
 	millis_t position;	    /* the slot that was last opened */
-	struct timer_list examined; /* what is left of that slot */
+	struct timer_list examined; /* the timers of that slot that are still to be looked at */
 	struct timer_list slots[TIMER_SLOTS];
 };
 
-/* The wheel must be zeroed. */
+/* Prepares a wheel, whose memory must be all zeros. */
 void timer_wheel_init(struct timer_wheel *wheel, millis_t now);
 
 static inline bool timer_running(const struct timer *timer)

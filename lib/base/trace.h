@@ -60,7 +60,7 @@ struct trace {
 	const struct trace_subject *subject;
 	struct fifo records;
 	uint64_t missed;    /* records that the queue had no room for */
-	handle_t *detached; /* a worker's: by slot, the subject's connections without a UE */
+	handle_t *detached; /* on a worker, the traced connections that have lost their UE */
 };
 
 /* The first of the traces that the calling lcore takes part in, or NULL. */

@@ -1,4 +1,7 @@
-/* A TCP connection with a broadcast centre (TS 25.414 7), on which PDUs follow each other bare. */
+/*
+ * A TCP connection with a broadcast centre (TS 25.414 7). It carries SABP PDUs back to back, with
+ * no framing.
+ */
 #pragma once
 
 #include "base/address.h"
@@ -9,12 +12,12 @@ struct peer {
 	uint64_t serial;
 	struct ip_endpoint address;
 	bool connecting;
-	bool finished; /* nothing more is read from it */
+	bool finished; /* its input has ended or was malformed, so reading has stopped */
 
 	uint8_t *input;
 	size_t input_len, input_taken;
 	struct fifo output;
-	size_t output_sent; /* of the first PDU there */
+	size_t output_sent; /* how many octets of the first PDU in `output` have been sent */
 };
 
 void peer_open(struct peer *peer, int socket, uint64_t serial, const struct ip_endpoint *address);
@@ -22,8 +25,11 @@ void peer_close(struct peer *peer);
 
 void peer_read(struct peer *peer);
 
-/* The next whole PDU, or nothing. A stream that cannot be followed is reported and ended. */
+/*
+ * Returns the next complete PDU, or no bytes. If the input is not SABP, it queues an ERROR
+ * INDICATION and sets `finished`.
+ */
 struct bytes peer_take_pdu(struct peer *peer);
 
-/* Sends what it can of the output. False if the connection has failed. */
+/* Sends as much of `output` as the socket takes. Returns false if the connection has failed. */
 bool peer_flush(struct peer *peer);

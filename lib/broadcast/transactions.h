@@ -1,6 +1,7 @@
 /*
- * The broadcast centre's requests that are open: which HNBs each has reached, and what they have
- * answered. It takes bytes, messages and the time, and gives messages for the workers and answers.
+ * A transaction is a broadcast centre's request that has not been answered yet. It records which
+ * HNBs the request was sent to, and their answers. This code does no I/O: it queues messages in
+ * `to_workers`, and passes finished answers to `answer`.
  */
 #pragma once
 
@@ -14,7 +15,7 @@ struct transactions {
 	unsigned count, workers;
 	uint32_t last_id;
 	struct fifo to_workers[MAX_WORKERS];
-	/* `peer` is what came with the request. */
+	/* Sends an answer to a centre. `peer` is as given to transactions_receive(). */
 	void (*answer)(void *context, uint64_t peer, struct bytes sabp);
 	void *context;
 };
@@ -23,10 +24,10 @@ struct transactions {
 void transactions_init(struct transactions *transactions, unsigned workers);
 void transactions_destroy(struct transactions *transactions);
 
-/* One whole PDU from the centre. */
+/* Handles one complete PDU from a centre. `peer` is the serial number of its connection. */
 void transactions_receive(struct transactions *transactions, uint64_t peer, struct bytes sabp);
 
-/* How many of them are this peer's. */
+/* Returns how many open transactions came from this connection. */
 unsigned transactions_of(const struct transactions *transactions, uint64_t peer);
 
 /* These take the workers' reports. */
@@ -35,5 +36,8 @@ void transactions_note_reached(struct transactions *transactions,
 void transactions_note_done(struct transactions *transactions, const struct order_done *done);
 void transactions_note_answer(struct transactions *transactions, const struct area_answer *answer);
 
-/* Answers those that are complete, or whose last HNB was asked `timeout` ago. */
+/*
+ * Answers the centre for each transaction that has all its HNBs' answers, or whose last HNB was
+ * asked `timeout` ago.
+ */
 void transactions_conclude(struct transactions *transactions, millis_t now, uint32_t timeout);

@@ -92,7 +92,7 @@ uint32_t aper_extensible(struct aper *in, uint32_t root_count);
 /* Reads like aper_extensible(), and marks a value from known_count up as not understood. */
 uint32_t aper_enumerated(struct aper *in, uint32_t root_count, uint32_t known_count);
 
-/* Skips a ProtocolExtensionContainer. A field of criticality reject is not understood. */
+/* Skips a ProtocolExtensionContainer. A field of criticality reject sets in->not_understood. */
 void aper_skip_extensions(struct aper *in);
 
 /* Skips the extension additions of a SEQUENCE whose extension bit was set. */

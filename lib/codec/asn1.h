@@ -10,9 +10,9 @@
 #include "asn1_types.h"
 
 /*
- * Decodes a value from where the reader stands, and on success moves the reader behind it. `value`
- * starts as zeros. After a failure it holds what had been decoded by then, so the caller always
- * releases it with ASN_STRUCT_FREE_CONTENTS_ONLY().
+ * Decodes a value at the reader's position, and on success advances the reader past it. The caller
+ * must zero `value` first. After a failure it holds what had been decoded by then, so the caller
+ * always releases it with ASN_STRUCT_FREE_CONTENTS_ONLY().
  */
 enum asn_dec_rval_code_e asn1_decode(struct aper *in, asn_TYPE_descriptor_t *type, void *value);
 
@@ -37,8 +37,11 @@ static inline int asn1_extension_count(const IeExtensions_t *extensions)
 	return extensions ? extensions->list.count : 0;
 }
 
-/* One of its fields, whose value lives as long as the container. */
+/* Returns one field of an iE-Extensions container. Its value points into the container. */
 struct ie asn1_extension(struct aper *in, const IeExtensions_t *extensions, int index);
 
-/* For a container in which no field is known. One of criticality reject is not understood. */
+/*
+ * Skips a container in which no field is known. A field of criticality reject sets
+ * in->not_understood.
+ */
 void asn1_skip_extensions(struct aper *in, const IeExtensions_t *extensions);

@@ -57,6 +57,9 @@ enum cause_radio_root {
 	RNA_RADIO_CAUSES = 5, /* The first three are those of RUA. */
 };
 
-/* A value from a later version reads as CAUSE_UNSPECIFIED: no cause is worth refusing a message. */
+/*
+ * A value from a later version is read as CAUSE_UNSPECIFIED, so that an unknown cause never makes a
+ * message fail.
+ */
 enum cause cause_read(struct aper *in, enum cause_radio_root radio_root);
 void cause_put(struct writer *out, enum cause cause, enum cause_radio_root radio_root);

@@ -33,7 +33,10 @@ struct nas_summary {
 	enum nas_registration registration;
 };
 
-/* Reads a UE's first message. Of one that is unknown or cut short, it gives what could be read. */
+/*
+ * Reads a UE's first NAS message. If that is unknown or truncated, the summary has the fields that
+ * could be read.
+ */
 struct nas_summary nas_summarise(struct bytes nas);
 
 enum nas_outcome {

@@ -71,7 +71,7 @@ bool sabp_decode_request(struct bytes bytes, struct writer *spare, struct sabp_r
 struct bytes sabp_encode_for_area(struct writer *out, const struct sabp_request *request,
 				  uint64_t area);
 
-/* The Number of Broadcasts Completed Info IE. A later value says less about the number. */
+/* The Number of Broadcasts Completed Info IE, ordered from the most precise to the least. */
 enum sabp_completed_info {
 	SABP_COMPLETED_EXACT, /* The IE is absent. */
 	SABP_COMPLETED_OVERFLOW,
@@ -87,7 +87,10 @@ struct sabp_result {
 	bool has_value, failed;
 };
 
-/* Takes from a COMPLETE or FAILURE what it says about result->area. */
+/*
+ * Decodes a COMPLETE or FAILURE. The caller sets result->area, and this fills in the outcome for
+ * that area.
+ */
 bool sabp_decode_answer(struct bytes bytes, struct sabp_subject *subject,
 			struct sabp_result *result);
 

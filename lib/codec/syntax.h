@@ -23,7 +23,10 @@ struct ie_rule {
 	void (*read)(struct aper *in, void *message);
 };
 
-/* An initiating message. No others are decoded: the gateway begins no procedure with a response. */
+/*
+ * Describes an initiating message. Responses are not decoded, because no procedure that the gateway
+ * initiates has one.
+ */
 struct message_rule {
 	uint8_t procedure;
 	const struct ie_rule *ies;

@@ -72,7 +72,10 @@ static inline unsigned worker_of_slot(const struct bearer_space *space, enum cn_
 
 #define NO_SLOT UINT32_MAX
 
-/* The CS slots of one address. A block's number is its RTP port divided by 2, like a Mux ID. */
+/*
+ * The CS slots of one address. A block is an RTP port with its RTCP port. Its number is the RTP
+ * port divided by 2, like a Mux ID.
+ */
 struct port_slots {
 	uint32_t first_block, first, count;
 };

@@ -73,7 +73,9 @@ struct loader {
 	size_t origin_count;
 };
 
-/* Refuses a document on which libyaml's time would grow faster than its size. */
+/*
+ * Refuses a document, such as a very deeply nested one, that would take libyaml too long to parse.
+ */
 bool yaml_check_limits(const char *path, struct bytes yaml, struct failure *failure);
 
 bool loader_read(struct loader *loader, struct bytes yaml, struct config *config);

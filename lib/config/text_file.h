@@ -13,7 +13,7 @@ struct text_file {
 
 struct file_limits {
 	uint32_t megabytes;
-	/* A running gateway sets this, as it must not wait for a writer that may never finish. */
+	/* Set for a reload, which must not block on a pipe that its writer never closes. */
 	bool refuses_pipes;
 };
 

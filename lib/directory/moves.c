@@ -25,7 +25,7 @@ static unsigned issuer_of(const struct directory *directory, uint32_t context_id
 	return context_id % directory_workers(directory);
 }
 
-/* Without room the UE is served, but cannot move again. */
+/* If the table is full, the UE is still served, but cannot move again. */
 static void note_moved(struct directory *directory, uint32_t context_id, unsigned worker)
 {
 	struct moved_context *moved = find_moved(directory, context_id);
@@ -97,7 +97,7 @@ void moves_pass_result(struct directory *directory, const struct move_result *re
 		       struct bytes ue_state)
 {
 	const struct move *move = &result->move;
-	/* If a connection has moved, the core vouches for the IMSI. */
+	/* If a connection has moved, the core has confirmed the IMSI. */
 	bool proven = result->references[DOMAIN_CS] || result->references[DOMAIN_PS];
 
 	PASS_TO_WORKER(directory, move->target_worker, move_result, result, ue_state);

@@ -35,7 +35,7 @@ static inline link_set_t link_bit(const struct iu *iu, const struct link *link)
 	return 1U << link_index(iu, link);
 }
 
-/* Whether the link is up, and waits for no answer but a heartbeat's. */
+/* Whether the link is up, and has no request open other than a heartbeat. */
 static inline bool link_is_settled(const struct link *link)
 {
 	return link->state == LINK_ACTIVE ||

@@ -20,7 +20,7 @@
 /* A bit per link. */
 typedef uint32_t link_set_t;
 
-/* link_fsm says what each means. They are in the order in which a link comes up and goes down. */
+/* A link's states, in the order in which it comes up and goes down. link_fsm explains each. */
 enum link_state {
 	LINK_DOWN,
 	LINK_CONNECTING,
@@ -60,7 +60,7 @@ struct link {
 	uint64_t received, sent;
 };
 
-/* node_fsm says what each means. */
+/* A node's states. node_fsm explains each. */
 enum node_state {
 	NODE_UNREACHABLE,
 	NODE_PROHIBITED,
@@ -82,7 +82,7 @@ struct node {
 	link_set_t links;	/* that are configured to reach it */
 	link_set_t unavailable; /* on which the peer has said that it cannot be reached */
 	unsigned next_link;
-	bool draining; /* by the configuration, or since by hnbgwctl */
+	bool draining; /* as the configuration or, later, hnbgwctl has set it */
 	struct throttle overload, delay_tolerant_overload;
 	struct sccp_party {
 		uint8_t len;
@@ -118,7 +118,7 @@ struct references {
 	uint32_t mask;
 	uint32_t last;
 	uint32_t in_use;
-	struct fifo held_downlink, held_uplink; /* of connections whose fences are still out */
+	struct fifo held_downlink, held_uplink; /* of connections that await a fence */
 	struct fifo
 		returned; /* downlink that a worker has given back ahead of the result of a move */
 };
@@ -126,7 +126,7 @@ struct references {
 /* The connections that the core has opened. */
 struct inbounds {
 	struct pool entries;
-	struct fifo openings; /* when each began whose CR had no data */
+	struct fifo openings; /* the start times of those whose CR had no data */
 };
 
 /* Which node has paged which subscriber lately. */
@@ -214,7 +214,7 @@ const struct node *link_dependent_node(const struct iu *iu, const struct link *l
 struct node *iu_find_node(struct iu *iu, const char *name);
 void node_set_draining(struct iu *iu, struct node *node, bool draining);
 
-/* Disconnects its connections and sends it RESET. False if it cannot be reached. */
+/* Clears a node's connections and sends it RESET. Returns false if it cannot be reached. */
 bool node_reset(struct iu *iu, struct node *node);
 
 /* Sets the clock and runs the timers. */
@@ -226,7 +226,7 @@ void iu_handle_message(struct iu *iu, unsigned worker, const struct message *mes
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
 unsigned iu_flush(struct iu *iu);
 
-/* Whether every link is behind. While this holds, take no more from the workers. */
+/* Whether every link is congested. The caller then takes no more from the workers. */
 bool iu_congested(const struct iu *iu);
 
 void iu_link_up(struct iu *iu, unsigned link, struct association *association);

@@ -5,7 +5,7 @@
 
 void node_start_timer(const struct iu *iu, struct node *node);
 
-/* Also starts the new state's timer. A node that was up loses its connections. */
+/* Changes the state and starts its timer. A node that was up loses its connections. */
 void node_enter(struct iu *iu, struct node *node, enum node_state state, const char *event);
 
 void node_congested(struct iu *iu, struct node *node, unsigned steps);

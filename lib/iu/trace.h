@@ -4,8 +4,8 @@
 #include "base/trace.h"
 #include "messages/to_iu.h"
 
-/* The CR for a worker's request. */
+/* Traces the CR that is sent for a worker's request. */
 bool trace_request(const struct open_connection *request, uint32_t point_code, struct bytes sccp);
 
-/* A connectionless message from a node, which may page the subject. */
+/* Traces a node's connectionless message if it pages the traced subscriber. */
 bool trace_unitdata(uint32_t point_code, struct bytes data, struct bytes sccp);

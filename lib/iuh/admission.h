@@ -12,17 +12,17 @@ struct refusal {
 /* Decides whether the HNB is admitted, and works out hnb->access_mode. */
 struct refusal hnb_admission(const struct shard *shard, struct hnb *hnb);
 
-/* Decides on ordinary service. An emergency call needs no admission. */
+/* Decides whether a UE gets ordinary service. An emergency call needs no admission. */
 enum admission ue_admission(const struct shard *shard, const struct hnb *hnb, imsi_t imsi,
 			    bool csg_capable);
 
-/* Decides the same for a cell that another shard has. */
+/* Like ue_admission(), for a cell that another shard has. */
 enum admission ue_admission_by_rule(const struct shard *shard, const struct hnb_rule *rule,
 				    enum access_mode mode, bool has_csg, imsi_t imsi,
 				    bool csg_capable);
 enum membership membership_of(enum admission admission);
 
-/* False, and counted, if the UE may not open an ordinary connection that begins so. */
+/* Whether the UE may open an ordinary connection with this message. A refusal is counted. */
 bool admission_allows_connection(struct shard *shard, const struct ue *ue,
 				 const struct ranap_initial *initial);
 

@@ -75,7 +75,7 @@ const struct bearer_end *bearer_requested_end(const struct bearer *bearer);
 
 bool connection_has_room_for_bearer(const struct connection *connection, bool forwarding);
 
-/* NULL if no port or TEID is free, or the connection has too many of the kind. */
+/* Returns NULL if no port or TEID is free, or the connection has too many bearers. */
 struct bearer *bearer_create(struct shard *shard, struct connection *connection, uint8_t rab_id,
 			     enum bearer_state state);
 void bearer_publish(struct shard *shard, const struct bearer *bearer);

@@ -8,7 +8,7 @@
 #include "codec/nas.h"
 #include "iuh/ue.h"
 
-/* connection_fsm says what each means. */
+/* The states of a connection's SCCP side. connection_fsm explains each. */
 enum connection_state {
 	CONNECTION_NONE,
 	CONNECTION_ROUTING,
@@ -38,7 +38,7 @@ extern const struct fsm connection_fsm, relocation_fsm;
 
 struct connection {
 	struct ue *ue;
-	uint32_t reference; /* ours; 0 while routing */
+	uint32_t reference; /* the gateway's; 0 until a node is chosen */
 	uint32_t remote_reference;
 	uint32_t last_sent; /* the low bits of millis_t */
 	union {
@@ -79,7 +79,7 @@ static inline bool hand_in_is_timed(const struct connection *connection)
 /* The core wants no answer to its RELOCATION REQUEST any more, and expects no UE. */
 void hand_in_give_up(struct shard *shard, struct connection *connection, const char *event);
 
-/* These two also start the timer of the new state. `event` is for the log. */
+/* These two change a state and start its timer. `event` is for the log. */
 void connection_enter(struct shard *shard, struct connection *connection,
 		      enum connection_state state, const char *event);
 void hand_in_enter(struct shard *shard, struct connection *connection, enum hand_in_state state,

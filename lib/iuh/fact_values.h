@@ -11,7 +11,7 @@ enum rab_state {
 	RAB_MODIFYING,
 };
 
-/* A fact that has no flag is 0 until it is known. */
+/* What is known of a UE. A field without a has_ flag is 0 while it is unknown. */
 struct ue_facts {
 	struct rab_facts {
 		struct rab_parameters parameters;

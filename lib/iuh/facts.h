@@ -8,7 +8,7 @@
 #include "iuh/connection.h"
 #include "iuh/fact_values.h"
 
-/* They are allocated when they are first needed. */
+/* Returns a UE's facts, and allocates them when they are first needed. */
 static inline struct ue_facts *facts_of(struct ue *ue)
 {
 	if (!ue->facts)
@@ -16,7 +16,7 @@ static inline struct ue_facts *facts_of(struct ue *ue)
 	return ue->facts;
 }
 
-/* Takes a message in either direction. */
+/* Notes the facts in a RANAP message of either direction. */
 void facts_note(struct shard *shard, struct connection *connection, struct bytes ranap);
 void facts_note_end(const struct shard *shard, const struct connection *connection);
 

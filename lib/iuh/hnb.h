@@ -13,7 +13,7 @@ enum {
 	HNB_MOVE_TIMEOUT = 60000, /* for another worker's answer, which only a fault can lose */
 };
 
-/* hnb_fsm says what each means. */
+/* An HNB's states. hnb_fsm explains each. */
 enum hnb_state {
 	HNB_NONE,
 	HNB_UNREGISTERED,
@@ -125,7 +125,7 @@ struct hnb_label {
 	char chars[200];
 };
 
-/* How logs name it. */
+/* The name of an HNB in the log. */
 struct hnb_label hnb_label(const struct hnb *hnb);
 
 /* The name in the log of a UE, or of a part of one, at an HNB. `hnb` may be NULL. */
@@ -146,7 +146,7 @@ void hnb_note_rejection(struct shard *shard, const struct hnb *hnb, imsi_t imsi,
 
 bool hnb_is_debugged(const struct shard *shard, const struct hnb *hnb);
 
-/* `event` says in the log what has caused the transition. */
+/* Changes the state and starts its timer. `event` names the cause in the log. */
 void hnb_enter(struct shard *shard, struct hnb *hnb, enum hnb_state state, const char *event);
 void hnb_timer_expired(struct shard *shard, struct hnb *hnb);
 void hnb_end_iurh(struct shard *shard, struct hnb *hnb);

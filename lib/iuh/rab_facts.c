@@ -9,7 +9,7 @@ struct rab_list {
 	unsigned list_id;
 };
 
-/* With `make`, a RAB that has no entry gets a free one. */
+/* Finds a RAB's facts. With `make`, a RAB that has none gets a free entry. */
 static struct rab_facts *find_rab(const struct connection *connection, uint8_t id, bool make)
 {
 	struct ue_facts *facts = facts_of(connection->ue);
@@ -73,7 +73,7 @@ static void note_answer(const struct shard *shard, struct domain_kpis *kpis,
 	}
 }
 
-/* The later request is still to be answered. */
+/* A superseded request is no failure, because the later one is still to be answered. */
 static void note_superseded(struct domain_kpis *kpis, const struct rab_facts *facts)
 {
 	kpis->rab_setup_failures += facts->state == RAB_REQUESTED;

@@ -32,7 +32,7 @@ struct hnb;
 struct area_walk {
 	struct hnb *next;
 	unsigned level;
-	bool begun; /* and has not yet given its NULL */
+	bool begun; /* it has begun, and has not yet ended */
 };
 
 enum {
@@ -109,7 +109,7 @@ struct shard {
 	struct fifo to_radius;
 
 	struct areas areas;
-	struct fifo pages, broadcasts; /* that wait their turn */
+	struct fifo pages, broadcasts; /* those that are waiting to be sent */
 	uint32_t broadcast_area;       /* the index of the next one in the first order */
 
 	struct bearer_space space;

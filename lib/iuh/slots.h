@@ -21,7 +21,7 @@ struct freed_slot {
 	uint32_t slot;
 };
 
-/* The slot that has been unused the longest. */
+/* Takes the slot that has been unused the longest. */
 static inline bool slot_take(struct slot_queue *queue, millis_t now, uint32_t *slot)
 {
 	struct freed_slot freed;

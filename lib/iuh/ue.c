@@ -175,7 +175,7 @@ void ue_tell_gone(struct shard *shard, handle_t handle, imsi_t imsi)
 	TELL_DIRECTORY(shard, ue_gone, NO_BYTES, handle, imsi);
 }
 
-/* The other HNB's word is unauthenticated, so the connections here go on. */
+/* What another HNB says about the UE is unauthenticated, so the connections here go on. */
 void ue_seen_elsewhere(struct shard *shard, handle_t handle)
 {
 	struct ue *ue = pool_find(&shard->ues, handle);

@@ -13,7 +13,7 @@ enum admission {
 	REFUSE,
 };
 
-/* ue_fsm says what each means. */
+/* A UE context's states. ue_fsm explains each. */
 enum ue_state {
 	UE_NONE,
 	UE_REGISTERED,
@@ -96,7 +96,7 @@ static inline bool ue_is_unknown_to_hnb(const struct ue *ue)
 	return ue->state == UE_RESERVED || ue->state == UE_UNREGISTERED;
 }
 
-/* How logs name it: by its IMSI, if that is known. */
+/* The name of a UE in the log, which is its IMSI if that is known. */
 struct text ue_label(const struct ue *ue);
 bool ue_is_debugged(const struct shard *shard, const struct ue *ue);
 void ue_enter(struct shard *shard, struct ue *ue, enum ue_state state, const char *event);
@@ -117,7 +117,7 @@ void ue_identify(const struct shard *shard, struct ue *ue, imsi_t imsi, const ch
 
 bool ue_has_emergency(const struct ue *ue);
 
-/* Only contexts that this HNB was given are found. */
+/* Finds a context by its ID, among those of this HNB only. */
 struct ue *ue_find(const struct shard *shard, const struct hnb *hnb, uint32_t context_id);
 
 /* Finds a context at any HNB of the shard, by an ID that the gateway has given. */
@@ -126,7 +126,7 @@ struct ue *ue_find_anywhere(const struct shard *shard, uint32_t context_id);
 struct ue *ue_find_by_identity(const struct shard *shard, const struct hnb *hnb,
 			       const struct ue_identity *identity);
 
-/* The ID goes on at another HNB, and so outlives this context. */
+/* Keeps the Context-ID from being issued again, because the UE takes it to another HNB. */
 void ue_lend_context_id(struct shard *shard, struct ue *ue);
 void ue_tell_id_ended(struct shard *shard, uint32_t context_id);
 
@@ -140,10 +140,10 @@ void ue_seen_elsewhere(struct shard *shard, handle_t handle);
 
 /* Has the context de-registered with this cause once it has no connection. */
 void ue_retire(struct shard *shard, struct ue *ue, enum cause cause, const char *event);
-/* Takes that back, if this was its cause. */
+/* Undoes ue_retire(), if that was called with this cause. */
 void ue_cancel_retirement(struct shard *shard, struct ue *ue, enum cause cause, const char *event);
 
-/* Marks it as the most recently used. */
+/* Marks the context as the most recently used. */
 void ue_touch(struct shard *shard, struct ue *ue);
 
 /* The key for a Context-ID that the HNB has chosen, and that other HNBs may therefore have too. */

@@ -69,7 +69,7 @@ struct reset_connection {
 	struct downlink_name connection;
 };
 
-/* All connections that the node has had so far are void. */
+/* The node has been reset, which ends all connections that it has had so far. */
 struct reset_node {
 	uint8_t node;
 };

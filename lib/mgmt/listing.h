@@ -33,7 +33,10 @@ struct query {
 	struct sort_key sort_keys[MAX_SORT_KEYS]; /* list_sorted() follows these */
 	unsigned sort_key_count;
 	uint32_t offset, limit; /* how many rows are still to be skipped, and to be delivered */
-	/* Gets each row that passes, with its reference. Returning false ends the query. */
+	/*
+	 * Called for each row that passes the filters, and must json_decref() it. Returning false
+	 * ends the query.
+	 */
 	bool (*deliver)(void *context, json_t *row);
 	void *context;
 	const char *unknown; /* a field that the query names and the rows lack, or NULL */
@@ -57,7 +60,7 @@ bool query_parse(struct query *query, const char *const *words, size_t count,
 		 struct failure *failure);
 
 /*
- * Offers a row to the query, which takes its reference. Once query->limit is 0 all rows are
+ * Passes a row to the query, which will json_decref() it. Once query->limit is 0 all rows are
  * discarded, so the listing may stop.
  */
 void query_add(struct query *query, json_t *row);

@@ -40,7 +40,10 @@ struct reply {
 	hand_over_t *hand_over; /* a command that succeeds may set this */
 };
 
-/* Sends one part, and takes the reference to its value. Returns false once the client has gone. */
+/*
+ * Sends one part, and calls json_decref() on its value. Returns false once the client has
+ * disconnected.
+ */
 static inline bool reply_send(struct reply *reply, const char *key, json_t *value)
 {
 	return reply->send(reply->context, key, value);

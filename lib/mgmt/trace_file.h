@@ -11,7 +11,7 @@
 struct trace_file {
 	struct reply *reply;
 	struct writer pending; /* blocks that have not been sent */
-	uint64_t epoch;	       /* the time of day at which the monotonic clock began */
+	uint64_t epoch;	       /* the wall-clock time at which the monotonic clock was 0 */
 	uint64_t room;	       /* how many more octets the file may have */
 	uint64_t frames;
 	bool full;

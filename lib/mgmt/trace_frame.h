@@ -7,7 +7,10 @@
 #include "base/trace.h"
 #include "config/config.h"
 
-/* SCTP delivers no message of 32 kB or more. */
+/*
+ * Room for the largest frame: SCTP delivers no message of 32 kB or more, and the rest is for
+ * headers.
+ */
 #define TRACE_FRAME_SIZE (33 * 1024)
 
 /*

@@ -17,7 +17,7 @@ enum {
 
 struct watch {
 	struct reply *reply;
-	uint64_t epoch; /* the time of day at which the monotonic clock began */
+	uint64_t epoch; /* the wall-clock time at which the monotonic clock was 0 */
 	uint64_t steps;
 	bool client_has_gone;
 };

@@ -18,9 +18,9 @@ struct socket;
 /* The one local address of an instance that uses AF_CONN. */
 #define ADAPTER_LOCAL_TOKEN ((void *)1)
 
-/* What an instance needs from its user. It must outlive the instance. */
+/* The settings and output functions of an instance. This struct must outlive the instance. */
 struct adapter_host {
-	uint32_t associations;		    /* how many to size the tables for */
+	uint32_t associations; /* the number of associations that the tables are sized for */
 	const struct ip_address *addresses; /* local ones; with none, the instance uses AF_CONN */
 	unsigned address_count;
 	/* A packet without its checksum: for `token`, or else between IP addresses. */
@@ -29,18 +29,25 @@ struct adapter_host {
 			    struct ip_address destination, struct bytes packet);
 };
 
-/* Instances are made and destroyed while no other thread is using one. Both calls enter it. */
+/*
+ * Create and destroy an instance only while no other thread is using any instance. Both calls make
+ * it this thread's current one, as adapter_enter() does.
+ */
 struct adapter *adapter_create(struct adapter_host *host, uint64_t now_us);
-/* Its sockets must have been closed. */
+/* The instance's sockets must have been closed. */
 void adapter_destroy(struct adapter *adapter);
 
-/* Until the thread enters another, usrsctp's functions and those below work on this instance. */
+/*
+ * Makes this the calling thread's current instance, on which usrsctp's functions and those below
+ * work.
+ */
 void adapter_enter(struct adapter *adapter);
 
 /* Sizes a new socket's tables for the host's number of associations. */
 void adapter_prepare_socket(struct socket *socket);
 
-/* Says which IPv6 peer a token stands for. An association that is then opened with it keeps that.
+/*
+ * Says which IPv6 peer a token stands for. An association that is then opened with it keeps that.
  */
 void adapter_name_peer(void *token, const struct ip_endpoint *peer);
 
@@ -60,14 +67,17 @@ unsigned adapter_poll(uint64_t now_us, unsigned budget);
 struct adapter_event {
 	struct bytes data;
 	void *socket_context; /* as given to usrsctp_socket() */
-	void *token;	      /* of the peer, for a notification on AF_CONN */
-	handle_t owner;	      /* as adapter_adopt() had it when the event happened, or 0 */
+	void *token;	      /* the peer's AF_CONN address; only in a notification */
+	handle_t owner;	      /* the handle given to adapter_adopt() before the event, or 0 */
 	uint32_t id;	      /* of the association */
 	uint32_t ppid;
 	bool is_notification;
 };
 
-/* Hands every waiting event to `handle`, which may call anything, and returns how many. */
+/*
+ * Calls `handle` for each queued event, and returns how many there were. `handle` runs outside
+ * usrsctp, so it may call back into it.
+ */
 unsigned adapter_dispatch(struct adapter *adapter, void (*handle)(const struct adapter_event *));
 
 enum send_result {
@@ -80,10 +90,16 @@ enum send_result {
 enum send_result adapter_send(handle_t control_block, unsigned stream, uint32_t ppid,
 			      struct bytes message, bool more);
 
-/* Takes an address that is about to be connected to from any peer that has merely listed it. */
+/*
+ * Call this before connecting to an address. If another association has it as a secondary path,
+ * because its peer listed it, that path is removed.
+ */
 void adapter_reclaim_address(struct socket *socket, struct sockaddr *address);
 
-/* Where an association's structures lie. It is good only for prefetching. */
+/*
+ * The memory addresses of an association's structures. They may be stale, so use them only for
+ * prefetching.
+ */
 struct footprint {
 	const struct sctp_tcb *control_block;
 	const struct sctp_nets *path;
@@ -96,11 +112,14 @@ void adapter_prefetch(const struct footprint *footprint);
 struct association_details {
 	handle_t control_block;
 	struct footprint footprint;
-	uint32_t tag;	      /* that the peer's packets carry */
-	bool lists_addresses; /* in its INIT, as a multi-homed peer does */
+	uint32_t tag;	      /* the verification tag in the peer's packets */
+	bool lists_addresses; /* the peer's INIT listed addresses, as a multi-homed peer's does */
 };
 
-/* Names an association's owner for its events. Returns all zeros if the association is gone. */
+/*
+ * Sets the handle that the association's events will carry, and returns its details. These are all
+ * zeros if the association is gone.
+ */
 struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner);
 
 struct association_numbers adapter_numbers(handle_t control_block);

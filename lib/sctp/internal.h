@@ -11,7 +11,7 @@
 struct endpoint {
 	struct sctp_stack *stack;
 	struct socket *socket;
-	handle_t listener; /* the owner of what it accepts, if they all have one */
+	handle_t listener; /* the handle that each accepted association starts with, or 0 */
 	uint16_t port;
 };
 
@@ -21,7 +21,7 @@ struct association {
 	handle_t owner;
 	handle_t control_block; /* 0 until it is up */
 	struct footprint footprint;
-	uint32_t multi_homed_tag; /* 0 unless it is among the stack's multi_homed */
+	uint32_t multi_homed_tag; /* its tag in the stack's multi_homed set, or 0 */
 	uint16_t streams;
 	bool aborted;
 	bool ending; /* the library takes no more messages for it */

@@ -1,7 +1,8 @@
 /*
- * The verification tags of peers that listed further addresses, of which a server stack uses none.
- * A packet from such an address finds no association, and may come to any lcore, so each stack
- * writes its own set and all stacks read all sets. Private to lib/sctp.
+ * The verification tags of multi-homed peers. A server stack ignores the further addresses in a
+ * peer's INIT, so a packet from one of them matches no association. Its tag shows that it must not
+ * be answered with an ABORT. Such a packet may come to any lcore, so each stack writes its own set
+ * of tags, and reads the sets of all stacks. Private to lib/sctp.
  */
 #pragma once
 

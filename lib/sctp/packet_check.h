@@ -19,7 +19,9 @@ enum chunk_type {
 	CHUNK_SHUTDOWN_COMPLETE = 14,
 };
 
-/* False for what RFC 9260 has a receiver discard, and usrsctp would not survive or would misread.
+/*
+ * Returns false for malformed packets that usrsctp would crash on or misread. RFC 9260 has a
+ * receiver discard them.
  */
 bool packet_is_well_formed(struct bytes packet);
 
@@ -29,7 +31,7 @@ bool packet_next_chunk(struct bytes packet, struct bytes *chunk);
 /* Its length without its DATA chunks, which come last (RFC 9260 6.10), or 0 if it has no others. */
 size_t packet_length_before_data(struct bytes packet);
 
-/* Whether it is the ABORT that answers a packet which belongs to no association (RFC 9260 8.4). */
+/* Whether the packet is the ABORT that answers an "out of the blue" packet (RFC 9260 8.4). */
 bool packet_aborts_stranger(struct bytes packet);
 
 static inline uint32_t packet_tag(const uint8_t *packet)

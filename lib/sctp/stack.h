@@ -1,8 +1,8 @@
 /*
- * An SCTP stack for one lcore, on an instance of usrsctp of its own. It takes and gives packets
- * whose checksum is someone else's business, and calls its user back only from sctp_stack_input()
- * and sctp_stack_poll(), never from inside the library or a send, so a callback may call anything
- * here.
+ * An SCTP stack for one lcore, with its own instance of usrsctp. It neither verifies nor computes
+ * checksums; the caller does. Apart from `output` and `changed`, it calls its user back only from
+ * sctp_stack_input() and sctp_stack_poll(), and never from inside usrsctp or a send. So those
+ * callbacks may call any function here.
  */
 #pragma once
 
@@ -20,19 +20,23 @@ enum sctp_role {
 	SCTP_TRUNKS,  /* a few multi-homed associations */
 };
 
-/* An owner is the user's name for an association, and is never 0. */
+/*
+ * The callbacks of the code that uses a stack. `owner` is a handle that this code chooses for an
+ * association, such as that of its HNB. It is never 0.
+ */
 struct sctp_user {
 	void *context;
 	void (*output)(void *context, struct ip_address source, struct ip_address destination,
 		       struct bytes packet);
 	/*
-	 * Returns the owner, or 0 to abort. `owner` is 0 if the peer began, and then `peer` is its
-	 * address. A peer's restart is reported as down and then up.
+	 * Called when an association is up. Returns the handle for later callbacks, or 0 to abort
+	 * the association. `owner` is 0 if the peer opened it, and `peer` is then the peer's
+	 * address. A peer's restart is reported as `down` and then `up`.
 	 */
 	handle_t (*up)(void *context, struct association *association, handle_t owner,
 		       const struct ip_endpoint *peer);
 	void (*receive)(void *context, handle_t owner, uint32_t ppid, struct bytes message);
-	/* Optional: before down, each message that the peer has not acknowledged, in order. */
+	/* Optional. Before `down`, it gets each unacknowledged message, in order. */
 	void (*undelivered)(void *context, handle_t owner, struct bytes message);
 	/* The association is gone, or could not be opened. */
 	void (*down)(void *context, handle_t owner);
@@ -54,8 +58,7 @@ struct sctp_setup {
 	bool acknowledges_at_once;	 /* whatever config->sack_delay says */
 	struct ip_endpoint fixed;	 /* SCTP_SERVER: the local end; SCTP_CLIENTS: the peer */
 	struct ip_address other_address; /* SCTP_SERVER: a local one of the other family, or none */
-	uint16_t second_port; /* SCTP_SERVER: one more, or 0; it begins with SCTP_ON_SECOND_PORT as
-				 owner */
+	uint16_t second_port;		 /* SCTP_SERVER: one more, or 0; see SCTP_ON_SECOND_PORT */
 	const struct ip_address *addresses; /* SCTP_TRUNKS: every local address */
 	unsigned address_count;
 };
@@ -64,13 +67,16 @@ struct sctp_setup {
 struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t now_us,
 				     struct failure *failure);
 
-/* Aborts every association, without calling the user back except to send. */
+/* Aborts every association, without calling `down`. */
 void sctp_stack_destroy(struct sctp_stack *stack);
 
-/* Sets the clock, runs timers and reports what is pending. Returns how much there was to do. */
+/*
+ * Sets the clock, runs the timers that are due, and makes the pending callbacks. Returns how much
+ * work it did, which is 0 when idle.
+ */
 unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
 
-/* The packet's ports may be overwritten. */
+/* Handles a received packet. The port numbers in its header may be overwritten. */
 void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		      struct ip_address destination, uint8_t *packet, size_t len);
 
@@ -111,16 +117,19 @@ struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoi
 
 extern const struct fsm resumed_fsm;
 
-/* For SCTP_CLIENTS. Like the next, it returns false if no attempt could be begun. */
+/* For SCTP_CLIENTS: starts to connect from a local address. Returns false if it could not start. */
 bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);
 
 /* For SCTP_TRUNKS: associations that use all local addresses of the remote ones' families. */
 bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
 		     unsigned remote_count, uint16_t remote_port, handle_t owner);
 
-/* For SCTP_TRUNKS: accepts associations to these addresses, and names them all `owner`. */
+/* For SCTP_TRUNKS: listens on these addresses. For each accepted association, `up` gets `owner`. */
 bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsigned local_count,
 		 uint16_t port, handle_t owner);
 
-/* The operations on an association, in the form that protocol logic takes. */
+/*
+ * This stack's implementation of struct transport, through which the protocol code uses
+ * associations.
+ */
 extern const struct transport sctp_transport;

@@ -20,7 +20,10 @@ void link_enter(struct iu *iu, struct link *link, enum link_state state, const c
 		asp_send_request(iu, link);
 }
 
-/* A link is needed if no active one reaches one of its nodes, or only it may have a route there. */
+/*
+ * A link is needed for a node that no active link leads to, or that the STPs say is unavailable on
+ * all those links, but not on this one.
+ */
 static bool is_needed(struct iu *iu, const struct link *link)
 {
 	link_set_t active = 0;

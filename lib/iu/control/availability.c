@@ -45,7 +45,7 @@ bool node_reset(struct iu *iu, struct node *node)
 	return node->state != NODE_UNREACHABLE;
 }
 
-/* The RESET waits for its timer, or it would chase each return of the one before. */
+/* The RESET waits for its timer. Otherwise each one that the STP returns would cause another. */
 void node_restart(struct iu *iu, struct node *node, const char *reason)
 {
 	if (node->state != NODE_UP)
@@ -64,7 +64,7 @@ void node_set_prohibited(struct iu *iu, struct node *node, bool prohibited)
 	}
 }
 
-/* 8.26.3.3: it also ends the wait for the answer to our own. */
+/* TS 25.413 8.26.3.3: the node's RESET also ends the wait for the answer to the gateway's. */
 void node_reset_received(struct iu *iu, struct node *node)
 {
 	COUNT(resets_received);

@@ -74,7 +74,7 @@ void iu_link_down(struct iu *iu, unsigned index)
 	fifo_clear(&link->returned);
 }
 
-/* RFC 4666 4.3.4.4. Management has a stream of its own, so it waits until all data has arrived. */
+/* RFC 4666 4.3.4.4. ASP Inactive could overtake data, so it waits until all is acknowledged. */
 static void wind_down(struct iu *iu, struct link *link)
 {
 	if (link->state != LINK_ACTIVE) {

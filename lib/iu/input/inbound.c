@@ -114,7 +114,7 @@ static const struct cell_entry *find_target(const struct iu *iu, const struct no
 	return target ? target : find_in(iu, iu->config->gateway.plmn, request->cell);
 }
 
-/* Without a target, any worker will do for telling the core so. */
+/* If the target cell is unknown, any worker can send the core the RELOCATION FAILURE. */
 static void hand_over(struct iu *iu, struct route *route, struct bytes ranap)
 {
 	struct inbound *inbound = inbound_of(iu, route);
@@ -157,7 +157,7 @@ static struct node *accepting_node(struct iu *iu, uint32_t opc, const struct scc
 	    (request->data.len && ranap_initiates(request->data) != RANAP_RELOCATION_ALLOCATION))
 		return NULL;
 
-	/* A hand-in is a call in progress, and may be an emergency. */
+	/* A hand-in may use the references kept for emergencies, as it may be one. */
 	struct node *node =
 		references_have_room(iu, true) ? node_at(iu, opc, calling, request->data) : NULL;
 	return node && node->state == NODE_UP ? node : NULL;

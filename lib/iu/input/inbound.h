@@ -8,7 +8,7 @@ void inbound_destroy(struct inbounds *inbound);
 void inbound_open(struct iu *iu, const struct origin_point *origin,
 		  const struct sccp_message *request);
 
-/* False if a worker has the connection by now. */
+/* Takes SCCP for such a connection. Returns false if a worker has it by now. */
 bool inbound_receive(struct iu *iu, struct route *route, struct bytes bytes);
 
 void inbound_run_timers(struct iu *iu);

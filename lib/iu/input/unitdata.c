@@ -108,7 +108,7 @@ static void receive_ranap(struct iu *iu, const struct origin_point *origin,
 	} else if (returned) {
 		receive_return(iu, node, origin->link, sccp->cause);
 	} else {
-		/* It is evidently there, whatever this link last said of it. */
+		/* A message from the node shows that this link reaches it, despite any DUNA. */
 		if (node->unavailable >> origin->link & 1)
 			node_set_available(iu, node, origin->link, true);
 		node->received++;

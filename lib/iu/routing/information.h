@@ -6,5 +6,5 @@
 void information_from_hnb(struct iu *iu, unsigned worker, const struct uplink_information *uplink,
 			  struct bytes ranap);
 
-/* False if the message is faulty. */
+/* Routes the core's message to its HNBs. Returns false if the message is faulty. */
 bool information_from_core(struct iu *iu, const struct pdu *pdu, struct bytes ranap);

@@ -22,7 +22,8 @@ void paging_records_init(struct paging_records *paged)
 {
 	size_t size = PAGING_RECORDS * sizeof(struct paging_record);
 
-	/* The pages are touched now, or memory would grow with any load, which looks like a leak.
+	/*
+	 * The pages are touched now, or memory would grow with any load, which looks like a leak.
 	 */
 	paged->records = memset(lazy_map(size), 0, size);
 	hash_init(&paged->table, PAGING_RECORDS);
@@ -34,7 +35,7 @@ void paging_records_destroy(struct paging_records *paged)
 	hash_destroy(&paged->table);
 }
 
-/* An IMSI leaves the top three bits free. */
+/* The domain goes into the top three bits, which an imsi_t does not use. */
 static uint64_t imsi_key(enum cn_domain domain, imsi_t imsi)
 {
 	return (uint64_t)domain << 63 | imsi;

@@ -10,7 +10,7 @@ enum {
 	REFERENCE_LIMIT = 1 << 23
 };
 
-/* With half the slots free, the search for one is short. */
+/* The table is twice as large as needed, so that a free slot is found quickly. */
 uint32_t references_mask(const struct config *config)
 {
 	uint32_t capacity = config->limits.connections + config_emergency_reserve(config);

@@ -33,7 +33,7 @@ void selection_configure(struct iu *iu)
 	}
 }
 
-/* A set of one node, or an empty one. */
+/* Returns the node that has the NRI as a mask with one bit, or 0 if none has it. */
 static uint64_t node_of_nri(const struct iu *iu, const struct routing *routing)
 {
 	unsigned bits = iu->config->iu.pools[routing->domain].nri_bits;
@@ -88,7 +88,7 @@ static uint64_t candidates_for(const struct iu *iu, const struct routing *routin
 	uint64_t candidates = selection->up & ~routing->tried_nodes;
 	uint64_t serving = routing->plmn == PLMN_NONE ? 0 : nodes_serving(config, routing->plmn);
 
-	/* A lone operator also gets a PLMN that it has not listed. */
+	/* A pool that is not shared also serves a PLMN that none of its nodes lists. */
 	if (serving || (config->shared && routing->plmn != PLMN_NONE))
 		return candidates & serving;
 	if (routing->redirected && routing->imsi)

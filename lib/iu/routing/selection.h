@@ -7,8 +7,14 @@
 
 void selection_configure(struct iu *iu);
 
-/* For a connectionless message of an HNB. NULL if no node is up, or the HNB's is overloaded. */
+/*
+ * Chooses the node for an HNB's connectionless message. Returns NULL if no node is up, or if the
+ * chosen one is overloaded.
+ */
 struct node *select_node_for_cell(struct iu *iu, enum cn_domain domain, uint64_t cell);
 
-/* NULL if no node will take it; then `overloaded` says whether one would have but for OVERLOAD. */
+/*
+ * Chooses the node for a new connection. If it returns NULL, `overloaded` says whether the cause is
+ * RANAP OVERLOAD.
+ */
 struct node *select_node(struct iu *iu, const struct routing *routing, bool *overloaded);

@@ -18,7 +18,7 @@ static bool is_listed(const struct ranap_reset_list *list, const struct connecti
 	       (connection->hand_in && ranap_reset_list_has(list, ue_context_id(connection->ue)));
 }
 
-/* With no list, all in the domain. */
+/* Releases the listed connections or, without a list, all that the HNB has in the domain. */
 static void release_connections(struct shard *shard, struct hnb *hnb, enum cn_domain domain,
 				const struct ranap_reset_list *list)
 {

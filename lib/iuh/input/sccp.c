@@ -185,7 +185,7 @@ static void on_routed(struct shard *shard, struct connection *connection,
 	fifo_clear(&later);
 }
 
-/* The node has forgotten the connection but its SCCP may not have, so that is told, once. */
+/* The node has forgotten the connection, but its SCCP may not have. It gets a single RLSD. */
 static void reset(struct shard *shard, struct connection *connection)
 {
 	COUNT(connections_reset);

@@ -11,7 +11,7 @@ enum {
 	CONTEXT_ID_TRIES = 64,
 };
 
-/* One that no UE of the gateway has, or 0. */
+/* Returns a Context-ID that no UE of the gateway has, or 0. */
 static uint32_t unused_context_id(struct shard *shard, const struct hnb *hnb)
 {
 	bool may_choose_its_own = shard->config->access.unregistered_ue == POLICY_ACCEPT;
@@ -157,7 +157,7 @@ struct ue *ue_create_unregistered(struct shard *shard, struct hnb *hnb, uint32_t
 {
 	struct ue *ue = add_unidentified(shard, hnb, context_id, UE_UNREGISTERED, "RUA CONNECT");
 
-	/* It ends unless it gets a connection, as the HNB may use the ID for another UE next. */
+	/* The context ends unless it gets a connection, as the HNB may reuse the ID. */
 	if (ue)
 		ue_touch(shard, ue);
 	return ue;

@@ -3,13 +3,13 @@
 
 #include "iuh/hnb.h"
 
-/* Seconds. The spread keeps HNBs that were refused together from returning together. */
+/* A random back-off in seconds, so that HNBs that were refused together return apart. */
 unsigned registration_backoff(struct shard *shard);
 
-/* Releases all that the HNB holds. The caller gives it its next state. */
+/* Releases all that the HNB holds. The caller then sets the HNB's next state. */
 void registration_end(struct shard *shard, struct hnb *hnb);
 
-/* De-registers it and closes its association. The back-off goes with the cause overload. */
+/* De-registers an HNB and closes its association. Only the cause overload has a back-off. */
 void registration_dismiss(struct shard *shard, struct hnb *hnb, enum cause cause, unsigned backoff,
 			  const char *reason);
 

@@ -102,7 +102,7 @@ void connection_detach(struct shard *shard, struct connection *connection)
 	facts_note_end(shard, connection);
 	if (connection->emergency && hnb_is_barred(connection->ue->hnb))
 		admission_review_later(shard, connection->ue->hnb);
-	/* After a redirection, its successor has the place. */
+	/* After a redirection, the UE already points to the new connection. */
 	if (connection->ue->connections[connection->domain] == connection)
 		connection->ue->connections[connection->domain] = NULL;
 	ue_touch(shard, connection->ue);

@@ -51,7 +51,10 @@ void consent_note_rna(struct shard *shard, const struct hnb *sender, struct byte
 			rna.header.procedure == RNA_DISCONNECT ? 0 : shard->now + MOVE_TIME};
 }
 
-/* Direct Iurh is unseen, so there only an invitation to another cell speaks against this one. */
+/*
+ * Consent is an invitation to this cell. The gateway does not see direct Iurh, so there it assumes
+ * consent, unless the source has invited another cell.
+ */
 bool consent_is_given(const struct shard *shard, const struct ue *ue, uint64_t cell)
 {
 	const struct invitation *own = find(ue, cell);

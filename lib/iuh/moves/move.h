@@ -8,7 +8,7 @@
 #include "iuh/facts.h"
 
 enum {
-	/* Milliseconds that a move may take, from the source's RNA or the TNL UPDATE. */
+	/* How many milliseconds a move may take, from the source's RNA or the TNL UPDATE. */
 	MOVE_TIME = 30000
 };
 

@@ -27,7 +27,7 @@ static unsigned guesser_index(const struct shard *shard, const struct hnb *hnb)
 	       ARRAY_SIZE(shard->guessers);
 }
 
-/* The count is also kept by address, so that a new association does not begin afresh. */
+/* Wrong IDs are also counted by address, so that a new association does not reset the count. */
 static uint32_t wrong_ids_until(const struct shard *shard, const struct hnb *hnb)
 {
 	const struct guesser *guesser = &shard->guessers[guesser_index(shard, hnb)];
@@ -113,7 +113,7 @@ static void take_connection(struct shard *shard, struct ue *ue, struct connectio
 		model->segments_len ? must_copy(segments, model->segments_len) : NULL;
 }
 
-/* Without a UE, what has come is released. */
+/* Adopts the moved connections and bearers, or releases them if `ue` is NULL. */
 static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 {
 	const struct moved_ue *moved_ue = BYTES_AS(struct moved_ue, payload);
@@ -141,7 +141,7 @@ static void unpack(struct shard *shard, struct ue *ue, struct bytes payload)
 		facts_give(ue, &moved_ue->facts);
 }
 
-/* The directories have already noted the UE here, as the result passed them. */
+/* The directory has already noted the UE's new cell, when it passed the result on. */
 static void arrive(struct shard *shard, const struct move_result *result, struct bytes payload)
 {
 	const struct move *move = &result->move;

@@ -19,7 +19,7 @@ static bool carries_emergency(const struct hnb *hnb)
 	return false;
 }
 
-/* The lists never end an emergency call, so its HNB stays for that alone. */
+/* A change of the lists never ends an emergency call. The HNB stays until that call is over. */
 static void bar(struct shard *shard, struct hnb *hnb, const char *reason)
 {
 	struct ue *next = TAILQ_FIRST(&hnb->ues);

@@ -5,7 +5,7 @@
 #include "iuh/output/hnb.h"
 
 enum {
-	QUEUE_PER_LEVEL = 256 * 1024, /* at four of these, the worker stops taking data */
+	QUEUE_PER_LEVEL = 256 * 1024, /* queued octets that raise the level by one */
 	EMERGENCIES_BEYOND_LIMIT = 16,
 };
 
@@ -14,7 +14,7 @@ static unsigned level_of_delay(millis_t delay, uint32_t limit)
 	return (delay > limit) + (2 * delay > 3ULL * limit) + (delay > 2ULL * limit);
 }
 
-/* A full pool refuses connections by itself. */
+/* A pool never raises the highest level, because a full one refuses connections anyway. */
 static unsigned level_of_pool(const struct pool *pool)
 {
 	uint64_t hundredfold = 100ULL * pool->in_use;

@@ -3,5 +3,5 @@
 
 #include "iuh/hnb.h"
 
-/* Takes one message off the HNB's allowance. */
+/* Counts one message against the HNB's rate limit. */
 void hnb_charge_message(const struct shard *shard, struct hnb *hnb);

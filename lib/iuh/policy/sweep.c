@@ -9,7 +9,7 @@ enum {
 	REVIEWS_PER_POLL = 16,
 };
 
-/* Draining takes one HNB a millisecond. */
+/* A drain dismisses one HNB a millisecond. */
 static bool is_to_be_dismissed(const struct shard *shard, const struct hnb *hnb)
 {
 	return shard->mode == SHARD_STOPPING ||

@@ -106,7 +106,7 @@ void admission_review_ue(struct shard *shard, struct ue *ue)
 		admission_begin_grace_time(shard, ue);
 }
 
-/* 5.1.2, step 10a */
+/* TS 25.467 5.1.2, step 10a: the IMSI in COMMON ID is checked against the registration. */
 bool admission_confirm_imsi(struct shard *shard, struct ue *ue, imsi_t imsi)
 {
 	bool is_news = !ue->imsi;

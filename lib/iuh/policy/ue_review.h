@@ -12,7 +12,7 @@ bool ue_expel(struct shard *shard, struct ue *ue, enum cause cause, const char *
 /* Whether the core has named another IMSI than the HNB had registered. */
 bool ue_has_false_imsi(const struct ue *ue);
 
-/* Before a UE that was admitted for an emergency opens a connection, whose NAS may give an IMSI. */
+/* Judges a UE that was admitted for an emergency again, by the IMSI in a new connection's NAS. */
 void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency);
 
 /* Applies the lists as they are now. A UE that is no longer a member begins its grace time. */

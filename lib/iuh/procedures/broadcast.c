@@ -11,7 +11,7 @@ enum {
 	MAX_REPORTS = 16 << 20,
 };
 
-/* Returns its cost, in look-ups. */
+/* Handles one area of an order. Returns what that has cost, in look-ups. */
 static unsigned take_step(struct shard *shard, const struct message *message)
 {
 	struct area_walk *walk = &shard->areas.walks[WALK_BROADCAST];

@@ -71,7 +71,7 @@ void registration_proceed(struct shard *shard, struct hnb *hnb)
 		decide(shard, hnb);
 }
 
-/* 8.2.4: a new request overrides the old registration, as after a reboot that SCTP did not show. */
+/* TS 25.469 8.2.4: a new request overrides the old registration. The HNB may have rebooted. */
 void registration_request(struct shard *shard, struct hnb *hnb, const struct hnbap_message *request)
 {
 	registration_end(shard, hnb);

@@ -60,7 +60,7 @@ bool connection_open(struct shard *shard, struct ue *ue, const struct rua_messag
 	struct pdu pdu;
 	WRITER(out, RANAP_MAX_SIZE + RANAP_INITIAL_GROWTH);
 
-	/* Any other first message is the core's to judge. */
+	/* A first message other than INITIAL UE MESSAGE is passed on unread. */
 	bool is_initial = ranap_initiates(ranap) == RANAP_INITIAL_UE_MESSAGE &&
 			  pdu_decode(ranap, &pdu) && ranap_decode_initial(&pdu, &initial);
 	struct nas_summary nas = nas_summarise(initial.nas);

@@ -6,6 +6,6 @@
 
 #include "iuh/connection.h"
 
-/* Returns false, and the cause for the HNB, if it is refused. */
+/* Opens the connection. If that is refused, it returns false and the cause for the HNB. */
 bool connection_open(struct shard *shard, struct ue *ue, const struct rua_message *connect,
 		     enum cause *cause);

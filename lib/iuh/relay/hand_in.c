@@ -11,7 +11,7 @@
 #include "iuh/output/sccp.h"
 #include "iuh/relay/rab_messages.h"
 
-/* 5.9.3a. Only an emergency call can be without an IMSI. */
+/* TS 25.467 5.9.3a: a request without an IMSI can only be for an emergency call. */
 static bool is_emergency(const struct shard *shard, enum cn_domain domain,
 			 const struct ranap_relocation *request)
 {
@@ -86,7 +86,7 @@ static void offer(struct shard *shard, struct connection *connection,
 		     &rua);
 }
 
-/* Returns 0, or why the UE cannot come. */
+/* Returns 0 if the target may have the UE, and else the cause for the core. */
 static enum ranap_cause try_target(struct shard *shard, struct connection *connection,
 				   const struct ranap_relocation *request, struct bytes ranap)
 {
@@ -114,7 +114,7 @@ static enum ranap_cause try_target(struct shard *shard, struct connection *conne
 		return RANAP_CAUSE_NO_RESOURCE;
 	if (ue->connections[connection->domain])
 		connection_fail(shard, ue->connections[connection->domain], RUA_NETWORK_RELEASE);
-	/* An emergency takes nothing away from a context that has ordinary service. */
+	/* A context that has ordinary service keeps it when an emergency call is handed in. */
 	if (admission != ADMIT_FOR_EMERGENCY || ue_is_in_grace_time(ue))
 		ue_set_admission(shard, ue, admission, "RELOCATION REQUEST");
 	ue->registration.csg_capable |= request->has_csg;
@@ -240,7 +240,7 @@ bool hand_in_intercept_disconnect(struct shard *shard, struct connection *connec
 	}
 	if (!ranap_is(ranap, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION))
 		return false;
-	/* 5.1.4, step 4: a context that was made for the hand-in alone ends without a word. */
+	/* TS 25.467 5.1.4, step 4: a context made only for the hand-in is not de-registered. */
 	if (ue_ends_when_idle(ue) && !ue->announced && !ue->connections[!connection->domain])
 		ue_enter(shard, ue, UE_UNREGISTERED, "RELOCATION FAILURE");
 	facts_note(shard, connection, ranap);

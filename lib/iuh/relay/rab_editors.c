@@ -3,7 +3,7 @@
 #include "base/counters.h"
 
 enum {
-	/* Milliseconds from a target's acknowledgement; enough for the relocation and TDATAfwd. */
+	/* How many milliseconds after the target's answer the source may still forward data. */
 	SOURCE_FORWARDS = 30000,
 };
 

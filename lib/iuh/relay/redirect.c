@@ -5,7 +5,7 @@
 #include "iuh/lifecycle/release.h"
 #include "iuh/lifecycle/setup.h"
 
-/* How much of the network a cause bars the UE from. It should be left to try all that it may. */
+/* Ranks the causes by how much of the network they bar the UE from. The UE gets the mildest. */
 static uint8_t harshness(enum ranap_reject_cause cause)
 {
 	static const uint8_t ranks[] = {
@@ -14,7 +14,7 @@ static uint8_t harshness(enum ranap_reject_cause cause)
 		[REJECT_LOCATION_AREA_NOT_ALLOWED] = 3,
 		[REJECT_GPRS_NOT_ALLOWED] = 4,
 		[REJECT_PLMN_NOT_ALLOWED] = 5,
-		/* This one is a request to choose again, and no verdict on the UE. */
+		/* This only asks the gateway to choose again, so any other is preferred. */
 		[REJECT_COORDINATION_REQUIRED] = 6,
 	};
 

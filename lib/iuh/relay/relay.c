@@ -70,7 +70,7 @@ bool connection_uplink(struct shard *shard, struct connection *connection, struc
 	return connection_send(shard, connection, ranap);
 }
 
-/* False if the UE has been de-registered for it. */
+/* Checks the IMSI in a COMMON ID. Returns false if the UE has been de-registered for it. */
 static bool check_common_id(struct shard *shard, struct connection *connection,
 			    struct bytes common_id)
 {

@@ -6,7 +6,7 @@
 /* Returns false, and counts that, for RANAP that no connection may carry. */
 bool connection_may_carry(struct bytes ranap);
 
-/* False if the connection cannot go on. */
+/* Relays an HNB's RANAP to the core. Returns false if the connection cannot go on. */
 bool connection_uplink(struct shard *shard, struct connection *connection, struct bytes ranap);
 
 void connection_downlink(struct shard *shard, struct connection *connection, struct bytes ranap);

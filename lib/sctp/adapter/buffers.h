@@ -13,7 +13,10 @@ static inline struct mbuf *new_buffer(size_t wanted)
 	return buffer;
 }
 
-/* The first buffer has `headroom` free. Up to `most_in_chain` octets go into small buffers. */
+/*
+ * Copies octets into a chain of usrsctp's mbufs, leaving `headroom` free in the first. While more
+ * than `most_in_chain` octets remain it asks for one large buffer, and else for small ones.
+ */
 static inline struct mbuf *copy_to_buffers(struct bytes bytes, unsigned headroom,
 					   size_t most_in_chain)
 {

@@ -1,4 +1,7 @@
-/* An instance of the library, and those parts of its platform that are compiled into its code. */
+/*
+ * The state of one usrsctp instance, and the clock, timer and allocation functions that settings.h
+ * makes usrsctp call.
+ */
 #pragma once
 
 #include "sctp/adapter/settings.h"
@@ -11,11 +14,10 @@ struct adapter {
 	struct adapter_host *host;
 	struct timeval now;
 	millis_t now_ms;
-	struct sctp_tcb
-		*at_work_on;	   /* the association of the present packet or timer, until freed */
-	struct sctp_tcb *to_abort; /* once the library has finished with that */
-	struct sctp_tcb *holding;  /* it has messages that wait for others to fill a packet */
-	struct sctp_tcb *sending;  /* the library is sending its messages */
+	struct sctp_tcb *at_work_on; /* that of the packet or timer in hand; NULL once freed */
+	struct sctp_tcb *to_abort;   /* after usrsctp has finished that packet or timer */
+	struct sctp_tcb *holding;    /* its messages are held back to be bundled */
+	struct sctp_tcb *sending;    /* the library is sending its messages */
 	struct {
 		void *token;
 		struct ip_endpoint peer;
@@ -42,7 +44,7 @@ static inline int read_loop_clock(struct timeval *now)
 	return 0;
 }
 
-/* A tick is a millisecond. Like the next, it returns whether the timer was running. */
+/* A tick is a millisecond. This and stop_library_timer() return whether the timer was running. */
 static inline bool start_library_timer(struct timer *timer, uint32_t ticks)
 {
 	bool was_running = timer_running(timer);

@@ -125,7 +125,10 @@ int list_port_addresses(struct ifaddrs **list);
 #define freeifaddrs free
 #define if_nametoindex(name) 1
 
-/* Else an INIT to a public address leaves out our private ones, which its peer then aborts. */
+/*
+ * No address counts as private. Otherwise usrsctp leaves our private addresses out of an INIT to a
+ * public one, and the peer answers packets from them with ABORT.
+ */
 #undef IN4_ISPRIVATE_ADDRESS
 #define IN4_ISPRIVATE_ADDRESS(address) false
 
@@ -145,8 +148,9 @@ int send_inet_packet(struct mbuf *packet);
 #define sctp_finalize_crc32c(sum) 0
 
 /*
- * An association's control block and its path are most of an HNB's memory, and malloc() would round
- * them up. What each message needs is kept for the next one.
+ * An association's control block and its path are most of an HNB's memory. They come from pools, as
+ * malloc() would round their sizes up. The small blocks that a message needs are kept in `spare`
+ * when freed, and reused.
  */
 /* clang-format off */
 #define SPARES_FOR(object) _Generic((object),                                        \

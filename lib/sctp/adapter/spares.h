@@ -20,13 +20,16 @@ enum {
 	MOST_SPARES = 512
 };
 
-/* A stack, so that the next block is the one most likely to be in the cache. Zeros are empty. */
+/*
+ * The block freed last is reused first, as it is the most likely to be in the cache. A struct of
+ * all zeros is empty.
+ */
 struct spares {
 	size_t count;
 	void *blocks[MOST_SPARES];
 };
 
-/* Without `spares`, these two are malloc() and free(). */
+/* If `spares` is NULL, these two just call malloc() and free(). */
 static inline void *spares_take(struct spares *spares, size_t size)
 {
 	return spares && spares->count ? spares->blocks[--spares->count] : malloc(size);
