@@ -33,7 +33,7 @@ if cmocka.found()
     '../lib/base/counters.c', '../lib/base/fifo.c', '../lib/base/log.c', '../lib/base/trace.c',
     '../lib/base/util.c',
     '../lib/access/table.c', '../lib/runtime/allocator.c', '../lib/runtime/lcore.c',
-    '../lib/runtime/channel.c', '../lib/runtime/retire_rules.c',
+    '../lib/runtime/channel.c', '../lib/runtime/replaced_rules.c',
     c_args: [thread_sanitizer, '-DRTE_USE_C11_MEM_MODEL', cc.get_supported_arguments('-Wno-tsan')],
     link_args: thread_sanitizer,
     include_directories: include,

@@ -31,18 +31,18 @@ static void add_to_record(json_t *records, const struct access_change *change)
 	json_decref(newer);
 }
 
-static bool take_row(struct sheet *sheet, const char *const *cells)
+static bool take_row(struct sheet *sheet, const char *const *fields)
 {
 	struct access_change change = {0};
 	struct failure why;
 
-	if (!cell_read_identity(sheet, cells[COLUMN_IDENTITY], &change.identity))
+	if (!field_read_identity(sheet, fields[COLUMN_IDENTITY], &change.identity))
 		return false;
-	if (*cells[COLUMN_IMSI])
-		change.imsi = access_parse_imsi(cells[COLUMN_IMSI], &why);
-	if (*cells[COLUMN_IMSI] && !change.imsi)
+	if (*fields[COLUMN_IMSI])
+		change.imsi = access_parse_imsi(fields[COLUMN_IMSI], &why);
+	if (*fields[COLUMN_IMSI] && !change.imsi)
 		return sheet_reject(sheet, COLUMN_IMSI, "%s", why.message);
-	if (!parse_word(access_verb_names, cells[COLUMN_CHANGE], &change.verb))
+	if (!parse_word(access_verb_names, fields[COLUMN_CHANGE], &change.verb))
 		return sheet_reject(sheet, COLUMN_CHANGE,
 				    "expected allow, block, forget, add or remove");
 	if (change.verb >= ACCESS_ADD && !change.imsi)

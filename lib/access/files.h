@@ -28,8 +28,8 @@ struct loaded_lists {
  * Guards against a failed export. Fails if a list that had rows now has none, or if more HNBs than
  * access.max_removals would be removed.
  */
-bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
-			 struct failure *failure);
+bool access_check_removals(struct loaded_lists before, struct loaded_lists after,
+			   struct failure *failure);
 
 struct entry_counts {
 	size_t added, removed, changed;

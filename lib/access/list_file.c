@@ -33,48 +33,48 @@ static bool reject_conflict(struct sheet *sheet, enum list_column column)
 	return sheet_reject(sheet, column, "an earlier row gives this HNB another value");
 }
 
-static bool bind(struct sheet *sheet, enum list_column column, uint32_t value, uint32_t *field)
+static bool bind(struct sheet *sheet, enum list_column column, uint32_t value, uint32_t *bound)
 {
-	if (*field != UNBOUND && *field != value)
+	if (*bound != UNBOUND && *bound != value)
 		return reject_conflict(sheet, column);
-	*field = value;
+	*bound = value;
 	return true;
 }
 
-static bool bind_word(struct sheet *sheet, const char *const *cells, enum list_column column,
-		      const char *const *words, uint32_t *field)
+static bool bind_word(struct sheet *sheet, const char *const *fields, enum list_column column,
+		      const char *const *words, uint32_t *bound)
 {
 	uint32_t value;
 
-	if (cell_is_empty(cells[column]))
+	if (field_is_empty(fields[column]))
 		return true;
-	if (!parse_word_or_synonym(words, cells[column], &value))
+	if (!parse_word_or_synonym(words, fields[column], &value))
 		return sheet_reject(sheet, column, "expected %s, not '%.40s'",
 				    column == COLUMN_STATUS ? "allow or block"
 							    : "closed, hybrid or open",
-				    cells[column]);
-	return bind(sheet, column, value, field);
+				    fields[column]);
+	return bind(sheet, column, value, bound);
 }
 
-static bool bind_number(struct sheet *sheet, const char *const *cells, enum list_column column,
-			uint32_t most, uint32_t *field)
+static bool bind_number(struct sheet *sheet, const char *const *fields, enum list_column column,
+			uint32_t most, uint32_t *bound)
 {
 	uint32_t value;
 
-	if (cell_is_empty(cells[column]))
+	if (field_is_empty(fields[column]))
 		return true;
-	if (!parse_written_number(cells[column], most, &value))
+	if (!parse_written_number(fields[column], most, &value))
 		return sheet_reject(sheet, column,
 				    "expected a number up to %u in plain digits, not '%.40s'", most,
-				    cells[column]);
-	return bind(sheet, column, value, field);
+				    fields[column]);
+	return bind(sheet, column, value, bound);
 }
 
 static bool bind_source(struct sheet *sheet, const char *text, struct hnb_rule *rule)
 {
 	struct ip_prefix source;
 
-	if (cell_is_empty(text))
+	if (field_is_empty(text))
 		return true;
 	if (!ip_prefix_or_address_parse(text, &source))
 		return sheet_reject(sheet, COLUMN_SOURCE,
@@ -88,7 +88,7 @@ static bool bind_source(struct sheet *sheet, const char *text, struct hnb_rule *
 
 static bool bind_tunnel_identity(struct sheet *sheet, const char *text, struct hnb_rule *rule)
 {
-	if (cell_is_empty(text))
+	if (field_is_empty(text))
 		return true;
 	if (strlen(text) > TUNNEL_NAME_MAX)
 		return sheet_reject(sheet, COLUMN_TUNNEL_IDENTITY, "expected at most %u characters",
@@ -103,7 +103,7 @@ static bool add_site(struct sheet *sheet, const char *text, struct hnb_rule *rul
 {
 	struct site site;
 
-	if (cell_is_empty(text))
+	if (field_is_empty(text))
 		return true;
 	if (!site_parse(text, &site))
 		return sheet_reject(sheet, COLUMN_LOCATION, "expected " SITE_FORMS ", not '%.60s'",
@@ -124,7 +124,7 @@ static date_t read_expiry(struct sheet *sheet, const char *text)
 	date_t expires = DATE_NEVER;
 	uint32_t index;
 
-	if (cell_is_empty(text) || parse_word(endless, text, &index))
+	if (field_is_empty(text) || parse_word(endless, text, &index))
 		return DATE_NEVER;
 
 	enum date_reading reading = date_parse(text, &expires);
@@ -202,20 +202,20 @@ static bool add_member(struct sheet *sheet, unsigned column, const char *text,
 }
 
 /* A row's end is that of the members that it names or, if it names none, that of the entry. */
-static bool add_members(struct sheet *sheet, const char *const *cells, struct hnb_rule *rule)
+static bool add_members(struct sheet *sheet, const char *const *fields, struct hnb_rule *rule)
 {
 	bool names_members = false;
-	date_t expires = read_expiry(sheet, cells[COLUMN_EXPIRES]);
+	date_t expires = read_expiry(sheet, fields[COLUMN_EXPIRES]);
 
 	for (unsigned column = COLUMN_IMSI; column < sheet->column_count;
 	     column = MAX(column + 1, sheet->name_count)) {
-		if (cell_is_empty(cells[column]))
+		if (field_is_empty(fields[column]))
 			continue;
-		if (!add_member(sheet, column, cells[column], rule, expires))
+		if (!add_member(sheet, column, fields[column], rule, expires))
 			return false;
 		names_members = true;
 	}
-	if (!names_members && !cell_is_empty(cells[COLUMN_EXPIRES])) {
+	if (!names_members && !field_is_empty(fields[COLUMN_EXPIRES])) {
 		rule->expires = rule->has_stated_end ? MAX(rule->expires, expires) : expires;
 		rule->has_stated_end = true;
 	}
@@ -223,37 +223,38 @@ static bool add_members(struct sheet *sheet, const char *const *cells, struct hn
 }
 
 /* Such as "Exported on 1 May". An identity may have spaces too, so the row is still read. */
-static bool looks_like_note(const struct sheet *sheet, const char *const *cells)
+static bool looks_like_note(const struct sheet *sheet, const char *const *fields)
 {
 	for (unsigned column = COLUMN_IDENTITY + 1; column < sheet->column_count; column++)
-		if (*cells[column])
+		if (*fields[column])
 			return false;
-	return strchr(cells[COLUMN_IDENTITY], ' ');
+	return strchr(fields[COLUMN_IDENTITY], ' ');
 }
 
-static bool take_row(struct sheet *sheet, const char *const *cells)
+static bool take_row(struct sheet *sheet, const char *const *fields)
 {
 	struct list_reader *reader = sheet->context;
 	struct hnb_identity identity;
 
-	if (!cell_read_identity(sheet, cells[COLUMN_IDENTITY], &identity))
+	if (!field_read_identity(sheet, fields[COLUMN_IDENTITY], &identity))
 		return false;
-	if (looks_like_note(sheet, cells))
+	if (looks_like_note(sheet, fields))
 		sheet_warn(sheet, WARN_NOTE, COLUMN_IDENTITY,
 			   "'%.60s' is read as an HNB; if it is a note, begin its line with '# '",
-			   cells[COLUMN_IDENTITY]);
+			   fields[COLUMN_IDENTITY]);
 	else
 		reader->rows++;
 
 	struct hnb_rule *rule = access_rule_to_fill(reader->lists, hnb_identity_bytes(&identity));
-	return add_members(sheet, cells, rule) &&
-	       bind_word(sheet, cells, COLUMN_STATUS, hnb_status_names, &rule->status) &&
-	       bind_word(sheet, cells, COLUMN_ACCESS_MODE, access_mode_names, &rule->access_mode) &&
-	       bind_number(sheet, cells, COLUMN_CELL, CELL_ID_MAX, &rule->cell) &&
-	       bind_number(sheet, cells, COLUMN_CSG_ID, CSG_ID_MAX, &rule->csg_id) &&
-	       bind_source(sheet, cells[COLUMN_SOURCE], rule) &&
-	       bind_tunnel_identity(sheet, cells[COLUMN_TUNNEL_IDENTITY], rule) &&
-	       add_site(sheet, cells[COLUMN_LOCATION], rule);
+	return add_members(sheet, fields, rule) &&
+	       bind_word(sheet, fields, COLUMN_STATUS, hnb_status_names, &rule->status) &&
+	       bind_word(sheet, fields, COLUMN_ACCESS_MODE, access_mode_names,
+			 &rule->access_mode) &&
+	       bind_number(sheet, fields, COLUMN_CELL, CELL_ID_MAX, &rule->cell) &&
+	       bind_number(sheet, fields, COLUMN_CSG_ID, CSG_ID_MAX, &rule->csg_id) &&
+	       bind_source(sheet, fields[COLUMN_SOURCE], rule) &&
+	       bind_tunnel_identity(sheet, fields[COLUMN_TUNNEL_IDENTITY], rule) &&
+	       add_site(sheet, fields[COLUMN_LOCATION], rule);
 }
 
 bool access_read_list(const struct access_file *file, const struct access_config *config,

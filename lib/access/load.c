@@ -119,8 +119,8 @@ static size_t rows_before(struct loaded_lists before, const struct access_config
 	return before.lists->list_rows[index];
 }
 
-bool access_check_losses(struct loaded_lists before, struct loaded_lists after,
-			 struct failure *failure)
+bool access_check_removals(struct loaded_lists before, struct loaded_lists after,
+			   struct failure *failure)
 {
 	struct optional_number limit = after.config->max_removals;
 	const struct hnb_rule *rule;

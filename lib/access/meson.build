@@ -1,11 +1,11 @@
 sources = files(
-  'cells.c',
   'changes_file.c',
   'compare.c',
   'date.c',
   'edits.c',
   'entry_read.c',
   'entry_write.c',
+  'fields.c',
   'list_file.c',
   'load.c',
   'record.c',

@@ -35,6 +35,6 @@ json_t *access_load_changes(const char *path, bool is_reload, struct warnings *w
 void access_apply_changes(struct access_lists *lists, json_t *records);
 
 /* Whether a field is empty, or has what databases export for an empty field, such as NULL. */
-bool cell_is_empty(const char *text);
+bool field_is_empty(const char *text);
 
-bool cell_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity);
+bool field_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity);

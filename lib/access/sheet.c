@@ -1,4 +1,4 @@
-/* Reads a sheet's rows, and reports on their cells. */
+/* Reads a sheet's rows, and reports on their fields. */
 #include "access/sheet.h"
 
 #include "base/parse.h"
@@ -10,17 +10,17 @@
 #include <stdlib.h>
 
 enum {
-	CELL_SIZE = 1100, /* the longest identity, escaped */
+	FIELD_SIZE = 1100, /* the longest identity, escaped */
 	LONGEST_COUNT = 4,
 	PARSER_BLOCK = 1 << 16,
 };
 
-/* What the cells that have been read so far make of a row. */
+/* What the fields that have been read so far make of a row. */
 struct row {
-	size_t position; /* of the last cell */
+	size_t position; /* of the last field */
 	size_t filled, rulers, numbers;
 	bool is_comment, is_too_wide;
-	struct text total; /* the label of a total, if a cell is one */
+	struct text total; /* the label of a total, if a field is one */
 };
 
 struct reader {
@@ -28,7 +28,7 @@ struct reader {
 	bool failed;
 	struct row row;
 	const char *texts[SHEET_MAX_COLUMNS];
-	char cells[][CELL_SIZE];
+	char fields[][FIELD_SIZE];
 };
 
 static void describe(const struct sheet *sheet, unsigned column, struct failure *description,
@@ -128,7 +128,7 @@ static bool is_number(const char *text)
 	return c > text && (!*c || (strchr(".,Ee", *c) && !c[strspn(c, DIGITS ".,Ee+")]));
 }
 
-static void take_cell(void *raw, size_t len, void *context)
+static void take_field(void *raw, size_t len, void *context)
 {
 	struct reader *reader = context;
 	struct sheet *sheet = reader->sheet;
@@ -141,7 +141,7 @@ static void take_cell(void *raw, size_t len, void *context)
 	row->is_too_wide |= row->position > sheet->width;
 	if (is_number(text))
 		row->numbers++;
-	else if (sheet_is_ruler(text))
+	else if (sheet_is_border(text))
 		row->rulers++;
 	else if (row->filled == row->numbers && sheet_is_total(text))
 		row->total = text_printf("%.40s", text);
@@ -150,18 +150,18 @@ static void take_cell(void *raw, size_t len, void *context)
 	row->filled++;
 	for (unsigned column = 0; column < sheet->column_count; column++)
 		if (sheet->positions[column] == row->position)
-			*(char *)mempcpy(reader->cells[column], text,
-					 strnlen(text, CELL_SIZE - 1)) = '\0';
+			*(char *)mempcpy(reader->fields[column], text,
+					 strnlen(text, FIELD_SIZE - 1)) = '\0';
 }
 
 /* Exports that were joined have their heading more than once. */
 static bool is_heading_again(const struct reader *reader)
 {
-	const char *cell = reader->cells[0];
+	const char *field = reader->fields[0];
 
-	return tolower((unsigned char)cell[0]) == reader->sheet->first_name.chars[0] &&
-	       strlen(cell) == strlen(reader->sheet->first_name.chars) &&
-	       strcmp(sheet_column_name(cell).chars, reader->sheet->first_name.chars) == 0;
+	return tolower((unsigned char)field[0]) == reader->sheet->first_name.chars[0] &&
+	       strlen(field) == strlen(reader->sheet->first_name.chars) &&
+	       strcmp(sheet_column_name(field).chars, reader->sheet->first_name.chars) == 0;
 }
 
 /* A label beside an identity or an IMSI may be a customer's name, unless those are mere counts. */
@@ -171,9 +171,9 @@ static bool is_total(const struct reader *reader)
 
 	if (!row->total.chars[0] || row->filled != row->numbers + 1)
 		return false;
-	return sheet_is_total(reader->cells[0]) || !reader->cells[0][0] ||
-	       (strspn(reader->cells[0], DIGITS) <= LONGEST_COUNT &&
-		strspn(reader->cells[1], DIGITS) <= LONGEST_COUNT);
+	return sheet_is_total(reader->fields[0]) || !reader->fields[0][0] ||
+	       (strspn(reader->fields[0], DIGITS) <= LONGEST_COUNT &&
+		strspn(reader->fields[1], DIGITS) <= LONGEST_COUNT);
 }
 
 static bool interpret_row(struct reader *reader)
@@ -208,7 +208,7 @@ static void take_row(int terminator, void *context)
 
 	reader->failed = reader->failed || !interpret_row(reader);
 	for (unsigned column = 0; column < reader->sheet->column_count; column++)
-		reader->cells[column][0] = '\0';
+		reader->fields[column][0] = '\0';
 	reader->row = (struct row){0};
 }
 
@@ -235,13 +235,13 @@ static bool read_rows(struct reader *reader, struct bytes rest)
 	csv_set_delim(&parser, sheet->delimiter);
 	csv_set_blk_size(&parser, MAX(PARSER_BLOCK, rest.len / 64));
 	while (!reader->failed && (line = sheet_next_line(sheet, &rest)).len) {
-		csv_parse(&parser, line.data, line.len, take_cell, take_row, reader);
+		csv_parse(&parser, line.data, line.len, take_field, take_row, reader);
 		quote_began = !parser.entry_pos ? 0 : quote_began ? quote_began : sheet->line;
 	}
 	if (!reader->failed && rest.len)
 		reader->failed = !sheet_reject(sheet, 0, "this is not text; save the file as CSV");
 	csv_set_opts(&parser, CSV_APPEND_NULL | CSV_STRICT | CSV_STRICT_FINI);
-	if (!reader->failed && csv_fini(&parser, take_cell, take_row, reader) != 0) {
+	if (!reader->failed && csv_fini(&parser, take_field, take_row, reader) != 0) {
 		sheet->line = quote_began ? quote_began : sheet->line;
 		reader->failed = !sheet_reject(sheet, 0, "a quote in this row is never closed");
 	}
@@ -252,11 +252,11 @@ static bool read_rows(struct reader *reader, struct bytes rest)
 bool sheet_read_rows(struct sheet *sheet, struct bytes text)
 {
 	struct reader *reader =
-		must_calloc(1, sizeof(*reader) + (size_t)sheet->column_count * CELL_SIZE);
+		must_calloc(1, sizeof(*reader) + (size_t)sheet->column_count * FIELD_SIZE);
 
 	reader->sheet = sheet;
 	for (unsigned column = 0; column < sheet->column_count; column++)
-		reader->texts[column] = reader->cells[column];
+		reader->texts[column] = reader->fields[column];
 
 	bool good = read_rows(reader, text);
 	free(reader);

@@ -43,7 +43,7 @@ struct sheet {
 	 * Called for each row that is not blank. A missing field is "". Returning false stops the
 	 * reading.
 	 */
-	bool (*take_row)(struct sheet *sheet, const char *const *cells);
+	bool (*take_row)(struct sheet *sheet, const char *const *fields);
 	void *context;
 	struct warnings *warnings;
 	struct failure *failure;
@@ -96,10 +96,10 @@ struct bytes sheet_next_line(struct sheet *sheet, struct bytes *rest);
 char *sheet_trim(char *text);
 
 /* Returns a heading in lower case, with underscores in place of spaces and dashes. */
-struct text sheet_column_name(const char *cell);
+struct text sheet_column_name(const char *field);
 
 /* Whether a heading row further down has the same columns, in the same positions, as the first. */
-bool sheet_is_same_heading(const struct sheet *sheet, const char *const *cells);
+bool sheet_is_same_heading(const struct sheet *sheet, const char *const *fields);
 
 /*
  * Whether a line above the heading looks like data: it has a 15-digit number, or an @ and no space.
@@ -107,7 +107,7 @@ bool sheet_is_same_heading(const struct sheet *sheet, const char *const *cells);
 bool sheet_title_looks_like_row(struct bytes line);
 
 /* Whether a field is part of a table's border, such as -----, or of a Markdown code fence. */
-bool sheet_is_ruler(const char *cell);
+bool sheet_is_border(const char *field);
 
 /* Whether a field is the label of a total, or a count of rows. */
-bool sheet_is_total(const char *cell);
+bool sheet_is_total(const char *field);

@@ -21,9 +21,9 @@ struct heading {
 	struct text near_misses[COLUMN_UNUSED]; /* a heading that resembles that name */
 };
 
-struct text sheet_column_name(const char *cell)
+struct text sheet_column_name(const char *field)
 {
-	struct text name = text_printf("%.63s", cell + strspn(cell, "# "));
+	struct text name = text_printf("%.63s", field + strspn(field, "# "));
 
 	for (char *c = name.chars; *c; c++)
 		*c = *c == ' ' || *c == '-' ? '_' : (char)tolower((unsigned char)*c);
@@ -53,26 +53,26 @@ static unsigned column_named(const struct sheet *sheet, const char *name)
 									   : NO_COLUMN;
 }
 
-bool sheet_is_same_heading(const struct sheet *sheet, const char *const *cells)
+bool sheet_is_same_heading(const struct sheet *sheet, const char *const *fields)
 {
 	for (unsigned column = 0; column < sheet->column_count; column++)
 		if (sheet->positions[column] &&
-		    column_named(sheet, sheet_column_name(cells[column]).chars) !=
+		    column_named(sheet, sheet_column_name(fields[column]).chars) !=
 			    (column < sheet->name_count ? column : REPEATING_COLUMN))
 			return false;
 	return true;
 }
 
-static void pass_over(struct heading *heading, const char *cell, const char *advice)
+static void pass_over(struct heading *heading, const char *field, const char *advice)
 {
 	struct sheet *sheet = heading->sheet;
 
 	if (heading->is_final && ++heading->passed_over <= SHEET_MAX_COLUMNS)
 		warnings_add(sheet->warnings, "%s:%zu:%zu: the column '%.60s' is passed over; %s",
-			     sheet->path, sheet->line, sheet->width, cell, advice);
+			     sheet->path, sheet->line, sheet->width, field, advice);
 }
 
-static void take_unknown_column(struct heading *heading, const char *cell, struct text name)
+static void take_unknown_column(struct heading *heading, const char *field, struct text name)
 {
 	struct sheet *sheet = heading->sheet;
 
@@ -81,12 +81,12 @@ static void take_unknown_column(struct heading *heading, const char *cell, struc
 		if (edit_distance(name.chars, sheet->names[column]) == 1 ||
 		    strstr(name.chars, sheet->names[column]))
 			heading->near_misses[column] = name;
-	pass_over(heading, cell,
+	pass_over(heading, field,
 		  sheet->list_config ? "say what it holds in access.columns, or that it is unused"
 				     : "only change, hnb_identity and imsi are read");
 }
 
-static void take_known_column(struct heading *heading, const char *cell, unsigned column,
+static void take_known_column(struct heading *heading, const char *field, unsigned column,
 			      bool is_exact)
 {
 	struct sheet *sheet = heading->sheet;
@@ -95,11 +95,11 @@ static void take_known_column(struct heading *heading, const char *cell, unsigne
 	if (!*position) {
 		*position = sheet->width;
 	} else if (column == COLUMN_EXPIRES) {
-		pass_over(heading, cell, "an earlier column gives the same");
+		pass_over(heading, field, "an earlier column gives the same");
 	} else if (column != REPEATING_COLUMN || (is_exact && heading->has_own_name[column])) {
 		heading->failed = !sheet_reject(sheet, column, "this column is given twice");
 	} else if (sheet->column_count == SHEET_MAX_COLUMNS) {
-		pass_over(heading, cell, "give further members rows of their own");
+		pass_over(heading, field, "give further members rows of their own");
 	} else {
 		/* The column without a number is the main one, wherever it stands. */
 		sheet->positions[sheet->column_count++] = is_exact ? *position : sheet->width;
@@ -108,23 +108,23 @@ static void take_known_column(struct heading *heading, const char *cell, unsigne
 	heading->has_own_name[column] |= is_exact;
 }
 
-static void take_cell(void *raw, size_t len, void *context)
+static void take_field(void *raw, size_t len, void *context)
 {
 	struct heading *heading = context;
 	struct sheet *sheet = heading->sheet;
-	const char *cell = sheet_trim(raw);
-	struct text name = sheet_column_name(cell);
+	const char *field = sheet_trim(raw);
+	struct text name = sheet_column_name(field);
 	unsigned column = column_named(sheet, name.chars);
 
 	sheet->width++;
 	if (column == 0)
 		sheet->first_name = name;
 	if (column < sheet->name_count)
-		take_known_column(heading, cell, column,
+		take_known_column(heading, field, column,
 				  strcmp(name.chars, sheet->names[column]) == 0);
-	else if (column == NO_COLUMN && *cell && heading->is_final)
-		take_unknown_column(heading, cell, name);
-	else if (column == NO_COLUMN && !*cell && sheet->unnamed_count < SHEET_MAX_COLUMNS)
+	else if (column == NO_COLUMN && *field && heading->is_final)
+		take_unknown_column(heading, field, name);
+	else if (column == NO_COLUMN && !*field && sheet->unnamed_count < SHEET_MAX_COLUMNS)
 		sheet->unnamed[sheet->unnamed_count++] = sheet->width;
 }
 
@@ -140,8 +140,8 @@ static bool try_heading(struct heading *heading, struct bytes line, char delimit
 	csv_init(&parser, CSV_APPEND_NULL);
 	csv_set_delim(&parser, delimiter);
 	csv_set_blk_size(&parser, line.len + 1);
-	csv_parse(&parser, line.data, line.len, take_cell, NULL, heading);
-	csv_fini(&parser, take_cell, NULL, heading);
+	csv_parse(&parser, line.data, line.len, take_field, NULL, heading);
+	csv_fini(&parser, take_field, NULL, heading);
 	csv_free(&parser);
 	return sheet->positions[0];
 }

@@ -5,14 +5,14 @@
 
 #include <ctype.h>
 
-bool sheet_is_ruler(const char *cell)
+bool sheet_is_border(const char *field)
 {
-	if (isalnum((unsigned char)*cell))
+	if (isalnum((unsigned char)*field))
 		return false;
 
-	size_t len = strspn(cell, "-=+:| ");
-	return (len >= 3 && !cell[len]) || strncmp(cell, "```", 3) == 0 ||
-	       strncmp(cell, "~~~", 3) == 0;
+	size_t len = strspn(field, "-=+:| ");
+	return (len >= 3 && !field[len]) || strncmp(field, "```", 3) == 0 ||
+	       strncmp(field, "~~~", 3) == 0;
 }
 
 /* Sorting a file by its lines moves the heading in among the rows. */
@@ -49,17 +49,17 @@ static bool take_word(const char **text, const char *const *words)
 }
 
 /* Such as "Grand total", "Total rows: 2", "(2 rows)" and "2 rows in set (0.00 sec)". */
-bool sheet_is_total(const char *cell)
+bool sheet_is_total(const char *field)
 {
 	static const char *const totals[] = {"total", "totals", "subtotal", "grand",	"sum",
 					     "summe", "gesamt", "count",    "rowcount", NULL};
 	static const char *const things[] = {"row",	"rows", "record",  "records", "entry",
 					     "entries", "hnbs", "members", NULL};
 
-	if (strchr(cell, '@'))
+	if (strchr(field, '@'))
 		return false;
 
-	const char *rest = cell + (*cell == '(');
+	const char *rest = field + (*field == '(');
 	size_t digits = strspn(rest, DIGITS);
 	bool has_label = false;
 

@@ -129,9 +129,9 @@ static void serve_peer(struct transactions *transactions, struct peer *peer, sho
 		transactions_receive(transactions, peer->serial, pdu);
 
 	bool has_failed = events & (POLLERR | POLLHUP) || !peer_flush(peer);
-	if (has_failed ||
-	    (peer->finished && !fifo_words(&peer->output) &&
-	     !transactions_of(transactions, peer->serial) && may_take_request(transactions, peer)))
+	if (has_failed || (peer->finished && !fifo_words(&peer->output) &&
+			   !transactions_count_of_peer(transactions, peer->serial) &&
+			   may_take_request(transactions, peer)))
 		peer_close(peer);
 }
 

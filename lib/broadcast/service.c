@@ -62,10 +62,10 @@ void broadcast_service_handle_message(struct broadcast_service *service,
 }
 
 void broadcast_service_run(struct broadcast_service *service, const struct broadcast_config *config,
-			   millis_t now, bool workers_are_quiet)
+			   millis_t now, bool worker_rings_are_empty)
 {
-	transactions_conclude(&service->transactions, now, config->timeout);
-	if (workers_are_quiet)
+	transactions_answer_finished(&service->transactions, now, config->timeout);
+	if (worker_rings_are_empty)
 		report_lost_areas(service, now);
 	centres_pass_notices(&service->centres, config, now);
 }

@@ -27,8 +27,8 @@ void broadcast_service_handle_message(struct broadcast_service *service,
 
 /*
  * Answers the requests that are complete or have timed out, and passes on notices. Service areas
- * are reported as lost only while `workers_are_quiet`, as a message that is still on its way may
- * say that one is served again.
+ * are reported as lost only while `worker_rings_are_empty`, as a message that is still on its way
+ * may say that one is served again.
  */
 void broadcast_service_run(struct broadcast_service *service, const struct broadcast_config *config,
-			   millis_t now, bool workers_are_quiet);
+			   millis_t now, bool worker_rings_are_empty);

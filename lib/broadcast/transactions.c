@@ -131,7 +131,7 @@ void transactions_receive(struct transactions *transactions, uint64_t peer, stru
 	free(spare.data);
 }
 
-unsigned transactions_of(const struct transactions *transactions, uint64_t peer)
+unsigned transactions_count_of_peer(const struct transactions *transactions, uint64_t peer)
 {
 	const struct transaction *transaction;
 	unsigned count = 0;
@@ -237,7 +237,7 @@ static void conclude(struct transactions *transactions, struct transaction *tran
 	transaction_free(transactions, transaction);
 }
 
-void transactions_conclude(struct transactions *transactions, millis_t now, uint32_t timeout)
+void transactions_answer_finished(struct transactions *transactions, millis_t now, uint32_t timeout)
 {
 	for (struct transaction *transaction = TAILQ_FIRST(&transactions->open), *next; transaction;
 	     transaction = next) {

@@ -28,7 +28,7 @@ void transactions_destroy(struct transactions *transactions);
 void transactions_receive(struct transactions *transactions, uint64_t peer, struct bytes sabp);
 
 /* Returns how many open transactions came from this connection. */
-unsigned transactions_of(const struct transactions *transactions, uint64_t peer);
+unsigned transactions_count_of_peer(const struct transactions *transactions, uint64_t peer);
 
 /* These take the workers' reports. */
 void transactions_note_reached(struct transactions *transactions,
@@ -40,4 +40,5 @@ void transactions_note_answer(struct transactions *transactions, const struct ar
  * Answers the centre for each transaction that has all its HNBs' answers, or whose last HNB was
  * asked `timeout` ago.
  */
-void transactions_conclude(struct transactions *transactions, millis_t now, uint32_t timeout);
+void transactions_answer_finished(struct transactions *transactions, millis_t now,
+				  uint32_t timeout);

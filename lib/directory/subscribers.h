@@ -1,6 +1,6 @@
 /*
  * Where each IMSI is registered. What an HNB says of a UE is unauthenticated (TS 25.467 5.1.2). So
- * the cell that an HNB claims is kept beside the cell that the core last confirmed, and never
+ * the cell that an HNB states is kept beside the cell that the core last confirmed, and never
  * replaces it.
  */
 #pragma once
@@ -9,7 +9,7 @@
 
 struct subscriber {
 	struct hash_link by_imsi;
-	/* Where the core last confirmed the IMSI, and where an HNB has claimed it since. */
+	/* Where the core last confirmed the IMSI, and where an HNB has stated it since. */
 	struct subscriber_place {
 		uint64_t cell;		 /* or NO_CELL */
 		struct worker_handle ue; /* with no handle once that context has ended */

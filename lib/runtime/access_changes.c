@@ -67,15 +67,15 @@ static void tell_follower(const struct saved_changes *saved, const struct access
 }
 
 /* To free rules means waiting for every worker, so that is done only once a second. */
-static void retire_edited_rules(struct gateway *gateway)
+static void free_edited_rules(struct gateway *gateway)
 {
 	struct saved_changes *saved = &gateway->saved_changes;
 
-	if (!saved->replaced_count || saved->retired_at == date_now())
+	if (!saved->replaced_count || saved->freed_at == date_now())
 		return;
-	gateway_retire_rules(gateway, saved->replaced, saved->replaced_count);
+	gateway_free_replaced_rules(gateway, saved->replaced, saved->replaced_count);
 	saved->replaced_count = 0;
-	saved->retired_at = date_now();
+	saved->freed_at = date_now();
 }
 
 static void enforce(struct gateway *gateway, const struct edit_request *request)
@@ -100,7 +100,7 @@ static void enforce(struct gateway *gateway, const struct edit_request *request)
 	}
 	if (is_large)
 		gateway_reconfigure_workers(gateway);
-	retire_edited_rules(gateway);
+	free_edited_rules(gateway);
 }
 
 /* All requests that came during the last commit share the next, and so its wait for the disk. */
@@ -224,8 +224,8 @@ void gateway_expire_access(struct gateway *gateway)
 		for (size_t i = 0; i < count; i++)
 			call_with_hnb(gateway, rule_identity(replaced[i]), review, NULL);
 	if (count)
-		gateway_retire_rules(gateway, replaced, count);
-	retire_edited_rules(gateway);
+		gateway_free_replaced_rules(gateway, replaced, count);
+	free_edited_rules(gateway);
 	pthread_mutex_unlock(&gateway->change_lock);
 	free(replaced);
 }

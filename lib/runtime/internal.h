@@ -87,7 +87,7 @@ struct saved_changes {
 	struct access_store *store;	      /* opened by the first change after a reload */
 	struct hnb_rule **replaced;	      /* rules that a worker may still be reading */
 	size_t replaced_count;
-	date_t retired_at;
+	date_t freed_at;
 	void (*follower)(void *context, struct bytes key, struct bytes value);
 	void *follower_context;
 };
@@ -243,7 +243,8 @@ void gateway_await_round(struct gateway *gateway);
 void gateway_take_counts(struct gateway *gateway, struct counters *counters);
 
 /* Frees rules that were replaced in the lists, as soon as no worker can still be reading them. */
-void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count);
+void gateway_free_replaced_rules(struct gateway *gateway, struct hnb_rule *const *rules,
+				 size_t count);
 
 /*
  * Has paused lcores restore what an earlier process has left, bearers first, and returns when they

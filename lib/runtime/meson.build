@@ -22,7 +22,7 @@ sources = files(
   'reload_preview.c',
   'resume.c',
   'reload_history.c',
-  'retire_rules.c',
+  'replaced_rules.c',
   'role.c',
   'states.c',
   'tunnels.c',

@@ -47,8 +47,8 @@ struct access_lists *gateway_reload_lists(const struct gateway *gateway,
 	struct loaded_lists before = {&gateway->config->access, gateway->lists};
 
 	if (lists &&
-	    (forced ||
-	     access_check_losses(before, (struct loaded_lists){&config->access, lists}, failure))) {
+	    (forced || access_check_removals(before, (struct loaded_lists){&config->access, lists},
+					     failure))) {
 		access_warn_of_opened_cells(gateway->lists, lists, warnings);
 		return lists;
 	}

@@ -34,11 +34,11 @@ static void output(void *context, struct ip_address source, struct ip_address de
 			packet);
 }
 
-static handle_t up(void *context, struct association *association, handle_t owner,
+static handle_t up(void *context, struct association *association, handle_t user_handle,
 		   const struct ip_endpoint *peer)
 {
 	return shard_association_up(shard_of(context), association, peer,
-				    owner == SCTP_ON_SECOND_PORT);
+				    user_handle == SCTP_ON_SECOND_PORT);
 }
 
 static void receive(void *context, handle_t hnb, uint32_t ppid, struct bytes message)

@@ -57,7 +57,7 @@ void adapter_name_peer(void *token, const struct ip_endpoint *peer);
  */
 struct ip_endpoint adapter_find_peer(const void *token, uint16_t shown_port);
 
-/* Takes a packet whose checksum has been verified. Returns the owner of its association, or 0. */
+/* Takes a packet whose checksum is verified. Returns its association's user handle, or 0. */
 handle_t adapter_input(struct sockaddr *source, struct sockaddr *destination, struct bytes packet);
 
 /* Sets the clock, runs up to `budget` timers that are due, and returns how many. */
@@ -68,7 +68,7 @@ struct adapter_event {
 	struct bytes data;
 	void *socket_context; /* as given to usrsctp_socket() */
 	void *token;	      /* the peer's AF_CONN address; only in a notification */
-	handle_t owner;	      /* the handle given to adapter_adopt() before the event, or 0 */
+	handle_t user_handle; /* the handle given to adapter_adopt() before the event, or 0 */
 	uint32_t id;	      /* of the association */
 	uint32_t ppid;
 	bool is_notification;
@@ -120,7 +120,7 @@ struct association_details {
  * Sets the handle that the association's events will carry, and returns its details. These are all
  * zeros if the association is gone.
  */
-struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner);
+struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t user_handle);
 
 struct association_numbers adapter_numbers(handle_t control_block);
 

@@ -19,14 +19,15 @@ static struct association *find(const struct endpoint *endpoint, sctp_assoc_t id
 	return HASH_FIND(&endpoint->stack->by_id, key_of(endpoint, id), struct association, by_id);
 }
 
-struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner)
+struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id,
+				       handle_t user_handle)
 {
 	struct association *association = pool_alloc(&endpoint->stack->associations);
 
 	if (!association)
 		return NULL;
 	association->endpoint = endpoint;
-	association->owner = owner;
+	association->user_handle = user_handle;
 	hash_insert(&endpoint->stack->by_id, &association->by_id, key_of(endpoint, id));
 	return association;
 }
@@ -45,8 +46,8 @@ void association_report_down(struct association *association)
 
 	/* What the user still tries to send must not reach a peer that has restarted. */
 	association->aborted = true;
-	if (association->owner)
-		stack->setup.user.down(stack->setup.user.context, association->owner);
+	if (association->user_handle)
+		stack->setup.user.down(stack->setup.user.context, association->user_handle);
 	if (resumed_of(association))
 		resumed_forget(resumed_of(association));
 	if (association->multi_homed_tag)
@@ -137,10 +138,10 @@ static void report_up(struct endpoint *endpoint, struct association *association
 	struct ip_endpoint peer = endpoint_of_token(endpoint->stack, token);
 	if (endpoint->stack->resumed)
 		resumed_replace(endpoint, &peer);
-	association->owner = peer.address.family ? user->up(user->context, association,
-							    association->owner, &peer)
-						 : 0;
-	if (!association->owner)
+	association->user_handle = peer.address.family ? user->up(user->context, association,
+								  association->user_handle, &peer)
+						       : 0;
+	if (!association->user_handle)
 		abort_association(association);
 }
 
@@ -162,21 +163,22 @@ void association_handle_event(const struct adapter_event *event)
 	const struct endpoint *endpoint = event->socket_context;
 	const struct sctp_user *user = &endpoint->stack->setup.user;
 	const union sctp_notification *notification = (const void *)event->data.data;
-	struct association *association = pool_find(&endpoint->stack->associations, event->owner);
+	struct association *association =
+		pool_find(&endpoint->stack->associations, event->user_handle);
 
-	/* What came in one packet with a COOKIE ECHO has no owner yet, or the one before a restart.
-	 */
+	/* What came with a COOKIE ECHO has no user handle yet, or that from before a restart. */
 	if (!association)
 		association = find(endpoint, event->id);
 	if (!event->is_notification) {
-		if (association && association->owner && !association->aborted)
-			user->receive(user->context, association->owner, event->ppid, event->data);
+		if (association && association->user_handle && !association->aborted)
+			user->receive(user->context, association->user_handle, event->ppid,
+				      event->data);
 	} else if (notification->sn_header.sn_type == SCTP_ASSOC_CHANGE) {
 		handle_change(event, association, &notification->sn_assoc_change);
 	} else if (notification->sn_header.sn_type == SCTP_SEND_FAILED_EVENT) {
-		if (association && association->owner)
+		if (association && association->user_handle)
 			user->undelivered(
-				user->context, association->owner,
+				user->context, association->user_handle,
 				bytes_from(event->data, sizeof(struct sctp_send_failed_event)));
 	}
 }

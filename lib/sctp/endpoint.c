@@ -124,13 +124,13 @@ static struct endpoint *open_bound(struct sctp_stack *stack, const struct ip_add
 }
 
 bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsigned local_count,
-		 uint16_t port, handle_t owner)
+		 uint16_t port, handle_t user_handle)
 {
 	struct endpoint *endpoint = open_bound(stack, local, local_count, port);
 
 	if (!endpoint)
 		return false;
-	endpoint->listener = owner;
+	endpoint->listener = user_handle;
 	return usrsctp_listen(endpoint->socket, 1) == 0;
 }
 
@@ -139,7 +139,8 @@ static bool may_connect(const struct sctp_stack *stack)
 	return stack->associations.in_use < stack->associations.capacity;
 }
 
-bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner)
+bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local,
+		       handle_t user_handle)
 {
 	struct endpoint *endpoint = &stack->endpoints[0];
 
@@ -152,11 +153,11 @@ bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local
 	usrsctp_connect(endpoint->socket, &address.sa, sizeof(address.sconn));
 
 	sctp_assoc_t id = usrsctp_getassocid(endpoint->socket, &address.sa);
-	return id && association_create(endpoint, id, owner);
+	return id && association_create(endpoint, id, user_handle);
 }
 
 bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
-		     unsigned remote_count, uint16_t remote_port, handle_t owner)
+		     unsigned remote_count, uint16_t remote_port, handle_t user_handle)
 {
 	struct endpoint *endpoint = NULL;
 	/* The library takes them packed, each in the length of its family. */
@@ -182,5 +183,5 @@ bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct
 			  (struct bytes){(uint8_t *)&address, socket_address_size(&address)});
 	}
 	return usrsctp_connectx(endpoint->socket, &addresses->any, (int)remote_count, &id) == 0 &&
-	       association_create(endpoint, id, owner);
+	       association_create(endpoint, id, user_handle);
 }

@@ -18,7 +18,7 @@ struct endpoint {
 struct association {
 	struct hash_link by_id;
 	struct endpoint *endpoint;
-	handle_t owner;
+	handle_t user_handle;
 	handle_t control_block; /* 0 until it is up */
 	struct footprint footprint;
 	uint32_t multi_homed_tag; /* its tag in the stack's multi_homed set, or 0 */
@@ -45,7 +45,8 @@ struct sctp_stack {
 struct endpoint *endpoint_open(struct sctp_stack *stack, uint16_t port);
 bool endpoint_set(struct endpoint *endpoint, int level, int option, struct bytes value);
 
-struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id, handle_t owner);
+struct association *association_create(struct endpoint *endpoint, sctp_assoc_t id,
+				       handle_t user_handle);
 
 void association_handle_event(const struct adapter_event *event);
 void association_report_down(struct association *association);
@@ -59,8 +60,8 @@ static inline void association_note_change(const struct association *association
 {
 	const struct sctp_user *user = &association->endpoint->stack->setup.user;
 
-	if (user->changed && association->owner)
-		user->changed(user->context, association->owner);
+	if (user->changed && association->user_handle)
+		user->changed(user->context, association->user_handle);
 }
 
 /* For SCTP_SERVER: these send a packet to a peer, and take one from it that has been held. */

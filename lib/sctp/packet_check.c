@@ -83,7 +83,7 @@ size_t packet_length_before_data(struct bytes packet)
 	return packet.len;
 }
 
-bool packet_aborts_stranger(struct bytes packet)
+bool packet_is_out_of_the_blue_abort(struct bytes packet)
 {
 	const uint8_t *chunk = packet.data + COMMON_HEADER_SIZE;
 

@@ -32,7 +32,7 @@ bool packet_next_chunk(struct bytes packet, struct bytes *chunk);
 size_t packet_length_before_data(struct bytes packet);
 
 /* Whether the packet is the ABORT that answers an "out of the blue" packet (RFC 9260 8.4). */
-bool packet_aborts_stranger(struct bytes packet);
+bool packet_is_out_of_the_blue_abort(struct bytes packet);
 
 static inline uint32_t packet_tag(const uint8_t *packet)
 {

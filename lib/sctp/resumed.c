@@ -97,7 +97,7 @@ static void destroy_set(struct sctp_stack *stack)
 
 struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoint *peer,
 				bool on_second_port, const struct association_numbers *numbers,
-				handle_t owner, millis_t now)
+				handle_t user_handle, millis_t now)
 {
 	struct endpoint *endpoint = &stack->endpoints[on_second_port];
 
@@ -110,7 +110,8 @@ struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoi
 						  : NULL;
 	if (!association)
 		return NULL;
-	*association = (struct association){.endpoint = endpoint, .owner = owner, .streams = 1};
+	*association = (struct association){
+		.endpoint = endpoint, .user_handle = user_handle, .streams = 1};
 
 	struct resumed *resumed = &set->entries[(uint32_t)pool_handle(association)];
 	*resumed = (struct resumed){.association = association, .peer = *peer, .numbers = *numbers};

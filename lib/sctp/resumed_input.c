@@ -102,7 +102,7 @@ bool resumed_intercept(struct endpoint *endpoint, const struct ip_endpoint *peer
 	if (!resumed)
 		return false;
 	/* A peer that has lost the association answers a probe in this way. */
-	if (dormant_of(resumed->association) && packet_aborts_stranger(packet) &&
+	if (dormant_of(resumed->association) && packet_is_out_of_the_blue_abort(packet) &&
 	    packet_tag(packet.data) == resumed->numbers.peer_tag) {
 		dormant_abort(resumed, false);
 		return true;

@@ -52,7 +52,8 @@ static void conn_output(struct adapter_host *host, void *token, uint8_t *packet,
 		return;
 	}
 	/* The peer would obey it, and end the association that it has from its first address. */
-	if (setup->role == SCTP_SERVER && packet_aborts_stranger((struct bytes){packet, len}) &&
+	if (setup->role == SCTP_SERVER &&
+	    packet_is_out_of_the_blue_abort((struct bytes){packet, len}) &&
 	    multi_homed_anywhere(packet_tag(packet))) {
 		COUNT(sctp_second_path);
 		return;
@@ -193,9 +194,9 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
 	}
 
-	handle_t owner = adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
-	if (setup->user.changed && pool_find(&stack->associations, owner))
-		association_note_change(pool_find(&stack->associations, owner));
+	handle_t user_handle = adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
+	if (setup->user.changed && pool_find(&stack->associations, user_handle))
+		association_note_change(pool_find(&stack->associations, user_handle));
 	adapter_dispatch(stack->adapter, association_handle_event);
 }
 

@@ -21,8 +21,8 @@ enum sctp_role {
 };
 
 /*
- * The callbacks of the code that uses a stack. `owner` is a handle that this code chooses for an
- * association, such as that of its HNB. It is never 0.
+ * The callbacks of the code that uses a stack. `user_handle` is a handle that this code chooses for
+ * an association, such as that of its HNB. It is never 0.
  */
 struct sctp_user {
 	void *context;
@@ -30,18 +30,18 @@ struct sctp_user {
 		       struct bytes packet);
 	/*
 	 * Called when an association is up. Returns the handle for later callbacks, or 0 to abort
-	 * the association. `owner` is 0 if the peer opened it, and `peer` is then the peer's
+	 * the association. `user_handle` is 0 if the peer opened it, and `peer` is then the peer's
 	 * address. A peer's restart is reported as `down` and then `up`.
 	 */
-	handle_t (*up)(void *context, struct association *association, handle_t owner,
+	handle_t (*up)(void *context, struct association *association, handle_t user_handle,
 		       const struct ip_endpoint *peer);
-	void (*receive)(void *context, handle_t owner, uint32_t ppid, struct bytes message);
+	void (*receive)(void *context, handle_t user_handle, uint32_t ppid, struct bytes message);
 	/* Optional. Before `down`, it gets each unacknowledged message, in order. */
-	void (*undelivered)(void *context, handle_t owner, struct bytes message);
+	void (*undelivered)(void *context, handle_t user_handle, struct bytes message);
 	/* The association is gone, or could not be opened. */
-	void (*down)(void *context, handle_t owner);
+	void (*down)(void *context, handle_t user_handle);
 	/* Optional: its numbers may have changed. This one may be called from inside a send. */
-	void (*changed)(void *context, handle_t owner);
+	void (*changed)(void *context, handle_t user_handle);
 };
 
 #define SCTP_ON_SECOND_PORT ((handle_t)1)
@@ -113,20 +113,21 @@ void sctp_stack_refuse_data(struct sctp_stack *stack);
  */
 struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoint *peer,
 				bool on_second_port, const struct association_numbers *numbers,
-				handle_t owner, millis_t now);
+				handle_t user_handle, millis_t now);
 
 extern const struct fsm resumed_fsm;
 
 /* For SCTP_CLIENTS: starts to connect from a local address. Returns false if it could not start. */
-bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local, handle_t owner);
+bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local,
+		       handle_t user_handle);
 
 /* For SCTP_TRUNKS: associations that use all local addresses of the remote ones' families. */
 bool sctp_connect_to(struct sctp_stack *stack, uint16_t local_port, const struct ip_address *remote,
-		     unsigned remote_count, uint16_t remote_port, handle_t owner);
+		     unsigned remote_count, uint16_t remote_port, handle_t user_handle);
 
-/* For SCTP_TRUNKS: listens on these addresses. For each accepted association, `up` gets `owner`. */
+/* For SCTP_TRUNKS: listens on these addresses. `up` gets `user_handle` for each association. */
 bool sctp_listen(struct sctp_stack *stack, const struct ip_address *local, unsigned local_count,
-		 uint16_t port, handle_t owner);
+		 uint16_t port, handle_t user_handle);
 
 /*
  * This stack's implementation of struct transport, through which the protocol code uses

@@ -47,24 +47,24 @@ static void output(void *party, struct ip_address source, struct ip_address dest
 	fifo_push(&((struct party *)party)->sent, BYTES_OF(header), packet);
 }
 
-static handle_t up(void *context, struct association *association, handle_t owner,
+static handle_t up(void *context, struct association *association, handle_t user_handle,
 		   const struct ip_endpoint *peer)
 {
 	struct party *party = context;
 
-	if (!owner)
-		owner = peer->address.v4 - WORKER_ADDRESS;
-	party->associations[owner - 1] = association;
+	if (!user_handle)
+		user_handle = peer->address.v4 - WORKER_ADDRESS;
+	party->associations[user_handle - 1] = association;
 	party->up++;
-	return owner;
+	return user_handle;
 }
 
-static void receive(void *party, handle_t owner, uint32_t ppid, struct bytes message)
+static void receive(void *party, handle_t user_handle, uint32_t ppid, struct bytes message)
 {
 	fifo_push(&((struct party *)party)->received, message, NO_BYTES);
 }
 
-static void down(void *context, handle_t owner)
+static void down(void *context, handle_t user_handle)
 {
 	abort(); /* nothing is lost between the parties, so the figure would be meaningless */
 }

@@ -250,8 +250,9 @@ static size_t run_round(struct centre *centre)
 	while (random_below(&centre->random, 256) &&
 	       message_receive(&centre->from_workers, &message))
 		take_report(&centre->transactions, &message);
-	transactions_conclude(&centre->transactions, ++centre->now, TIMEOUT);
-	REQUIRE(transactions_of(&centre->transactions, centre->peer.serial) == centre->answers_due);
+	transactions_answer_finished(&centre->transactions, ++centre->now, TIMEOUT);
+	REQUIRE(transactions_count_of_peer(&centre->transactions, centre->peer.serial) ==
+		centre->answers_due);
 	REQUIRE(peer_flush(&centre->peer));
 
 	ssize_t got = read(centre->socket, received, sizeof(received));

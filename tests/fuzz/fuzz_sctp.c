@@ -95,29 +95,29 @@ static void output(void *context, struct ip_address source, struct ip_address de
 	REQUIRE(chunks.len == 0);
 }
 
-static handle_t up(void *context, struct association *association, handle_t owner,
+static handle_t up(void *context, struct association *association, handle_t user_handle,
 		   const struct ip_endpoint *peer)
 {
-	run.associations += !owner;
+	run.associations += !user_handle;
 	run.latest = association;
 	return (uintptr_t)association;
 }
 
-static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes message)
+static void receive(void *context, handle_t user_handle, uint32_t ppid, struct bytes message)
 {
 	REQUIRE(message.len > 0);
 	free(must_copy(message.data, message.len)); /* so that ASan sees all of it read */
 }
 
-static void undelivered(void *context, handle_t owner, struct bytes message)
+static void undelivered(void *context, handle_t user_handle, struct bytes message)
 {
 	REQUIRE(message.len <= UINT16_MAX);
 }
 
-static void down(void *context, handle_t owner)
+static void down(void *context, handle_t user_handle)
 {
 	REQUIRE(run.associations-- > 0);
-	if (owner == (uintptr_t)run.latest)
+	if (user_handle == (uintptr_t)run.latest)
 		run.latest = NULL;
 }
 

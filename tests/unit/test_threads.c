@@ -207,7 +207,7 @@ TEST(worker_finds_a_whole_rule_while_it_is_replaced_and_the_table_grows)
 
 		struct hnb_rule *replaced = put_rule(hnb_identity_bytes(&identity));
 		let_worker_read();
-		gateway_retire_rules(&gateway, &replaced, 1);
+		gateway_free_replaced_rules(&gateway, &replaced, 1);
 	}
 	for (unsigned i = 1; i <= CALLS; i++)
 		assert_non_null(access_find(gateway.lists, BYTES_OF(i)));

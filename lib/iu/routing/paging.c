@@ -120,7 +120,7 @@ static void page_if_connected(struct iu *iu, struct worker_handle ue, enum cn_do
 		TELL_WORKER(iu->directory, ue.worker, page_connected, ranap, ue.handle, domain);
 }
 
-/* The cell that the core last confirmed is always paged, so no HNB's claim can draw pages away. */
+/* The cell that the core last confirmed is always paged, so no other HNB can draw pages away. */
 static unsigned page_own_cells(struct iu *iu, const struct ranap_paging *paging,
 			       const struct paged_areas *areas, struct page_area *page,
 			       struct bytes ranap)

@@ -62,17 +62,17 @@ static void end_after_emergency(struct shard *shard, struct ue *ue, enum cause c
 }
 
 /* A UE with only an IMEI has no SIM, and one whose IMSI is known has been judged by that. */
-void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency)
+void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t stated, bool emergency)
 {
 	if (ue->imsi || !ue->registration.identity.len ||
 	    ue_identity_kind(&ue->registration.identity) == UE_ID_IMEI)
 		return;
 	if (emergency ||
 	    !upgrade(shard, ue,
-		     ue_admission(shard, ue->hnb, claimed, ue->registration.csg_capable))) {
+		     ue_admission(shard, ue->hnb, stated, ue->registration.csg_capable))) {
 		end_after_emergency(shard, ue, HNBAP_NORMAL);
-	} else if (claimed) {
-		ue_identify(shard, ue, claimed, "INITIAL UE MESSAGE");
+	} else if (stated) {
+		ue_identify(shard, ue, stated, "INITIAL UE MESSAGE");
 		ue_announce(shard, ue, false);
 	}
 }

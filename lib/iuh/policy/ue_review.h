@@ -13,7 +13,7 @@ bool ue_expel(struct shard *shard, struct ue *ue, enum cause cause, const char *
 bool ue_has_false_imsi(const struct ue *ue);
 
 /* Judges a UE that was admitted for an emergency again, by the IMSI in a new connection's NAS. */
-void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t claimed, bool emergency);
+void admission_review_emergency(struct shard *shard, struct ue *ue, imsi_t stated, bool emergency);
 
 /* Applies the lists as they are now. A UE that is no longer a member begins its grace time. */
 void admission_review_ue(struct shard *shard, struct ue *ue);

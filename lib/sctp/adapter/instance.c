@@ -117,7 +117,7 @@ void adapter_prepare_socket(struct socket *socket)
 			     round_up_pow2(current_adapter()->host->associations));
 }
 
-struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t owner)
+struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t user_handle)
 {
 	struct sctp_tcb *tcb = sctp_findassociation_ep_asocid(socket->so_pcb, id, false);
 
@@ -125,7 +125,7 @@ struct association_details adapter_adopt(struct socket *socket, uint32_t id, han
 		return (struct association_details){0};
 
 	const struct sctp_association *state = &tcb->asoc;
-	control_block_of(tcb)->owner = owner;
+	control_block_of(tcb)->user_handle = user_handle;
 	return (struct association_details){
 		.control_block = pool_handle(control_block_of(tcb)),
 		.footprint = footprint_of(tcb),

@@ -14,10 +14,10 @@ struct adapter {
 	struct adapter_host *host;
 	struct timeval now;
 	millis_t now_ms;
-	struct sctp_tcb *at_work_on; /* that of the packet or timer in hand; NULL once freed */
-	struct sctp_tcb *to_abort;   /* after usrsctp has finished that packet or timer */
-	struct sctp_tcb *holding;    /* its messages are held back to be bundled */
-	struct sctp_tcb *sending;    /* the library is sending its messages */
+	struct sctp_tcb *current;  /* that of the packet or timer in hand; NULL once freed */
+	struct sctp_tcb *to_abort; /* after usrsctp has finished that packet or timer */
+	struct sctp_tcb *holding;  /* its messages are held back to be bundled */
+	struct sctp_tcb *sending;  /* the library is sending its messages */
 	struct {
 		void *token;
 		struct ip_endpoint peer;

@@ -5,7 +5,7 @@
 
 /* The library's control block, and what the adapter keeps beside it. */
 struct control_block {
-	handle_t owner;
+	handle_t user_handle;
 	struct sctp_tcb tcb;
 	struct sctpnetlisthead removed_paths;
 	bool lists_addresses;

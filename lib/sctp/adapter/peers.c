@@ -72,7 +72,7 @@ struct ip_endpoint adapter_find_peer(const void *token, uint16_t shown_port)
 		return adapter->named.peer;
 
 	const struct conn_path *path =
-		path_with(adapter->sending ? adapter->sending : adapter->at_work_on, token);
+		path_with(adapter->sending ? adapter->sending : adapter->current, token);
 	if (!path)
 		path = search(token, shown_port);
 	return path && path->port ? (struct ip_endpoint){ip_v6(path->address), path->port}

@@ -17,7 +17,7 @@ static void run_timer(struct sctp_timer *timer)
 	int references = socket ? socket->so_count : 0;
 
 	prefetch_for_timer(current_adapter(), timer);
-	current_adapter()->at_work_on = timer->tcb;
+	current_adapter()->current = timer->tcb;
 	sctp_timeout_handler(timer);
 	if (socket)
 		socket->so_count = references;
@@ -59,8 +59,8 @@ void control_block_free(void *tcb)
 
 	TAILQ_FOREACH_SAFE (path, &block->removed_paths, sctp_next, next)
 		sctp_free_remote_addr(path);
-	if (adapter->at_work_on == tcb)
-		adapter->at_work_on = NULL;
+	if (adapter->current == tcb)
+		adapter->current = NULL;
 	if (adapter->sending == tcb)
 		adapter->sending = NULL;
 	if (adapter->holding == tcb)

@@ -33,10 +33,10 @@ handle_t adapter_input(struct sockaddr *source, struct sockaddr *destination, st
 				     false, 0, SCTP_DEFAULT_VRFID, 0);
 	m_freem(buffers);
 
-	struct sctp_tcb *tcb = current_adapter()->at_work_on;
-	handle_t owner = tcb ? control_block_of(tcb)->owner : 0;
+	struct sctp_tcb *tcb = current_adapter()->current;
+	handle_t user_handle = tcb ? control_block_of(tcb)->user_handle : 0;
 	finish_work(current_adapter());
-	return owner;
+	return user_handle;
 }
 
 /*
@@ -75,7 +75,7 @@ struct sctp_tcb *sctp_findassociation_addr(struct mbuf *packet, int offset, stru
 		tcb = library_sctp_findassociation_addr(packet, offset, source, destination, header,
 							chunk, endpoint, path, vrf);
 	}
-	return current_adapter()->at_work_on = tcb;
+	return current_adapter()->current = tcb;
 }
 
 static void queue_event(struct fifo *events, struct sctp_tcb *tcb,
@@ -90,7 +90,7 @@ static void queue_event(struct fifo *events, struct sctp_tcb *tcb,
 			  .token = is_notification && !current_adapter()->host->address_count
 					   ? message->whoFrom->ro._l_addr.sconn.sconn_addr
 					   : NULL,
-			  .owner = control_block_of(tcb)->owner,
+			  .user_handle = control_block_of(tcb)->user_handle,
 			  .id = message->sinfo_assoc_id,
 			  .ppid = ntohl(message->sinfo_ppid),
 			  .is_notification = is_notification},

@@ -48,7 +48,7 @@ static void keep_state_timed(struct sctp_tcb *tcb)
 
 void finish_work(struct adapter *adapter)
 {
-	struct sctp_tcb *tcb = adapter->to_abort ? adapter->to_abort : adapter->at_work_on;
+	struct sctp_tcb *tcb = adapter->to_abort ? adapter->to_abort : adapter->current;
 
 	if (tcb && !has_ended(tcb)) {
 		if (adapter->to_abort)
@@ -56,7 +56,7 @@ void finish_work(struct adapter *adapter)
 		else
 			keep_state_timed(tcb);
 	}
-	adapter->at_work_on = adapter->to_abort = NULL;
+	adapter->current = adapter->to_abort = NULL;
 }
 
 /*

@@ -5,7 +5,7 @@
 
 #include <ctype.h>
 
-bool cell_is_empty(const char *text)
+bool field_is_empty(const char *text)
 {
 	static const char *const words[] = {"null", "\\N", "n/a", "na", "nan", "none", "-", NULL};
 	uint32_t index;
@@ -21,7 +21,7 @@ static bool is_in_scientific_notation(const char *text)
 	return mantissa && strncasecmp(text + mantissa, "e+", 2) == 0;
 }
 
-bool cell_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity)
+bool field_read_identity(struct sheet *sheet, const char *text, struct hnb_identity *identity)
 {
 	if (!hnb_identity_parse(text, identity))
 		return sheet_reject(sheet, COLUMN_IDENTITY, "expected 1 to 255 characters");

@@ -14,7 +14,8 @@ void gateway_await_round(struct gateway *gateway)
  * A worker keeps no pointer to a rule from one round to the next, and it serves a call only between
  * rounds. So once each has served a call, none can still see a rule that was replaced before it.
  */
-void gateway_retire_rules(struct gateway *gateway, struct hnb_rule *const *rules, size_t count)
+void gateway_free_replaced_rules(struct gateway *gateway, struct hnb_rule *const *rules,
+				 size_t count)
 {
 	gateway_await_round(gateway);
 	for (size_t i = 0; i < count; i++)
