@@ -5,7 +5,7 @@
 _hnbgwctl_next() {
 	case $1 in
 	'') echo show top trace watch reload restart promote demote drop drain undrain reset log debug access import-osmo ;;
-	show) echo status alarms hnbs kpis refusals ues bearers tunnels cores queues links nodes ports counters access config hnb ue ;;
+	show) echo status alarms hnbs kpis refusals ues bearers tunnels cores queues links nodes ports counters access aaa config hnb ue ;;
 	drop | watch) echo hnb ue ;;
 	drain | undrain) echo node link gateway ;;
 	reset) echo node ;;

@@ -23,6 +23,7 @@ static const char usage[] =
 	"  show ports                the network ports\n"
 	"  show counters             every counter, in all and per lcore\n"
 	"  show access               the entries of the access lists\n"
+	"  show aaa                  the entries that the AAA servers have given\n"
 	"      Each takes FIELD=VALUE and FIELD!=VALUE, in which * and ? are wildcards,\n"
 	"      sort=FIELD or sort=-FIELD, limit=N and offset=N.\n"
 	"  show config               the settings in force\n"

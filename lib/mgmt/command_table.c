@@ -19,6 +19,7 @@ const struct listing *const listing_table[] = {
 	&port_listing,
 	&counter_listing,
 	&access_listing,
+	&aaa_listing,
 	NULL,
 };
 

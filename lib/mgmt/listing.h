@@ -51,7 +51,7 @@ struct listing {
 
 extern const struct listing hnb_listing, ue_listing, bearer_listing, core_listing, queue_listing,
 	link_listing, node_listing, port_listing, counter_listing;
-extern const struct listing access_listing, tunnel_listing;
+extern const struct listing access_listing, aaa_listing, tunnel_listing;
 
 extern const struct listing alarm_listing, kpi_listing, refusal_listing;
 
@@ -64,6 +64,9 @@ bool query_parse(struct query *query, const char *const *words, size_t count,
  * discarded, so the listing may stop.
  */
 void query_add(struct query *query, json_t *row);
+
+/* Offers each row of an array, and empties that. */
+void query_add_all(struct query *query, json_t *rows);
 
 /* Whether a field with this text passes the filter. The text of a null field is "". */
 bool filter_accepts(const struct filter *filter, const char *text);

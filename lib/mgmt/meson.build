@@ -29,6 +29,7 @@ sources = files(
   'settings.c',
   'shard_rows.c',
   'show.c',
+  'show_aaa.c',
   'show_access.c',
   'show_bearers.c',
   'show_detail.c',

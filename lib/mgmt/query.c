@@ -139,3 +139,10 @@ json_t *listing_rows(const struct listing *listing, struct gateway *gateway)
 		.gateway = gateway, .limit = UINT32_MAX, .deliver = append_row, .context = rows});
 	return rows;
 }
+
+void query_add_all(struct query *query, json_t *rows)
+{
+	for (size_t i = 0; i < json_array_size(rows); i++)
+		query_add(query, json_incref(json_array_get(rows, i)));
+	json_array_clear(rows);
+}

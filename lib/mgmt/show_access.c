@@ -93,9 +93,7 @@ static void list_access(struct query *query)
 	qsort(walk.identities, walk.count, sizeof(*walk.identities), compare_identities);
 	while (query->limit && walk.next < walk.count) {
 		inspect_access_lists(query->gateway, fetch_entries, &walk);
-		for (size_t i = 0; i < json_array_size(walk.rows); i++)
-			query_add(query, json_incref(json_array_get(walk.rows, i)));
-		json_array_clear(walk.rows);
+		query_add_all(query, walk.rows);
 	}
 	json_decref(walk.rows);
 	free(walk.identities);

@@ -31,9 +31,7 @@ static void list_tunnels(struct query *query)
 
 	for (bool has_more = true; has_more && query->limit;) {
 		has_more = gateway_step_through_tunnels(query->gateway, &cursor, add_row, rows);
-		for (size_t i = 0; i < json_array_size(rows); i++)
-			query_add(query, json_incref(json_array_get(rows, i)));
-		json_array_clear(rows);
+		query_add_all(query, rows);
 	}
 	json_decref(rows);
 }

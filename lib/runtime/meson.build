@@ -1,4 +1,5 @@
 sources = files(
+  'aaa.c',
   'access_changes.c',
   'allocator.c',
   'broadcast.c',

@@ -142,6 +142,9 @@ def test_outage_does_not_empty_the_network(world):
     world.gateway.reload()
     stays.register_ue(BERT)
     world.gateway.expect_counters(aaa_cache_answers=2, aaa_unanswered=1, hnbs=1)
+    world.network.until(lambda: world.gateway.show("aaa", "in_use=no"), "entry that is only cached")
+    assert {row["hnb_identity"]: (row["in_use"], row["members"]) for row in world.gateway.show("aaa")} == \
+        {"home": (False, [ANNA]), "stays": (True, [BERT])}
 
 
 def test_cache_ends_but_a_registered_hnb_stays_and_is_renewed(world):
