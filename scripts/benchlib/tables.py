@@ -62,7 +62,8 @@ DETAILS = (
      "{stalls[longest_round_us][traffic]:,.0f} µs with full traffic, `reload` and `show`, "
      "{stalls[longest_round_us][releasing]:,.0f} µs after a core RESET, {stalls[longest_round_us][restarting]:,.0f} µs "
      "after a power cut"),
-    ("{tunnels[count]:,} IPsec tunnels, reported at 10,000 a second",
+    ("{tunnels[count]:,} IPsec tunnels, reported at {tunnels[per_second]:,.0f} a second",
+     "{tunnels[thread_ns]:,.0f} ns each on the RADIUS thread; "
      "{relay_with_accounting_vs_without:.2f} times the CPU per RANAP message meanwhile; the slowest answer after "
      "{tunnels[slowest_answer_ms]:,.0f} ms; {tunnels[load_ms]:,.0f} ms to read them after a restart"),
     ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "

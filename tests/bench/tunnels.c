@@ -11,6 +11,7 @@
 enum {
 	HNBS = 1000,
 	STARTS_PER_SECOND = 10000,
+	WINDOW = 2048,
 	QUIET_SECONDS = 5,
 	PATIENCE_SECONDS = 10,
 	FIRST_ADDRESS = 0x64400001, /* as the simulator's first HNB has */
@@ -23,7 +24,8 @@ struct security_gateway {
 	const struct config *config;
 	int socket;
 	uint32_t count, sent, answered;
-	uint64_t slowest_answer, load_cycles;
+	uint64_t answered_at, slowest_answer, load_cycles;
+	double rate; /* that it has reached */
 };
 
 static struct text path_of(const char *name)
@@ -92,25 +94,40 @@ static void take_answers(struct security_gateway *segw)
 	while (udp_receive(segw->socket, &datagram, &ends) &&
 	       radius_decode(written(&datagram), &answer)) {
 		memcpy(&sent_at, radius_find(&answer, RADIUS_PROXY_STATE).data, sizeof(sent_at));
-		segw->slowest_answer = MAX(segw->slowest_answer, rte_rdtsc() - sent_at);
+		segw->answered_at = rte_rdtsc();
+		segw->slowest_answer = MAX(segw->slowest_answer, segw->answered_at - sent_at);
 		segw->answered++;
 	}
 }
 
-/* It never repeats a record, so one that finds no room counts as lost. */
+/* It falls behind its rate when WINDOW records are unanswered, and it never repeats one. */
 static void *report_tunnels(void *argument)
 {
 	struct security_gateway *segw = argument;
-	uint64_t interval = rte_get_tsc_hz() / STARTS_PER_SECOND, due = rte_rdtsc();
+	uint64_t start = rte_rdtsc(), due = start, hz = rte_get_tsc_hz();
+	uint32_t first = segw->sent;
 
+	segw->answered_at = start;
 	while (segw->answered < segw->count &&
-	       rte_rdtsc() < due + PATIENCE_SECONDS * rte_get_tsc_hz()) {
-		for (; segw->sent < segw->count && due <= rte_rdtsc(); due += interval)
+	       rte_rdtsc() < segw->answered_at + PATIENCE_SECONDS * hz) {
+		for (; segw->sent < MIN(segw->count, segw->answered + WINDOW) && due <= rte_rdtsc();
+		     due += hz / STARTS_PER_SECOND)
 			send_start(segw);
 		usleep(1000);
 		take_answers(segw);
 	}
+	segw->rate = (double)(segw->sent - first) * (double)hz / (double)(rte_rdtsc() - start);
 	return NULL;
+}
+
+static double cpu_seconds_of(pthread_t thread)
+{
+	struct timespec time = {0};
+	clockid_t clock;
+
+	if (pthread_getcpuclockid(thread, &clock) == 0)
+		clock_gettime(clock, &time);
+	return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
 static void *stay_quiet(void *argument)
@@ -189,6 +206,7 @@ json_t *measure_tunnels(struct rig *rig, const struct request *request, struct f
 	json_t *quiet = run_beside(rig, stay_quiet, NULL);
 	segw.count = MAX(request->count, HNBS);
 	json_t *busy = run_beside(rig, report_tunnels, &segw);
+	double thread_seconds = cpu_seconds_of(rig->gateway->radius->thread);
 	if (rig->results->phase == SIM_TRAFFIC)
 		sim_stop(rig->sim);
 	rig_run_until(rig, SIM_FINISHED);
@@ -197,9 +215,11 @@ json_t *measure_tunnels(struct rig *rig, const struct request *request, struct f
 	uint32_t kept = MIN(load_again(&segw), segw.answered);
 	remove_files();
 	/* clang-format off */
-	return rig_report(rig, json_pack("{so so sf sf sI}",
+	return rig_report(rig, json_pack("{so so sf sf sf sf sI}",
 		"quiet", quiet,
 		"with_accounting", busy,
+		"per_second", segw.rate,
+		"thread_ns", 1e9 * thread_seconds / segw.count,
 		"slowest_answer_ms", nanoseconds_each(segw.slowest_answer, 1) / 1e6,
 		"load_ms", nanoseconds_each(segw.load_cycles, 1) / 1e6,
 		"tunnels_lost", (json_int_t)segw.count - kept));
