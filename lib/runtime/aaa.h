@@ -16,4 +16,6 @@ struct aaa_entry_view {
  * or visited twice. Without the section aaa there are no entries.
  */
 bool gateway_step_through_aaa_entries(struct gateway *gateway, size_t *cursor,
-	void (*visit)(void *argument, const struct aaa_entry_view *entry), void *argument);
+				      void (*visit)(void *argument,
+						    const struct aaa_entry_view *entry),
+				      void *argument);

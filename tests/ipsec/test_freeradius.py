@@ -15,7 +15,6 @@ def test_members_come_from_freeradius_and_change_by_radclient(world, daemons):
     home, cafe, stranger = world.hnb(identity=HOME), world.hnb(identity=CAFE), world.associate(identity="stranger")
     stranger.request_registration()
     assert stranger.expect_rejection()[CAUSE] == iuh.UNAUTHORISED_HNB
-    print(world.gateway.ctl("show", "aaa").stdout)
     anna = home.register_ue(ANNA)
     assert home.refused_ue(CARL) == UE_NOT_ALLOWED
 

@@ -80,6 +80,7 @@ def test_reused_address_hears_nothing_of_the_last_holder(world, daemons):
         bearer.call.sccp.send(ranap.numbered(1))
         bearer.call.sccp.expect_release()
     world.gateway.expect_counters(hnbs_cut_off=1, connections=0)
+    world.gateway.settle()
     assert bob.wire.packets == []
     world.core.datagrams.clear()  # GTP-U's Error Indication
     talk(world, world.bearer(associate(world, bob, BOB).register()))

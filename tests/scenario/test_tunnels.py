@@ -114,6 +114,7 @@ def test_end_of_a_tunnel_releases_the_calls_and_sends_nothing_there(world, endin
         bearer.call.sccp.send(ranap.numbered(1))
         bearer.call.sccp.expect_release()
     world.gateway.expect_counters(connections=0)
+    world.gateway.settle()
     assert (hnb.chunks_heard, list(world.access.datagrams)) == (heard, [])
 
 
@@ -309,6 +310,7 @@ def test_without_accounting_a_newcomer_ends_the_last_holders_calls(world, hnb, d
     bearer.call.sccp.expect_release()
     bearer.send_down(rtp(1))
     world.gateway.expect_counters(cs_bearers=0, ps_bearers=0, connections_address_reused=int(not by_restart))
+    world.gateway.settle()
     assert not world.access.datagrams
 
 
