@@ -121,6 +121,13 @@ void credentials_forget(struct shard *shard, const struct hnb *hnb)
 	*credentials_of(shard, hnb) = (struct credentials){0};
 }
 
+void credentials_forget_all(struct shard *shard)
+{
+	for (uint32_t i = 0; shard->credentials && i < shard->hnbs.touched; i++)
+		if (pool_at(&shard->hnbs, i))
+			credentials_forget(shard, pool_at(&shard->hnbs, i));
+}
+
 const char *credentials_doubt(const struct shard *shard, const struct hnb *hnb)
 {
 	const struct credentials *credentials =

@@ -48,6 +48,7 @@ void credentials_forget_tunnel(struct shard *shard, const struct hnb *hnb);
 
 /* Forgets both. Call it before the HNB's identity changes. */
 void credentials_forget(struct shard *shard, const struct hnb *hnb);
+void credentials_forget_all(struct shard *shard);
 
 /* Why the HNB's identity is not proven, or NULL if it is, or needs no proof, or the answer is open.
  */

@@ -29,7 +29,8 @@ struct tunnel_query {
 /* The payload is the tunnel's name. */
 struct tunnel_answer {
 	handle_t hnb;
-	handle_t tunnel; /* 0 if there is none */
+	handle_t tunnel;	   /* 0 if there is none */
+	struct ip_address address; /* as a worker that has started over may reuse the handle */
 };
 
 /* A tunnel that this worker has been told of has ended, or its address has got another name. */

@@ -19,13 +19,14 @@ static bool try_to_answer(struct tunnels *tunnels, const struct waiting_query *w
 	    pool_handle(tunnel) != waiting->query.known_tunnel) {
 		tunnel->workers |= 1U << waiting->worker;
 		RADIUS_TELL_WORKER(tunnels->host, waiting->worker, tunnel_answer,
-				   tunnel->facts.name, waiting->query.hnb, pool_handle(tunnel));
+				   tunnel->facts.name, waiting->query.hnb, pool_handle(tunnel),
+				   waiting->query.address);
 		return true;
 	}
 	if (tunnels->host->now < waiting->until)
 		return false;
 	RADIUS_TELL_WORKER(tunnels->host, waiting->worker, tunnel_answer, NO_BYTES,
-			   waiting->query.hnb, 0);
+			   waiting->query.hnb, 0, waiting->query.address);
 	return true;
 }
 

@@ -1,6 +1,7 @@
 /* Makes a serving gateway silent and as empty as it was at the start, for being a standby. */
 #include "runtime/internal.h"
 
+#include "iuh/credentials.h"
 #include "sctp/stack.h"
 
 #include <stdlib.h>
@@ -59,6 +60,8 @@ static struct fifo take(struct fifo *queue)
 /* The queues to the threads are kept, because half of a message may be in a ring already. */
 static void start_worker_over(struct lcore *lcore, void *unused)
 {
+	credentials_forget_all(lcore->shard);
+
 	struct fifo to_broadcast = take(&lcore->shard->to_broadcast);
 	struct fifo to_radius = take(&lcore->shard->to_radius);
 	const struct access_lists *aaa_entries = lcore->shard->aaa_entries;

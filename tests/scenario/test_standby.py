@@ -272,3 +272,16 @@ def test_tunnels_are_copied_so_that_resumed_hnbs_stay(world, pair):
         pair.promote(standby)
         assert sorted(tunnel["name"] for tunnel in standby.show("tunnels")) == ["after", "before"]
         expect_service(world, bearers)
+
+
+def test_demoted_gateway_keeps_its_aaa_entries_only_as_a_cache(world, pair):
+    server = radius.AaaServer(world, {"home": []})
+    secret = world.directory / radius.section(world)["secret_file"]
+    pair.start(aaa={"servers": server.endpoint, "secret_file": str(secret)})
+    bearer = world.bearer(world.hnb(identity="home"))
+    pair.catch_up(pair.second)
+    pair.first.ctl("demote")
+    pair.promote(pair.second)
+    expect_service(world, [bearer])
+    world.network.until(lambda: pair.first.show("aaa", "in_use=no"), "entry that is only cached")
+    world.network.until(lambda: pair.second.show("aaa", "in_use=yes"), "entry that is in use")

@@ -20,7 +20,8 @@ void radius_on_tunnel(struct shard *shard, const struct tunnel_answer *answer, s
 {
 	struct hnb *hnb = pool_find(&shard->hnbs, answer->hnb);
 
-	if (!hnb || credentials_of(shard, hnb)->tunnel_inquiry != INQUIRY_OPEN)
+	if (!hnb || credentials_of(shard, hnb)->tunnel_inquiry != INQUIRY_OPEN ||
+	    !ip_equal(answer->address, hnb->peer.address))
 		return;
 	credentials_note_tunnel(shard, hnb, answer->tunnel, name);
 	if (hnb->state == HNB_AWAITING_TUNNEL)
