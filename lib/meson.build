@@ -25,7 +25,7 @@ modules = {
   'userplane': ['messages', 'net'],
   'runtime': ['records', 'broadcast', 'radius', 'userplane', 'sctp', 'threads', 'allocator'],
   'mgmt': ['runtime', 'jansson', 'microhttpd', 'gnutls', 'systemd'],
-  'sim': ['peer_messages', 'net', 'sctp', 'jansson', 'allocator'],
+  'sim': ['peer_messages', 'runtime', 'net', 'sctp', 'jansson', 'allocator'],
 }
 
 foreach name, uses : modules

@@ -2,22 +2,26 @@
 #include "options.h"
 
 #include "net/eal.h"
+#include "sim/group.h"
 
 #include <inttypes.h>
 #include <rte_launch.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <time.h>
 
+/* What one lcore runs. */
 struct run {
 	const struct command_line *command;
-	struct sim *sim;
+	struct sim_group *group;
+	unsigned index;
 };
 
-static volatile sig_atomic_t interrupted;
+static atomic_uint interruptions;
 
 static void on_signal(int number)
 {
-	interrupted = 1;
+	interruptions++;
 }
 
 static void print_progress(const struct sim_results *results)
@@ -38,19 +42,22 @@ static void print_progress(const struct sim_results *results)
 static int run_sim(void *argument)
 {
 	const struct run *run = argument;
-	const struct sim_results *results = sim_results(run->sim);
+	struct sim *sim = sim_group_member(run->group, run->index);
+	const struct sim_results *results = sim_results(sim);
+	bool reports = !run->command->quiet && (run->index || run->command->options.lcores == 1);
+	unsigned heeded = 0;
 	time_t reported = time(NULL);
 
-	for (unsigned idle_rounds = 0; results->phase != SIM_FINISHED;) {
-		if (sim_poll(run->sim))
+	for (unsigned idle_rounds = 0; !sim_group_has_finished(run->group);) {
+		if (sim_poll(sim))
 			idle_rounds = 0;
 		else if (run->command->cpu == CPU_ANY)
 			eal_back_off(++idle_rounds);
-		if (interrupted) {
-			interrupted = 0;
-			sim_stop(run->sim);
+		if (heeded != interruptions) {
+			heeded++;
+			sim_stop(sim);
 		}
-		if (!run->command->quiet && time(NULL) != reported) {
+		if (reports && time(NULL) != reported) {
 			reported = time(NULL);
 			print_progress(results);
 		}
@@ -61,27 +68,35 @@ static int run_sim(void *argument)
 static bool simulate(const struct command_line *command, struct failure *failure)
 {
 	struct port_config ports[PORT_COUNT] = {0};
-	struct net_setup setup = sim_net_setup(ports);
-	struct run run = {.command = command};
+	struct net_setup setup = sim_net_setup(&command->options, ports);
+	static struct sim_results sum;
+	const struct sim_results *results = &sum;
+	struct run runs[MAX_LCORES];
+	uint32_t cpus[MAX_LCORES];
 
+	for (unsigned i = 0; i < setup.lcore_count; i++)
+		cpus[i] = command->cpu == CPU_ANY ? CPU_ANY : command->cpu + i;
 	if (!sim_ports(&command->options, ports, failure) ||
-	    !eal_start(&setup, &command->cpu, 1, failure))
+	    !eal_start(&setup, cpus, setup.lcore_count, failure))
 		return false;
-	run.sim = sim_create(&command->options, failure);
-	if (!run.sim)
+
+	struct sim_group *group = sim_group_create(&command->options, failure);
+	if (!group)
 		return false;
 	signal(SIGINT, on_signal);
 	signal(SIGTERM, on_signal);
-	rte_eal_remote_launch(run_sim, &run, 1);
+	for (unsigned i = 0; i < setup.lcore_count; i++) {
+		runs[i] = (struct run){command, group, i};
+		rte_eal_remote_launch(run_sim, &runs[i], 1 + i);
+	}
 	rte_eal_mp_wait_lcore();
-
-	const struct sim_results *results = sim_results(run.sim);
+	sim_group_sum(group, &sum);
 	(command->json ? sim_print_json : sim_print_report)(results, stdout);
 	*failure = results->failure;
 	if (!failure->message[0] && sim_lost(results))
 		fail(failure, "some of the traffic did not arrive; the gateway's 'show counters' "
 			      "names its drops");
-	sim_destroy(run.sim);
+	sim_group_destroy(group);
 	eal_stop();
 	return !failure->message[0];
 }

@@ -87,7 +87,10 @@ static const struct flag {
 	 "end the connections by a RESET from each node"},
 	{"power-cut", "", FLAG, AT(options.power_cut),
 	 "at the end, restart every HNB without warning"},
-	{"cpu", "N", NUMBER, AT(cpu), "poll on this CPU; without it, sleep when idle"},
+	{"lcores", "N", NUMBER, AT(options.lcores),
+	 "one for the STP and the others for HNBs, without bearers or faults (1 for all)"},
+	{"cpu", "N", NUMBER, AT(cpu),
+	 "poll on this CPU and the next ones; without it, sleep when idle"},
 	{"json", "", FLAG, AT(json), "report as JSON"},
 	{"quiet", "", FLAG, AT(quiet), "no progress on stderr"},
 };
@@ -151,6 +154,25 @@ static void take_option(int option, struct command_line *command)
 			       .chars);
 }
 
+static void check_lcores(const struct sim_options *options)
+{
+	uint32_t players = options->lcores - 1;
+
+	if (!options->lcores || options->lcores > MAX_LCORES)
+		refuse(text_printf("--lcores is from 1 to %d", MAX_LCORES).chars);
+	if (!players)
+		return;
+	if (options->hnbs < players || (options->rates[SIM_PAGES] && options->ues < players))
+		refuse("each of the --lcores but the first needs an HNB, and for paging a UE");
+	if (bearer_count(options) || options->warn_at || options->cut_path_at ||
+	    options->cut_link_at || options->restarts || options->core_reset ||
+	    options->rates[SIM_INITS] || options->rates[SIM_ROGUE])
+		refuse("several --lcores send only signalling: leave out --calls, --tunnels, "
+		       "--warn, "
+		       "--cut-path, --cut-link, --restart, --core-reset, --init-rate and "
+		       "--rogue-rate");
+}
+
 /* Fills in the defaults that depend on other options, and refuses those that contradict. */
 static void complete(struct sim_options *options)
 {
@@ -192,7 +214,8 @@ void command_line_parse(int argc, char **argv, struct command_line *command)
 							{"version", no_argument, NULL, 'V'}};
 
 	*command = (struct command_line){
-		.options = {.hnbs = 100,
+		.options = {.lcores = 1,
+			    .hnbs = 100,
 			    .ues = UNSET,
 			    .connections = UNSET,
 			    .rates = {[SIM_MESSAGES] = 1000, [SIM_PACKETS] = 1000},
@@ -207,4 +230,5 @@ void command_line_parse(int argc, char **argv, struct command_line *command)
 	if (optind < argc || !command->config_path)
 		refuse("give the gateway's configuration with -c, and no other words");
 	complete(&command->options);
+	check_lcores(&command->options);
 }

@@ -13,7 +13,8 @@ struct ip_address hnb_address(const struct sim *sim, uint32_t hnb)
 {
 	const struct ip_prefix *network = &sim->options.hnb_network;
 
-	return ip_plus(ip_masked(network->address, network->length), 1ULL + hnb);
+	return ip_plus(ip_masked(network->address, network->length),
+		       1ULL + overall_number(sim, hnb));
 }
 
 struct ip_address gateway_iuh_address(const struct sim *sim)
@@ -59,7 +60,7 @@ void hnb_restart(struct sim *sim, uint32_t hnb)
 
 void ue_attach(struct sim *sim, uint32_t ue)
 {
-	struct ue_identity identity = ue_identity_of_imsi(imsi_of(ue));
+	struct ue_identity identity = ue_identity_of_imsi(imsi_of(sim, ue));
 	WRITER(out, MESSAGE_SIZE);
 
 	sim->ues[ue].state = SIM_UE_REGISTERING;
@@ -91,7 +92,7 @@ bool ue_send(struct sim *sim, uint32_t ue, enum rua_procedure procedure, struct 
 /* It asks for a call in the CS domain, and attaches in the PS domain. */
 static struct bytes encode_initial_ue(struct writer *out, const struct sim *sim, uint32_t ue)
 {
-	const struct nas_summary request = {.imsi = imsi_of(ue),
+	const struct nas_summary request = {.imsi = imsi_of(sim, ue),
 					    .emergency = sim->ues[ue].attempt == SIM_EMERGENCIES};
 	/* Like real HNBs, each numbers its connections for itself. */
 	struct peer_initial_ue initial = {domain_of(sim, ue), area_of(sim, hnb_of(sim, ue)),
@@ -220,7 +221,7 @@ static void receive_ranap(struct sim *sim, uint32_t ue, const struct pdu *pdu)
 	if (pdu_is(pdu, PDU_INITIATING, RANAP_DIRECT_TRANSFER))
 		traffic_receive_probe(sim, ue, DOWNLINK, pdu);
 	else if (pdu_is(pdu, PDU_INITIATING, RANAP_COMMON_ID) &&
-		 ranap_read_imsi(pdu) == imsi_of(ue))
+		 ranap_read_imsi(pdu) == imsi_of(sim, ue))
 		traffic_connected(sim, ue);
 	else if (pdu_is(pdu, PDU_INITIATING, RANAP_RAB_ASSIGNMENT) &&
 		 ue < bearer_count(&sim->options))
@@ -288,8 +289,10 @@ static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes m
 
 static struct bytes encode_hnb_register(struct writer *out, const struct sim *sim, uint32_t hnb)
 {
-	struct text identity = text_printf("1000000-%08u@sim.example", hnb);
-	struct cell cell = {.area = area_of(sim, hnb), .id = hnb + 1, .sac = sac_of(sim, hnb)};
+	struct text identity = text_printf("1000000-%08u@sim.example", overall_number(sim, hnb));
+	struct cell cell = {.area = area_of(sim, hnb),
+			    .id = overall_number(sim, hnb) + 1,
+			    .sac = sac_of(sim, hnb)};
 
 	if (sim->options.rates[SIM_HANDOVERS])
 		cell.iurh_address = hnb_address(sim, hnb);

@@ -7,22 +7,39 @@ enum {
 	SERIAL_DIGITS = 9
 };
 
-imsi_t imsi_of(uint32_t ue)
+static imsi_t imsi_with_serial(uint32_t serial)
 {
 	imsi_t imsi = IMSI_PREFIX << 4 * SERIAL_DIGITS;
 
-	for (unsigned shift = 0; ue; ue /= 10, shift += 4)
-		imsi |= (imsi_t)(ue % 10) << shift;
+	for (unsigned shift = 0; serial; serial /= 10, shift += 4)
+		imsi |= (imsi_t)(serial % 10) << shift;
 	return imsi;
+}
+
+imsi_t imsi_of(const struct sim *sim, uint32_t ue)
+{
+	return imsi_with_serial(overall_number(sim, ue));
+}
+
+uint32_t overall_ue_of(imsi_t imsi)
+{
+	uint32_t serial = 0;
+
+	for (int shift = 4 * (SERIAL_DIGITS - 1); shift >= 0; shift -= 4)
+		serial = serial * 10 + (imsi >> shift & 15);
+	return imsi == imsi_with_serial(serial) ? serial : NO_UE;
+}
+
+uint32_t ue_of_overall(const struct sim *sim, uint32_t overall)
+{
+	uint32_t ue = overall / sim->stride;
+
+	return ue < sim->options.ues && overall == overall_number(sim, ue) ? ue : NO_UE;
 }
 
 uint32_t ue_of(const struct sim *sim, imsi_t imsi)
 {
-	uint32_t ue = 0;
-
-	for (int shift = 4 * (SERIAL_DIGITS - 1); shift >= 0; shift -= 4)
-		ue = ue * 10 + (imsi >> shift & 15);
-	return ue < sim->options.ues && imsi == imsi_of(ue) ? ue : NO_UE;
+	return ue_of_overall(sim, overall_ue_of(imsi));
 }
 
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
@@ -37,7 +54,7 @@ enum cn_domain domain_of(const struct sim *sim, uint32_t ue)
 /* Unless all share one, each HNB has its own routing area, so only it should get its pages. */
 struct area area_of(const struct sim *sim, uint32_t hnb)
 {
-	uint32_t number = sim->options.one_area ? 0 : hnb;
+	uint32_t number = sim->options.one_area ? 0 : overall_number(sim, hnb);
 
 	return (struct area){sim->options.gateway->gateway.plmn, 1 + number / 256, number % 256,
 			     true};

@@ -9,8 +9,8 @@
 #include "base/throttle.h"
 #include "codec/rua.h"
 #include "sctp/stack.h"
+#include "sim/group.h"
 #include "sim/peer/messages.h"
-#include "sim/sim.h"
 
 #define NO_UE UINT32_MAX
 
@@ -67,6 +67,9 @@ struct sim_link {
 struct sim {
 	struct sim_options options;
 	struct sim_results results;
+	struct sim_group *group; /* NULL unless it is one of several; see group.h */
+	unsigned index;		 /* of its lcore */
+	uint32_t stride;	 /* how many lcores play HNBs */
 	struct port_config ports[PORT_COUNT];
 	struct net *net;
 	struct net_lcore *lcore;
@@ -113,6 +116,12 @@ void sim_note_failure(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
 /* Counts something that the gateway should not have done. */
 #define sim_wrong(sim, ...) ((sim)->results.wrong++, sim_note_failure(sim, __VA_ARGS__))
 
+/* Each member of a group numbers its HNBs and UEs from 0. The gateway sees these numbers. */
+static inline uint32_t overall_number(const struct sim *sim, uint32_t own)
+{
+	return own * sim->stride + MAX(sim->index, 1) - 1;
+}
+
 static inline uint32_t hnb_at(const struct sim *sim, uint32_t ue, bool away)
 {
 	return (ue + away) % sim->options.hnbs;
@@ -154,6 +163,20 @@ static inline bool is_time_for(const struct sim *sim, uint32_t ms_into_traffic)
 	       (sim->now_us - sim->phase_began) / 1000 >= ms_into_traffic;
 }
 
+/* sim.c */
+struct sim *sim_create_member(const struct sim_options *options, struct sim_group *group,
+			      unsigned index, struct failure *failure);
+
+/* group.c */
+unsigned group_steer(const void *group, const struct rte_mbuf *packet);
+enum sim_phase group_phase_of_stp(const struct sim_group *group);
+bool group_has_reached(const struct sim_group *group, enum sim_phase phase);
+/* The STP passes a message from the gateway to the member that has its UE. */
+void group_deal_out(struct sim *stp, unsigned link, const struct mtp_transfer *transfer);
+void group_pass_to_stp(struct sim *sim, uint64_t link, struct bytes m3ua);
+/* Tells the others the member's phase, and serves its rings. */
+unsigned group_exchange(struct sim *sim);
+
 /* hnbs.c */
 struct sctp_stack *hnbs_create_stack(struct sim *sim, struct failure *failure);
 void hnb_attach(struct sim *sim, uint32_t hnb);
@@ -171,6 +194,7 @@ struct ip_address gateway_iuh_address(const struct sim *sim);
 struct sctp_stack *stp_create_stack(struct sim *sim, struct failure *failure);
 void stp_send(struct sim *sim, unsigned link, uint32_t opc, unsigned sls,
 	      const struct sccp_message *sccp);
+void stp_queue(struct sim *sim, unsigned link, struct bytes m3ua);
 unsigned stp_flush(struct sim *sim);
 bool stp_path_is_cut(const struct sim *sim, struct ip_address address);
 bool stp_is_ready(const struct sim *sim);
@@ -268,8 +292,10 @@ void traffic_released(struct sim *sim, uint32_t ue);
 void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how);
 
 /* identities.c */
-imsi_t imsi_of(uint32_t ue);
+imsi_t imsi_of(const struct sim *sim, uint32_t ue);
 /* Returns NO_UE for an IMSI that is none of the simulator's. */
 uint32_t ue_of(const struct sim *sim, imsi_t imsi);
+uint32_t overall_ue_of(imsi_t imsi);
+uint32_t ue_of_overall(const struct sim *sim, uint32_t overall);
 struct area area_of(const struct sim *sim, uint32_t hnb);
 enum cn_domain domain_of(const struct sim *sim, uint32_t ue);

@@ -2,6 +2,7 @@ subdir('peer')
 
 sources = files(
   'attempts.c',
+  'group.c',
   'handover.c',
   'hnbs.c',
   'identities.c',

@@ -14,7 +14,8 @@ static void send_on_connection(struct sim *sim, uint32_t ue, struct sccp_message
 {
 	const struct sim_ue *state = &sim->ues[ue];
 
-	sccp.source = state->cr_was_empty ? UNIDENTIFIED | state->gateway_reference : ue + 1;
+	sccp.source = state->cr_was_empty ? UNIDENTIFIED | state->gateway_reference
+					  : overall_number(sim, ue) + 1;
 	sccp.destination = state->gateway_reference;
 	stp_send(sim, state->link, state->node_point_code, ue, &sccp);
 }
@@ -53,7 +54,7 @@ static void send_connectionless(struct sim *sim, unsigned link, const struct nod
 
 void node_page(struct sim *sim, uint32_t ue, uint64_t due_us)
 {
-	const struct ranap_paging paging = {.imsi = imsi_of(ue),
+	const struct ranap_paging paging = {.imsi = imsi_of(sim, ue),
 					    .tmsi = due_us,
 					    .area = area_of(sim, hnb_of(sim, ue)),
 					    .has_tmsi = true,
@@ -149,7 +150,7 @@ static void receive_first_message(struct sim *sim, unsigned link, uint32_t point
 		send_on_connection(
 			sim, ue,
 			(struct sccp_message){.type = SCCP_CC, .protocol_class = SCCP_CLASS_2});
-	node_send(sim, ue, peer_encode_common_id(&out, imsi_of(ue)));
+	node_send(sim, ue, peer_encode_common_id(&out, imsi_of(sim, ue)));
 }
 
 static void receive_request(struct sim *sim, unsigned link, uint32_t dpc,
@@ -209,12 +210,14 @@ void nodes_receive(struct sim *sim, unsigned link, const struct mtp_transfer *tr
 	uint32_t number = sccp.destination & UNIDENTIFIED
 				  ? sim->ue_by_reference[sccp.destination % UNIDENTIFIED]
 				  : sccp.destination;
+	uint32_t ue = ue_of_overall(sim, number - 1);
+
 	if (sccp.type == SCCP_UDT)
 		receive_reset(sim, link, transfer->dpc, &sccp);
 	else if (sccp.type == SCCP_CR)
 		receive_request(sim, link, transfer->dpc, &sccp);
-	else if (number && number <= sim->options.ues)
-		receive_on_connection(sim, number - 1, &sccp);
+	else if (ue != NO_UE)
+		receive_on_connection(sim, ue, &sccp);
 	else if (sccp.type == SCCP_DT1 && sccp.destination & UNIDENTIFIED)
 		receive_first_message(sim, link, transfer->dpc, sccp.destination % UNIDENTIFIED,
 				      &sccp);

@@ -136,6 +136,8 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 			return fail(failure, "name the device that faces the gateway's ports.%s",
 				    port_name(id));
 		name_device(&ports[id], options->devices[id]);
+		/* Both ends of a virtual device must have the same number. */
+		ports[id].queues = ports[id].pci_count ? 0 : gateway->ports[id].queues;
 		ports[id].vlan = gateway->ports[id].vlan;
 		ports[id].mtu = gateway->ports[id].mtu;
 		ports[id].arp_lifetime = gateway->ports[id].arp_lifetime;
@@ -143,10 +145,11 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 	return true;
 }
 
-struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT])
+struct net_setup sim_net_setup(const struct sim_options *options,
+			       const struct port_config ports[PORT_COUNT])
 {
 	struct net_setup setup = {.ports = ports,
-				  .lcore_count = 1,
+				  .lcore_count = MAX(options->lcores, 1),
 				  .neighbours = 1024,
 				  .reassemblies = 256,
 				  .sender_prefix = 8 * IP_V6_SIZE,
@@ -154,5 +157,13 @@ struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT])
 
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		setup.plans[id].count = 1;
+	if (setup.lcore_count > 1) {
+		struct queue_plan *access = &setup.plans[PORT_ACCESS];
+
+		*access = (struct queue_plan){
+			.udp_count = 1, .sctp_first = 1, .sctp_count = setup.lcore_count - 1};
+		for (; access->count < setup.lcore_count; access->count++)
+			access->lcores[access->count] = access->count;
+	}
 	return setup;
 }

@@ -138,6 +138,15 @@ static void await_links(struct sim *sim)
 	enter(sim, ready ? SIM_REGISTERING_HNBS : SIM_FINISHED);
 }
 
+/* The STP's lcore reports it if the links do not come up. */
+static void await_stp(struct sim *sim)
+{
+	enum sim_phase phase = group_phase_of_stp(sim->group);
+
+	if (phase != SIM_LINKING)
+		enter(sim, phase == SIM_FINISHED ? SIM_FINISHED : SIM_REGISTERING_HNBS);
+}
+
 static void await_outstanding(struct sim *sim)
 {
 	uint64_t awaited = outstanding(&sim->results) + warning_is_open(sim);
@@ -155,7 +164,7 @@ static unsigned run_phase(struct sim *sim)
 
 	switch (sim->results.phase) {
 	case SIM_LINKING:
-		await_links(sim);
+		(sim->index ? await_stp : await_links)(sim);
 		return 0;
 	case SIM_REGISTERING_HNBS:
 		return run_each(sim, options->hnbs, hnb_attach);
@@ -164,6 +173,11 @@ static unsigned run_phase(struct sim *sim)
 	case SIM_CONNECTING:
 		return run_each(sim, options->connections, ue_connect);
 	case SIM_ASSIGNING:
+		/* The members of a group begin the traffic together, so that their rates add up. */
+		if (sim->group && !group_has_reached(sim->group, SIM_ASSIGNING)) {
+			sim->progress_at = sim->now_us;
+			return 0;
+		}
 		return run_each(sim, bearer_count(options), node_assign);
 	case SIM_TRAFFIC:
 		if (sim->now_us - sim->phase_began < options->duration * 1000ULL)
@@ -262,6 +276,8 @@ unsigned sim_poll(struct sim *sim)
 		work += run_phase(sim);
 	}
 	warning_poll(sim);
+	if (sim->group)
+		work += group_exchange(sim);
 	work += stp_flush(sim);
 	net_flush(sim->lcore);
 	return work;
@@ -269,23 +285,34 @@ unsigned sim_poll(struct sim *sim)
 
 static bool open_ports_and_stacks(struct sim *sim, struct failure *failure)
 {
-	struct net_setup setup = sim_net_setup(sim->ports);
+	struct net_setup setup = sim_net_setup(&sim->options, sim->ports);
 
-	sim->net = sim_ports(&sim->options, sim->ports, failure) ? net_open(&setup, failure) : NULL;
+	if (sim->group) {
+		setup.sctp_lcore = NET_STEERED;
+		setup.steer = group_steer;
+		setup.context = sim->group;
+	}
+	if (sim_ports(&sim->options, sim->ports, failure))
+		sim->net = sim->index ? sim_group_member(sim->group, 0)->net
+				      : net_open(&setup, failure);
 	if (!sim->net)
 		return false;
 	sim->now_us = sim->phase_began = sim->progress_at = eal_microseconds(rte_rdtsc());
-	sim->lcore = net_lcore_create(sim->net, 0, sim->now_us / 1000);
+	sim->lcore = net_lcore_create(sim->net, sim->index, sim->now_us / 1000);
 	sim->iuh = hnbs_create_stack(sim, failure);
 	sim->iu = sim->iuh ? stp_create_stack(sim, failure) : NULL;
 	return sim->iu;
 }
 
-struct sim *sim_create(const struct sim_options *options, struct failure *failure)
+struct sim *sim_create_member(const struct sim_options *options, struct sim_group *group,
+			      unsigned index, struct failure *failure)
 {
 	struct sim *sim = must_calloc(1, sizeof(*sim));
 
 	sim->options = *options;
+	sim->group = group;
+	sim->index = index;
+	sim->stride = group ? options->lcores - 1 : 1;
 	sim->hnbs = must_calloc(options->hnbs, sizeof(struct association *));
 	sim->hnb_states = must_calloc(options->hnbs, sizeof(*sim->hnb_states));
 	sim->throttles = must_calloc(options->hnbs, sizeof(*sim->throttles));
@@ -299,16 +326,26 @@ struct sim *sim_create(const struct sim_options *options, struct failure *failur
 	return NULL;
 }
 
+struct sim *sim_create(const struct sim_options *options, struct failure *failure)
+{
+	return sim_create_member(options, NULL, 0, failure);
+}
+
 void sim_destroy(struct sim *sim)
 {
 	if (!sim)
 		return;
 	sctp_stack_destroy(sim->iu);
 	sctp_stack_destroy(sim->iuh);
+	/* The last packets of the other members may wait here for the only queue. */
+	if (sim->lcore)
+		net_drain(sim->lcore);
 	net_lcore_destroy(sim->lcore);
 	/* Closing a shared-memory port discards the ABORTs that the gateway has yet to read. */
-	usleep(LINGER_US);
-	net_close(sim->net);
+	if (!sim->index) {
+		usleep(LINGER_US);
+		net_close(sim->net);
+	}
 	for (unsigned i = 0; i < MAX_LINKS; i++) {
 		fifo_clear(&sim->links[i].backlog);
 		fifo_clear(&sim->links[i].returned);

@@ -1,5 +1,5 @@
 /*
- * The simulator: on one lcore it plays the HNBs and their UEs on a gateway's access side, and the
+ * The simulator: it plays the HNBs and their UEs on a gateway's access side, and the
  * STP, MSCs and SGSNs on its core side. Because it is both ends, it can check every message that
  * arrives against what was sent, and time it on one clock.
  */
@@ -40,6 +40,7 @@ struct sim_options {
 	/* The PCI address, vdev or kernel link that faces each of the gateway's ports. */
 	const char *devices[PORT_COUNT];
 	struct ip_prefix hnb_network;
+	uint32_t lcores; /* 0 stands for one; group.h says how several share the work. */
 	uint32_t hnbs, ues, connections;
 	uint32_t calls, tunnels; /* How many connections have a CS or a PS bearer. */
 	uint32_t core_peers; /* The bearers end at so many hosts on the core's link; 0 for one. */
@@ -109,7 +110,8 @@ struct sim;
 /* The simulator's own ports, facing the gateway's. */
 bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_COUNT],
 	       struct failure *failure);
-struct net_setup sim_net_setup(const struct port_config ports[PORT_COUNT]);
+struct net_setup sim_net_setup(const struct sim_options *options,
+			       const struct port_config ports[PORT_COUNT]);
 
 /* A network for the HNBs, in the family of the gateway's first address on the access port. */
 struct ip_prefix sim_usual_hnb_network(const struct config *gateway);

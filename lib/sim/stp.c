@@ -35,6 +35,11 @@ static void move_all(struct fifo *from, struct fifo *to)
 		fifo_push(to, message, NO_BYTES);
 }
 
+void stp_queue(struct sim *sim, unsigned link, struct bytes m3ua)
+{
+	fifo_push(&usable_link(sim, link)->backlog, m3ua, NO_BYTES);
+}
+
 void stp_send(struct sim *sim, unsigned link, uint32_t opc, unsigned sls,
 	      const struct sccp_message *sccp)
 {
@@ -43,9 +48,12 @@ void stp_send(struct sim *sim, unsigned link, uint32_t opc, unsigned sls,
 					   .network = iu_config(sim)->network_indicator,
 					   .sls = sls % 16};
 	WRITER(out, MESSAGE_SIZE);
+	struct bytes m3ua = peer_encode_m3ua_data(&out, label, sccp);
 
-	fifo_push(&usable_link(sim, link)->backlog, peer_encode_m3ua_data(&out, label, sccp),
-		  NO_BYTES);
+	if (sim->index)
+		group_pass_to_stp(sim, link, m3ua);
+	else
+		stp_queue(sim, link, m3ua);
 }
 
 unsigned stp_flush(struct sim *sim)
@@ -140,7 +148,7 @@ static void receive(void *context, handle_t owner, uint32_t ppid, struct bytes b
 	if (m3ua_decode(bytes, &message) != M3UA_NO_ERROR)
 		sim_wrong(sim, "the STP got a malformed M3UA message");
 	else if (message.type == M3UA_DATA && m3ua_find_transfer(&message, &transfer))
-		nodes_receive(sim, owner - 1, &transfer);
+		(sim->group ? group_deal_out : nodes_receive)(sim, owner - 1, &transfer);
 	else
 		answer_management(sim, &sim->links[owner - 1], &message);
 }

@@ -222,3 +222,14 @@ def test_virtio_user_port_shares_its_packets_with_the_peer(bench):
         gateway.start()
         report = simulation.result()
     assert (report["hnbs"], report["lost"]) == (10, 0)
+
+
+@pytest.mark.parametrize("queues", [1, 3])
+def test_several_lcores_share_the_hnbs(bench, queues):
+    bench.start(ports={"access": {"queues": queues}})
+    report = bench.simulate("--lcores=3", "--hnbs=21", "--ues=201", "--connections=101", "--page-rate=20",
+                            "--churn-rate=50", "--attempt-rate=50", "--duration=1s")
+    assert (report["hnbs"], report["ues"], report["connections"], report["lost"]) == (21, 201, 101, 0)
+    assert min(report[flow]["received"] for flow in ("messages", "pages", "reconnections", "call_attempts")) > 0
+    assert bench.gateway.counters()["pages_sent"] == report["pages"]["received"]
+    assert bench.gateway.show("ports")[0]["queues"] == queues
