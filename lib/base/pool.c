@@ -4,8 +4,13 @@
 
 #include <sanitizer/asan_interface.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #define NO_FREE_SLOT UINT32_MAX
+
+enum {
+	LARGE_POOL = 32768 /* objects; a smaller one would waste too much of a hugepage */
+};
 
 static size_t object_room(const struct pool *pool)
 {
@@ -20,6 +25,15 @@ void pool_init(struct pool *pool, size_t object_size, uint32_t capacity)
 		.first_free = NO_FREE_SLOT,
 	};
 	pool->slots = lazy_map((size_t)pool->stride * capacity);
+}
+
+/* The last eighth is a worker's reserve, in which a hugepage would mostly stay empty. */
+void pool_init_dense(struct pool *pool, size_t object_size, uint32_t capacity)
+{
+	pool_init(pool, object_size, capacity);
+	if (capacity >= LARGE_POOL)
+		madvise(pool->slots, (size_t)pool->stride * (capacity - capacity / 8),
+			MADV_HUGEPAGE);
 }
 
 void pool_destroy(struct pool *pool)

@@ -23,6 +23,11 @@ struct pool {
 };
 
 void pool_init(struct pool *pool, size_t object_size, uint32_t capacity);
+/*
+ * The same for a pool that is expected to fill, and whose objects are visited at random. A large
+ * one gets transparent hugepages, as with small pages each visit would miss the TLB.
+ */
+void pool_init_dense(struct pool *pool, size_t object_size, uint32_t capacity);
 void pool_destroy(struct pool *pool);
 
 /* Returns a zeroed object, or NULL when all are in use. */

@@ -221,6 +221,8 @@ bool node_reset(struct iu *iu, struct node *node);
 void iu_poll(struct iu *iu, millis_t now);
 
 /* Takes a message of enum to_iu. */
+/* Brings into the cache what these messages of a worker will need. */
+void iu_prefetch_messages(const struct iu *iu, struct fifo messages);
 void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message);
 
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */

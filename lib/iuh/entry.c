@@ -47,15 +47,15 @@ struct shard *shard_create(const struct config *config, const struct access_list
 	shard->now = now;
 	shard->random = random_seed();
 	context_ids_init(&shard->context_ids, index, config->lcores.workers_count);
-	pool_init(&shard->hnbs, sizeof(struct hnb), shard_capacity(config));
-	pool_init(&shard->ues, sizeof(struct ue), ues);
-	pool_init(&shard->connections, sizeof(struct connection),
-		  config_worker_share(config, config->limits.connections) +
-			  config_emergency_reserve(config));
+	pool_init_dense(&shard->hnbs, sizeof(struct hnb), shard_capacity(config));
+	pool_init_dense(&shard->ues, sizeof(struct ue), ues);
+	pool_init_dense(&shard->connections, sizeof(struct connection),
+			config_worker_share(config, config->limits.connections) +
+				config_emergency_reserve(config));
 	hash_init(&shard->hnbs_by_address, shard->hnbs.capacity);
 	hash_init(&shard->adopted_connections, shard->connections.capacity / 4);
 	hash_init(&shard->ues_by_context, ues);
-	hash_init(&shard->ues_by_identity, ues);
+	hash_init(&shard->ues_by_identity, howmany(ues, 2)); /* Only a registration searches it. */
 	TAILQ_INIT(&shard->ues_by_use);
 	areas_init(&shard->areas, shard->hnbs.capacity);
 	bearers_init(shard);

@@ -1,9 +1,9 @@
 /* Makes packets of either family: their buffers, IP headers and checksums. */
+#include "net/crc32c.h"
 #include "net/internal.h"
 
 #include "base/trace.h"
 
-#include <rte_hash_crc.h>
 #include <rte_sctp.h>
 
 bool net_alloc_bare(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned count)
@@ -66,7 +66,7 @@ struct rte_ipv6_hdr *ipv6_insert_header(struct rte_mbuf *packet, uint8_t type, s
 static uint32_t sctp_checksum(struct rte_sctp_hdr *header, size_t len)
 {
 	header->cksum = 0;
-	return rte_cpu_to_le_32(~rte_hash_crc(header, len, UINT32_MAX));
+	return rte_cpu_to_le_32(crc32c((struct bytes){(const uint8_t *)header, len}));
 }
 
 bool net_sctp_checksum_ok(struct rte_mbuf *packet)

@@ -2,6 +2,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/types.h>
 
 #ifdef HAVE_JEMALLOC
 #include <jemalloc/jemalloc.h>
@@ -14,9 +15,12 @@ static int mallctl(const char *name, void *old, size_t *old_size, void *new, siz
 
 void allocator_start(void)
 {
+	/* After a burst, SCTP's queues are given back in a second and not in ten. */
+	ssize_t decay_ms = 1000;
 	size_t threads = 1;
 	bool on = true;
 
+	mallctl("arenas.dirty_decay_ms", NULL, NULL, &decay_ms, sizeof(decay_ms));
 	mallctl("max_background_threads", NULL, NULL, &threads, sizeof(threads));
 	mallctl("background_thread", NULL, NULL, &on, sizeof(on));
 }

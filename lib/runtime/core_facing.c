@@ -139,6 +139,7 @@ static unsigned take_for_iu(struct lcore *lcore, unsigned worker)
 	struct message message;
 	unsigned count = 0;
 
+	iu_prefetch_messages(lcore->iu, *inbox);
 	for (; message_receive(inbox, &message); count++)
 		iu_handle_message(lcore->iu, worker, &message);
 	if (lcore->keeping.core_recorder)

@@ -3,7 +3,6 @@
 
 #include "base/counters.h"
 #include "base/socket_address.h"
-#include "sctp/large_pool.h"
 #include "sctp/packet_check.h"
 #include "sctp/resumed.h"
 
@@ -108,7 +107,7 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 		.inet_output = inet_output,
 	};
 	stack->adapter = adapter_create(&stack->host, now_us);
-	large_pool_init(&stack->associations, sizeof(struct association), setup->associations);
+	pool_init_dense(&stack->associations, sizeof(struct association), setup->associations);
 	hash_init(&stack->by_id, setup->associations);
 	if (setup->role == SCTP_SERVER)
 		multi_homed_init(&stack->multi_homed, setup->associations);

@@ -7,7 +7,8 @@
  * assigns it (TS 25.413 9.2.1.38). References count up, so a freed one is not soon seen again.
  */
 enum {
-	REFERENCE_LIMIT = 1 << 23
+	REFERENCE_LIMIT = 1 << 23,
+	ROUTES_IN_CACHE = 8192, /* with fewer, prefetching costs more than it saves */
 };
 
 /* The table is twice as large as needed, so that a free slot is found quickly. */
@@ -60,6 +61,22 @@ struct route *route_add(struct iu *iu, uint32_t reference, struct node *node, ui
 	iu->references.in_use++;
 	node->connections++;
 	return route;
+}
+
+void iu_prefetch_messages(const struct iu *iu, struct fifo messages)
+{
+	const struct references *references = &iu->references;
+	struct message message;
+
+	if (references->in_use < ROUTES_IN_CACHE)
+		return;
+	while (message_receive(&messages, &message))
+		if (message.type == TO_IU_uplink_sccp)
+			__builtin_prefetch(&references
+						    ->routes[MESSAGE_BODY(&message, uplink_sccp)
+								     ->connection.reference &
+							     references->mask]
+						    .reference);
 }
 
 struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)

@@ -1,8 +1,6 @@
 /* An instance of the library: its life and its tables. */
 #include "sctp/adapter/internal.h"
 
-#include "sctp/large_pool.h"
-
 /* From usrsctp.h, which cannot be included here. */
 void usrsctp_init_nothreads(uint16_t udp_port, int (*)(void *, void *, size_t, uint8_t, uint8_t),
 			    void (*debug_printf)(const char *format, ...));
@@ -76,8 +74,8 @@ struct adapter *adapter_create(struct adapter_host *host, uint64_t now_us)
 	struct adapter *adapter = must_calloc(1, sizeof(*adapter));
 
 	adapter->host = host;
-	large_pool_init(&adapter->paths, sizeof(struct sctp_nets), host->associations);
-	large_pool_init(&adapter->control_blocks, sizeof(struct control_block),
+	pool_init_dense(&adapter->paths, sizeof(struct sctp_nets), host->associations);
+	pool_init_dense(&adapter->control_blocks, sizeof(struct control_block),
 			host->associations + SPARE_CONTROL_BLOCKS);
 	set_clock(adapter, now_us);
 	timer_wheel_init(&adapter->wheel, adapter->now_ms);
