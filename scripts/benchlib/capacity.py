@@ -9,15 +9,21 @@ from .programs import Effort, Figures, running_gateway, simulate
 
 SEARCH_STEPS = 7
 KEEPING_UP_US = 50_000
+SETTLING_SECONDS = 3
 
 
-def hold(hnbs: int, ues: int, connections: int, rate: int = 0, seconds: int = 1, **changes: Figures) -> Figures:
-    """The report of a run, with the growth of resident memory once all is set up."""
+def hold(hnbs: int, ues: int, connections: int, rate: int = 0, seconds: int = 2, **changes: Figures) -> Figures:
+    """The report of a run, with the growth of resident memory once all is set up.
+
+    It waits until the last messages have been acknowledged, and the allocator has given their memory back.
+    """
     limits = {"hnbs": hnbs, "ues": max(ues, 1), "connections": max(connections, 1)}
     with running_gateway(limits=limits, **changes) as gateway:
         before = gateway.resident_bytes()
-        gateway.start_simulator(hnbs=hnbs, ues=ues, connections=connections, rate=rate, duration=f"{seconds}s")
+        gateway.start_simulator(hnbs=hnbs, ues=ues, connections=connections, rate=rate,
+                                duration=f"{SETTLING_SECONDS + seconds}s")
         gateway.wait_for_counts(hnbs=hnbs, ues=ues, connections_established=connections)
+        time.sleep(SETTLING_SECONDS)
         return {"grown_bytes": gateway.resident_bytes() - before, **gateway.report()}
 
 

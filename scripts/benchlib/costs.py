@@ -65,7 +65,7 @@ def registration(effort: Effort) -> Figures:
 
 
 def sweeps(effort: Effort) -> Figures:
-    seconds = max(effort.seconds // 4, 1)
+    seconds = max(effort.seconds // 3, 1)
     return {"by_hnbs": [in_process("relay", hnbs, seconds) for hnbs in (100, 1000, 10_000, 100_000)],
             "by_workers": [in_process("relay", 10_000, seconds, workers=count) for count in (1, 2, 4, 8, 16)],
             "by_calls": [in_process("demux", calls, seconds) for calls in (1000, 10_000, 100_000)]}

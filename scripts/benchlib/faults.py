@@ -11,8 +11,7 @@ from typing import Any, Iterator
 from .programs import Effort, Figures, Gateway, running_gateway, simulate
 
 RIVAL_BUSY_SECONDS, RIVAL_IDLE_SECONDS = 0.002, 0.0005
-PEAK_WINDOWS = (256, 1024, 4096)
-OVERLOAD_ROUNDS = 5
+PEAK_WINDOW = 1024
 SOAK_SECONDS = 1200
 SOAK_SAMPLES = 10
 
@@ -20,7 +19,7 @@ SOAK_SAMPLES = 10
 def storm(effort: Effort) -> Figures:
     """The HNBs that carry the calls keep their power."""
     report = simulate({"limits": {"hnbs": effort.crowd + 500}}, hnbs=effort.crowd + 500, ues=500, calls=500,
-                      restart=effort.crowd, duration=f"{2 * effort.seconds}s")
+                      restart=effort.crowd, duration="20s")
     return {"storm_seconds": report["restarts"]["latency_us"]["max"] / 1e6, "storm": report}
 
 
@@ -68,35 +67,17 @@ def attempts(seconds: int, limits: Figures, **load: Any) -> Figures:
             return {"served": served, **gateway.report()}
 
 
-def together(runs: list[Figures], peak: float) -> Figures:
-    """The latencies are the last run's."""
-    served = sorted(run["served"] for run in runs)
-    return runs[-1] | {"served": fmean(served), "least": served[0], "most": served[-1],
-                       "percent": 100 * fmean(served) / peak, "lost": sum(run["lost"] for run in runs),
-                       "emergencies": sum(run["emergency_calls"]["sent"] for run in runs),
-                       "emergencies_served": sum(run["emergency_calls"]["received"] for run in runs)}
-
-
 def overload(effort: Effort) -> Figures:
-    """The peak is that of a worker that refuses nothing, with whichever number of calls in progress suits it best.
+    """The HNBs ignore OVERLOAD. The peak is measured before and after, as the machine's speed drifts."""
+    def at_peak() -> Figures:
+        return attempts(effort.seconds, {"delay": "1m"}, attempt_rate="max", window=PEAK_WINDOW)
 
-    The kinds of run take turns, so that all meet the same changes in the machine's speed.
-    """
-    peaks: dict[int, list[float]] = {calls: [] for calls in PEAK_WINDOWS}
-    heeded, ignored, lost = [], [], 0
-    for _ in range(OVERLOAD_ROUNDS):
-        for calls, served in peaks.items():
-            trial = attempts(effort.seconds // 2, {"delay": "1m"}, attempt_rate="max", window=calls)
-            served.append(trial["served"])
-            lost += trial["lost"]
-        offered = round(3 * max(max(served) for served in peaks.values()))
-        heeded.append(attempts(3 * effort.seconds, {}, attempt_rate=offered))
-        ignored.append(attempts(effort.seconds, {}, attempt_rate=offered, ignore_overload=True))
-    peak = max(map(fmean, peaks.values()))
-    overloaded, unheeded = together(heeded, peak), together(ignored, peak)
-    return {"served_in_overload_percent": overloaded["percent"], "overload": overloaded,
-            "served_ignoring_overload_percent": unheeded["percent"], "overload_ignored": unheeded,
-            "peak": {"served": peak, "trials": peaks, "lost": lost}}
+    before = at_peak()
+    run = attempts(2 * effort.seconds, {}, attempt_rate=round(3 * before["served"]), ignore_overload=True)
+    after = at_peak()
+    peak = fmean((before["served"], after["served"]))
+    return {"overload_ignored": run | {"percent": 100 * run["served"] / peak},
+            "peak": {"served": peak, "lost": before["lost"] + after["lost"]}}
 
 
 def bad_lines(effort: Effort) -> Figures:

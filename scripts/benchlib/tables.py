@@ -29,6 +29,11 @@ GOALS = (
     ("frames_lost_per_handover", "Voice frames lost per Iurh relocation", None, 0),
     ("served_in_overload_percent", "Calls served with three times the peak offered, as a share of the peak", 90, None),
     ("served_ignoring_overload_percent", "The same from HNBs that ignore RANAP OVERLOAD", 70, None),
+    ("emergency_p99_vs_ordinary", "An emergency call's p99 in that overload, over an ordinary call's", None, 0.1),
+    ("p99_beside_flood_vs_calm", "Other HNBs' p99 beside one that floods, over the undisturbed", None, 3),
+    ("longest_wait_beside_flood_ms", "Their longest wait, which a dropped packet would make a second", None, 100),
+    ("voice_p99_in_warning_vs_calm", "Voice p99 during a warning to all cells, over the undisturbed", None, 3),
+    ("voice_p99_in_storm_vs_calm", "Voice p99 while all other HNBs restart, over the undisturbed", None, 3),
     ("lost", "Messages and packets lost or misdelivered, in all runs but the searches", None, 0),
 )
 
@@ -75,13 +80,10 @@ DETAILS = (
     ("{storm[restarts][sent]:,} HNBs restart at once, beside {storm[bearers]} calls",
      "{storm[restarts][received]:,} back within {storm_seconds:.1f} s, and "
      "{storm[restarts][refused]:,} told to back off; {storm[lost]} frames or messages lost"),
-    ("Three times the peak of {peak[served]:,.0f} calls a second, on a throttled worker",
-     "{overload[served]:,.0f} served a second, from {overload[least]:,.0f} to {overload[most]:,.0f}; "
-     "{overload[emergencies_served]:,} of {overload[emergencies]:,} emergency calls served; {overload[lost]} lost"),
-    ("The same, from HNBs that ignore RANAP OVERLOAD",
+    ("Three times the peak of {peak[served]:,.0f} calls a second, with OVERLOAD ignored, on a worker that shares a CPU",
      "{overload_ignored[served]:,.0f} served a second, which is {overload_ignored[percent]:.0f}%; "
-     "{overload_ignored[emergencies_served]} of {overload_ignored[emergencies]} emergency calls served; "
-     "{overload_ignored[lost]} lost"),
+     "{overload_ignored[emergency_calls][received]} of {overload_ignored[emergency_calls][sent]} emergency calls "
+     "served; {overload_ignored[lost]} lost"),
     ("5% of Iuh packets lost and 5% reordered", "{bad_lines[lost]} of {bad_lines[messages][sent]:,} messages lost"),
     ("{init_flood[inits][sent]:,} INITs that are never followed up", "{init_flood[inits][received]:,} answered; "
      "resident memory changed by {init_flood[grown_bytes]:+,} bytes"),
@@ -103,12 +105,23 @@ LATENCIES = (
     ("busy_hour", "Busy hour"),
     ("reload", "During that reload"),
     ("storm", "During the restart"),
-    ("overload", "In overload"),
-    ("overload_ignored", "The same, OVERLOAD ignored"),
+    ("overload_ignored", "In overload, with OVERLOAD ignored"),
     ("bad_lines", "With loss"),
     ("calm", "1,000 HNBs undisturbed"),
     ("rogue", "The same, beside a broken HNB"),
     ("init_flood", "The same, in an INIT flood"),
+)
+
+RIG_LATENCIES = (
+    ("In overload", "ordinary calls", "", "{rig_overload[call_p99_us]:,}"),
+    ("In overload", "emergency calls", "", "{rig_overload[emergency_p99_us]:,}"),
+    ("The same, with OVERLOAD ignored", "ordinary calls", "", "{rig_overload_ignored[call_p99_us]:,}"),
+    ("The same, with OVERLOAD ignored", "emergency calls", "", "{rig_overload_ignored[emergency_p99_us]:,}"),
+    ("Beside a flooding HNB", "messages", "{rig_flood[calm_p99_us]:,}", "{rig_flood[disturbed_p99_us]:,}"),
+    ("A warning reaches {rig_warning[count]:,} cells in {rig_warning[job_ms]:,} ms", "voice frames",
+     "{rig_warning[calm_p99_us]:,}", "{rig_warning[disturbed_p99_us]:,}"),
+    ("{rig_storm[count]:,} HNBs restart in {rig_storm[job_ms]:,} ms", "voice frames",
+     "{rig_storm[calm_p99_us]:,}", "{rig_storm[disturbed_p99_us]:,}"),
 )
 
 
@@ -150,6 +163,16 @@ def latencies(figures: Figures) -> str:
         if isinstance(flow, dict) and flow["latency_us"]["max"]))
 
 
+def rig_latencies(figures: Figures) -> str:
+    return table(("Run", "Flow", "Undisturbed p99 µs", "p99 µs"), filled(RIG_LATENCIES, figures))
+
+
+def scaling(figures: Figures) -> str:
+    return table(("Workers", "A CPU for each lcore", "RANAP messages a second", "p99 µs"), (
+        [str(run["workers"]), "yes" if run["has_own_cpus"] else "no", f"{run['messages']['per_second']:,.0f}",
+         f"{run['messages']['latency_us']['p99']:,}"] for run in figures.get("scaling", ())))
+
+
 def sizing(figures: Figures) -> str:
     if not {"relay_100k", "demux", "gtpu"} <= figures.keys():
         return ""
@@ -169,4 +192,5 @@ def machine(figures: Figures) -> str:
 
 
 TABLES: dict[str, Callable[[Figures], str]] = {
-    "machine": machine, "goals": goals, "details": details, "latencies": latencies, "sizing": sizing}
+    "machine": machine, "goals": goals, "details": details, "latencies": latencies, "rig_latencies": rig_latencies,
+    "scaling": scaling, "sizing": sizing}

@@ -158,7 +158,8 @@ json_t *measure_ignored_overload(struct rig *rig, const struct request *request,
 	return overload(rig, request, true, failure);
 }
 
-static json_t *compare(struct parallel *parallel, json_int_t calm_p99, json_int_t disturbed_p99)
+static json_t *compare(struct parallel *parallel, enum sim_flow_kind kind, json_int_t calm_p99,
+		       json_int_t disturbed_p99)
 {
 	const struct rig *rig = parallel->rig;
 
@@ -167,8 +168,7 @@ static json_t *compare(struct parallel *parallel, json_int_t calm_p99, json_int_
 	return rig_report(rig, json_pack("{sI sI sI}",
 		"calm_p99_us", calm_p99,
 		"disturbed_p99_us", disturbed_p99,
-		"dropped_in_queues", total_of(rig, COUNTER_handoff_ring_full) +
-				     total_of(rig, COUNTER_sctp_intake_full)));
+		"longest_us", (json_int_t)rig->results->flows[kind].latency.max));
 	/* clang-format on */
 }
 
@@ -205,7 +205,7 @@ json_t *measure_flood(struct rig *rig, const struct request *request, struct fai
 	sim_set_rate(rig->sim, SIM_ROGUE, FLOOD_RATE);
 	parallel_run_for(&parallel, 1000 * request->seconds);
 	add_latencies_since(&flooded, rig, SIM_MESSAGES, &before);
-	return compare(&parallel, calm_p99, p99_of(&flooded));
+	return compare(&parallel, SIM_MESSAGES, calm_p99, p99_of(&flooded));
 }
 
 /* The voice frames while the events of a flow are being worked off. */
@@ -229,7 +229,7 @@ static json_t *voice_during(struct rig *rig, enum sim_flow_kind kind)
 			add_latencies_since(&busy, rig, SIM_FRAMES, &before);
 	}
 
-	json_t *figures = compare(&parallel, calm_p99, p99_of(&busy));
+	json_t *figures = compare(&parallel, SIM_FRAMES, calm_p99, p99_of(&busy));
 	json_object_set_new(figures, "job_ms", json_integer(job->latency.max / 1000));
 	json_object_set_new(figures, "refused", json_integer((json_int_t)job->refused));
 	return figures;
