@@ -11,7 +11,7 @@
 #include "messages/to_worker.h"
 
 /* An HNB or a UE on some worker. */
-struct worker_handle {
+struct __attribute__((packed)) worker_handle {
 	handle_t handle;
 	uint8_t worker;
 };

@@ -10,7 +10,7 @@
 struct subscriber {
 	struct hash_link by_imsi;
 	/* Where the core last confirmed the IMSI, and where an HNB has stated it since. */
-	struct subscriber_place {
+	struct __attribute__((packed)) subscriber_place {
 		uint64_t cell;		 /* or NO_CELL */
 		struct worker_handle ue; /* with no handle once that context has ended */
 	} places[2];
