@@ -71,6 +71,7 @@ DETAILS = (
      "{tunnels[thread_ns]:,.0f} ns each on the RADIUS thread; "
      "{relay_with_accounting_vs_without:.2f} times the CPU per RANAP message meanwhile; the slowest answer after "
      "{tunnels[slowest_answer_ms]:,.0f} ms; {tunnels[load_ms]:,.0f} ms to read them after a restart"),
+    ("Going on from records after a crash", "{resume_million[hnbs]:,} HNBs in {resume_million[seconds]:.1f} s"),
     ("Handovers", "{handover[handovers][received]:,} during {handover[bearers]} calls; {handover[left_over]} objects "
      "left in the gateway at the end"),
     ("Warning to {warning[hnbs]:,} cells", "{warning_last_cell_ms:,.0f} ms to the last; {warning[lost]} frames or "
@@ -124,6 +125,8 @@ RIG_LATENCIES = (
      "{rig_storm[calm_p99_us]:,}", "{rig_storm[disturbed_p99_us]:,}"),
 )
 
+OUTAGES = (("outage_restart", "`hnbgwctl restart`"), ("outage_crash", "A crash"), ("outage_take_over", "A take-over"))
+
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     lines = [list(row) for row in (header, *rows)]
@@ -167,6 +170,12 @@ def rig_latencies(figures: Figures) -> str:
     return table(("Run", "Flow", "Undisturbed p99 µs", "p99 µs"), filled(RIG_LATENCIES, figures))
 
 
+def outages(figures: Figures) -> str:
+    return table(("Event", "HNBs", "Calls", "Gap in voice, ms", "HNBs lost", "Calls lost"), (
+        [title, f"{run['hnbs']:,}", f"{run['calls']:,}", f"{run['gap_ms']:,.0f}", f"{run['hnbs_lost_percent']:.2f}%",
+         f"{run['calls_lost_percent']:.2f}%"] for key, title in OUTAGES if (run := figures.get(key))))
+
+
 def scaling(figures: Figures) -> str:
     return table(("Workers", "A CPU for each lcore", "RANAP messages a second", "p99 µs"), (
         [str(run["workers"]), "yes" if run["has_own_cpus"] else "no", f"{run['messages']['per_second']:,.0f}",
@@ -193,4 +202,4 @@ def machine(figures: Figures) -> str:
 
 TABLES: dict[str, Callable[[Figures], str]] = {
     "machine": machine, "goals": goals, "details": details, "latencies": latencies, "rig_latencies": rig_latencies,
-    "scaling": scaling, "sizing": sizing}
+    "outages": outages, "scaling": scaling, "sizing": sizing}
