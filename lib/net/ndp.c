@@ -150,11 +150,14 @@ static void answer_solicitation(struct net_lcore *lcore, const struct arrival *a
 		     request->mac ? request->mac : &arrival->sender);
 }
 
-static void report_duplicate(const struct arrival *arrival, enum port_id port,
+/* The gateway may hear its own advertisements, as on the second member of a bond. */
+static void report_duplicate(const struct net *net, const struct arrival *arrival, enum port_id port,
 			     struct ip_address own)
 {
 	char mac[RTE_ETHER_ADDR_FMT_SIZE];
 
+	if (rte_is_same_ether_addr(&arrival->sender, &net->devices[arrival->device].mac))
+		return;
 	COUNT(duplicate_addresses);
 	rte_ether_format_addr(mac, sizeof(mac), &arrival->sender);
 	LOG(ERROR, "ports.%s: %s is also the address of %s; give one of them another address",
@@ -203,7 +206,7 @@ void ndp_receive(struct net_lcore *lcore, const struct arrival *arrival, struct 
 
 	enum port_id holder = holder_of(lcore->net, arrival, message.target);
 	if (message.type == ND_NEIGHBOR_ADVERT && holder != PORT_COUNT) {
-		report_duplicate(arrival, holder, message.target);
+		report_duplicate(lcore->net, arrival, holder, message.target);
 	} else if (message.type == ND_NEIGHBOR_ADVERT) {
 		pass_news_on(lcore, arrival, &message);
 	} else if (holder != PORT_COUNT) {

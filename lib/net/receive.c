@@ -84,12 +84,10 @@ static struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf
 	return copy;
 }
 
-/* A kernel link also shows the frames that the kernel sends, which have the gateway's address. */
-static bool is_ipv6_multicast_of_others(const struct rte_ether_hdr *ether,
-					const struct device *device)
+/* RFC 2464 7 */
+static bool is_ipv6_multicast(const struct rte_ether_addr *mac)
 {
-	return load_be16(ether->dst_addr.addr_bytes) == 0x3333 &&
-	       !rte_is_same_ether_addr(&ether->src_addr, &device->mac);
+	return load_be16(mac->addr_bytes) == 0x3333;
 }
 
 static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned index,
@@ -126,7 +124,7 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned index
 	if (likely(type == RTE_BE16(RTE_ETHER_TYPE_IPV4) && unicast))
 		receive_ip(lcore, &arrival, ipv4_input(lcore, &arrival, packet), burst);
 	else if (type == RTE_BE16(RTE_ETHER_TYPE_IPV6) && device->carries[IP_V6] &&
-		 (unicast || is_ipv6_multicast_of_others(ether, device)))
+		 (unicast || is_ipv6_multicast(&ether->dst_addr)))
 		receive_ip(lcore, &arrival, ipv6_input(lcore, &arrival, packet), burst);
 	else if (type == RTE_BE16(RTE_ETHER_TYPE_ARP))
 		arp_receive(lcore, &arrival, packet);
