@@ -89,6 +89,13 @@ bool ip_is_loopback(struct ip_address address)
 	return address.family == IP_V4 && address.v4 >> 24 == IN_LOOPBACKNET;
 }
 
+bool ip_peer_is_allowed(const struct ip_prefix *prefixes, size_t count, struct ip_address peer)
+{
+	return ip_prefixes_contain(prefixes, count, peer) ||
+	       (ip_equal(peer, ip_v6(&in6addr_loopback)) &&
+		ip_prefixes_contain(prefixes, count, ip_v4(INADDR_LOOPBACK)));
+}
+
 struct ip_address ip_unmapped(struct ip_address address)
 {
 	return ip_prefix_contains(&v4_mapped, address)

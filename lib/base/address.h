@@ -150,6 +150,9 @@ static inline bool ip_prefixes_contain(const struct ip_prefix *prefixes, size_t 
 	return false;
 }
 
+/* Whether a peer of a listener is allowed. Prefixes that allow 127.0.0.1 also allow ::1. */
+bool ip_peer_is_allowed(const struct ip_prefix *prefixes, size_t count, struct ip_address peer);
+
 /* False for addresses that no single host can have: 0/8, multicast and above. */
 static inline bool ip_v4_is_unicast(uint32_t address)
 {

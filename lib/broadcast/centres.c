@@ -53,10 +53,7 @@ static struct peer *add_peer(struct centres *centres, int socket, const struct i
 
 static bool is_allowed(const struct broadcast_config *config, struct ip_address address)
 {
-	for (unsigned i = 0; i < config->peers_count; i++)
-		if (ip_prefix_contains(&config->peers[i], address))
-			return true;
-	return false;
+	return ip_peer_is_allowed(config->peers, config->peers_count, address);
 }
 
 void centres_accept(struct centres *centres, const struct broadcast_config *config)

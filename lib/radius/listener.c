@@ -35,7 +35,7 @@ void listener_close(struct listener *listener)
 static const char *examine(const struct listener_setup *setup, struct bytes datagram,
 			   struct radius_request *request)
 {
-	if (!ip_prefixes_contain(setup->peers, setup->peer_count, request->ends.remote.address)) {
+	if (!ip_peer_is_allowed(setup->peers, setup->peer_count, request->ends.remote.address)) {
 		COUNT(radius_strangers);
 		return "its sender is not among the peers";
 	}

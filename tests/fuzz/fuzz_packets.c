@@ -42,17 +42,23 @@ static struct ip_address ipv6_address_on(enum port_id port, unsigned host)
 	return (struct ip_address){IP_V6, .v6 = {0xfd, 0, 0, 18 + port, [15] = host}};
 }
 
+static struct ip_address host_on(enum port_id port, unsigned host, bool is_ipv6)
+{
+	return is_ipv6 ? ipv6_address_on(port, host) : ip_v4(address_on(port, host));
+}
+
+/* The four slots have each pair of families. */
 static void open_bearer(enum cn_domain domain, uint32_t slot)
 {
 	const struct bearer_plan plan = {
-		.hnb = ip_v4(address_on(PORT_ACCESS, HOST)),
-		.core = ip_v4(address_on(PORT_CORE, HOST)),
+		.hnb = host_on(PORT_ACCESS, HOST, slot & 2),
+		.core = host_on(PORT_CORE, HOST, slot & 1),
 		.hnb_id = slot ? 10000 + 2 * slot : 0,
 		.core_id = 20000 + 2 * slot,
 		.own_id = domain == DOMAIN_PS ? FIRST_TEID + slot
 					      : rtp_port_of(&rig.gateway->relays.space, slot),
 		.learn_port = !slot,
-		.other_hnb = ip_v4(address_on(PORT_ACCESS, HOST + 1)),
+		.other_hnb = host_on(PORT_ACCESS, HOST + 1, slot & 2),
 		.other_until = UINT64_MAX,
 	};
 	unsigned worker = worker_of_slot(&rig.gateway->relays.space, domain, slot);

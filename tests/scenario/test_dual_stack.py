@@ -93,11 +93,13 @@ def test_any_spelling_is_read_in_lists_and_filters(world):
 def test_listeners_take_ipv6(world):
     Path("/proc/sys/net/ipv6/conf/lo/disable_ipv6").write_text("0")
     run("ip", "link", "set", "lo", "up")
-    world.start(management={"metrics": "[::1]:9169"}, broadcast={"listen": "[::1]:3452", "peers": ["2001:db8::/32"]})
+    world.start(management={"metrics": "[::1]:9169"}, broadcast={"listen": "[::1]:3452"})
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert b"hnbgw_hnbs" in opener.open("http://[::1]:9169/metrics", timeout=10).read()
-    with socket.create_connection(("::1", 3452)):
-        world.gateway.expect_log("[::1]:")
+    world.hnb()
+    with socket.create_connection(("::1", 3452), timeout=10) as centre:
+        centre.sendall(b"\xff" * 8)
+        assert centre.recv(100), "a centre that is allowed is told of its error, and a stranger is not"
 
 
 @pytest.mark.parametrize("access, remote, complaint", [
