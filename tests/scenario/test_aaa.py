@@ -5,6 +5,7 @@ import time
 import pytest
 
 from harness import iuh, radius, records
+from harness.family import at
 from harness.iuh import CAUSE, HNBAP, OVERLOAD, UE_NOT_ALLOWED, UNAUTHORISED_HNB
 from harness.per import SUCCESSFUL
 from harness.radius import COA_PORT, AaaOperator, AaaServer, SecurityGateway
@@ -269,7 +270,7 @@ def test_servers_entry_maps_the_name_of_a_tunnel(world, tunnel, is_admitted):
     world.start(aaa=settings(world, server),
                 security_gateway=radius.section(world, accounting="127.0.0.1:1813", start_wait="100ms"))
     if tunnel:
-        SecurityGateway(world).start(tunnel, "198.18.7.1")
+        SecurityGateway(world).start(tunnel, at("198.18.7.1"))
     if is_admitted:
         world.hnb("198.18.7.1", identity="home")
     else:

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from harness import iuh, rab, ranap
+from harness.family import at
 from harness.per import IGNORE, Pdu, u16, u32
 from harness.rab import BARE, NSAP, SHORT_NSAP, Bearer, End, rtp
 from harness.ranap import CS, PS
@@ -18,6 +19,7 @@ def expect_bearers(world, count):
 
 
 @pytest.mark.parametrize("form, to_hnb", [(BARE, BARE), (SHORT_NSAP, NSAP), (NSAP, NSAP)])
+@pytest.mark.ipv4
 def test_address_keeps_its_form_but_an_hnb_never_gets_the_short_one(world, hnb, domain, form, to_hnb):
     bearer = world.bearer(hnb, domain, form=form)
     assert (bearer.access_side.address, bearer.access_side.form) == ("198.18.0.1", to_hnb)
@@ -233,7 +235,7 @@ def test_further_addresses_carry_further_calls(world):
         "core": {"address": ["198.19.0.1/24", "198.19.0.9/24"]}}).hnb()
     bearers = [world.bearer(hnb) for _ in range(4)]
     assert {(bearer.access_side.address, bearer.core_side.address) for bearer in bearers} == \
-        {("198.18.0.1", "198.19.0.1"), ("198.18.0.9", "198.19.0.9")}
+        set(at([("198.18.0.1", "198.19.0.1"), ("198.18.0.9", "198.19.0.9")]))
     for bearer in bearers:
         bearer.exchange()
 
@@ -270,6 +272,7 @@ def test_real_rab_messages_change_only_in_their_ends(world, corpus, hnb, domain,
     assert [end_of(world.gateway.show("bearers")[0][key]) for key in ("core_end", "hnb_end")] == [core, hnb_end]
 
 
+@pytest.mark.ipv4
 def test_real_femtocell_is_not_sent_the_short_address(world, corpus, hnb):
     rows, call = corpus("femtocell-session"), world.call(hnb, PS)
     call.sccp.send(iuh.carried(Pdu.parse(rows["rua_direct_transfer_12"]["pdu"])))

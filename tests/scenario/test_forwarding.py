@@ -2,6 +2,7 @@
 
 import pytest
 from harness import iuh, mobility, rab
+from harness.family import at
 from harness.hand_in import complete, expect_offer, hand_in, request
 from harness.mobility import RELOCATION_PREPARATION, SRNS_DATA_FORWARD, forwarding, relocation_acknowledge
 from harness.per import INITIATING, REJECT, Pdu
@@ -16,7 +17,7 @@ def command(bearer, procedure, end):
     bearer.call.sccp.send(forwarding(procedure, end))
     message = bearer.call.rua.expect()
     given, = rab.ends(PS, message, mobility.FORWARDING_LIST)
-    assert (given.address, message) == ("198.18.0.1", bytes(forwarding(procedure, given)))
+    assert (given.address, message) == (at("198.18.0.1"), bytes(forwarding(procedure, given)))
     return given
 
 
@@ -64,6 +65,7 @@ def test_relocation_goes_on_without_a_free_teid(world):
 
 
 @pytest.mark.parametrize("ipv4_first", [True, False])
+@pytest.mark.ipv4
 def test_second_address_is_replaced_too(world, hnb, ipv4_first):
     def pair(end):
         return (end, End("2001:db8::7", 9))[::1 if ipv4_first else -1]

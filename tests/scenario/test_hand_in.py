@@ -2,6 +2,7 @@
 
 import pytest
 from harness import iuh, mobility, rab, ranap, sigtran
+from harness.family import at
 from harness.hand_in import complete, expect_offer, hand_in, request
 from harness.iuh import CLOSED, HYBRID
 from harness.mobility import relocation_acknowledge, relocation_failure
@@ -217,8 +218,8 @@ def test_relocation_that_erlang_encoded(world, corpus, name):
     hnb, asked = world.start().hnb(cell=0x170001, csg=0x12D687), rows[f"ranap_syn_relocation_request_{name}"]["pdu"]
     call = expect_offer(hnb, world.pools[domain][0].open_connection(asked).expect_confirmation())
     offered = iuh.carried(call.rua.first)
-    assert rab.ends(domain, offered, mobility.SETUP_LIST)[0].address == "198.18.0.1"
+    assert rab.ends(domain, offered, mobility.SETUP_LIST)[0].address == at("198.18.0.1")
     assert Pdu.parse(offered).changed({mobility.SETUP_LIST: None}) == \
         Pdu.parse(asked).changed({mobility.SETUP_LIST: None, ranap.CONNECTION_ID: u24(mobility.CORE_IDENTIFIER)})
     call.rua.send(rows[f"ranap_syn_relocation_request_ack_{name}"]["pdu"])
-    assert rab.ends(domain, call.sccp.expect(), mobility.SET_UP_LIST)[0].address == "198.19.0.1"
+    assert rab.ends(domain, call.sccp.expect(), mobility.SET_UP_LIST)[0].address == at("198.19.0.1")

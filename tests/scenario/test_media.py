@@ -5,6 +5,7 @@ import random
 
 import pytest
 from harness import iuh
+from harness.family import at
 from harness.per import u16, u32
 from harness.rab import GTPU_PORT, IU_UP_ACKNOWLEDGEMENT, IU_UP_INITIALISATION, MUX_PORT, Bearer, gtpu, mux_frame, rtp
 from harness.ranap import CS, PS
@@ -29,7 +30,8 @@ def frame_of(bearer, payload, **how):
 
 
 def error_indication(teid, address):
-    return gtpu(0, b"\x10" + u32(teid) + b"\x85\0\x04" + packed(address), ERROR_INDICATION, bytes(4), HAS_SEQUENCE)
+    peer = u16(len(packed(address))) + packed(address)
+    return gtpu(0, b"\x10" + u32(teid) + b"\x85" + peer, ERROR_INDICATION, bytes(4), HAS_SEQUENCE)
 
 
 def test_accept_offers_the_mux_port(hnb):
@@ -122,9 +124,9 @@ def test_damage_to_any_octet_of_a_bundle_is_found(world, hnb, size):
     payload = rtp(1, size - 8 - 5)
     datagram, places = udp((hnb.address, 3000), (ACCESS, MUX_PORT), frame_of(bearer, payload)), range(8, size)
     with world.gateway.paused():
-        for at in places:
+        for place in places:
             world.access.send_ip(hnb.address, ACCESS, UDP,
-                                 datagram[:at] + bytes([datagram[at] ^ 0x10]) + datagram[at + 1:])
+                                 datagram[:place] + bytes([datagram[place] ^ 0x10]) + datagram[place + 1:])
         world.access.send_ip(hnb.address, ACCESS, UDP, datagram)
     bearer.expect_up(payload)
     world.gateway.expect_counters(udp_malformed=len(places), mux_frames=1)
@@ -219,7 +221,7 @@ def test_only_the_teid_of_a_gtpu_packet_changes(world, hnb, kind, flags, options
 
 
 def test_echo_is_answered_on_both_sides(world, hnb):
-    for wire, peer, own in ((world.access, hnb.address, ACCESS), (world.core, "198.19.0.50", CORE)):
+    for wire, peer, own in at([(world.access, hnb.address, ACCESS), (world.core, "198.19.0.50", CORE)]):
         wire.send_udp((peer, 40000), (own, GTPU_PORT), gtpu(0, b"", ECHO_REQUEST, b"\x12\x34\0\0", HAS_SEQUENCE))
         assert wire.expect_udp()[:3] == ((own, GTPU_PORT), (peer, 40000),
                                          gtpu(0, b"\x0e\0", ECHO_RESPONSE, b"\x12\x34\0\0", HAS_SEQUENCE))

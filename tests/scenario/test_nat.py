@@ -1,11 +1,14 @@
 """HNBs behind NAT: ports that change, downlink that comes first, and two HNBs behind one router."""
 
+import pytest
 from harness import hand_in, iuh, mobility, rab
 from harness.iuh import HNBAP
 from harness.mobility import arrival, iurh_extensions, tnl_update
 from harness.per import SUCCESSFUL
 from harness.rab import Bearer, End, gtpu, rtp
 from harness.ranap import PS
+
+pytestmark = pytest.mark.ipv4  # an HNB behind NAT names a private IPv4 address
 
 IURH = {"extensions": iurh_extensions("192.0.2.1")}
 INNER = "192.168.1.20"

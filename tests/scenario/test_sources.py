@@ -15,6 +15,7 @@ def behind_nat(world, hnb, domain):
     return bearer
 
 
+@pytest.mark.ipv4
 def test_media_from_the_iuh_address_is_taken_and_answered_there(world, hnb, domain):
     behind_nat(world, hnb, domain).exchange()
     row, = world.gateway.show("bearers")
@@ -22,6 +23,7 @@ def test_media_from_the_iuh_address_is_taken_and_answered_there(world, hnb, doma
     world.gateway.expect_counters(bearers_behind_nat=1)
 
 
+@pytest.mark.ipv4
 def test_ports_that_the_nat_has_chosen_are_followed(world, hnb):
     bearer, tunnel = behind_nat(world, hnb, CS), behind_nat(world, hnb, PS)
     for port in (61001, 61444):
@@ -38,6 +40,7 @@ def test_ports_that_the_nat_has_chosen_are_followed(world, hnb):
     assert world.access.expect_udp()[1:3] == ((hnb.address, 50002), gtpu(tunnel.hnb.id, rtp(2)))
 
 
+@pytest.mark.ipv4
 def test_path_that_iu_up_was_initialised_on_outlives_the_response(world, hnb):
     bearer = Bearer(world, world.call(hnb)).request()
     bearer.hnb = outer = End(hnb.address, 61000)
@@ -49,6 +52,7 @@ def test_path_that_iu_up_was_initialised_on_outlives_the_response(world, hnb):
     bearer.expect_down(IU_UP_ACKNOWLEDGEMENT)
 
 
+@pytest.mark.ipv4
 def test_multiplexed_frames_may_come_through_nat(world):
     hnb = world.start(user_plane={"mux_port": MUX_PORT}).hnb()
     bearer = behind_nat(world, hnb, CS)
@@ -58,6 +62,7 @@ def test_multiplexed_frames_may_come_through_nat(world):
     bearer.expect_down(rtp(2))
 
 
+@pytest.mark.ipv4
 def test_hnb_that_is_where_it_has_said_is_answered_there(world, hnb, domain):
     bearer = behind_nat(world, hnb, domain)
     bearer.exchange()
@@ -67,6 +72,7 @@ def test_hnb_that_is_where_it_has_said_is_answered_there(world, hnb, domain):
 
 
 @pytest.mark.parametrize("nat, source", [(False, None), (True, "198.18.9.9")], ids=["switched_off", "stranger"])
+@pytest.mark.ipv4
 def test_bearer_that_drops_for_its_source_says_so(world, domain, nat, source):
     hnb = world.start(user_plane={"hnb_nat": nat}).hnb()
     bearer = behind_nat(world, hnb, domain)

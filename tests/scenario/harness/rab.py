@@ -26,6 +26,11 @@ class End(namedtuple("End", "address id form")):
     def __new__(cls, address, id, form=NSAP):
         return super().__new__(cls, at(address), id, form)
 
+    @property
+    def address(self):
+        """An end may have been made before the test's family was known."""
+        return at(self[0])
+
     @classmethod
     def _make(cls, fields):
         return cls(*fields)
