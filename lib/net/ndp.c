@@ -151,8 +151,8 @@ static void answer_solicitation(struct net_lcore *lcore, const struct arrival *a
 }
 
 /* The gateway may hear its own advertisements, as on the second member of a bond. */
-static void report_duplicate(const struct net *net, const struct arrival *arrival, enum port_id port,
-			     struct ip_address own)
+static void report_duplicate(const struct net *net, const struct arrival *arrival,
+			     enum port_id port, struct ip_address own)
 {
 	char mac[RTE_ETHER_ADDR_FMT_SIZE];
 
