@@ -75,7 +75,7 @@ void code_hnb(struct coder *coder, struct hnb_record *record)
 }
 
 /* A list of another length than this program's is cut short, or filled with zeros. */
-static void code_counts(struct coder *coder, uint32_t *const *counts, unsigned known)
+CODER_INLINE void code_counts(struct coder *coder, uint32_t *const *counts, unsigned known)
 {
 	unsigned length = code_number(coder, known, 1);
 

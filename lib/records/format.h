@@ -58,18 +58,17 @@ static inline bool record_put_if_changed(struct record_table *table, uint32_t sl
 	return true;
 }
 
+/* With the association's numbers, which are passed beside it so that they are not copied. */
 struct association_record {
 	struct ip_endpoint peer;
-	struct association_numbers numbers;
 	uint64_t digest; /* the sum of record_digest() over the records that name this HNB */
 	bool is_iurh;
 };
 
 /* It is written for each message, so it is inline. */
-CODER_INLINE void code_association(struct coder *coder, struct association_record *record)
+CODER_INLINE void code_association(struct coder *coder, struct association_record *record,
+				   struct association_numbers *numbers)
 {
-	struct association_numbers *numbers = &record->numbers;
-
 	CODE(coder, record->digest, 8);
 	CODE(coder, numbers->own_tag, 4);
 	CODE(coder, numbers->peer_tag, 4);

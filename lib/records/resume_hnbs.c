@@ -4,6 +4,11 @@
 #include "iuh/input/association.h"
 #include "iuh/lifecycle/release.h"
 
+struct saved_association {
+	struct association_record record;
+	struct association_numbers numbers;
+};
+
 /* A standby's copy may lag, so there the peer must confirm both directions. */
 static void note_doubts(const struct resumer *resumer, struct association_numbers *numbers)
 {
@@ -13,16 +18,16 @@ static void note_doubts(const struct resumer *resumer, struct association_number
 	numbers->received_is_in_doubt |= is_copy;
 }
 
-static struct hnb *resume(struct resumer *resumer, struct association_record *record,
+static struct hnb *resume(struct resumer *resumer, struct saved_association *saved,
 			  struct hnb *iurh_of)
 {
-	struct hnb *hnb = restore_association(resumer->shard, &record->peer, iurh_of);
+	struct hnb *hnb = restore_association(resumer->shard, &saved->record.peer, iurh_of);
 
-	note_doubts(resumer, &record->numbers);
+	note_doubts(resumer, &saved->numbers);
 	if (hnb)
-		hnb->association =
-			resumer->host.resume(resumer->host.context, &record->peer, record->is_iurh,
-					     &record->numbers, pool_handle(hnb));
+		hnb->association = resumer->host.resume(resumer->host.context, &saved->record.peer,
+							saved->record.is_iurh, &saved->numbers,
+							pool_handle(hnb));
 	if (!hnb || !hnb->association) {
 		COUNT(records_unusable);
 		if (hnb)
@@ -32,30 +37,30 @@ static struct hnb *resume(struct resumer *resumer, struct association_record *re
 	note_restored(resumer, resumer->hnbs, hnb);
 	/* No records add up to the digest of an association that is not complete. */
 	resumer->missing[(uint32_t)pool_handle(hnb)] =
-		record->digest + !record->numbers.is_complete;
+		saved->record.digest + !saved->numbers.is_complete;
 	return hnb;
 }
 
 /* Returns false unless it is for this worker, and of the kind that is wanted. */
 static bool read_association(const struct resumer *resumer, bool is_iurh,
-			     struct association_record *record)
+			     struct saved_association *saved)
 {
 	struct coder in = reader_for(resumer, RECORD_ASSOCIATION);
-	const struct association_numbers *numbers = &record->numbers;
+	const struct association_numbers *numbers = &saved->numbers;
 
-	*record = (struct association_record){0};
-	code_association(&in, record);
-	if (record->is_iurh != is_iurh)
+	*saved = (struct saved_association){0};
+	code_association(&in, &saved->record, &saved->numbers);
+	if (saved->record.is_iurh != is_iurh)
 		return false;
 	if (in.is_malformed || !numbers->own_tag || !numbers->peer_tag || !numbers->streams_in ||
-	    !record->peer.port || !ip_is_unicast(record->peer.address) ||
-	    !port_address(&resumer->shard->config->ports[PORT_ACCESS], record->peer.address.family,
-			  0)
+	    !saved->record.peer.port || !ip_is_unicast(saved->record.peer.address) ||
+	    !port_address(&resumer->shard->config->ports[PORT_ACCESS],
+			  saved->record.peer.address.family, 0)
 		     .family) {
 		note_unusable(resumer);
 		return false;
 	}
-	return is_for_this_worker(resumer, record->peer.address);
+	return is_for_this_worker(resumer, saved->record.peer.address);
 }
 
 /* Returns the record's octets, or NO_BYTES if it is missing or malformed. */
@@ -73,7 +78,7 @@ static struct bytes read_hnb(const struct resumer *resumer, struct hnb_record *r
 
 void resume_iuh_association(struct resumer *resumer)
 {
-	struct association_record association;
+	struct saved_association association;
 	struct hnb_record record;
 	struct hnb *hnb = read_association(resumer, false, &association)
 				  ? resume(resumer, &association, NULL)
@@ -94,7 +99,7 @@ void resume_iuh_association(struct resumer *resumer)
 /* One whose HNB is not there is left out. Its peer's next packet is then answered by an ABORT. */
 void resume_iurh_association(struct resumer *resumer)
 {
-	struct association_record association;
+	struct saved_association association;
 	struct hnb_record record;
 
 	if (!read_association(resumer, true, &association))

@@ -5,13 +5,17 @@
 #include <stdlib.h>
 
 enum {
-	/* An HNB's counters change with each message, so they are written this much later. */
-	COUNTERS_DELAY = 100,
+	/* An HNB's counters change with each message, so they wait: longer if many HNBs are busy.
+	 */
+	LEAST_COUNTERS_DELAY = 100,
+	COUNTERS_DELAY_PER_HNB = 4,
+	MOST_COUNTERS_DELAY = 2000,
 	COUNTERS_PER_COMMIT = 32,
 };
 
 struct hnb_notes {
 	uint64_t digest;
+	uint64_t outline; /* of its association's record, which spares reading that back */
 	bool is_unsettled;
 	bool counters_are_due;
 };
@@ -29,6 +33,7 @@ struct shard_recorder {
 	struct hnb_notes *hnbs; /* by slot, like the next */
 	bool *is_unconfirmed;
 	struct fifo due_counters;
+	uint32_t counters_due;
 	struct unsettled unsettled;
 	struct journal journal;
 	struct progress_writer progress_writer;
@@ -242,12 +247,25 @@ static void write_bearer(struct shard_recorder *recorder, uint32_t slot)
 
 static void schedule_counters(struct shard_recorder *recorder, uint32_t slot)
 {
-	const struct due_counters due = {recorder->shard->now + COUNTERS_DELAY, slot};
-
 	if (recorder->hnbs[slot].counters_are_due)
 		return;
-	keep_count(&recorder->unsettled.counters, &recorder->hnbs[slot].counters_are_due, true);
+
+	uint32_t delay = LEAST_COUNTERS_DELAY + COUNTERS_DELAY_PER_HNB * recorder->counters_due;
+	const struct due_counters due = {recorder->shard->now + MIN(delay, MOST_COUNTERS_DELAY),
+					 slot};
+	keep_count(&recorder->counters_due, &recorder->hnbs[slot].counters_are_due, true);
 	fifo_push(&recorder->due_counters, BYTES_OF(due), NO_BYTES);
+}
+
+/* The other numbers change only with one of these. The peer's window need not be exact. */
+static uint64_t outline_of(const struct association_numbers *numbers, uint64_t digest)
+{
+	uint64_t sent = (uint64_t)numbers->next_tsn << 32 | numbers->acknowledged_tsn;
+	uint64_t received = (uint64_t)numbers->received_tsn << 32 | numbers->own_tag;
+	unsigned flags = numbers->is_complete | numbers->sent_is_in_doubt << 1 |
+			 numbers->received_is_in_doubt << 2;
+
+	return mix64(mix64(sent ^ digest) ^ received) + flags;
 }
 
 static void write_association(struct shard_recorder *recorder, uint32_t slot)
@@ -257,38 +275,47 @@ static void write_association(struct shard_recorder *recorder, uint32_t slot)
 
 	if (!hnb) {
 		record_put_if_changed(recorder->tables[RECORD_ASSOCIATION], slot, NO_BYTES);
+		notes->outline = 0;
 		keep_count(&recorder->unsettled.associations, &notes->is_unsettled, false);
 		return;
 	}
 
-	struct association_record record = {hnb->peer,
-					    recorder->shard->transport->numbers(hnb->association),
-					    notes->digest, hnb->is_iurh};
+	struct association_numbers numbers = recorder->shard->transport->numbers(hnb->association);
 	RECORD_WRITER(out, ASSOCIATION_RECORD_SIZE, 0);
-	record.numbers.is_complete &= is_stable(hnb);
-	code_association(&out, &record);
+
+	numbers.is_complete &= is_stable(hnb);
+
+	uint64_t outline = outline_of(&numbers, notes->digest);
+	if (outline == notes->outline)
+		return;
+	notes->outline = outline;
+	code_association(&out, &(struct association_record){hnb->peer, notes->digest, hnb->is_iurh},
+			 &numbers);
+	record_put(recorder->tables[RECORD_ASSOCIATION], slot, RECORD_WRITTEN(out));
 	keep_count(&recorder->unsettled.associations, &notes->is_unsettled,
-		   !record.numbers.is_complete ||
-			   record.numbers.acknowledged_tsn != record.numbers.next_tsn - 1);
-	if (record_put_if_changed(recorder->tables[RECORD_ASSOCIATION], slot, RECORD_WRITTEN(out)))
-		schedule_counters(recorder, slot);
+		   !numbers.is_complete || numbers.acknowledged_tsn != numbers.next_tsn - 1);
+	schedule_counters(recorder, slot);
 }
 
-static void write_due_counters(struct shard_recorder *recorder)
+static void write_counters_due_by(struct shard_recorder *recorder, uint32_t time, unsigned most)
 {
 	struct bytes record;
 
-	for (unsigned i = 0; i < COUNTERS_PER_COMMIT && fifo_peek(&recorder->due_counters, &record);
-	     i++) {
+	for (; most && fifo_peek(&recorder->due_counters, &record); most--) {
 		const struct due_counters due = *BYTES_AS(struct due_counters, record);
 
-		if ((int32_t)(due.time - (uint32_t)recorder->shard->now) > 0)
+		if ((int32_t)(due.time - time) > 0)
 			return;
 		fifo_pop(&recorder->due_counters, &record);
-		keep_count(&recorder->unsettled.counters,
-			   &recorder->hnbs[due.slot].counters_are_due, false);
+		keep_count(&recorder->counters_due, &recorder->hnbs[due.slot].counters_are_due,
+			   false);
 		write_counters(recorder, due.slot);
 	}
+}
+
+void shard_recorder_write_counters(struct shard_recorder *recorder)
+{
+	write_counters_due_by(recorder, recorder->shard->now + MOST_COUNTERS_DELAY, UINT_MAX);
 }
 
 /* A node's reset is not safe until the sweep has ended each of its connections. */
@@ -328,7 +355,7 @@ bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget
 		}
 	}
 	write_progress(recorder);
-	write_due_counters(recorder);
+	write_counters_due_by(recorder, recorder->shard->now, COUNTERS_PER_COMMIT);
 	return true;
 }
 

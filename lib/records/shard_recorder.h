@@ -26,11 +26,13 @@ bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget
 /* Call this after messages have left the queue to the Iu logic, before any more are added. */
 void shard_recorder_note_sent(struct shard_recorder *recorder);
 
+/* Writes the HNBs' counters, which otherwise follow within two seconds. */
+void shard_recorder_write_counters(struct shard_recorder *recorder);
+
 /* What a restart at this moment would put at risk. */
 struct unsettled {
 	uint32_t associations; /* that are incomplete, or have unacknowledged data */
 	uint32_t connections;  /* that await their node's confirmation */
-	uint32_t counters;     /* HNBs whose counters have not been written yet */
 };
 
 struct unsettled shard_recorder_unsettled(const struct shard_recorder *recorder);

@@ -117,7 +117,6 @@ static void add_workers_remainder(struct lcore *lcore, void *argument)
 		rte_ring_count(channels->from_core.ring) + fifo_words(&channels->from_core.inbox);
 	remainder->unsettled.associations += own.associations;
 	remainder->unsettled.connections += own.connections;
-	remainder->unsettled.counters += own.counters;
 }
 
 static void add_cores_remainder(struct lcore *lcore, void *argument)
@@ -142,10 +141,9 @@ static bool links_are_closed(const struct remainder *remainder)
 	return !remainder->links;
 }
 
-static bool all_is_written(const struct remainder *remainder)
+static bool downlink_has_arrived(const struct remainder *remainder)
 {
-	return !remainder->downlink && !remainder->unsettled.associations &&
-	       !remainder->unsettled.counters;
+	return !remainder->downlink && !remainder->unsettled.associations;
 }
 
 /* The lcores are asked in turn, so a message that is passing between two is missed at most once. */
@@ -176,8 +174,9 @@ static void withdraw_from_core(struct lcore *lcore, void *unused)
 	iu_stop(lcore->iu);
 }
 
-static void record_usage(struct lcore *lcore, void *unused)
+static void record_counters(struct lcore *lcore, void *unused)
 {
+	shard_recorder_write_counters(lcore->keeping.shard_recorder);
 	usage_record_all(&lcore->keeping.usage_recorder);
 }
 
@@ -190,6 +189,6 @@ void gateway_quiesce(struct gateway *gateway)
 	call_core_facing(gateway, withdraw_from_core, NULL);
 	wait_until(gateway, links_are_closed, LINKS_WAIT);
 	call_core_facing(gateway, refuse_data, NULL);
-	wait_until(gateway, all_is_written, ACKNOWLEDGEMENTS_WAIT);
-	call_workers(gateway, record_usage, NULL);
+	wait_until(gateway, downlink_has_arrived, ACKNOWLEDGEMENTS_WAIT);
+	call_workers(gateway, record_counters, NULL);
 }

@@ -256,11 +256,15 @@ static struct association_numbers read_numbers(const struct association *associa
 	const struct resumed *resumed = resumed_of(association), *dormant = dormant_of(association);
 
 	adapter_enter(association->endpoint->stack->adapter);
+	/* This is asked for each message, and changing the struct afterwards would copy it. */
+	if (!resumed && !is_ending(association) && !association->multi_homed_tag)
+		return adapter_numbers(association->control_block);
 
 	struct association_numbers numbers =
 		dormant ? dormant->numbers : adapter_numbers(association->control_block);
 	numbers.has_unsent |= dormant && fifo_words(&dormant->messages);
 	numbers.is_complete &= !numbers.has_unsent && !is_ending(association);
+	numbers.lists_addresses = association->multi_homed_tag;
 	numbers.received_is_in_doubt = resumed && resumed->numbers.received_is_in_doubt;
 	return numbers;
 }

@@ -13,6 +13,14 @@ def relay(effort: Effort) -> Figures:
             "relay_1k": small, "relay_100k": large}
 
 
+def relay_with_state(effort: Effort) -> Figures:
+    """Each run is set against its own yardstick, which keeps no records, as the machine's speed drifts between runs."""
+    plain, kept = (in_process(kind, 1000, effort.seconds) for kind in ("relay", "relay-with-state"))
+    return {"relay_with_state_vs_without":
+            (kept["relay_ns"] / kept["usrsctp_ns"]) / (plain["relay_ns"] / plain["usrsctp_ns"]),
+            "relay_without_state": plain, "relay_with_state": kept}
+
+
 def relay_families(effort: Effort) -> Figures:
     """Each run is set against its own yardstick, which is always IPv4, as the machine's speed drifts between runs."""
     ipv4, ipv6 = (in_process(kind, 1000, effort.seconds) for kind in ("relay", "relay-ipv6"))

@@ -12,6 +12,7 @@ GOALS = (
     ("osmo_hnbgw_vs_gateway", "osmo-hnbgw's CPU per RANAP message at 1,000 HNBs, over ours", 10, None),
     ("tuned_osmo_hnbgw_vs_gateway", "The same with the fastest I/O back end in place of its default", 10, None),
     ("relay_ipv6_vs_ipv4", "CPU per RANAP message on IPv6, over that on IPv4", None, 1.1),
+    ("relay_with_state_vs_without", "CPU per RANAP message with `state.folder`, over that without", None, 1.1),
     ("relay_100k_vs_1k", "CPU per RANAP message at 100,000 HNBs, over that at 1,000", None, 2),
     ("relay_8_workers_vs_1", "The same on 8 workers, over that on 1", None, 1.2),
     ("shard_unevenness_percent", "The furthest of 8 workers from an even share", None, 5),

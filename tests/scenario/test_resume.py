@@ -130,6 +130,29 @@ def test_handed_in_call_is_still_known_by_the_cores_identifier(world):
     call.rua.expect_disconnect()
 
 
+def test_call_goes_on_with_the_point_code_that_answered_for_a_global_title(world):
+    records.start(world, iu={"global_title": "4900001", "msc": [{"point_code": 185, "global_title": "49000022"}]})
+    world.nodes[7], world.msc.point_code = world.msc, 7
+    call = world.call(world.hnb())
+    records.crash(world)
+    del world.nodes[185]
+    exchange(call)
+    world.nodes[185] = world.msc
+
+
+def test_each_of_an_hnbs_streams_goes_on(world):
+    hnb = records.start(world).hnb()
+    streams = [1, 3, 3]
+
+    def register_ues():
+        for stream in streams:
+            hnb.send(HNBAP, bytes(iuh.ue_register(next(world.subscribers))), stream)
+            hnb.expect(HNBAP, SUCCESSFUL, iuh.UE_REGISTER)
+    register_ues()
+    records.crash(world)
+    register_ues()
+
+
 def test_rab_that_is_being_set_up_is_completed(world, domain):
     bearer = Bearer(records.start(world), world.call(world.hnb(), domain)).request()
     records.crash(world)

@@ -13,6 +13,11 @@ static bool holds_received_data(const struct sctp_association *state)
 	       SCTP_TSN_GT(state->highest_tsn_inside_nr_map, state->cumulative_tsn);
 }
 
+static uint16_t next_ssn_in(const struct sctp_association *state, unsigned stream)
+{
+	return stream < state->streamincnt ? state->strmin[stream].last_mid_delivered + 1 : 0;
+}
+
 struct association_numbers adapter_numbers(handle_t control_block)
 {
 	struct control_block *block = pool_find(&current_adapter()->control_blocks, control_block);
@@ -21,7 +26,7 @@ struct association_numbers adapter_numbers(handle_t control_block)
 		return (struct association_numbers){.has_unsent = true};
 
 	const struct sctp_association *state = &block->tcb.asoc;
-	struct association_numbers numbers = {
+	return (struct association_numbers){
 		.own_tag = state->my_vtag,
 		.peer_tag = state->peer_vtag,
 		.next_tsn = state->sending_seq,
@@ -29,16 +34,13 @@ struct association_numbers adapter_numbers(handle_t control_block)
 		.received_tsn = state->cumulative_tsn,
 		.peer_window = state->peers_rwnd + state->total_flight,
 		.next_ssn_out = state->strmout->next_mid_ordered,
+		.next_ssn_in = {next_ssn_in(state, 0), next_ssn_in(state, 1), next_ssn_in(state, 2),
+				next_ssn_in(state, 3)},
 		.streams_in = MIN(state->streamincnt, MAX_CARRIED_STREAMS),
 		.has_unsent = state->stream_queue_cnt,
 		.is_complete = state->state == SCTP_STATE_OPEN && !state->stream_queue_cnt &&
 			       !holds_received_data(state),
-		.lists_addresses = block->lists_addresses,
 	};
-
-	for (unsigned i = 0; i < numbers.streams_in; i++)
-		numbers.next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
-	return numbers;
 }
 
 static void restore_sending(struct sctp_association *state,
