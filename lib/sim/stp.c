@@ -91,6 +91,9 @@ static void take_over(struct sim *sim, struct sim_link *survivor)
 
 static void activate(struct sim *sim, struct sim_link *link)
 {
+	/* What the link's last association has given back is older than its backlog. */
+	move_all(&link->backlog, &link->returned);
+	move_all(&link->returned, &link->backlog);
 	link->active = true;
 	take_over(sim, link);
 }

@@ -237,6 +237,18 @@ def test_hnb_that_reports_all_data_in_a_gap_block_and_falls_silent_is_given_up(w
 
 
 @pytest.mark.both_families
+def test_hnb_that_restarts_with_a_full_window_on_its_way_is_answered(world):
+    hnb = world.start(iuh={"sctp": {"rto_initial": "1m", "rto_min": "1m", "rto_max": "1m"}}).hnb()
+    call = world.call(hnb)
+    hnb.acknowledging = False
+    for number in range(12):
+        call.sccp.send(ranap.numbered(number, 1000))
+    world.gateway.settle()
+    hnb.acknowledging = True
+    hnb.connect()
+    hnb.register()
+
+
 def test_message_may_share_a_packet_with_the_cookie_of_a_restart(world, hnb):
     answer = hnb.receive_chunk
 

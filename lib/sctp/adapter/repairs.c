@@ -96,6 +96,27 @@ uint32_t sctp_hmac_m(uint16_t algorithm, uint8_t *key, uint32_t key_len, struct 
 }
 
 /*
+ * When a peer restarts, the library discards what was on its way, but still counts that against the
+ * congestion window, and keeps its doubts about the paths. It would then send no data for a long
+ * time. RFC 9260 5.2.4 has all of this begin anew.
+ */
+void sctp_report_all_outbound(struct sctp_tcb *tcb, uint16_t error, int is_locked)
+{
+	struct sctp_association *state = &tcb->asoc;
+	struct sctp_nets *path;
+
+	library_sctp_report_all_outbound(tcb, error, is_locked);
+	state->total_flight = state->total_flight_count = state->sent_queue_retran_cnt = 0;
+	state->overall_error_count = 0;
+	TAILQ_FOREACH (path, &state->nets, sctp_next) {
+		path->flight_size = path->error_count = 0;
+		path->dest_state = (path->dest_state | SCTP_ADDR_REACHABLE) & ~SCTP_ADDR_PF;
+		path->RTO = state->initial_rto;
+		state->cc_functions.sctp_set_initial_cc_param(tcb, path);
+	}
+}
+
+/*
  * While an unordered message lacks its first fragment, the library takes it to end at the TSN
  * before 0, and aborts if a whole message then has the TSN 0. It is given a TSN that lies in the
  * past.

@@ -26,6 +26,7 @@
 	X(sctp_invoke_recv_callback)     \
 	X(sctp_load_addresses_from_init) \
 	X(sctp_process_data)             \
+	X(sctp_report_all_outbound)      \
 	X(sctp_send_initiate)
 
 #define DECLARE_ORIGINAL(name) __typeof__(name) library_##name;
