@@ -308,8 +308,7 @@ uint64_t follower_finish(struct follower *follower)
 
 	uint64_t term = follower->latest_term;
 	if (term > follower->own_term)
-		store_replace_saved(follower->store,
-				    follower->complete->manifest ? COMPLETE_COPY : NULL);
+		store_adopt_copy(follower->store, follower->complete, COMPLETE_COPY);
 	record_set_close(follower->complete);
 	record_set_close(follower->loading);
 	record_set_remove(follower->store->folder, LOADING_COPY);

@@ -106,7 +106,8 @@ static void open_saved(struct state_store *store)
 	store->why_not_saved.message[0] = '\0';
 	if (faccessat(store->folder, SAVED_RECORDS, F_OK, 0) != 0)
 		return;
-	if (!record_set_open(&store->saved, store->folder, SAVED_RECORDS, &why)) {
+	if (!store->saved.manifest &&
+	    !record_set_open(&store->saved, store->folder, SAVED_RECORDS, &why)) {
 		set_aside(store, why.message);
 		return;
 	}
@@ -142,12 +143,22 @@ uint64_t store_saved_term(const struct state_store *store)
 	return record_set_term(store->folder, SAVED_RECORDS);
 }
 
-void store_replace_saved(struct state_store *store, const char *name)
+static void replace_saved(struct state_store *store, const char *name)
 {
 	record_set_remove(store->folder, OLD_RECORDS);
 	renameat(store->folder, SAVED_RECORDS, store->folder, OLD_RECORDS);
 	if (name)
 		renameat(store->folder, name, store->folder, SAVED_RECORDS);
+}
+
+/* The copy stays open, because checking a large set again would lengthen the gap in voice. */
+void store_adopt_copy(struct state_store *store, struct record_set *copy, const char *name)
+{
+	replace_saved(store, copy->manifest ? name : NULL);
+	if (copy->manifest && !copy->manifest->write_error) {
+		store->saved = *copy;
+		copy->manifest = NULL;
+	}
 }
 
 void store_resumed(struct state_store *store)
@@ -158,7 +169,7 @@ void store_resumed(struct state_store *store)
 	} else if (store->live.manifest) {
 		store->live.manifest->crashes = 0;
 	}
-	store_replace_saved(store, NEW_RECORDS);
+	replace_saved(store, NEW_RECORDS);
 }
 
 void store_do_housekeeping(struct state_store *store)

@@ -63,5 +63,5 @@ void store_end(struct state_store *store, enum state_origin origin);
 /* The term in which this gateway wrote the saved set, or 0 if it did not. */
 uint64_t store_saved_term(const struct state_store *store);
 
-/* Removes the saved set, and puts the set of this name in its place unless that is NULL. */
-void store_replace_saved(struct state_store *store, const char *name);
+/* Removes the saved set. If the copy of this name is open, it is taken over in its place. */
+void store_adopt_copy(struct state_store *store, struct record_set *copy, const char *name);

@@ -1,7 +1,7 @@
 """What HNBs and calls notice of a restart, a crash and a take-over.
 
-A shared-memory port cannot outlive its process or serve two, so these runs use kernel links on a bridge. Each is made by
-this module as a program, in a network namespace of its own.
+A shared-memory port cannot outlive its process or serve two, so these runs use kernel links on a bridge. Each is made
+by this module as a program, in a network namespace of its own.
 """
 
 import json
@@ -16,7 +16,7 @@ from .programs import BUILD, NETWORKS, Effort, Figures, Gateway, flags, merged, 
 
 PORTS = ("access", "core")
 TALKING = 500  # calls that send voice; kernel links do not carry that of all
-SECONDS_BEFORE, SECONDS_AFTER = 3, 9
+SECONDS_BEFORE, SECONDS_AFTER = 2, 6
 VRRP_SECONDS = 0.4  # what the shipped keepalived.conf takes to miss its peer
 MEMORY = "/dev/shm"
 
@@ -51,7 +51,8 @@ def start_simulator(gateway: Gateway, hnbs: int) -> None:
                      "talking": min(TALKING, hnbs // 10), "rate": hnbs // 20,
                      "duration": f"{SECONDS_BEFORE + SECONDS_AFTER}s"})
     gateway.simulators.append(subprocess.Popen(
-        [str(BUILD / "hnbgw-sim"), f"--config={gateway.config}", "--json", "--quiet", *options], stdout=subprocess.PIPE))
+        [str(BUILD / "hnbgw-sim"), f"--config={gateway.config}", "--json", "--quiet", *options],
+        stdout=subprocess.PIPE))
     gateway.wait_for_counts(rtp_uplink_packets=1)
     time.sleep(SECONDS_BEFORE)
 

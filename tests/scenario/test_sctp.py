@@ -3,7 +3,7 @@
 import struct
 
 import pytest
-from harness import iuh, sctp
+from harness import iuh, ranap, sctp
 from harness.ranap import numbered
 from harness.sctp import ABORT, DATA, HEARTBEAT, INIT, INIT_ACK, chunk, tlv
 from harness.wire import SCTP
