@@ -49,7 +49,8 @@ endif
 subdir('asn1')
 subdir('lib')
 
-executable('hnbgwd', 'app/hnbgwd/main.c', dependencies: mgmt, install: true)
+executable('hnbgwd', 'app/hnbgwd/main.c', 'app/hnbgwd/check.c', 'app/hnbgwd/run.c',
+  dependencies: mgmt, install: true)
 executable('hnbgwctl',
   'app/hnbgwctl/cell.c', 'app/hnbgwctl/client.c', 'app/hnbgwctl/detail.c', 'app/hnbgwctl/main.c',
   'app/hnbgwctl/osmo_read.c', 'app/hnbgwctl/osmo_rules.c', 'app/hnbgwctl/osmo_write.c',
