@@ -1,10 +1,17 @@
-executable('hnbgw-bench',
+bench_needs = [mgmt, sim, cc.find_library('rte_net_ring')]
+bench = executable('hnbgw-bench',
   'bench/abuse.c', 'bench/parallel.c',
   'bench/clock.c', 'bench/counted.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
   'bench/records.c', 'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/tunnels.c', 'bench/yardstick.c',
   build_by_default: not sanitized,
   link_args: '-Wl,--wrap=eal_microseconds',
-  dependencies: [mgmt, sim, cc.find_library('rte_net_ring')])
+  dependencies: bench_needs)
+
+executable('hnbgw-bench-without-avx', 'bench/without_avx.c',
+  objects: bench.extract_all_objects(recursive: false),
+  build_by_default: not sanitized,
+  link_args: ['-Wl,--wrap=eal_microseconds', '-Wl,--wrap=__cpu_indicator_init'],
+  dependencies: bench_needs)
 
 # For scripts/bench --osmo-hnbgw.
 shared_module('unix_sctp', 'bench/unix_sctp.c', name_prefix: '', build_by_default: false)

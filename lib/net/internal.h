@@ -269,7 +269,10 @@ void transmit_to(struct net_lcore *lcore, enum port_id port, const struct rte_et
 /* Like net_send(), for a packet that is known to fit its path. */
 void send_whole(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
-/* template.c, whose functions also take NULL */
+/* template.c, whose functions also serve an lcore without templates */
+/* Lets the templates expire if their time is up or a path MTU has changed. Call it each
+ * millisecond. */
+void templates_check(struct net_lcore *lcore);
 /* Takes the room of all templates away, so that each is addressed anew before it is next used. */
 void templates_expire(struct templates *templates);
 void templates_destroy(struct templates *templates);

@@ -211,7 +211,7 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 	burst->count = 0;
 	if (now != lcore->now) {
 		lcore->now = now;
-		templates_expire(lcore->templates);
+		templates_check(lcore);
 		work += neighbour_run_timers(lcore);
 		reassembly_expire(lcore);
 		bond_send_lacp(lcore);

@@ -3,6 +3,7 @@
 
 enum {
 	TEMPLATES = UINT16_MAX + 1,
+	ROOM_LIFETIME = 100, /* milliseconds; it keeps a neighbour's entry in use */
 	/*
 	 * So many are kept for flows whose next hop has no template, because it has no route or all
 	 * others are taken. They never have room, and there are enough for every source and DSCP.
@@ -24,6 +25,8 @@ struct templates {
 	uint16_t with_room[TEMPLATES];
 	bool is_listed[TEMPLATES]; /* in with_room */
 	unsigned with_room_count;
+	millis_t next_expiry;
+	unsigned mtu_sum; /* of all ports and families, to notice a change */
 };
 
 union wire_address wire_address_of(struct ip_address address)
@@ -208,6 +211,23 @@ void templates_expire(struct templates *templates)
 		templates->items[number].room_v4 = templates->items[number].room_v6 = 0;
 		templates->is_listed[number] = false;
 	}
+}
+
+void templates_check(struct net_lcore *lcore)
+{
+	struct templates *templates = lcore->templates;
+	unsigned mtu_sum = 0;
+
+	if (!templates || !templates->with_room_count)
+		return;
+	for (enum port_id port = 0; port < PORT_COUNT; port++)
+		mtu_sum +=
+			path_mtu_of_all(lcore, port, IP_V4) + path_mtu_of_all(lcore, port, IP_V6);
+	if (lcore->now < templates->next_expiry && mtu_sum == templates->mtu_sum)
+		return;
+	templates->next_expiry = lcore->now + ROOM_LIFETIME;
+	templates->mtu_sum = mtu_sum;
+	templates_expire(templates);
 }
 
 uint16_t net_take_ip_ids(struct net_lcore *lcore, unsigned count)

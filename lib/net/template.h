@@ -56,7 +56,7 @@ void net_template_give_back(struct net_lcore *lcore, uint16_t number);
 
 /*
  * Addresses the template to its neighbour, if that is known. The template loses its room again in
- * net_receive(): each millisecond, and when a neighbour is heard from.
+ * net_receive(): after a short while, and when a neighbour or a path MTU changes.
  */
 void net_template_refresh(struct net_lcore *lcore, uint16_t number);
 

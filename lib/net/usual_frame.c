@@ -96,6 +96,13 @@ static __rte_always_inline bool is_zero(frame_part_t bits)
 #endif
 }
 
+static __rte_always_inline size_t length_of(const void *ip, enum ip_family family)
+{
+	return family == IP_V6
+		       ? IPV6_HEADER_SIZE + SWAP_16(((const struct rte_ipv6_hdr *)ip)->payload_len)
+		       : SWAP_16(((const struct rte_ipv4_hdr *)ip)->total_length);
+}
+
 static __rte_always_inline bool has_right_checksum(const struct rte_mbuf *frame,
 						   const struct rte_ipv4_hdr *ip)
 {
@@ -113,20 +120,22 @@ static __rte_always_inline bool take(const struct usual_frame *usual, struct rte
 	frame_part_t wrong = faults(mbuf_part(frame), &usual->mbuf) |
 			     faults(start, &headers->parts[0]) |
 			     faults(start + 1, &headers->parts[1]);
+
+	if (family == IP_V6)
+		wrong |= faults(ip_end - IP_V6_SIZE, &usual->ipv6_destination);
+	if (unlikely(!is_zero(wrong)))
+		return false;
+
 	uint32_t index = SWAP_32(((const packet_word_t *)ip_end)[-1]) - headers->first_address;
 	unsigned source = *(ip_end - 2 * (size_t)ip_size(family));
-	size_t len;
+	if (unlikely(index >= headers->addresses) ||
+	    unlikely(source - 1 >= (family == IP_V6 ? IPV6_MULTICAST : IPV4_MULTICAST) - 1U))
+		return false;
 
-	if (family == IP_V6) {
-		wrong |= faults(ip_end - IP_V6_SIZE, &usual->ipv6_destination);
-		len = IPV6_HEADER_SIZE + SWAP_16(((const struct rte_ipv6_hdr *)ip)->payload_len);
-	} else {
-		len = SWAP_16(((const struct rte_ipv4_hdr *)ip)->total_length);
-	}
-	if (unlikely(!is_zero(wrong) || index >= headers->addresses ||
-		     len < ip_header_size(family) || usual->ether_size + len > frame->data_len ||
-		     source - 1 >= (family == IP_V6 ? IPV6_MULTICAST : IPV4_MULTICAST) - 1U ||
-		     (family == IP_V4 && !has_right_checksum(frame, ip))))
+	size_t len = length_of(ip, family);
+	if (unlikely(usual->ether_size + len > frame->data_len) ||
+	    unlikely(len < ip_header_size(family)) ||
+	    (family == IP_V4 && unlikely(!has_right_checksum(frame, ip))))
 		return false;
 	*mbuf_part(frame) = (*mbuf_part(frame) & usual->mbuf_kept) + usual->mbuf_added;
 	frame->pkt_len = len;

@@ -1,12 +1,30 @@
 #include "userplane/mux.h"
 
+#include "base/log.h"
 #include "userplane/plans.h"
+
+/* A call may need its address in either family, so it cannot use one that has no counterpart. */
+static void warn_of_unused_addresses(const struct config *config)
+{
+	for (enum port_id id = PORT_ACCESS; id <= PORT_CORE; id++) {
+		unsigned ipv4 = port_address_count(&config->ports[id], IP_V4);
+		unsigned ipv6 = port_address_count(&config->ports[id], IP_V6);
+
+		if (ipv4 && ipv6 && ipv4 != ipv6)
+			LOG(WARNING,
+			    "ports.%s has %u IPv4 and %u IPv6 addresses, so calls use only %u of "
+			    "each; give it as many of both",
+			    port_name(id), ipv4, ipv6, MIN(ipv4, ipv6));
+	}
+}
 
 struct user_plane *user_plane_create(const struct config *config, struct relay_table *table,
 				     struct net_lcore *net, unsigned index)
 {
 	struct user_plane *plane = must_calloc(1, sizeof(*plane));
 
+	if (index == 0)
+		warn_of_unused_addresses(config);
 	plane->config = config;
 	plane->table = *table;
 	plane->net = net;

@@ -1,5 +1,7 @@
 """CPU costs, from hnbgw-bench."""
 
+import statistics
+
 from .programs import Effort, Figures, in_process
 
 # An AMR 12.2 frame as it leaves: preamble, Ethernet, IPv4, UDP, RTP, Iu UP, speech, FCS and gap.
@@ -64,6 +66,13 @@ def user_plane(effort: Effort) -> Figures:
     return {"demux_vs_forward": demux["gateway_ns"] / demux["forward_ns"],
             "gtpu_vs_forward": gtpu["gateway_ns"] / gtpu["forward_ns"],
             "demux": demux, "gtpu": gtpu}
+
+
+def demux_families(effort: Effort) -> Figures:
+    """The runs take turns, as the machine's speed drifts. The plain copy is no help, as IPv6 frames are longer."""
+    turns = [[in_process(kind, 100_000, 1) for kind in ("demux", "demux-ipv6")] for _ in range(3)]
+    return {"demux_ipv6_vs_ipv4": statistics.median(ipv6["gateway_ns"] / ipv4["gateway_ns"] for ipv4, ipv6 in turns),
+            "demux_by_family": [run for turn in turns for run in turn]}
 
 
 def registration(effort: Effort) -> Figures:

@@ -20,6 +20,7 @@ GOALS = (
     ("paging_100k_vs_1k", "CPU per page with 100,000 HNBs in the area, over that with 1,000", None, 2),
     ("demux_vs_forward", "CPU per voice frame at 100,000 calls, over a plain copy's", None, 1.2),
     ("gtpu_vs_forward", "CPU per GTP-U packet at 100,000 tunnels, over a plain copy's", None, 1.2),
+    ("demux_ipv6_vs_ipv4", "CPU per voice frame on IPv6, over that on IPv4", None, 1.25),
     ("osmo_mgw_vs_gateway", "osmo-mgw's CPU per RTP packet, over ours with memif I/O", 50, None),
     ("bytes_per_hnb", "Resident memory per registered HNB", None, 4096),
     ("bytes_per_ue", "Resident memory per UE with a connection", None, 512),

@@ -147,7 +147,8 @@ def test_burst_of_both_families_keeps_each_bearers_order(world, offload):
         for _ in range(60):
             own, tunnel = chance.choice(calls), chance.choice(tunnels)
             frames = [(chance.choice(own), rtp(1, 12) + chance.randbytes(chance.choice([0, 35, 52, 53, 243])))
-                      for _ in range(chance.randint(1, 5))] + [(tunnel, rtp(chance.randrange(256), chance.randint(12, 200)))]
+                      for _ in range(chance.randint(1, 5))]
+            frames.append((tunnel, rtp(chance.randrange(256), chance.randint(12, 200))))
             send_bundle(own[0], *frames[:-1])
             tunnel.send_up(frames[-1][1], with_checksum=tunnel in tunnels[2:] or chance.random() < 0.5)
             for bearer, payload in frames:
@@ -241,6 +242,11 @@ def test_further_addresses_of_each_family_carry_further_calls(world):
         bearer.exchange()
         send_bundle(bearer, (bearer, rtp(3)))
         bearer.expect_up(rtp(3))
+
+
+def test_address_without_a_counterpart_in_the_other_family_draws_a_warning(world):
+    start(world, {"core": {"address": [*PORTS["core"]["address"], "198.19.0.9/24"]}})
+    world.gateway.expect_log("ports.core has 2 IPv4 and 1 IPv6 addresses, so calls use only 1 of each")
 
 
 @pytest.mark.parametrize("lcores", [{}, {"user_plane": ["any", "any"]}], ids=["one_user_plane", "two"])

@@ -68,7 +68,7 @@ def test_vlan_priority_follows_the_dscp_that_leaves(world):
 
 def arrives_at(bearer):
     """The Ethernet address that an uplink packet is sent to."""
-    network, payload = bearer.world.network, random.randbytes(16)
+    network, payload = bearer.world.network, rtp(1, 12) + random.randbytes(16)
     bearer.send_up(payload)
     return network.until(lambda: next((frame[:6] for frame in network.frames[::-1] if frame.endswith(payload)
                                        and frame[6:12] == bearer.world.core.gateway_mac), None), "packet")

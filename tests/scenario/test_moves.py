@@ -253,6 +253,7 @@ def test_rab_that_the_target_did_not_take_stops(world):
     world.gateway.expect_counters(bearer_not_ready=1, ps_bearers=1)
 
 
+@pytest.mark.ipv4
 def test_call_moves_to_an_hnb_behind_nat(world):
     source, target = world.start().two_hnbs(**IURH)
     bearers = busy_ue(world, source)

@@ -32,10 +32,12 @@ class Bench:
     def device(self, port):
         return f"net_memif{PORTS[port]},id={PORTS[port]},socket={self.gateway.sockets.name}/memif"
 
-    def simulate(self, *options):
+    def command(self, *options):
         devices = [f"--{port.replace('_', '-')}={self.device(port)},rsize=13" for port in self.ports]
-        done = subprocess.run([self.build / "hnbgw-sim", "-c", self.gateway.config_path, "--json", *devices, *options],
-                              capture_output=True, text=True, timeout=120)
+        return [self.build / "hnbgw-sim", "-c", self.gateway.config_path, "--json", *devices, *options]
+
+    def simulate(self, *options):
+        done = subprocess.run(self.command(*options), capture_output=True, text=True, timeout=120)
         assert done.stdout, done.stderr
         report = json.loads(done.stdout)
         assert (done.returncode == 0) == (report["lost"] == 0), done.stderr
