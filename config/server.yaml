@@ -46,4 +46,42 @@ limits:
   connections: 1000000
 
 access:
-  changes: /var/lib/hnbgw/access.changes   # where hnbgw.service may write
+  changes: /var/lib/hnbgw/access.changes   # in the folder that hnbgw.service may write to
+  # Admit only the femtocells of a list (docs/access.md). Relative paths start at this file.
+  #lists: hnbs.csv
+  #unknown_hnb: reject
+  #max_removals: 1000
+
+# Keep HNBs and calls through a restart, an upgrade and a crash (docs/upgrade.md).
+state:
+  folder: /run/hnbgw/state
+  # Let a standby on a second machine follow this gateway (docs/redundancy.md).
+  #redis: 10.0.0.20:6379
+  #redis_password_file: redis.password
+
+# From here on, the gateway uses the kernel's sockets. Each address on which it listens must be
+# one of the kernel's, and not one of the ports above. Here, 10.0.0.10 is on the management NIC.
+management:
+  metrics: 127.0.0.1:9169      # for Prometheus (docs/metrics.md)
+  # Record who did what (docs/operating.md). The service makes this folder at its first start.
+  #audit: /var/lib/hnbgw/audit.jsonl
+  # Provision femtocells over HTTP (docs/api.md).
+  #api: 127.0.0.1:9170
+  #api_token_file: api.token
+
+# Let an HNB register only the identity that its IPsec tunnel proves (docs/security-gateway.md).
+#security_gateway:
+#  accounting: 10.0.0.10:1813
+#  peers: [10.0.0.1/32]
+#  secret_file: segw.secret
+
+# Ask RADIUS servers about the HNBs that the lists do not name (docs/aaa.md).
+#aaa:
+#  servers: [10.0.0.31:1812, 10.0.0.32:1812]
+#  listen: 10.0.0.10:3799
+#  secret_file: aaa.secret
+
+# Take public warnings from a cell broadcast centre (docs/broadcast.md).
+#broadcast:
+#  listen: 10.0.0.10:3452
+#  peers: [10.0.0.40/32]
