@@ -125,6 +125,31 @@ static bool is_stable(const struct connection *connection)
 	return true;
 }
 
+static bool has_data_in(struct fifo queue, unsigned type, const struct call *call)
+{
+	struct message message;
+
+	while (message_receive(&queue, &message)) {
+		struct sccp_message sccp;
+
+		if (message.type == type && sccp_decode(message.payload, &sccp) &&
+		    sccp.type == SCCP_DT1 &&
+		    sccp.destination == (type == TO_IU_uplink_sccp ? call_number(call)
+								   : call->gateway_reference))
+			return true;
+	}
+	return false;
+}
+
+static bool has_data_between_lcores(const struct call *call)
+{
+	for (unsigned i = 0; i < WORKERS; i++)
+		if (has_data_in(world.shards[i]->to_iu, TO_IU_uplink_sccp, call) ||
+		    has_data_in(world.directory->to_workers[i], TO_WORKER_downlink_sccp, call))
+			return true;
+	return false;
+}
+
 /* Of the packets that have left the gateway, the first ones still arrive. */
 static void cut_wires(void)
 {
@@ -157,7 +182,7 @@ static void deliver_downlink(void)
 
 void gateway_restart(enum state_origin origin)
 {
-	bool must_last[MAX_CALLS] = {0};
+	bool must_last[MAX_CALLS] = {0}, must_end[MAX_CALLS] = {0};
 	const struct limits_config *limits = &world.configs[world.config_count - 1]->limits;
 	bool has_room = limits->hnbs >= STATIONS && limits->ues >= STATIONS * SUBSCRIBERS;
 	bool loses_nothing = origin == STATE_ORDERLY && has_room && records_show_uplink_safe();
@@ -169,6 +194,7 @@ void gateway_restart(enum state_origin origin)
 		const struct connection *connection = connection_of(&world.calls[i]);
 
 		must_last[i] = loses_nothing && is_stable(connection);
+		must_end[i] = origin != STATE_COPIED && has_data_between_lcores(&world.calls[i]);
 		world.calls[i].may_be_unknown |= !connection || origin == STATE_COPIED;
 	}
 
@@ -183,4 +209,7 @@ void gateway_restart(enum state_origin origin)
 		EXPECT(!must_last[i] || is_stable(connection_of(&world.calls[i])),
 		       "an orderly restart ends call %u", i);
 	ghosts_end();
+	for (unsigned i = 1; i <= world.call_count; i++)
+		EXPECT(!must_end[i] || !is_stable(connection_of(&world.calls[i])),
+		       "call %u goes on, and has lost a message", i);
 }
