@@ -28,8 +28,7 @@ fetch_connection(const struct connection *connection)
 
 static struct hash_bucket *bucket_of(const struct shard *shard, const struct ip_endpoint *peer)
 {
-	return hash_bucket_of(&shard->hnbs_by_address,
-			      hnb_sender_key(shard, &peer->address));
+	return hash_bucket_of(&shard->hnbs_by_address, hnb_sender_key(shard, &peer->address));
 }
 
 void shard_prefetch_peers(const struct shard *shard, const struct ip_endpoint *peers,

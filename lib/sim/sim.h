@@ -44,7 +44,7 @@ struct sim_options {
 	uint32_t hnbs, ues, connections;
 	uint32_t calls, tunnels; /* How many connections have a CS or a PS bearer. */
 	uint32_t core_peers; /* The bearers end at so many hosts on the core's link; 0 for one. */
-	uint32_t talking; /* So many of the HNBs with calls send and get voice; 0 for all. */
+	uint32_t talking;    /* So many of the HNBs with calls send and get voice; 0 for all. */
 	uint32_t rates[SIM_FLOWS]; /* Events a second. Warnings and frames have no rate. */
 	uint32_t window;	   /* Events under way at SIM_UNLIMITED; 0 for the default. */
 	bool ignore_overload;	   /* The HNBs ignore RANAP OVERLOAD. */
