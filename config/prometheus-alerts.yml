@@ -78,6 +78,15 @@ groups:
         annotations:
           summary: "Only {{ $value | humanizePercentage }} of the call set-ups at {{ $labels.instance }} succeed"
 
+      - alert: HnbgwVoiceFramesLost
+        expr: >
+          sum without (lcore) (increase(hnbgw_voice_frames_lost_total[15m]))
+          / (sum without (lcore) (increase(hnbgw_voice_frames_reported_total[15m])) >= 100000) > 0.02
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "RTCP reports {{ $value | humanizePercentage }} of the voice frames at {{ $labels.instance }} lost"
+
       - alert: HnbgwLocationUpdatesFailing
         expr: >
           sum without (lcore) (increase(hnbgw_location_update_accepts_total[15m]))

@@ -145,6 +145,8 @@ COUNTER(DROP, uplink_queue_overflows, "Messages beyond the 32 kB that may wait f
 COUNTER(DROP, downlink_after_disconnect, "Messages from the core for a connection that the HNB has left")
 
 /* Service. Each is also counted for its HNB. */
+COUNTER(EVENT, voice_frames_reported, "Frames of ended calls on which an end has reported in RTCP")
+COUNTER(EVENT, voice_frames_lost, "Those of them that it has reported lost")
 COUNTER(EVENT, call_attempts, "Voice calls that a UE asked for, or was offered with SETUP")
 COUNTER(EVENT, call_successes, "Those that reached ALERTING or CONNECT")
 COUNTER(EVENT, location_updates, "Location updates that UEs asked for")

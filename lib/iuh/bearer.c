@@ -166,6 +166,10 @@ void bearer_on_closed(struct shard *shard, const struct bearer_closed *closed)
 	if (!hnb)
 		return;
 	usage_add(&hnb->usage[closed->bearer.domain], &closed->usage);
+	hnb->kpis.voice_frames += closed->voice.frames;
+	hnb->kpis.voice_frames_lost += closed->voice.frames_lost;
+	hnb->kpis.voice_reports += closed->voice.reports;
+	hnb->kpis.voice_jitter_total_ms += closed->voice.jitter_ms;
 	NOTE_CHANGE(shard, hnb, hnb);
 }
 

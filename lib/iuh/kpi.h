@@ -10,7 +10,8 @@
 	X(location_updates) X(location_update_accepts) X(location_update_rejects) \
 	X(attaches) X(attach_accepts) X(attach_rejects) \
 	X(routing_area_updates) X(routing_area_update_accepts) X(routing_area_update_rejects) \
-	X(call_attempts) X(call_successes) X(hand_ins) X(hand_in_successes)
+	X(call_attempts) X(call_successes) X(hand_ins) X(hand_in_successes) \
+	X(voice_frames) X(voice_frames_lost) X(voice_reports) X(voice_jitter_total_ms)
 
 #define DOMAIN_KPIS(X) \
 	X(connects_uplink) X(connects_downlink) X(transfers_uplink) X(transfers_downlink) \

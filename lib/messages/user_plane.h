@@ -84,9 +84,17 @@ struct close_bearer {
 	struct bearer_name bearer;
 };
 
+/* What the last RTCP reports of a call have said, summed over those of its two ends that sent any.
+ */
+struct voice_quality {
+	uint32_t frames, frames_lost;
+	uint32_t reports, jitter_ms;
+};
+
 struct bearer_closed {
 	struct bearer_name bearer;
 	struct usage usage;
+	struct voice_quality voice;
 };
 
 /* Asks for a struct bearer_echoed, which shows that the plans before it are in force. */

@@ -20,9 +20,9 @@ static void capture_kpis(const struct worker_view *worker, const void *object, v
 }
 
 /* A rate is null until there is something to judge by, so that an idle cell is not the worst. */
-static json_t *percent_json(uint64_t part, uint64_t whole)
+static json_t *ratio_json(uint64_t part, uint64_t whole)
 {
-	return whole ? json_real(round(1000.0 * (double)part / (double)whole) / 10) : json_null();
+	return whole ? json_real(round(10.0 * (double)part / (double)whole) / 10) : json_null();
 }
 
 static json_t *render_kpis(const struct config *config, unsigned lcore, const void *source)
@@ -42,6 +42,7 @@ static json_t *render_kpis(const struct config *config, unsigned lcore, const vo
 		{"location_update_percent", kpis->location_update_accepts, kpis->location_updates},
 		{"attach_percent", kpis->attach_accepts, kpis->attaches},
 		{"hand_in_percent", kpis->hand_in_successes, kpis->hand_ins},
+		{"voice_loss_percent", kpis->voice_frames_lost, kpis->voice_frames},
 	};
 	/* clang-format on */
 
@@ -49,7 +50,9 @@ static json_t *render_kpis(const struct config *config, unsigned lcore, const vo
 				 row->cell, "rab_drops", (json_int_t)drops);
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
 		json_object_set_new(json, rates[i].name,
-				    percent_json(rates[i].part, rates[i].whole));
+				    ratio_json(100 * rates[i].part, rates[i].whole));
+	json_object_set_new(json, "voice_jitter_ms",
+			    ratio_json(kpis->voice_jitter_total_ms, kpis->voice_reports));
 	json_object_update_new(json, kpis_json(kpis));
 	return json;
 }

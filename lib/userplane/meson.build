@@ -7,6 +7,7 @@ sources = files(
   'plans.c',
   'readdress.c',
   'relay.c',
+  'reports.c',
   'rtp.c',
   'sending.c',
   'sort.c',

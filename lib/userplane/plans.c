@@ -2,6 +2,7 @@
 
 #include "base/debug_assert.h"
 #include "userplane/ends.h"
+#include "userplane/reports.h"
 
 /* What the HNB's packets had made of the old plan. */
 struct heard {
@@ -175,7 +176,8 @@ void plan_close(struct user_plane *plane, const struct bearer_name *bearer, stru
 	struct relay *relay = relay_named(plane, bearer);
 	struct usage usage = relay_usage(&plane->table, bearer->domain, bearer->slot);
 
-	MESSAGE_SEND(answers, FROM_USER_PLANE, bearer_closed, NO_BYTES, *bearer, usage);
+	MESSAGE_SEND(answers, FROM_USER_PLANE, bearer_closed, NO_BYTES, *bearer, usage,
+		     reports_conclude(plane, relay, &usage));
 	set_ends(plane, bearer->domain, relay, &(struct bearer_plan){0});
 	relay_clear_usage(&plane->table, bearer->domain, bearer->slot);
 	if (relay->has_notes)

@@ -15,6 +15,7 @@ void relay_table_init(struct relay_table *table, const struct config *config)
 		table->totals[domain] = lazy_map(SIZE_OF(table, domain, table->totals[domain]));
 		table->notes[domain] = lazy_map(SIZE_OF(table, domain, table->notes[domain]));
 	}
+	table->reports = lazy_map(SIZE_OF(table, DOMAIN_CS, table->reports));
 	table->tunnel_ends = lazy_map(SIZE_OF(table, DOMAIN_PS, table->tunnel_ends));
 }
 
@@ -25,6 +26,7 @@ void relay_table_destroy(struct relay_table *table)
 		lazy_unmap(table->totals[domain], SIZE_OF(table, domain, table->totals[domain]));
 		lazy_unmap(table->notes[domain], SIZE_OF(table, domain, table->notes[domain]));
 	}
+	lazy_unmap(table->reports, SIZE_OF(table, DOMAIN_CS, table->reports));
 	lazy_unmap(table->tunnel_ends, SIZE_OF(table, DOMAIN_PS, table->tunnel_ends));
 }
 

@@ -42,6 +42,7 @@ struct relay {
 	uint8_t learn_port : 2;	   /* an enum port_learning */
 	uint8_t traffic_class : 3; /* an enum traffic_class */
 	bool has_notes : 1; /* else its notes are all zeros, and their page need not be resident */
+	bool has_reports : 1;
 };
 
 _Static_assert(sizeof(struct relay) == CACHE_LINE, "a bearer is one cache line");
@@ -98,13 +99,21 @@ struct relay_notes {
 	_Atomic uint64_t refused;
 };
 
+/* What one end of a call has last said in RTCP of the frames that it receives. */
+struct reception_report {
+	uint32_t lost;
+	uint16_t jitter; /* in ticks of the RTP clock */
+	bool has_come;
+};
+
 /* Each array is indexed by slot. */
 struct relay_table {
 	struct bearer_space space;
 	struct relay *relays[DOMAIN_COUNT];
 	struct relay_totals *totals[DOMAIN_COUNT];
 	struct relay_notes *notes[DOMAIN_COUNT];
-	struct hash_link (*tunnel_ends)[SIDES]; /* for finding a tunnel by a peer's TEID */
+	struct reception_report (*reports)[SIDES]; /* of calls */
+	struct hash_link (*tunnel_ends)[SIDES];	   /* for finding a tunnel by a peer's TEID */
 };
 
 void relay_table_init(struct relay_table *table, const struct config *config);

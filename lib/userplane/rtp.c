@@ -1,6 +1,7 @@
 /* Plain RTP and RTCP, both ways. */
 #include "net/vector_sum.h"
 #include "userplane/readdress.h"
+#include "userplane/reports.h"
 #include "userplane/sources.h"
 
 static __rte_always_inline bool is_expected(const struct relay *relay,
@@ -64,7 +65,7 @@ static rte_be16_t destination_port(const struct relay *relay, enum side to, unsi
 
 static enum outcome relay_slowly(struct sending *sending, size_t index)
 {
-	const struct relay *relay = sending->datagrams->relays[index];
+	struct relay *relay = sending->datagrams->relays[index];
 	const struct rte_udp_hdr *udp = sending->datagrams->udp[index];
 	unsigned rtcp = rte_be_to_cpu_16(udp->dst_port) & 1;
 
@@ -73,6 +74,9 @@ static enum outcome relay_slowly(struct sending *sending, size_t index)
 		rte_pktmbuf_free(sending->packets[index]);
 		return PACKET_TAKEN;
 	}
+	if (rtcp)
+		reports_read(sending->plane, relay, sending->from,
+			     bytes_from(packet_payload(sending->packets[index]), sizeof(*udp)));
 	return readdress_slowly(
 		sending, index,
 		&(struct readdressing){destination_port(relay, !sending->from, rtcp)});

@@ -1,5 +1,6 @@
 """The rates by which the worst cells are found."""
 
+import struct
 from pathlib import Path
 
 from harness import hand_in, ranap
@@ -31,6 +32,41 @@ def test_call_set_up_in_both_directions(world, hnb):
     world.call(hnb, nas=PAGING_RESPONSE)
     assert kpis(world).items() >= {"call_attempts": 3, "call_successes": 2, "call_setup_percent": 66.7}.items()
     world.gateway.expect_counters(call_attempts=3, call_successes=2)
+
+
+def report(lost, jitter_ms, from_sender=False):
+    """A compound RTCP packet (RFC 3550 6.4), with an empty SDES after the report."""
+    body = bytes(24 if from_sender else 4) + struct.pack("!4xI4xI8x", lost % (1 << 24), 16 * jitter_ms)
+    return struct.pack("!BBH", 0x81, 200 if from_sender else 201, len(body) // 4) + body + b"\x80\xca\0\0"
+
+
+def end_call_after_reports(world, hnb, uplink, downlink):
+    """Each direction has 20 packets, of which the reports are the last."""
+    bearer = world.bearer(hnb)
+    for number in range(20 - len(uplink)):
+        bearer.exchange(number)
+    for end in ("hnb", "access_side", "core_side", "core"):
+        setattr(bearer, end, getattr(bearer, end)._replace(id=getattr(bearer, end).id + 1))
+    for from_hnb, from_core in zip(uplink, downlink):
+        bearer.send_up(from_hnb)
+        bearer.expect_up(from_hnb)
+        bearer.send_down(from_core)
+        bearer.expect_down(from_core)
+    bearer.call.sccp.release()
+    bearer.call.rua.expect_disconnect()
+    world.gateway.settle()
+
+
+def test_voice_loss_and_jitter_come_from_the_last_rtcp_reports(world, hnb):
+    end_call_after_reports(world, hnb, [report(9, 9)[:-9]], [b"\x81\xc9\0\x01" + bytes(28)])
+    assert (kpis(world)["voice_loss_percent"], kpis(world)["voice_jitter_ms"]) == (None, None)
+    world.network.frames.clear()  # tshark would object to them
+
+    end_call_after_reports(world, hnb, [report(1, 50), report(4, 12)], [report(2, 1), report(5, 3, from_sender=True)])
+    assert kpis(world).items() >= {"voice_frames": 45, "voice_loss_percent": 20.0, "voice_jitter_ms": 7.5}.items()
+
+    end_call_after_reports(world, hnb, [report(-1, 0)], [b"\x80\xc9\0\x01" + bytes(4)])
+    world.gateway.expect_counters(voice_frames_reported=65, voice_frames_lost=9)
 
 
 def test_cells_are_told_apart_by_their_rates(world):

@@ -111,7 +111,7 @@ def test_failed_check_leaves_the_gateway_as_it_is(world, program, fault, cause):
     call = world.call(world.hnb())
     fault(world)
     done = world.gateway.ctl("restart", check=False)
-    assert (done.returncode, "nothing was restarted" in done.stderr, cause in done.stderr) == (1, True, True), done.stderr
+    assert done.returncode == 1 and "nothing was restarted" in done.stderr and cause in done.stderr, done.stderr
     exchange(call)
     assert "restarting" not in world.gateway.log
 
