@@ -179,10 +179,10 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 	lcore->net = net;
 	lcore->index = index;
 	lcore->now = now;
-	for (unsigned i = 0; i < net->setup.lcore_count; i++)
-		lcore->ring_shares[i].sender_prefix = net->setup.sender_prefix;
 	/* Lcores that fragment packets for one peer must not count through the same identifiers. */
 	lcore->next_ip_id = index * (0x10000 / net->setup.lcore_count);
+	for (unsigned i = 0; i < net->setup.lcore_count; i++)
+		lcore->ring_shares[i].sender_prefix = net->setup.sender_prefix;
 	for (unsigned i = 0; i < net->device_count; i++) {
 		const struct device *device = &net->devices[i];
 
