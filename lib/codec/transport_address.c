@@ -6,7 +6,6 @@ enum {
 	/* X.213 A.5.2.1.2.7: an NSAP begins with IANA's code, and with two octets for the family.
 	 */
 	NSAP_PREFIX_SIZE = 3,
-	NSAP_IANA = 0x35,
 	NSAP_IPV4 = 0x350001,
 	NSAP_IPV6 = 0x350000,
 };
@@ -22,6 +21,23 @@ static bool is_nsap_of(struct bytes octets, enum ip_family family)
 	       load_be24(octets.data) == (family == IP_V6 ? NSAP_IPV6 : NSAP_IPV4);
 }
 
+/*
+ * Nothing marks the form with both families, and an NSAP that is not IP's has the same length. If
+ * the first octet could be the code of such an NSAP (X.213 table A.4), the IPv6 address must lie
+ * in 2000::/4, from which all global addresses are given out, or be a unique local one.
+ */
+static bool has_both_families(struct bytes octets)
+{
+	static const uint8_t nsap_codes[] = {0x35, 0x39, 0x45, 0x47, 0x49, 0xbd, 0xc3, 0xc5};
+
+	if (octets.len != IP_V4_SIZE + IP_V6_SIZE)
+		return false;
+
+	uint8_t ipv6_start = octets.data[IP_V4_SIZE];
+	return !memchr(nsap_codes, octets.data[0], sizeof(nsap_codes)) ||
+	       (ipv6_start & 0xf0) == 0x20 || (ipv6_start & 0xfe) == 0xfc;
+}
+
 static struct transport_address interpret(struct bytes octets)
 {
 	for (enum ip_family family = IP_V4; family <= IP_V6; family++) {
@@ -33,7 +49,7 @@ static struct transport_address interpret(struct bytes octets)
 				octets.len == NSAP_SIZE ? ADDRESS_NSAP : ADDRESS_SHORT_NSAP,
 				address_at(octets.data + NSAP_PREFIX_SIZE, family)};
 	}
-	if (octets.len == IP_V4_SIZE + IP_V6_SIZE && octets.data[0] != NSAP_IANA)
+	if (has_both_families(octets))
 		return (struct transport_address){ADDRESS_BOTH_FAMILIES,
 						  address_at(octets.data, IP_V4),
 						  address_at(octets.data + IP_V4_SIZE, IP_V6)};

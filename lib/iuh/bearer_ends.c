@@ -6,6 +6,16 @@ static bool is_usable(const struct shard *shard, enum port_id port, const struct
 	       port_address_count(&shard->config->ports[port], end->address.family);
 }
 
+/* Having a route counts for more than having the preferred family. */
+static unsigned merit_of(const struct shard *shard, enum port_id port, const struct bearer_end *end,
+			 enum ip_family preferred)
+{
+	struct ip_address next_hop;
+
+	port_next_hop(&shard->config->ports[port], end->address, &next_hop);
+	return 2 * (next_hop.family != IP_NONE) + (end->address.family == preferred);
+}
+
 struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port,
 				    struct bearer_end first, struct bearer_end second,
 				    enum ip_family preferred)
@@ -14,7 +24,8 @@ struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port
 
 	if (!is_usable(shard, port, &first))
 		return has_second ? second : (struct bearer_end){0};
-	return has_second && first.address.family != preferred && second.address.family == preferred
+	return has_second && merit_of(shard, port, &second, preferred) >
+				       merit_of(shard, port, &first, preferred)
 		       ? second
 		       : first;
 }

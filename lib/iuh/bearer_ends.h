@@ -13,8 +13,9 @@ static inline enum ip_family bearer_hnb_family(const struct bearer *bearer)
 }
 
 /*
- * Of the one or two ends that a peer has named, gives one that the port can send to, in the
- * preferred family if there is a choice. Its address has no family if there is none.
+ * Of the one or two ends that a peer has named, gives one in a family of the port. If there is a
+ * choice, it is one that has a route, and then one in the preferred family. Its address has no
+ * family if there is none.
  */
 struct bearer_end bearer_choose_end(const struct shard *shard, enum port_id port,
 				    struct bearer_end first, struct bearer_end second,

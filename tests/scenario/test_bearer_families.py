@@ -10,7 +10,7 @@ from harness.iuh import HNBAP
 from harness.per import IGNORE, SUCCESSFUL, bits, u32
 from harness.rab import BARE, BOTH, GTPU_PORT, MUX_PORT, NSAP, SHORT_NSAP, Bearer, End, gtpu, mux_frame, rtp
 from harness.ranap import CS, PS
-from harness.wire import UDP, packed, udp
+from harness.wire import UDP, packed, udp, unpacked
 from harness.world import Call
 
 pytestmark = pytest.mark.ipv4
@@ -73,12 +73,29 @@ def test_of_an_address_with_both_families_the_hnbs_is_taken_if_the_core_port_has
     for family in IPV4, IPV6:
         bearer, taken = Bearer(world, world.call(hnb_in(world, family))), IPV4 if core_port == IPV4 else family
         bearer.core = End(tuple(CORE_PEER.values()), 9000, BOTH)
-        assert bearer.request().access_side[::2] == (ACCESS[family], BARE)
+        assert bearer.request().access_side[::2] == (ACCESS[family], NSAP)
         own, bearer.hnb = bearer.hnb, End(tuple(bearer.hnb.address if each == family else ACCESS[each][:-1] + "9"
                                                 for each in (IPV4, IPV6)), bearer.hnb.id, BOTH)
-        assert bearer.respond().core_side[::2] == (CORE[taken], BARE)
+        assert bearer.respond().core_side[::2] == (CORE[taken], NSAP)
         bearer.hnb, bearer.core = own, End(CORE_PEER[taken], 9000)
         bearer.exchange()
+
+
+def test_of_an_address_with_both_families_the_one_with_a_route_is_taken(world):
+    start(world, {**PORTS, "core": {**PORTS["core"], "router": "198.19.0.2"}})
+    bearer = Bearer(world, world.call(hnb_in(world, IPV6), PS))
+    bearer.core = End(("53.1.2.3", "2001:db8:ff::9"), 9000, BOTH)  # 53 is also the first octet of an NSAP
+    assert bearer.request().respond().access_side[::2] == (ACCESS[IPV6], BARE)
+    bearer.core = End("53.1.2.3", 9000)
+    bearer.exchange()
+
+
+def test_nsap_that_is_not_ips_is_not_taken_for_an_address_with_both_families(world):
+    call = world.call(hnb_in(start(world), IPV4))
+    for prefix in "45000049301234567f", "4700058000", "39276f", "350002":  # E.164, ICD, DCC, and IANA's
+        nsap = bytes.fromhex(prefix).ljust(20, b"\0")
+        call.sccp.send(rab.request(CS, {1: End((unpacked(nsap[:4]), unpacked(nsap[4:])), 9000, BOTH)}))
+        assert call.sccp.expect() == bytes(rab.response(CS, failed=[1], why=rab.TRANSPORT_FAILED))
 
 
 def test_rab_fails_if_the_port_lacks_its_family(world, hnb):
@@ -105,6 +122,9 @@ def test_direct_bearer_that_the_hnb_cannot_reach_fails_alone(world):
         call.sccp.send(rab.request(CS, {1: unreachable, **others}))
         assert call.sccp.expect() == bytes(rab.response(CS, failed=[1], why=rab.TRANSPORT_FAILED))
         assert call.rua.expect() == bytes(rab.request(CS, others))
+        half_empty = ("0.0.0.0", CORE_PEER[IPV6]) if family == IPV4 else (CORE_PEER[IPV4], "::")
+        call.sccp.send(rab.request(CS, {4: End(half_empty, 9006, BOTH)}))
+        assert call.sccp.expect() == bytes(rab.response(CS, failed=[4], why=rab.TRANSPORT_FAILED))
         assert hand_in.request(world, hnb, PS, end=unreachable).expect() == \
             bytes(mobility.relocation_failure(bits(*rab.cause(rab.TRANSPORT_FAILED))))
     world.gateway.expect_log("a direct RAB had no transport address in the HNB's IP family")

@@ -69,10 +69,15 @@ bool rab_choose_hnb_end(const struct assignment *assignment, struct rab *rab,
 }
 
 /* TS 25.414 5.1.3.1 asks for an NSAP in the CS domain. */
+static enum address_form usual_form(enum cn_domain domain)
+{
+	return domain == DOMAIN_CS ? ADDRESS_NSAP : ADDRESS_BARE;
+}
+
 void rab_add_end(struct rab *rab, enum cn_domain domain)
 {
 	if (!rab->has_address)
-		rab->address_form = domain == DOMAIN_CS ? ADDRESS_NSAP : ADDRESS_BARE;
+		rab->address_form = usual_form(domain);
 	rab->has_address = rab->has_association = true;
 	rab->is_tunnel = domain == DOMAIN_PS;
 }
@@ -83,7 +88,7 @@ static void put_own_end(const struct shard *shard, const struct bearer *bearer, 
 {
 	rab->end = bearer_own_end(shard, bearer, port);
 	if (rab->address_form == ADDRESS_BOTH_FAMILIES)
-		rab->address_form = ADDRESS_BARE;
+		rab->address_form = usual_form(bearer->connection->domain);
 }
 
 enum rab_action rab_give_own_end_to_hnb(const struct shard *shard, const struct bearer *bearer,
@@ -106,14 +111,21 @@ enum rab_action rab_give_own_end_to_core(const struct shard *shard, const struct
 	return rab->has_address || rab->has_association ? RAB_CHANGE : RAB_KEEP;
 }
 
+/* A core that has only one family may leave the other's half of a 160-bit address empty. */
+static bool is_host_in(struct ip_address address, enum ip_family family)
+{
+	return address.family == family && !ip_is_unspecified(address);
+}
+
 /* What is no IP address, or cannot be read, is left for the HNB to judge. */
 static enum rab_action check_direct(void *context, struct rab *rab)
 {
 	struct assignment *assignment = context;
 	enum ip_family family = iuh_family(assignment);
 
-	if (rab->malformed || !rab->end.address.family || rab->end.address.family == family ||
-	    rab->other_end.address.family == family ||
+	if (rab->malformed || !rab->end.address.family ||
+	    (rab->end.address.family == family && !rab->other_end.address.family) ||
+	    is_host_in(rab->end.address, family) || is_host_in(rab->other_end.address, family) ||
 	    assignment->shard->config->user_plane.hnb_dual_stack)
 		return RAB_KEEP;
 	return rab_fail(assignment, rab, RANAP_CAUSE_IU_TRANSPORT_FAILED);
