@@ -335,9 +335,25 @@ static bool load_section(struct walk *walk, const struct setting *table, const s
 	return true;
 }
 
+/* YAML stumbles over a colon at the start of a list's item, and over one after a list. */
+static bool has_bare_ipv6_address(struct bytes line)
+{
+	bool is_quoted = false;
+
+	for (size_t i = 0; i + 2 < line.len && line.data[i] != '#'; i++) {
+		const uint8_t *at = line.data + i;
+
+		is_quoted ^= *at == '"' || *at == '\'';
+		if (!is_quoted && at[1] == ':' &&
+		    (*at == ']' || (at[2] == ':' && strchr("[, ", *at))))
+			return true;
+	}
+	return false;
+}
+
 /*
- * Explains a syntax error whose cause is invisible in an editor, or comes from pasting. Returns
- * NULL for any other.
+ * Explains a syntax error whose cause is invisible in an editor, comes from pasting, or lies in an
+ * IPv6 address. Returns NULL for any other.
  */
 static const char *explain_syntax_error(struct bytes yaml, size_t number)
 {
@@ -353,6 +369,9 @@ static const char *explain_syntax_error(struct bytes yaml, size_t number)
 	if (memmem(line.data, line.len, NO_BREAK_SPACE, 2) ||
 	    memmem(previous.data, previous.len, NO_BREAK_SPACE, 2))
 		return "this line or the one before has a no-break space; YAML needs plain ones";
+	if (has_bare_ipv6_address(line))
+		return "YAML needs quotes round this IPv6 address, as in \"[::1]:9169\" or "
+		       "\"::/0\"";
 	return NULL;
 }
 

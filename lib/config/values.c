@@ -222,14 +222,29 @@ static void print_point_code(const struct setting *setting, const void *field, F
 const struct value_type point_code_value = {"a point code, up to 7.255.7 or 16383",
 					    parse_point_code, print_point_code};
 
+/* A router may be written with its zone (RFC 4007 11), which can only mean the port's own link. */
 static bool parse_address(const struct setting *setting, const char *text, void *field)
 {
+	struct text head;
+	const char *zone = split_at(text, '%', &head);
+
+	if (zone)
+		return *zone && ip_parse(head.chars, field) &&
+		       ip_is_link_local(*(struct ip_address *)field);
 	return ip_parse(text, field) && ip_is_unicast(*(struct ip_address *)field);
+}
+
+/* Without quotes, YAML would give a meaning to the colons and brackets of an IPv6 address. */
+static void print_ip_text(struct text text, FILE *out)
+{
+	bool is_ipv6 = strchr(text.chars, ':') != strrchr(text.chars, ':');
+
+	fprintf(out, is_ipv6 ? "\"%s\"" : "%s", text.chars);
 }
 
 static void print_address(const struct setting *setting, const void *field, FILE *out)
 {
-	fputs(ip_text(*(const struct ip_address *)field).chars, out);
+	print_ip_text(ip_text(*(const struct ip_address *)field), out);
 }
 
 const struct value_type address_value = {"a host's IP address", parse_address, print_address};
@@ -241,7 +256,7 @@ static bool parse_prefix(const struct setting *setting, const char *text, void *
 
 static void print_prefix(const struct setting *setting, const void *field, FILE *out)
 {
-	fputs(ip_prefix_text(field).chars, out);
+	print_ip_text(ip_prefix_text(field), out);
 }
 
 const struct value_type prefix_value = {
@@ -255,7 +270,7 @@ static bool parse_site(const struct setting *setting, const char *text, void *fi
 
 static void print_site(const struct setting *setting, const void *field, FILE *out)
 {
-	fputs(site_text(field).chars, out);
+	print_ip_text(site_text(field), out);
 }
 
 const struct value_type site_value = {SITE_FORMS, parse_site, print_site};
@@ -267,7 +282,7 @@ static bool parse_endpoint(const struct setting *setting, const char *text, void
 
 static void print_endpoint(const struct setting *setting, const void *field, FILE *out)
 {
-	fputs(ip_endpoint_text(field).chars, out);
+	print_ip_text(ip_endpoint_text(field), out);
 }
 
 const struct value_type endpoint_value = {"ADDRESS:PORT, such as 127.0.0.1:9169 or [::1]:9169",

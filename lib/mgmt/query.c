@@ -61,13 +61,33 @@ bool query_parse(struct query *query, const char *const *words, size_t count,
 	return true;
 }
 
+/*
+ * A pattern that begins with an IPv6 address, as in [2001:DB8::5]:* or 2001:db8:0::5/0x0000002a.
+ * The address may have any spelling, and its brackets are no set of characters.
+ */
+static bool matches_by_address(const char *pattern, const char *text)
+{
+	bool has_brackets = pattern[0] == '[';
+	size_t len = has_brackets ? strcspn(pattern, "]") : strcspn(pattern, "/");
+	struct ip_address address;
+
+	len += has_brackets && pattern[len];
+	if (!pattern[len] || !ip_parse(text_printf("%.*s", (int)len, pattern).chars, &address))
+		return false;
+
+	struct text start = text_printf(has_brackets ? "[%s]" : "%s", ip_text(address).chars);
+	return strncmp(text, start.chars, strlen(start.chars)) == 0 &&
+	       fnmatch(pattern + len, text + strlen(start.chars), FNM_NOESCAPE) == 0;
+}
+
 /* The pattern "-" matches an empty field, since that is how a table shows one. */
 static bool text_matches(const char *pattern, const char *text)
 {
 	if (!text[0])
 		return !pattern[0] || strcmp(pattern, "-") == 0;
 	return strcmp(pattern, text) == 0 ||
-	       (strchr(pattern, ':') && strcmp(ip_usual_spelling(pattern).chars, text) == 0) ||
+	       (strchr(pattern, ':') && (strcmp(ip_usual_spelling(pattern).chars, text) == 0 ||
+					 matches_by_address(pattern, text))) ||
 	       (strpbrk(pattern, "*?[") && fnmatch(pattern, text, FNM_NOESCAPE) == 0);
 }
 

@@ -6,6 +6,7 @@ import urllib.request
 from pathlib import Path
 
 import pytest
+import yaml
 from harness import iuh, mobility, ranap, sctp
 from harness.per import bits
 from harness.wire import SCTP, run
@@ -90,9 +91,47 @@ def test_any_spelling_is_read_in_lists_and_filters(world):
         == [("home", "2001:db8:5::5")]
 
 
-def test_listeners_take_ipv6(world):
+def test_filter_finds_a_bearers_end_by_its_address(world):
+    world.start(ports=PORTS)
+    for hnb in world.hnb("2001:db8:5::5"), world.hnb("2001:db8:5::55"):
+        for domain in ranap.CS, ranap.PS:
+            world.bearer(hnb, domain)
+    for pattern, end in [("[2001:db8:5::5]:*", "[2001:db8:5::5]:4000"),
+                         ("[2001:DB8:5:0::5]:4??0", "[2001:db8:5::5]:4000"),
+                         ("2001:0DB8:5::5/0x00000fa2", "2001:db8:5::5/0x00000fa2")]:
+        assert [row["hnb_end"] for row in world.gateway.show("bearers", f"hnb_end={pattern}")] == [end]
+
+
+@pytest.mark.parametrize("line", ["broadcast: {listen: [::1]:3452}", "broadcast:\n  listen: [2001:db8::1]:3452",
+                                  "user_plane: {core_sources: [10.0.0.0/8, ::/0]}"])
+def test_ipv6_address_that_yaml_cannot_read_without_quotes_is_explained(world, line):
+    with world.prepare().gateway.config_path.open("a") as file:
+        print(line, file=file)
+    done = subprocess.run([world.build / "hnbgwd", "--check", "-c", world.gateway.config_path],
+                          capture_output=True, text=True)
+    assert done.returncode and "YAML needs quotes round this IPv6 address" in done.stderr
+
+
+def enable_loopback():
     Path("/proc/sys/net/ipv6/conf/lo/disable_ipv6").write_text("0")
     run("ip", "link", "set", "lo", "up")
+
+
+def test_settings_with_ipv6_addresses_are_printed_as_yaml_that_can_be_read_again(world):
+    enable_loopback()
+    gateway = world.start(ports={"access": {**ACCESS, "router": "fe80::"}}, management={"metrics": "[0::01]:9169"},
+                          user_plane={"core_sources": ["10.0.0.0/8", "::/0"]}).gateway
+    shown = gateway.show("config")
+    checked = subprocess.check_output([world.build / "hnbgwd", "--check", "-c", gateway.config_path])
+    assert shown == yaml.safe_load(checked)
+    assert shown["management"]["metrics"] == "[::1]:9169"
+    assert shown["user_plane"]["core_sources"] == ["10.0.0.0/8", "::/0"]
+    gateway.configure(access={"locations": ["::/1"]})
+    assert "access.locations" in gateway.ctl("reload", "--dry-run").stdout
+
+
+def test_listeners_take_ipv6(world):
+    enable_loopback()
     world.start(management={"metrics": "[::1]:9169"}, broadcast={"listen": "[::1]:3452"})
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert b"hnbgw_hnbs" in opener.open("http://[::1]:9169/metrics", timeout=10).read()
