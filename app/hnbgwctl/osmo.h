@@ -74,6 +74,7 @@ struct osmo {
 	struct ip_endpoint iuh;
 	uint32_t point_code;
 	bool has_point_code, has_cr_data_limit, has_upf;
+	bool iuh_has_ipv6; /* also if its address is a wildcard, which is not carried over */
 	struct optional_number key_point_code; /* the point code of the last routing key */
 	uint32_t cr_data_limit;
 	struct text network_indicator, traffic_mode;

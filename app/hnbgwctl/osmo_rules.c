@@ -59,6 +59,9 @@ static const char *set_rnc_id(struct osmo *osmo, char *const *words)
 
 static const char *set_iuh_address(struct osmo *osmo, char *const *words)
 {
+	struct ip_address address;
+
+	osmo->iuh_has_ipv6 = ip_parse(words[1], &address) && address.family == IP_V6;
 	return take_address(words[1], &osmo->iuh.address);
 }
 

@@ -5,6 +5,7 @@
 
 /* An address that the file does not give is replaced by one for documentation (RFC 5737, 3849). */
 static const uint32_t example_access = 0xc000020a, example_core = 0xc633640a;
+static const uint8_t example_access_v6[IP_V6_SIZE] = {0x20, 0x01, 0x0d, 0xb8, 0, 0x0a, [15] = 0x0a};
 static const uint8_t example_core_v6[IP_V6_SIZE] = {0x20, 0x01, 0x0d, 0xb8, 0, 0x0c, [15] = 0x0a};
 
 /* A port's addresses, at most one of each family. */
@@ -38,6 +39,16 @@ static struct ip_address neighbour_of(struct ip_address address)
 static struct ip_address access_address(const struct osmo *osmo)
 {
 	return osmo->iuh.address.family ? osmo->iuh.address : ip_v4(example_access);
+}
+
+/* A socket on the address :: has taken HNBs of both families. */
+static struct port_draft access_port(const struct osmo *osmo)
+{
+	struct port_draft port = {{access_address(osmo)}, 1, !osmo->iuh.address.family};
+
+	if (port.has_example && osmo->iuh_has_ipv6)
+		port.addresses[port.count++] = ip_v6(example_access_v6);
+	return port;
 }
 
 static bool links_use(const struct osmo *osmo, enum ip_family family)
@@ -113,8 +124,7 @@ static void write_gateway_and_ports(const struct osmo *osmo, FILE *out)
 	fprintf(out, "gateway:\n  plmn: %s\n  rnc_id: %u\n\nports:\n",
 		osmo->plmn.chars[0] ? osmo->plmn.chars : "001-01" FILL_IN "your MCC-MNC",
 		osmo->rnc_id);
-	write_port(out, "access", "iuh0",
-		   (struct port_draft){{access_address(osmo)}, 1, !osmo->iuh.address.family});
+	write_port(out, "access", "iuh0", access_port(osmo));
 	write_port(out, "core", "iu0", core_port(osmo));
 	if (osmo->iuh.port)
 		fprintf(out, "\niuh:\n  port: %u\n", osmo->iuh.port);

@@ -143,6 +143,11 @@ def test_ipv6_addresses_are_carried_over(imported, remotes, core):
     assert settings["iu"]["links"][0]["remote"] == remotes
 
 
+def test_iuh_on_the_ipv6_wildcard_gets_an_address_of_each_family(imported):
+    settings, _, _ = imported("hnbgw\n iuh\n  local-ip ::\n")
+    assert settings["ports"]["access"]["address"] == ["192.0.2.10/24", "2001:db8:a::a/64"]
+
+
 def test_separate_instances_become_links_that_reach_their_own_nodes(imported):
     settings, _, warnings = imported(TWO_INSTANCES)
     assert settings["iu"]["point_code"] == "0.23.5"
