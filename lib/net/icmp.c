@@ -3,24 +3,28 @@
 #include "net/icmp.h"
 
 #include "net/dpdk_versions.h"
+#include "net/ip_input.h"
 #include "net/neighbour.h"
 #include "net/path_mtu.h"
 
 #include <rte_icmp.h>
 
 enum {
-	ANSWERS_PER_SECOND = 1000,
+	MESSAGES_PER_SECOND = 1000, /* of answers, and as many of errors */
 	DESTINATION_UNREACHABLE = 3,
 	FRAGMENTATION_NEEDED = 4, /* its code */
 };
 
+static bool is_within_rate(struct icmp_rate *rate, millis_t now)
+{
+	if (rate->second != now / 1000)
+		*rate = (struct icmp_rate){now / 1000};
+	return rate->messages++ < MESSAGES_PER_SECOND;
+}
+
 bool icmp_may_answer(struct net_lcore *lcore)
 {
-	if (lcore->icmp_second != lcore->now / 1000) {
-		lcore->icmp_second = lcore->now / 1000;
-		lcore->icmp_answers = 0;
-	}
-	return lcore->icmp_answers++ < ANSWERS_PER_SECOND;
+	return is_within_rate(&lcore->icmp_answers, lcore->now);
 }
 
 /* Only in IPv6 does the checksum cover a pseudo-header. */
@@ -54,28 +58,46 @@ struct rte_mbuf *icmp_packet(struct net_lcore *lcore, const struct net_flow *flo
 	return packet;
 }
 
-void icmpv6_report(struct net_lcore *lcore, enum port_id port, struct bytes packet,
-		   struct icmpv6_error error)
+static void send_error(struct net_lcore *lcore, const struct net_flow *flow, struct bytes packet,
+		       struct icmpv6_error error)
 {
-	const struct rte_ipv6_hdr *ip = BYTES_AS(struct rte_ipv6_hdr, packet);
-	const struct net_flow flow = {ip_v6(&ip->dst_addr), ip_v6(&ip->src_addr), port};
 	WRITER(out, IPV6_SMALLEST_MTU - IPV6_HEADER_SIZE);
 
-	/* RFC 4443 2.4 (e) and (f) */
-	if (!ip_is_unicast(flow.source) || !ip_is_unicast(flow.destination) ||
-	    !icmp_may_answer(lcore))
-		return;
 	put_u8(&out, error.type);
 	put_u8(&out, error.code);
 	put_be16(&out, 0);
 	put_be32(&out, error.pointer);
 	put_bytes(&out, bytes_slice(packet, 0, MIN(packet.len, out.size - out.len)));
 
-	struct rte_mbuf *report = icmp_packet(lcore, &flow, written(&out));
+	struct rte_mbuf *report = icmp_packet(lcore, flow, written(&out));
 	if (report) {
 		COUNT(icmp_errors_sent);
-		net_send(lcore, port, report);
+		net_send(lcore, flow->port, report);
 	}
+}
+
+void icmpv6_report(struct net_lcore *lcore, enum port_id port, struct bytes packet,
+		   struct icmpv6_error error)
+{
+	const struct rte_ipv6_hdr *ip = BYTES_AS(struct rte_ipv6_hdr, packet);
+	const struct net_flow flow = {ip_v6(&ip->dst_addr), ip_v6(&ip->src_addr), port};
+
+	/* RFC 4443 2.4 (e) and (f) */
+	if (ip_is_unicast(flow.source) && ip_is_unicast(flow.destination) &&
+	    !ipv6_carries_error(packet) && is_within_rate(&lcore->icmp_errors, lcore->now))
+		send_error(lcore, &flow, packet, error);
+}
+
+/* The rate is looked at first, so that a flood does not make the lcore sum every packet. */
+void net_report_closed_port(struct net_lcore *lcore, const struct rte_mbuf *packet)
+{
+	if (packet_family(packet) == IP_V6 && is_within_rate(&lcore->icmp_errors, lcore->now) &&
+	    checksum_is_right(message_sum(packet)))
+		send_error(lcore,
+			   &(struct net_flow){packet_destination(packet), packet_source(packet),
+					      packet->port},
+			   (struct bytes){rte_pktmbuf_mtod(packet, uint8_t *), packet->data_len},
+			   (struct icmpv6_error){ICMP6_DST_UNREACH, ICMP6_DST_UNREACH_NOPORT});
 }
 
 static void answer_echo(struct net_lcore *lcore, struct rte_mbuf *packet, uint8_t reply_type)

@@ -163,8 +163,10 @@ struct net_lcore {
 	struct hash_table neighbour_table;
 	unsigned waiting_count;
 
-	millis_t icmp_second;
-	unsigned icmp_answers; /* in that second */
+	struct icmp_rate {
+		millis_t second;
+		unsigned messages; /* in that second */
+	} icmp_answers, icmp_errors;
 	struct reassemblies reassemblies;
 	struct secret_sequence fragment_ids;
 	struct timer_wheel neighbour_timers;

@@ -1,7 +1,7 @@
 /*
- * Checks a received IP packet and brings it into the form that packet.h describes. Each function
- * takes the packet, and returns it, or the whole packet that this fragment has completed, or NULL.
- * Private to lib/net.
+ * Checks a received IP packet and brings it into the form that packet.h describes. Each input
+ * function takes the packet, and returns it, or the whole packet that this fragment has completed,
+ * or NULL. Private to lib/net.
  */
 #pragma once
 
@@ -13,6 +13,10 @@ struct rte_mbuf *ipv4_input(struct net_lcore *lcore, const struct arrival *arriv
 /* What it returns is ICMPv6, or else UDP or SCTP for one of the port's configured addresses. */
 struct rte_mbuf *ipv6_input(struct net_lcore *lcore, const struct arrival *arrival,
 			    struct rte_mbuf *packet);
+
+/* Whether an ICMPv6 error lies behind the extension headers of an IPv6 packet, as far as it shows.
+ */
+bool ipv6_carries_error(struct bytes packet);
 
 /* Notes in a packet which port on its link has its destination, and as which of its addresses. */
 static inline bool find_port(const struct net *net, const struct arrival *arrival,

@@ -9,6 +9,7 @@ enum {
 	MOST_EXTENSIONS = 8,
 	FRAGMENT_OFFSET_MASK = 0xfff8,
 	MORE_FRAGMENTS = 1,
+	INCOMPLETE_CHAIN = 3, /* a code of Parameter Problem (RFC 7112 5) */
 	OPTION_PAD1 = 0,
 	/* The top two bits of an option's type say what a node does that does not know it. */
 	SKIP_OPTION = 0,
@@ -58,6 +59,37 @@ static bool is_extension(uint8_t type)
 	       type == IPPROTO_DSTOPTS;
 }
 
+static size_t extension_size(uint8_t type, const uint8_t *header)
+{
+	return (size_t)EXTENSION_UNIT * (type == IPPROTO_FRAGMENT ? 1 : 1 + header[1]);
+}
+
+/*
+ * Passes over extension headers without judging them, and returns what follows, whose type it
+ * notes. That is empty if they fill the packet, or if the packet is a later fragment.
+ */
+static struct bytes behind_extensions(struct bytes rest, uint8_t *type)
+{
+	while (is_extension(*type)) {
+		if (rest.len < EXTENSION_UNIT || rest.len < extension_size(*type, rest.data) ||
+		    (*type == IPPROTO_FRAGMENT && load_be16(rest.data + 2) & FRAGMENT_OFFSET_MASK))
+			return NO_BYTES;
+
+		size_t len = extension_size(*type, rest.data);
+		*type = rest.data[0];
+		rest = bytes_from(rest, len);
+	}
+	return rest;
+}
+
+bool ipv6_carries_error(struct bytes packet)
+{
+	uint8_t type = BYTES_AS(struct rte_ipv6_hdr, packet)->proto;
+	struct bytes rest = behind_extensions(bytes_from(packet, IPV6_HEADER_SIZE), &type);
+
+	return rest.len && type == IPPROTO_ICMPV6 && !(rest.data[0] & ICMP6_INFOMSG_MASK);
+}
+
 static bool pass_extension(struct chain *chain, uint8_t type)
 {
 	struct bytes header = bytes_from(chain->packet, chain->at);
@@ -65,7 +97,7 @@ static bool pass_extension(struct chain *chain, uint8_t type)
 	if (header.len < EXTENSION_UNIT)
 		return false;
 
-	size_t len = (size_t)EXTENSION_UNIT * (type == IPPROTO_FRAGMENT ? 1 : 1 + header.data[1]);
+	size_t len = extension_size(type, header.data);
 	if (len > header.len)
 		return false;
 	if (type == IPPROTO_FRAGMENT) {
@@ -130,6 +162,20 @@ static struct fragment fragment_of(const struct chain *chain)
 				 .data = bytes_from(chain->packet, chain->at)};
 }
 
+/* 4.5 names three faults of a single fragment that its sender is told of. */
+static bool check_fragment(struct chain *chain, const struct fragment *fragment)
+{
+	uint8_t type = fragment->protocol;
+
+	if (fragment->more && fragment->data.len % EXTENSION_UNIT)
+		return refuse(chain, ICMP6_PARAMPROB_HEADER,
+			      offsetof(struct rte_ipv6_hdr, payload_len));
+	if (fragment->offset + fragment->data.len > UINT16_MAX)
+		return refuse(chain, ICMP6_PARAMPROB_HEADER, chain->type_at + 2);
+	return fragment->offset || behind_extensions(fragment->data, &type).len ||
+	       refuse(chain, INCOMPLETE_CHAIN, 0);
+}
+
 static void take_out_extensions(struct rte_mbuf *packet, const struct chain *chain)
 {
 	uint8_t protocol = present_type(chain);
@@ -164,6 +210,8 @@ static struct rte_mbuf *follow_chain(struct net_lcore *lcore, struct rte_mbuf *p
 	if (chain.fragment_bits) {
 		struct fragment fragment = fragment_of(&chain);
 
+		if (!check_fragment(&chain, &fragment))
+			return discard(lcore, packet, &chain, COUNTER_fragments_discarded);
 		packet = reassembly_add(lcore, packet, &fragment);
 		return packet ? follow_chain(lcore, packet, true) : NULL;
 	}

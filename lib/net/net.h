@@ -176,5 +176,8 @@ void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct 
 void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,
 		  uint16_t destination_port, struct bytes payload);
 
+/* Tells the sender of a UDP packet over IPv6 that nothing listens at its port (RFC 4443 3.1). */
+void net_report_closed_port(struct net_lcore *lcore, const struct rte_mbuf *packet);
+
 /* Verifies the CRC32c unless the NIC has. */
 bool net_sctp_checksum_ok(struct rte_mbuf *packet);

@@ -47,6 +47,7 @@ static bool admit(const struct sending *sending, size_t index, unsigned rtcp)
 	struct relay *relay = sending->datagrams->relays[index];
 
 	if (!relay->own_id) {
+		net_report_closed_port(sending->plane->net, sending->packets[index]);
 		COUNT(unknown_bearer);
 		return false;
 	}

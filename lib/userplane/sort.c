@@ -98,6 +98,7 @@ static __rte_always_inline void sort_rtp(struct user_plane *plane, struct rte_mb
 		rtp_slot(&plane->table.space, packet_address_index(packet), SWAP_16(udp->dst_port));
 
 	if (unlikely(slot == NO_SLOT || !is_own_slot(plane, slot))) {
+		net_report_closed_port(plane->net, packet);
 		discard(packet, COUNTER_unknown_bearer);
 		return;
 	}

@@ -52,13 +52,15 @@ def test_oldest_packet_makes_room_when_all_places_are_taken(world):
     world.gateway.expect_counters(fragments_discarded=3, packets_reassembled=2)
 
 
-def test_duplicate_is_passed_over_and_a_contradiction_ends_the_packet(world):
+def test_duplicate_is_passed_over_and_a_contradiction_ends_the_packet(world, ip_family):
     world.start_on_tap()
     for ident, second in enumerate([dict(start=1000, end=1400), dict(start=0, end=1200, change=lambda part: part[::-1]),
                                     dict(start=8, end=16, more=False)]):
         send_part(world, HOST, ident, 0, 1200)
         send_part(world, HOST, ident, **second)
     send_part(world, HOST, 7, 0, 1201)
+    if ip_family == "ipv6":
+        assert world.network.take(world.access.icmp, "Parameter Problem").payload[0] == 4
     send_part(world, HOST, 8, 0, 1200)
     send_part(world, HOST, 8, 0, 1200)
     send_part(world, HOST, 8, 1200, 2008)

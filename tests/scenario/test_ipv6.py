@@ -68,7 +68,7 @@ def test_multicast_queries_of_both_versions_are_answered(world):
 
 
 def test_link_local_router_and_addresses(world):
-    start(world, router="fe80::2")
+    start(world, router="fe80::2%iuh0")
     ping(world, FAR, to=GATEWAY)
     expect_pong(world)
     assert (LINK_LOCAL, "fe80::2") in [(arp.sender, arp.target) for arp in world.access.arps]
@@ -126,6 +126,37 @@ def test_header_that_cannot_be_followed_is_reported_to_its_sender(world):
         assert world.network.take(world.access.icmp, "Parameter Problem").payload == \
             wire.icmpv6(GATEWAY, HOST, 4, code, struct.pack("!I", pointer) + packet[:1232])
     world.gateway.expect_counters(icmp_errors_sent=4, unknown_protocol=1, ip_malformed=3)
+
+
+def fragment(protocol, offset, more, data):
+    return FRAGMENT, struct.pack("!BxHI", protocol, offset | more, 7) + data
+
+
+def test_faulty_fragment_is_reported_to_its_sender(world):
+    start(world)
+    for faulty, code, pointer in [
+            (fragment(ICMPV6, 0, True, b"\x80" + bytes(12)), 0, 4), (fragment(ICMPV6, 65528, False, bytes(16)), 0, 42),
+            (fragment(DESTINATION_OPTIONS, 0, True, b"\x3a\0" + PADDING), 3, 0)]:
+        packet = send(world, *faulty)
+        assert world.network.take(world.access.icmp, "Parameter Problem").payload == \
+            wire.icmpv6(GATEWAY, HOST, 4, code, struct.pack("!I", pointer) + packet)
+    world.gateway.expect_counters(icmp_errors_sent=3, fragments_discarded=3)
+
+
+def test_no_error_is_sent_about_an_error(world):
+    error = wire.icmpv6(HOST, GATEWAY, 1, 4, bytes(49))
+    send(start(world), DESTINATION_OPTIONS, b"\x3a\0\x9e\4\0\0\0\0" + error)
+    send(world, *fragment(ICMPV6, 0, True, error))
+    world.gateway.expect_counters(ip_malformed=1, fragments_discarded=1, icmp_errors_sent=0)
+
+
+def test_closed_udp_port_is_reported_unless_the_datagram_is_damaged(world):
+    send(start(world), wire.UDP, wire.udp((HOST, 7000), (GATEWAY, 9), b"probe")[:-1] + b"?")
+    for port in 9, 33434:  # outside the ports for RTP, and among them
+        packet = send(world, wire.UDP, wire.udp((HOST, 7000), (GATEWAY, port), b"probe"))
+        assert world.network.take(world.access.icmp, "Port Unreachable").payload == \
+            wire.icmpv6(GATEWAY, HOST, 1, 4, bytes(4) + packet)
+    world.gateway.expect_counters(unknown_bearer=3, icmp_errors_sent=2)
 
 
 def test_malformed_packets_are_dropped_silently(world):
