@@ -46,7 +46,7 @@ static void take_extensions(struct aper *in, const IeExtensions_t *extensions,
 		struct aper value = aper_reader(extension.value);
 
 		if (extension.id == HNBAP_IE_INTERNET_INFORMATION)
-			location->internet_address = hnbap_ip_address_read(&value);
+			location->internet_address = ip_unmapped(hnbap_ip_address_read(&value));
 		else
 			value.not_understood = true;
 		in->malformed |= value.malformed;

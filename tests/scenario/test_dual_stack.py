@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 from harness import iuh, mobility, ranap, sctp
-from harness.per import bits
+from harness.per import bits, sized, u16
 from harness.wire import SCTP, run
 from harness.world import exchange
 
@@ -89,6 +89,18 @@ def test_any_spelling_is_read_in_lists_and_filters(world):
     assert away.expect_rejection()[iuh.CAUSE] == iuh.UNAUTHORISED_HNB
     assert [(row["identity"], row["address"]) for row in world.gateway.show("hnbs", "address=2001:0DB8:5:0:0:0:0:05")] \
         == [("home", "2001:db8:5::5")]
+
+
+def test_address_that_an_hnb_reports_is_compared_with_its_places_in_either_family(world):
+    def location(address):
+        """With no field but the extension HNB Internet Information."""
+        return b"\x10" + u16(0) + u16(17) + b"\0" + sized(bits(*mobility.ip_address(address)))
+    world.start(access={"locations": ["2001:db8:7::/48", "192.0.2.0/24"]})
+    for reported, shown in ("2001:db8:7::7", "2001:db8:7::7"), ("::ffff:192.0.2.7", "192.0.2.7"):
+        assert world.hnb_row(world.hnb(location=location(reported)))["location"]["address"] == shown
+    away = world.associate(location=location("2001:db8:8::7"))
+    away.request_registration()
+    assert away.expect_rejection()[iuh.CAUSE] == iuh.UNAUTHORISED_LOCATION
 
 
 def test_filter_finds_a_bearers_end_by_its_address(world):
