@@ -39,12 +39,13 @@ def test_accept_offers_the_mux_port(hnb):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_demultiplexing_any_bundle_gives_exactly_its_frames(world, hnb, seed):
+def test_demultiplexing_any_bundle_gives_exactly_its_frames(world, hnb, seed, ip_family):
     chance, bearers = random.Random(seed), [world.bearer(hnb) for _ in range(5)]
     for _ in range(150):
         sizes = [chance.choice([12, 47, 255, chance.randint(12, 255)]) for _ in range(chance.randint(1, 30))]
         frames = [(chance.choice(bearers), rtp(1, 12) + chance.randbytes(size - 12)) for size in sizes]
-        send_bundle(hnb, *(frame_of(*frame) for frame in frames), with_checksum=chance.random() < 0.8)
+        send_bundle(hnb, *(frame_of(*frame) for frame in frames),
+                    with_checksum=chance.random() < 0.8 or ip_family == "ipv6")
         for bearer, payload in frames:
             bearer.expect_up(payload)
     bearers[0].exchange()
