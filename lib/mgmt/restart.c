@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* The environment tells the new program its predecessor's role, and the operator's socket or -1. */
@@ -16,13 +17,15 @@
 #define CLIENT_VARIABLE "HNBGW_RESTART_CLIENT"
 
 enum {
-	CHECK_SECONDS = 120
+	CHECK_SECONDS = 120,
+	LINK_WAIT_MS = 2000,
 };
 
 enum restart_state {
 	RESTART_IDLE,
 	RESTART_CHECKING,
 	RESTART_REQUESTED,
+	RESTART_FINISHING, /* the operator has not been answered yet */
 };
 
 static _Atomic enum restart_state state;
@@ -47,6 +50,8 @@ void restart_init(char **argv)
 	has_restarted = true;
 	earlier_role = strcmp(role, role_name(GATEWAY_ACTIVE)) ? GATEWAY_STANDBY : GATEWAY_ACTIVE;
 	waiting_client = (int)strtol(client, NULL, 10);
+	if (waiting_client >= 0)
+		state = RESTART_FINISHING;
 	unsetenv(ROLE_VARIABLE);
 	unsetenv(CLIENT_VARIABLE);
 }
@@ -56,35 +61,59 @@ const enum gateway_role *restart_earlier_role(void)
 	return has_restarted ? &earlier_role : NULL;
 }
 
-static void tell_client(const char *key, json_t *value)
+static void tell_client(int client, const char *key, json_t *value)
 {
 	json_t *line = json_pack("{so}", key, value);
 
-	if (waiting_client >= 0 && json_dumpfd(line, waiting_client, JSON_COMPACT) == 0)
-		dprintf(waiting_client, "\n");
+	if (json_dumpfd(line, client, JSON_COMPACT) == 0)
+		dprintf(client, "\n");
 	json_decref(line);
 }
 
-static void dismiss_client(void)
+static void wait_for_link(struct gateway *gateway)
 {
-	if (waiting_client >= 0)
-		close(waiting_client);
-	waiting_client = -1;
+	uint64_t began = state_clock();
+
+	while (role_status(gateway).role == GATEWAY_ACTIVE &&
+	       !inspect_total(gateway, COUNTER_links_active) && state_age(began) < LINK_WAIT_MS) {
+		gateway_do_housekeeping(gateway);
+		usleep(1000);
+	}
 }
 
 void restart_report_success(struct gateway *gateway)
 {
-	tell_client("message", json_sprintf("Restarted as version " HNBGW_VERSION ". %s",
-					    role_describe_start(gateway).message));
-	tell_client("done", json_true());
-	dismiss_client();
+	if (state != RESTART_FINISHING)
+		return;
+	wait_for_link(gateway);
+
+	int client = waiting_client;
+	waiting_client = -1;
+	state = RESTART_IDLE;
+	tell_client(client, "message",
+		    json_sprintf("Restarted as version " HNBGW_VERSION ". %s",
+				 role_describe_start(gateway).message));
+	tell_client(client, "done", json_true());
+	close(client);
 }
 
 void restart_report_failure(const struct failure *failure)
 {
-	tell_client("error",
+	if (waiting_client < 0)
+		return;
+	tell_client(waiting_client, "error",
 		    json_sprintf("the new program has failed to start: %s", failure->message));
-	dismiss_client();
+	close(waiting_client);
+	waiting_client = -1;
+}
+
+struct text restart_describe_folder(const struct config *config)
+{
+	struct stat folder = {0};
+
+	stat(config->state.folder, &folder);
+	return text_printf("# Its state.folder is inode %jx:%jx.\n", (uintmax_t)folder.st_dev,
+			   (uintmax_t)folder.st_ino);
 }
 
 static bool check_successor(const struct config *config, struct failure *failure)
@@ -96,9 +125,14 @@ static bool check_successor(const struct config *config, struct failure *failure
 
 	if (!subprocess_run(words, CHECK_SECONDS, &output, &cause))
 		return fail(failure, "nothing was restarted: %s", cause.message);
-	return strstr(output.tail, agreement.chars) ||
-	       fail(failure, "nothing was restarted: %s cannot take over records of version %d",
-		    words[0], STATE_FORMAT_VERSION);
+	if (!strstr(output.tail, agreement.chars))
+		return fail(failure,
+			    "nothing was restarted: %s cannot take over records of version %d",
+			    words[0], STATE_FORMAT_VERSION);
+	return strstr(output.tail, restart_describe_folder(config).chars) ||
+	       fail(failure,
+		    "nothing was restarted: state.folder has changed, so all calls would end; "
+		    "stop and start the gateway instead");
 }
 
 static void request(int client)

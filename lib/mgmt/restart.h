@@ -12,13 +12,19 @@
 /* What `hnbgwd --check-restart` prints last, by which the running program knows its successor. */
 #define RESTART_AGREEMENT "# This program can take over records of version %d.\n"
 
+/* The line before it names the folder that the successor would go on from. */
+struct text restart_describe_folder(const struct config *config);
+
 /* Notes how this process was started. Call it before any other thread exists. */
 void restart_init(char **argv);
 
 /* The role that the earlier program had, or NULL unless a restart has started this one. */
 const enum gateway_role *restart_earlier_role(void);
 
-/* Tells the operator who is waiting, if any, that traffic flows again or why the start failed. */
+/*
+ * Tells the operator who is waiting, if any, that traffic flows again or why the start failed. The
+ * first waits up to 2 seconds for a link to the core, and does the main thread's work meanwhile.
+ */
 void restart_report_success(struct gateway *gateway);
 void restart_report_failure(const struct failure *failure);
 

@@ -97,7 +97,9 @@ void nodes_resume(struct iu *iu, const struct record_set *saved)
 			continue;
 
 		struct node *node = &iu->nodes[former.number];
-		if (former.was_configured_to_drain == node->config->drain)
+		bool has_newer_order =
+			node->draining != node->config->drain; /* given to a standby */
+		if (!has_newer_order && former.was_configured_to_drain == node->config->drain)
 			node_set_draining(iu, node, former.was_draining);
 		if (former.was_up && node->state != NODE_UP)
 			node_resume(iu, node);

@@ -269,7 +269,7 @@ void gateway_leave_for_restart(struct gateway *gateway)
 	gateway_stop(gateway);
 	gateway_drain_logs(gateway);
 	if (gateway->phase == PHASE_SERVING)
-		store_mark_orderly(gateway->store);
+		store_mark(gateway->store, STATE_ORDERLY);
 	net_stop_nics(gateway->net);
 }
 

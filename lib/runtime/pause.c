@@ -95,5 +95,6 @@ void gateway_forget_all(struct gateway *gateway)
 	for (unsigned i = 0; i < gateway->config->lcores.workers_count; i++)
 		empty_channels(&gateway->channels[i]);
 	gateway->lcores_restored = 0;
+	gateway->draining = false;
 	pthread_mutex_unlock(&gateway->change_lock);
 }

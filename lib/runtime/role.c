@@ -11,14 +11,9 @@
 #include "state/sender.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 /* In milliseconds. */
 enum {
-	/* How long `role: active` waits to hear of another gateway, and then for that one's copy.
-	 */
-	FIRST_LOOK_WAIT = 200,
-	LOADING_WAIT = 10000,
 	LAG_FOR_ALARM = 5000,
 };
 
@@ -154,27 +149,6 @@ static void become_active(struct gateway *gateway, bool is_promotion)
 	start_sending(gateway);
 }
 
-static void wait_for_follower(struct follower *follower, enum follower_phase phase,
-			      unsigned longest)
-{
-	for (unsigned waited = 0; waited < longest && follower_status(follower).phase == phase;
-	     waited++)
-		usleep(1000);
-}
-
-/* Another gateway may have taken over while this one was down. */
-static bool finds_other_active(struct gateway *gateway)
-{
-	struct follower *follower = gateway->redundancy->follower;
-
-	if (!follower)
-		return false;
-	wait_for_follower(follower, FOLLOWER_LOOKING, FIRST_LOOK_WAIT);
-	if (!follower_status(follower).other_is_active)
-		wait_for_follower(follower, FOLLOWER_LOADING, LOADING_WAIT);
-	return follower_status(follower).other_is_active;
-}
-
 void role_begin(struct gateway *gateway, const enum gateway_role *before_restart)
 {
 	const struct state_config *state = &gateway->config->state;
@@ -188,7 +162,7 @@ void role_begin(struct gateway *gateway, const enum gateway_role *before_restart
 	start_following(gateway);
 	if (!wants_to_be_active)
 		LOG(INFO, "standby: silent until 'hnbgwctl promote'");
-	else if (finds_other_active(gateway))
+	else if (state->redis.port && follower_finds_other_active(gateway->redundancy->follower))
 		LOG(WARNING, "standby: another gateway has been promoted, and is active");
 	else
 		become_active(gateway, false);
@@ -202,6 +176,9 @@ bool role_promote(struct gateway *gateway)
 	pthread_mutex_lock(&gateway->redundancy->changing);
 	bool changes = !is_active(gateway);
 	if (changes) {
+		struct follower *follower = gateway->redundancy->follower;
+
+		gateway->store->doubts_saved = follower && !follower_catch_up(follower);
 		become_active(gateway, true);
 		LOG(INFO, "promoted: this gateway is now the active one");
 	}

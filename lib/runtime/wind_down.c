@@ -1,6 +1,8 @@
 /* Ends the gateway's service in good order: first towards the HNBs, and then towards the core. */
 #include "runtime/internal.h"
 
+#include "state/store.h"
+
 #include <unistd.h>
 
 enum {
@@ -49,6 +51,8 @@ void gateway_wind_down(struct gateway *gateway)
 		gateway_set_mode(gateway, SHARD_STOPPING);
 		wait_for_zero(gateway, count_iuh_objects);
 		wait_for_zero(gateway, stop_and_count_links);
+		if (gateway->store)
+			store_mark(gateway->store, STATE_EMPTY);
 	}
 	role_end(gateway);
 }

@@ -7,14 +7,22 @@
 #include "state/redis.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #define COMPLETE_COPY "copy"
 #define LOADING_COPY "copy.new"
 
+/* How long catching up waits for one answer with a copy and without, and in all. */
+enum {
+	PATIENCE_WITH_COPY_MS = 100,
+	PATIENCE_MS = 250,
+	CATCHING_UP_MS = 10000,
+};
+
 /* The head of the copy in Redis, or of a batch. */
 struct head {
 	uint64_t version, term, copy, batch;
-	bool is_filling, has_ended;
+	bool is_filling, has_ended, has_stopped;
 	struct text id; /* in the stream of batches; it begins with Redis's time */
 };
 
@@ -28,9 +36,10 @@ struct follower {
 	struct inventory inventories[PART_COUNT]; /* empty unless it is loading */
 	struct head position;			  /* the last batch that has been applied */
 
-	_Atomic enum follower_phase phase;
 	_Atomic uint64_t latest_term, other_active_at, current_at;
+	_Atomic uint64_t last_recent_batch; /* Redis's time of the last that was recent when seen */
 	atomic_bool has_copy;
+	atomic_bool has_seen_term, has_caught_up; /* since the thread began */
 };
 
 static void read_phase(struct head *head, const redisReply *phase, const redisReply *id)
@@ -38,7 +47,8 @@ static void read_phase(struct head *head, const redisReply *phase, const redisRe
 	struct bytes name = reply_bytes(phase), text = reply_bytes(id);
 
 	head->is_filling = bytes_equal(name, STRING_BYTES("filling"));
-	head->has_ended = bytes_equal(name, STRING_BYTES("ended"));
+	head->has_stopped = bytes_equal(name, STRING_BYTES("stopped"));
+	head->has_ended = head->has_stopped || bytes_equal(name, STRING_BYTES("ended"));
 	head->id = text_printf("%.*s", (int)text.len, text.len ? (const char *)text.data : "");
 }
 
@@ -50,6 +60,8 @@ static uint64_t time_of(const struct follower *follower, const struct head *head
 static void note_activity(struct follower *follower, const struct head *head)
 {
 	follower->other_active_at = head->has_ended ? 0 : time_of(follower, head);
+	if (state_age(follower->other_active_at) < ACTIVE_TIMEOUT_MS)
+		follower->last_recent_batch = strtoull(head->id.chars, NULL, 10);
 }
 
 static bool read_head(struct follower *follower, struct head *head)
@@ -71,9 +83,17 @@ static bool read_head(struct follower *follower, struct head *head)
 		reply_number(reply_item(reply, 2)), reply_number(reply_item(reply, 3))};
 	read_phase(head, reply_item(reply, 4), reply_item(reply, 5));
 	follower->latest_term = MAX(follower->latest_term, head->term);
+	follower->has_seen_term = head->term != 0;
 	if (head->term > follower->own_term)
 		note_activity(follower, head);
 	return true;
+}
+
+/* A gateway that was stopped has ended its calls, so its records are not to be resumed. */
+static void note_position(const struct follower *follower, struct record_set *set)
+{
+	set->manifest->current_at = time_of(follower, &follower->position);
+	set->manifest->origin = follower->position.has_stopped ? STATE_EMPTY : STATE_COPIED;
 }
 
 static void apply_record(struct record_set *set, struct bytes key, struct bytes value)
@@ -151,7 +171,7 @@ static bool apply_batch(struct follower *follower, struct record_set *set, const
 	follower->position.batch++;
 	read_phase(&follower->position, reply_item(fields, 5), reply_item(batch, 0));
 	note_activity(follower, &follower->position);
-	set->manifest->current_at = time_of(follower, &follower->position);
+	note_position(follower, set);
 	return true;
 }
 
@@ -173,6 +193,14 @@ static bool follow(struct follower *follower, struct record_set *set)
 	return batches && is_in_sequence;
 }
 
+static bool follow_until(struct follower *follower, struct record_set *set, const struct head *head)
+{
+	while (follower->position.batch < head->batch)
+		if (!follow(follower, set))
+			return false;
+	return true;
+}
+
 /* The entries change while they are read. The batches of that time make them whole again. */
 static bool load(struct follower *follower, const struct head *head)
 {
@@ -188,13 +216,10 @@ static bool load(struct follower *follower, const struct head *head)
 		return false;
 	}
 	follower->loading->manifest->term = head->term;
-	follower->loading->manifest->current_at = time_of(follower, head);
+	note_position(follower, follower->loading);
 	if (!load_entries(follower) || !read_head(follower, &later) || later.copy != head->copy)
 		return false;
-	while (follower->position.batch < later.batch)
-		if (!follow(follower, follower->loading))
-			return false;
-	return true;
+	return follow_until(follower, follower->loading, &later);
 }
 
 static bool load_all_parts(struct follower *follower, const struct head *head)
@@ -231,20 +256,16 @@ static bool find_copy(struct follower *follower)
 {
 	struct head head;
 
-	if (!read_head(follower, &head) || head.term <= follower->own_term) {
-		follower->phase = FOLLOWER_WAITING;
+	if (!read_head(follower, &head) || head.term <= follower->own_term)
 		return false;
-	}
 	if (head.version != STATE_FORMAT_VERSION) {
 		alarm_raise(ALARM_copy_unusable, "",
 			    "the active gateway writes records of the unknown version %lu",
 			    head.version);
-		follower->phase = FOLLOWER_WAITING;
 		return false;
 	}
 	if (head.copy == follower->position.copy && head.batch >= follower->position.batch)
-		return true;
-	follower->phase = FOLLOWER_LOADING;
+		return follow_until(follower, follower->complete, &head);
 	if (head.is_filling || !load_all_parts(follower, &head)) {
 		follower->position.copy = 0;
 		return false;
@@ -268,10 +289,23 @@ static void *run(void *argument)
 					    strerror((int)manifest->write_error));
 			follower->current_at = manifest->current_at;
 			follower->has_copy = true;
-			follower->phase = FOLLOWER_FOLLOWING;
+			follower->has_caught_up = true;
 		}
+		follower->has_caught_up = true;
 	} while (redis_pause(&follower->redis, REDIS_RETRY_MS));
 	return NULL;
+}
+
+static void start_thread(struct follower *follower)
+{
+	follower->has_seen_term = follower->has_caught_up = false;
+	must_start_thread(&follower->thread, "redis-follower", run, follower);
+}
+
+static void stop_thread(struct follower *follower)
+{
+	redis_interrupt(&follower->redis);
+	pthread_join(follower->thread, NULL);
 }
 
 struct follower *follower_start(const struct copy_settings *settings, struct state_store *store)
@@ -284,33 +318,67 @@ struct follower *follower_start(const struct copy_settings *settings, struct sta
 	follower->loading = &follower->sets[1];
 	follower->latest_term = follower->own_term = store_saved_term(store);
 	follower->current_at = state_clock();
-	must_start_thread(&follower->thread, "redis-follower", run, follower);
+	start_thread(follower);
 	return follower;
 }
 
 struct follower_status follower_status(const struct follower *follower)
 {
 	return (struct follower_status){
-		.phase = follower->phase,
 		.has_copy = follower->has_copy,
 		.other_is_active = state_age(follower->other_active_at) < ACTIVE_TIMEOUT_MS,
 		.lag = state_age(follower->current_at),
 	};
 }
 
+/* The thread begins anew, because nothing else ends its wait for a batch and makes it ask at once.
+ */
+bool follower_catch_up(struct follower *follower)
+{
+	uint64_t patience = follower->has_copy ? PATIENCE_WITH_COPY_MS : PATIENCE_MS;
+	uint64_t began = state_clock();
+
+	stop_thread(follower);
+	redis_end_interruption(&follower->redis);
+	start_thread(follower);
+	while (!follower->has_caught_up && redis_waiting_time(&follower->redis) < patience &&
+	       state_age(began) < CATCHING_UP_MS)
+		usleep(200);
+	return follower->has_seen_term;
+}
+
+/*
+ * Recent batches may be of a gateway that has just died, such as this one before it lost its
+ * records. It counts as dead once Redis confirms that no more have come.
+ */
+bool follower_finds_other_active(struct follower *follower)
+{
+	follower_catch_up(follower);
+
+	uint64_t seen = follower->last_recent_batch, began = state_clock();
+	if (!seen)
+		return false;
+	while (follower->last_recent_batch == seen && state_age(began) < ACTIVE_TIMEOUT_MS)
+		usleep(1000);
+	return follower->last_recent_batch != seen || !follower_catch_up(follower) ||
+	       follower->last_recent_batch != seen;
+}
+
 uint64_t follower_finish(struct follower *follower)
 {
 	if (!follower)
 		return 0;
-	redis_interrupt(&follower->redis);
-	pthread_join(follower->thread, NULL);
+	stop_thread(follower);
 	redis_destroy(&follower->redis);
 
 	uint64_t term = follower->latest_term;
+	if (record_set_origin(follower->complete) == STATE_EMPTY)
+		record_set_close(follower->complete);
 	if (term > follower->own_term)
 		store_adopt_copy(follower->store, follower->complete, COMPLETE_COPY);
 	record_set_close(follower->complete);
 	record_set_close(follower->loading);
+	record_set_remove(follower->store->folder, COMPLETE_COPY);
 	record_set_remove(follower->store->folder, LOADING_COPY);
 	alarm_clear(ALARM_copy_unusable, "");
 	free(follower);

@@ -10,16 +10,7 @@
 
 struct follower;
 
-enum follower_phase {
-	FOLLOWER_LOOKING, /* it has not yet heard from Redis */
-	FOLLOWER_WAITING, /* Redis is absent, or has nothing newer than this gateway's own records
-			   */
-	FOLLOWER_LOADING,
-	FOLLOWER_FOLLOWING,
-};
-
 struct follower_status {
-	enum follower_phase phase;
 	bool has_copy;
 	bool other_is_active; /* another gateway is writing to Redis */
 	uint64_t lag;	      /* the copy's age in milliseconds, or how long there has been none */
@@ -27,6 +18,15 @@ struct follower_status {
 
 struct follower *follower_start(const struct copy_settings *settings, struct state_store *store);
 struct follower_status follower_status(const struct follower *follower);
+
+/*
+ * Waits until it has all that Redis has now, but not for a Redis that is slow to answer. Returns
+ * whether Redis has said which gateway was active last.
+ */
+bool follower_catch_up(struct follower *follower);
+
+/* Catches up, and finds out whether another gateway has taken over and is still active. */
+bool follower_finds_other_active(struct follower *follower);
 
 /*
  * Stops, and makes the store's saved set the newest there is: the copy, or this gateway's own

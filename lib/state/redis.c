@@ -2,6 +2,7 @@
 
 #include "base/alarm.h"
 #include "base/socket_address.h"
+#include "state/record_set.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>
@@ -102,11 +103,12 @@ const redisReply *redis_call(struct redis *redis, int wanted, const char *format
 {
 	va_list values;
 
-	if (!redis->context && !connect_and_log_in(redis))
-		return NULL;
+	redis->asked_at = state_clock();
 	va_start(values, format);
-	bool has_reply = keep_reply(redis, redisvCommand(redis->context, format, values));
+	bool has_reply = (redis->context || connect_and_log_in(redis)) &&
+			 keep_reply(redis, redisvCommand(redis->context, format, values));
 	va_end(values);
+	redis->asked_at = 0;
 	if (!has_reply)
 		return NULL;
 
@@ -144,6 +146,19 @@ void redis_interrupt(struct redis *redis)
 		shutdown(redis->socket, SHUT_RDWR);
 	pthread_cond_signal(&redis->interruption);
 	pthread_mutex_unlock(&redis->lock);
+}
+
+void redis_end_interruption(struct redis *redis)
+{
+	disconnect(redis);
+	redis->is_interrupted = false;
+}
+
+uint64_t redis_waiting_time(const struct redis *redis)
+{
+	uint64_t asked_at = redis->asked_at;
+
+	return asked_at ? state_age(asked_at) : 0;
 }
 
 const redisReply *reply_item(const redisReply *array, size_t index)

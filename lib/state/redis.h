@@ -8,6 +8,7 @@
 
 #include <hiredis/hiredis.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 enum {
 	REDIS_RETRY_MS = 100,
@@ -21,6 +22,7 @@ struct redis {
 	pthread_cond_t interruption;
 	int socket; /* -1 if there is none. The lock guards this and the next */
 	bool is_interrupted;
+	_Atomic uint64_t asked_at; /* when the present call began, or 0 */
 };
 
 void redis_init(struct redis *redis, const struct copy_settings *settings);
@@ -38,6 +40,12 @@ bool redis_pause(struct redis *redis, unsigned milliseconds);
 
 /* Makes the present call or pause fail, and all later ones. */
 void redis_interrupt(struct redis *redis);
+
+/* Lets calls succeed again, on a new connection. No thread may be using it. */
+void redis_end_interruption(struct redis *redis);
+
+/* The milliseconds for which the present call has been waiting, or 0. Any thread may ask. */
+uint64_t redis_waiting_time(const struct redis *redis);
 
 /* These read replies whose shape is not trusted: what is missing gives NULL, nothing or 0. */
 const redisReply *reply_item(const redisReply *array, size_t index);

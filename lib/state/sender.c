@@ -184,6 +184,11 @@ static bool send_in_order(struct sender *sender, struct fifo *first, struct fifo
 	}
 }
 
+static const char *last_phase(const struct sender *sender)
+{
+	return record_set_origin(sender->records) == STATE_EMPTY ? "stopped" : "ended";
+}
+
 /* Records of kind 0 are read first and sent last, so that they are never ahead of the others. */
 static void copy_changes(struct sender *sender, bool is_last)
 {
@@ -202,7 +207,7 @@ static void copy_changes(struct sender *sender, bool is_last)
 	bool is_due = all || is_last || fifo_words(&kind_0) || fifo_words(&others) ||
 		      began - sender->sent_at >= HEARTBEAT_MS;
 	if (!is_due || send_in_order(sender, &others, &kind_0, all ? "filling" : "active",
-				     is_last ? "ended" : "active"))
+				     is_last ? last_phase(sender) : "active"))
 		sender->copied_until = began;
 	else
 		sender->copy = 0;

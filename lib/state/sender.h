@@ -15,7 +15,10 @@ struct sender *sender_create(const struct copy_settings *settings, struct record
 /* Replaces Redis's copy by the sender's set, unless Redis knows of a later term than the set's. */
 void sender_start(struct sender *sender);
 
-/* Gives Redis a short time to take the last changes. The set may be closed afterwards. */
+/*
+ * Gives Redis a short time to take the last changes. The set may be closed afterwards. If its
+ * origin is STATE_EMPTY by now, the copy says that nobody is to go on from its records.
+ */
 void sender_stop(struct sender *sender);
 
 /* Passes on a change of a part other than the records. Any management thread may call this. */

@@ -4,7 +4,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -36,9 +38,22 @@ static void note_crash(int number)
 	raise(number);
 }
 
+/* The records have IMSIs, but other programs may need what else the parents will hold. */
+static bool make_folder(const char *folder)
+{
+	char parent[PATH_MAX];
+
+	for (const char *end = folder; (end = strchr(end + 1, '/')) && end[1];) {
+		snprintf(parent, sizeof(parent), "%.*s", (int)(end - folder), folder);
+		if (access(parent, F_OK) != 0 && mkdir(parent, 0755) != 0 && errno != EEXIST)
+			return false;
+	}
+	return mkdir(folder, 0700) == 0 || errno == EEXIST;
+}
+
 bool store_check_folder(const struct state_config *config, struct failure *failure)
 {
-	bool exists = mkdir(config->folder, 0700) == 0 || errno == EEXIST;
+	bool exists = make_folder(config->folder);
 
 	return (exists && access(config->folder, W_OK | X_OK) == 0) ||
 	       fail(failure, "state.folder: cannot write to %s: %m", config->folder);
@@ -114,7 +129,9 @@ static void open_saved(struct state_store *store)
 
 	const struct manifest *manifest = store->saved.manifest;
 	uint64_t age = state_age(manifest->current_at);
-	if (manifest->crashes >= MAX_CRASHES) {
+	if (manifest->origin == STATE_EMPTY) {
+		record_set_close(&store->saved);
+	} else if (manifest->crashes >= MAX_CRASHES) {
 		set_aside(store, "the likely cause of two crashes");
 	} else if (age > store->max_age) {
 		fail(&why, "too old: %.1f s, which is more than state.max_age", (double)age / 1000);
@@ -132,6 +149,8 @@ void store_begin(struct state_store *store, bool is_followed)
 		LOG(ERROR, "%s", failure.message);
 	if (!store->saved.manifest)
 		return;
+	if (store->doubts_saved)
+		store->saved.manifest->origin = STATE_COPIED;
 	if (store->live.manifest)
 		store->live.manifest->crashes = store->saved.manifest->crashes;
 	/* Whatever ends the process while it resumes counts as a crash. */
@@ -143,12 +162,19 @@ uint64_t store_saved_term(const struct state_store *store)
 	return record_set_term(store->folder, SAVED_RECORDS);
 }
 
+/* An exchange leaves no moment at which a crash would find no saved set. */
 static void replace_saved(struct state_store *store, const char *name)
 {
-	record_set_remove(store->folder, OLD_RECORDS);
-	renameat(store->folder, SAVED_RECORDS, store->folder, OLD_RECORDS);
+	int folder = store->folder;
+
+	record_set_remove(folder, OLD_RECORDS);
+	if (name && renameat2(folder, name, folder, SAVED_RECORDS, RENAME_EXCHANGE) == 0) {
+		renameat(folder, name, folder, OLD_RECORDS);
+		return;
+	}
+	renameat(folder, SAVED_RECORDS, folder, OLD_RECORDS);
 	if (name)
-		renameat(store->folder, name, store->folder, SAVED_RECORDS);
+		renameat(folder, name, folder, SAVED_RECORDS);
 }
 
 /* The copy stays open, because checking a large set again would lengthen the gap in voice. */
@@ -196,24 +222,36 @@ int store_write_error(const struct state_store *store)
 	return store->live.manifest ? (int)store->live.manifest->write_error : EIO;
 }
 
-void store_mark_orderly(struct state_store *store)
+void store_mark(struct state_store *store, enum state_origin origin)
 {
 	if (!store->live.manifest)
 		return;
-	store->live.manifest->origin = STATE_ORDERLY;
+	store->live.manifest->origin = origin;
 	store->live.manifest->current_at = state_clock();
+}
+
+/* By the term, the next start knows that the copy in Redis is its own and has nothing newer. */
+static void leave_only_term(struct state_store *store, uint64_t term)
+{
+	struct failure unused;
+
+	record_set_remove(store->folder, SAVED_RECORDS);
+	if (term && record_set_create(&store->live, store->folder, SAVED_RECORDS, STATE_EMPTY,
+				      false, &unused))
+		store->live.manifest->term = term;
+	record_set_close(&store->live);
 }
 
 void store_end(struct state_store *store, enum state_origin origin)
 {
+	uint64_t term =
+		store->live.manifest && store->live.is_followed ? store->live.manifest->term : 0;
+
 	on_probation = NULL;
 	store->resumed_at = 0;
-	if (store->live.manifest) {
-		store->live.manifest->origin = origin;
-		store->live.manifest->current_at = state_clock();
-	}
+	store_mark(store, origin);
 	record_set_close(&store->saved);
 	record_set_close(&store->live);
 	if (origin == STATE_EMPTY)
-		record_set_remove(store->folder, SAVED_RECORDS);
+		leave_only_term(store, term);
 }

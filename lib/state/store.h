@@ -14,11 +14,12 @@ struct state_store {
 	struct record_set live;	 /* from store_begin() until store_end() */
 	int folder;
 	uint32_t max_age;
+	bool doubts_saved; /* another gateway may have served since, so it is proven as a copy is */
 	uint64_t resumed_at;	      /* 0 once the records have proved harmless */
 	struct failure why_not_saved; /* why the saved set was refused; empty if it was not */
 };
 
-/* Makes the folder if need be, and keeps other gateways out of it. */
+/* Makes the folder and its parents if need be, and keeps other gateways out of it. */
 struct state_store *store_open(const struct state_config *config, struct failure *failure);
 
 /* Whether store_open() could use the folder, if no gateway had it. */
@@ -49,12 +50,12 @@ void store_do_housekeeping(struct state_store *store);
 /* The errno that has left the live set incomplete and so useless, or 0. */
 int store_write_error(const struct state_store *store);
 
-/* Notes that the live set is complete, and that nobody will write it any more. */
-void store_mark_orderly(struct state_store *store);
+/* Notes what the next start is to make of the live set, were the process to end now. */
+void store_mark(struct state_store *store, enum state_origin origin);
 
 /*
  * Closes the live set, which nobody may be writing any more. The next start finds it with this
- * origin. STATE_EMPTY removes it.
+ * origin. STATE_EMPTY removes its records.
  */
 void store_end(struct state_store *store, enum state_origin origin);
 

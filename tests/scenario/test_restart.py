@@ -88,6 +88,18 @@ def test_restart_through_the_api_is_answered_before_it_begins(world):
     exchange(call)
 
 
+def test_restart_returns_when_the_core_can_send(world, program):
+    call = world.call(world.hnb())
+    restart(world)
+    assert world.gateway.counters()["links_active"] == 1
+    exchange(call)
+
+
+def test_missing_parents_of_the_folder_are_made(world):
+    world.start(state={"folder": "var/lib/hnbgw/state/"})
+    assert (world.directory / "var/lib/hnbgw/state").stat().st_mode & 0o777 == 0o700
+
+
 def break_program(world, text):
     world.gateway.program.unlink()
     if text is not None:
@@ -106,7 +118,8 @@ def break_program(world, text):
     (lambda world: world.gateway.configure(ports={"core": {"interface": "absent0"}}), "no interface absent0"),
     (lambda world: world.gateway.configure(state={"folder": "/proc/state"}), "cannot write to /proc/state"),
     (lambda world: world.gateway.configure(state=None), "no longer has state.folder"),
-], ids=["missing", "garbage", "other", "crashing", "key", "lists", "cpu", "device", "folder", "no-folder"])
+    (lambda world: world.gateway.configure(state={"folder": "elsewhere"}), "state.folder has changed"),
+], ids=["missing", "garbage", "other", "crashing", "key", "lists", "cpu", "device", "folder", "no-folder", "moved"])
 def test_failed_check_leaves_the_gateway_as_it_is(world, program, fault, cause):
     call = world.call(world.hnb())
     fault(world)

@@ -1,5 +1,8 @@
 """A standby follows the active gateway through Redis, and takes its HNBs and calls over."""
 
+import shutil
+import subprocess
+
 import pytest
 from harness import radius
 from harness.ranap import CS, PS
@@ -84,9 +87,97 @@ def test_standby_may_start_after_the_active_one_has_died(world, pair):
 
     pair.second.configure(lcores={"workers": ["any"] * 3})
     pair.second.start()
-    pair.expect_status(pair.second, has_copy=True)
     pair.promote(pair.second)
     expect_service(world, bearers)
+
+
+def test_promotion_first_takes_what_redis_has(world, pair):
+    pair.start()
+    pair.catch_up(pair.second)
+    with pair.second.paused():
+        bearers = calls(world)
+        for number in range(100):  # more batches than the standby reads at once
+            pair.first.ctl("access", "block", f"late-{number}")
+        pair.first.ctl("demote")
+        promotion = subprocess.Popen([world.build / "hnbgwctl", "-s", pair.second.socket, "promote"])
+        world.network.until(lambda: "socket:" in subprocess.getoutput(f"ls -l /proc/{promotion.pid}/fd"), "request")
+    assert promotion.wait() == 0
+    pair.expect_active(pair.second)
+    assert entries(pair.second, "late-99") == ["late-99"]
+    expect_service(world, bearers)
+
+
+def test_own_records_are_proven_if_redis_cannot_say_who_was_active_since(world, pair):
+    pair.start()
+    stale, current = calls(world)
+    pair.catch_up(pair.second)
+    kill(pair.first)
+    pair.promote(pair.second)
+    exchange(stale.call)
+    world.gateway.settle()
+    kill(pair.second)
+    pair.redis.stop()
+
+    pair.first.start()
+    pair.promote(pair.first)
+    assert stale.call.ue.hnb.expect_end() == "abort"
+    exchange(current.call)
+
+
+def test_active_role_does_not_yield_to_its_own_last_batches(world, pair):
+    pair.start()
+    bearers = calls(world)
+    pair.catch_up(pair.second)
+    pair.first.configure(state={"role": "active"})
+    kill(pair.first)
+    shutil.rmtree(pair.first.directory / "state")
+    pair.first.start()
+    assert pair.first.detail("show", "status")["role"] == "active"
+    expect_service(world, bearers)
+
+
+@pytest.mark.parametrize("successor", ["first", "second"])
+def test_sigterm_leaves_an_empty_start_on_either_machine(world, pair, successor):
+    pair.start()
+    world.hnb()
+    pair.first.ctl("drain", "node", "msc0")
+    pair.first.ctl("access", "block", "kept")
+    pair.catch_up(pair.second)
+    pair.first.stop()
+
+    pair.first.start()
+    pair.promote(getattr(pair, successor))
+    world.gateway.expect_counters(resets_sent=2)
+    assert [node["draining"] for node in world.gateway.show("nodes")] == [False, False]
+    assert entries(world.gateway, "kept") == ["kept"]
+
+
+def test_stopped_gateway_is_not_set_back_by_its_own_older_copy(world, pair):
+    pair.start()
+    pair.catch_up(pair.second)
+    pair.redis.call("ACL", "SETUSER", "default", "-eval")
+    pair.first.ctl("access", "block", "uncopied")
+    pair.first.stop()
+    pair.redis.call("ACL", "SETUSER", "default", "+eval")
+
+    pair.first.start()
+    pair.promote(pair.first)
+    assert entries(pair.first, "uncopied") == ["uncopied"]
+
+
+def test_drains_of_a_standby_are_added_to_those_of_the_copy(world, pair):
+    pair.start()
+    pair.first.ctl("drain", "node", "msc0")
+    pair.second.ctl("drain", "node", "sgsn0")
+    pair.catch_up(pair.second)
+    pair.promote(pair.second)
+    assert [node["draining"] for node in pair.second.show("nodes")] == [True, True]
+
+    pair.second.ctl("drain", "gateway")
+    pair.second.ctl("demote")
+    assert not pair.second.detail("show", "status")["draining"]
+    pair.promote(pair.second)
+    assert pair.second.detail("show", "status")["draining"]
 
 
 def test_calls_move_there_and_back(world, pair):
@@ -247,6 +338,7 @@ def test_keepalived_takes_over_comes_back_and_survives_a_split(world, pair):
     pair.catch_up(pair.first)
     expect_service(world, bearers)
 
+    pair.catch_up(pair.first)
     kill(pair.second)
     pair.expect_active(pair.first)
     expect_service(world, bearers)

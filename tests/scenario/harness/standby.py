@@ -104,9 +104,8 @@ class Pair:
         return self
 
     def promote(self, gateway):
-        self.world.gateway = gateway
         gateway.ctl("promote")
-        self.world.wait_for_nodes()
+        self.expect_active(gateway)
 
     def expect_status(self, gateway, **wanted):
         self.network.until(lambda: wanted.items() <= gateway.detail("show", "status").items(), f"status {wanted}",
@@ -115,6 +114,7 @@ class Pair:
     def expect_active(self, gateway):
         self.expect_status(gateway, role="active")
         self.world.gateway = gateway
+        gateway.expect_counters(links_active=len(self.world.links))  # resumed nodes are up before their link is
         self.world.wait_for_nodes()
 
     def catch_up(self, standby):
