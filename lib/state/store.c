@@ -101,6 +101,7 @@ void store_refuse_saved(struct state_store *store, const char *reason)
 {
 	fail(&store->why_not_saved, "The saved records are %s", reason);
 	LOG(WARNING, "%s. Starting empty", store->why_not_saved.message);
+	on_probation = NULL;
 	record_set_close(&store->saved);
 }
 
@@ -153,8 +154,7 @@ void store_begin(struct state_store *store, bool is_followed)
 		store->saved.manifest->origin = STATE_COPIED;
 	if (store->live.manifest)
 		store->live.manifest->crashes = store->saved.manifest->crashes;
-	/* Whatever ends the process while it resumes counts as a crash. */
-	store->saved.manifest->crashes++;
+	on_probation = store->saved.manifest;
 }
 
 uint64_t store_saved_term(const struct state_store *store)
@@ -189,6 +189,7 @@ void store_adopt_copy(struct state_store *store, struct record_set *copy, const 
 
 void store_resumed(struct state_store *store)
 {
+	on_probation = NULL;
 	if (store->saved.manifest && store->live.manifest) {
 		store->resumed_at = state_clock();
 		on_probation = store->live.manifest;

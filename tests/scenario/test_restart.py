@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import socket
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -162,6 +163,30 @@ def test_standby_stays_one_and_goes_on_from_its_own_records_when_promoted(world,
     assert "It is a standby" in restart(world)
     world.gateway.ctl("promote")
     expect_service(world, bearers)
+
+
+@pytest.mark.parametrize("ending, hnbs_after", [(signal.SIGKILL, 1), (signal.SIGABRT, 0)], ids=["killed", "crashed"])
+def test_only_crashes_while_resuming_are_blamed_on_the_records(world, program, ending, hnbs_after):
+    world.hnb()
+    world.gateway.settle()
+    records.kill(world)
+    state, endings = world.directory / "state", 0
+    saved = shutil.copytree(state / "records", world.directory / "saved")
+    while endings < 2:
+        shutil.rmtree(state / "records.new", ignore_errors=True)
+        first = (state / "records").stat().st_ino
+        process = subprocess.Popen([program, "-c", world.gateway.config_path])
+        while not any(state.glob("records.new/1-*")) and (state / "records").stat().st_ino == first:
+            assert process.poll() is None
+        process.send_signal(ending)
+        process.wait()
+        if (state / "records").stat().st_ino == first:
+            endings += 1
+        else:  # the signal came too late
+            records.put_in_place(world, saved, records.CRASHED)
+            endings = 0
+    world.gateway.start()
+    assert len(world.gateway.show("hnbs")) == hnbs_after
 
 
 def test_records_that_crash_the_gateway_twice_are_set_aside(world, program):
