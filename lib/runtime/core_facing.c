@@ -84,6 +84,8 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		.streams_in = STREAMS_IN,
 		.streams_out = STREAMS_OUT,
 		.mtu = UINT16_MAX,
+		/* An STP then does not repeat to a standby what has been relayed already. */
+		.acknowledges_at_once = config->state.redis.port,
 		.addresses = lcore->core_addresses,
 	};
 

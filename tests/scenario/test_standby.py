@@ -4,8 +4,9 @@ import shutil
 import subprocess
 
 import pytest
-from harness import radius
+from harness import radius, ranap
 from harness.ranap import CS, PS
+from harness.record import dissect
 from harness.standby import PASSWORD, Pair
 from harness.wire import run
 from harness.world import exchange
@@ -178,6 +179,19 @@ def test_drains_of_a_standby_are_added_to_those_of_the_copy(world, pair):
     assert not pair.second.detail("show", "status")["draining"]
     pair.promote(pair.second)
     assert pair.second.detail("show", "status")["draining"]
+
+
+def test_each_packet_of_the_core_is_acknowledged_so_that_none_is_repeated_to_the_standby(world, pair):
+    pair.start(iu={"sctp": {"sack_delay": "500ms", "rto_initial": "1s", "rto_min": "1s"}})
+    call = world.call(world.hnb())
+    world.gateway.settle()
+    before = len(world.network.frames)
+    for number in range(6):
+        call.sccp.send(ranap.numbered(number))
+        call.rua.expect()
+    world.gateway.settle()
+    frames = world.network.frames[before:]
+    assert len(dissect(world.directory, frames, "sctp.port == 2905 && sctp.chunk_type == 3", "frame.number")) >= 6
 
 
 def test_calls_move_there_and_back(world, pair):
