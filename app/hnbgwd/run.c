@@ -3,12 +3,12 @@
 #include "actions.h"
 
 #include "base/log.h"
-#include "mgmt/audit.h"
 #include "mgmt/control.h"
 #include "mgmt/monitoring.h"
 #include "mgmt/restart.h"
 #include "mgmt/watchdog.h"
 #include "net/eal.h"
+#include "runtime/audit.h"
 #include "runtime/broadcast.h"
 #include "runtime/operate.h"
 

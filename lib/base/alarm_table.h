@@ -29,6 +29,7 @@ ALARM(copy_unusable, MAJOR, "A standby cannot use or store what the active gatew
 
 /* RADIUS */
 ALARM(aaa_silent, MAJOR, "An AAA server does not answer")
+ALARM(aaa_not_saved, MINOR, "The file of AAA entries cannot be written, so a restart would find it out of date")
 ALARM(tunnels_not_saved, MINOR, "The file of tunnels cannot be written, so a restart would find it out of date")
 
 /* What an operator has done */

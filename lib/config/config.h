@@ -300,6 +300,7 @@ struct aaa_config {
 	struct ip_prefix peers[MAX_RADIUS_PEERS];
 	uint32_t peers_count;
 	char secret_file[PATH_MAX];
+	char file[PATH_MAX];
 	char nas_identifier[CONFIG_STRING_SIZE - 2];
 	uint32_t timeout, tries, dead_time, cache_lifetime;
 	uint32_t no_answer; /* enum policy */

@@ -29,14 +29,13 @@ static bool check_pattern(struct loader *loader, const struct name_pattern *patt
 }
 
 /* The folder of access.changes is one in which the gateway may write. */
-static void name_tunnel_file(struct config *config)
+static void name_file(const struct config *config, char *path, const char *ending)
 {
 	const char *changes = config->access.changes, *suffix = strrchr(changes, '.');
 	size_t stem = suffix && strcmp(suffix, ".changes") == 0 ? (size_t)(suffix - changes)
 								: strlen(changes);
 
-	snprintf(config->security_gateway.file, PATH_MAX, "%.*s.tunnels", (int)MIN(stem, 4000),
-		 changes);
+	snprintf(path, PATH_MAX, "%.*s.%s", (int)MIN(stem, 4000), changes, ending);
 }
 
 bool config_complete_radius(struct loader *loader, struct config *config)
@@ -44,7 +43,9 @@ bool config_complete_radius(struct loader *loader, struct config *config)
 	const struct security_gateway_config *gateway = &config->security_gateway;
 
 	if (config_has_security_gateway(config) && !gateway->file[0])
-		name_tunnel_file(config);
+		name_file(config, config->security_gateway.file, "tunnels");
+	if (config_has_aaa(config) && !config->aaa.file[0])
+		name_file(config, config->aaa.file, "aaa");
 	for (unsigned i = 0; i < gateway->patterns_count; i++)
 		if (!check_pattern(loader, &gateway->patterns[i]))
 			return false;

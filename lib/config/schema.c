@@ -337,6 +337,8 @@ static const struct setting aaa[] = {
 	 .help = "how long a server that has not answered is passed over"},
 	{KEY(cache_lifetime), TIME(100, 480 * HOUR), .fallback = "24h",
 	 .help = "how long an Access-Accept stands in for servers that do not answer"},
+	{KEY(file), .type = &path_value,
+	 .help = "keeps the cache over a restart; left out, access.changes with the ending .aaa"},
 	{KEY(no_answer), POLICY("reject"), .help = "for an HNB with neither an answer nor one in the cache"},
 	{0},
 };

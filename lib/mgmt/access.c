@@ -100,6 +100,21 @@ bool access_save_edits(struct reply *reply, struct access_edit *edits, size_t co
 	return saved && reply_message(reply, "Saved and applied.");
 }
 
+/* An entry of the lists hides the one that the AAA servers give, with all its members. */
+static void warn_of_hidden_entry(struct reply *reply, const struct access_change *change)
+{
+	struct entry_search search = {change};
+
+	if (!config_has_aaa(gateway_config(reply->gateway)))
+		return;
+	inspect_access_lists(reply->gateway, find_entry, &search);
+	if (!search.has_entry)
+		reply_send(
+			reply, "warning",
+			json_string("the AAA servers' entry for this HNB no longer holds, nor do "
+				    "its members; 'access revert' brings it back"));
+}
+
 static bool change_entry(struct reply *reply, enum access_verb verb, const char *identity,
 			 const char *member, struct failure *failure)
 {
@@ -113,6 +128,8 @@ static bool change_entry(struct reply *reply, enum access_verb verb, const char 
 	if ((verb == ACCESS_FORGET || verb == ACCESS_REMOVE) &&
 	    !find(reply, &(struct entry_search){&change}, failure))
 		return false;
+	if (verb == ACCESS_ADD || verb == ACCESS_ALLOW)
+		warn_of_hidden_entry(reply, &change);
 
 	struct text imsi = imsi_text(change.imsi);
 	if (verb == ACCESS_ADD && strlen(imsi.chars) < FULL_IMSI_DIGITS)

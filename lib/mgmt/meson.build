@@ -7,7 +7,6 @@ sources = files(
   'api/routes.c',
   'api/row_stream.c',
   'api/server.c',
-  'audit.c',
   'command_table.c',
   'commands.c',
   'control.c',

@@ -2,12 +2,12 @@
 
 #include "base/log.h"
 #include "mgmt/api/server.h"
-#include "mgmt/audit.h"
 #include "mgmt/health.h"
 #include "mgmt/http.h"
 #include "mgmt/telemetry.h"
 #include "mgmt/watchdog.h"
 #include "net/eal.h"
+#include "runtime/audit.h"
 
 bool monitoring_check(const struct config *config, struct failure *failure)
 {

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "access/date.h"
-#include "mgmt/audit.h"
+#include "runtime/audit.h"
 #include "runtime/gateway.h"
 
 #include <jansson.h>

@@ -165,7 +165,8 @@ static void fail_over(struct aaa_client *client, struct aaa_request *request)
 		server->is_silent = true;
 		server->passed_over_until = now_of(client) + config_of(client)->dead_time;
 		alarm_raise(ALARM_aaa_silent, ip_endpoint_text(&server->address).chars,
-			    "it has not answered an Access-Request in %u tries", request->tries);
+			    "the AAA server %s has not answered an Access-Request in %u tries",
+			    ip_endpoint_text(&server->address).chars, request->tries);
 	}
 	entry->tried_servers |= 1U << (server - client->servers);
 	entry->question = QUESTION_QUEUED;

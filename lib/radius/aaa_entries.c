@@ -38,6 +38,9 @@ void aaa_entries_free_replaced_rules(struct aaa_entries *entries)
 static bool set_rule(struct aaa_entries *entries, struct aaa_entry *entry, const json_t *columns,
 		     struct failure *failure)
 {
+	if (!columns && !entry->columns)
+		return true;
+
 	json_t *record = record_of_entry(columns);
 	struct hnb_rule *replaced;
 	bool good = access_enforce(entries->rules, aaa_entry_identity(entry), record, &replaced,
@@ -50,6 +53,9 @@ static bool set_rule(struct aaa_entries *entries, struct aaa_entry *entry, const
 	COUNT_BY(aaa_entries, !!columns - !!entry->columns);
 	free(entry->columns);
 	entry->columns = (char *)record_text(columns).data;
+	entry->accepted_at = entries->host->now;
+	if (entries->observer)
+		entries->observer(entries->context, entry);
 	return true;
 }
 
@@ -67,6 +73,7 @@ static void entry_free(struct aaa_entries *entries, struct aaa_entry *entry)
 
 void aaa_entries_destroy(struct aaa_entries *entries)
 {
+	entries->observer = NULL;
 	for (size_t i = 0; i <= entries->by_identity.mask; i++)
 		for (struct hash_link *link = LIST_FIRST(&entries->by_identity.buckets[i]), *next;
 		     link; link = next) {
@@ -106,7 +113,7 @@ static struct aaa_entry *entry_create(struct aaa_entries *entries, struct bytes 
 static bool is_recent(const struct aaa_entries *entries, const struct aaa_entry *entry)
 {
 	return entry->columns &&
-	       entries->host->now < entry->accepted_at + entries->host->config->aaa.cache_lifetime;
+	       aaa_entry_age(entries, entry) < entries->host->config->aaa.cache_lifetime;
 }
 
 /* Tells the holders that wait and, if the entry has changed, also the others. Returns how many
@@ -153,21 +160,33 @@ static void ask(struct aaa_entries *entries, struct aaa_entry *entry)
 static void settle(struct aaa_entries *entries, struct aaa_entry *entry)
 {
 	const struct config *config = entries->host->config;
-	millis_t now = entries->host->now,
-		 renewal = entry->accepted_at + config->aaa.cache_lifetime / 2;
+	millis_t half_life = config->aaa.cache_lifetime / 2;
 
 	if (entry->question != QUESTION_NONE)
 		return;
 	if (entry->holder_count)
 		timer_start(&entries->timers, &entry->timer,
-			    entry->columns && renewal > now ? renewal
-							    : now + config->aaa.dead_time);
+			    entry->columns && aaa_entry_age(entries, entry) < half_life
+				    ? entry->accepted_at + half_life
+				    : entries->host->now + config->aaa.dead_time);
 	else if (is_recent(entries, entry) &&
 		 entries->count <= (size_t)CACHED_PER_HNB * config->limits.hnbs)
 		timer_start(&entries->timers, &entry->timer,
 			    entry->accepted_at + config->aaa.cache_lifetime);
 	else
 		entry_free(entries, entry);
+}
+
+bool aaa_entry_restore(struct aaa_entries *entries, struct bytes identity, const json_t *columns,
+		       millis_t age)
+{
+	struct aaa_entry *entry = entry_create(entries, identity);
+	struct failure unused;
+
+	set_rule(entries, entry, columns, &unused);
+	entry->accepted_at -= age;
+	settle(entries, entry);
+	return aaa_entry_find(entries, identity);
 }
 
 void aaa_entry_hold(struct aaa_entries *entries, struct bytes identity, struct aaa_holder holder,
@@ -222,7 +241,6 @@ static bool accept_columns(struct aaa_entries *entries, struct aaa_entry *entry,
 		    hnb_identity_text(aaa_entry_identity(entry)).chars, failure.message);
 		return false;
 	}
-	entry->accepted_at = entries->host->now;
 	tell_holders(entries, entry, ENTRY_GIVEN, true);
 	settle(entries, entry);
 	return true;

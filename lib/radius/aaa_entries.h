@@ -13,6 +13,8 @@
 #include "codec/radius.h"
 #include "radius/host.h"
 
+#include <jansson.h>
+
 struct aaa_holder {
 	handle_t hnb;
 	unsigned worker;
@@ -35,8 +37,8 @@ struct aaa_entry {
 	uint8_t question;
 	uint8_t tried_servers; /* a bit for each that has left this question unanswered */
 	uint8_t identity_len;
-	char *columns; /* as JSON; NULL unless it is accepted */
-	millis_t accepted_at;
+	char *columns;	      /* as JSON; NULL unless it is accepted */
+	millis_t accepted_at; /* may have wrapped below 0, so use aaa_entry_age() */
 	uint8_t identity[];
 };
 
@@ -49,6 +51,9 @@ struct aaa_entries {
 	struct fifo
 		replaced_rules; /* pointers, to be freed once every worker has finished a round */
 	struct timer_wheel timers;
+	/* Is told when an entry is accepted, or no longer is. It may be NULL. */
+	void (*observer)(void *context, const struct aaa_entry *entry);
+	void *context;
 };
 
 static inline struct bytes aaa_entry_identity(const struct aaa_entry *entry)
@@ -56,10 +61,20 @@ static inline struct bytes aaa_entry_identity(const struct aaa_entry *entry)
 	return (struct bytes){entry->identity, entry->identity_len};
 }
 
+static inline millis_t aaa_entry_age(const struct aaa_entries *entries,
+				     const struct aaa_entry *entry)
+{
+	return entries->host->now - entry->accepted_at;
+}
+
 void aaa_entries_init(struct aaa_entries *entries, struct radius_host *host);
 void aaa_entries_destroy(struct aaa_entries *entries);
 
 struct aaa_entry *aaa_entry_find(const struct aaa_entries *entries, struct bytes identity);
+
+/* Puts what an earlier process had accepted into the cache. False if it is bad or too old. */
+bool aaa_entry_restore(struct aaa_entries *entries, struct bytes identity, const json_t *columns,
+		       millis_t age);
 
 /* These take a worker's messages. With `servers_are_silent`, the cache answers without delay. */
 void aaa_entry_hold(struct aaa_entries *entries, struct bytes identity, struct aaa_holder holder,

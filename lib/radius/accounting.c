@@ -87,10 +87,11 @@ static bool is_same_nas(const struct nas *a, const struct nas *b)
 	       do_not_differ(a->address, b->address);
 }
 
-/* A Stop need not repeat the name. */
+/* A Stop need not repeat the name. Sessions tell two records apart only if both have one. */
 static bool is_of_session(const struct tunnel *tunnel, const struct tunnel_facts *facts)
 {
-	return bytes_equal(tunnel->facts.session, facts->session) &&
+	return (!tunnel->facts.session.len || !facts->session.len ||
+		bytes_equal(tunnel->facts.session, facts->session)) &&
 	       is_same_nas(&tunnel->facts.nas, &facts->nas) &&
 	       (!facts->name.len || tunnel_has_name(tunnel, facts->name));
 }

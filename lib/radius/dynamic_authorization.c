@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "base/log.h"
+#include "radius/filter_ids.h"
 
 #include <stdlib.h>
 
@@ -44,6 +45,24 @@ static enum radius_error carry_out(struct aaa_entries *entries, const struct rad
 		return RADIUS_MISSING_ATTRIBUTE;
 	return packet->code == RADIUS_COA_REQUEST ? change(entries, identity, packet)
 						  : disconnect(entries, identity);
+}
+
+static void audit(const struct radius_host *host, const struct radius_request *request,
+		  enum radius_error error)
+{
+	bool is_change = request->packet.code == RADIUS_COA_REQUEST;
+	struct failure failure;
+	const struct aaa_action action = {
+		.name = is_change ? "coa" : "disconnect",
+		.identity = radius_find(&request->packet, RADIUS_USER_NAME),
+		.sender = request->ends.remote.address,
+		.columns = is_change ? filter_ids_read(&request->packet, NULL, &failure) : NULL,
+		.failure = error ? &failure : NULL,
+	};
+
+	fail(&failure, "Error-Cause %u", error);
+	host->audit(host->context, &action);
+	json_decref(action.columns);
 }
 
 static bool is_out_of_date(const struct radius_packet *packet)
@@ -89,6 +108,7 @@ static void handle(void *context, const struct radius_request *request)
 	} else {
 		*past = (struct past_answer){with_port, now,
 					     carry_out(server->entries, &request->packet)};
+		audit(server->entries->host, request, past->error);
 		answer(server, request, past->error);
 	}
 }

@@ -2,6 +2,7 @@
 
 #include "base/counters.h"
 #include "config/secret.h"
+#include "radius/aaa_records.h"
 
 enum {
 	REMEMBERED_CHANGES = 1 << 18
@@ -37,7 +38,7 @@ static bool open_accounting(struct radius_service *service, struct failure *fail
 	if (!listener_open(&service->accounting_listener, &setup, failure))
 		return false;
 	service->polled[POLLED_ACCOUNTING].fd = service->accounting_listener.socket;
-	service->tunnel_file = tunnel_file_open(config->file, failure);
+	service->tunnel_file = tunnel_records_open_file(&service->tunnels, failure);
 	return service->tunnel_file;
 }
 
@@ -76,7 +77,9 @@ static struct pollfd *polled_of_server(struct radius_service *service, unsigned 
 static bool open_aaa(struct radius_service *service, struct failure *failure)
 {
 	aaa_entries_init(&service->entries, &service->host);
-	if (!aaa_client_open(&service->client, &service->entries, &service->secrets.aaa, failure))
+	service->entry_file = aaa_records_open_file(&service->entries, failure);
+	if (!service->entry_file ||
+	    !aaa_client_open(&service->client, &service->entries, &service->secrets.aaa, failure))
 		return false;
 	for (unsigned i = 0; i < service->client.server_count; i++)
 		for (unsigned j = 0; j < AAA_SOCKETS_PER_SERVER; j++)
@@ -99,7 +102,7 @@ bool radius_service_open(struct radius_service *service, struct failure *failure
 void radius_service_close(struct radius_service *service)
 {
 	if (service->tunnels.host) {
-		tunnel_file_close(service->tunnel_file);
+		saved_table_close(service->tunnel_file);
 		listener_close(&service->accounting_listener);
 		accounting_destroy(&service->accounting);
 		tunnels_destroy(&service->tunnels);
@@ -110,6 +113,7 @@ void radius_service_close(struct radius_service *service)
 	if (service->entries.host) {
 		aaa_client_close(&service->client);
 		aaa_entries_destroy(&service->entries);
+		saved_table_close(service->entry_file);
 	}
 	for (unsigned i = 0; i < MAX_WORKERS; i++)
 		fifo_clear(&service->host.to_workers[i]);
@@ -119,19 +123,31 @@ static void pass_change_on(void *context, const struct tunnel_facts *facts, bool
 {
 	struct radius_service *service = context;
 
-	tunnel_record_give(facts, has_ended, tunnel_file_put, service->tunnel_file);
+	tunnel_record_give(facts, has_ended, saved_table_put, service->tunnel_file);
 	if (service->tunnel_watcher && !service->tunnels.is_following)
 		tunnel_record_give(facts, has_ended, service->tunnel_watcher,
 				   service->watcher_argument);
 }
 
+static void save_entry(void *context, const struct aaa_entry *entry)
+{
+	struct radius_service *service = context;
+
+	aaa_record_give(&service->entries, entry, saved_table_put, service->entry_file);
+}
+
 void radius_service_load(struct radius_service *service)
 {
-	if (!service->tunnel_file)
-		return;
-	tunnel_file_load(service->tunnel_file, &service->tunnels);
-	service->tunnels.observer = pass_change_on;
-	service->tunnels.context = service;
+	if (service->tunnel_file) {
+		saved_table_load(service->tunnel_file);
+		service->tunnels.observer = pass_change_on;
+		service->tunnels.context = service;
+	}
+	if (service->entry_file) {
+		saved_table_load(service->entry_file);
+		service->entries.observer = save_entry;
+		service->entries.context = service;
+	}
 }
 
 void radius_service_handle_message(struct radius_service *service, unsigned worker,
@@ -197,7 +213,10 @@ void radius_service_run(struct radius_service *service)
 void radius_service_answer(struct radius_service *service)
 {
 	if (service->tunnel_file)
-		tunnel_file_commit(service->tunnel_file, &service->tunnels);
+		saved_table_commit(service->tunnel_file, service->host.now,
+				   service->tunnels.pool.in_use);
+	if (service->entry_file)
+		saved_table_commit(service->entry_file, service->host.now, service->entries.count);
 	listener_flush(&service->accounting_listener);
 	listener_flush(&service->dynamic_authorization.listener);
 }

@@ -11,8 +11,9 @@
 #include "radius/aaa_client.h"
 #include "radius/accounting.h"
 #include "radius/dynamic_authorization.h"
-#include "radius/tunnel_file.h"
+#include "radius/saved_table.h"
 #include "radius/tunnel_queries.h"
+#include "radius/tunnel_records.h"
 
 #include <poll.h>
 
@@ -37,12 +38,13 @@ struct radius_service {
 	struct accounting accounting;
 	struct tunnels tunnels;
 	struct tunnel_queries tunnel_queries;
-	struct tunnel_file *tunnel_file;
+	struct saved_table *tunnel_file;
 	tunnel_record_visitor_t *tunnel_watcher; /* is told of each change, unless it is NULL */
 	void *watcher_argument;
 
 	/* These are used with the section aaa. */
 	struct aaa_entries entries;
+	struct saved_table *entry_file;
 	struct aaa_client client;
 	struct dynamic_authorization dynamic_authorization;
 };
@@ -54,8 +56,8 @@ bool radius_secrets_read(const struct config *config, struct radius_secrets *sec
 bool radius_service_open(struct radius_service *service, struct failure *failure);
 void radius_service_close(struct radius_service *service);
 
-/* Reads the saved tunnels, which takes a second or so for each million. It precedes the first
- * round. */
+/* Reads the saved tunnels and AAA entries, which takes seconds for each million. It precedes the
+ * first round. */
 void radius_service_load(struct radius_service *service);
 
 /* Takes a message of enum to_radius. */
@@ -65,5 +67,5 @@ void radius_service_handle_message(struct radius_service *service, unsigned work
 /* Reads the sockets that poll() has found ready, and does what is due. */
 void radius_service_run(struct radius_service *service);
 
-/* Saves the changed tunnels, and then sends the answers to the round's requests. */
+/* Saves the changed tunnels and AAA entries, and then sends the answers to the round's requests. */
 void radius_service_answer(struct radius_service *service);

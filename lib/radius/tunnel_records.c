@@ -101,3 +101,28 @@ bool tunnel_record_apply(struct tunnels *tunnels, struct bytes key, struct bytes
 		tunnel_end(tunnels, tunnel);
 	return true;
 }
+
+static bool restore(void *tunnels, struct bytes key, struct bytes value)
+{
+	return tunnel_record_apply(tunnels, key, value);
+}
+
+static void give_all(void *tunnels, saved_record_visitor_t *visit, void *argument)
+{
+	tunnel_records_give_all(tunnels, visit, argument);
+}
+
+struct saved_table *tunnel_records_open_file(struct tunnels *tunnels, struct failure *failure)
+{
+	const struct saved_table_setup setup = {
+		.key = "security_gateway.file",
+		.path = tunnels->host->config->security_gateway.file,
+		.subject = "tunnels",
+		.alarm = ALARM_tunnels_not_saved,
+		.table = tunnels,
+		.restore = restore,
+		.give_all = give_all,
+	};
+
+	return saved_table_open(&setup, failure);
+}

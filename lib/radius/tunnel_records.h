@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include "radius/saved_table.h"
 #include "radius/tunnels.h"
 
 typedef void tunnel_record_visitor_t(void *argument, struct bytes key, struct bytes value);
@@ -23,6 +24,9 @@ void tunnel_records_give_all(const struct tunnels *tunnels, tunnel_record_visito
 
 /* Changes the table as a record says. Returns false, and changes nothing, if it is malformed. */
 bool tunnel_record_apply(struct tunnels *tunnels, struct bytes key, struct bytes value);
+
+/* Opens security_gateway.file for these tunnels. */
+struct saved_table *tunnel_records_open_file(struct tunnels *tunnels, struct failure *failure);
 
 enum {
 	/* RFC 2869 5.16 gives the first. The second keeps a tunnel's timer within the wheel's

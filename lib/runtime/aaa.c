@@ -23,7 +23,7 @@ bool gateway_step_through_aaa_entries(struct gateway *gateway, size_t *cursor,
 			aaa_entry_find(&service->entries, rule_identity(rule));
 
 		visit(argument, &(struct aaa_entry_view){rule, entry->holder_count,
-							 service->host.now - entry->accepted_at});
+							 aaa_entry_age(&service->entries, entry)});
 	}
 	radius_thread_leave(gateway->radius);
 	return rule;

@@ -2,6 +2,7 @@ sources = files(
   'aaa.c',
   'access_changes.c',
   'allocator.c',
+  'audit.c',
   'broadcast.c',
   'channel.c',
   'copied_access.c',

@@ -2,6 +2,7 @@
 
 #include "iuh/lifecycle/dismissal.h"
 #include "net/eal.h"
+#include "runtime/audit.h"
 
 #include <rte_cycles.h>
 
@@ -27,6 +28,17 @@ static bool disconnect(void *gateway, struct bytes identity)
 	return call_with_hnb(gateway, identity, dismiss, NULL);
 }
 
+static void audit(void *gateway, const struct aaa_action *action)
+{
+	struct identity_text identity = hnb_identity_text(action->identity);
+	struct text address = ip_text(action->sender);
+
+	audit_write(gateway_config(gateway), &(struct requester){"aaa", "radius", address.chars},
+		    (const char *[]){action->name, identity.chars}, action->identity.len ? 2 : 1,
+		    action->columns ? json_pack("{sO}", "entry", action->columns) : NULL,
+		    action->failure);
+}
+
 bool radius_thread_create(struct gateway *gateway, struct failure *failure)
 {
 	const struct config *config = gateway->started_with;
@@ -39,7 +51,7 @@ bool radius_thread_create(struct gateway *gateway, struct failure *failure)
 	radius->gateway = gateway;
 	pthread_mutex_init(&radius->lock, NULL);
 	radius->service.host = (struct radius_host){config, read_clock(), .disconnect = disconnect,
-						    .context = gateway};
+						    .audit = audit, .context = gateway};
 	if (!radius_service_open(&radius->service, failure))
 		return false;
 	for (unsigned i = 0; i < config->lcores.workers_count; i++) {
@@ -52,7 +64,7 @@ bool radius_thread_create(struct gateway *gateway, struct failure *failure)
 	return true;
 }
 
-/* The first to enter loads the tunnels, so that the gateway's start does not wait for that. */
+/* The first to enter loads the saved tables, so that the gateway's start does not wait for that. */
 struct radius_service *radius_thread_enter(struct radius_thread *radius)
 {
 	pthread_mutex_lock(&radius->lock);

@@ -168,13 +168,14 @@ static uint32_t load_again(struct security_gateway *segw)
 	struct radius_host host = {segw->config};
 	struct failure failure;
 	uint64_t start = cpu_cycles();
-	struct tunnel_file *file = tunnel_file_open(segw->config->security_gateway.file, &failure);
 
 	tunnels_init(&tunnels, &host);
+
+	struct saved_table *file = tunnel_records_open_file(&tunnels, &failure);
 	if (file)
-		tunnel_file_load(file, &tunnels);
+		saved_table_load(file);
 	segw->load_cycles = cpu_cycles() - start;
-	tunnel_file_close(file);
+	saved_table_close(file);
 
 	uint32_t count = tunnels.pool.in_use;
 	tunnels_destroy(&tunnels);

@@ -1,5 +1,8 @@
 """HNBs that the lists do not name are asked about by RADIUS, and changed by CoA and Disconnect."""
 
+import json
+import resource
+import sqlite3
 import time
 
 import pytest
@@ -202,6 +205,89 @@ def test_resumed_hnbs_are_served_until_the_server_has_answered(world):
         server.answer(*request)
     assert cancelled.expect_dismissal()[CAUSE] == UNAUTHORISED_HNB
     exchange(calls[0])
+
+
+def test_cache_survives_a_crash_during_an_outage(world):
+    server = AaaServer(world, {"home": [f"imsi={ANNA}"], "away": [], "cancelled": []})
+    records.start(world, aaa=settings(world, server, **QUICK))
+    operator, home, cancelled = AaaOperator(world), world.hnb(identity="home"), world.hnb(identity="cancelled")
+    world.hnb(identity="away").abort()
+    assert (operator.change("home", f"imsi={BERT}"), operator.disconnect("cancelled")) == (0, 0)
+    cancelled.expect_dismissal()
+    server.answers = False
+    records.crash(world)
+    world.gateway.expect_counters(aaa_entries=2)
+    home.register_ue(BERT)
+    assert home.refused_ue(ANNA) == UE_NOT_ALLOWED
+    world.hnb(identity="away")
+    assert rejection(world, "cancelled") == OVERLOAD
+
+
+def test_full_disk_raises_an_alarm_and_the_cache_file_catches_up(world):
+    start(world, {"home": []})
+    gateway = world.gateway
+    unlimited = resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (4096, resource.RLIM_INFINITY))
+    world.hnb(identity="home")
+    world.network.until(lambda: gateway.show("alarms", "alarm=aaa_not_saved"), "alarm")
+    resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, unlimited)
+    world.network.until(lambda: not gateway.show("alarms", "alarm=aaa_not_saved"), "new attempt", timeout=20)
+    assert sqlite3.connect(world.directory / "hnbgw.yaml.aaa").execute("SELECT key FROM records").fetchall() == \
+        [(b"home",)]
+
+
+def test_saved_entries_that_are_too_old_or_unreadable_are_deleted(world):
+    def value(age, columns=b"{}"):
+        return int(time.time() - age).to_bytes(4, "big") + columns
+
+    file = sqlite3.connect(world.directory / "hnbgw.yaml.aaa", isolation_level=None)
+    file.execute("CREATE TABLE records (key BLOB PRIMARY KEY, value BLOB NOT NULL)")
+    file.executemany("INSERT INTO records VALUES (?, ?)", [
+        (b"recent", value(400 * 3600)), (b"old", value(481 * 3600)), (b"short", b"x"), (b"no JSON", value(0, b"{")),
+        (b"bad", value(0, b'{"imsi": "x"}')), (b"x" * 300, value(0))])
+    start(world, {}, cache_lifetime="480h")
+    assert [(row["hnb_identity"], row["age"] // 3600) for row in world.gateway.show("aaa")] == [("recent", 400)]
+    world.network.until(lambda: file.execute("SELECT key FROM records").fetchall() == [(b"recent",)], "deletion")
+
+
+@pytest.mark.parametrize("is_cached", [True, False])
+def test_resumed_hnb_whose_address_has_another_name_is_cut_off(world, is_cached):
+    server = AaaServer(world, {"home": []})
+    records.start(world, aaa=settings(world, server, **PATIENT),
+                  security_gateway=radius.section(world, accounting="127.0.0.1:1813"))
+    SecurityGateway(world).start("home", "198.18.5.1")
+    home = world.hnb("198.18.5.1", identity="home")
+    call = world.call(home)
+    server.answers = False
+    world.gateway.settle()
+    records.kill(world)
+    with sqlite3.connect(world.directory / "hnbgw.yaml.tunnels") as file:
+        (value,) = file.execute("SELECT value FROM records").fetchone()
+        file.execute("UPDATE records SET value = ?", [value.replace(b"home", b"next")])
+    records.start_again(world, aaa={} if is_cached else {"file": "empty"})
+    if not is_cached:
+        request = server.take_request()
+        world.gateway.settle()
+        server.answer(*request)
+    call.sccp.expect_release()
+    world.gateway.expect_counters(hnbs_cut_off=1)
+    assert not home.messages and home.ended is None
+
+
+def test_coa_and_disconnect_are_in_the_audit_log(world):
+    world.start(aaa=settings(world, AaaServer(world, {"home": []})), management={"audit": "audit.jsonl"})
+    operator, _ = AaaOperator(world), world.hnb(identity="home")
+    operator.change("home", f"imsi={ANNA}"), operator.disconnect("other\n")
+    lines = [json.loads(line) for line in (world.directory / "audit.jsonl").read_text().splitlines()]
+    common = {"time": None, "user": "aaa", "via": "radius", "address": "127.0.0.1"}
+    assert [{**line, "time": None} for line in lines] == [
+        {**common, "action": "coa home", "result": "ok", "entry": {"imsi": [ANNA]}},
+        {**common, "action": "disconnect other\\x0a", "result": "failed", "error": "Error-Cause 503"}]
+
+
+def test_command_warns_that_it_hides_the_servers_entry(world):
+    start(world, {"home": [f"imsi={ANNA}"]})
+    assert "no longer holds" in world.gateway.ctl("access", "add", "home", BERT).stderr
+    assert world.gateway.ctl("access", "add", "home", CARL).stderr == ""
 
 
 def test_coa_has_the_effects_of_a_reload(world):

@@ -141,6 +141,17 @@ def test_stopped_tunnel_proves_nothing_during_its_grace_time(world):
     assert is_refused(world, HOME, "gone")
 
 
+@pytest.mark.parametrize("start_has_session", [False, True])
+def test_stop_goes_by_address_and_name_if_a_session_is_missing(world, start_has_session):
+    segw = start(world, stop_grace=LONG)
+    session, name, address = segw.tunnel("home", HOME)
+    segw.report(radius.START, name, address, *[session] * start_has_session)
+    segw.report(STOP, (radius.USER_NAME, "last holder"), address)
+    assert [row["state"] for row in world.gateway.show("tunnels")] == ["up"]
+    segw.report(STOP, name, address, *[session] * (not start_has_session))
+    assert [row["state"] for row in world.gateway.show("tunnels")] == ["stopped"]
+
+
 def test_accounting_on_clears_only_that_gateway(world):
     first = start(world)
     first.start("a", HOME)

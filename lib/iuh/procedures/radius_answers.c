@@ -5,15 +5,21 @@
 #include "iuh/policy/hnb_review.h"
 #include "iuh/procedures/hnb_registration.h"
 
-/* A registered HNB has asked because it was taken over from an earlier process. */
-static void confirm_tunnel(struct shard *shard, struct hnb *hnb)
+/*
+ * A registered HNB has asked because it was taken over from an earlier process. Its address may be
+ * another's by now, so it is cut off, and not told. Returns whether it stays.
+ */
+static bool confirm_tunnel(struct shard *shard, struct hnb *hnb)
 {
 	const char *doubt = credentials_doubt(shard, hnb);
-	bool may_yet_be_mapped =
-		credentials_of(shard, hnb)->tunnel_name && credentials_lack_answer(shard, hnb);
+	bool may_yet_be_mapped = credentials_of(shard, hnb)->tunnel_name &&
+				 credentials_lack_answer(shard, hnb) &&
+				 !shard_find_rule(shard, hnb_identity(hnb));
 
-	if (doubt && !may_yet_be_mapped)
-		registration_cut_off(shard, hnb, doubt);
+	if (!doubt || may_yet_be_mapped)
+		return true;
+	registration_cut_off(shard, hnb, doubt);
+	return false;
 }
 
 void radius_on_tunnel(struct shard *shard, const struct tunnel_answer *answer, struct bytes name)
@@ -38,11 +44,13 @@ void radius_on_entry(struct shard *shard, const struct entry_answer *answer, str
 	if (!hnb || credentials->entry_inquiry == INQUIRY_NOT_MADE ||
 	    !bytes_equal(identity, hnb_identity(hnb)))
 		return;
+
+	bool has_lacked_answer = credentials_lack_answer(shard, hnb);
 	credentials->entry_inquiry = INQUIRY_ANSWERED;
 	credentials->entry_outcome = answer->outcome;
 	if (hnb->state == HNB_AWAITING_AAA)
 		registration_proceed(shard, hnb);
-	else if (hnb_is_registered(hnb))
+	else if (hnb_is_registered(hnb) && (!has_lacked_answer || confirm_tunnel(shard, hnb)))
 		admission_review_hnb(shard, hnb);
 }
 

@@ -11,8 +11,8 @@
 /* Who has asked for an action. */
 struct requester {
 	const char *user;
-	const char *via;     /* the interface: "socket", "api" or "signal" */
-	const char *address; /* of a client of the API, or NULL */
+	const char *via;     /* the interface: "socket", "api", "radius" or "signal" */
+	const char *address; /* of a client of the API or of RADIUS, or NULL */
 };
 
 /* Fails if the file cannot be written. With `creates` false, it leaves a missing file missing. */

@@ -1,4 +1,4 @@
-#include "mgmt/audit.h"
+#include "runtime/audit.h"
 
 #include "base/alarm.h"
 #include "base/log.h"
