@@ -81,7 +81,7 @@ static bool divert_address(const struct device *device, struct ip_address addres
 	union {
 		struct rte_flow_item_ipv4 v4;
 		struct rte_flow_item_ipv6 v6;
-	} value = {.v6 = {{0}}}, mask = {.v6 = {{0}}};
+	} value = {.v6 = {}}, mask = {.v6 = {}};
 	size_t at = address.family == IP_V6 ? offsetof(struct rte_ipv6_hdr, dst_addr)
 					    : offsetof(struct rte_ipv4_hdr, dst_addr);
 
