@@ -140,11 +140,11 @@ bool eal_check_beside_running(const struct net_setup *setup, const uint32_t *cpu
 bool preflight_check(const struct net_setup *setup, const uint32_t *cpus, unsigned cpu_count,
 		     struct failure *failure)
 {
-	if (!eal_check_beside_running(setup, cpus, cpu_count, failure))
-		return false;
 	for (enum port_id id = 0; id < PORT_COUNT; id++)
 		if (!check_cpus_near(setup->ports, id, cpus, cpu_count, failure))
 			LOG(WARNING, "%s", failure->message);
+	if (!eal_check_beside_running(setup, cpus, cpu_count, failure))
+		return false;
 	return !ports_have_nic(setup->ports) || check_hugepages(net_memory_needed(setup), failure);
 }
 

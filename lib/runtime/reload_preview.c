@@ -27,7 +27,7 @@ static bool judge(struct lcore *lcore, void *object, void *argument)
 {
 	struct trial *trial = argument;
 	struct reload_preview *preview = trial->preview;
-	const struct hnb *hnb = object;
+	struct hnb *hnb = object;
 	const struct ue *ue;
 
 	if (!hnb_is_registered(hnb))
@@ -39,8 +39,9 @@ static bool judge(struct lcore *lcore, void *object, void *argument)
 		trial->has_shard = true;
 	}
 
-	struct hnb copy = *hnb;
-	const char *reason = hnb_admission(&trial->shard, &copy).reason;
+	/* Admission works the access mode out anew, so that is put back afterwards. */
+	uint8_t access_mode = hnb->access_mode;
+	const char *reason = hnb_admission(&trial->shard, hnb).reason;
 	if (config_has_aaa(preview->config) &&
 	    access_find(lcore->shard->lists, hnb_identity(hnb)) &&
 	    !shard_find_rule(&trial->shard, hnb_identity(hnb)))
@@ -50,7 +51,8 @@ static bool judge(struct lcore *lcore, void *object, void *argument)
 			(struct refused_hnb){hnb_identity_copy(hnb), reason};
 	preview->refused_count += reason != NULL;
 	TAILQ_FOREACH (ue, &hnb->ues, in_hnb)
-		preview->refused_ues += reason || would_be_refused(&trial->shard, &copy, ue);
+		preview->refused_ues += reason || would_be_refused(&trial->shard, hnb, ue);
+	hnb->access_mode = access_mode;
 	return true;
 }
 
