@@ -107,10 +107,12 @@ def test_long_packet_is_dropped_while_a_stalled_lcore_holds_every_large_buffer(w
         send_in_steps(world, 100, lambda: send_stray(world, second.address, padding=2500))
 
     with stalled(world.gateway, SECOND_WORKER):
-        repeat_until_counted(world, "packet_too_long", send_long_packets)
+        repeat_until_counted(world, "no_packet_buffer", send_long_packets)
+        first.expect_nothing()
+        before = world.gateway.counters()["no_packet_buffer"]
         # This INIT fits an ordinary buffer. The answer, whose cookie holds the INIT, does not.
         send_stray(world, first.address, INIT, padding=1900)
-        world.gateway.expect_counters(no_packet_buffer=1)
+        world.gateway.expect_counters(no_packet_buffer=before + 1)
     first.register_ue()
 
 
