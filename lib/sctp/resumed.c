@@ -9,7 +9,7 @@ enum {
 	MAX_PROBES = 8,
 	GAP_TIMEOUT = 8000, /* milliseconds; enough for a peer whose RTO has grown in the outage */
 	/* Waking costs about as much as a handshake, and a probe draws a packet in return. */
-	WAKES_PER_MILLISECOND = 32,
+	WAKES_PER_MILLISECOND = 4,
 	TIMERS_PER_POLL = 64,
 	WHOLE_MESSAGE = 3, /* the flags B and E of a DATA chunk */
 };

@@ -202,6 +202,13 @@ static unsigned run_phase(struct sim *sim)
 	}
 }
 
+/* --talking is for runs in which a standby takes over, which then probes every association. */
+static bool may_be_in_a_storm(const struct sim *sim)
+{
+	return warning_is_open(sim) || restarts_are_under_way(sim) ||
+	       (sim->options.talking && sim->results.phase == SIM_TRAFFIC);
+}
+
 /*
  * During a warning or a mass restart, Iuh packets come faster than one lcore can answer for all the
  * HNBs. They are then put in a queue, so that the voice frames behind them on the port are timed at
@@ -217,7 +224,7 @@ static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 	    !line_passes(sim, DOWNLINK, arrival.source, arrival.destination,
 			 packet_payload(packet)))
 		return;
-	if (warning_is_open(sim) || restarts_are_under_way(sim) || fifo_words(&sim->deferred))
+	if (may_be_in_a_storm(sim) || fifo_words(&sim->deferred))
 		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
 	else
 		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
