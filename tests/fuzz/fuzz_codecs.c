@@ -143,7 +143,7 @@ static void fuzz_rab_lists(const struct pdu *pdu)
 static void fuzz_facts(struct bytes input)
 {
 	static const struct config config;
-	static const struct shard shard = {.config = &config};
+	static struct shard shard = {.config = &config};
 	struct hnb hnb = {0};
 	struct ue ue = {.hnb = &hnb};
 	struct connection connection = {.ue = &ue, .registration = NAS_ATTACH};
