@@ -17,7 +17,7 @@ static struct failure held;
 static bool is_harmless(const char *text, size_t len)
 {
 	static const char *const phrases[] = {"must be stopped to allow reset",
-					      "failed to enable allmulti"};
+					      "to enable allmulti"};
 
 	for (size_t i = 0; i < ARRAY_SIZE(phrases); i++)
 		if (memmem(text, len, phrases[i], strlen(phrases[i])))

@@ -249,6 +249,7 @@ def test_saved_entries_that_are_too_old_or_unreadable_are_deleted(world):
     world.network.until(lambda: file.execute("SELECT key FROM records").fetchall() == [(b"recent",)], "deletion")
 
 
+@pytest.mark.ipv4
 @pytest.mark.parametrize("is_cached", [True, False])
 def test_resumed_hnb_whose_address_has_another_name_is_cut_off(world, is_cached):
     server = AaaServer(world, {"home": []})

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from harness import sigtran
+from harness.family import at
 from harness.wire import run
 from test_monitoring import METRICS, frozen, get, scrape
 
@@ -44,7 +45,7 @@ def test_lost_link_raises_alarms_that_clear_themselves(world):
     world.start(management=METRICS)
     before = int(time.time())
     world.link.fail()
-    world.gateway.expect_log("(link_down): link 0 to 198.19.0.2 is ")
+    world.gateway.expect_log(f"(link_down): link 0 to {at('198.19.0.2')} is ")
     alarms = expect_alarms(world, ("link_down", "0"), ("node_down", "msc0"), ("node_down", "sgsn0"),
                            ("domain_down", "cs"), ("domain_down", "ps"))
     assert [row["severity"] for row in alarms] == ["critical"] * 2 + ["major"] * 3

@@ -80,7 +80,7 @@ def test_frames_that_the_device_refuses_are_dropped(world):
     gateway.start()
     world.network.until(lambda: gateway.counters()["transmit_queue_full"], "refused frame")
     ask_for_echo(world, HOST)
-    assert world.access.expect_udp().destination[0] == HOST
+    assert world.access.expect_udp().destination[0] == at(HOST)
 
 
 def test_packets_beyond_the_ring_to_a_stalled_lcore_are_dropped(world):

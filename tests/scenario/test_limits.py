@@ -104,6 +104,7 @@ def test_each_chunk_of_a_bundle_counts_towards_the_rate(world):
     hnb.expect(iuh.HNBAP, SUCCESSFUL, iuh.UE_REGISTER)
 
 
+@pytest.mark.ipv4  # it reads frames at the offsets of IPv4
 def test_burst_of_inits_is_answered_and_leaves_no_state(world):
     call = world.call(world.start(lcores={"workers": ["any"]}).hnb())
     stranger = iuh.Hnb(world, "198.18.9.9")

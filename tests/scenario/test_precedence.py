@@ -2,6 +2,7 @@
 
 import contextlib
 
+import pytest
 from harness import iuh, ranap
 from harness.per import INITIATING, SUCCESSFUL
 from harness.ranap import numbered
@@ -90,6 +91,7 @@ def test_message_passes_the_backlog_of_another_hnb_which_stays_in_order(world):
     assert position_on_wire(world, bytes(numbered(1, 40))) < position_on_wire(world, bytes(numbered(150, 30)))
 
 
+@pytest.mark.ipv4  # it reads frames at the offsets of IPv4
 def test_call_passes_the_handshakes_of_a_restart_storm(world):
     hnb, = hnbs_of_second_worker(world.start(), 1)
     ue, stranger = hnb.register_ue(), iuh.Hnb(world, hnb.address, port=3000)
