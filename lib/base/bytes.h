@@ -13,7 +13,6 @@ struct bytes {
 
 #define NO_BYTES ((struct bytes){0})
 #define BYTES_OF(object) ((struct bytes){(const uint8_t *)&(object), sizeof(object)})
-#define STRING_BYTES(string) ((struct bytes){(const uint8_t *)(string), strlen(string)})
 
 /* Views bytes as a struct. The caller knows their type, and that they are aligned for it. */
 #define BYTES_AS(type, bytes) ((const type *)(const void *)(bytes).data)

@@ -2,14 +2,14 @@
 #include "mgmt/health.h"
 
 #include "base/log.h"
+#include "base/thread.h"
 
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdlib.h>
 
 enum {
-	INTERVAL_NS = 500000000,
-	NANOSECONDS = 1000000000,
+	INTERVAL_US = 500000
 };
 
 struct health_monitor {
@@ -43,11 +43,8 @@ static void log_changes(const struct alarm_list *before, const struct alarm_list
 /* Returns false once the monitor has been stopped. */
 static bool wait_for_next_review(struct health_monitor *monitor)
 {
-	struct timespec until;
+	const struct timespec until = deadline_after(INTERVAL_US);
 
-	clock_gettime(CLOCK_MONOTONIC, &until);
-	until.tv_sec += (until.tv_nsec + INTERVAL_NS) / NANOSECONDS;
-	until.tv_nsec = (until.tv_nsec + INTERVAL_NS) % NANOSECONDS;
 	return sem_clockwait(&monitor->stop, CLOCK_MONOTONIC, &until) != 0;
 }
 

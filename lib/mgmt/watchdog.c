@@ -1,6 +1,7 @@
 #include "mgmt/watchdog.h"
 
 #include "base/log.h"
+#include "base/thread.h"
 #include "runtime/inspect.h"
 
 #include <pthread.h>
@@ -39,12 +40,8 @@ static void check_lcores(const struct gateway *gateway)
 /* Sleeps until the next check is due. Returns false once the watchdog has been stopped. */
 static bool wait_for_next_check(struct watchdog *watchdog)
 {
-	struct timespec until;
+	const struct timespec until = deadline_after(watchdog->timeout_us / CHECKS_PER_TIMEOUT);
 
-	clock_gettime(CLOCK_MONOTONIC, &until);
-	uint64_t us = until.tv_nsec / 1000 + watchdog->timeout_us / CHECKS_PER_TIMEOUT;
-	until.tv_sec += (time_t)(us / MICROSECONDS);
-	until.tv_nsec = (long)(us % MICROSECONDS) * 1000;
 	return sem_clockwait(&watchdog->stop, CLOCK_MONOTONIC, &until) != 0;
 }
 

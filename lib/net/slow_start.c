@@ -1,6 +1,7 @@
 #include "net/slow_start.h"
 
 #include "base/log.h"
+#include "base/thread.h"
 #include "net/preflight.h"
 
 #include <signal.h>
@@ -16,10 +17,8 @@ enum {
 
 static bool is_done_within_a_second(struct slow_start *watch)
 {
-	struct timespec until;
+	const struct timespec until = deadline_after(1000000);
 
-	clock_gettime(CLOCK_MONOTONIC, &until);
-	until.tv_sec++;
 	return sem_clockwait(&watch->done, CLOCK_MONOTONIC, &until) == 0;
 }
 

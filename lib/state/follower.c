@@ -46,9 +46,9 @@ static void read_phase(struct head *head, const redisReply *phase, const redisRe
 {
 	struct bytes name = reply_bytes(phase), text = reply_bytes(id);
 
-	head->is_filling = bytes_equal(name, STRING_BYTES("filling"));
-	head->has_stopped = bytes_equal(name, STRING_BYTES("stopped"));
-	head->has_ended = head->has_stopped || bytes_equal(name, STRING_BYTES("ended"));
+	head->is_filling = bytes_equal(name, bytes_of_text("filling"));
+	head->has_stopped = bytes_equal(name, bytes_of_text("stopped"));
+	head->has_ended = head->has_stopped || bytes_equal(name, bytes_of_text("ended"));
 	head->id = text_printf("%.*s", (int)text.len, text.len ? (const char *)text.data : "");
 }
 

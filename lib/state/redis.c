@@ -2,6 +2,7 @@
 
 #include "base/alarm.h"
 #include "base/socket_address.h"
+#include "base/thread.h"
 #include "state/record_set.h"
 
 #include <errno.h>
@@ -10,8 +11,7 @@
 #include <unistd.h>
 
 enum {
-	TIMEOUT_SECONDS = 2,
-	NANOSECONDS = 1000000000,
+	TIMEOUT_SECONDS = 2
 };
 
 void redis_init(struct redis *redis, const struct copy_settings *settings)
@@ -123,12 +123,7 @@ const redisReply *redis_call(struct redis *redis, int wanted, const char *format
 
 bool redis_pause(struct redis *redis, unsigned milliseconds)
 {
-	struct timespec until;
-
-	clock_gettime(CLOCK_MONOTONIC, &until);
-	uint64_t nanoseconds = until.tv_nsec + milliseconds * 1000000ULL;
-	until.tv_sec += (time_t)(nanoseconds / NANOSECONDS);
-	until.tv_nsec = (long)(nanoseconds % NANOSECONDS);
+	const struct timespec until = deadline_after(milliseconds * 1000ULL);
 
 	pthread_mutex_lock(&redis->lock);
 	if (milliseconds && !redis->is_interrupted)
