@@ -17,7 +17,10 @@ add_project_arguments(
     # Packet headers are read in place, through their own types.
     '-fno-strict-aliasing',
     # DPDK's flags tune for CPUs that had no AVX2.
-    '-mtune=generic'),
+    '-mtune=generic',
+    # GCC would clear and copy small structs with string instructions, which are slow to start.
+    '-mmemset-strategy=vector_loop:256:noalign,libcall:-1:noalign',
+    '-mmemcpy-strategy=vector_loop:256:noalign,libcall:-1:noalign'),
   language: 'c')
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')

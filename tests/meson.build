@@ -30,8 +30,9 @@ if cmocka.found()
   test('broadcast', executable('test_broadcast', 'unit/test_broadcast.c',
     dependencies: [broadcast, cmocka]))
 
-  test('eal_arguments', executable('test_eal_arguments', 'unit/test_eal_arguments.c',
-    dependencies: [net, cmocka]))
+  foreach name : ['crc32c', 'eal_arguments']
+    test(name, executable('test_' + name, 'unit/test_' + name + '.c', dependencies: [net, cmocka]))
+  endforeach
 
   # It compiles its own few sources under ThreadSanitizer, unless the build has another sanitizer.
   # That understands DPDK's rings only in their C11 form.

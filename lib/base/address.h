@@ -38,9 +38,18 @@ struct ip_endpoint {
 
 #define NO_ADDRESS ((struct ip_address){0})
 
+/*
+ * The compiler copies this struct as a vector and a word. A CPU can hand a load the value of one
+ * recent store, but waits if it has to join several. So the first part is also stored as a vector.
+ */
 static inline struct ip_address ip_v4(uint32_t address)
 {
-	return (struct ip_address){.family = IP_V4, .v4 = address};
+	const uint32_t __attribute__((vector_size(16))) start = {htole32(IP_V4), address};
+	struct ip_address whole;
+
+	memcpy(&whole, &start, sizeof(start));
+	memset((uint8_t *)&whole + sizeof(start), 0, sizeof(whole) - sizeof(start));
+	return whole;
 }
 
 static inline struct ip_address ip_v6(const void *octets)

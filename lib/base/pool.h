@@ -78,6 +78,12 @@ static inline const void *pool_place_of(const struct pool *pool, handle_t handle
 	return pool_slot_at(pool, (uint32_t)handle) + 1;
 }
 
+/* Fetches the start of an object into the cache, and what pool_find() reads before it. */
+static inline __attribute__((always_inline)) void pool_prefetch(const void *object, size_t size)
+{
+	prefetch_lines((const struct pool_slot *)object - 1, sizeof(struct pool_slot) + size);
+}
+
 /* NULL for a stale handle. */
 static inline void *pool_find(const struct pool *pool, handle_t handle)
 {

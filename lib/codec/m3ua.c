@@ -4,6 +4,7 @@ enum {
 	VERSION = 1,
 	HEADER_SIZE = 8,
 	PARAMETER_HEADER_SIZE = 4,
+	NUMBER_PARAMETER_SIZE = 8,
 	LABEL_SIZE = 12,
 };
 
@@ -85,6 +86,15 @@ bool m3ua_find_transfer(const struct m3ua_message *message, struct mtp_transfer 
 	return true;
 }
 
+struct bytes m3ua_guess_data(struct bytes bytes)
+{
+	for (size_t at = HEADER_SIZE; at + PARAMETER_HEADER_SIZE + LABEL_SIZE <= bytes.len;
+	     at += NUMBER_PARAMETER_SIZE)
+		if (load_be16(bytes.data + at) == M3UA_TAG_PROTOCOL_DATA)
+			return bytes_from(bytes, at + PARAMETER_HEADER_SIZE + LABEL_SIZE);
+	return NO_BYTES;
+}
+
 void m3ua_begin(struct writer *out, enum m3ua_type type)
 {
 	put_be32(out, VERSION << 24 | type);
@@ -109,22 +119,42 @@ void m3ua_put_u32(struct writer *out, enum m3ua_tag tag, uint32_t value)
 	put_be32(out, value);
 }
 
-/* Every relayed message passes here, so the room is checked only once. */
-void m3ua_put_transfer(struct writer *out, const struct mtp_transfer *transfer)
+static uint8_t *store_number(uint8_t *place, enum m3ua_tag tag, const uint32_t *value)
 {
-	const struct mtp_transfer label = *transfer;
-	size_t len = PARAMETER_HEADER_SIZE + LABEL_SIZE + label.data.len;
-	uint8_t *space = put_space(out, roundup(len, 4));
+	if (!value)
+		return place;
+	store_be32(place, (uint32_t)tag << 16 | NUMBER_PARAMETER_SIZE);
+	store_be32(place + PARAMETER_HEADER_SIZE, *value);
+	return place + NUMBER_PARAMETER_SIZE;
+}
 
-	if (!space)
-		return;
-	store_be32(space + roundup(len, 4) - 4, 0); /* the padding */
-	store_be32(space, (uint32_t)M3UA_TAG_PROTOCOL_DATA << 16 | len);
-	store_be32(space + 4, label.opc);
-	store_be32(space + 8, label.dpc);
-	store_be32(space + 12, (uint32_t)label.service << 24 | label.network << 16 | label.sls);
-	if (label.data.len)
-		memcpy(space + PARAMETER_HEADER_SIZE + LABEL_SIZE, label.data.data, label.data.len);
+/* Every relayed message passes here, so the room is checked only once. */
+struct bytes m3ua_encode_data(struct writer *out, const uint32_t *network_appearance,
+			      const uint32_t *routing_context, const struct mtp_transfer *transfer)
+{
+	size_t len = PARAMETER_HEADER_SIZE + LABEL_SIZE + transfer->data.len;
+	size_t numbers = !!network_appearance + !!routing_context;
+	size_t total = HEADER_SIZE + numbers * NUMBER_PARAMETER_SIZE + roundup(len, 4);
+	uint8_t *start = put_space(out, total);
+
+	if (!start)
+		return NO_BYTES;
+	store_be32(start + total - 4, 0); /* the padding */
+	store_be32(start, VERSION << 24 | M3UA_DATA);
+	store_be32(start + 4, total);
+
+	uint8_t *place =
+		store_number(start + HEADER_SIZE, M3UA_TAG_NETWORK_APPEARANCE, network_appearance);
+	place = store_number(place, M3UA_TAG_ROUTING_CONTEXT, routing_context);
+	store_be32(place, (uint32_t)M3UA_TAG_PROTOCOL_DATA << 16 | len);
+	store_be32(place + 4, transfer->opc);
+	store_be32(place + 8, transfer->dpc);
+	store_be32(place + 12,
+		   (uint32_t)transfer->service << 24 | transfer->network << 16 | transfer->sls);
+	if (transfer->data.len)
+		memcpy(place + PARAMETER_HEADER_SIZE + LABEL_SIZE, transfer->data.data,
+		       transfer->data.len);
+	return (struct bytes){start, total};
 }
 
 struct bytes m3ua_end(struct writer *out)

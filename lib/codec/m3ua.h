@@ -105,11 +105,18 @@ struct mtp_transfer {
 
 bool m3ua_find_transfer(const struct m3ua_message *message, struct mtp_transfer *transfer);
 
-/* To write a message, call m3ua_begin() on an empty writer, put its parameters, and end it. */
+/* What a DATA message probably carries. It checks nothing, and so is good only for prefetching. */
+struct bytes m3ua_guess_data(struct bytes bytes);
+
+/* The two numbers are left out where they are NULL. */
+struct bytes m3ua_encode_data(struct writer *out, const uint32_t *network_appearance,
+			      const uint32_t *routing_context, const struct mtp_transfer *transfer);
+
+/* To write another message, call m3ua_begin() on an empty writer, put its parameters, and end it.
+ */
 void m3ua_begin(struct writer *out, enum m3ua_type type);
 void m3ua_put(struct writer *out, enum m3ua_tag tag, struct bytes value);
 void m3ua_put_u32(struct writer *out, enum m3ua_tag tag, uint32_t value);
-void m3ua_put_transfer(struct writer *out, const struct mtp_transfer *transfer);
 struct bytes m3ua_end(struct writer *out);
 
 const char *m3ua_error_name(uint32_t code);

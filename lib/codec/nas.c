@@ -138,11 +138,28 @@ static enum nas_type take_type(struct bytes *rest)
 	return discriminator << 8 | (is_numbered ? type & 0x3f : type);
 }
 
-struct nas_summary nas_summarise(struct bytes nas)
+struct nas_summary nas_summarise_service(struct bytes nas)
 {
 	struct nas_summary summary = {.old_plmn = PLMN_NONE};
 	enum nas_type type = take_type(&nas);
-	unsigned service;
+
+	if (type == MM_CM_SERVICE_REQUEST) {
+		unsigned service = take_octet(&nas) & 15;
+
+		summary.emergency = service == CM_SERVICE_EMERGENCY;
+		summary.call = summary.emergency || service == CM_SERVICE_CALL;
+		summary.ordinary_service = !summary.emergency;
+	} else if (type == GMM_ATTACH_REQUEST) {
+		take_sized(&nas); /* network capability */
+		summary.emergency = (take_octet(&nas) & 7) == GMM_ATTACH_EMERGENCY;
+	}
+	return summary;
+}
+
+struct nas_summary nas_summarise(struct bytes nas)
+{
+	struct nas_summary summary = nas_summarise_service(nas);
+	enum nas_type type = take_type(&nas);
 
 	switch (type) {
 	case MM_LOCATION_UPDATING_REQUEST:
@@ -160,12 +177,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 	case MM_CM_SERVICE_REQUEST:
 	case MM_CM_REESTABLISHMENT_REQUEST:
 	case RR_PAGING_RESPONSE:
-		service = take_octet(&nas) & 15;
-		summary.emergency =
-			type == MM_CM_SERVICE_REQUEST && service == CM_SERVICE_EMERGENCY;
-		summary.call = summary.emergency ||
-			       (type == MM_CM_SERVICE_REQUEST && service == CM_SERVICE_CALL);
-		summary.ordinary_service = type == MM_CM_SERVICE_REQUEST && !summary.emergency;
+		take(&nas, 1);
 		summary.paging_response = type == RR_PAGING_RESPONSE;
 		take_sized(&nas); /* classmark 2 */
 		read_identity(take_sized(&nas), &summary);
@@ -174,8 +186,7 @@ struct nas_summary nas_summarise(struct bytes nas)
 	case GMM_ATTACH_REQUEST:
 		summary.registration = NAS_ATTACH;
 		take_sized(&nas); /* network capability */
-		summary.emergency = (take_octet(&nas) & 7) == GMM_ATTACH_EMERGENCY;
-		take(&nas, 2); /* DRX parameter */
+		take(&nas, 3);	  /* the type of attach, and the DRX parameter */
 		read_identity(take_sized(&nas), &summary);
 		read_old_area(take(&nas, RAI_SIZE), &summary);
 		take_sized(&nas); /* radio access capability */

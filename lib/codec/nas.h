@@ -39,6 +39,9 @@ struct nas_summary {
  */
 struct nas_summary nas_summarise(struct bytes nas);
 
+/* Fills in only `emergency`, `call` and `ordinary_service`, which is much quicker. */
+struct nas_summary nas_summarise_service(struct bytes nas);
+
 enum nas_outcome {
 	NAS_UNDECIDED,
 	NAS_ACCEPTED,

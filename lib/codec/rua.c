@@ -152,6 +152,16 @@ static bool read_short_transfer(struct bytes bytes, struct rua_message *message)
 	return true;
 }
 
+uint32_t rua_guess_context_id(struct bytes bytes)
+{
+	size_t at = offsetof(struct short_transfer, context_id);
+
+	if (bytes.len < sizeof(struct short_transfer))
+		return 0;
+	/* A longer message takes two octets for its length. */
+	return load_be24(bytes.data + at + (BYTES_AS(struct short_transfer, bytes)->len >> 7));
+}
+
 void rua_decode(struct bytes bytes, struct rua_message *message, struct verdict *verdict)
 {
 	*message = (struct rua_message){.cause = CAUSE_UNSPECIFIED};

@@ -45,6 +45,9 @@ extern const struct protocol rua_protocol;
 
 void rua_decode(struct bytes bytes, struct rua_message *message, struct verdict *verdict);
 
+/* What lies where the Context-ID usually does. It is good only for prefetching. */
+uint32_t rua_guess_context_id(struct bytes bytes);
+
 /* Writes the IEs that the procedure has. A DISCONNECT carries RANAP only if there is some. */
 struct bytes rua_encode(struct writer *out, enum rua_procedure procedure,
 			const struct rua_message *message);

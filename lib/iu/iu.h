@@ -220,10 +220,12 @@ bool node_reset(struct iu *iu, struct node *node);
 /* Sets the clock and runs the timers. */
 void iu_poll(struct iu *iu, millis_t now);
 
-/* Takes a message of enum to_iu. */
-/* Brings into the cache what these messages of a worker will need. */
-void iu_prefetch_messages(const struct iu *iu, struct fifo messages);
-void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message);
+/* These bring into the cache what a worker's messages, or one from a link, will need. */
+void iu_prefetch_uplink(const struct iu *iu, struct fifo messages);
+void iu_prefetch_downlink(const struct iu *iu, struct bytes m3ua);
+
+/* Takes a message of enum to_iu. */ void iu_handle_message(struct iu *iu, unsigned worker,
+							    const struct message *message);
 
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
 unsigned iu_flush(struct iu *iu);

@@ -54,7 +54,7 @@ struct shard *shard_create(const struct config *config, const struct access_list
 				config_emergency_reserve(config));
 	hash_init(&shard->hnbs_by_address, shard->hnbs.capacity);
 	hash_init(&shard->adopted_connections, shard->connections.capacity / 4);
-	hash_init(&shard->ues_by_context, ues);
+	hash_init(&shard->ues_by_context, 2 * ues);
 	hash_init(&shard->ues_by_identity, howmany(ues, 2)); /* Only a registration searches it. */
 	TAILQ_INIT(&shard->ues_by_use);
 	areas_init(&shard->areas, shard->hnbs.capacity);

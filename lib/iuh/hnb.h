@@ -42,6 +42,7 @@ struct hnb {
 	struct hash_link by_address;
 	struct association *association;
 	uint64_t message_allowance, chunk_allowance;
+	millis_t next_overload_report;
 	uint8_t state;
 	bool is_iurh;	     /* its association is one for Iurh, even while that is closing */
 	uint8_t access_mode; /* as it has stated, or as the lists make it */
@@ -59,7 +60,6 @@ struct hnb {
 	millis_t since;	  /* when it entered its state */
 	const char *last_refusal;
 	struct throttle overload; /* that it has reported, which thins out its pages */
-	millis_t next_overload_report;
 	struct area_member {
 		LIST_ENTRY(hnb) link;
 		struct area_entry *area;

@@ -10,7 +10,7 @@
 
 static inline __attribute__((always_inline)) void fetch_hnb(const struct hnb *hnb)
 {
-	PREFETCH_MEMBERS(hnb, by_address, ues);
+	pool_prefetch(hnb, END_OF(struct hnb, ues));
 	PREFETCH_MEMBERS(hnb, kpis.domains[0].connects_uplink,
 			 kpis.domains[DOMAIN_COUNT - 1].pages);
 }
@@ -23,7 +23,7 @@ static inline __attribute__((always_inline)) void fetch_ue(const struct ue *ue)
 static inline __attribute__((always_inline)) void
 fetch_connection(const struct connection *connection)
 {
-	PREFETCH_MEMBERS(connection, ue, redirect);
+	pool_prefetch(connection, END_OF(struct connection, redirect));
 }
 
 static struct hash_bucket *bucket_of(const struct shard *shard, const struct ip_endpoint *peer)
@@ -40,27 +40,51 @@ void shard_prefetch_peers(const struct shard *shard, const struct ip_endpoint *p
 		__builtin_prefetch(buckets[i] = bucket_of(shard, &peers[i]));
 	for (unsigned i = 0; i < count; i++)
 		if (!LIST_EMPTY(buckets[i]))
-			PREFETCH_MEMBERS(
-				CONTAINER_OF(LIST_FIRST(buckets[i]), struct hnb, by_address),
-				by_address, peer);
+			pool_prefetch(CONTAINER_OF(LIST_FIRST(buckets[i]), struct hnb, by_address),
+				      END_OF(struct hnb, peer));
 }
 
-/* A small cell has few UEs, so a message is most likely for the one that it has used last. */
-void shard_prefetch_senders(const struct shard *shard, const handle_t *handles, unsigned count,
-			    const struct association **associations)
+/* Finds the UEs that the packets at these indexes name, where an HNB has several. */
+static void find_named_ues(const struct shard *shard, const struct coming_packet *packets,
+			   const uint8_t *indexes, unsigned count, const struct ue **ues)
+{
+	const struct hash_table *contexts = &shard->ues_by_context;
+	const struct hash_bucket *buckets[PREFETCH_BATCH];
+	uint32_t ids[PREFETCH_BATCH];
+
+	for (unsigned i = 0; i < count; i++) {
+		ids[i] = rua_guess_context_id(packets[indexes[i]].message);
+		__builtin_prefetch(buckets[i] = hash_bucket_of(contexts, ids[i]));
+	}
+	for (unsigned i = 0; i < count; i++)
+		if (!LIST_EMPTY(buckets[i]))
+			fetch_ue(CONTAINER_OF(LIST_FIRST(buckets[i]), struct ue, by_context));
+	for (unsigned i = 0; i < count; i++)
+		ues[indexes[i]] = hash_owner(hash_scan(LIST_FIRST(buckets[i]), ids[i]),
+					     offsetof(struct ue, by_context));
+}
+
+void shard_prefetch_senders(const struct shard *shard, const struct coming_packet *packets,
+			    unsigned count, const struct association **associations)
 {
 	const struct ue *ues[PREFETCH_BATCH];
+	uint8_t unsure[PREFETCH_BATCH];
+	unsigned unsure_count = 0;
 
 	for (unsigned i = 0; i < count; i++)
-		fetch_hnb(pool_place_of(&shard->hnbs, handles[i]));
+		fetch_hnb(pool_place_of(&shard->hnbs, packets[i].hnb));
 	for (unsigned i = 0; i < count; i++) {
-		const struct hnb *hnb = pool_find(&shard->hnbs, handles[i]);
+		const struct hnb *hnb = pool_find(&shard->hnbs, packets[i].hnb);
 
 		associations[i] = hnb ? hnb->association : NULL;
-		ues[i] = hnb ? hnb_latest_ue(hnb) : NULL;
-		if (ues[i])
-			fetch_ue(ues[i]);
+		ues[i] = hnb && packets[i].message.len ? hnb_latest_ue(hnb) : NULL;
+		if (!ues[i])
+			continue;
+		fetch_ue(ues[i]);
+		if (hnb->ue_count > 1)
+			unsure[unsure_count++] = i;
 	}
+	find_named_ues(shard, packets, unsure, unsure_count, ues);
 	for (unsigned i = 0; i < count; i++)
 		for (enum cn_domain domain = 0; ues[i] && domain < DOMAIN_COUNT; domain++)
 			if (ues[i]->connections[domain])

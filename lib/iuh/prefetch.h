@@ -11,9 +11,15 @@ enum {
 void shard_prefetch_peers(const struct shard *shard, const struct ip_endpoint *peers,
 			  unsigned count);
 
-/* Fetches what messages from these HNBs need, and gives the association of each, or NULL. */
-void shard_prefetch_senders(const struct shard *shard, const handle_t *handles, unsigned count,
-			    const struct association **associations);
+/* A packet that is about to be handled. */
+struct coming_packet {
+	handle_t hnb;
+	struct bytes message; /* from the start of its first one, if it has any */
+};
+
+/* Fetches what these packets need, and gives the association of each, or NULL. */
+void shard_prefetch_senders(const struct shard *shard, const struct coming_packet *packets,
+			    unsigned count, const struct association **associations);
 
 /*
  * Fetches what the first messages of a queue from the core-facing lcore need, and returns how many

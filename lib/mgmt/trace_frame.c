@@ -1,10 +1,10 @@
 #include "mgmt/trace_frame.h"
 
 #include "codec/m3ua.h"
+#include "net/crc32c.h"
 #include "net/ipv6.h"
 
 #include <rte_ether.h>
-#include <rte_hash_crc.h>
 #include <rte_sctp.h>
 
 enum {
@@ -49,23 +49,20 @@ static void put_sccp(struct writer *out, const struct config *config, struct tra
 	record->own = port_address(&config->ports[record->port], link->remote[0].family, 0);
 	record->peer = (struct ip_endpoint){link->remote[0], link->port};
 	record->ppid = PPID_M3UA;
-	m3ua_begin(&m3ua, M3UA_DATA);
-	m3ua_put_transfer(&m3ua, &(struct mtp_transfer){
-					 .opc = in ? record->point_code : config->iu.point_code,
-					 .dpc = in ? config->iu.point_code : record->point_code,
-					 .service = M3UA_SERVICE_SCCP,
-					 .network = config->iu.network_indicator,
-					 .data = sccp,
-				 });
-	put_sctp_message(out, record, link->local_port, m3ua_end(&m3ua), serial);
+	m3ua_encode_data(&m3ua, NULL, NULL,
+			 &(struct mtp_transfer){
+				 .opc = in ? record->point_code : config->iu.point_code,
+				 .dpc = in ? config->iu.point_code : record->point_code,
+				 .service = M3UA_SERVICE_SCCP,
+				 .network = config->iu.network_indicator,
+				 .data = sccp,
+			 });
+	put_sctp_message(out, record, link->local_port, written(&m3ua), serial);
 }
 
 static void set_sctp_checksum(uint8_t *packet, size_t len)
 {
-	struct rte_sctp_hdr *header = (struct rte_sctp_hdr *)packet;
-
-	header->cksum = 0;
-	header->cksum = rte_cpu_to_le_32(~rte_hash_crc(packet, len, UINT32_MAX));
+	((struct rte_sctp_hdr *)packet)->cksum = crc32c_of_sctp((struct bytes){packet, len});
 }
 
 /* Puts the Ethernet and IP headers before an SCTP packet. */

@@ -1,8 +1,6 @@
 /* Makes packets of either family: their buffers, IP headers and checksums. */
 #include "net/crc32c.h"
-#include "net/internal.h"
-
-#include "base/trace.h"
+#include "net/transmit.h"
 
 #include <rte_sctp.h>
 
@@ -26,13 +24,10 @@ bool net_alloc(struct net_lcore *lcore, struct rte_mbuf **packets, unsigned coun
 void packet_write_header(struct net_lcore *lcore, struct rte_mbuf *packet,
 			 const struct net_flow *flow, uint8_t protocol)
 {
-	if (flow->destination.family == IP_V6)
-		ipv6_write(packet_ipv6(packet), flow->source.v6, flow->destination.v6, protocol,
-			   flow->dscp, packet->data_len - IPV6_HEADER_SIZE);
-	else
-		ipv4_write(packet_ip(packet), rte_cpu_to_be_32(flow->source.v4),
-			   rte_cpu_to_be_32(flow->destination.v4), protocol, flow->dscp,
-			   lcore->next_ip_id++, packet->data_len);
+	enum ip_family family = flow->destination.family;
+
+	write_ip_header(lcore, rte_pktmbuf_mtod(packet, void *), flow, family, protocol,
+			packet->data_len - ip_header_size(family));
 }
 
 struct rte_mbuf *packet_create(struct net_lcore *lcore, const struct net_flow *flow,
@@ -63,26 +58,6 @@ struct rte_ipv6_hdr *ipv6_insert_header(struct rte_mbuf *packet, uint8_t type, s
 	return ip;
 }
 
-static uint32_t sctp_checksum(struct rte_sctp_hdr *header, size_t len)
-{
-	header->cksum = 0;
-	return rte_cpu_to_le_32(crc32c((struct bytes){(const uint8_t *)header, len}));
-}
-
-bool net_sctp_checksum_ok(struct rte_mbuf *packet)
-{
-	struct rte_sctp_hdr *header = (void *)packet_transport(packet);
-	size_t len = packet_payload(packet).len;
-
-	if (len < sizeof(*header))
-		return false;
-	if (packet->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_GOOD)
-		return true;
-
-	uint32_t received = header->cksum;
-	return received == sctp_checksum(header, len);
-}
-
 void packet_finish_checksum(struct rte_mbuf *packet)
 {
 	uint64_t left_to_nic = packet->ol_flags & RTE_MBUF_F_TX_L4_MASK;
@@ -91,40 +66,15 @@ void packet_finish_checksum(struct rte_mbuf *packet)
 	size_t len = packet_payload(packet).len;
 
 	if (left_to_nic == RTE_MBUF_F_TX_SCTP_CKSUM)
-		sctp->cksum = sctp_checksum(sctp, len);
+		sctp->cksum = crc32c_of_sctp(packet_payload(packet));
 	else if (left_to_nic == RTE_MBUF_F_TX_UDP_CKSUM)
 		udp->dgram_cksum = udp_checksum_of(checksum_add(0, udp, len));
 	packet->ol_flags &= ~(RTE_MBUF_F_TX_L4_MASK | RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_IPV6);
 }
 
-static bool device_offloads(const struct net_lcore *lcore, enum port_id port, uint64_t offload)
-{
-	return lcore->net->devices[lcore->net->ports[port].device].tx_offloads & offload;
-}
-
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port)
 {
 	return device_offloads(lcore, port, RTE_ETH_TX_OFFLOAD_UDP_CKSUM);
-}
-
-static uint64_t family_flag(const struct net_flow *flow)
-{
-	return flow->destination.family == IP_V6 ? RTE_MBUF_F_TX_IPV6 : RTE_MBUF_F_TX_IPV4;
-}
-
-void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct bytes sctp)
-{
-	struct rte_mbuf *packet = packet_create(lcore, flow, IPPROTO_SCTP, sctp.len);
-
-	if (!packet)
-		return;
-	TRACE(packet, TRACE_OUT, flow->port, flow->source, flow->destination, sctp);
-	struct rte_sctp_hdr *header = memcpy(packet_transport(packet), sctp.data, sctp.len);
-	if (device_offloads(lcore, flow->port, RTE_ETH_TX_OFFLOAD_SCTP_CKSUM))
-		packet->ol_flags = family_flag(flow) | RTE_MBUF_F_TX_SCTP_CKSUM;
-	else
-		header->cksum = sctp_checksum(header, sctp.len);
-	net_send(lcore, flow->port, packet);
 }
 
 void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,

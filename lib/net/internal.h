@@ -155,8 +155,8 @@ struct net_lcore {
 		ring_shares[MAX_LCORES]; /* a bit for each batch in to_lcore that holds packets */
 	unsigned next_ring; /* the lcore whose ring is polled first in the next round */
 	uint16_t next_ip_id;
-	struct usual_frame usual_frames[PORT_COUNT]; /* by device */
-	struct templates *templates;		     /* NULL unless the lcore has asked for them */
+	struct usual_frame usual_udp[PORT_COUNT], usual_sctp[PORT_COUNT]; /* by device */
+	struct templates *templates; /* NULL unless the lcore has asked for them */
 
 	struct neighbour *recent[PORT_COUNT]; /* the next hop that each port last sent to */
 	struct pool neighbours;
@@ -181,6 +181,26 @@ static inline void drop(struct rte_mbuf *packet, enum counter reason)
 static inline uint16_t ether_type_of(enum ip_family family)
 {
 	return family == IP_V6 ? RTE_ETHER_TYPE_IPV6 : RTE_ETHER_TYPE_IPV4;
+}
+
+/* Some drivers call every checksum good that they have not found bad. */
+static inline uint64_t sctp_flags_kept(const struct device *device)
+{
+	return device->rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM
+		       ? KEPT_FLAGS
+		       : KEPT_FLAGS & ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
+}
+
+/* A NIC that is to complete a checksum must be told the packet's family. */
+static inline uint64_t family_flag(const struct net_flow *flow)
+{
+	return flow->destination.family == IP_V6 ? RTE_MBUF_F_TX_IPV6 : RTE_MBUF_F_TX_IPV4;
+}
+
+static inline bool device_offloads(const struct net_lcore *lcore, enum port_id port,
+				   uint64_t offload)
+{
+	return lcore->net->devices[lcore->net->ports[port].device].tx_offloads & offload;
 }
 
 static inline uint8_t icmp_protocol(enum ip_family family)
@@ -257,14 +277,7 @@ struct rte_ipv6_hdr *ipv6_insert_header(struct rte_mbuf *packet, uint8_t type, s
 /* Computes a UDP or SCTP checksum that was left to the NIC, which cannot do so for fragments. */
 void packet_finish_checksum(struct rte_mbuf *packet);
 
-/* transmit.c */
-/* Passes a packet to another lcore by ring. */
-void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason);
-/* Queues a complete frame for a device, through another lcore if this one has no queue there. */
-void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame);
-void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
-			const struct rte_ether_addr *mac, uint16_t ether_type,
-			uint8_t type_of_service);
+/* transmit.c, which also has what transmit.h needs */
 /* Puts an Ethernet header before a packet, and queues the frame. */
 void transmit_to(struct net_lcore *lcore, enum port_id port, const struct rte_ether_addr *mac,
 		 uint16_t ether_type, struct rte_mbuf *packet);

@@ -1,4 +1,5 @@
 #include "net/neighbour.h"
+#include "net/transmit.h"
 
 enum {
 	REQUEST_INTERVAL = 500,

@@ -42,6 +42,22 @@ static inline const struct neighbour *neighbour_use(struct net_lcore *lcore, enu
 		       : neighbour_look_up(lcore, port, next_hop);
 }
 
+/* The same for the next hop towards a destination. */
+static __rte_always_inline const struct neighbour *
+neighbour_towards(struct net_lcore *lcore, enum port_id port, const struct ip_address *destination)
+{
+	const struct port_addresses *own = &lcore->net->ports[port].addresses[destination->family];
+
+	if (likely(own->one_network && !ip_is_link_local(*destination)))
+		return neighbour_use(lcore, port,
+				     ip_prefix_contains(&own->network, *destination)
+					     ? destination
+					     : &own->router);
+
+	struct ip_address next_hop = next_hop_to(&lcore->net->ports[port], *destination);
+	return neighbour_use(lcore, port, &next_hop);
+}
+
 /* Holds a packet for a next hop that neighbour_use() does not know, until that has answered. */
 void neighbour_send_when_resolved(struct net_lcore *lcore, enum port_id port,
 				  const struct ip_address *next_hop, struct rte_mbuf *packet);

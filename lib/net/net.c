@@ -185,9 +185,12 @@ struct net_lcore *net_lcore_create(struct net *net, unsigned index, millis_t now
 		lcore->ring_shares[i].sender_prefix = net->setup.sender_prefix;
 	for (unsigned i = 0; i < net->device_count; i++) {
 		const struct device *device = &net->devices[i];
+		const struct port *port = &net->ports[device->first_port];
 
-		lcore->usual_frames[i] = usual_frame_of(&net->ports[device->first_port],
-							device->first_port, &device->mac);
+		lcore->usual_udp[i] = usual_frame_of(port, device->first_port, &device->mac,
+						     IPPROTO_UDP, KEPT_FLAGS);
+		lcore->usual_sctp[i] = usual_frame_of(port, device->first_port, &device->mac,
+						      IPPROTO_SCTP, sctp_flags_kept(device));
 		lcore->queues[i] = NO_QUEUE;
 		for (unsigned queue = 0; queue < device->queue_count; queue++)
 			if (device->pollers[queue] == index)

@@ -70,6 +70,9 @@ void net_stop_nics(struct net *net);
  * addresses of one sender get the same shard. */
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count);
 
+/* The same for the source of a received packet. */
+unsigned net_shard_of_packet(const struct net *net, const struct rte_mbuf *packet, unsigned count);
+
 enum member_state {
 	MEMBER_DOWN, /* without a link, or with LACP without a partner */
 	MEMBER_STANDBY,
@@ -176,8 +179,16 @@ void net_send_sctp(struct net_lcore *lcore, const struct net_flow *flow, struct 
 void net_send_udp(struct net_lcore *lcore, const struct net_flow *flow, uint16_t source_port,
 		  uint16_t destination_port, struct bytes payload);
 
+/*
+ * The first half of net_send_sctp(), for a caller that sends the frame later with
+ * net_send_frames(). Returns NULL, and has done nothing, unless the packet fits one frame and its
+ * next hop is known.
+ */
+struct rte_mbuf *net_frame_sctp(struct net_lcore *lcore, const struct net_flow *flow,
+				struct bytes sctp);
+
 /* Tells the sender of a UDP packet over IPv6 that nothing listens at its port (RFC 4443 3.1). */
 void net_report_closed_port(struct net_lcore *lcore, const struct rte_mbuf *packet);
 
 /* Verifies the CRC32c unless the NIC has. */
-bool net_sctp_checksum_ok(struct rte_mbuf *packet);
+bool net_sctp_checksum_ok(const struct rte_mbuf *packet);

@@ -3,6 +3,11 @@
 #include "net/ip_input.h"
 #include "net/neighbour.h"
 #include "net/reassembly.h"
+#include "net/transmit.h"
+
+enum {
+	MOST_GATHERED = NET_MAX_RECEIVE / 2
+};
 
 /* The checksums that the NIC found good. What it found bad is checked again in software. */
 static uint64_t good_checksums(uint64_t flags)
@@ -31,25 +36,34 @@ static inline bool deliver(struct net_lcore *lcore, unsigned owner, struct rte_m
 	return owner != lcore->index;
 }
 
-static inline void deliver_udp(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
-			       struct net_burst *burst)
+static inline void deliver_udp(struct net_lcore *lcore, unsigned device, struct rte_mbuf **packets,
+			       unsigned count, struct net_burst *burst)
 {
-	if (deliver(lcore, lcore->net->setup.udp_lcore, packet, burst))
-		tally(&tally_of(lcore, device)->udp_passed_on, 1);
+	unsigned owner = lcore->net->setup.udp_lcore, passed_on = 0;
+
+	if (owner == lcore->index) {
+		memcpy(burst->packets + burst->count, packets, count * sizeof(void *));
+		burst->count += count;
+		return;
+	}
+	for (unsigned i = 0; i < count; i++)
+		passed_on += deliver(lcore, owner, packets[i], burst);
+	tally(&tally_of(lcore, device)->udp_passed_on, passed_on);
 }
 
-static void deliver_sctp(struct net_lcore *lcore, unsigned device, struct rte_mbuf *packet,
-			 struct net_burst *burst)
+/* The packets are of one port. */
+static void deliver_sctp(struct net_lcore *lcore, unsigned device, struct rte_mbuf **packets,
+			 unsigned count, struct net_burst *burst)
 {
-	bool from_hnb = packet->port == PORT_ACCESS;
+	bool from_hnbs = packets[0]->port == PORT_ACCESS;
+	unsigned passed_on = 0;
 
-	/* Some drivers call every checksum good that they have not found bad. */
-	if (!(lcore->net->devices[device].rx_offloads & RTE_ETH_RX_OFFLOAD_SCTP_CKSUM))
-		packet->ol_flags &= ~RTE_MBUF_F_RX_L4_CKSUM_MASK;
-
-	bool passed_on = deliver(lcore, lcore->net->setup.sctp_lcore, packet, burst);
-	tally(&tally_of(lcore, device)->hnb_sctp, from_hnb);
-	tally(&tally_of(lcore, device)->hnb_sctp_passed_on, from_hnb && passed_on);
+	for (unsigned i = 0; i < count; i++)
+		passed_on += deliver(lcore, lcore->net->setup.sctp_lcore, packets[i], burst);
+	if (from_hnbs) {
+		tally(&tally_of(lcore, device)->hnb_sctp, count);
+		tally(&tally_of(lcore, device)->hnb_sctp_passed_on, passed_on);
+	}
 }
 
 static void receive_ip(struct net_lcore *lcore, const struct arrival *arrival,
@@ -59,14 +73,16 @@ static void receive_ip(struct net_lcore *lcore, const struct arrival *arrival,
 		return;
 
 	uint8_t protocol = packet_protocol(packet);
-	if (protocol == IPPROTO_UDP)
-		deliver_udp(lcore, arrival->device, packet, burst);
-	else if (protocol == IPPROTO_SCTP)
-		deliver_sctp(lcore, arrival->device, packet, burst);
-	else if (protocol == icmp_protocol(packet_family(packet)))
+	if (protocol == IPPROTO_UDP) {
+		deliver_udp(lcore, arrival->device, &packet, 1, burst);
+	} else if (protocol == IPPROTO_SCTP) {
+		packet->ol_flags &= sctp_flags_kept(&lcore->net->devices[arrival->device]);
+		deliver_sctp(lcore, arrival->device, &packet, 1, burst);
+	} else if (protocol == icmp_protocol(packet_family(packet))) {
 		icmp_receive(lcore, arrival, packet);
-	else
+	} else {
 		drop(packet, COUNTER_unknown_protocol);
+	}
 }
 
 static struct rte_mbuf *make_contiguous(struct net_lcore *lcore, struct rte_mbuf *packet)
@@ -132,6 +148,21 @@ static __rte_noinline void receive_frame(struct net_lcore *lcore, unsigned index
 		drop(packet, unicast ? COUNTER_unknown_protocol : COUNTER_not_for_gateway);
 }
 
+/* Receives the first frame and those after it that are of the same usual kind. Returns how many. */
+static unsigned receive_run(struct net_lcore *lcore, unsigned device, struct rte_mbuf **frames,
+			    unsigned count, struct net_burst *burst)
+{
+	unsigned run;
+
+	if ((run = usual_frames_take(&lcore->usual_udp[device], frames, count)))
+		deliver_udp(lcore, device, frames, run, burst);
+	else if ((run = usual_frames_take(&lcore->usual_sctp[device], frames, count)))
+		deliver_sctp(lcore, device, frames, run, burst);
+	else
+		receive_frame(lcore, device, frames[run++], burst);
+	return run;
+}
+
 static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_burst *burst)
 {
 	const struct device *device = &lcore->net->devices[index];
@@ -140,49 +171,38 @@ static unsigned poll_device(struct net_lcore *lcore, unsigned index, struct net_
 
 	if (!count)
 		return 0;
-
-	unsigned udp_lcore = lcore->net->setup.udp_lcore;
 	for (unsigned i = 0; i < count; i++)
 		rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
-	for (unsigned i = 0; i < count;) {
-		unsigned run =
-			usual_frames_take(&lcore->usual_frames[index], frames + i, count - i);
-
-		if (udp_lcore == lcore->index) {
-			memcpy(burst->packets + burst->count, frames + i, run * sizeof(void *));
-			burst->count += run;
-			i += run;
-		} else {
-			for (; run; run--)
-				deliver_udp(lcore, index, frames[i++], burst);
-		}
-		if (i < count)
-			receive_frame(lcore, index, frames[i++], burst);
-	}
+	for (unsigned i = 0; i < count;)
+		i += receive_run(lcore, index, frames + i, count - i, burst);
 	COUNT_BY(packets_received, count);
 	tally(&tally_of(lcore, index)->received, count);
 	return count;
 }
 
 /*
- * UDP packets are cheap compared with a round of the loop, so larger bursts of them are gathered.
+ * A round of the loop costs as much as many packets that are UDP, or are only passed on. So a
+ * source that has given a full burst of those is asked again.
  */
-static bool may_gather_more(const struct net_burst *burst)
+static bool may_gather_more(const struct net_burst *burst, unsigned kept_before, unsigned taken)
 {
-	return burst->count && burst->count < NET_MAX_RECEIVE / 2 &&
-	       packet_protocol(burst->packets[burst->count - 1]) == IPPROTO_UDP;
+	return taken % NET_BURST == 0 && taken < MOST_GATHERED &&
+	       burst->count + NET_BURST <= MOST_GATHERED &&
+	       (burst->count == kept_before ||
+		packet_protocol(burst->packets[burst->count - 1]) == IPPROTO_UDP);
 }
 
-static unsigned poll_devices(struct net_lcore *lcore, struct net_burst *burst)
+/* Calls poll_device() or poll_ring(), and returns how many packets came. */
+static __rte_always_inline unsigned
+gather(struct net_lcore *lcore, unsigned source, struct net_burst *burst,
+       unsigned (*poll)(struct net_lcore *, unsigned, struct net_burst *))
 {
-	unsigned total = 0, before;
+	unsigned total = 0, kept_before, count;
 
 	do {
-		before = burst->count;
-		for (unsigned device = 0; device < lcore->net->device_count; device++)
-			if (lcore->queues[device] != NO_QUEUE)
-				total += poll_device(lcore, device, burst);
-	} while (burst->count - before >= NET_BURST && may_gather_more(burst));
+		kept_before = burst->count;
+		total += count = poll(lcore, source, burst);
+	} while (count && may_gather_more(burst, kept_before, total));
 	return total;
 }
 
@@ -216,11 +236,13 @@ unsigned net_receive(struct net_lcore *lcore, millis_t now, struct net_burst *bu
 		reassembly_expire(lcore);
 		bond_send_lacp(lcore);
 	}
-	work += poll_devices(lcore, burst);
+	for (unsigned device = 0; device < net->device_count; device++)
+		if (lcore->queues[device] != NO_QUEUE)
+			work += gather(lcore, device, burst, poll_device);
 	/* The rings take turns at being first, as there may not be room for all. */
 	for (unsigned i = 0;
 	     i < net->setup.lcore_count && burst->count + NET_BURST <= NET_MAX_RECEIVE; i++) {
-		work += poll_ring(lcore, lcore->next_ring, burst);
+		work += gather(lcore, lcore->next_ring, burst, poll_ring);
 		if (++lcore->next_ring == net->setup.lcore_count)
 			lcore->next_ring = 0;
 	}

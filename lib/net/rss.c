@@ -107,17 +107,31 @@ void rss_prepare(struct net *net)
 	}
 }
 
+static __rte_always_inline unsigned shard_of(const struct net *net, const uint8_t *source,
+					     enum ip_family family, unsigned count)
+{
+	unsigned bucket = net->rss.of_destination[family];
+
+#pragma GCC unroll 16
+	for (unsigned i = 0; i < ip_size(family); i++)
+		bucket ^= net->rss.of_source_octet[i][source[i]];
+	return net->rss.rank_of_bucket[bucket] % count;
+}
+
 unsigned net_shard(const struct net *net, struct ip_address peer, unsigned count)
 {
-	unsigned bucket = net->rss.of_destination[peer.family];
+	uint8_t octets[IP_V6_SIZE];
 
-	if (peer.family == IP_V6)
-		for (unsigned i = 0; i < IP_V6_SIZE; i++)
-			bucket ^= net->rss.of_source_octet[i][peer.v6[i]];
-	else
-		for (unsigned i = 0; i < IP_V4_SIZE; i++)
-			bucket ^= net->rss.of_source_octet[i][peer.v4 >> (24 - 8 * i) & 0xff];
-	return net->rss.rank_of_bucket[bucket] % count;
+	ip_to_octets(peer, octets);
+	return shard_of(net, octets, peer.family, count);
+}
+
+unsigned net_shard_of_packet(const struct net *net, const struct rte_mbuf *packet, unsigned count)
+{
+	return packet_family(packet) == IP_V6
+		       ? shard_of(net, (const uint8_t *)&packet_ipv6(packet)->src_addr, IP_V6,
+				  count)
+		       : shard_of(net, (const uint8_t *)&packet_ip(packet)->src_addr, IP_V4, count);
 }
 
 static uint64_t hash_types(const struct device *device, const struct rte_eth_dev_info *info)

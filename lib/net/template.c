@@ -1,5 +1,6 @@
 #include "net/neighbour.h"
 #include "net/path_mtu.h"
+#include "net/transmit.h"
 
 enum {
 	TEMPLATES = UINT16_MAX + 1,

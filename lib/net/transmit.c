@@ -1,4 +1,6 @@
 /* Sending: routing, Ethernet headers, and the batches for devices and other lcores. */
+#include "net/transmit.h"
+
 #include "net/neighbour.h"
 #include "net/path_mtu.h"
 
@@ -29,7 +31,7 @@ static void transmit(struct net_lcore *lcore, unsigned device, struct rte_mbuf *
 	drop_rest(frames, count, sent, COUNTER_transmit_queue_full);
 }
 
-static void flush_device(struct net_lcore *lcore, unsigned device)
+void flush_to_device(struct net_lcore *lcore, unsigned device)
 {
 	struct batch *batch = &lcore->to_device[device];
 
@@ -38,7 +40,7 @@ static void flush_device(struct net_lcore *lcore, unsigned device)
 	batch->count = 0;
 }
 
-static void flush_lcore(struct net_lcore *lcore, unsigned to)
+void flush_to_lcore(struct net_lcore *lcore, unsigned to)
 {
 	struct batch *batch = &lcore->to_lcore[to];
 	struct rte_ring *ring = lcore->net->handoff[to][lcore->index];
@@ -54,34 +56,9 @@ static void flush_lcore(struct net_lcore *lcore, unsigned to)
 void net_flush(struct net_lcore *lcore)
 {
 	for (unsigned i = 0; i < lcore->net->device_count; i++)
-		flush_device(lcore, i);
+		flush_to_device(lcore, i);
 	for (; lcore->lcores_to_flush; lcore->lcores_to_flush &= lcore->lcores_to_flush - 1)
-		flush_lcore(lcore, __builtin_ctzll(lcore->lcores_to_flush));
-}
-
-void hand_off(struct net_lcore *lcore, unsigned to, struct rte_mbuf *packet, enum handoff reason)
-{
-	struct batch *batch = &lcore->to_lcore[to];
-
-	packet->hash.usr = reason;
-	batch->packets[batch->count++] = packet;
-	lcore->lcores_to_flush |= 1ULL << to;
-	if (batch->count == NET_BURST)
-		flush_lcore(lcore, to);
-}
-
-void transmit_frame(struct net_lcore *lcore, unsigned device, struct rte_mbuf *frame)
-{
-	struct batch *batch = &lcore->to_device[device];
-
-	if (unlikely(lcore->queues[device] == NO_QUEUE)) {
-		frame->port = device;
-		hand_off(lcore, lcore->net->devices[device].pollers[0], frame, HANDOFF_TRANSMIT);
-		return;
-	}
-	batch->packets[batch->count++] = frame;
-	if (batch->count == NET_BURST)
-		flush_device(lcore, device);
+		flush_to_lcore(lcore, __builtin_ctzll(lcore->lcores_to_flush));
 }
 
 void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
@@ -93,23 +70,9 @@ void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf
 		for (unsigned i = 0; i < count; i++)
 			transmit_frame(lcore, device, frames[i]);
 	} else {
-		flush_device(lcore, device);
+		flush_to_device(lcore, device);
 		transmit(lcore, device, frames, count);
 	}
-}
-
-void write_ether_header(uint8_t *start, const struct net *net, const struct port *port,
-			const struct rte_ether_addr *mac, uint16_t ether_type,
-			uint8_t type_of_service)
-{
-	memcpy(start, mac, RTE_ETHER_ADDR_LEN);
-	memcpy(start + RTE_ETHER_ADDR_LEN, &net->devices[port->device].mac, RTE_ETHER_ADDR_LEN);
-	/* The 802.1Q priority is the top three bits of the DSCP. */
-	if (port->config.vlan)
-		store_be32(start + offsetof(struct rte_ether_hdr, ether_type),
-			   (uint32_t)RTE_ETHER_TYPE_VLAN << 16 | (type_of_service >> 5) << 13 |
-				   port->config.vlan);
-	store_be16(start + ether_header_size(port) - 2, ether_type);
 }
 
 void transmit_to(struct net_lcore *lcore, enum port_id id, const struct rte_ether_addr *mac,

@@ -37,14 +37,13 @@ static void lay_out(frame_part_t parts[2], const struct port *port,
 }
 
 static struct usual_headers headers_of(const struct port *port, const struct rte_ether_addr *mac,
-				       enum ip_family family)
+				       enum ip_family family, uint8_t protocol)
 {
 	/* The version and header length, the fragment's offset and M flag, and the protocol. */
 	static const uint8_t masks[IP_FAMILY_COUNT][10] = {
 		[IP_V4] = {0xff, [6] = 0x3f, 0xff, [9] = 0xff}, [IP_V6] = {0xf0, [6] = 0xff}};
-	static const uint8_t values[IP_FAMILY_COUNT][10] = {
-		[IP_V4] = {RTE_IPV4_VHL_DEF, [9] = IPPROTO_UDP},
-		[IP_V6] = {0x60, [6] = IPPROTO_UDP}};
+	const uint8_t values[IP_FAMILY_COUNT][10] = {
+		[IP_V4] = {RTE_IPV4_VHL_DEF, [9] = protocol}, [IP_V6] = {0x60, [6] = protocol}};
 	static const struct rte_ether_addr every_bit = {{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}};
 	const struct port_addresses *own = &port->addresses[family];
 	frame_part_t mask[2], value[2];
@@ -60,13 +59,14 @@ static struct usual_headers headers_of(const struct port *port, const struct rte
 }
 
 struct usual_frame usual_frame_of(const struct port *port, enum port_id id,
-				  const struct rte_ether_addr *mac)
+				  const struct rte_ether_addr *mac, uint8_t protocol,
+				  uint64_t kept_flags)
 {
 	static const uint8_t first_96_bits[IP_V6_SIZE] = {[0 ... 11] = 0xff};
 	unsigned ether_size = ether_header_size(port);
 	struct rte_mbuf mask = {.nb_segs = UINT16_MAX, .ol_flags = RTE_MBUF_F_RX_VLAN_STRIPPED};
 	struct rte_mbuf value = {.nb_segs = 1};
-	struct rte_mbuf dropped = {.port = UINT16_MAX, .ol_flags = ~KEPT_FLAGS};
+	struct rte_mbuf dropped = {.port = UINT16_MAX, .ol_flags = ~kept_flags};
 	struct rte_mbuf added = {.data_off = ether_size, .port = id};
 
 	return (struct usual_frame){
@@ -74,8 +74,8 @@ struct usual_frame usual_frame_of(const struct port *port, enum port_id id,
 		.mbuf_kept = ~*mbuf_part(&dropped),
 		.mbuf_added = *mbuf_part(&added),
 		.ether_size = ether_size,
-		.ipv4 = headers_of(port, mac, IP_V4),
-		.ipv6 = headers_of(port, mac, IP_V6),
+		.ipv4 = headers_of(port, mac, IP_V4, protocol),
+		.ipv6 = headers_of(port, mac, IP_V6, protocol),
 		.ipv6_destination = {*(const frame_part_t *)first_96_bits,
 				     *(const frame_part_t *)port->addresses[IP_V6].list[0].v6},
 	};

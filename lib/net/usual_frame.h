@@ -1,5 +1,5 @@
 /*
- * The fast way to receive the user plane's usual frame: unfragmented UDP without IP options or
+ * The fast way to receive the usual frame: unfragmented UDP or SCTP without IP options or
  * extension headers, to one of the consecutive addresses of a device's first port. It does what
  * receive.c and the IP input do, for these frames only. Private to lib/net.
  */
@@ -31,8 +31,10 @@ struct usual_frame {
 	struct pattern ipv6_destination;
 };
 
+/* Of the flags of such a frame, only `kept_flags` stay. */
 struct usual_frame usual_frame_of(const struct port *port, enum port_id id,
-				  const struct rte_ether_addr *mac);
+				  const struct rte_ether_addr *mac, uint8_t protocol,
+				  uint64_t kept_flags);
 
 /*
  * Turns frames into received packets until one is not usual, and returns how many it took. The

@@ -3,7 +3,7 @@
 #include <rte_errno.h>
 
 enum {
-	RING_WORDS = 32768,
+	RING_WORDS = 8192, /* a longer ring would push more out of the caches as it goes round */
 	WORDS_PER_PULL = 1024,
 };
 

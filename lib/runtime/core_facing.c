@@ -18,21 +18,27 @@ static struct iu *iu_of(void *lcore)
 }
 
 /* usrsctp knows no routes, and may choose the other port's address, so its source is ignored. */
-static void output(void *context, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *context, const struct ip_address *source,
+		   const struct ip_address *destination, struct bytes packet)
 {
 	struct lcore *lcore = context;
 	const struct config *config = lcore->gateway->config;
-	enum port_id port = core_port_towards(config->ports, destination);
+	struct net_flow *flow = &lcore->last_core_flow;
 
-	if (port == PORT_COUNT)
-		COUNT(no_route);
-	else
-		lcore_send_sctp(lcore,
-				&(struct net_flow){
-					port_address(&config->ports[port], destination.family, 0),
-					destination, port, config->dscp.iu},
-				packet);
+	/* The ports' settings never change. */
+	if (!ip_equal(flow->destination, *destination)) {
+		enum port_id port = core_port_towards(config->ports, *destination);
+
+		if (port == PORT_COUNT) {
+			COUNT(no_route);
+			return;
+		}
+		*flow = (struct net_flow){
+			port_address(&config->ports[port], destination->family, 0), *destination,
+			port};
+	}
+	flow->dscp = config->dscp.iu;
+	lcore_send_sctp(lcore, flow, packet);
 }
 
 /*
@@ -50,6 +56,11 @@ static handle_t up(void *context, struct association *association, handle_t link
 static void receive(void *context, handle_t link, uint32_t ppid, struct bytes message)
 {
 	iu_link_receive(iu_of(context), link - 1, message);
+}
+
+static void expect(void *context, struct bytes message)
+{
+	iu_prefetch_downlink(iu_of(context), message);
 }
 
 static void undelivered(void *context, handle_t link, struct bytes message)
@@ -76,7 +87,13 @@ static bool create(struct lcore *lcore, struct failure *failure)
 	const struct config *config = lcore->gateway->started_with;
 	struct sctp_setup setup = {
 		.role = SCTP_TRUNKS,
-		.user = {lcore, output, up, receive, undelivered, down},
+		.user = {.context = lcore,
+			 .output = output,
+			 .up = up,
+			 .receive = receive,
+			 .expect = expect,
+			 .undelivered = undelivered,
+			 .down = down},
 		.config = &config->iu.sctp,
 		.associations = 2 * MAX_LINKS,
 		.send_buffer = SEND_BUFFER,
@@ -118,9 +135,12 @@ static bool any_worker_is_behind(const struct iu *iu)
 
 static void receive_packet(struct lcore *lcore, struct rte_mbuf *packet)
 {
+	const struct ip_address source = packet_source(packet);
+	const struct ip_address destination = packet_destination(packet);
+
 	if (lcore_accepts_sctp(packet, any_worker_is_behind(lcore->iu)))
-		sctp_stack_input(lcore->sctp, packet_source(packet), packet_destination(packet),
-				 packet_transport(packet), packet_payload(packet).len);
+		sctp_stack_input(lcore->sctp, &source, &destination, packet_transport(packet),
+				 packet_payload(packet).len);
 	rte_pktmbuf_free(packet);
 }
 
@@ -141,7 +161,7 @@ static unsigned take_for_iu(struct lcore *lcore, unsigned worker)
 	struct message message;
 	unsigned count = 0;
 
-	iu_prefetch_messages(lcore->iu, *inbox);
+	iu_prefetch_uplink(lcore->iu, *inbox);
 	for (; message_receive(inbox, &message); count++)
 		iu_handle_message(lcore->iu, worker, &message);
 	if (lcore->keeping.core_recorder)

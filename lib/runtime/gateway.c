@@ -22,7 +22,7 @@ static unsigned steer(const void *context, const struct rte_mbuf *packet)
 		       user_plane_for(config, &gateway->relays, packet);
 	if (packet->port == PORT_ACCESS)
 		return FIRST_WORKER_LCORE +
-		       net_shard(gateway->net, packet_source(packet), config->lcores.workers_count);
+		       net_shard_of_packet(gateway->net, packet, config->lcores.workers_count);
 	return CORE_FACING_LCORE;
 }
 

@@ -40,7 +40,8 @@ struct intake {
 struct intake_entry {
 	handle_t hnb;	  /* 0 if the peer had no association when the packet arrived */
 	uint32_t arrived; /* the low bits of millis_t */
-	uint32_t len;
+	uint16_t len;
+	uint16_t first_message; /* its offset in the packet, or 0 */
 	struct ip_address source, destination;
 };
 

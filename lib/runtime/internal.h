@@ -57,6 +57,7 @@ struct lcore {
 	struct iu *iu; /* this and the next are NULL unless it is the core-facing lcore */
 	struct directory *directory;
 	struct ip_address core_addresses[2 * PORT_COUNT]; /* one of each family per port */
+	struct net_flow last_core_flow;			  /* to the STP that was last sent to */
 	struct user_plane *user_plane;			  /* NULL unless it relays bearers */
 	unsigned user_plane_index;
 	struct fifo usage_reports[MAX_WORKERS];

@@ -21,15 +21,15 @@ static struct worker_channels *channels_of(const struct lcore *lcore)
 	return &lcore->gateway->channels[lcore->shard->index];
 }
 
-static void output(void *context, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *context, const struct ip_address *source,
+		   const struct ip_address *destination, struct bytes packet)
 {
 	struct lcore *lcore = context;
 
 	/* The user plane must learn of a bearer before the HNB does, and starts to send on it. */
 	channel_push(&channels_of(lcore)->to_user_plane, &lcore->shard->to_user_plane);
 	lcore_send_sctp(lcore,
-			&(struct net_flow){source, destination, PORT_ACCESS,
+			&(struct net_flow){*source, *destination, PORT_ACCESS,
 					   lcore->gateway->config->dscp.iuh},
 			packet);
 }
@@ -94,8 +94,9 @@ static bool create(struct lcore *lcore, struct failure *failure)
 
 _Static_assert(PREFETCH_BATCH - SCTP_BATCH == 0, "the shard fills the batches of the SCTP stack");
 
-static unsigned take_core_messages(struct shard *shard, struct channel *channel)
+static unsigned take_core_messages(struct lcore *lcore, struct channel *channel)
 {
+	struct shard *shard = lcore->shard;
 	struct fifo *inbox = channel_pull(channel);
 	struct sctp_batch batch;
 	struct message message;
@@ -104,7 +105,7 @@ static unsigned take_core_messages(struct shard *shard, struct channel *channel)
 		return 0;
 
 	unsigned count = shard_prefetch_messages(shard, *inbox, batch.associations);
-	sctp_batch_begin(&batch, count);
+	sctp_batch_begin(&batch, lcore->sctp, count);
 	for (unsigned i = 0; i < count && message_receive(inbox, &message); i++) {
 		sctp_batch_advance(&batch);
 		shard_handle_core_message(shard, &message);
@@ -160,7 +161,7 @@ static unsigned poll_worker(struct lcore *lcore, struct net_burst *burst)
 	shard_judge_load(shard, intake_delay(&lcore->intake, shard->now), was_behind);
 	work += worker_handle_packets(lcore);
 
-	unsigned from_core = take_core_messages(shard, &channels->from_core);
+	unsigned from_core = take_core_messages(lcore, &channels->from_core);
 	work += take_messages(shard, &channels->from_user_plane, shard_handle_user_plane_message);
 	work += worker_serve_threads(lcore);
 	work += shard_poll(shard);

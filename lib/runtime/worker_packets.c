@@ -61,8 +61,8 @@ static void take_in(struct lcore *lcore, struct rte_mbuf *packet, const struct i
 	if (shard_admits_packet(shard, peer, chunks.all, chunks.data, &hnb) &&
 	    lcore_accepts_sctp(packet, must_push_back(shard, sctp)))
 		intake_add(&lcore->intake,
-			   &(struct intake_entry){hnb, shard->now, sctp.len, peer->address,
-						  packet_destination(packet)},
+			   &(struct intake_entry){hnb, shard->now, sctp.len, chunks.first_message,
+						  peer->address, packet_destination(packet)},
 			   sctp.data);
 }
 
@@ -74,9 +74,10 @@ void worker_take_in(struct lcore *lcore, struct net_burst *burst)
 		struct rte_mbuf **packets = burst->packets + first;
 		unsigned count = MIN(burst->count - first, NET_BURST);
 
-		for (unsigned i = 0; i < count; i++)
-			peers[i] = (struct ip_endpoint){packet_source(packets[i]),
-							load_be16(packet_transport(packets[i]))};
+		for (unsigned i = 0; i < count; i++) {
+			peers[i].address = packet_source(packets[i]);
+			peers[i].port = load_be16(packet_transport(packets[i]));
+		}
 		shard_prefetch_peers(lcore->shard, peers, count);
 		for (unsigned i = 0; i < count; i++)
 			take_in(lcore, packets[i], &peers[i]);
@@ -86,23 +87,30 @@ void worker_take_in(struct lcore *lcore, struct net_burst *burst)
 
 static void handle(struct lcore *lcore, struct intake_entry *entry)
 {
-	sctp_stack_input(lcore->sctp, entry->source, entry->destination, (uint8_t *)(entry + 1),
+	sctp_stack_input(lcore->sctp, &entry->source, &entry->destination, (uint8_t *)(entry + 1),
 			 entry->len);
+}
+
+static struct bytes first_message_of(const struct intake_entry *entry)
+{
+	const struct bytes packet = {(const uint8_t *)(entry + 1), entry->len};
+
+	return entry->first_message ? bytes_from(packet, entry->first_message) : NO_BYTES;
 }
 
 static unsigned handle_ordinary(struct lcore *lcore)
 {
 	struct intake_entry *entries[ORDINARY_PER_ROUND];
 	unsigned count = intake_take_ordinary(&lcore->intake, entries, ORDINARY_PER_ROUND);
-	handle_t hnbs[ORDINARY_PER_ROUND];
+	struct coming_packet packets[ORDINARY_PER_ROUND];
 	struct sctp_batch batch;
 
 	if (!count)
 		return 0;
 	for (unsigned i = 0; i < count; i++)
-		hnbs[i] = entries[i]->hnb;
-	shard_prefetch_senders(lcore->shard, hnbs, count, batch.associations);
-	sctp_batch_begin(&batch, count);
+		packets[i] = (struct coming_packet){entries[i]->hnb, first_message_of(entries[i])};
+	shard_prefetch_senders(lcore->shard, packets, count, batch.associations);
+	sctp_batch_begin(&batch, lcore->sctp, count);
 	for (unsigned i = 0; i < count; i++) {
 		sctp_batch_advance(&batch);
 		handle(lcore, entries[i]);

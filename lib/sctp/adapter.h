@@ -23,10 +23,18 @@ struct adapter_host {
 	uint32_t associations; /* the number of associations that the tables are sized for */
 	const struct ip_address *addresses; /* local ones; with none, the instance uses AF_CONN */
 	unsigned address_count;
+	/*
+	 * The adapter sends the SACK that is due after this many packets, so that it can leave with
+	 * the answer to the last of them. The sockets' own sack_freq must never be reached.
+	 */
+	unsigned packets_per_sack;
 	/* A packet without its checksum: for `token`, or else between IP addresses. */
 	void (*conn_output)(struct adapter_host *host, void *token, uint8_t *packet, size_t len);
 	void (*inet_output)(struct adapter_host *host, struct ip_address source,
 			    struct ip_address destination, struct bytes packet);
+	/* Optional: gets the start of each message when it arrives, from inside the library. */
+	void (*expect)(void *context, struct bytes message);
+	void *context;
 };
 
 /*
@@ -97,21 +105,22 @@ enum send_result adapter_send(handle_t control_block, unsigned stream, uint32_t 
 void adapter_reclaim_address(struct socket *socket, struct sockaddr *address);
 
 /*
- * The memory addresses of an association's structures. They may be stale, so use them only for
- * prefetching.
+ * An association is brought into the cache in steps, each of which reads what the one before has
+ * fetched. The control block is given by its place in memory, which may have been freed since.
  */
-struct footprint {
-	const struct sctp_tcb *control_block;
-	const struct sctp_nets *path;
-	const struct sctp_stream_out *first_stream_out;
-	const void *first_stream_in, *tsn_maps[2], *tag_bucket;
+enum prefetch_step {
+	PREFETCH_CONTROL_BLOCK,
+	PREFETCH_PARTS,	  /* the path, the streams and the maps of TSNs */
+	PREFETCH_UNACKED, /* what a SACK will free */
+	PREFETCH_STEPS,
 };
 
-void adapter_prefetch(const struct footprint *footprint);
+/* Takes step `i` for `places[i]`, unless that is NULL. */
+void adapter_prefetch(const void *const places[PREFETCH_STEPS]);
 
 struct association_details {
 	handle_t control_block;
-	struct footprint footprint;
+	const void *place;    /* of the control block, for adapter_prefetch() */
 	uint32_t tag;	      /* the verification tag in the peer's packets */
 	bool lists_addresses; /* the peer's INIT listed addresses, as a multi-homed peer's does */
 };

@@ -72,8 +72,8 @@ void association_note_multi_homed(struct association *association, uint32_t tag)
 	association->multi_homed_tag = tag;
 }
 
-static void send_nothing(void *context, struct ip_address source, struct ip_address destination,
-			 struct bytes packet)
+static void send_nothing(void *context, const struct ip_address *source,
+			 const struct ip_address *destination, struct bytes packet)
 {
 }
 
@@ -96,7 +96,7 @@ static void note_details(struct association *association)
 	struct association_details details = adapter_adopt(
 		association->endpoint->socket, id_of(association), pool_handle(association));
 	association->control_block = details.control_block;
-	association->footprint = details.footprint;
+	association->place = details.place;
 	if (details.lists_addresses && stack->setup.role == SCTP_SERVER)
 		association_note_multi_homed(association, details.tag);
 }
@@ -109,9 +109,9 @@ bool association_restore(struct association *association, const struct ip_endpoi
 
 	adapter_enter(stack->adapter);
 
-	union sctp_sockstore address =
-		conn_address(stack, peer, endpoint->listener == SCTP_ON_SECOND_PORT);
-	sctp_assoc_t id = adapter_restore(endpoint->socket, &address.sa, numbers);
+	struct sockaddr_conn address = conn_address(stack, &peer->address, peer->port,
+						    endpoint->listener == SCTP_ON_SECOND_PORT);
+	sctp_assoc_t id = adapter_restore(endpoint->socket, (struct sockaddr *)&address, numbers);
 	if (!id)
 		return false;
 	hash_insert(&stack->by_id, &association->by_id, key_of(endpoint, id));
@@ -183,23 +183,32 @@ void association_handle_event(const struct adapter_event *event)
 	}
 }
 
-void sctp_batch_begin(struct sctp_batch *batch, unsigned count)
+_Static_assert(SCTP_BATCH_AHEAD + 1 == PREFETCH_STEPS, "each association takes a step per turn");
+
+/* The places lie in reverse order, so that each turn has its three side by side. */
+void sctp_batch_begin(struct sctp_batch *batch, const struct sctp_stack *stack, unsigned count)
 {
-	batch->count = count;
-	batch->next = 0;
+	const void **place = batch->places + count + 2UL * SCTP_BATCH_AHEAD;
+
+	adapter_enter(stack->adapter);
+	batch->next = count + SCTP_BATCH_AHEAD;
+	for (unsigned i = 0; i < SCTP_BATCH_AHEAD; i++)
+		batch->places[i] = *--place = NULL;
 	for (unsigned i = 0; i < count; i++)
 		if (batch->associations[i])
-			PREFETCH_MEMBERS(batch->associations[i], by_id, ending);
-	sctp_batch_advance(batch);
+			pool_prefetch(batch->associations[i], sizeof(struct association));
+	for (unsigned i = 0; i < count; i++) {
+		const struct association *association = batch->associations[i];
+
+		*--place = association ? association->place : NULL;
+	}
+	for (unsigned i = 0; i < SCTP_BATCH_AHEAD; i++)
+		sctp_batch_advance(batch);
 }
 
 void sctp_batch_advance(struct sctp_batch *batch)
 {
-	const struct association *next =
-		batch->next < batch->count ? batch->associations[batch->next++] : NULL;
-
-	if (next && pool_object_is_live(next))
-		adapter_prefetch(&next->footprint);
+	adapter_prefetch(batch->places + --batch->next);
 }
 
 static bool send_message(struct association *association, unsigned stream, uint32_t ppid,

@@ -54,7 +54,7 @@ static bool set_options(struct endpoint *endpoint)
 	const struct sctp_assocparams association = {.sasoc_asocmaxrxt =
 							     config->max_retransmissions};
 	const struct sctp_sack_info sack = {.sack_delay = config->sack_delay,
-					    .sack_freq = setup->acknowledges_at_once ? 1 : 2};
+					    .sack_freq = UINT32_MAX};
 	const struct sctp_paddrparams path = {
 		.spp_hbinterval = config->heartbeat,
 		.spp_pathmtu = setup->mtu -
@@ -148,11 +148,11 @@ bool sctp_connect_from(struct sctp_stack *stack, const struct ip_endpoint *local
 		return false;
 	adapter_enter(stack->adapter);
 
-	union sctp_sockstore address = conn_address(stack, local, false);
+	struct sockaddr_conn address = conn_address(stack, &local->address, local->port, false);
 	/* Its result says little, as it does not wait; whether the association exists says all. */
-	usrsctp_connect(endpoint->socket, &address.sa, sizeof(address.sconn));
+	usrsctp_connect(endpoint->socket, (struct sockaddr *)&address, sizeof(address));
 
-	sctp_assoc_t id = usrsctp_getassocid(endpoint->socket, &address.sa);
+	sctp_assoc_t id = usrsctp_getassocid(endpoint->socket, (struct sockaddr *)&address);
 	return id && association_create(endpoint, id, user_handle);
 }
 

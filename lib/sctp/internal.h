@@ -19,8 +19,8 @@ struct association {
 	struct hash_link by_id;
 	struct endpoint *endpoint;
 	handle_t user_handle;
-	handle_t control_block; /* 0 until it is up */
-	struct footprint footprint;
+	handle_t control_block;	  /* 0 until it is up */
+	const void *place;	  /* of the control block, for prefetching */
 	uint32_t multi_homed_tag; /* its tag in the stack's multi_homed set, or 0 */
 	uint16_t streams;
 	bool aborted;

@@ -6,6 +6,7 @@ enum {
 	COMMON_HEADER_SIZE = 12,
 	HEADER_SIZE =
 		CHUNK_HEADER_SIZE, /* of a chunk or a parameter; the length is its second half */
+	DATA_HEADER_SIZE = 16,
 	INIT_FIXED_SIZE = 20,
 	TAG_IS_REFLECTED = 1,
 };
@@ -95,7 +96,9 @@ struct chunk_counts sctp_count_chunks(struct bytes packet)
 	struct chunk_counts counts = {0};
 
 	for (size_t at = COMMON_HEADER_SIZE; at + HEADER_SIZE <= packet.len; counts.all++) {
-		counts.data += packet.data[at] == CHUNK_DATA;
+		if (packet.data[at] == CHUNK_DATA && !counts.data++ &&
+		    at + DATA_HEADER_SIZE < packet.len)
+			counts.first_message = at + DATA_HEADER_SIZE;
 		at += roundup(MAX(length_at(packet, at), HEADER_SIZE), 4);
 	}
 	return counts;

@@ -13,37 +13,27 @@ enum {
 	TIMERS_PER_POLL = 64
 };
 
-static union sctp_sockstore local_conn_address(uint16_t port)
+static struct sockaddr_conn local_conn_address(uint16_t port)
 {
-	return (union sctp_sockstore){.sconn = {.sconn_family = AF_CONN,
-						.sconn_port = htons(port),
-						.sconn_addr = ADAPTER_LOCAL_TOKEN}};
+	return (struct sockaddr_conn){.sconn_family = AF_CONN,
+				      .sconn_port = htons(port),
+				      .sconn_addr = ADAPTER_LOCAL_TOKEN};
 }
 
-static union sctp_sockstore inet_address(const struct ip_endpoint *end)
+/* The address that all associations of a family share. */
+static const struct ip_address *fixed_address(const struct sctp_setup *setup, enum ip_family family)
 {
-	union socket_address address = socket_address_of(end);
-
-	return end->address.family == IP_V6 ? (union sctp_sockstore){.sin6 = address.v6}
-					    : (union sctp_sockstore){.sin = address.v4};
-}
-
-/* The end that all associations of a family share. */
-static struct ip_endpoint fixed_end(const struct sctp_setup *setup, enum ip_family family)
-{
-	return (struct ip_endpoint){family == setup->fixed.address.family ? setup->fixed.address
-									  : setup->other_address,
-				    setup->fixed.port};
+	return family == setup->fixed.address.family ? &setup->fixed.address
+						     : &setup->other_address;
 }
 
 static void conn_output(struct adapter_host *host, void *token, uint8_t *packet, size_t len)
 {
 	const struct sctp_stack *stack = CONTAINER_OF(host, struct sctp_stack, host);
 	const struct sctp_setup *setup = &stack->setup;
-	struct ip_endpoint varying = endpoint_of_token(stack, token);
-	struct ip_endpoint fixed = fixed_end(setup, varying.address.family);
-	const struct ip_endpoint *source = setup->role == SCTP_SERVER ? &fixed : &varying;
-	const struct ip_endpoint *destination = setup->role == SCTP_SERVER ? &varying : &fixed;
+	const struct ip_endpoint varying = endpoint_of_token(stack, token);
+	const struct ip_address *fixed = fixed_address(setup, varying.address.family);
+	bool is_server = setup->role == SCTP_SERVER;
 
 	/* Only a State Cookie that comes back from another address than it went to leads here. */
 	if (!varying.address.family) {
@@ -51,16 +41,18 @@ static void conn_output(struct adapter_host *host, void *token, uint8_t *packet,
 		return;
 	}
 	/* The peer would obey it, and end the association that it has from its first address. */
-	if (setup->role == SCTP_SERVER &&
-	    packet_is_out_of_the_blue_abort((struct bytes){packet, len}) &&
+	if (is_server && packet_is_out_of_the_blue_abort((struct bytes){packet, len}) &&
 	    multi_homed_anywhere(packet_tag(packet))) {
 		COUNT(sctp_second_path);
 		return;
 	}
-	store_be16(packet, token_is_on_second_port(token) ? setup->second_port : source->port);
-	store_be16(packet + 2, destination->port);
-	setup->user.output(setup->user.context, source->address, destination->address,
-			   (struct bytes){packet, len});
+
+	uint32_t fixed_port =
+		token_is_on_second_port(token) ? setup->second_port : setup->fixed.port;
+	store_be32(packet, is_server ? fixed_port << 16 | varying.port
+				     : (uint32_t)varying.port << 16 | fixed_port);
+	setup->user.output(setup->user.context, is_server ? fixed : &varying.address,
+			   is_server ? &varying.address : fixed, (struct bytes){packet, len});
 }
 
 static void inet_output(struct adapter_host *host, struct ip_address source,
@@ -68,18 +60,18 @@ static void inet_output(struct adapter_host *host, struct ip_address source,
 {
 	const struct sctp_user *user = &CONTAINER_OF(host, struct sctp_stack, host)->setup.user;
 
-	user->output(user->context, source, destination, packet);
+	user->output(user->context, &source, &destination, packet);
 }
 
 static bool open_conn_endpoint(struct sctp_stack *stack, uint16_t port, handle_t listener)
 {
 	struct endpoint *endpoint = endpoint_open(stack, port);
-	union sctp_sockstore local = local_conn_address(port);
+	struct sockaddr_conn local = local_conn_address(port);
 
 	if (!endpoint)
 		return false;
 	endpoint->listener = listener;
-	return usrsctp_bind(endpoint->socket, &local.sa, sizeof(local.sconn)) == 0 &&
+	return usrsctp_bind(endpoint->socket, (struct sockaddr *)&local, sizeof(local)) == 0 &&
 	       (stack->setup.role != SCTP_SERVER || usrsctp_listen(endpoint->socket, 1) == 0);
 }
 
@@ -103,8 +95,11 @@ struct sctp_stack *sctp_stack_create(const struct sctp_setup *setup, uint64_t no
 		.associations = setup->associations,
 		.addresses = setup->addresses,
 		.address_count = setup->address_count,
+		.packets_per_sack = setup->acknowledges_at_once ? 1 : 2, /* RFC 9260 6.2 */
 		.conn_output = conn_output,
 		.inet_output = inet_output,
+		.expect = setup->user.expect,
+		.context = setup->user.context,
 	};
 	stack->adapter = adapter_create(&stack->host, now_us);
 	pool_init_dense(&stack->associations, sizeof(struct association), setup->associations);
@@ -148,12 +143,48 @@ unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us)
 	return timers + adapter_dispatch(stack->adapter, association_handle_event);
 }
 
-void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
-		      struct ip_address destination, uint8_t *packet, size_t len)
+/* This and the next return the user handle of the packet's association, or 0. */
+static handle_t input_inet(const struct ip_address *source, const struct ip_address *destination,
+			   struct bytes packet)
+{
+	union socket_address from =
+		socket_address_of(&(struct ip_endpoint){*source, load_be16(packet.data)});
+	union socket_address to =
+		socket_address_of(&(struct ip_endpoint){*destination, load_be16(packet.data + 2)});
+
+	return adapter_input(&from.any, &to.any, packet);
+}
+
+static handle_t input_conn(struct sctp_stack *stack, const struct ip_address *source,
+			   const struct ip_address *destination, uint8_t *packet, size_t len)
 {
 	const struct sctp_setup *setup = &stack->setup;
-	union sctp_sockstore from, to;
+	bool is_server = setup->role == SCTP_SERVER;
+	const struct ip_address *varying = is_server ? source : destination;
+	uint16_t varying_port = load_be16(is_server ? packet : packet + 2);
+	uint16_t fixed_port = load_be16(is_server ? packet + 2 : packet);
+	bool second = setup->second_port && fixed_port == setup->second_port;
 
+	if ((fixed_port != setup->fixed.port && !second) ||
+	    !ip_equal(*(is_server ? destination : source), *fixed_address(setup, source->family))) {
+		COUNT(sctp_not_listening);
+		return 0;
+	}
+	if (stack->resumed && resumed_intercept(&stack->endpoints[second],
+						&(struct ip_endpoint){*varying, varying_port},
+						(struct bytes){packet, len}))
+		return 0;
+
+	struct sockaddr_conn from = conn_address(stack, varying, varying_port, second);
+	struct sockaddr_conn to = local_conn_address(fixed_port);
+	store_be32(packet, (uint32_t)ntohs(from.sconn_port) << 16 | fixed_port);
+	return adapter_input((struct sockaddr *)&from, (struct sockaddr *)&to,
+			     (struct bytes){packet, len});
+}
+
+void sctp_stack_input(struct sctp_stack *stack, const struct ip_address *source,
+		      const struct ip_address *destination, uint8_t *packet, size_t len)
+{
 	if (!packet_is_well_formed((struct bytes){packet, len})) {
 		COUNT(sctp_malformed);
 		return;
@@ -166,35 +197,13 @@ void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
 		if (!len)
 			return;
 	}
-
-	struct ip_endpoint ends[] = {{source, load_be16(packet)},
-				     {destination, load_be16(packet + 2)}};
 	adapter_enter(stack->adapter);
-	if (setup->role == SCTP_TRUNKS) {
-		from = inet_address(&ends[0]);
-		to = inet_address(&ends[1]);
-	} else {
-		const struct ip_endpoint *fixed = &ends[setup->role == SCTP_SERVER];
-		const struct ip_endpoint *varying = &ends[setup->role != SCTP_SERVER];
 
-		bool second = setup->second_port && fixed->port == setup->second_port;
-
-		if ((fixed->port != setup->fixed.port && !second) ||
-		    !ip_equal(fixed->address, fixed_end(setup, source.family).address)) {
-			COUNT(sctp_not_listening);
-			return;
-		}
-		if (stack->resumed && resumed_intercept(&stack->endpoints[second], varying,
-							(struct bytes){packet, len}))
-			return;
-		from = conn_address(stack, varying, second);
-		to = local_conn_address(fixed->port);
-		store_be16(packet, ntohs(from.sconn.sconn_port));
-		store_be16(packet + 2, ntohs(to.sconn.sconn_port));
-	}
-
-	handle_t user_handle = adapter_input(&from.sa, &to.sa, (struct bytes){packet, len});
-	if (setup->user.changed && pool_find(&stack->associations, user_handle))
+	handle_t user_handle =
+		stack->setup.role == SCTP_TRUNKS
+			? input_inet(source, destination, (struct bytes){packet, len})
+			: input_conn(stack, source, destination, packet, len);
+	if (stack->setup.user.changed && pool_find(&stack->associations, user_handle))
 		association_note_change(pool_find(&stack->associations, user_handle));
 	adapter_dispatch(stack->adapter, association_handle_event);
 }
@@ -207,11 +216,11 @@ void sctp_stack_refuse_data(struct sctp_stack *stack)
 void stack_output(struct sctp_stack *stack, struct ip_address peer, struct bytes packet)
 {
 	stack->setup.user.output(stack->setup.user.context,
-				 fixed_end(&stack->setup, peer.family).address, peer, packet);
+				 fixed_address(&stack->setup, peer.family), &peer, packet);
 }
 
 void stack_input_again(struct sctp_stack *stack, struct ip_address peer, uint8_t *packet,
 		       size_t len)
 {
-	sctp_stack_input(stack, peer, fixed_end(&stack->setup, peer.family).address, packet, len);
+	sctp_stack_input(stack, &peer, fixed_address(&stack->setup, peer.family), packet, len);
 }

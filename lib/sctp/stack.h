@@ -1,8 +1,8 @@
 /*
  * An SCTP stack for one lcore, with its own instance of usrsctp. It neither verifies nor computes
- * checksums; the caller does. Apart from `output` and `changed`, it calls its user back only from
- * sctp_stack_input() and sctp_stack_poll(), and never from inside usrsctp or a send. So those
- * callbacks may call any function here.
+ * checksums; the caller does. Apart from `output`, `expect` and `changed`, it calls its user back
+ * only from sctp_stack_input() and sctp_stack_poll(), and never from inside usrsctp or a send. So
+ * those callbacks may call any function here.
  */
 #pragma once
 
@@ -26,8 +26,8 @@ enum sctp_role {
  */
 struct sctp_user {
 	void *context;
-	void (*output)(void *context, struct ip_address source, struct ip_address destination,
-		       struct bytes packet);
+	void (*output)(void *context, const struct ip_address *source,
+		       const struct ip_address *destination, struct bytes packet);
 	/*
 	 * Called when an association is up. Returns the handle for later callbacks, or 0 to abort
 	 * the association. `user_handle` is 0 if the peer opened it, and `peer` is then the peer's
@@ -36,6 +36,8 @@ struct sctp_user {
 	handle_t (*up)(void *context, struct association *association, handle_t user_handle,
 		       const struct ip_endpoint *peer);
 	void (*receive)(void *context, handle_t user_handle, uint32_t ppid, struct bytes message);
+	/* Optional: sees a packet's messages before the first is received, in order to prefetch. */
+	void (*expect)(void *context, struct bytes message);
 	/* Optional. Before `down`, it gets each unacknowledged message, in order. */
 	void (*undelivered)(void *context, handle_t user_handle, struct bytes message);
 	/* The association is gone, or could not be opened. */
@@ -77,11 +79,12 @@ void sctp_stack_destroy(struct sctp_stack *stack);
 unsigned sctp_stack_poll(struct sctp_stack *stack, uint64_t now_us);
 
 /* Handles a received packet. The port numbers in its header may be overwritten. */
-void sctp_stack_input(struct sctp_stack *stack, struct ip_address source,
-		      struct ip_address destination, uint8_t *packet, size_t len);
+void sctp_stack_input(struct sctp_stack *stack, const struct ip_address *source,
+		      const struct ip_address *destination, uint8_t *packet, size_t len);
 
 enum {
-	SCTP_BATCH = 32
+	SCTP_BATCH = 32,
+	SCTP_BATCH_AHEAD = 2, /* how many associations are on their way while one is handled */
 };
 
 /*
@@ -90,15 +93,18 @@ enum {
  */
 struct sctp_batch {
 	const struct association *associations[SCTP_BATCH];
-	unsigned count, next;
+	/* The rest is the stack's own. */
+	const void *places[SCTP_BATCH + 2 * SCTP_BATCH_AHEAD];
+	unsigned next;
 };
 
 /* Call the first once `associations` is filled, and the second before each packet or message. */
-void sctp_batch_begin(struct sctp_batch *batch, unsigned count);
+void sctp_batch_begin(struct sctp_batch *batch, const struct sctp_stack *stack, unsigned count);
 void sctp_batch_advance(struct sctp_batch *batch);
 
 struct chunk_counts {
-	unsigned all, data;
+	uint16_t all, data;
+	uint16_t first_message; /* its offset in the packet, or 0 */
 };
 
 struct chunk_counts sctp_count_chunks(struct bytes packet);

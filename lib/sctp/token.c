@@ -26,21 +26,30 @@ static uint16_t shown_port(const struct sctp_stack *stack, const void *token)
 	return 1 + mix64((uintptr_t)token ^ stack->by_id.seed) % UINT16_MAX;
 }
 
-union sctp_sockstore conn_address(const struct sctp_stack *stack, const struct ip_endpoint *end,
-				  bool on_second_port)
+/* NOLINTBEGIN(performance-no-int-to-ptr) */
+static void *name_ipv6_peer(const struct sctp_stack *stack, const struct ip_endpoint *end,
+			    uintptr_t flags)
 {
-	bool is_ipv6 = end->address.family == IP_V6;
-	uintptr_t bits = is_ipv6 ? (hash_of(stack, end) & ~TOKEN_ON_SECOND_PORT) | TOKEN_IS_IPV6
-				 : (uintptr_t)end->address.v4 << 16 | end->port;
-	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-	void *token = (void *)(bits | on_second_port * TOKEN_ON_SECOND_PORT);
+	void *token =
+		(void *)((hash_of(stack, end) & ~TOKEN_ON_SECOND_PORT) | TOKEN_IS_IPV6 | flags);
 
-	if (is_ipv6)
-		adapter_name_peer(token, end);
-	return (union sctp_sockstore){.sconn = {.sconn_family = AF_CONN,
-						.sconn_port = shown_port(stack, token),
-						.sconn_addr = token}};
+	adapter_name_peer(token, end);
+	return token;
 }
+
+struct sockaddr_conn conn_address(const struct sctp_stack *stack, const struct ip_address *address,
+				  uint16_t port, bool on_second_port)
+{
+	uintptr_t flags = on_second_port * TOKEN_ON_SECOND_PORT;
+	void *token = address->family == IP_V6
+			      ? name_ipv6_peer(stack, &(struct ip_endpoint){*address, port}, flags)
+			      : (void *)((uintptr_t)address->v4 << 16 | port | flags);
+
+	return (struct sockaddr_conn){.sconn_family = AF_CONN,
+				      .sconn_port = shown_port(stack, token),
+				      .sconn_addr = token};
+}
+/* NOLINTEND(performance-no-int-to-ptr) */
 
 struct ip_endpoint endpoint_of_token(const struct sctp_stack *stack, const void *token)
 {

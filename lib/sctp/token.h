@@ -13,8 +13,8 @@
 struct sctp_stack;
 
 /* The address to give the library in its next call, which may open an association with it. */
-union sctp_sockstore conn_address(const struct sctp_stack *stack, const struct ip_endpoint *end,
-				  bool on_second_port);
+struct sockaddr_conn conn_address(const struct sctp_stack *stack, const struct ip_address *address,
+				  uint16_t port, bool on_second_port);
 
 /* The address has no family if the token is neither the latest one nor that of an association. */
 struct ip_endpoint endpoint_of_token(const struct sctp_stack *stack, const void *token);

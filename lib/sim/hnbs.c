@@ -335,15 +335,15 @@ static void down(void *context, handle_t owner)
 	sim->hnbs[hnb] = NULL;
 }
 
-static void output(void *context, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *context, const struct ip_address *source,
+		   const struct ip_address *destination, struct bytes packet)
 {
 	struct sim *sim = context;
 
-	if (ip_equal(source, hnb_address(sim, rogue_hnb(&sim->options))))
+	if (ip_equal(*source, hnb_address(sim, rogue_hnb(&sim->options))))
 		rogue_remember(sim, packet);
-	if (!sim->hnbs_muted && line_passes(sim, UPLINK, source, destination, packet))
-		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, PORT_ACCESS, 0},
+	if (!sim->hnbs_muted && line_passes(sim, UPLINK, *source, *destination, packet))
+		net_send_sctp(sim->lcore, &(struct net_flow){*source, *destination, PORT_ACCESS, 0},
 			      packet);
 }
 

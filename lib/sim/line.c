@@ -51,7 +51,7 @@ unsigned line_poll(struct sim *sim)
 		if (held.direction == UPLINK)
 			line_send(sim, held.source, written(&copy));
 		else
-			sctp_stack_input(sim->iuh, held.source, held.destination, copy.data,
+			sctp_stack_input(sim->iuh, &held.source, &held.destination, copy.data,
 					 packet.len);
 	}
 	return count;

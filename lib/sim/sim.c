@@ -227,7 +227,7 @@ static void receive_iuh(struct sim *sim, struct rte_mbuf *packet)
 	if (may_be_in_a_storm(sim) || fifo_words(&sim->deferred))
 		fifo_push(&sim->deferred, BYTES_OF(arrival), packet_payload(packet));
 	else
-		sctp_stack_input(sim->iuh, arrival.source, arrival.destination,
+		sctp_stack_input(sim->iuh, &arrival.source, &arrival.destination,
 				 packet_transport(packet), packet_payload(packet).len);
 }
 
@@ -242,11 +242,21 @@ static unsigned take_deferred(struct sim *sim)
 		struct arrival *arrival = (void *)record.data;
 
 		sim->now_us = arrival->time_us;
-		sctp_stack_input(sim->iuh, arrival->source, arrival->destination,
+		sctp_stack_input(sim->iuh, &arrival->source, &arrival->destination,
 				 (uint8_t *)(arrival + 1), record.len - sizeof(*arrival));
 	}
 	sim->now_us = now_us;
 	return count;
+}
+
+static void receive_iu(struct sim *sim, struct rte_mbuf *packet)
+{
+	const struct ip_address source = packet_source(packet);
+	const struct ip_address destination = packet_destination(packet);
+
+	if (!stp_path_is_cut(sim, destination))
+		sctp_stack_input(sim->iu, &source, &destination, packet_transport(packet),
+				 packet_payload(packet).len);
 }
 
 static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
@@ -260,9 +270,8 @@ static void receive_packet(struct sim *sim, struct rte_mbuf *packet)
 		sim_wrong(sim, "an SCTP packet had a wrong checksum");
 	else if (is_iuh)
 		receive_iuh(sim, packet);
-	else if (!stp_path_is_cut(sim, packet_destination(packet)))
-		sctp_stack_input(sim->iu, packet_source(packet), packet_destination(packet),
-				 packet_transport(packet), packet_payload(packet).len);
+	else
+		receive_iu(sim, packet);
 }
 
 unsigned sim_poll(struct sim *sim)

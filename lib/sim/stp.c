@@ -222,15 +222,16 @@ static struct ip_address source_on(const struct sim *sim, enum port_id port,
 	return source;
 }
 
-static void output(void *context, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *context, const struct ip_address *chosen,
+		   const struct ip_address *destination, struct bytes packet)
 {
 	struct sim *sim = context;
-	enum port_id port = core_port_towards(sim->ports, destination);
+	enum port_id port = core_port_towards(sim->ports, *destination);
+	struct ip_address source = source_on(sim, port, *chosen);
 
-	source = source_on(sim, port, source);
 	if (port != PORT_COUNT && !stp_path_is_cut(sim, source))
-		net_send_sctp(sim->lcore, &(struct net_flow){source, destination, port, 0}, packet);
+		net_send_sctp(sim->lcore, &(struct net_flow){source, *destination, port, 0},
+			      packet);
 }
 
 bool stp_is_ready(const struct sim *sim)
@@ -267,7 +268,7 @@ struct sctp_stack *stp_create_stack(struct sim *sim, struct failure *failure)
 	const struct iu_config *config = iu_config(sim);
 	struct sctp_setup setup = {
 		.role = SCTP_TRUNKS,
-		.user = {sim, output, up, receive, undelivered, down},
+		.user = {sim, output, up, receive, .undelivered = undelivered, .down = down},
 		.config = &config->sctp,
 		.associations = 2 * MAX_LINKS,
 		.send_buffer = BUFFER_SIZE,

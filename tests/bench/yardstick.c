@@ -39,10 +39,10 @@ struct yardstick {
 	uint64_t random, messages, cycles;
 };
 
-static void output(void *party, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *party, const struct ip_address *source,
+		   const struct ip_address *destination, struct bytes packet)
 {
-	const struct header header = {source.v4 - WORKER_ADDRESS - 1, source.v4, destination.v4};
+	const struct header header = {source->v4 - WORKER_ADDRESS - 1, source->v4, destination->v4};
 
 	fifo_push(&((struct party *)party)->sent, BYTES_OF(header), packet);
 }
@@ -80,7 +80,7 @@ static void prefetch(const struct party *party, struct sctp_batch *batch, struct
 		while (count < SCTP_BATCH && fifo_pop(&records, &record))
 			batch->associations[count++] =
 				party->associations[*(const uint32_t *)record.data];
-		sctp_batch_begin(batch, count);
+		sctp_batch_begin(batch, party->stack, count);
 	}
 	sctp_batch_advance(batch);
 }
@@ -97,8 +97,10 @@ static void deliver(struct party *from, struct party *to, bool prefetching)
 		fifo_pop(&from->sent, &record);
 
 		struct header *header = (void *)record.data;
-		sctp_stack_input(to->stack, ip_v4(header->source), ip_v4(header->destination),
-				 (uint8_t *)(header + 1), record.len - sizeof(*header));
+		const struct ip_address source = ip_v4(header->source);
+		const struct ip_address destination = ip_v4(header->destination);
+		sctp_stack_input(to->stack, &source, &destination, (uint8_t *)(header + 1),
+				 record.len - sizeof(*header));
 	}
 }
 
@@ -134,7 +136,7 @@ static bool create_party(struct party *party, enum sctp_role role, uint32_t addr
 
 	const struct sctp_setup setup = {
 		.role = role,
-		.user = {party, output, up, receive, NULL, down},
+		.user = {party, output, up, receive, .down = down},
 		.config = config,
 		.associations = ASSOCIATIONS,
 		.send_buffer = 1 << 20,

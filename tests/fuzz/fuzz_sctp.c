@@ -81,8 +81,8 @@ static void note_init(struct bytes chunk)
 			keep(&run.cookie, bytes_from(parameter, 4));
 }
 
-static void output(void *context, struct ip_address source, struct ip_address destination,
-		   struct bytes packet)
+static void output(void *context, const struct ip_address *source,
+		   const struct ip_address *destination, struct bytes packet)
 {
 	struct bytes chunks = bytes_from(packet, 12), chunk;
 
@@ -209,8 +209,9 @@ static void send_packet(uint8_t step, struct bytes chunks)
 	mend_acknowledgements(copy, packet.len);
 
 	bool is_second = step & FROM_SECOND_ADDRESS;
-	sctp_stack_input(run.stack, address_of(PEER_ADDRESS + is_second, is_second),
-			 address_of(OWN_ADDRESS, is_second), copy, packet.len);
+	const struct ip_address source = address_of(PEER_ADDRESS + is_second, is_second);
+	const struct ip_address destination = address_of(OWN_ADDRESS, is_second);
+	sctp_stack_input(run.stack, &source, &destination, copy, packet.len);
 	free(copy);
 }
 

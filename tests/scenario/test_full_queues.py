@@ -142,8 +142,8 @@ def test_pages_beyond_what_may_wait_in_a_worker_are_dropped(world):
 
     def send_pages():
         with stalled(world.gateway, "worker"):
-            for _ in range(11):  # A little more than the queue holds, and too little for back-pressure.
-                for _ in range(100):
+            for _ in range(21):  # A little more than the queue holds, and too little for back-pressure.
+                for _ in range(50):
                     world.msc.send_unitdata(page, sigtran.LUDT)
                 world.network.until(lambda: world.link.acknowledged + 3 > world.link.next_tsn, "acknowledgement")
         world.network.until(overflowed_or_finished, "end of the paging", timeout=120)

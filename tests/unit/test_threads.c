@@ -45,7 +45,7 @@ void net_flush(struct net_lcore *lcore)
 {
 }
 
-bool net_sctp_checksum_ok(struct rte_mbuf *packet)
+bool net_sctp_checksum_ok(const struct rte_mbuf *packet)
 {
 	return false;
 }

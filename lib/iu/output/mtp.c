@@ -110,10 +110,10 @@ void iu_link_undelivered(struct iu *iu, unsigned link, struct bytes message)
 	fifo_push(&iu->links[link].returned, message, NO_BYTES);
 }
 
-static bool send_data(struct iu *iu, struct link *link, struct bytes record, bool more)
+static bool send_data(struct iu *iu, struct link *link, unsigned streams, struct bytes record,
+		      bool more)
 {
 	const struct transport *transport = iu->host.transport;
-	unsigned streams = transport->stream_count(link->association);
 	struct label label;
 	struct mtp_transfer transfer = {
 		.opc = iu->config->iu.point_code,
@@ -125,13 +125,15 @@ static bool send_data(struct iu *iu, struct link *link, struct bytes record, boo
 
 	transfer.dpc = label.dpc;
 	transfer.sls = label.sls;
-	m3ua_begin(&out, M3UA_DATA);
-	put_network_appearance(&out, link);
-	put_routing_context(&out, link);
-	m3ua_put_transfer(&out, &transfer);
+
+	struct bytes m3ua = m3ua_encode_data(
+		&out,
+		link->config->network_appearance.is_given ? &link->config->network_appearance.value
+							  : NULL,
+		link->has_routing_context ? &link->routing_context : NULL, &transfer);
 	/* RFC 4666 1.4.7: stream 0 is not for data. */
 	return transport->send(link->association, streams > 1 ? 1 + label.sls % (streams - 1) : 0,
-			       PPID_M3UA, m3ua_end(&out), more);
+			       PPID_M3UA, m3ua, more);
 }
 
 static unsigned flush_link(struct iu *iu, struct link *link)
@@ -144,10 +146,14 @@ static unsigned flush_link(struct iu *iu, struct link *link)
 			return count;
 		fifo_pop(&link->control, &record);
 	}
+	if (!fifo_words(&link->backlog))
+		return count;
+
+	unsigned streams = iu->host.transport->stream_count(link->association);
 	for (; count < FLUSH_PER_POLL && link->state == LINK_ACTIVE &&
 	       fifo_peek(&link->backlog, &record);
 	     count++) {
-		if (!send_data(iu, link, record,
+		if (!send_data(iu, link, streams, record,
 			       fifo_words(&link->backlog) > fifo_record_words(record.len)))
 			break;
 		fifo_pop(&link->backlog, &record);

@@ -8,7 +8,6 @@
  */
 enum {
 	REFERENCE_LIMIT = 1 << 23,
-	ROUTES_IN_CACHE = 8192, /* with fewer, prefetching costs more than it saves */
 };
 
 /* The table is twice as large as needed, so that a free slot is found quickly. */
@@ -63,20 +62,27 @@ struct route *route_add(struct iu *iu, uint32_t reference, struct node *node, ui
 	return route;
 }
 
-void iu_prefetch_messages(const struct iu *iu, struct fifo messages)
+static void prefetch_route(const struct references *references, uint32_t reference)
 {
-	const struct references *references = &iu->references;
+	prefetch_lines(&references->routes[reference & references->mask], sizeof(struct route));
+}
+
+void iu_prefetch_uplink(const struct iu *iu, struct fifo messages)
+{
 	struct message message;
 
-	if (references->in_use < ROUTES_IN_CACHE)
-		return;
 	while (message_receive(&messages, &message))
 		if (message.type == TO_IU_uplink_sccp)
-			__builtin_prefetch(&references
-						    ->routes[MESSAGE_BODY(&message, uplink_sccp)
-								     ->connection.reference &
-							     references->mask]
-						    .reference);
+			prefetch_route(&iu->references,
+				       MESSAGE_BODY(&message, uplink_sccp)->connection.reference);
+}
+
+void iu_prefetch_downlink(const struct iu *iu, struct bytes m3ua)
+{
+	uint32_t reference;
+
+	if (sccp_peek_destination(m3ua_guess_data(m3ua), &reference))
+		prefetch_route(&iu->references, reference);
 }
 
 struct route *route_create(struct iu *iu, struct node *node, uint32_t point_code, uint8_t link)

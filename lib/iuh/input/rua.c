@@ -41,21 +41,12 @@ static struct ue *context_to_connect(struct shard *shard, struct hnb *hnb, uint3
 		       : NULL;
 }
 
-/*
- * Returns false for an emergency. The context is needed only to end a connection that the HNB has
- * forgotten. Waiting for it would be a quarter of the cost, so it is fetched during the other
- * steps.
- */
+/* Returns false for an emergency. */
 static bool refuse_for_overload(struct shard *shard, struct hnb *hnb,
 				const struct rua_message *message)
 {
-	const struct hash_bucket *contexts =
-		hash_bucket_of(&shard->ues_by_context, message->context_id);
-
-	__builtin_prefetch(contexts);
 	if (!overload_refuses(shard, hnb, message))
 		return false;
-	__builtin_prefetch(LIST_FIRST(contexts));
 	refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
 
 	struct connection *forgotten = connection_of(shard, hnb, message);
@@ -137,8 +128,11 @@ static void count_message(struct hnb *hnb, enum rua_procedure procedure, enum cn
 	hnb->kpis.domains[domain].connects_uplink += procedure == RUA_CONNECT;
 	hnb->kpis.domains[domain].transfers_uplink += procedure == RUA_DIRECT_TRANSFER;
 	hnb->kpis.domains[domain].disconnects_uplink += procedure == RUA_DISCONNECT;
-	hnb->kpis.connectionless_uplink += procedure == RUA_CONNECTIONLESS_TRANSFER;
-	hnb->kpis.errors_uplink += procedure == RUA_ERROR_INDICATION;
+	/* These lie outside what is prefetched. */
+	if (procedure == RUA_CONNECTIONLESS_TRANSFER)
+		hnb->kpis.connectionless_uplink++;
+	else if (procedure == RUA_ERROR_INDICATION)
+		hnb->kpis.errors_uplink++;
 }
 
 void rua_receive(struct shard *shard, struct hnb *hnb, struct bytes bytes)

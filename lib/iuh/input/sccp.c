@@ -90,7 +90,7 @@ static void on_release(struct shard *shard, struct connection *connection,
 		       const struct sccp_message *release)
 {
 	connection->remote_reference = release->source;
-	connection_send_sccp(shard, connection, (struct sccp_message){.type = SCCP_RLC});
+	connection_send_sccp(shard, connection, &(struct sccp_message){.type = SCCP_RLC});
 	end_with(shard, connection, release->data, RUA_NETWORK_RELEASE, "RLSD");
 }
 
@@ -136,8 +136,8 @@ static void on_sccp_after_confirm(struct shard *shard, struct connection *connec
 		COUNT(sccp_unexpected);
 		connection_send_sccp_to(
 			shard, connection, sccp->source,
-			(struct sccp_message){.type = sccp->type == SCCP_CC ? SCCP_RLSD : SCCP_RLC,
-					      .cause = SCCP_RELEASE_INCONSISTENT_DATA});
+			&(struct sccp_message){.type = sccp->type == SCCP_CC ? SCCP_RLSD : SCCP_RLC,
+					       .cause = SCCP_RELEASE_INCONSISTENT_DATA});
 	} else if (sccp->type != SCCP_IT) {
 		COUNT(sccp_unexpected);
 	} else if (!releasing && (!from_peer || (sccp->protocol_class & 15) != SCCP_CLASS_2)) {

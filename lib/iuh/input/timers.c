@@ -26,7 +26,7 @@ static void check_inactivity(struct shard *shard, struct connection *connection)
 	if (elapsed(shard, connection->last_sent) >= timers->inactivity_send)
 		connection_send_sccp(
 			shard, connection,
-			(struct sccp_message){.type = SCCP_IT, .protocol_class = SCCP_CLASS_2});
+			&(struct sccp_message){.type = SCCP_IT, .protocol_class = SCCP_CLASS_2});
 	connection_set_timer(shard, connection,
 			     MIN(timers->inactivity_send - elapsed(shard, connection->last_sent),
 				 timers->inactivity_receive - unheard));

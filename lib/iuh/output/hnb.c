@@ -57,7 +57,8 @@ void hnb_send_rua(struct shard *shard, struct hnb *hnb, enum rua_procedure proce
 	kpis->connects_downlink += procedure == RUA_CONNECT;
 	kpis->transfers_downlink += procedure == RUA_DIRECT_TRANSFER;
 	kpis->disconnects_downlink += procedure == RUA_DISCONNECT;
-	hnb->kpis.connectionless_downlink += procedure == RUA_CONNECTIONLESS_TRANSFER;
+	if (procedure == RUA_CONNECTIONLESS_TRANSFER) /* it lies outside what is prefetched */
+		hnb->kpis.connectionless_downlink++;
 	hnb_send(shard, hnb, PPID_RUA, rua_encode(&out, procedure, message));
 }
 

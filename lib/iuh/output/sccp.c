@@ -13,19 +13,19 @@ struct uplink_name connection_uplink_name(const struct connection *connection)
 }
 
 void connection_send_sccp_to(struct shard *shard, struct connection *connection,
-			     uint32_t destination, struct sccp_message sccp)
+			     uint32_t destination, struct sccp_message *sccp)
 {
 	WRITER(out, SCCP_MAX_SIZE);
 
-	sccp.source = connection->reference;
-	sccp.destination = destination;
+	sccp->source = connection->reference;
+	sccp->destination = destination;
 	connection->last_sent = shard->now;
-	TELL_IU(shard, uplink_sccp, sccp_encode(&out, &sccp), connection_uplink_name(connection));
+	TELL_IU(shard, uplink_sccp, sccp_encode(&out, sccp), connection_uplink_name(connection));
 	TRACE(sccp, TRACE_OUT, shard, connection, written(&out));
 }
 
 void connection_send_sccp(struct shard *shard, struct connection *connection,
-			  struct sccp_message sccp)
+			  struct sccp_message *sccp)
 {
 	connection_send_sccp_to(shard, connection, connection->remote_reference, sccp);
 }
@@ -38,9 +38,9 @@ void connection_send_data(struct shard *shard, struct connection *connection, st
 			bytes_slice(ranap, sent, MIN(ranap.len - sent, SCCP_MAX_DATA));
 
 		connection_send_sccp(shard, connection,
-				     (struct sccp_message){.type = SCCP_DT1,
-							   .more = sent + segment.len < ranap.len,
-							   .data = segment});
+				     &(struct sccp_message){.type = SCCP_DT1,
+							    .more = sent + segment.len < ranap.len,
+							    .data = segment});
 	}
 }
 
@@ -48,7 +48,7 @@ void connection_send_release(struct shard *shard, struct connection *connection,
 			     enum sccp_cause cause)
 {
 	connection_send_sccp(shard, connection,
-			     (struct sccp_message){.type = SCCP_RLSD, .cause = cause});
+			     &(struct sccp_message){.type = SCCP_RLSD, .cause = cause});
 }
 
 void connection_begin_release(struct shard *shard, struct connection *connection,

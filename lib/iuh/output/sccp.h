@@ -5,10 +5,11 @@
 #include "iuh/connection.h"
 
 struct uplink_name connection_uplink_name(const struct connection *connection);
+/* These fill in the message's two references. */
 void connection_send_sccp_to(struct shard *shard, struct connection *connection,
-			     uint32_t destination, struct sccp_message sccp);
+			     uint32_t destination, struct sccp_message *sccp);
 void connection_send_sccp(struct shard *shard, struct connection *connection,
-			  struct sccp_message sccp);
+			  struct sccp_message *sccp);
 void connection_send_data(struct shard *shard, struct connection *connection, struct bytes ranap);
 void connection_send_release(struct shard *shard, struct connection *connection,
 			     enum sccp_cause cause);

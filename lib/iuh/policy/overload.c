@@ -67,7 +67,7 @@ static bool is_for_emergency(const struct rua_message *connect)
 		return connect->emergency;
 
 	struct aper in = pdu_find(&pdu, RANAP_IE_NAS_PDU);
-	struct nas_summary nas = nas_summarise(aper_open(&in));
+	struct nas_summary nas = nas_summarise_service(aper_open(&in));
 	return connect_is_emergency(connect, &nas);
 }
 

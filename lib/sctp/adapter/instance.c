@@ -126,7 +126,7 @@ struct association_details adapter_adopt(struct socket *socket, uint32_t id, han
 	control_block_of(tcb)->user_handle = user_handle;
 	return (struct association_details){
 		.control_block = pool_handle(control_block_of(tcb)),
-		.footprint = footprint_of(tcb),
+		.place = control_block_of(tcb),
 		.tag = state->my_vtag,
 		.lists_addresses = control_block_of(tcb)->lists_addresses,
 	};

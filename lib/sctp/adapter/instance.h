@@ -16,6 +16,7 @@ struct adapter {
 	millis_t now_ms;
 	struct sctp_tcb *current;  /* that of the packet or timer in hand; NULL once freed */
 	struct sctp_tcb *to_abort; /* after usrsctp has finished that packet or timer */
+	struct sctp_tcb *to_ack;   /* after its messages have been handled */
 	struct sctp_tcb *holding;  /* its messages are held back to be bundled */
 	struct sctp_tcb *sending;  /* the library is sending its messages */
 	struct {

@@ -41,9 +41,9 @@ static inline void set_clock(struct adapter *adapter, uint64_t now_us)
 /* Called when the library has finished with a packet or a timer. */
 void finish_work(struct adapter *adapter);
 
-struct footprint footprint_of(const struct sctp_tcb *tcb);
 /* Called with each timer that has run out, before it is handled. */
 void prefetch_for_timer(const struct adapter *adapter, const struct sctp_timer *timer);
 
 void send_held_messages(struct adapter *adapter);
+void send_due_sack(struct adapter *adapter);
 void discard_events(struct adapter *adapter);

@@ -65,6 +65,8 @@ void control_block_free(void *tcb)
 		adapter->sending = NULL;
 	if (adapter->holding == tcb)
 		adapter->holding = NULL;
+	if (adapter->to_ack == tcb)
+		adapter->to_ack = NULL;
 	if (adapter->to_abort == tcb)
 		adapter->to_abort = NULL;
 	pool_free(&adapter->control_blocks, block);

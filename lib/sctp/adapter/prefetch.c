@@ -1,47 +1,55 @@
 /* Brings an association into the cache before the library works on it. */
 #include "sctp/adapter/internal.h"
 
-struct footprint footprint_of(const struct sctp_tcb *tcb)
-{
-	const struct sctp_association *state = &tcb->asoc;
-
-	return (struct footprint){
-		.control_block = tcb,
-		.path = state->primary_destination,
-		.first_stream_out = state->strmout,
-		.first_stream_in = state->strmin,
-		.tsn_maps = {state->mapping_array, state->nr_mapping_array},
-		.tag_bucket = tag_bucket(state->my_vtag),
-	};
-}
+enum {
+	STREAMS_IN_USE = 2 /* an HNB sends on one of the first */
+};
 
 /* What lies between these ranges is for extensions, handshakes and statistics. */
-static inline __attribute__((always_inline)) void prefetch_control_block(const struct sctp_tcb *tcb)
+static inline __attribute__((always_inline)) void
+prefetch_control_block(const struct control_block *block)
 {
-	__builtin_prefetch((const struct pool_slot *)CONTAINER_OF(tcb, struct control_block, tcb) -
-			   1);
-	PREFETCH_MEMBERS(tcb, sctp_socket, asoc.dack_timer);
+	const struct sctp_tcb *tcb = &block->tcb;
+
+	pool_prefetch(block, END_OF(struct control_block, tcb.asoc.dack_timer));
 	PREFETCH_MEMBERS(tcb, asoc.sctp_restricted_addrs, asoc.max_cwnd);
 	PREFETCH_MEMBERS(tcb, freed_by_sorcv_sincelast, rport);
 }
 
-static inline __attribute__((always_inline)) void prefetch_parts(const struct footprint *footprint)
+static inline __attribute__((always_inline)) void
+prefetch_parts(const struct sctp_association *state)
 {
-	__builtin_prefetch(&footprint->path->sctp_next);
-	PREFETCH_MEMBERS(footprint->path, ro, rto_needed);
-	PREFETCH_MEMBERS(footprint->first_stream_out, outqueue, state);
-	__builtin_prefetch(footprint->first_stream_in);
-	__builtin_prefetch(footprint->tsn_maps[0]);
-	__builtin_prefetch(footprint->tsn_maps[1]);
-	__builtin_prefetch(footprint->tag_bucket);
+	const struct sctp_tmit_chunk *unacked = TAILQ_FIRST(&state->sent_queue);
+
+	__builtin_prefetch(&state->primary_destination->sctp_next);
+	PREFETCH_MEMBERS(state->primary_destination, ro, rto_needed);
+	PREFETCH_MEMBERS(state->strmout, chunks_on_queues, state);
+	if (state->strmin)
+		prefetch_lines(state->strmin, STREAMS_IN_USE * sizeof(*state->strmin));
+	__builtin_prefetch(state->mapping_array);
+	__builtin_prefetch(state->nr_mapping_array);
+	__builtin_prefetch(tag_bucket(state->my_vtag));
+	if (unacked)
+		prefetch_lines(unacked, sizeof(*unacked));
 }
 
-void adapter_prefetch(const struct footprint *footprint)
+static const struct sctp_association *state_at(const struct control_block *block)
 {
-	if (!footprint->control_block)
-		return;
-	prefetch_control_block(footprint->control_block);
-	prefetch_parts(footprint);
+	return block && pool_object_is_live(block) && !has_ended(&block->tcb) ? &block->tcb.asoc
+									      : NULL;
+}
+
+void adapter_prefetch(const void *const places[PREFETCH_STEPS])
+{
+	const struct sctp_association *next = state_at(places[PREFETCH_PARTS]);
+	const struct sctp_association *current = state_at(places[PREFETCH_UNACKED]);
+
+	if (current && !TAILQ_EMPTY(&current->sent_queue))
+		__builtin_prefetch(TAILQ_FIRST(&current->sent_queue)->data);
+	if (next)
+		prefetch_parts(next);
+	if (places[PREFETCH_CONTROL_BLOCK])
+		prefetch_control_block(places[PREFETCH_CONTROL_BLOCK]);
 }
 
 /*
@@ -53,15 +61,12 @@ void prefetch_for_timer(const struct adapter *adapter, const struct sctp_timer *
 	const struct pool *blocks = &adapter->control_blocks;
 	const struct timer *next = LIST_FIRST(&adapter->wheel.examined);
 
-	if (timer->type == SCTP_TIMER_TYPE_RECV) {
-		struct footprint footprint = footprint_of(timer->tcb);
-
-		prefetch_parts(&footprint);
-	}
+	if (timer->type == SCTP_TIMER_TYPE_RECV)
+		prefetch_parts(&((const struct sctp_tcb *)timer->tcb)->asoc);
 	if (pool_contains(blocks, next)) {
 		uint32_t index = ((const uint8_t *)next - blocks->slots) / blocks->stride;
 
 		prefetch_control_block(
-			&((struct control_block *)(pool_slot_at(blocks, index) + 1))->tcb);
+			(const struct control_block *)(pool_slot_at(blocks, index) + 1));
 	}
 }

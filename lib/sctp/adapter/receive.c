@@ -35,6 +35,8 @@ handle_t adapter_input(struct sockaddr *source, struct sockaddr *destination, st
 
 	struct sctp_tcb *tcb = current_adapter()->current;
 	handle_t user_handle = tcb ? control_block_of(tcb)->user_handle : 0;
+	if (tcb && tcb->asoc.data_pkts_seen >= current_adapter()->host->packets_per_sack)
+		current_adapter()->to_ack = tcb;
 	finish_work(current_adapter());
 	return user_handle;
 }
@@ -81,13 +83,17 @@ struct sctp_tcb *sctp_findassociation_addr(struct mbuf *packet, int offset, stru
 static void queue_event(struct fifo *events, struct sctp_tcb *tcb,
 			const struct sctp_queued_to_read *message)
 {
+	const struct adapter_host *host = current_adapter()->host;
 	bool is_notification = message->spec_flags & M_NOTIFICATION;
 
+	if (host->expect && !is_notification)
+		host->expect(host->context,
+			     (struct bytes){mtod(message->data, uint8_t *), message->data->m_len});
 	if (events->capacity - events->tail < WORDS_PER_EVENT)
 		fifo_reserve(events, WORDS_PER_EVENT);
 	*(struct waiting_event *)&events->words[events->tail] = (struct waiting_event){
 		.event = {.socket_context = tcb->sctp_ep->ulp_info,
-			  .token = is_notification && !current_adapter()->host->address_count
+			  .token = is_notification && !host->address_count
 					   ? message->whoFrom->ro._l_addr.sconn.sconn_addr
 					   : NULL,
 			  .user_handle = control_block_of(tcb)->user_handle,
@@ -166,6 +172,8 @@ unsigned adapter_dispatch(struct adapter *adapter, void (*handle)(const struct a
 		m_freem(waiting.buffers);
 	}
 	events->head = events->tail = 0;
+	if (adapter->to_ack)
+		send_due_sack(adapter);
 	return count;
 }
 

@@ -26,6 +26,19 @@ void send_held_messages(struct adapter *adapter)
 		send_queued(tcb);
 }
 
+/* The library's timer has stopped if an answer has taken the SACK along. */
+void send_due_sack(struct adapter *adapter)
+{
+	struct sctp_tcb *tcb = adapter->to_ack;
+
+	adapter->to_ack = NULL;
+	if (has_ended(tcb) || !timer_running(&tcb->asoc.dack_timer.timer))
+		return;
+	sctp_timer_stop(SCTP_TIMER_TYPE_RECV, tcb->sctp_ep, tcb, NULL, 0);
+	sctp_send_sack(tcb, SCTP_SO_NOT_LOCKED);
+	send_queued(tcb);
+}
+
 /* The send buffer counts messages without their chunks' headers. */
 static bool buffer_has_room(const struct sctp_tcb *tcb, size_t len)
 {
@@ -54,15 +67,92 @@ static bool windows_are_open(const struct sctp_association *state)
 	return path->flight_size < path->cwnd && (state->peers_rwnd || !state->total_flight);
 }
 
+/* Whether a message can leave whole in the next packet, so that it need not wait on its stream. */
+static bool is_ready_to_leave(const struct sctp_association *state, unsigned stream, size_t len)
+{
+	return state->state == SCTP_STATE_OPEN && !state->stream_queue_cnt &&
+	       !state->idata_supported && stream < state->streamoutcnt &&
+	       len - 1 < MLEN - sizeof(struct sctp_data_chunk) && windows_are_open(state) &&
+	       packet_has_room(state, len);
+}
+
+static struct mbuf *make_data_chunk(const struct sctp_data_chunkrec *record, struct bytes message)
+{
+	struct mbuf *buffer = m_get(M_NOWAIT, MT_DATA);
+
+	if (!buffer)
+		return NULL;
+
+	struct sctp_data_chunk *header = mtod(buffer, struct sctp_data_chunk *);
+	size_t len = sizeof(*header) + message.len;
+
+	buffer->m_len = (int)SCTP_SIZE32(len);
+	store_be32(mtod(buffer, uint8_t *) + buffer->m_len - sizeof(uint32_t), 0); /* the padding */
+	*header = (struct sctp_data_chunk){
+		{SCTP_DATA, record->rcv_flags, htons(len)},
+		{htonl(record->tsn), htons(record->sid), htons(record->mid), record->ppid}};
+	memcpy(header + 1, message.data, message.len);
+	return buffer;
+}
+
+/*
+ * Puts a message straight on the library's queue of chunks to be sent. That is where the library
+ * would move it from its stream, at three times the cost.
+ */
+static int append_chunk(struct sctp_tcb *tcb, unsigned stream_id, uint32_t ppid,
+			struct bytes message)
+{
+	struct sctp_association *state = &tcb->asoc;
+	struct sctp_stream_out *stream = &state->strmout[stream_id];
+	struct sctp_tmit_chunk *chunk;
+
+	sctp_alloc_a_chunk(tcb, chunk);
+	if (!chunk)
+		return ENOBUFS;
+	*chunk =
+		(struct sctp_tmit_chunk){.rec.data = {.tsn = state->sending_seq,
+						      .mid = stream->next_mid_ordered,
+						      .sid = stream_id,
+						      .ppid = htonl(ppid),
+						      .rcv_flags = SCTP_DATA_NOT_FRAG},
+					 .asoc = state,
+					 .sent = SCTP_DATAGRAM_UNSENT,
+					 .book_size = sizeof(struct sctp_data_chunk) + message.len};
+	chunk->data = chunk->last_mbuf = make_data_chunk(&chunk->rec.data, message);
+	if (!chunk->data) {
+		sctp_free_a_chunk(tcb, chunk, SCTP_SO_NOT_LOCKED);
+		return ENOBUFS;
+	}
+	chunk->send_size = chunk->data->m_len;
+	chunk->pad_inplace = chunk->send_size > chunk->book_size;
+	state->sending_seq++;
+	stream->next_mid_ordered++;
+	stream->chunks_on_queues++;
+	state->chunks_on_out_queue++;
+	state->send_queue_cnt++;
+	state->total_output_queue_size += chunk->book_size;
+	TAILQ_INSERT_TAIL(&state->send_queue, chunk, sctp_next);
+	return 0;
+}
+
+static int append_to_stream(struct sctp_tcb *tcb, unsigned stream, uint32_t ppid,
+			    struct bytes message)
+{
+	struct mbuf *buffers =
+		copy_to_buffers(message, sizeof(struct sctp_data_chunk), MOST_IN_CHAIN);
+
+	return buffers ? library_append_message(tcb, buffers, stream, ppid) : ENOBUFS;
+}
+
 static enum send_result queue_message(struct sctp_tcb *tcb, unsigned stream, uint32_t ppid,
 				      struct bytes message)
 {
-	struct mbuf *buffers =
-		buffer_has_room(tcb, message.len)
-			? copy_to_buffers(message, sizeof(struct sctp_data_chunk), MOST_IN_CHAIN)
-			: NULL;
-	int error = buffers ? library_append_message(tcb, buffers, stream, ppid) : ENOBUFS;
+	if (!buffer_has_room(tcb, message.len))
+		return SEND_REFUSED;
 
+	int error = is_ready_to_leave(&tcb->asoc, stream, message.len)
+			    ? append_chunk(tcb, stream, ppid, message)
+			    : append_to_stream(tcb, stream, ppid, message);
 	if (!error)
 		return SEND_QUEUED;
 	return error == ECONNRESET ? SEND_ENDING : SEND_REFUSED;

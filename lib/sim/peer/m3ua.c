@@ -7,7 +7,5 @@ struct bytes peer_encode_m3ua_data(struct writer *out, struct mtp_transfer label
 
 	label.service = M3UA_SERVICE_SCCP;
 	label.data = sccp_encode(&user, sccp);
-	m3ua_begin(out, M3UA_DATA);
-	m3ua_put_transfer(out, &label);
-	return m3ua_end(out);
+	return m3ua_encode_data(out, NULL, NULL, &label);
 }
