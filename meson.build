@@ -18,6 +18,8 @@ add_project_arguments(
     '-fno-strict-aliasing',
     # DPDK's flags tune for CPUs that had no AVX2.
     '-mtune=generic',
+    # Joining a struct's fields in vectors makes the CPU wait for the stores of those fields.
+    '-fno-tree-slp-vectorize',
     # GCC would clear and copy small structs with string instructions, which are slow to start.
     '-mmemset-strategy=vector_loop:256:noalign,libcall:-1:noalign',
     '-mmemcpy-strategy=vector_loop:256:noalign,libcall:-1:noalign'),

@@ -2,7 +2,8 @@ bench_needs = [mgmt, sim, cc.find_library('rte_net_ring')]
 bench = executable('hnbgw-bench',
   'bench/abuse.c', 'bench/parallel.c',
   'bench/clock.c', 'bench/counted.c', 'bench/forward.c', 'bench/main.c', 'bench/media.c',
-  'bench/records.c', 'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/tunnels.c', 'bench/yardstick.c',
+  'bench/records.c', 'bench/rig.c', 'bench/signalling.c', 'bench/stalls.c', 'bench/tunnels.c',
+  'bench/turns.c', 'bench/yardstick.c',
   build_by_default: not sanitized,
   link_args: '-Wl,--wrap=eal_microseconds',
   dependencies: bench_needs)

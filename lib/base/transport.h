@@ -50,7 +50,7 @@ struct transport {
 	void (*abort)(struct association *association);
 	unsigned (*stream_count)(const struct association *association);
 	struct path_status (*status)(const struct association *association);
-	struct association_numbers (*numbers)(const struct association *association);
+	void (*numbers)(const struct association *association, struct association_numbers *numbers);
 	/* Like abort(), but without a packet, for an address that may now be someone else's. */
 	void (*discard)(struct association *association);
 };

@@ -19,16 +19,16 @@ enum change_kind {
 /* A set of indexes into a pool. */
 struct change_set {
 	bool *is_member;
-	uint32_t *members;
+	uint32_t *members; /* with room for one more than the pool has */
 	uint32_t count;
 };
 
+/* It has no branch, as the CPU could not predict one. */
 static inline void change_set_add(struct change_set *set, uint32_t index)
 {
-	if (set->is_member[index])
-		return;
+	set->members[set->count] = index;
+	set->count += !set->is_member[index];
 	set->is_member[index] = true;
-	set->members[set->count++] = index;
 }
 
 /* The set must not be empty. */

@@ -162,6 +162,10 @@ static inline void packet_set_extent(struct rte_mbuf *packet, unsigned offset, u
  * checksum may be left to a NIC that offloads it. */
 void net_send(struct net_lcore *lcore, enum port_id port, struct rte_mbuf *packet);
 
+/* Sends packets that net_frame_sctp() or net_datagram_frame() has made ready. */
+void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
+		     unsigned count);
+
 /* Whether the port's device completes a UDP checksum that is preset to the pseudo-header's sum. */
 bool net_offloads_udp_checksum(const struct net_lcore *lcore, enum port_id port);
 

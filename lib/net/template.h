@@ -66,10 +66,6 @@ uint16_t net_take_ip_ids(struct net_lcore *lcore, unsigned count);
 /* The size of the Ethernet header on a port. */
 unsigned net_ether_size(const struct net_lcore *lcore, enum port_id port);
 
-/* Sends packets that net_datagram_frame() has made ready. */
-void net_send_frames(struct net_lcore *lcore, enum port_id port, struct rte_mbuf **frames,
-		     unsigned count);
-
 /* In the functions below, `family` is the template's. Where it is a constant, they are faster. */
 
 static __rte_always_inline bool net_template_fits(const struct net_template *template,

@@ -8,7 +8,8 @@
 #include "base/debug_assert.h"
 
 struct coder {
-	uint8_t *next, *end;
+	uint8_t *next;
+	size_t left;	/* octets */
 	uint64_t epoch; /* turns the process's milliseconds into those since 1970 */
 	bool is_reading;
 	bool is_malformed; /* a field was cut short or out of range */
@@ -19,7 +20,7 @@ struct coder {
 /* Declares a coder that writes into a buffer of its own. */
 #define RECORD_WRITER(name, size, clock_epoch) \
 	uint8_t name##_buffer[size];           \
-	struct coder name = {name##_buffer, name##_buffer + sizeof(name##_buffer), clock_epoch}
+	struct coder name = {name##_buffer, sizeof(name##_buffer), clock_epoch}
 
 #define RECORD_WRITTEN(name) ((struct bytes){name##_buffer, (name).next - name##_buffer})
 
@@ -27,12 +28,12 @@ static inline struct coder record_reader(struct bytes record, uint64_t epoch)
 {
 	uint8_t *start = (uint8_t *)(record.len ? record.data : (const uint8_t *)"");
 
-	return (struct coder){start, start + record.len, epoch, .is_reading = true};
+	return (struct coder){start, record.len, epoch, .is_reading = true};
 }
 
 CODER_INLINE void code_octets(struct coder *coder, void *octets, size_t len)
 {
-	if (len > (size_t)(coder->end - coder->next)) {
+	if (len > coder->left) {
 		coder->is_malformed = true;
 		return;
 	}
@@ -41,6 +42,7 @@ CODER_INLINE void code_octets(struct coder *coder, void *octets, size_t len)
 	else
 		memcpy(coder->next, octets, len);
 	coder->next += len;
+	coder->left -= len;
 }
 
 CODER_INLINE uint64_t code_number(struct coder *coder, uint64_t value, size_t octets)

@@ -98,8 +98,11 @@ static bool holds_messages(const struct references *references)
 
 static struct association_numbers numbers_of(const struct iu *iu, const struct link *link)
 {
-	return link->association ? iu->host.transport->numbers(link->association)
-				 : (struct association_numbers){.next_tsn = 1};
+	struct association_numbers numbers = {.next_tsn = 1};
+
+	if (link->association)
+		iu->host.transport->numbers(link->association, &numbers);
+	return numbers;
 }
 
 static bool set_checkpoint(struct checkpoint *checkpoint, const struct iu *iu)

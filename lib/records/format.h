@@ -31,6 +31,7 @@ enum record_kind {
 /* The most that each can take. */
 enum {
 	ASSOCIATION_RECORD_SIZE = 72,
+	IPV4_ASSOCIATION_RECORD_SIZE = 56, /* its slot is then one cache line */
 	HNB_RECORD_SIZE = 400,
 	COUNTERS_RECORD_SIZE = sizeof(struct hnb_kpis) + DOMAIN_COUNT * sizeof(struct usage) + 8,
 	UE_RECORD_SIZE = 80,
@@ -65,20 +66,32 @@ struct association_record {
 	bool is_iurh;
 };
 
-/* It is written for each message, so it is inline. */
+/* The part of an association's record that changes with each message, and its place there. */
+enum {
+	SEQUENCE_NUMBERS_AT = 16,
+	SEQUENCE_NUMBERS_SIZE = 18 + 2 * MAX_CARRIED_STREAMS,
+};
+
+/* These are written for each message, so this is inline. */
+CODER_INLINE void code_sequence_numbers(struct coder *coder, struct association_numbers *numbers)
+{
+	CODE(coder, numbers->next_tsn, 4);
+	CODE(coder, numbers->acknowledged_tsn, 4);
+	CODE(coder, numbers->received_tsn, 4);
+	CODE(coder, numbers->peer_window, 4);
+	CODE(coder, numbers->next_ssn_out, 2);
+#pragma GCC unroll 4
+	for (unsigned i = 0; i < MAX_CARRIED_STREAMS; i++)
+		CODE(coder, numbers->next_ssn_in[i], 2);
+}
+
 CODER_INLINE void code_association(struct coder *coder, struct association_record *record,
 				   struct association_numbers *numbers)
 {
 	CODE(coder, record->digest, 8);
 	CODE(coder, numbers->own_tag, 4);
 	CODE(coder, numbers->peer_tag, 4);
-	CODE(coder, numbers->next_tsn, 4);
-	CODE(coder, numbers->acknowledged_tsn, 4);
-	CODE(coder, numbers->received_tsn, 4);
-	CODE(coder, numbers->peer_window, 4);
-	CODE(coder, numbers->next_ssn_out, 2);
-	for (unsigned i = 0; i < MAX_CARRIED_STREAMS; i++)
-		CODE(coder, numbers->next_ssn_in[i], 2);
+	code_sequence_numbers(coder, numbers);
 	CODE_UP_TO(coder, numbers->streams_in, MAX_CARRIED_STREAMS);
 	CODE_FLAG(coder, record->is_iurh);
 	CODE_FLAG(coder, numbers->is_complete);

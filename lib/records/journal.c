@@ -169,7 +169,7 @@ static void read_page(struct doubts *doubts, const struct record_set *saved,
 
 	doubts->all |= in.is_malformed ||
 		       (number > safe && number - safe >= (PAGES - 1UL) * JOURNAL_PAGE_ENTRIES);
-	for (; !in.is_malformed && in.next < in.end; number++) {
+	for (; !in.is_malformed && in.left; number++) {
 		uint32_t entry = code_number(&in, 0, 4);
 
 		if (number < safe)

@@ -5,6 +5,7 @@ sources = files(
   'journal.c',
   'nodes.c',
   'usage.c',
+  'association_recorder.c',
   'core_recorder.c',
   'shard_recorder.c',
   'resume_bearers.c',

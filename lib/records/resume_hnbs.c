@@ -67,7 +67,7 @@ static bool read_association(const struct resumer *resumer, bool is_iurh,
 static struct bytes read_hnb(const struct resumer *resumer, struct hnb_record *record)
 {
 	struct coder in = reader_for(resumer, RECORD_HNB);
-	struct bytes octets = {in.next, in.end - in.next};
+	struct bytes octets = {in.next, in.left};
 
 	*record = (struct hnb_record){0};
 	code_hnb(&in, record);

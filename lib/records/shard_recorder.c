@@ -1,40 +1,18 @@
 #include "records/shard_recorder.h"
 
+#include "records/association_recorder.h"
 #include "records/journal.h"
 
 #include <stdlib.h>
-
-enum {
-	/* An HNB's counters change with each message, so they wait: longer if many HNBs are busy.
-	 */
-	LEAST_COUNTERS_DELAY = 100,
-	COUNTERS_DELAY_PER_HNB = 4,
-	MOST_COUNTERS_DELAY = 2000,
-	COUNTERS_PER_COMMIT = 32,
-};
-
-struct hnb_notes {
-	uint64_t digest;
-	uint64_t outline; /* of its association's record, which spares reading that back */
-	bool is_unsettled;
-	bool counters_are_due;
-};
-
-struct due_counters {
-	uint32_t time; /* the low bits of millis_t */
-	uint32_t slot;
-};
 
 struct shard_recorder {
 	struct shard *shard;
 	uint64_t epoch;
 	struct record_table *tables[RECORD_BEARER + 1];
 	struct change_set changes[CHANGE_KINDS];
-	struct hnb_notes *hnbs; /* by slot, like the next */
-	bool *is_unconfirmed;
-	struct fifo due_counters;
-	uint32_t counters_due;
-	struct unsettled unsettled;
+	struct association_recorder associations;
+	bool *is_unconfirmed; /* by a connection's slot */
+	uint32_t unconfirmed;
 	struct journal journal;
 	struct progress_writer progress_writer;
 	struct progress progress; /* as it was last written */
@@ -58,12 +36,8 @@ struct shard_recorder *shard_recorder_create(struct shard *shard, struct record_
 					     uint64_t epoch)
 {
 	static const uint32_t sizes[] = {
-		[RECORD_ASSOCIATION] = ASSOCIATION_RECORD_SIZE,
-		[RECORD_HNB] = HNB_RECORD_SIZE,
-		[RECORD_COUNTERS] = COUNTERS_RECORD_SIZE,
-		[RECORD_UE] = UE_RECORD_SIZE,
-		[RECORD_RABS] = RABS_RECORD_SIZE,
-		[RECORD_CONNECTION] = CONNECTION_RECORD_SIZE,
+		[RECORD_HNB] = HNB_RECORD_SIZE,	      [RECORD_UE] = UE_RECORD_SIZE,
+		[RECORD_RABS] = RABS_RECORD_SIZE,     [RECORD_CONNECTION] = CONNECTION_RECORD_SIZE,
 		[RECORD_BEARER] = BEARER_RECORD_SIZE,
 	};
 	struct shard_recorder *recorder = must_calloc(1, sizeof(*recorder));
@@ -72,15 +46,16 @@ struct shard_recorder *shard_recorder_create(struct shard *shard, struct record_
 	recorder->shard = shard;
 	recorder->epoch = epoch;
 	for (enum record_kind kind = 0; kind < ARRAY_SIZE(sizes); kind++)
-		recorder->tables[kind] = record_set_table(live, lcore, kind, sizes[kind]);
+		if (sizes[kind])
+			recorder->tables[kind] = record_set_table(live, lcore, kind, sizes[kind]);
 	for (enum change_kind kind = 0; kind < CHANGE_KINDS; kind++) {
 		uint32_t capacity = pool_for(shard, kind)->capacity;
 
 		recorder->changes[kind] =
 			(struct change_set){must_calloc(capacity, sizeof(bool)),
-					    must_calloc(capacity, sizeof(uint32_t))};
+					    must_calloc(capacity + 1, sizeof(uint32_t))};
 	}
-	recorder->hnbs = must_calloc(shard->hnbs.capacity, sizeof(*recorder->hnbs));
+	association_recorder_init(&recorder->associations, shard, live, lcore);
 	recorder->is_unconfirmed = must_calloc(shard->connections.capacity, sizeof(bool));
 	journal_init(&recorder->journal, live, lcore, shard->index, 1);
 	progress_init(&recorder->progress_writer, live, lcore, shard->index);
@@ -97,9 +72,8 @@ void shard_recorder_destroy(struct shard_recorder *recorder)
 		free(recorder->changes[kind].is_member);
 		free(recorder->changes[kind].members);
 	}
-	free(recorder->hnbs);
+	association_recorder_destroy(&recorder->associations);
 	free(recorder->is_unconfirmed);
-	fifo_clear(&recorder->due_counters);
 	free(recorder);
 }
 
@@ -114,7 +88,7 @@ static void add_to_digest(struct shard_recorder *recorder, struct bytes record, 
 
 	if (hnb == NO_RECORD)
 		return;
-	recorder->hnbs[hnb].digest += amount;
+	association_recorder_add_to_digest(&recorder->associations, hnb, amount);
 	change_set_add(&recorder->changes[CHANGED_association], hnb);
 }
 
@@ -131,33 +105,16 @@ static void put_digested(struct shard_recorder *recorder, enum record_kind kind,
 	table_put(table, slot, record);
 }
 
-static void write_counters(struct shard_recorder *recorder, uint32_t slot)
-{
-	struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
-	RECORD_WRITER(out, COUNTERS_RECORD_SIZE, 0);
-
-	if (hnb)
-		code_counters(&out, hnb);
-	record_put_if_changed(recorder->tables[RECORD_COUNTERS], slot, RECORD_WRITTEN(out));
-}
-
-/* An HNB that is in any other state has a request or a held message that no record keeps. */
-static bool is_stable(const struct hnb *hnb)
-{
-	return hnb->state == HNB_REGISTERED || hnb->state == HNB_BARRED ||
-	       hnb->state == HNB_UNREGISTERED || hnb->state == HNB_IURH;
-}
-
 static void write_hnb(struct shard_recorder *recorder, uint32_t slot)
 {
 	const struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
 	RECORD_WRITER(out, HNB_RECORD_SIZE, recorder->epoch);
 
-	if (hnb && is_stable(hnb))
+	if (hnb && hnb_is_stable(hnb))
 		code_hnb(&out, &(struct hnb_record){slot, (uint32_t)hnb->iurh,
 						    hnb_identity_copy(hnb), *hnb});
 	put_digested(recorder, RECORD_HNB, slot, RECORD_WRITTEN(out));
-	write_counters(recorder, slot);
+	association_recorder_note_hnb(&recorder->associations, slot);
 	change_set_add(&recorder->changes[CHANGED_association], slot);
 }
 
@@ -193,12 +150,6 @@ static enum connection_standing standing_of(const struct connection *connection)
 		       : STANDING_BUSY;
 }
 
-static void keep_count(uint32_t *count, bool *is_counted, bool counts)
-{
-	*count += counts - *is_counted;
-	*is_counted = counts;
-}
-
 static void write_connection(struct shard_recorder *recorder, uint32_t slot)
 {
 	const struct connection *connection = pool_at(&recorder->shard->connections, slot);
@@ -212,8 +163,10 @@ static void write_connection(struct shard_recorder *recorder, uint32_t slot)
 							    standing_of(connection),
 							    connection->hand_in, *connection});
 	put_digested(recorder, RECORD_CONNECTION, slot, RECORD_WRITTEN(out));
-	keep_count(&recorder->unsettled.connections, &recorder->is_unconfirmed[slot],
-		   connection && standing_of(connection) == STANDING_UNCONFIRMED);
+	recorder->unconfirmed -= recorder->is_unconfirmed[slot];
+	recorder->is_unconfirmed[slot] =
+		connection && standing_of(connection) == STANDING_UNCONFIRMED;
+	recorder->unconfirmed += recorder->is_unconfirmed[slot];
 	for (const struct bearer *bearer = connection ? connection->bearers : NULL; bearer;
 	     bearer = bearer->next)
 		NOTE_CHANGE(recorder->shard, bearer, bearer);
@@ -245,79 +198,6 @@ static void write_bearer(struct shard_recorder *recorder, uint32_t slot)
 	put_digested(recorder, RECORD_BEARER, slot, RECORD_WRITTEN(out));
 }
 
-static void schedule_counters(struct shard_recorder *recorder, uint32_t slot)
-{
-	if (recorder->hnbs[slot].counters_are_due)
-		return;
-
-	uint32_t delay = LEAST_COUNTERS_DELAY + COUNTERS_DELAY_PER_HNB * recorder->counters_due;
-	const struct due_counters due = {recorder->shard->now + MIN(delay, MOST_COUNTERS_DELAY),
-					 slot};
-	keep_count(&recorder->counters_due, &recorder->hnbs[slot].counters_are_due, true);
-	fifo_push(&recorder->due_counters, BYTES_OF(due), NO_BYTES);
-}
-
-/* The other numbers change only with one of these. The peer's window need not be exact. */
-static uint64_t outline_of(const struct association_numbers *numbers, uint64_t digest)
-{
-	uint64_t sent = (uint64_t)numbers->next_tsn << 32 | numbers->acknowledged_tsn;
-	uint64_t received = (uint64_t)numbers->received_tsn << 32 | numbers->own_tag;
-	unsigned flags = numbers->is_complete | numbers->sent_is_in_doubt << 1 |
-			 numbers->received_is_in_doubt << 2;
-
-	return mix64(mix64(sent ^ digest) ^ received) + flags;
-}
-
-static void write_association(struct shard_recorder *recorder, uint32_t slot)
-{
-	const struct hnb *hnb = pool_at(&recorder->shard->hnbs, slot);
-	struct hnb_notes *notes = &recorder->hnbs[slot];
-
-	if (!hnb) {
-		record_put_if_changed(recorder->tables[RECORD_ASSOCIATION], slot, NO_BYTES);
-		notes->outline = 0;
-		keep_count(&recorder->unsettled.associations, &notes->is_unsettled, false);
-		return;
-	}
-
-	struct association_numbers numbers = recorder->shard->transport->numbers(hnb->association);
-	RECORD_WRITER(out, ASSOCIATION_RECORD_SIZE, 0);
-
-	numbers.is_complete &= is_stable(hnb);
-
-	uint64_t outline = outline_of(&numbers, notes->digest);
-	if (outline == notes->outline)
-		return;
-	notes->outline = outline;
-	code_association(&out, &(struct association_record){hnb->peer, notes->digest, hnb->is_iurh},
-			 &numbers);
-	record_put(recorder->tables[RECORD_ASSOCIATION], slot, RECORD_WRITTEN(out));
-	keep_count(&recorder->unsettled.associations, &notes->is_unsettled,
-		   !numbers.is_complete || numbers.acknowledged_tsn != numbers.next_tsn - 1);
-	schedule_counters(recorder, slot);
-}
-
-static void write_counters_due_by(struct shard_recorder *recorder, uint32_t time, unsigned most)
-{
-	struct bytes record;
-
-	for (; most && fifo_peek(&recorder->due_counters, &record); most--) {
-		const struct due_counters due = *BYTES_AS(struct due_counters, record);
-
-		if ((int32_t)(due.time - time) > 0)
-			return;
-		fifo_pop(&recorder->due_counters, &record);
-		keep_count(&recorder->counters_due, &recorder->hnbs[due.slot].counters_are_due,
-			   false);
-		write_counters(recorder, due.slot);
-	}
-}
-
-void shard_recorder_write_counters(struct shard_recorder *recorder)
-{
-	write_counters_due_by(recorder, recorder->shard->now + MOST_COUNTERS_DELAY, UINT_MAX);
-}
-
 /* A node's reset is not safe until the sweep has ended each of its connections. */
 static void write_progress(struct shard_recorder *recorder)
 {
@@ -337,16 +217,15 @@ static void write_progress(struct shard_recorder *recorder)
  */
 bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget)
 {
-	static void (*const writers[CHANGE_KINDS])(struct shard_recorder *, uint32_t) = {
+	static void (*const writers[CHANGED_association])(struct shard_recorder *, uint32_t) = {
 		[CHANGED_hnb] = write_hnb,
 		[CHANGED_ue] = write_ue,
 		[CHANGED_connection] = write_connection,
 		[CHANGED_bearer] = write_bearer,
-		[CHANGED_association] = write_association,
 	};
 
 	journal_note_uplink(&recorder->journal, &recorder->shard->to_iu);
-	for (enum change_kind kind = 0; kind < CHANGE_KINDS; kind++) {
+	for (enum change_kind kind = 0; kind < ARRAY_SIZE(writers); kind++) {
 		for (struct change_set *changed = &recorder->changes[kind]; changed->count;
 		     budget--) {
 			if (!budget)
@@ -354,14 +233,25 @@ bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget
 			writers[kind](recorder, change_set_take(changed));
 		}
 	}
+
+	struct change_set *associations = &recorder->changes[CHANGED_association];
+	association_recorder_write(&recorder->associations, associations,
+				   MIN(associations->count, budget));
+	if (associations->count)
+		return false;
 	write_progress(recorder);
-	write_counters_due_by(recorder, recorder->shard->now, COUNTERS_PER_COMMIT);
+	association_recorder_write_due_counters(&recorder->associations);
 	return true;
 }
 
 void shard_recorder_commit(struct shard_recorder *recorder)
 {
 	shard_recorder_commit_some(recorder, UINT_MAX);
+}
+
+void shard_recorder_write_counters(struct shard_recorder *recorder)
+{
+	association_recorder_write_all_counters(&recorder->associations);
 }
 
 void shard_recorder_note_taken(struct shard_recorder *recorder, unsigned count)
@@ -376,5 +266,6 @@ void shard_recorder_note_sent(struct shard_recorder *recorder)
 
 struct unsettled shard_recorder_unsettled(const struct shard_recorder *recorder)
 {
-	return recorder->unsettled;
+	return (struct unsettled){.associations = recorder->associations.unsettled,
+				  .connections = recorder->unconfirmed};
 }

@@ -26,7 +26,10 @@ bool shard_recorder_commit_some(struct shard_recorder *recorder, unsigned budget
 /* Call this after messages have left the queue to the Iu logic, before any more are added. */
 void shard_recorder_note_sent(struct shard_recorder *recorder);
 
-/* Writes the HNBs' counters, which otherwise follow within two seconds. */
+/*
+ * Writes the HNBs' counters, and has the next commit record the SACKs that have come alone. Both
+ * otherwise follow within two seconds.
+ */
 void shard_recorder_write_counters(struct shard_recorder *recorder);
 
 /* What a restart at this moment would put at risk. */

@@ -159,7 +159,7 @@ static inline void lcore_send_sctp(struct lcore *lcore, const struct net_flow *f
 				   struct bytes packet)
 {
 	if (lcore->keeping.holds_packets)
-		fifo_push(&lcore->keeping.held_packets, BYTES_OF(*flow), packet);
+		keeping_hold_packet(lcore, flow, packet);
 	else
 		net_send_sctp(lcore->net, flow, packet);
 }

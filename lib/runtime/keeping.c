@@ -8,11 +8,37 @@ enum {
 	RECORDS_PER_ROUND = 256
 };
 
+static bool may_hold_frame(const struct keeping *keeping, enum port_id port)
+{
+	return !fifo_words(&keeping->held_packets) &&
+	       keeping->held_frame_count < MOST_HELD_FRAMES &&
+	       (!keeping->held_frame_count || keeping->held_port == port);
+}
+
+void keeping_hold_packet(struct lcore *lcore, const struct net_flow *flow, struct bytes packet)
+{
+	struct keeping *keeping = &lcore->keeping;
+	struct rte_mbuf *frame = may_hold_frame(keeping, flow->port)
+					 ? net_frame_sctp(lcore->net, flow, packet)
+					 : NULL;
+
+	if (!frame) {
+		fifo_push(&keeping->held_packets, BYTES_OF(*flow), packet);
+		return;
+	}
+	keeping->held_frames[keeping->held_frame_count++] = frame;
+	keeping->held_port = flow->port;
+}
+
 static void send_held_packets(struct lcore *lcore)
 {
+	struct keeping *keeping = &lcore->keeping;
 	struct bytes record;
 
-	while (fifo_pop(&lcore->keeping.held_packets, &record))
+	net_send_frames(lcore->net, keeping->held_port, keeping->held_frames,
+			keeping->held_frame_count);
+	keeping->held_frame_count = 0;
+	while (fifo_pop(&keeping->held_packets, &record))
 		net_send_sctp(lcore->net, BYTES_AS(struct net_flow, record),
 			      bytes_from(record, sizeof(struct net_flow)));
 }
@@ -162,6 +188,7 @@ void keeping_destroy(struct keeping *keeping)
 	resumer_destroy(keeping->resumer);
 	shard_recorder_destroy(keeping->shard_recorder);
 	core_recorder_destroy(keeping->core_recorder);
+	rte_pktmbuf_free_bulk(keeping->held_frames, keeping->held_frame_count);
 	fifo_clear(&keeping->held_packets);
 	*keeping = (struct keeping){0};
 }

@@ -167,6 +167,13 @@ static void refuse_data(struct lcore *lcore, void *unused)
 	sctp_stack_refuse_data(lcore->sctp);
 }
 
+/* From now on SACKs are recorded at once, and those that have come already are caught up with. */
+static void refuse_hnbs_data(struct lcore *lcore, void *unused)
+{
+	sctp_stack_refuse_data(lcore->sctp);
+	shard_recorder_write_counters(lcore->keeping.shard_recorder);
+}
+
 /* What a worker still sends stays in its journal, and the next process releases that connection. */
 static void withdraw_from_core(struct lcore *lcore, void *unused)
 {
@@ -184,7 +191,7 @@ void gateway_quiesce(struct gateway *gateway)
 {
 	if (!gateway->store || gateway->phase != PHASE_SERVING)
 		return;
-	call_workers(gateway, refuse_data, NULL);
+	call_workers(gateway, refuse_hnbs_data, NULL);
 	wait_until(gateway, procedures_have_ended, PROCEDURES_WAIT);
 	call_core_facing(gateway, withdraw_from_core, NULL);
 	wait_until(gateway, links_are_closed, LINKS_WAIT);

@@ -120,7 +120,7 @@ void adapter_prefetch(const void *const places[PREFETCH_STEPS]);
 
 struct association_details {
 	handle_t control_block;
-	const void *place;    /* of the control block, for adapter_prefetch() */
+	const void *place;    /* of the control block in memory */
 	uint32_t tag;	      /* the verification tag in the peer's packets */
 	bool lists_addresses; /* the peer's INIT listed addresses, as a multi-homed peer's does */
 };
@@ -131,7 +131,9 @@ struct association_details {
  */
 struct association_details adapter_adopt(struct socket *socket, uint32_t id, handle_t user_handle);
 
-struct association_numbers adapter_numbers(handle_t control_block);
+/* This needs no current instance. `place` is that of the same control block. */
+void adapter_numbers(handle_t control_block, const void *place,
+		     struct association_numbers *numbers);
 
 /* Makes an established association with a peer on AF_CONN. Returns its id, or 0 without room. */
 uint32_t adapter_restore(struct socket *socket, struct sockaddr *peer,

@@ -260,22 +260,27 @@ static struct path_status read_status(const struct association *association)
 				    status.sstat_unackdata};
 }
 
-static struct association_numbers read_numbers(const struct association *association)
+__attribute__((noinline)) static void read_unusual_numbers(const struct association *association,
+							   struct association_numbers *numbers)
 {
 	const struct resumed *resumed = resumed_of(association), *dormant = dormant_of(association);
 
-	adapter_enter(association->endpoint->stack->adapter);
-	/* This is asked for each message, and changing the struct afterwards would copy it. */
-	if (!resumed && !is_ending(association) && !association->multi_homed_tag)
-		return adapter_numbers(association->control_block);
+	if (dormant)
+		*numbers = dormant->numbers;
+	else
+		adapter_numbers(association->control_block, association->place, numbers);
+	numbers->has_unsent |= dormant && fifo_words(&dormant->messages);
+	numbers->is_complete &= !numbers->has_unsent && !is_ending(association);
+	numbers->lists_addresses = association->multi_homed_tag;
+	numbers->received_is_in_doubt = resumed && resumed->numbers.received_is_in_doubt;
+}
 
-	struct association_numbers numbers =
-		dormant ? dormant->numbers : adapter_numbers(association->control_block);
-	numbers.has_unsent |= dormant && fifo_words(&dormant->messages);
-	numbers.is_complete &= !numbers.has_unsent && !is_ending(association);
-	numbers.lists_addresses = association->multi_homed_tag;
-	numbers.received_is_in_doubt = resumed && resumed->numbers.received_is_in_doubt;
-	return numbers;
+static void read_numbers(const struct association *association, struct association_numbers *numbers)
+{
+	if (resumed_of(association) || is_ending(association) || association->multi_homed_tag)
+		read_unusual_numbers(association, numbers);
+	else
+		adapter_numbers(association->control_block, association->place, numbers);
 }
 
 const struct transport sctp_transport = {send_message,	    is_ending,		close_association,

@@ -20,7 +20,7 @@ struct association {
 	struct endpoint *endpoint;
 	handle_t user_handle;
 	handle_t control_block;	  /* 0 until it is up */
-	const void *place;	  /* of the control block, for prefetching */
+	const void *place;	  /* of the control block in memory */
 	uint32_t multi_homed_tag; /* its tag in the stack's multi_homed set, or 0 */
 	uint16_t streams;
 	bool aborted;
@@ -38,6 +38,7 @@ struct sctp_stack {
 	struct secret_key token_key;
 	struct multi_homed multi_homed; /* for SCTP_SERVER */
 	bool refuses_data;
+	bool has_sent;		     /* since the last packet came in; not for SCTP_TRUNKS */
 	struct resumed_set *resumed; /* NULL unless some are left from an earlier process */
 };
 

@@ -3,7 +3,6 @@
 #include "sctp/stack.h"
 
 enum {
-	COMMON_HEADER_SIZE = 12,
 	HEADER_SIZE =
 		CHUNK_HEADER_SIZE, /* of a chunk or a parameter; the length is its second half */
 	DATA_HEADER_SIZE = 16,

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 
 enum {
+	COMMON_HEADER_SIZE = 12,
 	CHUNK_HEADER_SIZE = 4
 };
 
@@ -37,4 +38,12 @@ bool packet_is_out_of_the_blue_abort(struct bytes packet);
 static inline uint32_t packet_tag(const uint8_t *packet)
 {
 	return load_be32(packet + 4);
+}
+
+static inline bool packet_is_lone_sack(struct bytes packet)
+{
+	const uint8_t *chunk = packet.data + COMMON_HEADER_SIZE;
+
+	return chunk[0] == CHUNK_SACK &&
+	       COMMON_HEADER_SIZE + (size_t)load_be16(chunk + 2) == packet.len;
 }

@@ -29,12 +29,13 @@ static const struct ip_address *fixed_address(const struct sctp_setup *setup, en
 
 static void conn_output(struct adapter_host *host, void *token, uint8_t *packet, size_t len)
 {
-	const struct sctp_stack *stack = CONTAINER_OF(host, struct sctp_stack, host);
+	struct sctp_stack *stack = CONTAINER_OF(host, struct sctp_stack, host);
 	const struct sctp_setup *setup = &stack->setup;
 	const struct ip_endpoint varying = endpoint_of_token(stack, token);
 	const struct ip_address *fixed = fixed_address(setup, varying.address.family);
 	bool is_server = setup->role == SCTP_SERVER;
 
+	stack->has_sent = true;
 	/* Only a State Cookie that comes back from another address than it went to leads here. */
 	if (!varying.address.family) {
 		COUNT(no_route);
@@ -182,6 +183,18 @@ static handle_t input_conn(struct sctp_stack *stack, const struct ip_address *so
 			     (struct bytes){packet, len});
 }
 
+static void report_change(const struct sctp_stack *stack, handle_t handle, struct bytes packet)
+{
+	const struct sctp_user *user = &stack->setup.user;
+
+	if (packet_is_lone_sack(packet) && !stack->has_sent && !stack->refuses_data)
+		return;
+
+	const struct association *association = pool_find(&stack->associations, handle);
+	if (association && association->user_handle)
+		user->changed(user->context, association->user_handle);
+}
+
 void sctp_stack_input(struct sctp_stack *stack, const struct ip_address *source,
 		      const struct ip_address *destination, uint8_t *packet, size_t len)
 {
@@ -198,13 +211,14 @@ void sctp_stack_input(struct sctp_stack *stack, const struct ip_address *source,
 			return;
 	}
 	adapter_enter(stack->adapter);
+	stack->has_sent = false;
 
 	handle_t user_handle =
 		stack->setup.role == SCTP_TRUNKS
 			? input_inet(source, destination, (struct bytes){packet, len})
 			: input_conn(stack, source, destination, packet, len);
-	if (stack->setup.user.changed && pool_find(&stack->associations, user_handle))
-		association_note_change(pool_find(&stack->associations, user_handle));
+	if (stack->setup.user.changed)
+		report_change(stack, user_handle, (struct bytes){packet, len});
 	adapter_dispatch(stack->adapter, association_handle_event);
 }
 

@@ -42,7 +42,10 @@ struct sctp_user {
 	void (*undelivered)(void *context, handle_t user_handle, struct bytes message);
 	/* The association is gone, or could not be opened. */
 	void (*down)(void *context, handle_t user_handle);
-	/* Optional: its numbers may have changed. This one may be called from inside a send. */
+	/*
+	 * Optional: its numbers may have changed. This one may be called from inside a send. Until
+	 * sctp_stack_refuse_data(), it is not called if the peer has only acknowledged something.
+	 */
 	void (*changed)(void *context, handle_t user_handle);
 };
 

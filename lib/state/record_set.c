@@ -129,7 +129,6 @@ static bool open_table(struct record_set *set, unsigned lcore, unsigned kind,
 		    (condition == SLOT_BEING_WRITTEN && set->manifest->origin == STATE_ORDERLY))
 			return fail(failure, "damaged: record %u in the file %u-%u is not intact",
 				    slot, lcore, kind);
-		set->torn += condition == SLOT_BEING_WRITTEN;
 	}
 	return true;
 }
@@ -187,7 +186,6 @@ void record_set_close(struct record_set *set)
 	munmap(set->manifest, sizeof(*set->manifest));
 	close(set->folder);
 	set->manifest = NULL;
-	set->torn = 0;
 }
 
 void record_set_remove(int parent, const char *name)

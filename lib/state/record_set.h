@@ -42,7 +42,6 @@ struct record_set {
 	struct manifest *manifest; /* NULL for a set that is empty and cannot be written */
 	int folder;
 	bool is_followed;
-	uint32_t torn; /* records that the earlier process was writing when it ended */
 	struct record_table tables[MAX_LCORES][RECORD_KINDS];
 };
 

@@ -17,23 +17,17 @@ enum {
 	GROWTH_OCTETS = 256 * 1024,
 };
 
-/* A slot's header is 0 if it is empty, this while it is written, and else what seal() gives. */
-#define BEING_WRITTEN UINT64_MAX
-
-struct slot {
-	_Atomic uint64_t header;
-	uint8_t record[];
-};
-
-static uint64_t seal(uint32_t slot, struct bytes record)
+__attribute__((noinline)) static uint64_t hash_of_any(uint32_t slot, struct bytes record)
 {
-	return record.len ? XXH3_64bits_withSeed(record.data, record.len, slot) << 16 | record.len
-			  : 0;
+	return XXH3_64bits_withSeed(record.data, record.len, slot);
 }
 
-static struct slot *slot_at(const struct record_table *table, uint32_t slot)
+/* Knowing the length of the usual record, the compiler keeps only that branch of the hash. */
+__attribute__((flatten)) static uint64_t seal(uint32_t slot, struct bytes record)
 {
-	return (struct slot *)(table->memory + (size_t)slot * table->stride);
+	if (record.len > 32 && record.len <= 64)
+		return XXH3_64bits_withSeed(record.data, record.len, slot) << 16 | record.len;
+	return record.len ? hash_of_any(slot, record) << 16 | record.len : 0;
 }
 
 static size_t mapped_size(const struct record_table *table)
@@ -117,25 +111,37 @@ static bool grow_to_hold(struct record_table *table, uint32_t slot)
 	return true;
 }
 
-void table_put(struct record_table *table, uint32_t slot, struct bytes record)
+static void finish(struct record_table *table, uint32_t slot, struct bytes record)
 {
 	DEBUG_ASSERT(record.len <= table->extent->record_size);
-	if (slot >= atomic_load_explicit(&table->extent->slots, memory_order_relaxed) &&
-	    (!record.len || !grow_to_hold(table, slot)))
-		return;
-
-	struct slot *place = slot_at(table, slot);
-	if (record.len) {
-		atomic_store_explicit(&place->header, BEING_WRITTEN, memory_order_relaxed);
-		atomic_thread_fence(memory_order_release);
-		memcpy(place->record, record.data, record.len);
-	}
-	atomic_store_explicit(&place->header, seal(slot, record), memory_order_release);
+	atomic_store_explicit(&slot_at(table, slot)->header, seal(slot, record),
+			      memory_order_release);
 	if (table->changed_slots) {
 		atomic_store_explicit(&table->changed_slots[slot], 1, memory_order_release);
 		atomic_store_explicit(&table->changed_groups[slot / SLOTS_PER_GROUP], 1,
 				      memory_order_release);
 	}
+}
+
+__attribute__((flatten)) void table_seal(struct record_table *table,
+					 const struct begun_record *records, unsigned count)
+{
+	for (const struct begun_record *record = records; record < records + count; record++)
+		finish(table, record->slot,
+		       (struct bytes){table_place(table, record->slot), record->len});
+}
+
+/* The seal is made from the original, so nothing waits for a slot that is not in the cache. */
+void table_put(struct record_table *table, uint32_t slot, struct bytes record)
+{
+	if (slot >= atomic_load_explicit(&table->extent->slots, memory_order_relaxed) &&
+	    (!record.len || !grow_to_hold(table, slot)))
+		return;
+	if (record.len) {
+		table_begin(table, slot);
+		memcpy(table_place(table, slot), record.data, record.len);
+	}
+	finish(table, slot, record);
 }
 
 static struct bytes record_in(const struct record_table *table, const struct slot *place,

@@ -42,6 +42,40 @@ static inline void table_erase(struct record_table *table, uint32_t slot)
 	table_put(table, slot, NO_BYTES);
 }
 
+/* A slot's header is 0 if it is empty, this while it is written, and else the record's seal. */
+#define BEING_WRITTEN UINT64_MAX
+
+struct slot {
+	_Atomic uint64_t header;
+	uint8_t record[];
+};
+
+static inline struct slot *slot_at(const struct record_table *table, uint32_t slot)
+{
+	return (struct slot *)(table->memory + (size_t)slot * table->stride);
+}
+
+/*
+ * A record that exists can also be changed where it lies, between table_begin() and table_seal().
+ * Meanwhile it counts as lost.
+ */
+static inline uint8_t *table_place(const struct record_table *table, uint32_t slot)
+{
+	return slot_at(table, slot)->record;
+}
+
+static inline void table_begin(struct record_table *table, uint32_t slot)
+{
+	atomic_store_explicit(&slot_at(table, slot)->header, BEING_WRITTEN, memory_order_relaxed);
+	atomic_thread_fence(memory_order_release);
+}
+
+struct begun_record {
+	uint32_t slot, len;
+};
+
+void table_seal(struct record_table *table, const struct begun_record *records, unsigned count);
+
 /* The rest is for lib/state itself. */
 
 enum slot_condition {

@@ -16,18 +16,13 @@ def relay(effort: Effort) -> Figures:
 
 
 def relay_with_state(effort: Effort) -> Figures:
-    """Each run is set against its own yardstick, which keeps no records, as the machine's speed drifts between runs."""
-    plain, kept = (in_process(kind, 1000, effort.seconds) for kind in ("relay", "relay-with-state"))
-    return {"relay_with_state_vs_without":
-            (kept["relay_ns"] / kept["usrsctp_ns"]) / (plain["relay_ns"] / plain["usrsctp_ns"]),
-            "relay_without_state": plain, "relay_with_state": kept}
+    run = in_process("relay-with-state", 1000, effort.seconds)
+    return {"relay_with_state_vs_without": run["relay_ns"] / run["plain_relay_ns"], "relay_with_state": run}
 
 
 def relay_families(effort: Effort) -> Figures:
-    """Each run is set against its own yardstick, which is always IPv4, as the machine's speed drifts between runs."""
-    ipv4, ipv6 = (in_process(kind, 1000, effort.seconds) for kind in ("relay", "relay-ipv6"))
-    return {"relay_ipv6_vs_ipv4": (ipv6["relay_ns"] / ipv6["usrsctp_ns"]) / (ipv4["relay_ns"] / ipv4["usrsctp_ns"]),
-            "relay_ipv4": ipv4, "relay_ipv6": ipv6}
+    run = in_process("relay-in-turns-ipv6", 1000, effort.seconds)
+    return {"relay_ipv6_vs_ipv4": run["relay_ns"] / run["plain_relay_ns"], "relay_ipv6": run}
 
 
 def workers(effort: Effort) -> Figures:

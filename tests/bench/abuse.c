@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 enum {
-	LONG_ENOUGH = 3600, /* seconds; each measurement ends the traffic itself */
 	CALM_MS = SIM_RESTARTS_AT - 10,
 	CALLS = 500,
 

@@ -13,6 +13,7 @@
 
 enum {
 	SLICE_MS = 20,
+	LONG_ENOUGH = 3600, /* seconds, for a measurement that ends the traffic itself */
 	ALL_LCORES = -1,
 	BEARERS_PER_HNB = 4,
 	CORE_PEERS = 16, /* the next hops at which bearers end */
@@ -112,8 +113,8 @@ typedef json_t *measurement(struct rig *rig, const struct request *request,
 
 measurement measure_tunnels;
 measurement measure_relay, measure_deep_relay, measure_registration, measure_paging;
-measurement measure_relay_with_state;
+measurement measure_relay_in_turns, measure_relay_with_state;
 measurement measure_stalls, measure_demux, measure_gtpu;
 measurement measure_overload, measure_ignored_overload, measure_flood, measure_storm;
 measurement measure_warning;
-measurement count_relay, count_demux, count_gtpu;
+measurement count_relay, count_relay_with_state, count_demux, count_gtpu;

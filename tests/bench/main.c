@@ -7,6 +7,7 @@ static const struct {
 	measurement *measure;
 } measurements[] = {
 	{"relay", measure_relay},
+	{"relay-in-turns", measure_relay_in_turns},
 	{"relay-with-state", measure_relay_with_state},
 	{"deep-relay", measure_deep_relay},
 	{"registration", measure_registration},
@@ -21,6 +22,7 @@ static const struct {
 	{"demux", measure_demux},
 	{"gtpu", measure_gtpu},
 	{"count-relay", count_relay},
+	{"count-relay-with-state", count_relay_with_state},
 	{"count-demux", count_demux},
 	{"count-gtpu", count_gtpu},
 };

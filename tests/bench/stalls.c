@@ -3,6 +3,10 @@
 
 #include "mgmt/commands.h"
 
+enum {
+	SUPPLIED_PER_SLICE = 64 << 20 /* octets */
+};
+
 /* Formats each part of an answer, as the control socket would. */
 static bool discard(void *context, const char *key, json_t *value)
 {
@@ -34,6 +38,22 @@ static bool run_while_operating(struct rig *rig, struct failure *failure)
 	return true;
 }
 
+/*
+ * A hypervisor may take back the memory that its guest has freed, and then needs milliseconds to
+ * supply a hugepage. A machine that drives a NIC has all its memory pinned. So that this one
+ * behaves alike, the next pages that the kernel will hand out are touched shortly before.
+ */
+static void set_up_in_supplied_memory(struct rig *rig)
+{
+	while (rig->results->phase < SIM_TRAFFIC) {
+		huge_unmap(memset(huge_map(SUPPLIED_PER_SLICE), 1, SUPPLIED_PER_SLICE),
+			   SUPPLIED_PER_SLICE);
+		for (uint64_t end = slice_end();
+		     rte_rdtsc() < end && rig->results->phase < SIM_TRAFFIC;)
+			rig_step(rig);
+	}
+}
+
 /* The traffic ends with the listings, if that is within the request's time. */
 json_t *measure_stalls(struct rig *rig, const struct request *request, struct failure *failure)
 {
@@ -46,7 +66,7 @@ json_t *measure_stalls(struct rig *rig, const struct request *request, struct fa
 
 	if (!rig_start(rig, &options, request, failure))
 		return NULL;
-	rig_run_until(rig, SIM_TRAFFIC);
+	set_up_in_supplied_memory(rig);
 	if (!run_while_operating(rig, failure))
 		return NULL;
 	if (rig->results->phase == SIM_TRAFFIC)

@@ -136,19 +136,17 @@ def test_pages_beyond_what_may_wait_in_a_worker_are_dropped(world):
         world.hnb(mode=iuh.CLOSED, csg=1)
     page = ranap.paging(extensions=[ranap.csg_list(*range(2, 258))])
 
-    def overflowed_or_finished():
-        counters = world.gateway.counters()
-        return counters["paging_queue_full"] or counters["pages_saved"] == 400 * counters["pages_received"]
+    def is_taken_or_pushed_back():
+        return world.link.acknowledged + 3 > world.link.next_tsn or world.gateway.counters()["sctp_pushed_back"]
 
-    def send_pages():
-        with stalled(world.gateway, "worker"):
-            for _ in range(21):  # A little more than the queue holds, and too little for back-pressure.
-                for _ in range(50):
-                    world.msc.send_unitdata(page, sigtran.LUDT)
-                world.network.until(lambda: world.link.acknowledged + 3 > world.link.next_tsn, "acknowledgement")
-        world.network.until(overflowed_or_finished, "end of the paging", timeout=120)
-
-    repeat_until_counted(world, "paging_queue_full", send_pages, rounds=10)
+    # The ring and the backlog behind it hold a little more than the worker's queue.
+    with stalled(world.gateway, "worker"):
+        while not world.gateway.counters()["sctp_pushed_back"]:
+            for _ in range(50):
+                world.msc.send_unitdata(page, sigtran.LUDT)
+            world.network.until(is_taken_or_pushed_back, "acknowledgement")
+    world.network.until(lambda: world.gateway.counters()["paging_queue_full"], "overflow", timeout=120)
+    world.link.fail()
     assert world.gateway.counters()["pages_sent"] == 0
 
 

@@ -99,20 +99,20 @@ static struct path_status status(const struct association *association)
 	return (struct path_status){.peer_window = MESSAGE_SIZE};
 }
 
-static struct association_numbers numbers(const struct association *association)
+static void read_numbers(const struct association *association, struct association_numbers *numbers)
 {
-	return (struct association_numbers){.own_tag = association->tag,
-					    .peer_tag = association->tag,
-					    .next_tsn = association->given + 1,
-					    .acknowledged_tsn = association->taken,
-					    .received_tsn = association->delivered,
-					    .streams_in = 1,
-					    .is_complete = !is_ending(association)};
+	*numbers = (struct association_numbers){.own_tag = association->tag,
+						.peer_tag = association->tag,
+						.next_tsn = association->given + 1,
+						.acknowledged_tsn = association->taken,
+						.received_tsn = association->delivered,
+						.streams_in = 1,
+						.is_complete = !is_ending(association)};
 }
 
-const struct transport wire_transport = {
-	send_message, is_ending, close_association, abort_association, stream_count,
-	status,	      numbers};
+const struct transport wire_transport = {send_message,	    is_ending,	  close_association,
+					 abort_association, stream_count, status,
+					 read_numbers};
 
 void wire_send(struct association *association, uint32_t ppid, struct bytes message)
 {
@@ -162,6 +162,7 @@ bool station_uplink_step(struct station *station)
 	show("from", association, label.ppid, message);
 	association->delivered++;
 	note_what_is_handled(association);
+	NOTE_CHANGE(station->shard, association, pool_find(&station->shard->hnbs, station->handle));
 	shard_receive(station->shard, station->handle, label.ppid, message);
 	free((void *)message.data);
 	return true;

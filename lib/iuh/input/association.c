@@ -145,7 +145,6 @@ void shard_receive(struct shard *shard, handle_t handle, uint32_t ppid, struct b
 
 	COUNT(iuh_messages_received);
 	TRACE(iuh, TRACE_IN, shard, hnb, ppid, message);
-	NOTE_CHANGE(shard, association, hnb);
 	hnb_charge_message(shard, hnb);
 	if (!hnb_holds_input(hnb)) {
 		dispatch(shard, hnb, ppid, message);

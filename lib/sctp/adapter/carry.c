@@ -13,20 +13,18 @@ static bool holds_received_data(const struct sctp_association *state)
 	       SCTP_TSN_GT(state->highest_tsn_inside_nr_map, state->cumulative_tsn);
 }
 
-static uint16_t next_ssn_in(const struct sctp_association *state, unsigned stream)
+void adapter_numbers(handle_t control_block, const void *place, struct association_numbers *numbers)
 {
-	return stream < state->streamincnt ? state->strmin[stream].last_mid_delivered + 1 : 0;
-}
+	const struct control_block *block = place;
 
-struct association_numbers adapter_numbers(handle_t control_block)
-{
-	struct control_block *block = pool_find(&current_adapter()->control_blocks, control_block);
-
-	if (!block || has_ended(&block->tcb))
-		return (struct association_numbers){.has_unsent = true};
+	if (!block || pool_handle(block) != control_block || has_ended(&block->tcb)) {
+		*numbers = (struct association_numbers){.has_unsent = true};
+		return;
+	}
 
 	const struct sctp_association *state = &block->tcb.asoc;
-	return (struct association_numbers){
+	unsigned streams = MIN(state->streamincnt, MAX_CARRIED_STREAMS);
+	*numbers = (struct association_numbers){
 		.own_tag = state->my_vtag,
 		.peer_tag = state->peer_vtag,
 		.next_tsn = state->sending_seq,
@@ -34,13 +32,13 @@ struct association_numbers adapter_numbers(handle_t control_block)
 		.received_tsn = state->cumulative_tsn,
 		.peer_window = state->peers_rwnd + state->total_flight,
 		.next_ssn_out = state->strmout->next_mid_ordered,
-		.next_ssn_in = {next_ssn_in(state, 0), next_ssn_in(state, 1), next_ssn_in(state, 2),
-				next_ssn_in(state, 3)},
-		.streams_in = MIN(state->streamincnt, MAX_CARRIED_STREAMS),
+		.streams_in = streams,
 		.has_unsent = state->stream_queue_cnt,
 		.is_complete = state->state == SCTP_STATE_OPEN && !state->stream_queue_cnt &&
 			       !holds_received_data(state),
 	};
+	for (unsigned i = 0; i < streams; i++)
+		numbers->next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
 }
 
 static void restore_sending(struct sctp_association *state,
