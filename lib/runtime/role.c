@@ -24,7 +24,8 @@ struct redundancy {
 	pthread_mutex_t reading;  /* held while the next two are set, or used by another thread */
 	struct sender *sender;
 	struct follower *follower;
-	struct failure start; /* what was taken over when it last became active */
+	atomic_bool has_yielded; /* it is a standby because another was promoted */
+	struct failure start;	 /* what was taken over when it last became active */
 };
 
 const char *role_name(enum gateway_role role)
@@ -79,10 +80,13 @@ struct role_status role_status(struct gateway *gateway)
 	pthread_mutex_lock(&redundancy->reading);
 	if (redundancy->sender)
 		status.lag = sender_lag(redundancy->sender);
+	/* keepalived's check would promote it again if it did not say so from the first moment. */
+	status.other_is_active = redundancy->has_yielded;
 	if (redundancy->follower) {
 		struct follower_status follower = follower_status(redundancy->follower);
 
-		status.other_is_active = follower.other_is_active;
+		if (follower.has_asked || follower.other_is_active)
+			status.other_is_active = follower.other_is_active;
 		status.has_copy = follower.has_copy;
 		status.lag = follower.lag;
 	}
@@ -140,6 +144,7 @@ static void become_active(struct gateway *gateway, bool is_promotion)
 	uint64_t own_term = store_saved_term(gateway->store);
 	uint64_t term = MAX(own_term, follower_finish(set_follower(gateway->redundancy, NULL)));
 
+	gateway->redundancy->has_yielded = false;
 	if (is_promotion || !own_term || term != own_term)
 		term = MAX(state_clock(), term + 1);
 	net_end_silence(gateway->net);
@@ -259,6 +264,7 @@ void role_do_housekeeping(struct gateway *gateway)
 		return;
 	if (redundancy->sender && sender_is_superseded(redundancy->sender)) {
 		LOG(WARNING, "falling silent: another gateway has been promoted");
+		redundancy->has_yielded = true;
 		become_standby(gateway);
 	}
 	store_do_housekeeping(gateway->store);

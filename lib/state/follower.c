@@ -59,7 +59,8 @@ static uint64_t time_of(const struct follower *follower, const struct head *head
 
 static void note_activity(struct follower *follower, const struct head *head)
 {
-	follower->other_active_at = head->has_ended ? 0 : time_of(follower, head);
+	follower->other_active_at =
+		head->has_ended ? 0 : MAX(follower->other_active_at, time_of(follower, head));
 	if (state_age(follower->other_active_at) < ACTIVE_TIMEOUT_MS)
 		follower->last_recent_batch = strtoull(head->id.chars, NULL, 10);
 }
@@ -136,8 +137,10 @@ static void commit(const struct follower *follower)
 			owners[part].commit(owners[part].context);
 }
 
-static bool load_entries(struct follower *follower)
+/* The head is read after each part, so that the other gateway is still seen to be active. */
+static bool load_entries(struct follower *follower, struct head *head)
 {
+	const uint64_t copy = head->copy;
 	uint64_t cursor = 0;
 
 	do {
@@ -153,6 +156,8 @@ static bool load_entries(struct follower *follower)
 			      reply_bytes(reply_item(entries, i + 1)));
 		commit(follower);
 		cursor = reply_number(reply_item(reply, 0));
+		if (!read_head(follower, head) || head->copy != copy)
+			return false;
 	} while (cursor);
 	return true;
 }
@@ -205,7 +210,7 @@ static bool follow_until(struct follower *follower, struct record_set *set, cons
 static bool load(struct follower *follower, const struct head *head)
 {
 	struct failure failure;
-	struct head later;
+	struct head later = *head;
 
 	follower->position = *head;
 	alarm_clear(ALARM_copy_unusable, "");
@@ -217,9 +222,7 @@ static bool load(struct follower *follower, const struct head *head)
 	}
 	follower->loading->manifest->term = head->term;
 	note_position(follower, follower->loading);
-	if (!load_entries(follower) || !read_head(follower, &later) || later.copy != head->copy)
-		return false;
-	return follow_until(follower, follower->loading, &later);
+	return load_entries(follower, &later) && follow_until(follower, follower->loading, &later);
 }
 
 static bool load_all_parts(struct follower *follower, const struct head *head)
@@ -325,6 +328,7 @@ struct follower *follower_start(const struct copy_settings *settings, struct sta
 struct follower_status follower_status(const struct follower *follower)
 {
 	return (struct follower_status){
+		.has_asked = follower->has_caught_up,
 		.has_copy = follower->has_copy,
 		.other_is_active = state_age(follower->other_active_at) < ACTIVE_TIMEOUT_MS,
 		.lag = state_age(follower->current_at),

@@ -11,6 +11,7 @@
 struct follower;
 
 struct follower_status {
+	bool has_asked; /* Redis has answered, or has failed to */
 	bool has_copy;
 	bool other_is_active; /* another gateway is writing to Redis */
 	uint64_t lag;	      /* the copy's age in milliseconds, or how long there has been none */

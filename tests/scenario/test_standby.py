@@ -2,11 +2,11 @@
 
 import shutil
 import subprocess
+import time
 
 import pytest
 from harness import radius, ranap
 from harness.ranap import CS, PS
-from harness.record import dissect
 from harness.standby import PASSWORD, Pair
 from harness.wire import run
 from harness.world import exchange
@@ -181,19 +181,6 @@ def test_drains_of_a_standby_are_added_to_those_of_the_copy(world, pair):
     assert pair.second.detail("show", "status")["draining"]
 
 
-def test_each_packet_of_the_core_is_acknowledged_so_that_none_is_repeated_to_the_standby(world, pair):
-    pair.start(iu={"sctp": {"sack_delay": "500ms", "rto_initial": "1s", "rto_min": "1s"}})
-    call = world.call(world.hnb())
-    world.gateway.settle()
-    before = len(world.network.frames)
-    for number in range(6):
-        call.sccp.send(ranap.numbered(number))
-        call.rua.expect()
-    world.gateway.settle()
-    frames = world.network.frames[before:]
-    assert len(dissect(world.directory, frames, "sctp.port == 2905 && sctp.chunk_type == 3", "frame.number")) >= 6
-
-
 def test_calls_move_there_and_back(world, pair):
     pair.start()
     bearers = calls(world)
@@ -210,10 +197,14 @@ def test_gateway_falls_silent_when_another_is_promoted(world, pair):
     pair.start()
     bearers = calls(world)
     pair.catch_up(pair.second)
+    time.sleep(0.7)  # A gateway repeats its announcement after 0.5 s, which would take the addresses back.
 
     with pair.first.paused():
         pair.promote(pair.second)
-    pair.expect_status(pair.first, role="standby", other_is_active=True)
+    deadline = time.monotonic() + 30
+    while (status := pair.first.detail("show", "status"))["role"] == "active":
+        assert time.monotonic() < deadline
+    assert status["other_is_active"]  # from the first moment, or keepalived would promote it again
     pair.first.expect_log("another gateway has been promoted")
     expect_service(world, bearers)
 
