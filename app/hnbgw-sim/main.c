@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <time.h>
+#include <unistd.h>
 
 /* What one lcore runs. */
 struct run {
@@ -89,6 +90,9 @@ static bool simulate(const struct command_line *command, struct failure *failure
 		runs[i] = (struct run){command, group, i};
 		rte_eal_remote_launch(run_sim, &runs[i], 1 + i);
 	}
+	/* DPDK's wait spins, which would take a whole CPU from the lcores. */
+	while (rte_eal_get_lcore_state(1) == RUNNING)
+		usleep(10000);
 	rte_eal_mp_wait_lcore();
 	sim_group_sum(group, &sum);
 	(command->json ? sim_print_json : sim_print_report)(results, stdout);

@@ -233,6 +233,7 @@ void sim_group_sum(const struct sim_group *group, struct sim_results *sum)
 		sum->ues += part->ues;
 		sum->connections += part->connections;
 		sum->wrong += part->wrong;
+		sum->lost_silently += part->lost_silently;
 		sum->hnbs_lost += part->hnbs_lost;
 		sum->connections_lost += part->connections_lost;
 		if (!sum->failure.message[0])

@@ -113,8 +113,8 @@ struct sim {
 /* Keeps the description of the first thing that goes wrong. */
 void sim_note_failure(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
 
-/* Counts something that the gateway should not have done. */
-#define sim_wrong(sim, ...) ((sim)->results.wrong++, sim_note_failure(sim, __VA_ARGS__))
+/* Counts something that the gateway should not have done. The first is told even after a loss. */
+void sim_wrong(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
 
 /* Each member of a group numbers its HNBs and UEs from 0. The gateway sees these numbers. */
 static inline uint32_t overall_number(const struct sim *sim, uint32_t own)

@@ -65,6 +65,9 @@ void sim_print_report(const struct sim_results *results, FILE *out)
 	if (results->hnbs_lost || results->calls_lost)
 		fprintf(out, "HNBs lost: %" PRIu64 ", calls lost: %u\n", results->hnbs_lost,
 			results->calls_lost);
+	if (results->lost_silently)
+		fprintf(out, "Messages lost on connections that went on: %" PRIu64 "\n",
+			results->lost_silently);
 	fprintf(out, "\nLost or wrong: %" PRIu64 "\n", sim_lost(results));
 }
 
@@ -90,7 +93,7 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 void sim_print_json(const struct sim_results *results, FILE *out)
 {
 	/* clang-format off */
-	json_t *json = json_pack("{si si si si sf sf sf sI sI sI sI si sI ss?}",
+	json_t *json = json_pack("{si si si si sf sf sf sI sI sI sI sI si sI ss?}",
 		"hnbs", results->hnbs,
 		"ues", results->ues,
 		"connections", results->connections,
@@ -100,6 +103,7 @@ void sim_print_json(const struct sim_results *results, FILE *out)
 		"connections_per_second", per_second(results->connections, results, SIM_CONNECTING),
 		"lost", (json_int_t)sim_lost(results),
 		"wrong", (json_int_t)results->wrong,
+		"lost_silently", (json_int_t)results->lost_silently,
 		"hnbs_lost", (json_int_t)results->hnbs_lost,
 		"connections_lost", (json_int_t)results->connections_lost,
 		"calls_lost", results->calls_lost,

@@ -31,15 +31,33 @@ const char *sim_phase_name(enum sim_phase phase)
 	return names[phase];
 }
 
+static void add_failure(struct failure *failure, const char *format, va_list arguments)
+{
+	const struct failure earlier = *failure;
+	struct failure latest;
+
+	vsnprintf(latest.message, sizeof(latest.message), format, arguments);
+	fail(failure, "%s%s%s", earlier.message, earlier.message[0] ? "; later " : "",
+	     latest.message);
+}
+
 void sim_note_failure(struct sim *sim, const char *format, ...)
 {
-	struct failure *failure = &sim->results.failure;
 	va_list arguments;
 
-	if (failure->message[0])
-		return;
 	va_start(arguments, format);
-	vsnprintf(failure->message, sizeof(failure->message), format, arguments);
+	if (!sim->results.failure.message[0])
+		add_failure(&sim->results.failure, format, arguments);
+	va_end(arguments);
+}
+
+void sim_wrong(struct sim *sim, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	if (!sim->results.wrong++)
+		add_failure(&sim->results.failure, format, arguments);
 	va_end(arguments);
 }
 

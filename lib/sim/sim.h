@@ -99,6 +99,8 @@ struct sim_results {
 	struct sim_flow flows[SIM_FLOWS];
 	uint64_t wrong; /* messages that were unexpected, changed, misdelivered or out of order */
 	uint64_t hnbs_lost, connections_lost;
+	uint64_t
+		lost_silently; /* messages of connections that went on as if nothing were missing */
 	uint64_t voice_gap_us; /* the longest that any call was without a frame, and then had one */
 	uint32_t calls_lost;   /* that had ended, or had been silent for a second, when the traffic
 				  did */

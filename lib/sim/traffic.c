@@ -86,6 +86,7 @@ void traffic_receive_probe(struct sim *sim, uint32_t ue, enum direction directio
 		if (probe.sequence > *expected)
 			sim_note_failure(sim, "UE %u's message %u came when %u was due", ue,
 					 probe.sequence, *expected);
+		sim->results.lost_silently += probe.sequence - *expected;
 		*expected = probe.sequence + 1;
 		if (sim->ues[ue].attempt)
 			attempt_continue(sim, ue);
@@ -166,10 +167,18 @@ void traffic_connected(struct sim *sim, uint32_t ue)
 		finish(sim, state, SIM_CHURN, &sim->results.connections);
 }
 
+static uint32_t messages_missing(const struct sim_ue *ue)
+{
+	return ue->sent[UPLINK] - ue->received[UPLINK] + ue->sent[DOWNLINK] -
+	       ue->received[DOWNLINK];
+}
+
 void traffic_released(struct sim *sim, uint32_t ue)
 {
 	if (sim->ues[ue].state != SIM_UE_RELEASING)
 		return;
+	if (sim->results.phase == SIM_RELEASING)
+		sim->results.lost_silently += messages_missing(&sim->ues[ue]);
 	sim->ues[ue].state = SIM_UE_IDLE;
 	if (sim->ues[ue].attempt)
 		attempt_end(sim, ue, true);
@@ -188,6 +197,8 @@ void traffic_connection_lost(struct sim *sim, uint32_t ue, const char *how)
 
 	bool may_be_refused =
 		sim->ues[ue].attempt == SIM_ATTEMPTS && sim->ues[ue].state == SIM_UE_CONNECTING;
+	sim->completed +=
+		sim->results.phase == SIM_RELEASING && sim->ues[ue].state == SIM_UE_RELEASING;
 	sim->ues[ue].state = SIM_UE_IDLE;
 	if (sim->ues[ue].attempt)
 		attempt_end(sim, ue, false);

@@ -75,6 +75,8 @@ def cause_outage(event: str, active: LinkedGateway, standby: LinkedGateway | Non
 
 def run_here(event: str, hnbs: int, directory: Path) -> Figures:
     ip("link", "set", "lo", "up")
+    for filtering in Path("/proc/sys/net/bridge").glob("bridge-nf-call-*"):  # this namespace's own
+        filtering.write_text("0")
     for port in PORTS:
         ip("link", "add", port, "up", "type", "bridge", "mcast_snooping", "0")
     settings: Figures = {"limits": {"hnbs": hnbs}}
@@ -97,7 +99,8 @@ def run_here(event: str, hnbs: int, directory: Path) -> Figures:
     return {"hnbs": hnbs, "calls": report["bearers"], "hnbs_lost_percent": 100 * report["hnbs_lost"] / hnbs,
             "calls_lost_percent": 100 * report["calls_lost"] / report["bearers"],
             "connections_lost": report["connections_lost"], "gap_ms": report["voice_gap_us"] / 1000 - 1000 * waited,
-            "messages": report["messages"], "wrong": report["wrong"]}
+            "messages": report["messages"], "lost_silently": report["lost_silently"], "wrong": report["wrong"],
+            "first_failure": report["failure"]}
 
 
 def outages(effort: Effort) -> Figures:

@@ -173,9 +173,12 @@ def rig_latencies(figures: Figures) -> str:
 
 
 def outages(figures: Figures) -> str:
-    return table(("Event", "HNBs", "Calls", "Gap in voice, ms", "HNBs lost", "Calls lost"), (
+    columns = ("Event", "HNBs", "Calls", "Gap in voice, ms", "HNBs lost", "Calls lost",
+               "Messages lost silently, repeated or wrong", "Longest wait of 99% of messages, ms")
+    return table(columns, (
         [title, f"{run['hnbs']:,}", f"{run['calls']:,}", f"{run['gap_ms']:,.0f}", f"{run['hnbs_lost_percent']:.2f}%",
-         f"{run['calls_lost_percent']:.2f}%"] for key, title in OUTAGES if (run := figures.get(key))))
+         f"{run['calls_lost_percent']:.2f}%", f"{run['lost_silently'] + run['messages']['repeated'] + run['wrong']:,}",
+         f"{run['messages']['latency_us']['p99'] / 1000:,.0f}"] for key, title in OUTAGES if (run := figures.get(key))))
 
 
 def scaling(figures: Figures) -> str:

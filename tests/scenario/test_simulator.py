@@ -67,6 +67,17 @@ def test_everything_arrives(bench, cr_data_limit):
     assert 0 < report["messages"]["latency_us"]["p50"] <= report["messages"]["latency_us"]["max"]
 
 
+def test_only_the_simulators_lcores_take_a_cpu(bench):
+    bench.start()
+    with subprocess.Popen(bench.command("--duration=1s"), stdout=subprocess.DEVNULL) as simulator:
+        def main_thread_sleeps():
+            return Path(f"/proc/{simulator.pid}/task/{simulator.pid}/stat").read_text().split()[2] == "S"
+
+        bench.gateway.network.until(lambda: bench.gateway.counters()["ranap_uplink"], "traffic", timeout=30)
+        bench.gateway.network.until(main_thread_sleeps, "sleep of the main thread")
+    assert simulator.returncode == 0
+
+
 def test_refusal_is_reported_and_fails_the_run(bench):
     bench.start(limits={"hnbs": 10})
     report = bench.simulate("--hnbs=20")
