@@ -10,6 +10,8 @@ enum {
 	GAP_TIMEOUT = 8000, /* milliseconds; enough for a peer whose RTO has grown in the outage */
 	/* Waking costs about as much as a handshake, and a probe draws a packet in return. */
 	WAKES_PER_MILLISECOND = 4,
+	/* Waking waits while so many first probes are unanswered, lest it add to a congestion. */
+	MOST_FIRST_PROBES = 256,
 	TIMERS_PER_POLL = 64,
 	WHOLE_MESSAGE = 3, /* the flags B and E of a DATA chunk */
 };
@@ -48,6 +50,9 @@ void resumed_enter(struct resumed *resumed, enum resumed_state state, const char
 	struct resumed_set *set = stack_of(resumed)->resumed;
 	uint32_t timeout = resumed_states[state].timer.fixed;
 
+	set->first_probes -= resumed->awaits_first_probe;
+	resumed->awaits_first_probe = state == RESUMED_PROBING && resumed->probes == 1;
+	set->first_probes += resumed->awaits_first_probe;
 	FSM_TRANSITION(&resumed_fsm, resumed->state, state, false,
 		       text_printf("resumed %s", ip_endpoint_text(&resumed->peer).chars).chars,
 		       event);
@@ -267,7 +272,8 @@ unsigned resumed_poll(struct sctp_stack *stack, millis_t now)
 	set->now = now;
 	for (; work < TIMERS_PER_POLL && (timer = timer_next_due(&set->timers, now)); work++)
 		run_timer(CONTAINER_OF(timer, struct resumed, timer));
-	for (; turns && set->next_to_wake < set->end; turns--, work++)
+	for (; turns && set->next_to_wake < set->end && set->first_probes < MOST_FIRST_PROBES;
+	     turns--, work++)
 		resumed_activate(&set->entries[set->next_to_wake++]);
 	if (!set->count)
 		destroy_set(stack);

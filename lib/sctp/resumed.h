@@ -30,6 +30,7 @@ struct resumed {
 	uint32_t tsn_after_gap;
 	uint8_t state;
 	uint8_t probes;
+	bool awaits_first_probe;
 	bool closes; /* its user has closed it while it was being probed */
 };
 
@@ -37,7 +38,7 @@ struct resumed {
 struct resumed_set {
 	struct resumed *entries; /* indexed like the stack's associations */
 	struct hash_table by_peer;
-	uint32_t count;
+	uint32_t count, first_probes;
 	uint32_t next_to_wake, end; /* indexes */
 	millis_t now;
 	struct timer_wheel timers;

@@ -9,6 +9,7 @@ from harness.mobility import iurh_extensions, tnl_update
 from harness.per import SUCCESSFUL
 from harness.rab import End
 from harness.ranap import CS
+from harness.record import dissect
 from harness.world import PATIENT, exchange
 
 
@@ -66,6 +67,19 @@ def test_uplink_that_the_core_has_not_acknowledged_releases_its_connection(world
     records.start_again(world)
     expect_release_on_both_sides(calls)
     world.gateway.expect_counters(connections_not_resumed=1, hnbs=2, cs_bearers=1)
+
+
+def test_each_packet_of_the_core_is_acknowledged_so_that_none_is_repeated_to_the_next_process(world):
+    records.start(world, iu={"sctp": {"sack_delay": "500ms", "rto_initial": "1s", "rto_min": "1s"}})
+    call = world.call(world.hnb())
+    world.gateway.settle()
+    before = len(world.network.frames)
+    for number in range(6):
+        call.sccp.send(ranap.numbered(number))
+        call.rua.expect()
+    world.gateway.settle()
+    frames = world.network.frames[before:]
+    assert len(dissect(world.directory, frames, "sctp.port == 2905 && sctp.chunk_type == 3", "frame.number")) >= 6
 
 
 def test_half_a_downlink_message_releases_its_connection(world, calls):
@@ -209,3 +223,16 @@ def test_hnb_that_has_lost_its_association_meanwhile(world, calls, answers):
         hnb.register()
     calls.sccp.expect_release()
     world.gateway.expect_counters(hnb_associations_lost=1, hnbs=2 - answers)
+
+
+def test_no_more_hnbs_are_probed_while_256_have_not_answered(world):
+    records.start(world, lcores={"workers": ["any"]}, iuh={"sctp": PATIENT})
+    hnbs, probed = [world.hnb() for _ in range(260)], []
+    copy = records.snapshot(world)
+    for hnb in hnbs:
+        hnb.send_chunks = lambda *chunks, hnb=hnb: probed.append(hnb.address)
+    records.take_over(world, copy)
+    world.network.until(lambda: len(set(probed)) == len(hnbs), "a probe of each HNB")
+    assert len(set(probed[:257])) == 256
+    for hnb in hnbs:
+        del hnb.send_chunks
