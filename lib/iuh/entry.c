@@ -52,7 +52,7 @@ struct shard *shard_create(const struct config *config, const struct access_list
 	pool_init_dense(&shard->connections, sizeof(struct connection),
 			config_worker_share(config, config->limits.connections) +
 				config_emergency_reserve(config));
-	hash_init(&shard->hnbs_by_address, shard->hnbs.capacity);
+	hash_init(&shard->hnbs_by_address, 2 * shard->hnbs.capacity);
 	hash_init(&shard->adopted_connections, shard->connections.capacity / 4);
 	hash_init(&shard->ues_by_context, 2 * ues);
 	hash_init(&shard->ues_by_identity, howmany(ues, 2)); /* Only a registration searches it. */

@@ -64,6 +64,15 @@ static void find_named_ues(const struct shard *shard, const struct coming_packet
 					     offsetof(struct ue, by_context));
 }
 
+/* In overload, an HNB without a connection is most likely sending a CONNECT that will be refused.
+ */
+static bool needs_ue(const struct shard *shard, const struct hnb *hnb,
+		     const struct coming_packet *packet)
+{
+	return packet->message.len &&
+	       (hnb->connection_count || shard->overload < OVERLOAD_CONNECTIONS);
+}
+
 void shard_prefetch_senders(const struct shard *shard, const struct coming_packet *packets,
 			    unsigned count, const struct association **associations)
 {
@@ -77,7 +86,7 @@ void shard_prefetch_senders(const struct shard *shard, const struct coming_packe
 		const struct hnb *hnb = pool_find(&shard->hnbs, packets[i].hnb);
 
 		associations[i] = hnb ? hnb->association : NULL;
-		ues[i] = hnb && packets[i].message.len ? hnb_latest_ue(hnb) : NULL;
+		ues[i] = hnb && needs_ue(shard, hnb, &packets[i]) ? hnb_latest_ue(hnb) : NULL;
 		if (!ues[i])
 			continue;
 		fetch_ue(ues[i]);

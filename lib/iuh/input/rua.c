@@ -49,7 +49,8 @@ static bool refuse_for_overload(struct shard *shard, struct hnb *hnb,
 		return false;
 	refuse(shard, hnb, message, CAUSE_PROCESSING_OVERLOAD);
 
-	struct connection *forgotten = connection_of(shard, hnb, message);
+	struct connection *forgotten =
+		hnb->connection_count ? connection_of(shard, hnb, message) : NULL;
 	if (forgotten)
 		connection_abandon(shard, forgotten);
 	return true;

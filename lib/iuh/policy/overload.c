@@ -42,19 +42,22 @@ void shard_judge_load(struct shard *shard, millis_t packet_delay, bool is_behind
 }
 
 /*
- * TS 25.413 8.25.3.1. A refusal costs an eighth of a call, so the HNB is asked to refuse instead.
+ * TS 25.413 8.25.3.1. A refusal costs a seventh of a call, so the HNB is asked to refuse instead.
  * The report shares a packet with the refusal that follows it.
  */
 static void report_overload(struct shard *shard, struct hnb *hnb)
 {
+	const uint32_t interval = shard->config->iu.timers.overload_ignore;
 	WRITER(out, 16);
 
 	if (shard->now < hnb->next_overload_report)
 		return;
-	hnb->next_overload_report = shard->now + shard->config->iu.timers.overload_ignore;
+	/* Only the first of a run of reports is noted, as more would add to the load. */
+	if (shard->now - hnb->next_overload_report >= interval)
+		hnb_note_refusal(shard, hnb, 0,
+				 "the gateway is overloaded, and refuses new connections");
+	hnb->next_overload_report = shard->now + interval;
 	COUNT(overload_reports);
-	/* To note each refused CONNECT would add to the load. */
-	hnb_note_refusal(shard, hnb, 0, "the gateway is overloaded, and refuses new connections");
 	hnb_send_ahead(shard, hnb, ranap_encode_overload(&out));
 }
 

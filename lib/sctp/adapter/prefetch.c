@@ -16,6 +16,12 @@ prefetch_control_block(const struct control_block *block)
 	PREFETCH_MEMBERS(tcb, freed_by_sorcv_sincelast, rport);
 }
 
+/* TAILQ_LAST() would read the chunk. */
+static const struct sctp_tmit_chunk *last_unacked(const struct sctp_association *state)
+{
+	return CONTAINER_OF(state->sent_queue.tqh_last, struct sctp_tmit_chunk, sctp_next.tqe_next);
+}
+
 static inline __attribute__((always_inline)) void
 prefetch_parts(const struct sctp_association *state)
 {
@@ -29,8 +35,20 @@ prefetch_parts(const struct sctp_association *state)
 	__builtin_prefetch(state->mapping_array);
 	__builtin_prefetch(state->nr_mapping_array);
 	__builtin_prefetch(tag_bucket(state->my_vtag));
-	if (unacked)
-		prefetch_lines(unacked, sizeof(*unacked));
+	if (!unacked)
+		return;
+	prefetch_lines(unacked, sizeof(*unacked));
+	if (state->sent_queue_cnt > 1)
+		prefetch_lines(last_unacked(state), sizeof(*unacked));
+}
+
+/* A SACK usually frees one or two. Each is fetched whole, because it is the next to be filled. */
+static inline __attribute__((always_inline)) void
+prefetch_unacked_buffers(const struct sctp_association *state)
+{
+	prefetch_lines(TAILQ_FIRST(&state->sent_queue)->data, MSIZE);
+	if (state->sent_queue_cnt > 1)
+		prefetch_lines(last_unacked(state)->data, MSIZE);
 }
 
 static const struct sctp_association *state_at(const struct control_block *block)
@@ -45,7 +63,7 @@ void adapter_prefetch(const void *const places[PREFETCH_STEPS])
 	const struct sctp_association *current = state_at(places[PREFETCH_UNACKED]);
 
 	if (current && !TAILQ_EMPTY(&current->sent_queue))
-		__builtin_prefetch(TAILQ_FIRST(&current->sent_queue)->data);
+		prefetch_unacked_buffers(current);
 	if (next)
 		prefetch_parts(next);
 	if (places[PREFETCH_CONTROL_BLOCK])
