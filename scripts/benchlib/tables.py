@@ -49,6 +49,8 @@ DETAILS = (
      "{osmo_hnbgw[relay_ns]:,.0f} ns at its best, with {osmo_hnbgw[back_end]}; "
      "{osmo_hnbgw[back_ends][poll][relay_ns]:,.0f} ns with poll, its default; "
      "ours in that run {relay_beside_osmo_hnbgw[relay_ns]:,.0f} ns, with SCTP"),
+    ("RANAP message at 1,000 HNBs, built by `scripts/build-profiled`", "{profiled[vs_default]:.2f} of the default "
+     "build's CPU"),
     ("RANAP message at 100,000 HNBs", "{relay_100k[relay_ns]:,.0f} ns, of which {relay_100k[core_facing_ns]:,.0f} on "
      "the core-facing lcore"),
     ("8 workers over 1, with 2,048 messages on their way and not 256", "{deep_relay_8_workers_vs_1:.2f}"),

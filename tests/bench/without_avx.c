@@ -6,7 +6,7 @@
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses this name */
 int __wrap___cpu_indicator_init(void);
 
-int __wrap___cpu_indicator_init(void)
+__attribute__((used)) int __wrap___cpu_indicator_init(void)
 {
 	return 0;
 }
