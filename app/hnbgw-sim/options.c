@@ -197,6 +197,9 @@ static void complete(struct sim_options *options)
 		refuse(text_printf("--loss is at most %d", MOST_LOSS).chars);
 	if (options->restarts && options->duration <= SIM_RESTARTS_AT)
 		refuse("--restart needs a longer --duration");
+	if (MAX(options->warn_at, MAX(options->cut_path_at, options->cut_link_at)) >
+	    options->duration)
+		refuse("--warn, --cut-path and --cut-link must come within the --duration");
 
 	uint32_t without_ues = options->restarts + !!options->rates[SIM_ROGUE];
 	if (without_ues &&

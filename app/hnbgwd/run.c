@@ -91,11 +91,11 @@ bool run(const struct config *config, struct failure *failure)
 	control_serve(control, gateway);
 	broadcast_serve(broadcast, gateway);
 	monitoring_serve(&monitoring, gateway);
-	LOG(INFO, "ready: Iuh on %s, %u workers",
+	LOG(INFO, "ready: Iuh on %s, %u worker%s",
 	    ip_endpoint_text(&(struct ip_endpoint){config->ports[PORT_ACCESS].address[0].address,
 						   config->iuh.port})
 		    .chars,
-	    config->lcores.workers_count);
+	    config->lcores.workers_count, config->lcores.workers_count == 1 ? "" : "s");
 	restart_report_success(gateway);
 
 	bool restarts = serve(gateway, &signals);

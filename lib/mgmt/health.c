@@ -8,7 +8,9 @@
 #include <pthread.h>
 
 enum {
-	NEARLY_FULL_PERCENT = 90
+	NEARLY_FULL_PERCENT = 90,
+	/* HNBs that obey OVERLOAD take the level to 0 and back every few seconds. */
+	OVERLOAD_HOLD_SECONDS = 10,
 };
 
 static void clear_unconfirmed(const enum alarm_kind *kinds, size_t count)
@@ -31,12 +33,30 @@ static void review_pools(struct gateway *gateway, unsigned lcore)
 				    pool->capacity);
 }
 
-/* Returns whether the lcore goes round, so that it can be asked for more. */
-static bool review_lcore(struct gateway *gateway, unsigned lcore)
+static void review_overload(const struct gateway *gateway, unsigned lcore, const char *subject)
 {
 	static const char *const refused[] = {NULL, "HNBs", "HNBs and UEs",
 					      "HNBs, UEs and ordinary connections"};
+	static struct {
+		uint64_t level;
+		time_t until;
+	} latest[MAX_LCORES];
 	uint64_t level = inspect_counter(gateway, lcore, COUNTER_overload_level);
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	if (level) {
+		latest[lcore].level = MIN(level, ARRAY_SIZE(refused) - 1);
+		latest[lcore].until = now.tv_sec + OVERLOAD_HOLD_SECONDS;
+	}
+	if (now.tv_sec < latest[lcore].until)
+		alarm_raise(ALARM_overload, subject, "the worker refuses new %s",
+			    refused[latest[lcore].level]);
+}
+
+/* Returns whether the lcore goes round, so that it can be asked for more. */
+static bool review_lcore(struct gateway *gateway, unsigned lcore)
+{
 	struct text subject = text_printf("lcore %u", lcore);
 
 	if (!inspect_is_alive(gateway, lcore)) {
@@ -44,9 +64,7 @@ static bool review_lcore(struct gateway *gateway, unsigned lcore)
 			    inspect_lcore(gateway, lcore).role);
 		return false;
 	}
-	if (level)
-		alarm_raise(ALARM_overload, subject.chars, "the worker refuses new %s",
-			    refused[MIN(level, ARRAY_SIZE(refused) - 1)]);
+	review_overload(gateway, lcore, subject.chars);
 	review_pools(gateway, lcore);
 	return true;
 }

@@ -6,7 +6,8 @@
 
 #if defined(__x86_64__) && defined(__SSE4_2__)
 
-#include <immintrin.h>
+#include <nmmintrin.h>
+#include <wmmintrin.h>
 
 enum {
 	BLOCK_SIZE = 128,

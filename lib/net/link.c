@@ -115,6 +115,11 @@ static void look(struct net *net, unsigned index, millis_t now)
 	}
 }
 
+void net_announce(struct net *net)
+{
+	net->devices_to_announce = UINT_MAX;
+}
+
 void net_watch_links(struct net *net, millis_t now)
 {
 	if (now < net->next_look)

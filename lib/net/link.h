@@ -8,3 +8,6 @@
  * may call this. However often it does, the links are checked ten times a second.
  */
 void net_watch_links(struct net *net, millis_t now);
+
+/* Has the addresses of all ports announced, in the next net_receive() of lcore 0. */
+void net_announce(struct net *net);

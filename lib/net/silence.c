@@ -1,5 +1,6 @@
 #include "net/silence.h"
 
+#include "net/link.h"
 #include "net/neighbour.h"
 
 static unsigned discard_frames(struct net_lcore *lcore, unsigned index)
@@ -46,6 +47,6 @@ unsigned net_stay_silent(struct net_lcore *lcore, millis_t now)
 
 void net_end_silence(struct net *net)
 {
-	net->devices_to_announce = UINT_MAX;
+	net_announce(net);
 	net->has_ended_silence = true;
 }

@@ -215,6 +215,7 @@ static void add_flow(struct sim_flow *sum, const struct sim_flow *part)
 	sum->sent += part->sent;
 	sum->received += part->received;
 	sum->refused += part->refused;
+	sum->unsent += part->unsent;
 	sum->repeated += part->repeated;
 	histogram_merge(&sum->latency, &part->latency);
 }

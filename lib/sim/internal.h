@@ -78,6 +78,7 @@ struct sim {
 	uint64_t now_us, random;
 
 	uint64_t phase_began, progress_at, progress;
+	uint64_t next_announcement_us;
 	uint32_t started, completed; /* The HNBs or UEs for which this phase has done so. */
 
 	/* When each flow took on its present rate, in µs into the traffic, and its count by then.

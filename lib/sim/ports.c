@@ -138,6 +138,11 @@ bool sim_ports(const struct sim_options *options, struct port_config ports[PORT_
 		name_device(&ports[id], options->devices[id]);
 		/* Both ends of a virtual device must have the same number. */
 		ports[id].queues = ports[id].pci_count ? 0 : gateway->ports[id].queues;
+		if (id == PORT_ACCESS && ports[id].queues > MAX(options->lcores, 1))
+			return fail(failure,
+				    "the gateway has %u ports.access.queues, which need as many "
+				    "--lcores",
+				    ports[id].queues);
 		ports[id].vlan = gateway->ports[id].vlan;
 		ports[id].mtu = gateway->ports[id].mtu;
 		ports[id].arp_lifetime = gateway->ports[id].arp_lifetime;

@@ -39,6 +39,8 @@ static void print_flow(const struct sim_results *results, enum sim_flow_kind kin
 		histogram_quantile(&flow->latency, 0.999), flow->latency.max);
 	if (flow->refused)
 		fprintf(out, "%-16s %21" PRIu64 "\n", "  refused", flow->refused);
+	if (flow->unsent)
+		fprintf(out, "%-16s %10" PRIu64 "\n", "  not sent", flow->unsent);
 	if (flow->repeated)
 		fprintf(out, "%-16s %21" PRIu64 "\n", "  came twice", flow->repeated);
 }
@@ -57,7 +59,7 @@ void sim_print_report(const struct sim_results *results, FILE *out)
 	fprintf(out, "\n%-16s %10s %10s %10s %8s %8s %8s %8s\n", "", "sent", "received",
 		"per second", "p50 us", "p99 us", "p99.9 us", "max us");
 	for (enum sim_flow_kind kind = 0; kind < SIM_FLOWS; kind++)
-		if (results->flows[kind].sent)
+		if (results->flows[kind].sent || results->flows[kind].unsent)
 			print_flow(results, kind, out);
 	if (results->flows[SIM_FRAMES].sent)
 		fprintf(out, "\nLongest gap in voice: %" PRIu64 " ms\n",
@@ -76,10 +78,11 @@ static json_t *flow_json(const struct sim_results *results, const struct sim_flo
 	const struct histogram *latency = &flow->latency;
 
 	/* clang-format off */
-	return json_pack("{sI sI sI sI sf s{sI sI sI sI}}",
+	return json_pack("{sI sI sI sI sI sf s{sI sI sI sI}}",
 		"sent", (json_int_t)flow->sent,
 		"received", (json_int_t)flow->received,
 		"refused", (json_int_t)flow->refused,
+		"unsent", (json_int_t)flow->unsent,
 		"repeated", (json_int_t)flow->repeated,
 		"per_second", per_second(flow->received, results, SIM_TRAFFIC),
 		"latency_us",

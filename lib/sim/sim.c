@@ -2,6 +2,7 @@
 #include "sim/internal.h"
 
 #include "net/eal.h"
+#include "net/link.h"
 
 #include <rte_cycles.h>
 #include <stdarg.h>
@@ -9,6 +10,7 @@
 
 enum {
 	WINDOW = 128, /* set-ups and releases in progress */
+	ANNOUNCEMENT_INTERVAL_US = 200000,
 	STARTS_PER_POLL = 32,
 	DEFERRED_PER_POLL = 16,
 	TIMEOUT_US = 15000000,
@@ -148,6 +150,11 @@ static void await_links(struct sim *sim)
 {
 	bool ready = stp_is_ready(sim);
 
+	/* The gateway may remember an earlier run's MAC addresses, and a new link loses frames. */
+	if (!ready && sim->now_us >= sim->next_announcement_us) {
+		sim->next_announcement_us = sim->now_us + ANNOUNCEMENT_INTERVAL_US;
+		net_announce(sim->net);
+	}
 	if (!is_stuck(sim, ready, ready ? SETTLING_US : 2 * TIMEOUT_US))
 		return;
 	if (!ready)

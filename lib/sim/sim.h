@@ -88,6 +88,7 @@ enum sim_phase {
 struct sim_flow {
 	uint64_t sent, received;
 	uint64_t refused;	  /* They were refused for overload, which is no loss. */
+	uint64_t unsent;	  /* They were due, but there was no suitable UE or no time. */
 	uint64_t repeated;	  /* They came twice, as M3UA allows after a link has failed. */
 	struct histogram latency; /* microseconds, from when each was due to be sent */
 };

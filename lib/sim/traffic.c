@@ -258,19 +258,20 @@ unsigned traffic_begin_timed_events(struct sim *sim)
 	return restarts_generate(sim);
 }
 
+static event_starter *const starters[] = {
+	[SIM_MESSAGES] = send_message,
+	[SIM_PAGES] = send_page,
+	[SIM_CHURN] = begin_churn,
+	[SIM_REGISTRATIONS] = register_again,
+	[SIM_HANDOVERS] = handover_begin,
+	[SIM_ATTEMPTS] = attempt_begin,
+	[SIM_EMERGENCIES] = attempt_begin_emergency,
+	[SIM_INITS] = flood_send_init,
+	[SIM_ROGUE] = rogue_send,
+};
+
 unsigned traffic_generate(struct sim *sim)
 {
-	static event_starter *const starters[] = {
-		[SIM_MESSAGES] = send_message,
-		[SIM_PAGES] = send_page,
-		[SIM_CHURN] = begin_churn,
-		[SIM_REGISTRATIONS] = register_again,
-		[SIM_HANDOVERS] = handover_begin,
-		[SIM_ATTEMPTS] = attempt_begin,
-		[SIM_EMERGENCIES] = attempt_begin_emergency,
-		[SIM_INITS] = flood_send_init,
-		[SIM_ROGUE] = rogue_send,
-	};
 	unsigned count = traffic_begin_timed_events(sim);
 
 	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(starters); kind++) {
@@ -290,8 +291,24 @@ void sim_set_rate(struct sim *sim, enum sim_flow_kind kind, uint32_t rate)
 		(struct rate_change){sim->now_us - sim->phase_began, sim->results.flows[kind].sent};
 }
 
+/* The last hundredth may fall due between two rounds, and is not counted. */
+static void count_unsent(struct sim *sim, enum sim_flow_kind kind)
+{
+	const struct rate_change *change = &sim->rate_changes[kind];
+	struct sim_flow *flow = &sim->results.flows[kind];
+	uint64_t us = MIN(sim->results.phase_us[SIM_TRAFFIC], sim->options.duration * 1000ULL);
+	uint64_t due =
+		change->sent + (us - MIN(us, change->at_us)) * sim->options.rates[kind] / 1000000;
+
+	if (flow->sent < due - due / 100)
+		flow->unsent = due - flow->sent;
+}
+
 void traffic_end(struct sim *sim)
 {
+	for (enum sim_flow_kind kind = 0; kind < ARRAY_SIZE(starters); kind++)
+		if (starters[kind] && sim->options.rates[kind] != SIM_UNLIMITED)
+			count_unsent(sim, kind);
 	for (uint32_t ue = 0; ue < sim->options.calls; ue++)
 		if (sim->ues[ue].state == SIM_UE_ARRIVING)
 			handover_complete(sim, ue);

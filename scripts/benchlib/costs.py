@@ -15,14 +15,23 @@ def relay(effort: Effort) -> Figures:
             "relay_1k": small, "relay_100k": large}
 
 
+def middle_of_three(measurement: str, effort: Effort) -> Figures:
+    """One pair of processes differs from the next by a percent or two."""
+    runs = [in_process(measurement, 1000, effort.seconds) for _ in range(3)]
+    for run in runs:
+        run["ratio"] = run["relay_ns"] / run["plain_relay_ns"]
+    runs.sort(key=lambda run: float(run["ratio"]))
+    return runs[1] | {"ratios": [run["ratio"] for run in runs], "lost": sum(run["lost"] for run in runs)}
+
+
 def relay_with_state(effort: Effort) -> Figures:
-    run = in_process("relay-with-state", 1000, effort.seconds)
-    return {"relay_with_state_vs_without": run["relay_ns"] / run["plain_relay_ns"], "relay_with_state": run}
+    run = middle_of_three("relay-with-state", effort)
+    return {"relay_with_state_vs_without": run["ratio"], "relay_with_state": run}
 
 
 def relay_families(effort: Effort) -> Figures:
-    run = in_process("relay-in-turns-ipv6", 1000, effort.seconds)
-    return {"relay_ipv6_vs_ipv4": run["relay_ns"] / run["plain_relay_ns"], "relay_ipv6": run}
+    run = middle_of_three("relay-in-turns-ipv6", effort)
+    return {"relay_ipv6_vs_ipv4": run["ratio"], "relay_ipv6": run}
 
 
 def workers(effort: Effort) -> Figures:

@@ -34,7 +34,8 @@ def warning(effort: Effort) -> Figures:
     """The time-out is long because one simulator answers for all the cells."""
     report = simulate({"broadcast": {"listen": free_local_address(), "timeout": "1m"}}, hnbs=effort.crowd, ues=500,
                       calls=500, warn="500ms", duration="5s")
-    return {"warning_last_cell_ms": report["warnings"]["latency_us"]["max"] / 1000, "warning": report}
+    return {"warning_last_cell_ms": report["warnings"]["latency_us"]["max"] / 1000, "warning": report,
+            "calm_voice": simulate({}, hnbs=effort.crowd, ues=500, calls=500, duration="5s")}
 
 
 def failover(effort: Effort) -> Figures:

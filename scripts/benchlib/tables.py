@@ -106,6 +106,7 @@ DETAILS = (
 LATENCIES = (
     ("without_voice", "Signalling alone"),
     ("with_voice", "With all the voice that the simulator can send"),
+    ("calm_voice", "500 calls undisturbed"),
     ("warning", "During a warning"),
     ("busy_hour", "Busy hour"),
     ("reload", "During that reload"),

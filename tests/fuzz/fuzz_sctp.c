@@ -150,7 +150,8 @@ static void start(bool is_trunk, bool has_ipv6)
 	run.stack = sctp_stack_create(
 		&(struct sctp_setup){
 			.role = is_trunk ? SCTP_TRUNKS : SCTP_SERVER,
-			.user = {NULL, output, up, receive, is_trunk ? undelivered : NULL, down},
+			.user = {NULL, output, up, receive,
+				 .undelivered = is_trunk ? undelivered : NULL, .down = down},
 			.config = &config,
 			.associations = 4,
 			.send_buffer = 65536,

@@ -45,7 +45,11 @@ def test_overloaded_gateway_asks_the_hnb_for_less_once_in_tigor(world):
     assert bytes(overload) == bytes(Pdu(INITIATING, ranap.OVERLOAD, IGNORE, []))
     assert first.expect_disconnect() == ue.connect().expect_disconnect() == iuh.PROCESSING_OVERLOAD
     world.gateway.expect_counters(overload_refused_connections=2, overload_reports=1)
+    assert ["overloaded" in row["reason"] for row in world.gateway.show("refusals")] == [True]
+    assert world.gateway.show("alarms", "alarm=overload")
     world.link.fail()
+    world.gateway.expect_counters(overload_level=0)
+    assert world.gateway.show("alarms", "alarm=overload")  # It is held, so that it does not flap.
 
 
 def test_connections_that_linger_count_against_their_hnb(world):

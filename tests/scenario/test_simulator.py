@@ -78,6 +78,27 @@ def test_only_the_simulators_lcores_take_a_cpu(bench):
     assert simulator.returncode == 0
 
 
+def test_events_that_find_no_ue_are_reported_as_not_sent(bench):
+    bench.start()
+    report = bench.simulate("--lcores=3", "--connections=1", "--rate=1000", "--duration=1s")
+    assert report["messages"]["sent"] <= 500
+    assert report["messages"]["sent"] + report["messages"]["unsent"] in range(990, 1001)
+
+
+def test_a_second_run_does_not_wait_for_the_first_ones_mac_addresses_to_expire(bench):
+    bench.start(ports={port: {"arp_lifetime": "1h"} for port in ("access", "core")})
+    for _ in range(3):
+        assert bench.simulate("--duration=100ms")["lost"] == 0
+
+
+@pytest.mark.parametrize("options, complaint", [([], "need as many --lcores"),
+                                                (["--lcores=3", "--cut-link=11s"], "within the --duration")])
+def test_options_that_cannot_work_are_refused(bench, options, complaint):
+    bench.start(ports={"access": {"queues": 3}})
+    done = subprocess.run(bench.command(*options), capture_output=True, text=True, timeout=10)
+    assert done.returncode and complaint in done.stderr
+
+
 def test_refusal_is_reported_and_fails_the_run(bench):
     bench.start(limits={"hnbs": 10})
     report = bench.simulate("--hnbs=20")

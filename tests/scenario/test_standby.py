@@ -5,7 +5,7 @@ import subprocess
 import time
 
 import pytest
-from harness import radius, ranap
+from harness import radius
 from harness.ranap import CS, PS
 from harness.standby import PASSWORD, Pair
 from harness.wire import run

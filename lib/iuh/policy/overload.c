@@ -7,6 +7,7 @@
 enum {
 	QUEUE_PER_LEVEL = 256 * 1024, /* queued octets that raise the level by one */
 	EMERGENCIES_BEYOND_LIMIT = 16,
+	NOTE_INTERVAL = 10000, /* milliseconds */
 };
 
 static unsigned level_of_delay(millis_t delay, uint32_t limit)
@@ -52,8 +53,8 @@ static void report_overload(struct shard *shard, struct hnb *hnb)
 
 	if (shard->now < hnb->next_overload_report)
 		return;
-	/* Only the first of a run of reports is noted, as more would add to the load. */
-	if (shard->now - hnb->next_overload_report >= interval)
+	/* To note each refused CONNECT, or each report, would add to the load. */
+	if (shard->now / NOTE_INTERVAL != (hnb->next_overload_report - interval) / NOTE_INTERVAL)
 		hnb_note_refusal(shard, hnb, 0,
 				 "the gateway is overloaded, and refuses new connections");
 	hnb->next_overload_report = shard->now + interval;
