@@ -60,7 +60,6 @@ bool check_restart(const struct config *config, struct failure *failure)
 			    config->path);
 	if (!gateway_check_machine(config, failure))
 		return false;
-	fputs(restart_describe_folder(config).chars, stdout);
-	printf(RESTART_AGREEMENT, STATE_FORMAT_VERSION);
+	restart_print_agreement(config);
 	return true;
 }

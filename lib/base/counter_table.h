@@ -51,6 +51,7 @@ COUNTER(EVENT, hnbs_resumed, "Registered HNBs that were taken over from an earli
 COUNTER(EVENT, ues_resumed, "UE contexts that were taken over from an earlier process")
 COUNTER(EVENT, connections_resumed, "Established connections that were taken over from an earlier process")
 COUNTER(EVENT, bearers_resumed, "Bearers that were taken over from an earlier process")
+COUNTER(EVENT, associations_in_doubt, "Associations of an earlier process that had to be probed before they could go on")
 COUNTER(EVENT, associations_probed, "Old DATA chunks sent to learn whether an association's record is current")
 COUNTER(DROP, associations_not_current, "Associations of an earlier process that were aborted, as their records were not proven current")
 COUNTER(DROP, connections_not_resumed, "Connections of an earlier process that were released, as a procedure or a message was under way")

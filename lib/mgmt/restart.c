@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "mgmt/commands.h"
 #include "mgmt/subprocess.h"
+#include "records/settings.h"
 #include "runtime/inspect.h"
 #include "state/record_set.h"
 
@@ -15,6 +16,8 @@
 /* The environment tells the new program its predecessor's role, and the operator's socket or -1. */
 #define ROLE_VARIABLE "HNBGW_RESTART_ROLE"
 #define CLIENT_VARIABLE "HNBGW_RESTART_CLIENT"
+
+#define AGREEMENT "# This program can take over records of version %d.\n"
 
 enum {
 	CHECK_SECONDS = 120,
@@ -107,7 +110,7 @@ void restart_report_failure(const struct failure *failure)
 	waiting_client = -1;
 }
 
-struct text restart_describe_folder(const struct config *config)
+static struct text describe_folder(const struct config *config)
 {
 	struct stat folder = {0};
 
@@ -116,11 +119,30 @@ struct text restart_describe_folder(const struct config *config)
 			   (uintmax_t)folder.st_ino);
 }
 
+void restart_print_agreement(const struct config *config)
+{
+	struct setting_digest setting;
+
+	fputs("# Its settings have the digests", stdout);
+	for (uint32_t i = 0; (setting = settings_digest(config, i)).key.chars[0]; i++)
+		printf(" %s", setting.digest.chars);
+	printf(".\n%s" AGREEMENT, describe_folder(config).chars, STATE_FORMAT_VERSION);
+}
+
+static bool refuse_change(const char *key, struct failure *failure)
+{
+	return fail(failure,
+		    "nothing was restarted: %s has changed, so all calls would end; stop and start "
+		    "the gateway instead",
+		    key);
+}
+
 static bool check_successor(const struct config *config, struct failure *failure)
 {
 	char *words[] = {program_path(), "--check-restart", "-c", (char *)config->path, NULL};
-	struct text agreement = text_printf(RESTART_AGREEMENT, STATE_FORMAT_VERSION);
+	struct text agreement = text_printf(AGREEMENT, STATE_FORMAT_VERSION);
 	struct subprocess_output output;
+	struct setting_digest setting;
 	struct failure cause;
 
 	if (!subprocess_run(words, CHECK_SECONDS, &output, &cause))
@@ -129,10 +151,12 @@ static bool check_successor(const struct config *config, struct failure *failure
 		return fail(failure,
 			    "nothing was restarted: %s cannot take over records of version %d",
 			    words[0], STATE_FORMAT_VERSION);
-	return strstr(output.tail, restart_describe_folder(config).chars) ||
-	       fail(failure,
-		    "nothing was restarted: state.folder has changed, so all calls would end; "
-		    "stop and start the gateway instead");
+	if (!strstr(output.tail, describe_folder(config).chars))
+		return refuse_change("state.folder", failure);
+	for (uint32_t i = 0; (setting = settings_digest(config, i)).key.chars[0]; i++)
+		if (!strstr(output.tail, setting.digest.chars))
+			return refuse_change(setting.key.chars, failure);
+	return true;
 }
 
 static void request(int client)

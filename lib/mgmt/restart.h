@@ -9,11 +9,11 @@
 
 #include "runtime/role.h"
 
-/* What `hnbgwd --check-restart` prints last, by which the running program knows its successor. */
-#define RESTART_AGREEMENT "# This program can take over records of version %d.\n"
-
-/* The line before it names the folder that the successor would go on from. */
-struct text restart_describe_folder(const struct config *config);
+/*
+ * What `hnbgwd --check-restart` prints last. By it, the running program knows that its successor
+ * would go on from the same folder, with the same settings and format.
+ */
+void restart_print_agreement(const struct config *config);
 
 /* Notes how this process was started. Call it before any other thread exists. */
 void restart_init(char **argv);

@@ -145,6 +145,14 @@ static void set_unsettled(struct association_recorder *recorder, uint32_t slot, 
 	recorder->notes[slot].is_unsettled = is_unsettled;
 }
 
+void association_recorder_visit_unsettled(const struct association_recorder *recorder,
+					  void (*visit)(const struct association *association))
+{
+	for (uint32_t slot = 0; slot < recorder->shard->hnbs.touched; slot++)
+		if (recorder->notes[slot].is_unsettled && recorder->notes[slot].association)
+			visit(recorder->notes[slot].association);
+}
+
 static void erase(struct association_recorder *recorder, uint32_t slot)
 {
 	record_put_if_changed(recorder->associations, slot, NO_BYTES);

@@ -34,6 +34,9 @@ void association_recorder_write(struct association_recorder *recorder, struct ch
 void association_recorder_write_due_counters(struct association_recorder *recorder);
 void association_recorder_write_all_counters(struct association_recorder *recorder);
 
+void association_recorder_visit_unsettled(const struct association_recorder *recorder,
+					  void (*visit)(const struct association *association));
+
 /* An HNB that is in any other state has a request or a held message that no record keeps. */
 static inline bool hnb_is_stable(const struct hnb *hnb)
 {

@@ -53,6 +53,25 @@ static struct bytes describe(struct writer *out, const struct config *config, ui
 	return (struct bytes){out->data, out->len};
 }
 
+static struct text key_of(struct bytes setting)
+{
+	const uint8_t *end = memchr(setting.data, ' ', setting.len);
+
+	return text_printf("%.*s", (int)(end - setting.data), setting.data);
+}
+
+struct setting_digest settings_digest(const struct config *config, uint32_t number)
+{
+	WRITER(out, MAX_SETTING_SIZE);
+	struct bytes setting = describe(&out, config, number);
+
+	if (!setting.len)
+		return (struct setting_digest){0};
+	return (struct setting_digest){
+		key_of(setting),
+		text_printf("%016lx", record_digest(RECORD_SETTINGS, number, setting))};
+}
+
 void settings_record(struct record_set *live, const struct config *config)
 {
 	struct record_table *table =
@@ -81,9 +100,7 @@ bool settings_match_records(const struct record_set *saved, const struct config 
 		if (!then.len)
 			return fail(failure, "incomplete: they do not name their settings");
 		if (!bytes_equal(now, then))
-			return fail(
-				failure, "for other settings: %.*s has changed",
-				(int)((const uint8_t *)memchr(now.data, ' ', now.len) - now.data),
-				now.data);
+			return fail(failure, "for other settings: %s has changed",
+				    key_of(now).chars);
 	}
 }

@@ -269,3 +269,9 @@ struct unsettled shard_recorder_unsettled(const struct shard_recorder *recorder)
 	return (struct unsettled){.associations = recorder->associations.unsettled,
 				  .connections = recorder->unconfirmed};
 }
+
+void shard_recorder_visit_unsettled(const struct shard_recorder *recorder,
+				    void (*visit)(const struct association *association))
+{
+	association_recorder_visit_unsettled(&recorder->associations, visit);
+}

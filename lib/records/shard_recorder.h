@@ -39,3 +39,7 @@ struct unsettled {
 };
 
 struct unsettled shard_recorder_unsettled(const struct shard_recorder *recorder);
+
+/* Visits those associations. Everything must have been committed. */
+void shard_recorder_visit_unsettled(const struct shard_recorder *recorder,
+				    void (*visit)(const struct association *association));

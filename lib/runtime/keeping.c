@@ -150,7 +150,8 @@ unsigned worker_restore(struct lcore *lcore, struct net_burst *burst)
 	if (keeping->resumer || !is_written)
 		return 1;
 	if (!keeping->has_restored && !fifo_words(&shard->to_directory) &&
-	    !fifo_words(&shard->to_iu)) {
+	    !fifo_words(&shard->to_iu) && !fifo_words(&shard->to_user_plane) &&
+	    rte_ring_empty(channels_of(lcore)->to_user_plane.ring)) {
 		keeping->has_restored = true;
 		lcore->gateway->draining = shard->mode == SHARD_DRAINING;
 		lcore->gateway->lcores_restored++;

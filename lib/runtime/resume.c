@@ -14,7 +14,8 @@ enum {
 	/* The longest that each step of quiescing may take, in milliseconds. */
 	PROCEDURES_WAIT = 1200, /* enough for SCTP to repeat a lost packet */
 	LINKS_WAIT = 1000,
-	ACKNOWLEDGEMENTS_WAIT = 300, /* this one takes from the STP's T(r) */
+	ACKNOWLEDGEMENTS_WAIT = 75, /* for each repetition, and all take from the STP's T(r) */
+	REPETITIONS = 4,
 };
 
 static millis_t milliseconds(void)
@@ -47,7 +48,7 @@ bool gateway_try_to_serve(struct gateway *gateway)
 
 /* What the counters say has been resumed since the process began. */
 struct resumed {
-	uint64_t hnbs, ues, connections, bearers, lost_associations, lost_connections;
+	uint64_t hnbs, ues, connections, bearers, lost_associations, lost_connections, in_doubt;
 };
 
 static struct resumed count_resumed(const struct gateway *gateway, struct resumed before)
@@ -58,7 +59,8 @@ static struct resumed count_resumed(const struct gateway *gateway, struct resume
 		inspect_total(gateway, COUNTER_connections_resumed) - before.connections,
 		inspect_total(gateway, COUNTER_bearers_resumed) - before.bearers,
 		inspect_total(gateway, COUNTER_associations_not_current) - before.lost_associations,
-		inspect_total(gateway, COUNTER_connections_not_resumed) - before.lost_connections};
+		inspect_total(gateway, COUNTER_connections_not_resumed) - before.lost_connections,
+		inspect_total(gateway, COUNTER_associations_in_doubt) - before.in_doubt};
 }
 
 void gateway_resume(struct gateway *gateway, struct failure *outcome)
@@ -83,12 +85,15 @@ void gateway_resume(struct gateway *gateway, struct failure *outcome)
 	}
 
 	struct resumed resumed = count_resumed(gateway, before);
+	struct text doubts =
+		text_printf(" %lu associations are still being probed.", resumed.in_doubt);
 	fail(outcome,
 	     "It has resumed after %s in %lu ms: %lu HNBs, %lu UEs, %lu connections and %lu "
 	     "bearers; "
-	     "%lu associations and %lu connections could not go on.",
+	     "%lu associations and %lu connections could not go on.%s",
 	     causes[origin], milliseconds() - start, resumed.hnbs, resumed.ues, resumed.connections,
-	     resumed.bearers, resumed.lost_associations, resumed.lost_connections);
+	     resumed.bearers, resumed.lost_associations, resumed.lost_connections,
+	     resumed.in_doubt ? doubts.chars : "");
 	LOG(INFO, "%s", outcome->message + strlen("It has "));
 }
 
@@ -147,19 +152,20 @@ static bool downlink_has_arrived(const struct remainder *remainder)
 }
 
 /* The lcores are asked in turn, so a message that is passing between two is missed at most once. */
-static void wait_until(struct gateway *gateway, bool (*is_done)(const struct remainder *remainder),
+static bool wait_until(struct gateway *gateway, bool (*is_done)(const struct remainder *remainder),
 		       millis_t longest)
 {
 	millis_t deadline = milliseconds() + longest;
+	unsigned in_a_row = 0;
 
-	for (unsigned in_a_row = 0; in_a_row < 2 && milliseconds() < deadline;
-	     usleep(POLL_INTERVAL_US)) {
+	for (; in_a_row < 2 && milliseconds() < deadline; usleep(POLL_INTERVAL_US)) {
 		struct remainder remainder = {0};
 
 		call_workers(gateway, add_workers_remainder, &remainder);
 		call_core_facing(gateway, add_cores_remainder, &remainder);
 		in_a_row = is_done(&remainder) ? in_a_row + 1 : 0;
 	}
+	return in_a_row == 2;
 }
 
 static void refuse_data(struct lcore *lcore, void *unused)
@@ -181,6 +187,13 @@ static void withdraw_from_core(struct lcore *lcore, void *unused)
 	iu_stop(lcore->iu);
 }
 
+/* The next process cannot send a lost chunk again, and SCTP's own timer would come too late. */
+static void repeat_downlink(struct lcore *lcore, void *unused)
+{
+	shard_recorder_commit(lcore->keeping.shard_recorder);
+	shard_recorder_visit_unsettled(lcore->keeping.shard_recorder, sctp_repeat_data);
+}
+
 static void record_counters(struct lcore *lcore, void *unused)
 {
 	shard_recorder_write_counters(lcore->keeping.shard_recorder);
@@ -196,6 +209,10 @@ void gateway_quiesce(struct gateway *gateway)
 	call_core_facing(gateway, withdraw_from_core, NULL);
 	wait_until(gateway, links_are_closed, LINKS_WAIT);
 	call_core_facing(gateway, refuse_data, NULL);
-	wait_until(gateway, downlink_has_arrived, ACKNOWLEDGEMENTS_WAIT);
+	for (unsigned i = 0; i < REPETITIONS; i++) {
+		call_workers(gateway, repeat_downlink, NULL);
+		if (wait_until(gateway, downlink_has_arrived, ACKNOWLEDGEMENTS_WAIT))
+			break;
+	}
 	call_workers(gateway, record_counters, NULL);
 }

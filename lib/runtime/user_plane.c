@@ -28,6 +28,7 @@ unsigned lcore_poll_user_plane(struct lcore *lcore, struct net_burst *burst)
 						  &lcore->usage_reports[i]);
 		channel_push(&channels->from_user_plane, &lcore->usage_reports[i]);
 	}
+	user_plane_set_restoring(lcore->user_plane, lcore->gateway->phase != PHASE_SERVING);
 	user_plane_relay(lcore->user_plane, burst, lcore_now(lcore));
 	return work;
 }

@@ -135,6 +135,9 @@ struct association_details adapter_adopt(struct socket *socket, uint32_t id, han
 void adapter_numbers(handle_t control_block, const void *place,
 		     struct association_numbers *numbers);
 
+/* For AF_CONN: sends a copy of each chunk that is not acknowledged, and changes no state. */
+void adapter_repeat_data(handle_t control_block);
+
 /* Makes an established association with a peer on AF_CONN. Returns its id, or 0 without room. */
 uint32_t adapter_restore(struct socket *socket, struct sockaddr *peer,
 			 const struct association_numbers *numbers);

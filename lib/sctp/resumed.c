@@ -122,6 +122,7 @@ struct association *sctp_resume(struct sctp_stack *stack, const struct ip_endpoi
 	*resumed = (struct resumed){.association = association, .peer = *peer, .numbers = *numbers};
 	hash_insert(&set->by_peer, &resumed->by_peer, key_of(set, peer));
 	set->count++;
+	COUNT_BY(associations_in_doubt, numbers->sent_is_in_doubt);
 	set->end = stack->associations.touched;
 	if (numbers->lists_addresses)
 		association_note_multi_homed(association, numbers->own_tag);

@@ -111,6 +111,8 @@ void ue_connect(struct sim *sim, uint32_t ue)
 
 	sim->ues[ue].state = SIM_UE_CONNECTING;
 	sim->ues[ue].gateway_reference = 0;
+	/* What an earlier connection has lost is not expected on this one. */
+	memcpy(sim->ues[ue].received, sim->ues[ue].sent, sizeof(sim->ues[ue].sent));
 	ue_send(sim, ue, RUA_CONNECT, encode_initial_ue(&out, sim, ue));
 }
 

@@ -177,8 +177,7 @@ void traffic_released(struct sim *sim, uint32_t ue)
 {
 	if (sim->ues[ue].state != SIM_UE_RELEASING)
 		return;
-	if (sim->results.phase == SIM_RELEASING)
-		sim->results.lost_silently += messages_missing(&sim->ues[ue]);
+	sim->results.lost_silently += messages_missing(&sim->ues[ue]);
 	sim->ues[ue].state = SIM_UE_IDLE;
 	if (sim->ues[ue].attempt)
 		attempt_end(sim, ue, true);

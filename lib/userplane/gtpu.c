@@ -107,7 +107,7 @@ static bool admit(struct sending *sending, size_t index)
 
 	if (!teid || relay->own_id != teid) {
 		/* 7.3.1 */
-		if (teid && arrival.payload.data[1] == GTPU_G_PDU &&
+		if (teid && !plane->is_restoring && arrival.payload.data[1] == GTPU_G_PDU &&
 		    !ip_equal(arrival.address, packet_destination(packet)))
 			gtpu_report_unknown_teid(plane, packet, teid);
 		discard(packet, COUNTER_unknown_bearer);

@@ -38,6 +38,7 @@ struct user_plane {
 	struct mux_pass *mux;
 	unsigned index, count;
 	bool checksum_offload; /* towards the core */
+	bool is_restoring;
 	struct hash_table tunnel_ends;
 	struct nat_mapping *nat_mappings; /* a cache, in which a newer one displaces an older */
 	uint32_t nat_mapping_count;

@@ -47,7 +47,8 @@ static bool admit(const struct sending *sending, size_t index, unsigned rtcp)
 	struct relay *relay = sending->datagrams->relays[index];
 
 	if (!relay->own_id) {
-		net_report_closed_port(sending->plane->net, sending->packets[index]);
+		if (!sending->plane->is_restoring)
+			net_report_closed_port(sending->plane->net, sending->packets[index]);
 		COUNT(unknown_bearer);
 		return false;
 	}

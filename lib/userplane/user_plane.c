@@ -55,6 +55,11 @@ static void echo(const struct echo_bearer *order, struct fifo *answers)
 		     order->context_id);
 }
 
+void user_plane_set_restoring(struct user_plane *plane, bool is_restoring)
+{
+	plane->is_restoring = is_restoring;
+}
+
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,
 			       struct fifo *answers)
 {

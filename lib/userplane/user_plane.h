@@ -27,5 +27,8 @@ unsigned user_plane_for(const struct config *config, const struct relay_table *t
 void user_plane_handle_message(struct user_plane *plane, const struct message *message,
 			       struct fifo *answers);
 
+/* While bearers are being restored, a peer that was told that one is unknown would release it. */
+void user_plane_set_restoring(struct user_plane *plane, bool is_restoring);
+
 /* Relays the UDP packets of a burst, and leaves the others in it. */
 void user_plane_relay(struct user_plane *plane, struct net_burst *burst, millis_t now);

@@ -5,13 +5,15 @@ import shutil
 import signal
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from harness import ranap, records
 from harness.api import Api, api_settings
+from harness.rab import rtp
 from harness.ranap import CS, PS
-from harness.world import exchange
+from harness.world import PATIENT, exchange
 
 
 @pytest.fixture
@@ -120,7 +122,9 @@ def break_program(world, text):
     (lambda world: world.gateway.configure(state={"folder": "/proc/state"}), "cannot write to /proc/state"),
     (lambda world: world.gateway.configure(state=None), "no longer has state.folder"),
     (lambda world: world.gateway.configure(state={"folder": "elsewhere"}), "state.folder has changed"),
-], ids=["missing", "garbage", "other", "crashing", "key", "lists", "cpu", "device", "folder", "no-folder", "moved"])
+    (lambda world: world.gateway.configure(gateway={"rnc_id": 24}), "gateway.rnc_id has changed"),
+], ids=["missing", "garbage", "other", "crashing", "key", "lists", "cpu", "device", "folder", "no-folder", "moved",
+        "identity"])
 def test_failed_check_leaves_the_gateway_as_it_is(world, program, fault, cause):
     call = world.call(world.hnb())
     fault(world)
@@ -142,11 +146,33 @@ def test_start_that_fails_after_the_check_is_reported_and_keeps_the_records(worl
     exchange(call)
 
 
-def test_changed_identity_gives_an_empty_start_and_says_why(world, program):
-    world.hnb()
-    world.gateway.configure(gateway={"rnc_id": 24})
-    assert "gateway.rnc_id" in restart(world)
-    assert world.gateway.show("hnbs") == []
+@pytest.mark.both_families
+@pytest.mark.parametrize("size", [21, 3000])
+def test_downlink_that_is_lost_just_before_the_restart_is_sent_again_in_time(world, size):
+    call = world.call(records.start(world, iuh={"sctp": PATIENT}).hnb())
+    call.ue.hnb.acknowledging = False
+    call.sccp.send(ranap.numbered(7, size))
+    world.gateway.expect_counters(ranap_downlink=2)
+    world.gateway.settle()
+    call.ue.hnb.acknowledging = True
+    restart(world)
+    assert call.rua.expect() == bytes(ranap.numbered(7, size))
+    exchange(call)
+
+
+@pytest.mark.both_families
+@pytest.mark.parametrize("domain", [CS, PS])
+def test_packets_that_come_before_their_bearer_is_restored_draw_no_error(world, program, domain):
+    bearer = world.bearer(world.hnb(), domain)
+    with ThreadPoolExecutor() as pool:
+        done = pool.submit(world.gateway.ctl, "restart")
+        while not done.done():
+            for _ in range(10):
+                bearer.send_up(rtp(1))
+            world.network.pump()
+    assert "1 bearers" in done.result().stdout
+    world.gateway.expect_counters(gtpu_errors_sent=0, icmp_errors_sent=0)
+    world.network.frames.clear()
 
 
 def test_restart_and_demote_need_a_folder(world):

@@ -41,6 +41,32 @@ void adapter_numbers(handle_t control_block, const void *place, struct associati
 		numbers->next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
 }
 
+static void repeat_chunk(const struct sctp_tcb *tcb, const struct sctp_tmit_chunk *chunk)
+{
+	struct adapter_host *host = current_adapter()->host;
+	size_t len = sizeof(struct sctphdr) + SCTP_SIZE32(chunk->send_size);
+	struct sctphdr *header = must_calloc(1, len);
+
+	header->v_tag = htonl(tcb->asoc.peer_vtag);
+	m_copydata(chunk->data, 0, chunk->send_size, (caddr_t)(header + 1));
+	host->conn_output(host, tcb->asoc.primary_destination->ro._l_addr.sconn.sconn_addr,
+			  (uint8_t *)header, len);
+	free(header);
+}
+
+void adapter_repeat_data(handle_t control_block)
+{
+	const struct control_block *block =
+		pool_find(&current_adapter()->control_blocks, control_block);
+	const struct sctp_tmit_chunk *chunk;
+
+	if (!block || has_ended(&block->tcb))
+		return;
+	TAILQ_FOREACH (chunk, &block->tcb.asoc.sent_queue, sctp_next)
+		if (chunk->data && chunk->sent < SCTP_DATAGRAM_ACKED)
+			repeat_chunk(&block->tcb, chunk);
+}
+
 static void restore_sending(struct sctp_association *state,
 			    const struct association_numbers *numbers)
 {
