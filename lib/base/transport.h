@@ -53,4 +53,6 @@ struct transport {
 	void (*numbers)(const struct association *association, struct association_numbers *numbers);
 	/* Like abort(), but without a packet, for an address that may now be someone else's. */
 	void (*discard)(struct association *association);
+	/* Optional: numbers() is about to be called for each of these. */
+	void (*expect_numbers)(const struct association *const *associations, unsigned count);
 };

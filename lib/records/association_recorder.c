@@ -19,8 +19,9 @@ enum {
 /* Each message reads these, so they are kept small. */
 struct hnb_notes {
 	const struct association *association; /* NULL if the slot is free */
-	uint8_t flags[FLAGS_SIZE];	       /* as they were last recorded */
-	uint8_t record_len;		       /* 0 if the whole record must be written anew */
+	uint32_t tsn_sum;		       /* as it was last recorded, like the next */
+	uint8_t flags[FLAGS_SIZE];
+	uint8_t record_len; /* 0 if the whole record must be written anew */
 	bool is_stable : 1;
 	bool is_unsettled : 1;
 	bool counters_are_due : 1;
@@ -122,6 +123,15 @@ void association_recorder_add_to_digest(struct association_recorder *recorder, u
 	recorder->notes[slot].record_len = 0;
 }
 
+/*
+ * TSNs only grow, so their sum shows a change. The streams' numbers change only with one of them,
+ * and the peer's window need not be exact.
+ */
+static uint32_t tsn_sum_of(const struct association_numbers *numbers)
+{
+	return numbers->next_tsn + numbers->acknowledged_tsn + numbers->received_tsn;
+}
+
 __attribute__((noinline)) static void write_whole(struct association_recorder *recorder,
 						  uint32_t slot,
 						  struct association_numbers *numbers)
@@ -159,19 +169,6 @@ static void erase(struct association_recorder *recorder, uint32_t slot)
 	set_unsettled(recorder, slot, false);
 }
 
-/* The streams' numbers change only with one of these, and the peer's window need not be exact. */
-static bool has_same_tsns(const uint8_t *record, const struct association_numbers *numbers)
-{
-	struct coder in = record_reader(
-		(struct bytes){record + SEQUENCE_NUMBERS_AT, SEQUENCE_NUMBERS_SIZE}, 0);
-	struct association_numbers recorded = {0};
-
-	code_sequence_numbers(&in, &recorded);
-	return !((recorded.next_tsn ^ numbers->next_tsn) |
-		 (recorded.acknowledged_tsn ^ numbers->acknowledged_tsn) |
-		 (recorded.received_tsn ^ numbers->received_tsn));
-}
-
 /* Returns whether the record has been begun, and so has to be sealed. */
 static bool begin_record(struct association_recorder *recorder, uint32_t slot,
 			 struct association_numbers *numbers)
@@ -180,8 +177,9 @@ static bool begin_record(struct association_recorder *recorder, uint32_t slot,
 	struct hnb_notes *notes = &recorder->notes[slot];
 	bool is_patch =
 		notes->record_len && memcmp(notes->flags, &numbers->streams_in, FLAGS_SIZE) == 0;
-	bool is_same = is_patch && has_same_tsns(table_place(table, slot), numbers);
+	bool is_same = is_patch && notes->tsn_sum == tsn_sum_of(numbers);
 
+	notes->tsn_sum = tsn_sum_of(numbers);
 	set_unsettled(recorder, slot,
 		      !numbers->is_complete | (numbers->acknowledged_tsn != numbers->next_tsn - 1));
 	if (!notes->counters_are_due && (!is_same || notes->is_unsettled))
@@ -206,6 +204,7 @@ static void write_some(struct association_recorder *recorder, struct change_set 
 {
 	const struct transport *transport = recorder->shard->transport;
 	struct association_numbers numbers[ASSOCIATIONS_AT_ONCE];
+	const struct association *associations[ASSOCIATIONS_AT_ONCE];
 	uint32_t slots[ASSOCIATIONS_AT_ONCE];
 	struct begun_record begun[ASSOCIATIONS_AT_ONCE];
 	unsigned live = 0, begun_count = 0;
@@ -223,9 +222,14 @@ static void write_some(struct association_recorder *recorder, struct change_set 
 		if (notes->record_len)
 			prefetch_lines(table_place(recorder->associations, slot),
 				       SEQUENCE_NUMBERS_AT + SEQUENCE_NUMBERS_SIZE);
-		transport->numbers(notes->association, &numbers[live]);
-		numbers[live].is_complete &= notes->is_stable;
+		associations[live] = notes->association;
 		slots[live++] = slot;
+	}
+	if (live && transport->expect_numbers)
+		transport->expect_numbers(associations, live);
+	for (unsigned i = 0; i < live; i++) {
+		transport->numbers(associations[i], &numbers[i]);
+		numbers[i].is_complete &= recorder->notes[slots[i]].is_stable;
 	}
 	for (unsigned i = 0; i < live; i++)
 		if (begin_record(recorder, slots[i], &numbers[i]))

@@ -47,10 +47,18 @@ CODER_INLINE void code_octets(struct coder *coder, void *octets, size_t len)
 
 CODER_INLINE uint64_t code_number(struct coder *coder, uint64_t value, size_t octets)
 {
-	uint64_t wire = coder->is_reading ? 0 : htobe64(value);
+	uint8_t wire[sizeof(value)] = {0};
+	uint8_t *field = wire + sizeof(wire) - octets;
 
-	code_octets(coder, (uint8_t *)&wire + sizeof(wire) - octets, octets);
-	return coder->is_reading ? be64toh(wire) : value;
+	/* The usual sizes are swapped as such, which takes fewer instructions. */
+	if (!coder->is_reading && octets == sizeof(uint16_t))
+		store_be16(field, value);
+	else if (!coder->is_reading && octets == sizeof(uint32_t))
+		store_be32(field, value);
+	else if (!coder->is_reading)
+		memcpy(wire, &(uint64_t){htobe64(value)}, sizeof(wire));
+	code_octets(coder, field, octets);
+	return coder->is_reading ? (uint64_t)load_be32(wire) << 32 | load_be32(wire + 4) : value;
 }
 
 /* A number that is too large is read as 0. */

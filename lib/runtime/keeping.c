@@ -15,6 +15,12 @@ static bool may_hold_frame(const struct keeping *keeping, enum port_id port)
 	       (!keeping->held_frame_count || keeping->held_port == port);
 }
 
+__rte_noinline static void hold_copy(struct keeping *keeping, const struct net_flow *flow,
+				     struct bytes packet)
+{
+	fifo_push(&keeping->held_packets, BYTES_OF(*flow), packet);
+}
+
 void keeping_hold_packet(struct lcore *lcore, const struct net_flow *flow, struct bytes packet)
 {
 	struct keeping *keeping = &lcore->keeping;
@@ -23,7 +29,7 @@ void keeping_hold_packet(struct lcore *lcore, const struct net_flow *flow, struc
 					 : NULL;
 
 	if (!frame) {
-		fifo_push(&keeping->held_packets, BYTES_OF(*flow), packet);
+		hold_copy(keeping, flow, packet);
 		return;
 	}
 	keeping->held_frames[keeping->held_frame_count++] = frame;

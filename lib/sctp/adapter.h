@@ -134,6 +134,7 @@ struct association_details adapter_adopt(struct socket *socket, uint32_t id, han
 /* This needs no current instance. `place` is that of the same control block. */
 void adapter_numbers(handle_t control_block, const void *place,
 		     struct association_numbers *numbers);
+void adapter_prefetch_numbers(const void *place);
 
 /* For AF_CONN: sends a copy of each chunk that is not acknowledged, and changes no state. */
 void adapter_repeat_data(handle_t control_block);

@@ -289,6 +289,12 @@ static void read_numbers(const struct association *association, struct associati
 		adapter_numbers(association->control_block, association->place, numbers);
 }
 
-const struct transport sctp_transport = {send_message,	    is_ending,		close_association,
-					 abort_association, stream_count,	read_status,
-					 read_numbers,	    discard_association};
+static void expect_numbers(const struct association *const *associations, unsigned count)
+{
+	for (unsigned i = 0; i < count; i++)
+		adapter_prefetch_numbers(associations[i]->place);
+}
+
+const struct transport sctp_transport = {send_message,	    is_ending,		 close_association,
+					 abort_association, stream_count,	 read_status,
+					 read_numbers,	    discard_association, expect_numbers};

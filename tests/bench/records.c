@@ -1,4 +1,4 @@
-/* What keeping records costs. They lie on a real file system, as a gateway's do. */
+/* What keeping records costs. They lie in a folder in memory, as the manual advises. */
 #include "bench.h"
 
 #include "state/store.h"
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static char folder[] = "/var/tmp/hnbgw-bench-XXXXXX";
+static char folder[] = "/dev/shm/hnbgw-bench-XXXXXX";
 
 static void set_folder(struct config *config)
 {

@@ -41,6 +41,17 @@ void adapter_numbers(handle_t control_block, const void *place, struct associati
 		numbers->next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
 }
 
+void adapter_prefetch_numbers(const void *place)
+{
+	const struct control_block *block = place;
+
+	if (!block)
+		return;
+	pool_prefetch(block, END_OF(struct control_block, tcb.asoc.state));
+	__builtin_prefetch(block->tcb.asoc.strmin);
+	__builtin_prefetch(&block->tcb.asoc.strmout->next_mid_ordered);
+}
+
 static void repeat_chunk(const struct sctp_tcb *tcb, const struct sctp_tmit_chunk *chunk)
 {
 	struct adapter_host *host = current_adapter()->host;
