@@ -1,7 +1,13 @@
 /* --restart: many HNBs lose power together during the traffic, and register again. */
 #include "sim/internal.h"
 
-/* All the restarts are due at the same time, and are begun as fast as the simulator can. */
+enum {
+	/* Faster than this, the HNBs' SCTP timers would bring all their INITs again at one instant.
+	 */
+	RESTARTS_PER_MILLISECOND = 100
+};
+
+/* All the restarts are due at the same time. */
 unsigned restarts_generate(struct sim *sim)
 {
 	struct sim_flow *flow = &sim->results.flows[SIM_RESTARTS];
@@ -11,7 +17,9 @@ unsigned restarts_generate(struct sim *sim)
 		flow->sent = sim->options.restarts;
 		sim->restarts_due_us = sim->phase_began + SIM_RESTARTS_AT * 1000ULL;
 	}
-	for (; count < NET_BURST / 2 && sim->restarted < flow->sent; count++)
+
+	uint64_t most = (sim->now_us - sim->restarts_due_us) * RESTARTS_PER_MILLISECOND / 1000;
+	for (; count < NET_BURST / 2 && sim->restarted < MIN(flow->sent, most); count++)
 		hnb_restart(sim, sim->options.hnbs - ++sim->restarted);
 	return count;
 }

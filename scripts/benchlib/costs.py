@@ -9,28 +9,30 @@ VOICE_BITS_ON_THE_WIRE = 8 * (8 + 14 + 20 + 8 + 12 + 4 + 31 + 4 + 12)
 
 
 def relay(effort: Effort) -> Figures:
-    small, large = (in_process("relay", hnbs, effort.seconds) for hnbs in (1000, 100_000))
+    pairs = [[in_process("relay", hnbs, effort.seconds) for hnbs in (1000, 100_000)] for _ in range(3)]
+    small, large = sorted(pairs, key=lambda pair: float(pair[1]["relay_ns"] / pair[0]["relay_ns"]))[1]
+    large["lost"] = sum(run["lost"] for pair in pairs for run in pair if run is not small)
     return {"relay_vs_usrsctp": small["relay_ns"] / small["usrsctp_ns"],
             "relay_100k_vs_1k": large["relay_ns"] / small["relay_ns"],
             "relay_1k": small, "relay_100k": large}
 
 
-def middle_of_three(measurement: str, effort: Effort) -> Figures:
+def middle_of(count: int, measurement: str, effort: Effort) -> Figures:
     """One pair of processes differs from the next by a percent or two."""
-    runs = [in_process(measurement, 1000, effort.seconds) for _ in range(3)]
+    runs = [in_process(measurement, 1000, effort.seconds) for _ in range(count)]
     for run in runs:
         run["ratio"] = run["relay_ns"] / run["plain_relay_ns"]
     runs.sort(key=lambda run: float(run["ratio"]))
-    return runs[1] | {"ratios": [run["ratio"] for run in runs], "lost": sum(run["lost"] for run in runs)}
+    return runs[count // 2] | {"ratios": [run["ratio"] for run in runs], "lost": sum(run["lost"] for run in runs)}
 
 
 def relay_with_state(effort: Effort) -> Figures:
-    run = middle_of_three("relay-with-state", effort)
+    run = middle_of(7, "relay-with-state", effort)
     return {"relay_with_state_vs_without": run["ratio"], "relay_with_state": run}
 
 
 def relay_families(effort: Effort) -> Figures:
-    run = middle_of_three("relay-in-turns-ipv6", effort)
+    run = middle_of(3, "relay-in-turns-ipv6", effort)
     return {"relay_ipv6_vs_ipv4": run["ratio"], "relay_ipv6": run}
 
 

@@ -4,7 +4,8 @@ from .programs import Effort, Figures, in_process
 
 
 def rig_overload(effort: Effort) -> Figures:
-    heeded, ignored = (in_process(kind, 2000, effort.seconds, workers=1) for kind in ("overload", "ignored-overload"))
+    heeded, ignored = (in_process(kind, 2000, 2 * effort.seconds, workers=1)
+                       for kind in ("overload", "ignored-overload"))
     for run in heeded, ignored:
         run["lost"] += run["emergencies_refused"]
     return {"served_in_overload_percent": 100 * heeded["served"] / heeded["peak"],
