@@ -101,8 +101,6 @@ static bool create(struct lcore *lcore, struct failure *failure)
 		.streams_in = STREAMS_IN,
 		.streams_out = STREAMS_OUT,
 		.mtu = UINT16_MAX,
-		/* An STP then does not repeat to the next process what has been relayed already. */
-		.acknowledges_at_once = config->state.folder[0],
 		.addresses = lcore->core_addresses,
 	};
 

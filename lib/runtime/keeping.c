@@ -79,6 +79,10 @@ static void commit_and_push_to_workers(struct lcore *lcore)
 
 void core_facing_commit(struct lcore *lcore)
 {
+	/* An STP then does not repeat to the next process what has been relayed already. */
+	FOR_EACH_LINK (lcore->iu, link)
+		if (link->association)
+			sctp_acknowledge(link->association);
 	commit_and_push_to_workers(lcore);
 	send_held_packets(lcore);
 }

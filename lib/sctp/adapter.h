@@ -98,6 +98,9 @@ enum send_result {
 enum send_result adapter_send(handle_t control_block, unsigned stream, uint32_t ppid,
 			      struct bytes message, bool more);
 
+/* Sends the SACK that is being delayed, if there is one. */
+void adapter_acknowledge(handle_t control_block);
+
 /*
  * Call this before connecting to an address. If another association has it as a secondary path,
  * because its peer listed it, that path is removed.

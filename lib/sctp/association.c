@@ -226,6 +226,12 @@ static bool send_message(struct association *association, unsigned stream, uint3
 	return result == SEND_QUEUED;
 }
 
+void sctp_acknowledge(const struct association *association)
+{
+	adapter_enter(association->endpoint->stack->adapter);
+	adapter_acknowledge(association->control_block);
+}
+
 void sctp_repeat_data(const struct association *association)
 {
 	adapter_enter(association->endpoint->stack->adapter);

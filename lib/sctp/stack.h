@@ -115,6 +115,9 @@ struct chunk_counts sctp_count_chunks(struct bytes packet);
 /* From now on DATA is neither taken nor acknowledged. Chunks that come with it still count. */
 void sctp_stack_refuse_data(struct sctp_stack *stack);
 
+/* Sends the SACK that is being delayed, if there is one. */
+void sctp_acknowledge(const struct association *association);
+
 /* For SCTP_SERVER: sends the unacknowledged DATA once more, without waiting for a time-out. */
 void sctp_repeat_data(const struct association *association);
 

@@ -27,16 +27,29 @@ void send_held_messages(struct adapter *adapter)
 }
 
 /* The library's timer has stopped if an answer has taken the SACK along. */
-void send_due_sack(struct adapter *adapter)
+static void send_delayed_sack(struct sctp_tcb *tcb)
 {
-	struct sctp_tcb *tcb = adapter->to_ack;
-
-	adapter->to_ack = NULL;
 	if (has_ended(tcb) || !timer_running(&tcb->asoc.dack_timer.timer))
 		return;
 	sctp_timer_stop(SCTP_TIMER_TYPE_RECV, tcb->sctp_ep, tcb, NULL, 0);
 	sctp_send_sack(tcb, SCTP_SO_NOT_LOCKED);
 	send_queued(tcb);
+}
+
+void send_due_sack(struct adapter *adapter)
+{
+	struct sctp_tcb *tcb = adapter->to_ack;
+
+	adapter->to_ack = NULL;
+	send_delayed_sack(tcb);
+}
+
+void adapter_acknowledge(handle_t control_block)
+{
+	struct control_block *block = pool_find(&current_adapter()->control_blocks, control_block);
+
+	if (block)
+		send_delayed_sack(&block->tcb);
 }
 
 /* The send buffer counts messages without their chunks' headers. */
