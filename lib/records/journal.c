@@ -34,8 +34,7 @@ static void write_page(struct journal *journal)
 	record_put(journal->table,
 		   journal->first_slot + page % PAGES * journal->stride + journal->turn,
 		   (struct bytes){journal->page, PAGE_HEADER_SIZE + 4 * (journal->count - first)});
-	/* A journal is larger than the cache, so the two slots of its next page are fetched early.
-	 */
+	/* A journal is larger than the cache, so its next page's two slots are fetched early. */
 	if (journal->table)
 		prefetch_lines(slot_at(journal->table,
 				       journal->first_slot + (page + 1) % PAGES * journal->stride),

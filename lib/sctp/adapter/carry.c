@@ -45,9 +45,8 @@ void adapter_prefetch_numbers(const void *place)
 {
 	const struct control_block *block = place;
 
-	if (!block)
+	if (!block || !pool_object_is_live(block) || has_ended(&block->tcb))
 		return;
-	pool_prefetch(block, END_OF(struct control_block, tcb.asoc.state));
 	__builtin_prefetch(block->tcb.asoc.strmin);
 	__builtin_prefetch(&block->tcb.asoc.strmout->next_mid_ordered);
 }
