@@ -224,8 +224,8 @@ void iu_poll(struct iu *iu, millis_t now);
 void iu_prefetch_uplink(const struct iu *iu, struct fifo messages);
 void iu_prefetch_downlink(const struct iu *iu, struct bytes m3ua);
 
-/* Takes a message of enum to_iu. */ void iu_handle_message(struct iu *iu, unsigned worker,
-							    const struct message *message);
+/* Takes a message of enum to_iu. */
+void iu_handle_message(struct iu *iu, unsigned worker, const struct message *message);
 
 /* Hands SCTP as much as it will take, bundled. Returns how many messages that was. */
 unsigned iu_flush(struct iu *iu);

@@ -41,16 +41,6 @@ void adapter_numbers(handle_t control_block, const void *place, struct associati
 		numbers->next_ssn_in[i] = state->strmin[i].last_mid_delivered + 1;
 }
 
-void adapter_prefetch_numbers(const void *place)
-{
-	const struct control_block *block = place;
-
-	if (!block || !pool_object_is_live(block) || has_ended(&block->tcb))
-		return;
-	__builtin_prefetch(block->tcb.asoc.strmin);
-	__builtin_prefetch(&block->tcb.asoc.strmout->next_mid_ordered);
-}
-
 static void repeat_chunk(const struct sctp_tcb *tcb, const struct sctp_tmit_chunk *chunk)
 {
 	struct adapter_host *host = current_adapter()->host;

@@ -70,6 +70,16 @@ void adapter_prefetch(const void *const places[PREFETCH_STEPS])
 		prefetch_control_block(places[PREFETCH_CONTROL_BLOCK]);
 }
 
+void adapter_prefetch_numbers(const void *place)
+{
+	const struct sctp_association *state = state_at(place);
+
+	if (!state)
+		return;
+	__builtin_prefetch(state->strmin);
+	__builtin_prefetch(&state->strmout->next_mid_ordered);
+}
+
 /*
  * Among many HNBs, most SACKs are sent by the timer in the control block. The control block of the
  * next such timer is fetched while this one is handled.
